@@ -1,0 +1,74 @@
+// roledb's public interface. The messages are documented in proto/roledb/v1/.
+#ifndef ROLEDB_ENGINE_DATABASE_H_
+#define ROLEDB_ENGINE_DATABASE_H_
+
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "engine/options.h"
+#include "roledb/v1/service.pb.h"
+
+namespace roledb {
+
+// The structural roles of a changing graph, in one SQLite file.
+//
+// Thread safety: any number of threads may call one Database at once, and any number of Database
+// objects, in any processes on one machine, may use one file. Writers take turns, one commit at a
+// time; queries never wait for them. Each answer comes from one committed revision, no older than
+// the last commit that had returned when the call began. No call may be running when the object is
+// destroyed, and it must not be used across a fork.
+//
+// Errors: no method throws. A failed call changes nothing, except that a call which commits in
+// several steps keeps the finished ones. An unknown node is NOT_FOUND, a depth past 63 bits
+// OUT_OF_RANGE, work past the limits in CallOptions RESOURCE_EXHAUSTED, a damaged file DATA_LOSS.
+//
+// Where a reply can be long, a second overload passes it to a Sink in parts.
+class Database {
+ public:
+  // NOT_FOUND if there is no database at `path` and options.create is false; FAILED_PRECONDITION if
+  // the file is another program's or has a newer format.
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const std::string& path,
+                                                        const OpenOptions& options = {});
+  // An empty database that ends with the object. Calls on it run one at a time.
+  static absl::StatusOr<std::unique_ptr<Database>> OpenInMemory();
+  // "MAJOR.MINOR.PATCH"
+  static std::string Version();
+
+  Database(const Database&) = delete;
+  Database& operator=(const Database&) = delete;
+  ~Database();
+
+  // When these return OK, their commits are on disk.
+  absl::StatusOr<v1::ApplyReply> Apply(const v1::ApplyRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::IngestReply> Ingest(const v1::IngestRequest& request, const CallOptions& options = {});
+
+  // Exact and current, whether or not Refresh has run.
+  absl::StatusOr<v1::DistanceReply> Distance(const v1::DistanceRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::DistancesReply> Distances(const v1::DistancesRequest& request, const CallOptions& options = {});
+  absl::Status Distances(const v1::DistancesRequest& request, const CallOptions& options, const Sink<v1::DistancesReply>& sink);
+  absl::StatusOr<v1::NearestReply> Nearest(const v1::NearestRequest& request, const CallOptions& options = {});
+  absl::Status Nearest(const v1::NearestRequest& request, const CallOptions& options, const Sink<v1::NearestReply>& sink);
+  absl::StatusOr<v1::NearestAllReply> NearestAll(const v1::NearestAllRequest& request, const CallOptions& options = {});
+  absl::Status NearestAll(const v1::NearestAllRequest& request, const CallOptions& options, const Sink<v1::NearestAllReply>& sink);
+  absl::StatusOr<v1::MatrixReply> Matrix(const v1::MatrixRequest& request, const CallOptions& options = {});
+  absl::Status Matrix(const v1::MatrixRequest& request, const CallOptions& options, const Sink<v1::MatrixReply>& sink);
+  absl::StatusOr<v1::ListNodesReply> ListNodes(const v1::ListNodesRequest& request, const CallOptions& options = {});
+
+  absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::StatsReply> Stats(const v1::StatsRequest& request, const CallOptions& options = {});
+  // Damage that it finds is listed in the reply; the status is still OK.
+  absl::StatusOr<v1::VerifyReply> Verify(const v1::VerifyRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::CompactReply> Compact(const v1::CompactRequest& request, const CallOptions& options = {});
+
+ private:
+  class State;
+  explicit Database(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DATABASE_H_

@@ -1,0 +1,64 @@
+// What the tables of all levels lack, in a form that needs neither the graph nor its labels.
+#ifndef ROLEDB_ENGINE_DISTANCE_TABLE_PLAN_H_
+#define ROLEDB_ENGINE_DISTANCE_TABLE_PLAN_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/distance/bags.h"
+#include "engine/distance/stored_cells.h"
+#include "engine/labels/labeling.h"
+#include "engine/work.h"
+
+namespace roledb {
+
+// The stored slots keep their places and the missing labels follow. In a grid, slot s is row and
+// column s + 1.
+struct LevelPlan {
+  std::vector<int64_t> keys;  // By slot.
+  std::vector<Mass> masses;   // By slot; 0 for a label that is gone.
+  size_t stored = 0;          // The number of stored slots.
+  std::vector<uint32_t> live; // The stored slots whose labels are still held, ascending.
+  bool closed_form = false;
+  bool wanted_in_memory = false;  // By the level above, or by the caller.
+  bool wide = false;              // The cells of that grid.
+
+  int64_t pairs = 0;  // To compute.
+  double seconds = 0;
+  double solver_bytes = 0;
+  double stored_bytes = 0;  // That the missing rows will take, at most.
+
+  // Present if labels are missing.
+  SideBags live_bags;
+  SideBags missing_bags;
+
+  size_t missing() const { return keys.size() - stored; }
+  double GridBytes() const;
+};
+
+class TablePlan {
+ public:
+  // Plans levels 0 to `depth`. With `whole_top`, the caller wants level `depth` in memory.
+  static absl::StatusOr<TablePlan> Make(LabelSource source, const Labeling& labeling, int depth,
+                                        bool whole_top);
+
+  Cost Estimate(int threads) const;
+  double StoredBytes() const;
+  // Makes the bags. It is the slow part of planning, so it waits until the cost is accepted.
+  void Prepare(const LabelStore& labels);
+
+  const std::vector<LevelPlan>& levels() const { return levels_; }
+  // A label's row in the grid of its level.
+  int32_t RowOf(LabelId label) const { return rows_[label]; }
+
+ private:
+  absl::Status PlanLevel(LabelSource source, const Labeling& labeling, int level);
+
+  std::vector<LevelPlan> levels_;
+  std::vector<std::vector<LabelId>> labels_;  // By level: the live labels, then the missing.
+  std::vector<int32_t> rows_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DISTANCE_TABLE_PLAN_H_

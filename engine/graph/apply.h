@@ -1,0 +1,54 @@
+// Applies a batch to a graph and reports the net change.
+#ifndef ROLEDB_ENGINE_GRAPH_APPLY_H_
+#define ROLEDB_ENGINE_GRAPH_APPLY_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/graph/batch.h"
+#include "engine/graph/graph.h"
+#include "engine/graph/timeline.h"
+
+namespace roledb {
+
+struct EventCounts {
+  int64_t events = 0;  // Additions and removals.
+  int64_t edges_added = 0;
+  int64_t edges_removed = 0;
+  int64_t edges_expired = 0;
+  int64_t repeats = 0;
+  int64_t absent_removals = 0;
+  int64_t self_loops = 0;
+  int64_t late = 0;    // Overruled by a later event that had already arrived.
+  int64_t future = 0;  // Dated past tomorrow, so they did not move the clock.
+};
+
+// No node or edge is in two of these lists, and each list is ascending.
+struct GraphChange {
+  std::vector<NodeId> nodes_added;
+  std::vector<NodeId> nodes_retimed;
+  // They have no edges, but are still in the graph so that their names can be read.
+  // FinishChange takes them out.
+  std::vector<NodeId> nodes_removed;
+  std::vector<Edge> edges_added;
+  std::vector<Edge> edges_retimed;
+  std::vector<Edge> edges_removed;
+  std::vector<NamedEdge> removals_retimed;
+  EventCounts counts;
+
+  bool ChangesStructure() const {
+    return !(nodes_added.empty() && nodes_removed.empty() && edges_added.empty() &&
+             edges_removed.empty());
+  }
+};
+
+// An edge's events take effect in order of time, and of arrival where times are equal or absent.
+// With `replace`, the result is what the batch alone would make of an empty graph.
+GraphChange ApplyBatch(Batch batch, bool replace, Time wall_clock, Graph& graph, Timeline& timeline);
+
+// Takes out the removed nodes. Returns all nodes that came, went, or gained or lost an edge.
+std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_GRAPH_APPLY_H_

@@ -1,0 +1,54 @@
+// Updates that commit together. A batch is independent of any graph until it is applied.
+#ifndef ROLEDB_ENGINE_GRAPH_BATCH_H_
+#define ROLEDB_ENGINE_GRAPH_BATCH_H_
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "engine/graph/names.h"
+#include "storage/status.h"
+
+namespace roledb {
+
+// Microseconds since 1970, UTC.
+using Time = int64_t;
+inline constexpr Time kNoTime = std::numeric_limits<Time>::min();
+inline constexpr Time kSecond = 1'000'000;
+inline constexpr Time kDay = 86'400 * kSecond;
+// The years 1 to 9999, which leaves room for sums and differences.
+inline constexpr Time kEarliestTime = -62'135'596'800 * kSecond;
+inline constexpr Time kLatestTime = 253'402'300'799 * kSecond;
+
+enum class Action : uint8_t { kAdd, kRemove, kDeclare };
+
+struct Event {
+  NodeId source = 0;  // Numbers in the batch's own Names.
+  NodeId target = 0;
+  Time time = kNoTime;
+  uint32_t order = 0;  // The place in the batch.
+  Action action = Action::kAdd;
+};
+
+class Batch {
+ public:
+  // Fails, and adds no event, if an id or the time is invalid.
+  absl::Status Add(Action action, absl::string_view source, absl::string_view target,
+                   Time time = kNoTime);
+  // Adds a node without an edge.
+  absl::Status Declare(absl::string_view node) { return Add(Action::kDeclare, node, node); }
+
+  size_t size() const { return events_.size(); }
+  const Names& names() const { return names_; }
+  std::vector<Event>& events() { return events_; }
+
+ private:
+  absl::StatusOr<NodeId> Number(absl::string_view name);
+
+  Names names_;
+  std::vector<Event> events_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_GRAPH_BATCH_H_

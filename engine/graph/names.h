@@ -1,0 +1,74 @@
+// Small dense numbers for node ids.
+#ifndef ROLEDB_ENGINE_GRAPH_NAMES_H_
+#define ROLEDB_ENGINE_GRAPH_NAMES_H_
+
+#include <cstdint>
+#include <deque>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/string_view.h"
+
+namespace roledb {
+
+using NodeId = uint32_t;
+inline constexpr NodeId kNoNode = std::numeric_limits<NodeId>::max();
+
+// Names are never empty. The number of a removed name is given out again.
+class Names {
+ public:
+  Names() = default;
+  Names(Names&&) = default;
+  Names& operator=(Names&&) = default;
+
+  NodeId Find(absl::string_view name) const {
+    const auto found = numbers_.find(name);
+    return found == numbers_.end() ? kNoNode : found->second;
+  }
+
+  // `name` must be new.
+  NodeId Add(absl::string_view name) {
+    if (unused_.empty()) {
+      Place(limit(), name);
+      return limit() - 1;
+    }
+    const NodeId node = unused_.back();
+    unused_.pop_back();
+    Set(node, name);
+    return node;
+  }
+
+  // Adds `name` under a chosen number, which must be at least limit().
+  void Place(NodeId node, absl::string_view name) {
+    for (NodeId skipped = limit(); skipped < node; ++skipped) unused_.push_back(skipped);
+    names_.resize(node + 1);
+    Set(node, name);
+  }
+
+  void Remove(NodeId node) {
+    numbers_.erase(names_[node]);
+    names_[node].clear();
+    unused_.push_back(node);
+  }
+
+  bool Has(NodeId node) const { return node < limit() && !names_[node].empty(); }
+  const std::string& operator[](NodeId node) const { return names_[node]; }
+  size_t size() const { return numbers_.size(); }
+  // All numbers are below this.
+  NodeId limit() const { return names_.size(); }
+
+ private:
+  void Set(NodeId node, absl::string_view name) {
+    numbers_.emplace(names_[node].assign(name.data(), name.size()), node);
+  }
+
+  std::deque<std::string> names_;  // A deque, because the keys of numbers_ point into it.
+  absl::flat_hash_map<absl::string_view, NodeId> numbers_;
+  std::vector<NodeId> unused_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_GRAPH_NAMES_H_

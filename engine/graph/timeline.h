@@ -1,0 +1,112 @@
+// What a graph remembers about event times, so that the order in which events arrive is irrelevant.
+#ifndef ROLEDB_ENGINE_GRAPH_TIMELINE_H_
+#define ROLEDB_ENGINE_GRAPH_TIMELINE_H_
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/graph/batch.h"
+#include "engine/graph/graph.h"
+
+namespace roledb {
+
+// A time for each key, and the keys whose time has passed.
+template <typename Key>
+class Times {
+ public:
+  Time Get(const Key& key) const {
+    const auto found = times_.find(key);
+    return found == times_.end() ? kNoTime : found->second;
+  }
+
+  // A key's time may only grow. kNoTime removes the key.
+  void Set(const Key& key, Time time) {
+    if (time == kNoTime) {
+      times_.erase(key);
+    } else if (times_.insert_or_assign(key, time).second && queued_) {
+      Push(key, time);
+    }
+  }
+
+  // Removes and returns the keys whose time is `horizon` or earlier.
+  std::vector<Key> TakeUntil(Time horizon) {
+    if (!queued_ || queue_.size() > 2 * times_.size() + 1024) {
+      queued_ = true;
+      queue_.clear();
+      for (const auto& [key, time] : times_) Push(key, time);
+    }
+    std::vector<Key> keys;
+    while (!queue_.empty() && queue_.front().first <= horizon) {
+      std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
+      const Key key = std::move(queue_.back().second);
+      queue_.pop_back();
+      const Time time = Get(key);
+      if (time > horizon) {
+        Push(key, time);
+      } else if (times_.erase(key) != 0) {
+        keys.push_back(key);
+      }
+    }
+    return keys;
+  }
+
+  bool empty() const { return times_.empty(); }
+
+ private:
+  void Push(const Key& key, Time time) {
+    queue_.emplace_back(time, key);
+    std::push_heap(queue_.begin(), queue_.end(), std::greater<>());
+  }
+
+  absl::flat_hash_map<Key, Time> times_;
+  // A heap with an entry for each key, no later than its time. Kept once something can expire.
+  std::vector<std::pair<Time, Key>> queue_;
+  bool queued_ = false;
+};
+
+// The present, by event time: the latest time seen, unless that one event stands alone more than a
+// year (and more than a window) after all others. Times past tomorrow are left out.
+struct EventClock {
+  Time latest = kNoTime;
+  Time second_latest = kNoTime;
+
+  // False if `time` was left out.
+  bool Observe(Time time, Time wall_clock) {
+    if (time > wall_clock + kDay) return false;
+    second_latest = std::max(second_latest, std::min(latest, time));
+    latest = std::max(latest, time);
+    return true;
+  }
+
+  Time Now(Time window) const {
+    const bool alone =
+        second_latest != kNoTime && latest - second_latest > std::max(366 * kDay, window);
+    return alone ? second_latest : latest;
+  }
+};
+
+// An edge by the ids of its ends, the smaller first if undirected. The nodes need not exist.
+using NamedEdge = std::pair<std::string, std::string>;
+
+struct Timeline {
+  Time window = kNoTime;
+  EventClock clock;
+  Times<Edge> edges;  // When each was last seen.
+  // When a node was last seen other than on an edge that it still has.
+  Times<NodeId> nodes;
+  // When an absent edge was removed. An addition from before then does not bring it back.
+  Times<NamedEdge> removals;
+
+  // What was last seen at this time or earlier has expired. kNoTime if nothing can expire.
+  Time Horizon() const {
+    const Time now = clock.Now(window);
+    return window == kNoTime || now == kNoTime ? kNoTime : now - window;
+  }
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_GRAPH_TIMELINE_H_

@@ -1,0 +1,41 @@
+// The nodes of a graph, grouped by their label on one level.
+#ifndef ROLEDB_ENGINE_LABELS_CLASSES_H_
+#define ROLEDB_ENGINE_LABELS_CLASSES_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/labels/labeled_graph.h"
+
+namespace roledb {
+
+// Classes are numbered by their first node in id order, so the numbers depend on the graph alone
+// and not on the updates that led to it.
+struct Classes {
+  Classes(const LabeledGraph& whole, int level)
+      : nodes(whole.graph.SortedNodes()), of_label(whole.labels.limit(), kNone) {
+    for (const NodeId node : nodes) {
+      const LabelId label = whole.labeling.Of(node, level);
+      if (of_label[label] == kNone) {
+        of_label[label] = labels.size();
+        labels.push_back(label);
+        members.emplace_back();
+      }
+      of_rank.push_back(of_label[label]);
+      members[of_label[label]].push_back(node);
+    }
+  }
+
+  size_t size() const { return labels.size(); }
+
+  static constexpr uint32_t kNone = UINT32_MAX;
+  std::vector<NodeId> nodes;       // In id order.
+  std::vector<uint32_t> of_rank;   // The class of each of `nodes`.
+  std::vector<uint32_t> of_label;  // By LabelId.
+  std::vector<LabelId> labels;     // By class; the empty label is one of them if it is held.
+  std::vector<std::vector<NodeId>> members;  // By class, in id order.
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_LABELS_CLASSES_H_

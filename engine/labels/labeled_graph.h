@@ -1,0 +1,26 @@
+// A whole graph in memory with its labels.
+#ifndef ROLEDB_ENGINE_LABELS_LABELED_GRAPH_H_
+#define ROLEDB_ENGINE_LABELS_LABELED_GRAPH_H_
+
+#include <utility>
+
+#include "engine/graph/graph.h"
+#include "engine/graph/timeline.h"
+#include "engine/labels/label_store.h"
+#include "engine/labels/labeling.h"
+
+namespace roledb {
+
+struct LabeledGraph {
+  LabeledGraph(Graph from, int64_t next_key)
+      : graph(std::move(from)), labels(graph.sides(), next_key), labeling(labels) {}
+
+  Graph graph;
+  Timeline timeline;
+  LabelStore labels;
+  Labeling labeling;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_LABELS_LABELED_GRAPH_H_

@@ -1,0 +1,82 @@
+// The Weisfeiler-Lehman labels of a graph's nodes, kept current as the graph changes.
+//
+// A change moves the labels of the touched nodes on level 0. Level i then revisits those nodes and
+// the neighbours of every node that moved on level i - 1, each once.
+#ifndef ROLEDB_ENGINE_LABELS_LABELING_H_
+#define ROLEDB_ENGINE_LABELS_LABELING_H_
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "engine/graph/graph.h"
+#include "engine/labels/label_store.h"
+
+namespace roledb {
+
+// Mass doubles every two levels wherever a node has two neighbours, so only a graph of lone edges
+// could go deeper than this within 63 bits.
+inline constexpr int kDeepestLevel = 128;
+
+// A level, or nothing for `auto`.
+using DepthSetting = std::optional<int64_t>;
+
+struct LabelChange {
+  std::vector<std::vector<NodeId>> moved;  // By level: the nodes that have a new label.
+  std::vector<LabelId> created;            // Children first.
+  std::vector<int64_t> erased_keys;
+  int64_t nodes_visited = 0;
+};
+
+class Labeling {
+ public:
+  // Labels that no node holds are erased from `store`, which must outlive this object.
+  explicit Labeling(LabelStore& store) : store_(store) {}
+
+  // `touched` are the nodes that came, went, or gained or lost an edge since the last call. Keeps
+  // the levels up to the depth, and under `auto` one more, but none whose masses pass 63 bits.
+  LabelChange Update(const Graph& graph, std::span<const NodeId> touched, DepthSetting setting);
+
+  // Puts back a stored state: the labels by level and node, with kNoLabel for unused numbers.
+  void Restore(std::vector<std::vector<LabelId>> labels, int64_t depth);
+
+  // The resolved depth. It is levels() or more when it does not fit in 63 bits.
+  int64_t depth() const { return depth_; }
+  int levels() const { return static_cast<int>(labels_.size()); }
+  LabelId Of(NodeId node, int level) const { return labels_[level][node]; }
+  // The number of labels other than the empty one, by level.
+  const std::vector<int64_t>& counts() const { return counts_; }
+  // Those labels, each once.
+  std::vector<LabelId> Distinct(int level) const;
+
+ private:
+  struct Neighbour {
+    Mass mass;
+    int64_t key;
+    LabelId label;
+  };
+
+  bool Describe(const Graph& graph, NodeId node, int level, Label& label);
+  bool Relabel(const Graph& graph, std::span<const NodeId> nodes, int level, LabelChange& change);
+  std::vector<NodeId> Frontier(const Graph& graph, std::span<const NodeId> touched,
+                               std::span<const NodeId> moved);
+  void Assign(NodeId node, int level, LabelId label);
+  void Truncate(int levels);
+  void Collect(int64_t first_new_key, LabelChange& change);
+
+  LabelStore& store_;
+  std::vector<std::vector<LabelId>> labels_;
+  std::vector<int64_t> counts_;
+  std::vector<uint32_t> holders_;  // By label.
+  std::vector<LabelId> released_;
+  std::vector<Neighbour> neighbours_;
+  std::vector<bool> queued_;
+  int64_t depth_ = 0;
+};
+
+// The deepest level, up to `wanted`, that Labeling would keep. Much quicker than labelling.
+int DeepestLevel(const Graph& graph, int64_t wanted);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_LABELS_LABELING_H_

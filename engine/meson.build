@@ -1,0 +1,71 @@
+highway_dep = declare_dependency(
+  dependencies: dependency('libhwy', version: '>=1.0', include_type: 'system'),
+  # Every target is built, whatever the compiler's baseline, except those that gain nothing here
+  # and those whose vectors cannot be array elements.
+  compile_args: [
+    '-DHWY_COMPILE_ALL_ATTAINABLE',
+    '-DHWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)',
+  ],
+)
+engine_deps = storage_deps + [proto_dep, threads_dep, highway_dep, dependency('tbb')]
+
+# Highway includes these once for each target, so they cannot share a unity file.
+kernel_lib = static_library(
+  'roledb_kernel',
+  files('distance/kernel.cc', 'distance/matching.cc'),
+  include_directories: root_include,
+  dependencies: engine_deps,
+  override_options: ['unity=off'],
+)
+
+engine_lib = static_library(
+  'roledb_engine',
+  files(
+    'database.cc',
+    'distance/bags.cc',
+    'distance/grid.cc',
+    'distance/nearest.cc',
+    'distance/pairs.cc',
+    'distance/panel.cc',
+    'distance/table_builder.cc',
+    'distance/table_plan.cc',
+    'distance/transport.cc',
+    'graph/apply.cc',
+    'graph/batch.cc',
+    'graph/graph.cc',
+    'input/ingest.cc',
+    'input/pair_file.cc',
+    'labels/label_store.cc',
+    'labels/labeling.cc',
+    'labels/stable_depth.cc',
+    'query/distance.cc',
+    'query/list_nodes.cc',
+    'query/mass_index.cc',
+    'query/matrix.cc',
+    'query/neighbours.cc',
+    'query/scene.cc',
+    'query/whole_table.cc',
+    'store/cell_reader.cc',
+    'store/commit.cc',
+    'store/label_codec.cc',
+    'store/load.cc',
+    'store/session.cc',
+    'store/sessions.cc',
+    'text.cc',
+    'upkeep/refresh.cc',
+    'upkeep/stats.cc',
+    'upkeep/verify.cc',
+    'work.cc',
+  ),
+  cpp_args: '-DROLEDB_VERSION="@0@"'.format(meson.project_version()),
+  include_directories: root_include,
+  dependencies: engine_deps,
+  link_with: [kernel_lib, storage_lib, proto_lib],
+)
+
+# For our own tools and tests, which may see behind database.h.
+engine_dep = declare_dependency(
+  include_directories: root_include,
+  dependencies: engine_deps,
+  link_with: engine_lib,
+)

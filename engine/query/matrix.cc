@@ -1,0 +1,54 @@
+// Matrix.
+#include "engine/query/queries.h"
+#include "engine/query/replies.h"
+#include "engine/query/whole_table.h"
+
+namespace roledb {
+namespace {
+
+// So that no row is sent of a matrix that cannot be finished.
+absl::Status CheckDistancesFit(const Scene& scene, const Classes& classes, const WholeTable& table) {
+  for (const LabelId a : classes.labels) {
+    if (scene.labels()[a].mass <= kMaxMass / 2) continue;
+    for (const LabelId b : classes.labels) {
+      RETURN_IF_ERROR(CheckedDistance(table.Between(a, b), scene.depth()).status());
+    }
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& work,
+                    const Sink<v1::MatrixReply>& sink) {
+  if (!v1::Metric_IsValid(request.metric())) return absl::InvalidArgumentError("unknown metric");
+  const bool relative = request.metric() == v1::METRIC_RELATIVE;
+  ASSIGN_OR_RETURN(Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kWhole));
+  ASSIGN_OR_RETURN(const WholeTable table, WholeTable::Build(scene, scene.depth(), work));
+  const Classes& classes = scene.classes();
+  if (!relative) RETURN_IF_ERROR(CheckDistancesFit(scene, classes, table));
+  const Names& names = scene.whole().graph.names();
+  Parts reply(sink);
+  reply->set_depth(scene.depth());
+  reply->set_revision(scene.revision());
+  reply->set_pairs_computed(work.pairs_computed());
+  for (const NodeId node : classes.nodes) {
+    reply->add_nodes(names[node]);
+    RETURN_IF_ERROR(reply.Added(names[node].size()));
+  }
+  for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
+    v1::MatrixReply::Row& row = *reply->add_rows();
+    row.set_node(names[classes.nodes[rank]]);
+    const LabelId own = classes.labels[classes.of_rank[rank]];
+    for (const uint32_t other : classes.of_rank) {
+      const Gap gap = table.Between(own, classes.labels[other]);
+      relative ? row.add_values(gap.Relative()) : row.add_distances(static_cast<int64_t>(gap.distance));
+    }
+    RETURN_IF_ERROR(reply.Added(8 * classes.nodes.size()));
+    RETURN_IF_ERROR(work.Check());
+    work.Report("matrix", static_cast<double>(rank), static_cast<double>(classes.nodes.size()));
+  }
+  return reply.Send();
+}
+
+}  // namespace roledb

@@ -1,0 +1,26 @@
+// The operations of query.proto. Each runs inside Session::Read.
+#ifndef ROLEDB_ENGINE_QUERY_QUERIES_H_
+#define ROLEDB_ENGINE_QUERY_QUERIES_H_
+
+#include "engine/options.h"
+#include "engine/store/session.h"
+#include "roledb/v1/query.pb.h"
+
+namespace roledb {
+
+absl::Status Answer(Session& session, const v1::DistanceRequest& request, Work& work,
+                    v1::DistanceReply& reply);
+absl::Status Answer(Session& session, const v1::DistancesRequest& request, Work& work,
+                    const Sink<v1::DistancesReply>& sink);
+absl::Status Answer(Session& session, const v1::NearestRequest& request, Work& work,
+                    const Sink<v1::NearestReply>& sink);
+absl::Status Answer(Session& session, const v1::NearestAllRequest& request, Work& work,
+                    const Sink<v1::NearestAllReply>& sink);
+absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& work,
+                    const Sink<v1::MatrixReply>& sink);
+absl::Status Answer(Session& session, const v1::ListNodesRequest& request, Work& work,
+                    v1::ListNodesReply& reply);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_QUERY_QUERIES_H_

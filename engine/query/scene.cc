@@ -1,0 +1,123 @@
+#include "engine/query/scene.h"
+
+#include <algorithm>
+
+#include "engine/labels/stable_depth.h"
+#include "engine/query/limits.h"
+#include "engine/query/mass_index.h"
+#include "engine/query/suggestion.h"
+#include "engine/store/commit.h"
+#include "engine/store/load.h"
+#include "engine/text.h"
+#include "storage/label_rows.h"
+
+namespace roledb {
+namespace {
+
+// The depth for `setting`, if the stored counts settle it.
+std::optional<int64_t> StoredDepth(const storage::Meta& meta, DepthSetting setting) {
+  if (setting) return setting;
+  if (!SettingOf(meta)) return meta.depth;
+  const std::vector<int64_t>& counts = meta.labels_by_level;
+  const auto stable = std::adjacent_find(counts.begin(), counts.end());
+  if (stable == counts.end()) return std::nullopt;
+  return stable - counts.begin();
+}
+
+}  // namespace
+
+absl::StatusOr<Scene> Scene::Open(Session& session, const v1::Depth& depth, Scope scope) {
+  const storage::Meta& meta = session.meta();
+  ASSIGN_OR_RETURN(const DepthSetting setting, ResolveSetting(depth, SettingOf(meta)));
+  Scene scene(session);
+  const std::optional<int64_t> level = StoredDepth(meta, setting);
+  const int64_t stored = std::ssize(meta.labels_by_level);
+  if (level && *level < stored) {
+    scene.depth_ = static_cast<int>(*level);
+    if (scope == Scope::kWhole) {
+      ASSIGN_OR_RETURN(scene.whole_, session.Whole());
+    }
+  } else if (level && meta.depth >= stored) {
+    return PastBitLimit(*level, stored - 1);
+  } else {
+    RETURN_IF_ERROR(scene.Derive(setting));
+  }
+  return scene;
+}
+
+absl::Status Scene::Derive(DepthSetting setting) {
+  Session::Derived& derived = session_->derived();
+  const std::string recipe = absl::StrCat(setting.value_or(-1));
+  if (derived.recipe != recipe) {
+    derived = {};
+    ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole());
+    const int64_t depth = setting ? *setting : StableDepth({&whole->graph});
+    const int deepest = DeepestLevel(whole->graph, depth);
+    if (deepest < depth) return PastBitLimit(depth, deepest);
+    whole->labeling.Update(whole->graph, {}, depth);
+    derived = {recipe, std::move(whole)};
+  }
+  whole_ = derived.graph.get();
+  depth_ = static_cast<int>(whole_->labeling.depth());
+  return absl::OkStatus();
+}
+
+int64_t Scene::LabelCount() const {
+  return (whole_ != nullptr ? whole_->labeling.counts() : session_->meta().labels_by_level)[depth_];
+}
+
+absl::StatusOr<LabelId> Scene::LabelOf(const std::string& node, int level) const {
+  if (whole_ != nullptr) {
+    const NodeId found = whole_->graph.names().Find(node);
+    if (found == kNoNode) return NoSuchNode(node);
+    return whole_->labeling.Of(found, level);
+  }
+  ASSIGN_OR_RETURN(const auto held, storage::LabelOfNode(session_->sql(), node, level));
+  if (!held) return NoSuchNode(node);
+  return labels().Refer(held->label, level, held->mass);
+}
+
+absl::Status Scene::NoSuchNode(const std::string& node) const {
+  Suggestion suggestion(node);
+  if (whole_ != nullptr) {
+    const Names& names = whole_->graph.names();
+    for (NodeId other = 0; other < names.limit(); ++other) suggestion.Consider(names[other]);
+  } else {
+    RETURN_IF_ERROR(storage::ScanNodes(session_->sql(), [&](const storage::NodeRow& row) {
+      suggestion.Consider(row.name);
+      return row.name == node ? session_->sql().Damaged("the index of node ids is incomplete")
+                              : absl::OkStatus();
+    }));
+  }
+  return absl::NotFoundError(
+      absl::StrCat("no node ", Quoted(node), " in ", session_->name(), suggestion.Text()));
+}
+
+absl::StatusOr<std::vector<std::string>> Scene::NodesOf(LabelId label, size_t limit) {
+  std::vector<std::string> names;
+  if (whole_ != nullptr) {
+    for (const NodeId node : classes().members[classes().of_label[label]]) {
+      if (names.size() == limit) break;
+      names.push_back(whole_->graph.names()[node]);
+    }
+    return names;
+  }
+  ASSIGN_OR_RETURN(names, storage::NodesWithLabel(session_->sql(), depth_,
+                                                  {labels()[label].key, labels()[label].mass}));
+  const auto end = names.begin() + static_cast<ptrdiff_t>(std::min(limit, names.size()));
+  std::partial_sort(names.begin(), end, names.end(), NodeIdLess);
+  names.erase(end, names.end());
+  return names;
+}
+
+std::unique_ptr<MassIndex> Scene::IndexByMass(int level) const {
+  if (whole_ != nullptr) return MemoryMassIndex(*whole_, level);
+  return StoredMassIndex(session_->sql(), labels(), level);
+}
+
+const Classes& Scene::classes() {
+  if (!classes_) classes_.emplace(*whole_, depth_);
+  return *classes_;
+}
+
+}  // namespace roledb

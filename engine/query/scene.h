@@ -1,0 +1,56 @@
+// What a query looks at: one revision of the graph, labelled to one depth.
+#ifndef ROLEDB_ENGINE_QUERY_SCENE_H_
+#define ROLEDB_ENGINE_QUERY_SCENE_H_
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/distance/nearest.h"
+#include "engine/labels/classes.h"
+#include "engine/store/session.h"
+#include "roledb/v1/common.pb.h"
+
+namespace roledb {
+
+// Lives inside one Session::Read. Stored levels are read piece by piece, as the query needs them;
+// deeper ones are made in memory from the whole graph.
+class Scene {
+ public:
+  enum class Scope { kAsNeeded, kWhole };
+
+  // OUT_OF_RANGE if masses at the depth pass 63 bits.
+  static absl::StatusOr<Scene> Open(Session& session, const v1::Depth& depth, Scope scope);
+
+  int depth() const { return depth_; }
+  int64_t revision() const { return session_->meta().revision; }
+  int64_t LabelCount() const;
+  LabelStore& labels() const { return whole_ != nullptr ? whole_->labels : session_->lazy_labels(); }
+  LabelSource source() const { return {labels(), &session_->cells()}; }
+
+  // NOT_FOUND, with a suggestion, for an unknown node.
+  absl::StatusOr<LabelId> LabelOf(const std::string& node, int level) const;
+  // The first `limit` holders, in id order, of a label on the scene's depth.
+  absl::StatusOr<std::vector<std::string>> NodesOf(LabelId label, size_t limit);
+  // With Scope::kWhole, the index may be used from several threads.
+  std::unique_ptr<MassIndex> IndexByMass(int level) const;
+
+  // These need Scope::kWhole.
+  const LabeledGraph& whole() const { return *whole_; }
+  const Classes& classes();
+
+ private:
+  explicit Scene(Session& session) : session_(&session) {}
+  absl::Status Derive(DepthSetting setting);
+  absl::Status NoSuchNode(const std::string& node) const;
+
+  Session* session_;
+  int depth_ = 0;
+  LabeledGraph* whole_ = nullptr;
+  std::optional<Classes> classes_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_QUERY_SCENE_H_

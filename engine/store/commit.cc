@@ -1,0 +1,167 @@
+#include "engine/store/commit.h"
+
+#include <algorithm>
+
+#include "absl/time/clock.h"
+#include "engine/graph/apply.h"
+#include "engine/store/label_codec.h"
+#include "engine/store/load.h"
+#include "storage/blocks.h"
+#include "storage/graph_rows.h"
+#include "storage/label_rows.h"
+
+namespace roledb {
+namespace {
+
+absl::Status SaveNodes(const LabeledGraph& whole, const GraphChange& change,
+                       storage::GraphWriter& rows, uint64_t& digest) {
+  const Names& names = whole.graph.names();
+  for (const NodeId node : change.nodes_removed) {
+    digest -= storage::NodeHash(node, names[node]);
+    RETURN_IF_ERROR(rows.DeleteNode(node));
+  }
+  for (const NodeId node : change.nodes_added) digest += storage::NodeHash(node, names[node]);
+  for (const auto* nodes : {&change.nodes_added, &change.nodes_retimed}) {
+    for (const NodeId node : *nodes) {
+      RETURN_IF_ERROR(rows.PutNode({node, names[node], whole.timeline.nodes.Get(node)}));
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
+                       const GraphChange& change, storage::Meta& meta) {
+  storage::GraphWriter rows(sql);
+  auto digest = static_cast<uint64_t>(meta.digest);
+  RETURN_IF_ERROR(SaveNodes(whole, change, rows, digest));
+  for (const auto [source, target] : change.edges_removed) {
+    digest -= storage::EdgeHash(source, target);
+    RETURN_IF_ERROR(rows.DeleteEdge(source, target));
+  }
+  for (const auto [source, target] : change.edges_added) digest += storage::EdgeHash(source, target);
+  for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
+    for (const Edge edge : *edges) {
+      RETURN_IF_ERROR(rows.PutEdge({edge.source, edge.target, whole.timeline.edges.Get(edge)}));
+    }
+  }
+  for (const NamedEdge& edge : change.removals_retimed) {
+    RETURN_IF_ERROR(rows.PutRemoval({edge.first, edge.second, whole.timeline.removals.Get(edge)}));
+  }
+  meta.digest = static_cast<int64_t>(digest);
+  return rows.Finish();
+}
+
+absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
+                        std::span<const NodeId> nodes_removed, const LabelChange& change,
+                        const storage::Meta& before) {
+  storage::LabelWriter rows(sql);
+  const int levels = whole.labeling.levels();
+  std::vector<std::pair<NodeId, int>> moved;
+  for (int level = 0; level < levels; ++level) {
+    const auto middle = std::ssize(moved);
+    for (const NodeId node : change.moved[level]) moved.emplace_back(node, level);
+    std::inplace_merge(moved.begin(), moved.begin() + middle, moved.end());
+  }
+  // Sorting the whole index is quicker than changing a large part of it row by row.
+  if (moved.size() > 20'000 && moved.size() > whole.graph.names().size() * levels / 3) {
+    RETURN_IF_ERROR(rows.DeferIndex());
+  }
+  if (levels < std::ssize(before.labels_by_level)) RETURN_IF_ERROR(rows.DeleteLevelsFrom(levels));
+  for (const NodeId node : nodes_removed) RETURN_IF_ERROR(rows.DeleteNode(node));
+  for (const int64_t key : change.erased_keys) RETURN_IF_ERROR(rows.DeleteLabel(key));
+  std::string buffer;
+  for (const LabelId id : change.created) {
+    RETURN_IF_ERROR(rows.PutLabel(EncodeLabel(whole.labels, id, buffer)));
+  }
+  for (const auto& [node, level] : moved) {
+    const Label& label = whole.labels[whole.labeling.Of(node, level)];
+    RETURN_IF_ERROR(rows.PutNodeLabel({node, level, {label.key, label.mass}}, whole.graph.names()[node]));
+  }
+  const int64_t top = std::min<int64_t>(whole.labeling.depth(), levels - 1);
+  if (top < before.depth) RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, top + 1));
+  return rows.Finish();
+}
+
+absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
+  ASSIGN_OR_RETURN(const DepthSetting depth, ResolveSetting(settings.depth(), SettingOf(meta)));
+  meta.pinned_depth = depth.value_or(storage::kUnset);
+  return absl::OkStatus();
+}
+
+void Describe(const LabeledGraph& whole, storage::Meta& meta) {
+  meta.depth = whole.labeling.depth();
+  meta.nodes = static_cast<int64_t>(whole.graph.names().size());
+  meta.edges = static_cast<int64_t>(whole.graph.edge_count());
+  meta.node_limit = std::max<int64_t>(meta.node_limit, whole.graph.names().limit());
+  meta.next_label = whole.labels.next_key();
+  meta.latest_time = whole.timeline.clock.latest;
+  meta.second_latest_time = whole.timeline.clock.second_latest;
+  meta.labels_by_level = whole.labeling.counts();
+}
+
+void Summarise(const GraphChange& graph, const LabelChange& labels, const storage::Meta& meta,
+               v1::ChangeSummary& s) {
+  const EventCounts& counts = graph.counts;
+  s.set_edges_added(s.edges_added() + counts.edges_added);
+  s.set_edges_removed(s.edges_removed() + counts.edges_removed);
+  s.set_nodes_added(s.nodes_added() + std::ssize(graph.nodes_added));
+  s.set_nodes_removed(s.nodes_removed() + std::ssize(graph.nodes_removed));
+  s.set_repeats(s.repeats() + counts.repeats);
+  s.set_absent_removals(s.absent_removals() + counts.absent_removals);
+  s.set_self_loops(s.self_loops() + counts.self_loops);
+  s.set_labels_checked(s.labels_checked() + labels.nodes_visited);
+  s.set_labels_created(s.labels_created() + std::ssize(labels.created));
+  s.set_labels_collected(s.labels_collected() + std::ssize(labels.erased_keys));
+  s.set_commits(s.commits() + 1);
+  s.set_revision(meta.revision);
+  s.set_nodes(meta.nodes);
+  s.set_edges(meta.edges);
+  s.set_depth(meta.depth);
+}
+
+}  // namespace
+
+absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset) {
+  if (depth.choice_case() == v1::Depth::CHOICE_NOT_SET) return if_unset;
+  if (depth.choice_case() == v1::Depth::kLevel) return DepthSetting(depth.level());
+  if (depth.automatic()) return DepthSetting();
+  return absl::InvalidArgumentError("depth.automatic is false (set depth.level instead)");
+}
+
+absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                         v1::ChangeSummary& summary) {
+  const storage::Meta before = session.meta();
+  storage::Meta meta = before;
+  RETURN_IF_ERROR(ApplySettings(settings, meta));
+  ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
+  const GraphChange change = ApplyBatch(std::move(batch), replace, absl::ToUnixMicros(absl::Now()),
+                                        whole->graph, whole->timeline);
+  RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
+  LabelChange labels;
+  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth || before.revision == 0) {
+    const std::vector<NodeId> touched = FinishChange(change, whole->graph);
+    labels = whole->labeling.Update(whole->graph, touched, SettingOf(meta));
+    RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, change.nodes_removed, labels, before));
+  }
+  Describe(*whole, meta);
+  meta.events += change.counts.events;
+  if (meta != before) ++meta.revision;
+  RETURN_IF_ERROR(session.Publish(meta, std::move(whole)));
+  Summarise(change, labels, meta, summary);
+  return absl::OkStatus();
+}
+
+absl::Status AddUpdate(const v1::Update& update, Batch& batch) {
+  switch (update.action()) {
+    case v1::Update::ACTION_ADD:
+      return batch.Add(Action::kAdd, update.source(), update.target());
+    case v1::Update::ACTION_REMOVE:
+      return batch.Add(Action::kRemove, update.source(), update.target());
+    case v1::Update::ACTION_ADD_NODE:
+      return batch.Declare(update.source());
+    default:
+      return absl::InvalidArgumentError(absl::StrCat("unknown action ", update.action()));
+  }
+}
+
+}  // namespace roledb

@@ -1,0 +1,24 @@
+// Reads a whole graph, or the graph and its labels, into memory.
+#ifndef ROLEDB_ENGINE_STORE_LOAD_H_
+#define ROLEDB_ENGINE_STORE_LOAD_H_
+
+#include <memory>
+
+#include "engine/labels/labeled_graph.h"
+#include "storage/connection.h"
+#include "storage/meta.h"
+
+namespace roledb {
+
+// The nodes, edges and times, with no label yet. DATA_LOSS if they contradict `meta`.
+absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
+                                                        const storage::Meta& meta);
+
+// Adds the stored labels to the result of LoadGraph.
+absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
+
+inline DepthSetting SettingOf(const storage::Meta& meta) { return storage::IfSet(meta.pinned_depth); }
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_STORE_LOAD_H_

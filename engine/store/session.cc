@@ -1,0 +1,95 @@
+#include "engine/store/session.h"
+
+#include "engine/store/label_codec.h"
+#include "engine/store/load.h"
+#include "storage/label_rows.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kLazyLabelBytes = 256 << 20;
+
+}  // namespace
+
+storage::KeepWaiting Patiently(Work& work) {
+  return [&work, polls = 0]() mutable {
+    if (++polls == 3000) work.Note("waiting for another writer to commit");
+    return work.Check();
+  };
+}
+
+absl::Status Session::Read(Body body) {
+  return file_->Read([&] { return Start(body); });
+}
+
+absl::Status Session::Write(Work& work, Body body) {
+  absl::Status status = file_->Write(Patiently(work), [&] { return Start(body); });
+  if (!status.ok()) whole_.reset();
+  return status;
+}
+
+absl::Status Session::Start(Body body) {
+  ASSIGN_OR_RETURN(storage::Meta meta, storage::ReadMeta(sql()));
+  if (meta != meta_) {
+    whole_.reset();
+    derived_ = {};
+  }
+  meta_ = std::move(meta);
+  cells_.Reconsider();
+  // Labels never change and their keys are never reused, so only size limits this cache.
+  if (lazy_labels_ != nullptr &&
+      (lazy_labels_->sides() != 1 + meta_.directed ||
+       lazy_labels_->limit() * sizeof(Label) + lazy_children_ * sizeof(Child) > kLazyLabelBytes)) {
+    lazy_labels_.reset();
+  }
+  return body();
+}
+
+LabelStore& Session::lazy_labels() {
+  if (lazy_labels_ == nullptr) {
+    lazy_children_ = 0;
+    lazy_labels_ = std::make_unique<LabelStore>(1 + meta_.directed, 1,
+                                                [this](LabelId id) { return LoadLabel(id); });
+  }
+  return *lazy_labels_;
+}
+
+absl::StatusOr<Label> Session::LoadLabel(LabelId id) {
+  LabelStore& labels = *lazy_labels_;
+  const int64_t key = labels[id].key;
+  std::optional<Label> label;
+  RETURN_IF_ERROR(storage::ReadLabel(sql(), key, [&](const storage::LabelRow& row) {
+    label = DecodeLabel(row, labels.sides(), [&](int64_t child, Mass mass) {
+      const LabelId found = labels.Refer(child, static_cast<int>(row.level) - 1, mass);
+      return labels[found].mass == mass && labels[found].level == row.level - 1 ? found : kNoLabel;
+    });
+    return absl::OkStatus();
+  }));
+  if (!label || label->mass != labels[id].mass || label->level != labels[id].level) {
+    return sql().Damaged(absl::StrCat("label ", key, " is not valid"));
+  }
+  lazy_children_ += label->children.size();
+  return *std::move(label);
+}
+
+absl::StatusOr<LabeledGraph*> Session::Whole() {
+  ASSIGN_OR_RETURN(whole_, TakeWhole());
+  return whole_.get();
+}
+
+absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole() {
+  if (whole_ != nullptr) return std::move(whole_);
+  ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> loaded, LoadGraph(sql(), meta_));
+  RETURN_IF_ERROR(LoadLabels(sql(), meta_, *loaded));
+  return loaded;
+}
+
+absl::Status Session::Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole) {
+  if (meta != meta_) RETURN_IF_ERROR(storage::WriteMeta(sql(), meta));
+  meta_ = meta;
+  whole_ = std::move(whole);
+  derived_ = {};
+  return absl::OkStatus();
+}
+
+}  // namespace roledb

@@ -1,0 +1,147 @@
+#include "engine/distance/table_builder.h"
+#include "engine/store/load.h"
+#include "engine/text.h"
+#include "engine/upkeep/inspect.h"
+
+namespace roledb {
+namespace {
+
+constexpr int kProblemsListed = 20;
+
+// Labels the stored edges afresh, pairs each stored label with the fresh one of its holders, and
+// compares definitions and cells through that pairing.
+class Verifier {
+ public:
+  Verifier(Session& session, Work& work, v1::VerifyReply& reply)
+      : session_(session), work_(work), reply_(reply) {}
+
+  absl::Status Run() {
+    const storage::Meta& meta = session_.meta();
+    ASSIGN_OR_RETURN(const auto faults, session_.file().CheckIntegrity());
+    for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
+    ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
+    RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
+    ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
+    fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
+    if (meta.revision > 0 &&
+        (fresh_->labeling.depth() != meta.depth || fresh_->labeling.counts() != meta.labels_by_level)) {
+      Problem("the stored depth or numbers of labels differ from those of the edges");
+    }
+    if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();
+    CompareLabels();
+    return reply_.problems().empty() ? CompareCells() : absl::OkStatus();
+  }
+
+ private:
+  void Problem(std::string text) {
+    if (reply_.problems_size() < kProblemsListed) reply_.add_problems(std::move(text));
+  }
+
+  bool SameContent(const Label& stored, const Label& fresh) const {
+    if (stored.degree != fresh.degree || stored.mass != fresh.mass) return false;
+    for (int side = 0; side < 2; ++side) {
+      std::vector<std::pair<LabelId, uint32_t>> mine;
+      std::vector<std::pair<LabelId, uint32_t>> theirs;
+      for (const Child child : stored.Side(side)) mine.emplace_back(twin_[child.label], child.count);
+      for (const Child child : fresh.Side(side)) theirs.emplace_back(child.label, child.count);
+      std::sort(mine.begin(), mine.end());
+      std::sort(theirs.begin(), theirs.end());
+      if (mine != theirs) return false;
+    }
+    return true;
+  }
+
+  void CompareLabels() {
+    twin_.assign(stored_->labels.limit(), kNoLabel);
+    holder_.assign(fresh_->labels.limit(), kNoNode);
+    const Names& names = fresh_->graph.names();
+    for (int level = 0; level < fresh_->labeling.levels(); ++level) {
+      for (NodeId node = 0; node < names.limit(); ++node) {
+        if (!names.Has(node)) continue;
+        const LabelId stored = stored_->labeling.Of(node, level);
+        const LabelId fresh = fresh_->labeling.Of(node, level);
+        if (twin_[stored] == kNoLabel && SameContent(stored_->labels[stored], fresh_->labels[fresh])) {
+          twin_[stored] = fresh;
+          holder_[fresh] = node;
+          if (stored != kEmptyLabel) reply_.set_labels_checked(reply_.labels_checked() + 1);
+        }
+        if (twin_[stored] != fresh) {
+          Problem(absl::StrCat("node ", Quoted(names[node]), " has a wrong label on level ", level));
+        }
+      }
+    }
+    if (reply_.problems().empty() && reply_.labels_checked() + 1 != stored_->labels.limit()) {
+      Problem("some stored labels are held by no node");
+    }
+  }
+
+  absl::Status CompareCells() {
+    int top = 0;
+    for (int level = 1; level < fresh_->labeling.levels(); ++level) {
+      ASSIGN_OR_RETURN(const auto keys, session_.cells().Keys(level));
+      if (!keys.empty()) top = level;
+    }
+    if (top == 0) return absl::OkStatus();
+    // Each level's fresh table comes from the fresh one below it, and no stored cell takes part.
+    ASSIGN_OR_RETURN(TablePlan plan, TablePlan::Make({fresh_->labels}, fresh_->labeling, top, true));
+    if (const absl::Status fits = work_.AdmitMemory(plan.Estimate(work_.threads())); !fits.ok()) {
+      return absl::ResourceExhaustedError(absl::StrCat("checking the tables ", fits.message()));
+    }
+    plan.Prepare(fresh_->labels);
+    TableBuilder builder;
+    return builder.Run(plan, {}, {}, work_, [&](int level, const Grid& grid) {
+      return level == 0 ? absl::OkStatus() : CompareLevel(level, plan, grid);
+    });
+  }
+
+  absl::Status CompareLevel(int level, const TablePlan& plan, const Grid& grid) {
+    ASSIGN_OR_RETURN(const auto keys, session_.cells().Keys(level));
+    std::vector<LabelId> labels;
+    std::vector<int32_t> rows;
+    for (const int64_t key : keys) {
+      const LabelId stored = stored_->labels.Find(key);
+      labels.push_back(stored == kNoLabel ? kEmptyLabel : twin_[stored]);
+      rows.push_back(plan.RowOf(labels.back()));
+    }
+    const Names& names = fresh_->graph.names();
+    int64_t checked = 0;
+    RETURN_IF_ERROR(session_.cells().ScanRows(level, 0, [&](size_t slot, std::span<const Mass> cells) {
+      for (size_t other = 0; other < slot && rows[slot] != 0; ++other) {
+        if (rows[other] == 0) continue;
+        ++checked;
+        const Mass right = grid.At(rows[slot], rows[other]);
+        if (cells[other] == right || reply_.problems_size() == kProblemsListed) continue;
+        Problem(absl::StrCat("level ", level, " stores an overlap of ", cells[other], " for ",
+                             Quoted(names[holder_[labels[slot]]]), " and ",
+                             Quoted(names[holder_[labels[other]]]), ", which should be ", right));
+      }
+    }));
+    reply_.set_cells_checked(reply_.cells_checked() + checked);
+    return absl::OkStatus();
+  }
+
+  Session& session_;
+  Work& work_;
+  v1::VerifyReply& reply_;
+  std::unique_ptr<LabeledGraph> stored_;
+  std::unique_ptr<LabeledGraph> fresh_;
+  std::vector<LabelId> twin_;   // By stored label.
+  std::vector<NodeId> holder_;  // By fresh label.
+};
+
+}  // namespace
+
+absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, Work& work) {
+  v1::VerifyReply reply;
+  const absl::Status status =
+      sessions.ReadAfresh([&](Session& session) { return Verifier(session, work, reply).Run(); });
+  if (absl::IsDataLoss(status)) {
+    reply.add_problems(Printable(status.message()));
+  } else {
+    RETURN_IF_ERROR(status);
+  }
+  reply.set_ok(reply.problems().empty());
+  return reply;
+}
+
+}  // namespace roledb

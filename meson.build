@@ -1,0 +1,32 @@
+project(
+  'roledb',
+  'cpp',
+  version: '0.1.0',
+  meson_version: '>=0.61',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
+)
+
+cpp = meson.get_compiler('cpp')
+# GCC asks for every field even where a default member initialiser gives it.
+add_project_arguments('-Wno-missing-field-initializers', language: 'cpp')
+root_include = include_directories('.')
+
+absl_dep = []
+foreach part : ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
+  absl_dep += dependency('absl_' + part, include_type: 'system')
+endforeach
+protobuf_dep = dependency('protobuf', include_type: 'system')
+sqlite_dep = dependency('sqlite3', version: '>=3.35')
+threads_dep = dependency('threads')
+
+subdir('proto')
+subdir('storage')
+subdir('engine')
+subdir('tools')
+
+# Declared here so that it is built as build/roledb.
+roledb_tool = executable('roledb', 'tools/shell/main.cc', dependencies: shell_dep, install: true)
+
+if get_option('tests')
+  subdir('tests')
+endif

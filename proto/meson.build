@@ -1,0 +1,27 @@
+protoc = find_program('protoc')
+proto_source_dir = meson.current_source_dir()
+protoc_command = [
+  protoc,
+  '--proto_path=' + proto_source_dir,
+  '--cpp_out=' + meson.current_build_dir(),
+  '--experimental_allow_proto3_optional',
+]
+proto_sources = []
+proto_headers = []
+subdir('roledb/v1')
+subdir('roledb/stored')
+
+# Generated code is not ours to lint.
+proto_include = include_directories('.', is_system: true)
+proto_lib = static_library(
+  'roledb_proto',
+  proto_sources + proto_headers,
+  include_directories: proto_include,
+  dependencies: protobuf_dep,
+  override_options: ['warning_level=0', 'werror=false', 'unity=off', 'optimization=2'],
+)
+proto_dep = declare_dependency(
+  sources: proto_headers,
+  include_directories: proto_include,
+  dependencies: protobuf_dep,
+)

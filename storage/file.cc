@@ -1,0 +1,186 @@
+#include "storage/file.h"
+
+#include <fcntl.h>
+#include <sqlite3.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <filesystem>
+#include <thread>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_replace.h"
+
+namespace roledb::storage {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Only programs other than roledb can make us wait this way: our writers queue on the WriteLock.
+constexpr int kBusyMilliseconds = 30'000;
+constexpr int64_t kLogBytesKept = 16 << 20;
+
+bool MayWrite(const fs::path& path) {
+  return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0;
+}
+
+int64_t SizeOrZero(const std::string& path) {
+  std::error_code error;
+  const auto size = fs::file_size(path, error);
+  return error ? 0 : static_cast<int64_t>(size);
+}
+
+// Differs after any write to the database at `path`.
+std::string Stamp(const std::string& path) {
+  struct stat info = {};
+  stat(path.c_str(), &info);
+  return absl::StrCat(info.st_ino, " ", info.st_size, " ", info.st_mtim.tv_sec, " ",
+                      info.st_mtim.tv_nsec, " ", SizeOrZero(path + "-wal"));
+}
+
+absl::Status NoDatabase(const std::string& path) {
+  return absl::NotFoundError(
+      absl::StrCat("no database at ", path, " (`roledb ingest` creates one)"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<File>> File::Open(const Location& location, Access access,
+                                                 Migrations migrations) {
+  std::unique_ptr<File> file(new File);
+  file->location_ = location;
+  // Readers ask for write access too, and then give it up: only such a connection can remove the
+  // log when it is the last to close.
+  int flags = SQLITE_OPEN_READWRITE | (access == Access::kCreate ? SQLITE_OPEN_CREATE : 0);
+  std::string uri = absl::StrCat("file:/", location.path, "?vfs=memdb");
+  if (!location.in_memory) {
+    std::error_code error;
+    const fs::path path = fs::weakly_canonical(fs::absolute(location.path, error), error);
+    if (error) return absl::ErrnoToStatus(error.value(), "cannot open " + location.path);
+    if (fs::is_directory(path, error)) {
+      return absl::FailedPreconditionError(location.path + " is a folder, not a database");
+    }
+    const bool exists = fs::exists(path, error);
+    if (!exists && access != Access::kCreate) return NoDatabase(location.path);
+    file->location_.path = path;
+    uri = "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3f"}, {"#", "%23"}});
+    if (exists && !(MayWrite(path) && MayWrite(path.parent_path()))) {
+      if (access != Access::kRead) {
+        return absl::PermissionDeniedError(
+            absl::StrCat("cannot write to ", location.path, ": it or its folder is read-only"));
+      }
+      flags = SQLITE_OPEN_READONLY;
+      // SQLite needs a log to take part in locking, and we cannot make one that its owner can use.
+      if (SizeOrZero(path.string() + "-wal") == 0) {
+        file->frozen_ = Stamp(path);
+        uri += "?immutable=1";
+      }
+    }
+  }
+  ASSIGN_OR_RETURN(file->connection_,
+                   Connection::Open(uri, flags, location.in_memory ? ":memory:" : location.path));
+  RETURN_IF_ERROR(file->Prepare(access, migrations));
+  return file;
+}
+
+absl::Status File::Prepare(Access access, Migrations migrations) {
+  sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
+  if (location_.in_memory) {
+    sqlite3_int64 unlimited = INT64_MAX;
+    sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_SIZE_LIMIT, &unlimited);
+  }
+  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(sql(), migrations));
+  if (version == 0 && access != Access::kCreate) return NoDatabase(sql().name());
+  RETURN_IF_ERROR(sql().Script(absl::StrCat(
+      "PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON; PRAGMA secure_delete = OFF;"
+      "PRAGMA journal_size_limit = ",
+      kLogBytesKept, "; PRAGMA synchronous = ", access == Access::kCache ? "NORMAL" : "FULL")));
+  const bool outdated = version < std::ssize(migrations);
+  if (!location_.in_memory && (access != Access::kRead || outdated)) {
+    if (version == 0) RETURN_IF_ERROR(sql().Script("PRAGMA page_size = 8192"));
+    // SQLite does not wait here when two programs create the file at once.
+    absl::Status status = sql().Script("PRAGMA journal_mode = WAL");
+    for (int waited = 0; waited < kBusyMilliseconds && !status.ok() &&
+                         sqlite3_errcode(sql().handle()) == SQLITE_BUSY;
+         waited += 10) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+      status = sql().Script("PRAGMA journal_mode = WAL");
+    }
+    RETURN_IF_ERROR(status);
+    // The first read opens the log, which the write lock needs.
+    RETURN_IF_ERROR(sql().Script("SELECT count(*) FROM sqlite_master"));
+  }
+  if (outdated) RETURN_IF_ERROR(Write({}, [&] { return Migrate(sql(), migrations); }));
+  return access == Access::kRead ? sql().Script("PRAGMA query_only = ON") : absl::OkStatus();
+}
+
+bool File::Stale() const { return frozen_ && *frozen_ != Stamp(location_.path); }
+
+absl::Status File::Read(Body body) {
+  absl::Status status = Transaction("BEGIN", body);
+  if (!Stale()) return status;
+  return absl::AbortedError(
+      absl::StrCat(sql().name(), " changed while it was read without write access (try again)"));
+}
+
+absl::Status File::Write(const KeepWaiting& keep_waiting, Body body) {
+  return WithTurn(keep_waiting, [&] { return Transaction("BEGIN IMMEDIATE", body); });
+}
+
+absl::Status File::Transaction(const char* begin, Body body) {
+  const absl::Cleanup roll_back = [this] {
+    if (sqlite3_get_autocommit(sql().handle()) == 0) sql().Script("ROLLBACK").IgnoreError();
+  };
+  RETURN_IF_ERROR(sql().Run(begin));
+  RETURN_IF_ERROR(body());
+  return sql().Run("COMMIT");
+}
+
+absl::Status File::WithTurn(const KeepWaiting& keep_waiting, Body body) {
+  if (!location_.in_memory) RETURN_IF_ERROR(lock_.Acquire(location_.path + "-wal", keep_waiting));
+  const absl::Cleanup release = [this] { lock_.Release(); };
+  return body();
+}
+
+absl::Status File::Compact(const KeepWaiting& keep_waiting) {
+  return WithTurn(keep_waiting, [&] {
+    RETURN_IF_ERROR(sql().Script("VACUUM"));
+    // A reader may be in the way; the next checkpoint then shrinks the file.
+    sqlite3_busy_timeout(sql().handle(), 1000);
+    absl::Status status = sql().Script("PRAGMA wal_checkpoint(TRUNCATE)");
+    sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
+    return status;
+  });
+}
+
+absl::StatusOr<FileSizes> File::Sizes() {
+  FileSizes sizes;
+  RETURN_IF_ERROR(sql().Query(
+      "SELECT page_count * page_size, freelist_count * page_size "
+      "FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
+      {}, [&](const Row& row) {
+        sizes.file = row.Int(0);
+        sizes.free = row.Int(1);
+        return absl::OkStatus();
+      }));
+  sizes.available = INT64_MAX / 2;
+  if (!location_.in_memory) {
+    sizes.log = SizeOrZero(location_.path + "-wal");
+    std::error_code error;
+    const fs::space_info space = fs::space(location_.path, error);
+    if (!error) sizes.available = static_cast<int64_t>(space.available);
+  }
+  return sizes;
+}
+
+absl::StatusOr<std::vector<std::string>> File::CheckIntegrity() {
+  std::vector<std::string> problems;
+  RETURN_IF_ERROR(sql().Query("PRAGMA integrity_check(10)", {}, [&](const Row& row) {
+    if (row.Bytes(0) != "ok") problems.emplace_back(row.Bytes(0));
+    return absl::OkStatus();
+  }));
+  return problems;
+}
+
+}  // namespace roledb::storage

@@ -1,0 +1,73 @@
+// An open roledb file: a connection, its transactions and its turn to write. One thread at a time.
+#ifndef ROLEDB_STORAGE_FILE_H_
+#define ROLEDB_STORAGE_FILE_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "storage/connection.h"
+#include "storage/schema.h"
+#include "storage/write_lock.h"
+
+namespace roledb::storage {
+
+enum class Access {
+  kRead,    // Never writes, except to migrate an older format.
+  kWrite,   // Every commit is synced.
+  kCreate,  // As kWrite, and makes the file if it is absent or empty.
+  kCache,   // A power cut may undo the last commits, whole. For rows that can be computed again.
+};
+
+struct Location {
+  // A path, or for a database in memory any name that its connections share.
+  std::string path;
+  bool in_memory = false;
+};
+
+struct FileSizes {
+  int64_t file = 0;
+  int64_t free = 0;  // The part of `file` that holds nothing.
+  int64_t log = 0;
+  int64_t available = 0;  // On the disk.
+};
+
+class File {
+ public:
+  using Body = absl::FunctionRef<absl::Status()>;
+
+  static absl::StatusOr<std::unique_ptr<File>> Open(const Location& location, Access access,
+                                                    Migrations migrations = CurrentMigrations());
+
+  // Runs `body` on one committed state of the file.
+  absl::Status Read(Body body);
+  // Waits for the turn to write, runs `body`, and commits unless it fails.
+  absl::Status Write(const KeepWaiting& keep_waiting, Body body);
+
+  // Rewrites the file without its free space and empties the log.
+  absl::Status Compact(const KeepWaiting& keep_waiting);
+  absl::StatusOr<FileSizes> Sizes();
+  // SQLite's own check of pages and indexes: the problems found, one a line.
+  absl::StatusOr<std::vector<std::string>> CheckIntegrity();
+
+  // True once a file that was opened without locks has changed; open it again.
+  bool Stale() const;
+  Connection& sql() { return *connection_; }
+
+ private:
+  File() = default;
+  absl::Status Prepare(Access access, Migrations migrations);
+  absl::Status Transaction(const char* begin, Body body);
+  absl::Status WithTurn(const KeepWaiting& keep_waiting, Body body);
+
+  Location location_;
+  std::unique_ptr<Connection> connection_;
+  WriteLock lock_;
+  // Set for a file that we may not write and that has no log: its state when we opened it.
+  std::optional<std::string> frozen_;
+};
+
+}  // namespace roledb::storage
+
+#endif  // ROLEDB_STORAGE_FILE_H_

@@ -1,0 +1,74 @@
+#include "storage/graph_rows.h"
+
+#include "storage/meta.h"
+
+namespace roledb::storage {
+
+absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit) {
+  return sql.Query("SELECT id, name, last_seen FROM nodes ORDER BY id", {}, [&](const Row& row) {
+    return visit({row.Int(0), row.Bytes(1), row.OptionalInt(2).value_or(kUnset)});
+  });
+}
+
+absl::Status ScanEdges(Connection& sql, Visitor<EdgeRow> visit) {
+  return sql.Query("SELECT source, target, last_seen FROM edges ORDER BY source, target", {},
+                   [&](const Row& row) {
+                     return visit({row.Int(0), row.Int(1), row.OptionalInt(2).value_or(kUnset)});
+                   });
+}
+
+absl::Status ScanRemovals(Connection& sql, Visitor<RemovalRow> visit) {
+  return sql.Query("SELECT source, target, time FROM removals", {}, [&](const Row& row) {
+    return visit({row.Bytes(0), row.Bytes(1), row.Int(2)});
+  });
+}
+
+absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string_view start,
+                                                   int64_t limit) {
+  std::vector<std::string> names;
+  RETURN_IF_ERROR(sql.Query("SELECT name FROM nodes WHERE name >= ? ORDER BY name LIMIT ?",
+                            {start, limit}, [&](const Row& row) {
+                              names.emplace_back(row.Bytes(0));
+                              return absl::OkStatus();
+                            }));
+  return names;
+}
+
+// OR FAIL spares SQLite a statement journal; any failure rolls the whole commit back anyway.
+GraphWriter::GraphWriter(Connection& sql)
+    : sql_(sql),
+      nodes_(sql, "INSERT OR FAIL INTO nodes VALUES", 3,
+             "ON CONFLICT(id) DO UPDATE SET last_seen = excluded.last_seen"),
+      edges_(sql, "REPLACE INTO edges VALUES", 3) {}
+
+absl::Status GraphWriter::PutNode(const NodeRow& node) {
+  return nodes_.Add({node.id, node.name, IfSet(node.last_seen)});
+}
+
+absl::Status GraphWriter::DeleteNode(int64_t id) {
+  return sql_.Run("DELETE FROM nodes WHERE id = ?", {id});
+}
+
+absl::Status GraphWriter::PutEdge(const EdgeRow& edge) {
+  return edges_.Add({edge.source, edge.target, IfSet(edge.last_seen)});
+}
+
+absl::Status GraphWriter::DeleteEdge(int64_t source, int64_t target) {
+  return sql_.Run("DELETE FROM edges WHERE source = ? AND target = ?", {source, target});
+}
+
+absl::Status GraphWriter::PutRemoval(const RemovalRow& removal) {
+  if (removal.time == kUnset) {
+    return sql_.Run("DELETE FROM removals WHERE source = ? AND target = ?",
+                    {removal.source, removal.target});
+  }
+  return sql_.Run("REPLACE INTO removals VALUES (?, ?, ?)",
+                  {removal.source, removal.target, removal.time});
+}
+
+absl::Status GraphWriter::Finish() {
+  RETURN_IF_ERROR(nodes_.Finish());
+  return edges_.Finish();
+}
+
+}  // namespace roledb::storage

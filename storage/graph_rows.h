@@ -1,0 +1,68 @@
+// The rows of `nodes`, `edges` and `removals`. Times are microseconds since 1970, or kUnset.
+#ifndef ROLEDB_STORAGE_GRAPH_ROWS_H_
+#define ROLEDB_STORAGE_GRAPH_ROWS_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "storage/checksum.h"
+#include "storage/connection.h"
+
+namespace roledb::storage {
+
+struct NodeRow {
+  int64_t id = 0;
+  absl::string_view name;
+  int64_t last_seen = 0;
+};
+
+struct EdgeRow {
+  int64_t source = 0;
+  int64_t target = 0;
+  int64_t last_seen = 0;
+};
+
+struct RemovalRow {
+  absl::string_view source;
+  absl::string_view target;
+  int64_t time = 0;
+};
+
+// The terms of Meta::digest.
+inline uint64_t NodeHash(int64_t id, absl::string_view name) { return Hash({id}, name); }
+inline uint64_t EdgeHash(int64_t source, int64_t target) { return Hash({source, target}); }
+
+template <typename T>
+using Visitor = absl::FunctionRef<absl::Status(const T&)>;
+
+// In key order.
+absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit);
+absl::Status ScanEdges(Connection& sql, Visitor<EdgeRow> visit);
+absl::Status ScanRemovals(Connection& sql, Visitor<RemovalRow> visit);
+
+// Up to `limit` names in byte order, from the first that is not before `start`.
+absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string_view start,
+                                                   int64_t limit);
+
+// Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
+class GraphWriter {
+ public:
+  explicit GraphWriter(Connection& sql);
+  absl::Status PutNode(const NodeRow& node);
+  absl::Status DeleteNode(int64_t id);
+  absl::Status PutEdge(const EdgeRow& edge);
+  absl::Status DeleteEdge(int64_t source, int64_t target);
+  // A time of kUnset deletes the row.
+  absl::Status PutRemoval(const RemovalRow& removal);
+  absl::Status Finish();
+
+ private:
+  Connection& sql_;
+  BulkInsert nodes_;
+  BulkInsert edges_;
+};
+
+}  // namespace roledb::storage
+
+#endif  // ROLEDB_STORAGE_GRAPH_ROWS_H_

@@ -1,0 +1,17 @@
+storage_deps = [absl_dep, sqlite_dep, dependency('libxxhash', version: '>=0.8')]
+storage_lib = static_library(
+  'roledb_storage',
+  files(
+    'blocks.cc',
+    'connection.cc',
+    'file.cc',
+    'graph_rows.cc',
+    'label_rows.cc',
+    'meta.cc',
+    'packed_row.cc',
+    'schema.cc',
+    'write_lock.cc',
+  ),
+  include_directories: root_include,
+  dependencies: storage_deps,
+)

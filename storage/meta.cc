@@ -1,0 +1,76 @@
+#include "storage/meta.h"
+
+#include <array>
+#include <utility>
+
+#include "storage/checksum.h"
+
+namespace roledb::storage {
+namespace {
+
+using MetaField = std::pair<absl::string_view, int64_t Meta::*>;
+constexpr std::array kMetaFields = {
+    MetaField{"revision", &Meta::revision},
+    MetaField{"directed", &Meta::directed},
+    MetaField{"pinned_depth", &Meta::pinned_depth},
+    MetaField{"depth", &Meta::depth},
+    MetaField{"nodes", &Meta::nodes},
+    MetaField{"edges", &Meta::edges},
+    MetaField{"events", &Meta::events},
+    MetaField{"node_limit", &Meta::node_limit},
+    MetaField{"next_label", &Meta::next_label},
+    MetaField{"digest", &Meta::digest},
+    MetaField{"window", &Meta::window},
+    MetaField{"latest_time", &Meta::latest_time},
+    MetaField{"second_latest_time", &Meta::second_latest_time},
+};
+
+int64_t MetaChecksum(const Meta& meta) {
+  std::vector<int64_t> numbers = meta.labels_by_level;
+  for (const auto& [name, field] : kMetaFields) numbers.push_back(meta.*field);
+  return static_cast<int64_t>(Hash(numbers));
+}
+
+}  // namespace
+
+absl::StatusOr<Meta> ReadMeta(Connection& sql, bool checked) {
+  Meta meta;
+  std::optional<int64_t> checksum;
+  bool empty = true;
+  RETURN_IF_ERROR(sql.Query("SELECT name, value FROM meta", {}, [&](const Row& row) {
+    empty = false;
+    const absl::string_view wanted = row.Bytes(0);
+    if (wanted == "checksum") checksum = row.Int(1);
+    for (const auto& [name, field] : kMetaFields) {
+      if (name == wanted) meta.*field = row.OptionalInt(1).value_or(kUnset);
+    }
+    return absl::OkStatus();
+  }));
+  std::vector<int64_t> levels;
+  RETURN_IF_ERROR(sql.Query("SELECT labels FROM levels ORDER BY level", {}, [&](const Row& row) {
+    levels.push_back(row.Int(0));
+    return absl::OkStatus();
+  }));
+  if (empty && levels.empty()) return meta;
+  meta.labels_by_level = std::move(levels);
+  if (checked && checksum != MetaChecksum(meta)) {
+    return sql.Damaged("its settings fail their checksum");
+  }
+  return meta;
+}
+
+absl::Status WriteMeta(Connection& sql, const Meta& meta) {
+  constexpr absl::string_view kSet = "REPLACE INTO meta VALUES (?, ?)";
+  for (const auto& [name, field] : kMetaFields) {
+    RETURN_IF_ERROR(sql.Run(kSet, {name, IfSet(meta.*field)}));
+  }
+  RETURN_IF_ERROR(sql.Run(kSet, {absl::string_view("checksum"), MetaChecksum(meta)}));
+  RETURN_IF_ERROR(sql.Run("DELETE FROM levels"));
+  int level = 0;
+  for (const int64_t labels : meta.labels_by_level) {
+    RETURN_IF_ERROR(sql.Run("INSERT INTO levels VALUES (?, ?)", {level++, labels}));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace roledb::storage

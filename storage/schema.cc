@@ -1,0 +1,77 @@
+#include "storage/schema.h"
+
+#include <array>
+
+namespace roledb::storage {
+namespace {
+
+constexpr const char* kVersion1 = R"sql(
+CREATE TABLE meta(name TEXT PRIMARY KEY, value INTEGER) WITHOUT ROWID;
+CREATE TABLE nodes(id INTEGER PRIMARY KEY, name TEXT NOT NULL, last_seen INTEGER);
+CREATE UNIQUE INDEX nodes_by_name ON nodes(name);
+CREATE TABLE edges(source INTEGER, target INTEGER, last_seen INTEGER,
+  PRIMARY KEY(source, target)) WITHOUT ROWID;
+CREATE TABLE removals(source TEXT, target TEXT, time INTEGER NOT NULL,
+  PRIMARY KEY(source, target)) WITHOUT ROWID;
+CREATE TABLE levels(level INTEGER PRIMARY KEY, labels INTEGER NOT NULL);
+CREATE TABLE labels(id INTEGER PRIMARY KEY, level INTEGER, mass INTEGER, checksum INTEGER,
+  definition BLOB);
+CREATE TABLE node_labels(node INTEGER, level INTEGER, label INTEGER, mass INTEGER, checksum INTEGER,
+  PRIMARY KEY(node, level)) WITHOUT ROWID;
+CREATE INDEX node_labels_by_mass ON node_labels(level, mass, label);
+CREATE TABLE blocks(id INTEGER PRIMARY KEY AUTOINCREMENT, level INTEGER, first_slot INTEGER,
+  bytes INTEGER, checksum INTEGER, labels BLOB, UNIQUE(level, first_slot));
+CREATE TABLE block_cells(block INTEGER PRIMARY KEY, checksum INTEGER, cells BLOB);
+
+CREATE VIEW edge_list AS
+  SELECT s.name AS source, t.name AS target, e.last_seen
+  FROM edges e JOIN nodes s ON s.id = e.source JOIN nodes t ON t.id = e.target;
+CREATE VIEW node_list AS
+  SELECT n.name AS node, d.mass AS degree, l.label, l.mass
+  FROM nodes n JOIN node_labels d ON d.node = n.id AND d.level = 0
+  LEFT JOIN node_labels l
+    ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth');
+)sql";
+
+constexpr std::array kMigrations = {kVersion1};
+
+}  // namespace
+
+Migrations CurrentMigrations() { return kMigrations; }
+
+absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations) {
+  int64_t application = 0;
+  int64_t version = 0;
+  int64_t objects = 0;
+  // One statement, so that all three come from one commit.
+  RETURN_IF_ERROR(connection.Query(
+      "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+      "FROM pragma_application_id, pragma_user_version",
+      {}, [&](const Row& row) {
+        application = row.Int(0);
+        version = row.Int(1);
+        objects = row.Int(2);
+        return absl::OkStatus();
+      }));
+  if (application == 0 && version == 0 && objects == 0) return 0;
+  if (application != kApplicationId || version < 1) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        connection.name(), " is not a roledb database: it is another program's SQLite file"));
+  }
+  if (version > std::ssize(migrations)) {
+    return absl::FailedPreconditionError(
+        absl::StrCat(connection.name(), " has format version ", version,
+                     ", and this roledb reads up to version ", migrations.size(),
+                     " (install a newer roledb)"));
+  }
+  return version;
+}
+
+absl::Status Migrate(Connection& connection, Migrations migrations) {
+  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(connection, migrations));
+  for (const char* script : migrations.subspan(version)) RETURN_IF_ERROR(connection.Script(script));
+  return connection.Script(absl::StrCat("PRAGMA application_id = ", kApplicationId,
+                                        "; PRAGMA user_version = ", migrations.size()));
+}
+
+}  // namespace roledb::storage

@@ -1,0 +1,27 @@
+// The tables of a roledb file and the steps between its format versions (docs/file-format.md).
+#ifndef ROLEDB_STORAGE_SCHEMA_H_
+#define ROLEDB_STORAGE_SCHEMA_H_
+
+#include <cstdint>
+#include <span>
+
+#include "storage/connection.h"
+
+namespace roledb::storage {
+
+inline constexpr int64_t kApplicationId = 0x526f6c65;  // "Role"
+
+// Script i takes a file from format version i to i + 1; version 0 is an empty file. A released
+// script never changes: append another.
+using Migrations = std::span<const char* const>;
+Migrations CurrentMigrations();
+
+// The file's version. Fails for a file of another program or of a version past `migrations`.
+absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations);
+
+// Runs the scripts that the file lacks, inside the caller's write transaction.
+absl::Status Migrate(Connection& connection, Migrations migrations);
+
+}  // namespace roledb::storage
+
+#endif  // ROLEDB_STORAGE_SCHEMA_H_

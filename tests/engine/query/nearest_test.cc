@@ -1,0 +1,114 @@
+#include <algorithm>
+
+#include "tests/support/fixtures.h"
+
+namespace roledb::test {
+namespace {
+
+using Ranking = std::vector<std::pair<std::string, int64_t>>;
+
+Ranking FullScan(const Model& model, const Reference& reference, const std::string& node,
+                 const v1::Nearness& nearness) {
+  std::vector<std::tuple<double, size_t, std::string>> all;
+  for (const std::string& other : model.nodes) {
+    const int64_t distance = reference.Distance(node, other);
+    const double relative = reference.Relative(node, other);
+    if (other == node || (nearness.has_max_distance() && distance > nearness.max_distance()) ||
+        (nearness.has_max_relative() && relative > nearness.max_relative())) {
+      continue;
+    }
+    all.emplace_back(nearness.relative() ? relative : static_cast<double>(distance), other.size(), other);
+  }
+  std::sort(all.begin(), all.end());
+  if (nearness.has_k()) all.resize(std::min<size_t>(all.size(), nearness.k()));
+  Ranking ranking;
+  for (const auto& [key, length, other] : all) ranking.emplace_back(other, reference.Distance(node, other));
+  return ranking;
+}
+
+template <typename Reply>
+Ranking RankingOf(const Reply& reply) {
+  Ranking ranking;
+  for (const v1::Neighbour& near : reply.neighbours()) ranking.emplace_back(near.node(), near.distance());
+  return ranking;
+}
+
+v1::Nearness RandomNearness(std::mt19937& random) {
+  v1::Nearness nearness;
+  nearness.set_relative(random() % 2 == 0);
+  const auto radius = random() % 4;
+  if (radius == 0) nearness.set_max_distance(static_cast<int64_t>(random() % 40));
+  if (radius == 1) nearness.set_max_relative(static_cast<double>(random() % 5) / 4);
+  if (radius > 1 || random() % 2 == 0) nearness.set_k(std::array{1, 2, 7, 30, 100'000}[random() % 5]);
+  return nearness;
+}
+
+TEST_CASE("nearest: equals a full scan, ties included, with no, whole and partial tables") {
+  std::mt19937 random(41);
+  for (int round = 0; round < 15; ++round) {
+    CAPTURE(round);
+    // Sparse graphs have many twins and ties, and a label with more holders than an index page.
+    Model model = Model::Of(RandomEdges(random, 220, round % 2 == 0 ? 150 : 420));
+    for (int leaf = 300; leaf < 450; ++leaf) model.Add(absl::StrCat(round % 4 == 0 ? leaf : leaf + 1000), absl::StrCat(leaf));
+    const auto database = InMemory(model.List(), round % 5);
+    if (round % 3 != 0) Must(database->Refresh({}));
+    if (round % 3 == 2) {
+      Add(*database, Edges("3-200"));
+      model.Add("3", "200");
+    }
+    const Reference reference(model, round % 5);
+    for (int query = 0; query < 40; ++query) {
+      v1::NearestRequest request;
+      request.set_node(*std::next(model.nodes.begin(), static_cast<int>(random() % model.nodes.size())));
+      *request.mutable_nearness() = RandomNearness(random);
+      INFO(request.ShortDebugString());
+      REQUIRE(RankingOf(Must(database->Nearest(request))) == FullScan(model, reference, request.node(), request.nearness()));
+    }
+    v1::NearestAllRequest all;
+    *all.mutable_nearness() = RandomNearness(random);
+    const v1::NearestAllReply reply = Must(database->NearestAll(all));
+    REQUIRE(reply.entries_size() == model.nodes.size());
+    for (const auto& entry : reply.entries()) {
+      REQUIRE(RankingOf(entry) == FullScan(model, reference, entry.node(), all.nearness()));
+    }
+  }
+}
+
+TEST_CASE("nearest: bounds leave few labels, and a small budget gives the same answers") {
+  std::mt19937 random(42);
+  const auto database = InMemory(RandomEdges(random, 3000, 9000), 2);
+  std::vector<double> shares;
+  for (int node = 1000; node < 1021; ++node) {
+    v1::NearestRequest request;
+    request.set_node(absl::StrCat(node));
+    const v1::NearestReply reply = Must(database->Nearest(request));
+    CHECK(reply.neighbours_size() == 10);
+    shares.push_back(static_cast<double>(reply.labels_solved()) / reply.labels());
+    CHECK(RankingOf(Must(database->Nearest(request, {.memory_bytes = 4000}))) == RankingOf(reply));
+  }
+  std::sort(shares.begin(), shares.end());
+  CHECK(shares[10] < 0.05);
+  // The table of all pairs does not fit in a megabyte, so each node is searched on its own.
+  CHECK(Must(database->NearestAll({}, {.memory_bytes = 1 << 20})).SerializeAsString() ==
+        Must(database->NearestAll({})).SerializeAsString());
+}
+
+TEST_CASE("limits: work that is too large is refused, naming a depth that then works") {
+  std::mt19937 random(43);
+  const auto database = InMemory(RandomEdges(random, 1500, 9000), 4);
+  const CallOptions tight = {.memory_bytes = 400'000};
+  constexpr auto kRefused = absl::StatusCode::kResourceExhausted;
+  ExpectError(Ask(*database, "900", "901", {}, tight).status(), kRefused, "depth 3 fits");
+  CHECK(Ask(*database, "900", "901", DepthOf(3), tight).ok());
+  ExpectError(Ask(*database, "0", "1", {}, {.time_limit_seconds = 1e-3}).status(), kRefused, "--time-limit");
+  v1::NearestRequest nearest;
+  nearest.set_node("900");
+  ExpectError(database->Nearest(nearest, tight).status(), kRefused, "fits (use --depth");
+  ExpectError(database->Matrix({}, tight).status(), kRefused, "depth 0 fits");
+  ExpectError(database->Refresh({}, tight).status(), kRefused, "a refresh at depth 4 needs about");
+  CHECK(Must(database->Stats({})).levels(1).labels_stored() == 0);
+  ExpectError(Ask(*database, "0", "1", {}, {.cancelled = [] { return true; }}).status(), absl::StatusCode::kCancelled, "cancelled");
+}
+
+}  // namespace
+}  // namespace roledb::test

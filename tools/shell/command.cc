@@ -1,0 +1,117 @@
+#include "tools/shell/command.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "engine/text.h"
+#include "tools/shell/console.h"
+
+namespace roledb::shell {
+
+void Context::Declare(Arguments& arguments) {
+  arguments.Section("Common options");
+  arguments.Flag("--json", "Print the reply message as JSON", [this] { format_ = "json"; });
+  arguments.Count("--threads", 0, "Cores to use (default: all)", [this](int n) { options_.threads = n; });
+  arguments.Option("--memory", "SIZE", "Refuse work that needs more (default: half of the memory)",
+                   [this](const std::string& text) -> absl::Status {
+                     ASSIGN_OR_RETURN(options_.memory_bytes, ParseBytes(text));
+                     return absl::OkStatus();
+                   });
+  arguments.Number("--time-limit", "Refuse a query estimated at more seconds (default 60; 0: no limit)",
+                   [this](double seconds) { options_.time_limit_seconds = seconds; });
+}
+
+void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra) {
+  formats_ = {"tsv", "csv", "json"};
+  formats_.insert(formats_.end(), extra.begin(), extra.end());
+  Arguments::Choices<std::string> choices;
+  for (const std::string& format : formats_) choices.emplace_back(format, format);
+  arguments.Text("-o,--output", "FILE", &output_path_, "Write here; the ending picks the format");
+  arguments.Choice("--format", choices, "Default: aligned on a terminal, otherwise tsv",
+                   [this](const std::string& format) { format_ = format; });
+}
+
+absl::Status Context::Start(Database& database) {
+  database_ = &database;
+  options_.cancelled = [] { return CaughtSignal() != 0; };
+  options_.progress = ShowProgress;
+  options_.note = [](const std::string& note) { Say("note: " + note); };
+  for (const std::string& format : formats_) {
+    if (format_.empty() && absl::EndsWithIgnoreCase(output_path_, format == "markdown" ? ".md" : "." + format)) {
+      format_ = format;
+    }
+  }
+  ASSIGN_OR_RETURN(output_, report::Output::Open(output_path_));
+  if (!output_->is_terminal()) return absl::OkStatus();
+  return format_ == "npy" ? UsageError("npy is binary: give -o FILE") : absl::OkStatus();
+}
+
+report::Output& Context::output() const {
+  if (output_->is_terminal()) EndProgress();
+  return *output_;
+}
+
+report::Table& Context::table() {
+  report::Output& out = output();
+  if (!table_) {
+    report::Style style = format_.empty() && out.is_terminal() ? report::Style::kAligned : report::Style::kTsv;
+    if (format_ == "csv") style = report::Style::kCsv;
+    if (format_ == "markdown") style = report::Style::kMarkdown;
+    table_.emplace(out, style);
+  }
+  return *table_;
+}
+
+absl::Status Context::PrintJson(const google::protobuf::Message& reply) const {
+  return PrintLine(ToJson(reply));
+}
+
+absl::Status Context::PrintLine(absl::string_view line) const {
+  return output().Write(absl::StrCat(line, "\n"));
+}
+
+absl::Status Context::Finish() {
+  if (table_) RETURN_IF_ERROR(table_->Finish());
+  return output().Finish();
+}
+
+void DeclareDepth(Arguments& arguments, v1::Depth* depth, const std::string& help) {
+  arguments.Option("--depth", "N|auto", help, [depth](const std::string& text) {
+    if (uint32_t level = 0; absl::SimpleAtoi(text, &level)) {
+      depth->set_level(level);
+    } else if (text == "auto") {
+      depth->set_automatic(true);
+    } else {
+      return UsageError("expected a level or auto, found " + Quoted(text));
+    }
+    return absl::OkStatus();
+  });
+}
+
+std::string ToJson(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.preserve_proto_field_names = true;
+#if GOOGLE_PROTOBUF_VERSION >= 5026000
+  options.always_print_fields_with_no_presence = true;
+#else
+  options.always_print_primitive_fields = true;
+#endif
+  std::string json;
+  // It fails only for text that is not UTF-8, and the engine lets none into a reply.
+  return google::protobuf::util::MessageToJsonString(message, &json, options).ok() ? json : "null";
+}
+
+absl::Status WriteNodeList(const Context& context, const std::vector<std::string>& nodes) {
+  if (!absl::EndsWith(context.output_path(), ".npy")) return absl::OkStatus();
+  const std::string path = absl::StrCat(absl::StripSuffix(context.output_path(), ".npy"), ".nodes.txt");
+  std::string text;
+  for (const std::string& node : nodes) absl::StrAppend(&text, Printable(node), "\n");
+  RETURN_IF_ERROR(report::WriteFile(path, text));
+  Say("note: the node of each row is in " + path);
+  return absl::OkStatus();
+}
+
+}  // namespace roledb::shell

@@ -1,0 +1,105 @@
+#include "tools/shell/dispatch.h"
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_format.h"
+#include "engine/query/suggestion.h"
+#include "tools/shell/console.h"
+
+namespace roledb::shell {
+namespace {
+
+// A command with its arguments declared.
+struct Invocation {
+  Invocation(const CommandInfo& info, bool in_shell)
+      : command(info.make()),
+        arguments(in_shell ? info.name : "roledb " + info.name, info.summary, Examples(info, in_shell)) {
+    if (!in_shell) arguments.Required("DB", &path, "The database file");
+    command->Declare(arguments, context);
+    context.Declare(arguments);
+  }
+
+  static std::string Examples(const CommandInfo& info, bool in_shell) {
+    const std::string start = in_shell ? info.name : absl::StrCat("roledb ", info.name, " net.db");
+    std::string text;
+    for (const std::string& example : info.examples) {
+      absl::StrAppend(&text, text.empty() ? "  " : "\n  ", start, example.empty() ? "" : " ", example);
+    }
+    return text;
+  }
+
+  std::unique_ptr<Command> command;
+  Context context;
+  std::string path;
+  Arguments arguments;
+};
+
+absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
+  Suggestion suggestion(name);
+  for (const CommandInfo& info : AllCommands()) {
+    if (info.name == name) return &info;
+    suggestion.Consider(info.name);
+  }
+  const std::string hint = suggestion.Text();
+  return UsageError(absl::StrCat("no command ", Quoted(name), hint.empty() ? " (`help` lists them)" : hint));
+}
+
+}  // namespace
+
+const std::vector<CommandInfo>& AllCommands() {
+  static const std::vector<CommandInfo> kCommands = [] {
+    std::vector<CommandInfo> all;
+    for (const auto group : {UpdateCommands, QueryCommands, UpkeepCommands}) {
+      for (CommandInfo& info : group()) all.push_back(std::move(info));
+    }
+    return all;
+  }();
+  return kCommands;
+}
+
+absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* open) {
+  ASSIGN_OR_RETURN(const CommandInfo* info, FindCommand(words[0]));
+  Invocation call(*info, open != nullptr);
+  const absl::StatusOr<bool> parsed = call.arguments.Parse({words.begin() + 1, words.end()});
+  if (parsed.ok() && !*parsed) {
+    RETURN_IF_ERROR(report::WriteFile("-", call.arguments.Help()));
+    return 0;
+  }
+  if (const absl::Status usage = parsed.ok() ? call.command->Check() : parsed.status(); !usage.ok()) {
+    return UsageError(absl::StrCat(usage.message(), " (see `", open != nullptr ? "" : "roledb ",
+                                   info->name, " --help`)"));
+  }
+  std::unique_ptr<Database> own;
+  if (open == nullptr) {
+    ASSIGN_OR_RETURN(own, Database::Open(call.path, {.create = info->creates_database}));
+  }
+  const absl::Cleanup wipe = EndProgress;
+  RETURN_IF_ERROR(call.context.Start(open != nullptr ? *open : *own));
+  RETURN_IF_ERROR(call.command->Run(call.context));
+  if (const absl::Status status = call.context.Finish();
+      call.context.exit_status == 0 || !report::IsClosedPipe(status)) {
+    RETURN_IF_ERROR(status);
+  }
+  return call.context.exit_status;
+}
+
+std::string CommandList() {
+  std::string text;
+  for (const CommandInfo& info : AllCommands()) {
+    absl::StrAppendFormat(&text, "  %-10s%s\n", info.name, info.summary);
+  }
+  return text;
+}
+
+std::vector<std::string> OptionsOf(const std::string& command) {
+  const absl::StatusOr<const CommandInfo*> info = FindCommand(command);
+  if (!info.ok()) return {};
+  return Invocation(**info, true).arguments.OptionNames();
+}
+
+int ReportFailure(const absl::Status& status, absl::string_view place) {
+  if (status.ok() || report::IsClosedPipe(status)) return 0;
+  Say(absl::StrCat("roledb: ", place, status.message()));
+  return IsUsageError(status) ? 2 : 1;
+}
+
+}  // namespace roledb::shell

@@ -1,0 +1,96 @@
+// refresh, stats, verify and compact.
+#include "engine/text.h"
+#include "tools/shell/command.h"
+#include "tools/shell/console.h"
+
+namespace roledb::shell {
+namespace {
+
+using Facts = std::vector<std::pair<std::string, std::string>>;
+
+absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply, const Facts& facts) {
+  if (context.json()) return context.PrintJson(reply);
+  report::Table& table = context.table();
+  RETURN_IF_ERROR(table.Header({"name", "value"}));
+  for (const auto& [name, value] : facts) RETURN_IF_ERROR(table.Text(name).Text(value).EndRow());
+  return absl::OkStatus();
+}
+
+std::string Shown(int64_t number) { return absl::StrCat(number); }
+std::string YesNo(bool flag) { return flag ? "yes" : "no"; }
+
+class Plain : public Command {
+ public:
+  void Declare(Arguments& /*arguments*/, Context& /*context*/) override {}
+};
+
+class Refresh : public Plain {
+ public:
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().Refresh({}, context.options()));
+    return PrintFacts(context, reply,
+                      {{"pairs_computed", Shown(reply.pairs_computed())},
+                       {"bytes_written", Shown(reply.bytes_written())},
+                       {"depth", Shown(reply.depth())}});
+  }
+};
+
+class Stats : public Plain {
+ public:
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().Stats({}, context.options()));
+    Facts facts = {{"nodes", Shown(reply.nodes())},
+                   {"edges", Shown(reply.edges())},
+                   {"depth", Shown(reply.depth())},
+                   {"automatic_depth", YesNo(reply.automatic_depth())},
+                   {"depth_fits", YesNo(reply.depth_fits())},
+                   {"directed", YesNo(reply.directed())},
+                   {"revision", Shown(reply.revision())},
+                   {"events", Shown(reply.events())}};
+    for (const auto& level : reply.levels()) {
+      if (level.level() > reply.depth()) break;
+      facts.emplace_back(absl::StrCat("labels_on_level_", level.level()), Shown(level.labels()));
+    }
+    facts.insert(facts.end(), {{"pairs_missing", Shown(reply.pairs_missing())},
+                               {"file_bytes", Shown(reply.file_bytes())},
+                               {"free_bytes", Shown(reply.free_bytes())},
+                               {"log_bytes", Shown(reply.log_bytes())},
+                               {"format_version", Shown(reply.format_version())}});
+    return PrintFacts(context, reply, facts);
+  }
+};
+
+class Verify : public Plain {
+ public:
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().Verify({}, context.options()));
+    for (const std::string& problem : reply.problems()) Say("roledb: " + problem);
+    context.exit_status = reply.ok() ? 0 : 1;
+    return PrintFacts(context, reply,
+                      {{"ok", YesNo(reply.ok())},
+                       {"labels_checked", Shown(reply.labels_checked())},
+                       {"cells_checked", Shown(reply.cells_checked())}});
+  }
+};
+
+class Compact : public Plain {
+ public:
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().Compact({}, context.options()));
+    return PrintFacts(context, reply,
+                      {{"bytes_before", Shown(reply.bytes_before())}, {"bytes_after", Shown(reply.bytes_after())}});
+  }
+};
+
+}  // namespace
+
+std::vector<CommandInfo> UpkeepCommands() {
+  return {
+      {"refresh", "Store the label pairs that the distance tables lack", {"", "--threads 1"}, Make<Refresh>},
+      {"stats", "Sizes and settings", {"", "--json"}, Make<Stats>},
+      {"verify", "Recompute everything from the edges and compare", {""}, Make<Verify>},
+      {"compact", "Return free space to the file system", {""}, Make<Compact>},
+  };
+}
+
+}  // namespace roledb::shell
