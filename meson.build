@@ -10,6 +10,9 @@ cpp = meson.get_compiler('cpp')
 # GCC asks for every field even where a default member initialiser gives it.
 add_project_arguments('-Wno-missing-field-initializers', language: 'cpp')
 root_include = include_directories('.')
+# Most of a file's compile time goes to Abseil's and protobuf's headers, so each folder is compiled
+# as one unit. Names in unnamed namespaces must therefore differ within a folder.
+as_one_unit = ['unity=on', 'unity_size=100']
 
 absl_dep = []
 foreach part : ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
@@ -25,7 +28,7 @@ subdir('engine')
 subdir('tools')
 
 # Declared here so that it is built as build/roledb.
-roledb_tool = executable('roledb', 'tools/shell/main.cc', dependencies: shell_dep, install: true)
+roledb_tool = executable('roledb', link_whole: shell_lib, link_with: arguments_lib, dependencies: shell_deps, install: true)
 
 if get_option('tests')
   subdir('tests')

@@ -35,21 +35,24 @@ auto Call(const CallOptions& options, Body body) -> decltype(body(std::declval<W
 
 // `out` is a reply or a sink.
 template <typename Request, typename Out>
-absl::Status Query(Sessions& sessions, const Request& request, const CallOptions& options, Out& out) {
+absl::Status Query(Sessions& sessions, const Request& request, const CallOptions& options,
+                   Out& out) {
   return Call(options, [&](Work& work) {
     return sessions.Read([&](Session& session) { return Answer(session, request, work, out); });
   });
 }
 
 template <typename Reply, typename Request>
-absl::StatusOr<Reply> Single(Sessions& sessions, const Request& request, const CallOptions& options) {
+absl::StatusOr<Reply> Single(Sessions& sessions, const Request& request,
+                             const CallOptions& options) {
   Reply reply;
   RETURN_IF_ERROR(Query(sessions, request, options, reply));
   return reply;
 }
 
 template <typename Reply, typename Request>
-absl::StatusOr<Reply> Merged(Sessions& sessions, const Request& request, const CallOptions& options) {
+absl::StatusOr<Reply> Merged(Sessions& sessions, const Request& request,
+                             const CallOptions& options) {
   Reply reply;
   const Sink<Reply> merge = [&](const Reply& part) {
     reply.MergeFrom(part);
@@ -69,7 +72,8 @@ void RefreshAfter(Sessions& sessions, v1::RefreshPolicy policy, Work& work, Repl
   } else if (*refreshed) {
     *reply.mutable_refresh() = **refreshed;
   } else {
-    reply.add_notes("tables not refreshed, as that would take long; queries are exact without them");
+    reply.add_notes(
+        "tables not refreshed, as that would take long; queries are exact without them");
   }
 }
 
@@ -102,7 +106,8 @@ absl::StatusOr<std::unique_ptr<Database>> Database::OpenInMemory() {
   return database;
 }
 
-absl::StatusOr<v1::ApplyReply> Database::Apply(const v1::ApplyRequest& request, const CallOptions& options) {
+absl::StatusOr<v1::ApplyReply> Database::Apply(const v1::ApplyRequest& request,
+                                               const CallOptions& options) {
   return Call(options, [&](Work& work) -> absl::StatusOr<v1::ApplyReply> {
     Batch batch;
     for (int i = 0; i < request.updates_size(); ++i) {
@@ -120,7 +125,8 @@ absl::StatusOr<v1::ApplyReply> Database::Apply(const v1::ApplyRequest& request, 
   });
 }
 
-absl::StatusOr<v1::IngestReply> Database::Ingest(const v1::IngestRequest& request, const CallOptions& options) {
+absl::StatusOr<v1::IngestReply> Database::Ingest(const v1::IngestRequest& request,
+                                                 const CallOptions& options) {
   return Call(options, [&](Work& work) -> absl::StatusOr<v1::IngestReply> {
     ASSIGN_OR_RETURN(v1::IngestReply reply, IngestSources(*state_, request, work));
     const bool unspecified = request.refresh() == v1::REFRESH_POLICY_UNSPECIFIED;
@@ -129,32 +135,38 @@ absl::StatusOr<v1::IngestReply> Database::Ingest(const v1::IngestRequest& reques
   });
 }
 
-absl::StatusOr<v1::RefreshReply> Database::Refresh(const v1::RefreshRequest& /*request*/, const CallOptions& options) {
+absl::StatusOr<v1::RefreshReply> Database::Refresh(const v1::RefreshRequest& /*request*/,
+                                                   const CallOptions& options) {
   return Call(options, [&](Work& work) -> absl::StatusOr<v1::RefreshReply> {
     ASSIGN_OR_RETURN(const auto reply, RefreshTables(*state_, false, work));
     return reply.value_or(v1::RefreshReply());
   });
 }
 
-absl::StatusOr<v1::VerifyReply> Database::Verify(const v1::VerifyRequest& /*request*/, const CallOptions& options) {
+absl::StatusOr<v1::VerifyReply> Database::Verify(const v1::VerifyRequest& /*request*/,
+                                                 const CallOptions& options) {
   return Call(options, [&](Work& work) { return VerifyFile(*state_, work); });
 }
 
-absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*request*/, const CallOptions& options) {
+absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*request*/,
+                                                   const CallOptions& options) {
   return Call(options, [&](Work& work) { return CompactFile(*state_, work); });
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
-#define ROLEDB_QUERY(Name)                                                                        \
-  absl::StatusOr<v1::Name##Reply> Database::Name(const v1::Name##Request& request, const CallOptions& options) { \
-    return Single<v1::Name##Reply>(*state_, request, options);                                   \
+#define ROLEDB_QUERY(Name)                                                         \
+  absl::StatusOr<v1::Name##Reply> Database::Name(const v1::Name##Request& request, \
+                                                 const CallOptions& options) {     \
+    return Single<v1::Name##Reply>(*state_, request, options);                     \
   }
-#define ROLEDB_LONG_QUERY(Name)                                                                   \
-  absl::StatusOr<v1::Name##Reply> Database::Name(const v1::Name##Request& request, const CallOptions& options) { \
-    return Merged<v1::Name##Reply>(*state_, request, options);                                   \
-  }                                                                                               \
-  absl::Status Database::Name(const v1::Name##Request& request, const CallOptions& options, const Sink<v1::Name##Reply>& sink) { \
-    return Query(*state_, request, options, sink);                                               \
+#define ROLEDB_LONG_QUERY(Name)                                                             \
+  absl::StatusOr<v1::Name##Reply> Database::Name(const v1::Name##Request& request,          \
+                                                 const CallOptions& options) {              \
+    return Merged<v1::Name##Reply>(*state_, request, options);                              \
+  }                                                                                         \
+  absl::Status Database::Name(const v1::Name##Request& request, const CallOptions& options, \
+                              const Sink<v1::Name##Reply>& sink) {                          \
+    return Query(*state_, request, options, sink);                                          \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 

@@ -41,26 +41,42 @@ class Database {
   ~Database();
 
   // When these return OK, their commits are on disk.
-  absl::StatusOr<v1::ApplyReply> Apply(const v1::ApplyRequest& request, const CallOptions& options = {});
-  absl::StatusOr<v1::IngestReply> Ingest(const v1::IngestRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::ApplyReply> Apply(const v1::ApplyRequest& request,
+                                       const CallOptions& options = {});
+  absl::StatusOr<v1::IngestReply> Ingest(const v1::IngestRequest& request,
+                                         const CallOptions& options = {});
 
   // Exact and current, whether or not Refresh has run.
-  absl::StatusOr<v1::DistanceReply> Distance(const v1::DistanceRequest& request, const CallOptions& options = {});
-  absl::StatusOr<v1::DistancesReply> Distances(const v1::DistancesRequest& request, const CallOptions& options = {});
-  absl::Status Distances(const v1::DistancesRequest& request, const CallOptions& options, const Sink<v1::DistancesReply>& sink);
-  absl::StatusOr<v1::NearestReply> Nearest(const v1::NearestRequest& request, const CallOptions& options = {});
-  absl::Status Nearest(const v1::NearestRequest& request, const CallOptions& options, const Sink<v1::NearestReply>& sink);
-  absl::StatusOr<v1::NearestAllReply> NearestAll(const v1::NearestAllRequest& request, const CallOptions& options = {});
-  absl::Status NearestAll(const v1::NearestAllRequest& request, const CallOptions& options, const Sink<v1::NearestAllReply>& sink);
-  absl::StatusOr<v1::MatrixReply> Matrix(const v1::MatrixRequest& request, const CallOptions& options = {});
-  absl::Status Matrix(const v1::MatrixRequest& request, const CallOptions& options, const Sink<v1::MatrixReply>& sink);
-  absl::StatusOr<v1::ListNodesReply> ListNodes(const v1::ListNodesRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::DistanceReply> Distance(const v1::DistanceRequest& request,
+                                             const CallOptions& options = {});
+  absl::StatusOr<v1::DistancesReply> Distances(const v1::DistancesRequest& request,
+                                               const CallOptions& options = {});
+  absl::Status Distances(const v1::DistancesRequest& request, const CallOptions& options,
+                         const Sink<v1::DistancesReply>& sink);
+  absl::StatusOr<v1::NearestReply> Nearest(const v1::NearestRequest& request,
+                                           const CallOptions& options = {});
+  absl::Status Nearest(const v1::NearestRequest& request, const CallOptions& options,
+                       const Sink<v1::NearestReply>& sink);
+  absl::StatusOr<v1::NearestAllReply> NearestAll(const v1::NearestAllRequest& request,
+                                                 const CallOptions& options = {});
+  absl::Status NearestAll(const v1::NearestAllRequest& request, const CallOptions& options,
+                          const Sink<v1::NearestAllReply>& sink);
+  absl::StatusOr<v1::MatrixReply> Matrix(const v1::MatrixRequest& request,
+                                         const CallOptions& options = {});
+  absl::Status Matrix(const v1::MatrixRequest& request, const CallOptions& options,
+                      const Sink<v1::MatrixReply>& sink);
+  absl::StatusOr<v1::ListNodesReply> ListNodes(const v1::ListNodesRequest& request,
+                                               const CallOptions& options = {});
 
-  absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request, const CallOptions& options = {});
-  absl::StatusOr<v1::StatsReply> Stats(const v1::StatsRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request,
+                                           const CallOptions& options = {});
+  absl::StatusOr<v1::StatsReply> Stats(const v1::StatsRequest& request,
+                                       const CallOptions& options = {});
   // Damage that it finds is listed in the reply; the status is still OK.
-  absl::StatusOr<v1::VerifyReply> Verify(const v1::VerifyRequest& request, const CallOptions& options = {});
-  absl::StatusOr<v1::CompactReply> Compact(const v1::CompactRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::VerifyReply> Verify(const v1::VerifyRequest& request,
+                                         const CallOptions& options = {});
+  absl::StatusOr<v1::CompactReply> Compact(const v1::CompactRequest& request,
+                                           const CallOptions& options = {});
 
  private:
   class State;

@@ -18,10 +18,18 @@ kernel_lib = static_library(
   override_options: ['unity=off'],
 )
 
-engine_lib = static_library(
-  'roledb_engine',
-  files(
-    'database.cc',
+engine_parts = {
+  'model': files(
+    'text.cc',
+    'work.cc',
+    'graph/apply.cc',
+    'graph/batch.cc',
+    'graph/graph.cc',
+    'labels/label_store.cc',
+    'labels/labeling.cc',
+    'labels/stable_depth.cc',
+  ),
+  'distance': files(
     'distance/bags.cc',
     'distance/grid.cc',
     'distance/nearest.cc',
@@ -30,14 +38,19 @@ engine_lib = static_library(
     'distance/table_builder.cc',
     'distance/table_plan.cc',
     'distance/transport.cc',
-    'graph/apply.cc',
-    'graph/batch.cc',
-    'graph/graph.cc',
-    'input/ingest.cc',
-    'input/pair_file.cc',
-    'labels/label_store.cc',
-    'labels/labeling.cc',
-    'labels/stable_depth.cc',
+  ),
+  'store': files(
+    'store/cell_reader.cc',
+    'store/commit.cc',
+    'store/label_codec.cc',
+    'store/load.cc',
+    'store/session.cc',
+    'store/sessions.cc',
+    'upkeep/refresh.cc',
+    'upkeep/stats.cc',
+    'upkeep/verify.cc',
+  ),
+  'query': files(
     'query/distance.cc',
     'query/list_nodes.cc',
     'query/mass_index.cc',
@@ -45,27 +58,30 @@ engine_lib = static_library(
     'query/neighbours.cc',
     'query/scene.cc',
     'query/whole_table.cc',
-    'store/cell_reader.cc',
-    'store/commit.cc',
-    'store/label_codec.cc',
-    'store/load.cc',
-    'store/session.cc',
-    'store/sessions.cc',
-    'text.cc',
-    'upkeep/refresh.cc',
-    'upkeep/stats.cc',
-    'upkeep/verify.cc',
-    'work.cc',
   ),
-  cpp_args: '-DROLEDB_VERSION="@0@"'.format(meson.project_version()),
-  include_directories: root_include,
-  dependencies: engine_deps,
-  link_with: [kernel_lib, storage_lib, proto_lib],
-)
+  'input': files(
+    'input/ingest.cc',
+    'input/pair_file.cc',
+  ),
+  'api': files(
+    'database.cc',
+  ),
+}
+engine_libs = [kernel_lib, storage_lib, proto_lib]
+foreach part, sources : engine_parts
+  engine_libs += static_library(
+    'roledb_' + part,
+    sources,
+    cpp_args: '-DROLEDB_VERSION="@0@"'.format(meson.project_version()),
+    include_directories: root_include,
+    dependencies: engine_deps,
+    override_options: as_one_unit + (part == 'distance' ? [] : ['optimization=2']),
+  )
+endforeach
 
 # For our own tools and tests, which may see behind database.h.
 engine_dep = declare_dependency(
   include_directories: root_include,
   dependencies: engine_deps,
-  link_with: engine_lib,
+  link_with: engine_libs,
 )

@@ -86,7 +86,8 @@ std::string Printable(absl::string_view text) {
 
 std::string Quoted(absl::string_view text) {
   constexpr size_t kShown = 80;
-  return absl::StrCat("\"", Printable(text.substr(0, kShown)), text.size() > kShown ? "...\"" : "\"");
+  return absl::StrCat("\"", Printable(text.substr(0, kShown)),
+                      text.size() > kShown ? "...\"" : "\"");
 }
 
 std::string HumanBytes(double bytes) {

@@ -43,7 +43,8 @@ struct Block {
 absl::Status UpdateDirectory(Connection& sql, int level, Directory& directory);
 absl::StatusOr<std::unique_ptr<Block>> ReadBlock(Connection& sql, const BlockEntry& entry);
 
-// Appends the rows of `labels`, each from PackRow, as one or more blocks. Returns the last one's id.
+// Appends the rows of `labels`, each from PackRow, as one or more blocks. Returns the last one's
+// id.
 absl::StatusOr<int64_t> AppendRows(Connection& sql, int level, size_t first_slot,
                                    std::span<const int64_t> labels,
                                    std::span<const std::string> rows);

@@ -91,7 +91,8 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
   const absl::Cleanup reset = [statement] { sqlite3_reset(statement); };
   int index = 0;
   for (const Value& value : values) {
-    if (const int code = BindValue(statement, ++index, value); code != SQLITE_OK) return Error(code);
+    if (const int code = BindValue(statement, ++index, value); code != SQLITE_OK)
+      return Error(code);
   }
   int code = SQLITE_OK;
   while ((code = sqlite3_step(statement)) == SQLITE_ROW) RETURN_IF_ERROR(visit(Row(statement)));

@@ -156,14 +156,14 @@ absl::Status File::Compact(const KeepWaiting& keep_waiting) {
 
 absl::StatusOr<FileSizes> File::Sizes() {
   FileSizes sizes;
-  RETURN_IF_ERROR(sql().Query(
-      "SELECT page_count * page_size, freelist_count * page_size "
-      "FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
-      {}, [&](const Row& row) {
-        sizes.file = row.Int(0);
-        sizes.free = row.Int(1);
-        return absl::OkStatus();
-      }));
+  RETURN_IF_ERROR(
+      sql().Query("SELECT page_count * page_size, freelist_count * page_size "
+                  "FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
+                  {}, [&](const Row& row) {
+                    sizes.file = row.Int(0);
+                    sizes.free = row.Int(1);
+                    return absl::OkStatus();
+                  }));
   sizes.available = INT64_MAX / 2;
   if (!location_.in_memory) {
     sizes.log = SizeOrZero(location_.path + "-wal");

@@ -77,12 +77,12 @@ absl::StatusOr<std::optional<HeldLabel>> LabelOfNode(Connection& sql, absl::stri
 absl::StatusOr<std::vector<std::string>> NodesWithLabel(Connection& sql, int level,
                                                         HeldLabel held) {
   std::vector<std::string> names;
-  RETURN_IF_ERROR(sql.Query(
-      "SELECT name, checksum FROM node_labels INDEXED BY node_labels_by_mass "
-      "LEFT JOIN nodes ON id = node WHERE level = ? AND mass = ? AND label = ?",
-      {level, held.mass, held.label}, [&](const Row& row) {
-        return CheckHeld(sql, names.emplace_back(row.Bytes(0)), level, held, row.Int(1));
-      }));
+  RETURN_IF_ERROR(
+      sql.Query("SELECT name, checksum FROM node_labels INDEXED BY node_labels_by_mass "
+                "LEFT JOIN nodes ON id = node WHERE level = ? AND mass = ? AND label = ?",
+                {level, held.mass, held.label}, [&](const Row& row) {
+                  return CheckHeld(sql, names.emplace_back(row.Bytes(0)), level, held, row.Int(1));
+                }));
   if (names.empty()) return sql.Damaged(absl::StrCat("no node holds label ", held.label));
   return names;
 }

@@ -14,4 +14,5 @@ storage_lib = static_library(
   ),
   include_directories: root_include,
   dependencies: storage_deps,
+  override_options: as_one_unit,
 )

@@ -27,7 +27,8 @@ void PackChunk(const int64_t* values, char* out) {
   }
 }
 
-constexpr auto kChunkPackers = []<unsigned... kWidths>(std::integer_sequence<unsigned, kWidths...>) {
+constexpr auto kChunkPackers =
+    []<unsigned... kWidths>(std::integer_sequence<unsigned, kWidths...>) {
   return std::array{&PackChunk<kWidths>...};
 }
 (std::make_integer_sequence<unsigned, 64>());

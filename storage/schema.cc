@@ -44,25 +44,24 @@ absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations mig
   int64_t version = 0;
   int64_t objects = 0;
   // One statement, so that all three come from one commit.
-  RETURN_IF_ERROR(connection.Query(
-      "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
-      "FROM pragma_application_id, pragma_user_version",
-      {}, [&](const Row& row) {
-        application = row.Int(0);
-        version = row.Int(1);
-        objects = row.Int(2);
-        return absl::OkStatus();
-      }));
+  RETURN_IF_ERROR(
+      connection.Query("SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+                       "FROM pragma_application_id, pragma_user_version",
+                       {}, [&](const Row& row) {
+                         application = row.Int(0);
+                         version = row.Int(1);
+                         objects = row.Int(2);
+                         return absl::OkStatus();
+                       }));
   if (application == 0 && version == 0 && objects == 0) return 0;
   if (application != kApplicationId || version < 1) {
     return absl::FailedPreconditionError(absl::StrCat(
         connection.name(), " is not a roledb database: it is another program's SQLite file"));
   }
   if (version > std::ssize(migrations)) {
-    return absl::FailedPreconditionError(
-        absl::StrCat(connection.name(), " has format version ", version,
-                     ", and this roledb reads up to version ", migrations.size(),
-                     " (install a newer roledb)"));
+    return absl::FailedPreconditionError(absl::StrCat(
+        connection.name(), " has format version ", version,
+        ", and this roledb reads up to version ", migrations.size(), " (install a newer roledb)"));
   }
   return version;
 }

@@ -8,11 +8,11 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 
-#define RETURN_IF_ERROR(expression)                                \
-  do {                                                             \
-    if (absl::Status failure_ = (expression); !failure_.ok()) {    \
-      return failure_;                                             \
-    }                                                              \
+#define RETURN_IF_ERROR(expression)                             \
+  do {                                                          \
+    if (absl::Status failure_ = (expression); !failure_.ok()) { \
+      return failure_;                                          \
+    }                                                           \
   } while (false)
 
 #define ROLEDB_JOIN_EXPANDED(a, b) a##b

@@ -3,11 +3,12 @@ if not doctest_dep.found()
   cpp.has_header('doctest/doctest.h', required: true)
 endif
 
-test_main = static_library(
-  'test_main',
-  'main.cc',
+test_base = static_library(
+  'test_base',
+  ['main.cc', 'support/reference.cc'],
+  include_directories: root_include,
   dependencies: doctest_dep,
-  override_options: ['werror=false', 'optimization=0'],
+  override_options: ['werror=false', 'optimization=2'],
 )
 unit_tests = executable(
   'roledb_tests',
@@ -22,12 +23,11 @@ unit_tests = executable(
     'engine/upkeep/refresh_test.cc',
     'storage/packed_row_test.cc',
     'support/fixtures.cc',
-    'support/reference.cc',
   ),
   dependencies: [engine_dep, doctest_dep],
-  link_with: test_main,
+  link_with: test_base,
   cpp_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',
   # The tests are many and their time is spent in the engine, so they are built for a quick build.
-  override_options: ['werror=false', 'optimization=0', 'unity=on', 'unity_size=6'],
+  override_options: ['werror=false', 'optimization=0', 'unity=on', 'unity_size=12'],
 )
 test('unit', unit_tests, timeout: 1200)

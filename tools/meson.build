@@ -1,19 +1,32 @@
+shell_deps = [engine_dep, dependency('libedit')]
+
+# Nothing here is hot, and CLI11 is slow to optimise.
+arguments_lib = static_library(
+  'roledb_arguments',
+  'shell/arguments.cc',
+  dependencies: [engine_dep.partial_dependency(includes: true), absl_dep, dependency('CLI11', include_type: 'system')],
+  override_options: ['optimization=0'],
+)
 shell_lib = static_library(
   'roledb_shell',
   files(
     'report/output.cc',
     'report/table.cc',
-    'shell/arguments.cc',
     'shell/command.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
+    'shell/main.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',
     'shell/update_commands.cc',
     'shell/upkeep_commands.cc',
   ),
-  dependencies: [engine_dep, dependency('CLI11', include_type: 'system'), dependency('libedit')],
-  # Nothing here is hot, and CLI11 takes minutes to optimise.
-  override_options: ['optimization=1'],
+  dependencies: shell_deps,
+  override_options: as_one_unit + ['optimization=1'],
 )
-shell_dep = declare_dependency(link_with: shell_lib, dependencies: engine_dep)
+
+if get_option('bench')
+  executable('bench_driver', 'bench/driver.cc', dependencies: engine_dep, override_options: ['optimization=1'])
+  # LEMON 1.3 uses allocator members that C++20 removed.
+  executable('bench_solvers', 'bench/solvers.cc', override_options: ['cpp_std=c++17'])
+endif

@@ -47,8 +47,9 @@ SideBags MakeBags(const LabelStore& labels, int level, std::span<const LabelId> 
       bags.Open(children.empty() ? 0 : labels[children[0].label].mass);
       if (level == 0) bags.Append({static_cast<int32_t>(labels[id].degree[side]), 1});
       for (const Child child : children) {
-        bags.Append({closed_form ? static_cast<int32_t>(labels[child.label].mass) : place(child.label),
-                     child.count});
+        bags.Append(
+            {closed_form ? static_cast<int32_t>(labels[child.label].mass) : place(child.label),
+             child.count});
       }
     }
   }

@@ -42,7 +42,8 @@ void Grid::Grow(size_t rows, size_t columns) {
     const size_t cell = wide_ ? 8 : 4;
     const size_t capacity = rows > row_capacity_ ? rows + rows / 16 : row_capacity_;
     // An odd number of cache lines a row keeps a column's cells in different cache sets.
-    const size_t stride = columns > stride_ ? (((columns + columns / 16) / 16 + 1) | 1) * 16 : stride_;
+    const size_t stride =
+        columns > stride_ ? (((columns + columns / 16) / 16 + 1) | 1) * 16 : stride_;
     const size_t bytes = capacity * stride * cell;
     const size_t mapped = bytes >= kHugePage ? bytes : 0;
     void* memory = mapped != 0 ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE,

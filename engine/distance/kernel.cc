@@ -87,7 +87,8 @@ HWY_NOINLINE Vector<T> MatchBySubsets(const T* const* rows, const int32_t* lanes
 }
 
 template <typename T, size_t kSize = 1>
-HWY_INLINE Vector<T> MatchSmall(std::span<const T* const> rows, const int32_t* lanes, size_t length) {
+HWY_INLINE Vector<T> MatchSmall(std::span<const T* const> rows, const int32_t* lanes,
+                                size_t length) {
   if constexpr (kSize < kLargestSubset) {
     if (std::min(rows.size(), length) > kSize) return MatchSmall<T, kSize + 1>(rows, lanes, length);
   }

@@ -18,7 +18,8 @@ namespace roledb {
 struct Below {
   // The children's overlaps, or null for a closed form. It is wide if a result may pass 31 bits.
   const Grid* grid = nullptr;
-  // For each row of the grid, the column with the same label, or 0. Empty if they are numbered alike.
+  // For each row of the grid, the column with the same label, or 0. Empty if they are numbered
+  // alike.
   std::span<const int32_t> twins;
 };
 

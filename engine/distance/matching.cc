@@ -186,7 +186,8 @@ class Assignment {
     const auto settled = hn::Set(d, kSettled);
     auto least = hn::BitCast(u, settled);
     for (size_t j = 0; j < columns; j += hn::Lanes(d)) {
-      auto next = hn::Sub(hn::Add(hn::Set(d, base), hn::Load(d, prices + j)), hn::Load(d, weights + j));
+      auto next =
+          hn::Sub(hn::Add(hn::Set(d, base), hn::Load(d, prices + j)), hn::Load(d, weights + j));
       auto source = hn::Set(d, row);
       if constexpr (kFirst) {
         if (j + hn::Lanes(d) > columns) {
@@ -245,7 +246,8 @@ class Assignment {
     prices_[column] += taken;
     for (T row = kFree; row != start;) {
       row = row_of_[column] = from_[column];
-      column = row == spare_row ? spare_entry & (taken - 1) : std::exchange(column_of_[row], column);
+      column =
+          row == spare_row ? spare_entry & (taken - 1) : std::exchange(column_of_[row], column);
     }
   }
 
@@ -282,7 +284,8 @@ Mass Assign(const Grid& weights, Bag rows, Bag columns, Work& work, std::vector<
 Mass MatchBagsOnTarget(const Grid& weights, Bag rows, Bag columns, Work& work,
                        std::vector<Flow>* flows) {
   if (rows.size == 0 || columns.size == 0) return 0;
-  const size_t tag_bits = std::bit_width(std::max(rows.size, columns.size) | (Bags::kLanes - 1)) + 1;
+  const size_t tag_bits =
+      std::bit_width(std::max(rows.size, columns.size) | (Bags::kLanes - 1)) + 1;
   const __uint128_t largest =
       (5 * static_cast<__uint128_t>(std::min(rows.heaviest, columns.heaviest)) + 1) << tag_bits;
   if (largest > std::numeric_limits<int64_t>::max() ||

@@ -194,7 +194,8 @@ class Search {
       if (!Known(entry)) others.push_back(entry.candidate.label);
     }
     ASSIGN_OR_RETURN(const Cost cost, panel_.Plan(others, work_));
-    const double ceiling = round.size() > 1 ? std::min(kPanelBytesKept, work_.memory()) : work_.memory();
+    const double ceiling =
+        round.size() > 1 ? std::min(kPanelBytesKept, work_.memory()) : work_.memory();
     if (cost.bytes > ceiling && (round.size() > 1 || filled_)) {
       // Try again with an empty panel, and if it was empty, with half the labels at a time.
       panel_.Clear();
@@ -207,8 +208,9 @@ class Search {
     filled_ = true;
     for (const Ranked& entry : round) {
       const LabelId label = entry.candidate.label;
-      leaders_.Add(Known(entry) ? entry.gap : Gap(mass_, labels_[label].mass, panel_.Overlap(0, label)),
-                   entry.candidate);
+      leaders_.Add(
+          Known(entry) ? entry.gap : Gap(mass_, labels_[label].mass, panel_.Overlap(0, label)),
+          entry.candidate);
     }
     solved_ += std::ssize(round);
     return absl::OkStatus();

@@ -132,7 +132,8 @@ class PairGroup {
     for (const Flow flow : flows) {
       Child& a = *rows.at(flow.row);
       Child& b = *columns.at(flow.column);
-      matches.push_back({side, a.label, b.label, flow.count, panel_->grid().At(flow.row, flow.column)});
+      matches.push_back(
+          {side, a.label, b.label, flow.count, panel_->grid().At(flow.row, flow.column)});
       a.count -= flow.count;
       b.count -= flow.count;
     }
@@ -156,7 +157,8 @@ absl::StatusOr<std::optional<Mass>> QuickOverlap(LabelSource source, int level, 
                                                  Work& work) {
   LabelStore& labels = source.labels;
   const auto [a, b] = pair;
-  if (a == b || a == kEmptyLabel || b == kEmptyLabel) return std::min(labels[a].mass, labels[b].mass);
+  if (a == b || a == kEmptyLabel || b == kEmptyLabel)
+    return std::min(labels[a].mass, labels[b].mass);
   ASSIGN_OR_RETURN(const int64_t first, source.SlotOf(a));
   ASSIGN_OR_RETURN(const int64_t second, source.SlotOf(b));
   if (first != kNoSlot && second != kNoSlot) {

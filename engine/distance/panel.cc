@@ -145,7 +145,8 @@ absl::Status Panel::Compute(std::span<const size_t> anchors, std::span<const Lab
                             Work& work) {
   if (anchors.empty() || others.empty()) return absl::OkStatus();
   const LabelStore& labels = source_.labels;
-  SideBags bags = MakeBags(labels, level_, others, [&](LabelId id) { return below_->ColumnOf(id); });
+  SideBags bags =
+      MakeBags(labels, level_, others, [&](LabelId id) { return below_->ColumnOf(id); });
   for (size_t side = 0; side < bags.size(); ++side) {
     bags[side].Interleave(below_ == nullptr ? anchor_bags_[side].LargestSize() : SIZE_MAX);
   }

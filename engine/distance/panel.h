@@ -40,7 +40,8 @@ class Panel {
   absl::Status FindAnchorSlots();
   absl::Status PrepareAnchors();
   absl::Status ReadStored();
-  absl::Status Compute(std::span<const size_t> anchors, std::span<const LabelId> others, Work& work);
+  absl::Status Compute(std::span<const size_t> anchors, std::span<const LabelId> others,
+                       Work& work);
 
   LabelSource source_;
   int level_;

@@ -52,7 +52,8 @@ absl::Status TableBuilder::Run(const TablePlan& plan, const RowReader& read, con
   double bytes = 0;
   for (size_t level = 0; level < levels.size(); ++level) {
     const Grid& held = tables_[level].grid;
-    bytes += std::max(levels[level].GridBytes(), Grid::Bytes(held.rows(), held.rows(), held.wide()));
+    bytes +=
+        std::max(levels[level].GridBytes(), Grid::Bytes(held.rows(), held.rows(), held.wide()));
   }
   const bool keep = bytes <= std::min(kBytesKept, work.memory() / 2);
   if (!keep) tables_ = std::vector<Table>(levels.size());
@@ -107,7 +108,8 @@ absl::Status TableBuilder::ComputeMissing(const LevelPlan& plan, int level, cons
     // Task 0 writes the step before, so that the other cores go on while it waits for the disk.
     RETURN_IF_ERROR(work.TryParallelFor(end - first + 1, [&](size_t task) {
       if (task == 0) {
-        return finished.empty() ? absl::OkStatus() : write(level, first - finished.size(), finished);
+        return finished.empty() ? absl::OkStatus()
+                                : write(level, first - finished.size(), finished);
       }
       const size_t slot = first + task - 1;
       thread_local std::vector<Mass> row;

@@ -15,10 +15,10 @@ namespace roledb {
 // The stored slots keep their places and the missing labels follow. In a grid, slot s is row and
 // column s + 1.
 struct LevelPlan {
-  std::vector<int64_t> keys;  // By slot.
-  std::vector<Mass> masses;   // By slot; 0 for a label that is gone.
-  size_t stored = 0;          // The number of stored slots.
-  std::vector<uint32_t> live; // The stored slots whose labels are still held, ascending.
+  std::vector<int64_t> keys;   // By slot.
+  std::vector<Mass> masses;    // By slot; 0 for a label that is gone.
+  size_t stored = 0;           // The number of stored slots.
+  std::vector<uint32_t> live;  // The stored slots whose labels are still held, ascending.
   bool closed_form = false;
   bool wanted_in_memory = false;  // By the level above, or by the caller.
   bool wide = false;              // The cells of that grid.

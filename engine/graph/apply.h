@@ -44,7 +44,8 @@ struct GraphChange {
 
 // An edge's events take effect in order of time, and of arrival where times are equal or absent.
 // With `replace`, the result is what the batch alone would make of an empty graph.
-GraphChange ApplyBatch(Batch batch, bool replace, Time wall_clock, Graph& graph, Timeline& timeline);
+GraphChange ApplyBatch(Batch batch, bool replace, Time wall_clock, Graph& graph,
+                       Timeline& timeline);
 
 // Takes out the removed nodes. Returns all nodes that came, went, or gained or lost an edge.
 std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph);

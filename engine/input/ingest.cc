@@ -18,7 +18,8 @@ absl::Status ParseEdgeLine(absl::string_view line, Batch& batch) {
     return absl::InvalidArgumentError(
         absl::StrCat("expected 2 or more columns, found ", words.size() - first));
   }
-  return batch.Add(words[0] == "-" ? Action::kRemove : Action::kAdd, words[first], words[first + 1]);
+  return batch.Add(words[0] == "-" ? Action::kRemove : Action::kAdd, words[first],
+                   words[first + 1]);
 }
 
 absl::Status ReadEdgeList(std::istream& in, const std::string& name, Batch& batch,

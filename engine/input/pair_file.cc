@@ -14,10 +14,12 @@ absl::StatusOr<std::vector<TextPair>> ReadPairFile(const std::string& path, Pair
   int64_t number = 0;
   for (std::string line; std::getline(in, line);) {
     ++number;
-    const std::vector<std::string> words = absl::StrSplit(line, absl::ByAnyChar(" \t\r"), absl::SkipEmpty());
+    const std::vector<std::string> words =
+        absl::StrSplit(line, absl::ByAnyChar(" \t\r"), absl::SkipEmpty());
     if (words.empty() || words[0][0] == '#') continue;
     if (words.size() < 2) {
-      return absl::InvalidArgumentError(absl::StrCat(path, ":", number, ": expected 2 columns, found 1"));
+      return absl::InvalidArgumentError(
+          absl::StrCat(path, ":", number, ": expected 2 columns, found 1"));
     }
     pairs.push_back({words[0], words[1], number});
   }
@@ -25,7 +27,8 @@ absl::StatusOr<std::vector<TextPair>> ReadPairFile(const std::string& path, Pair
   return pairs;
 }
 
-absl::Status WithLineOfNode(const absl::Status& status, const std::string& path, std::span<const TextPair> pairs) {
+absl::Status WithLineOfNode(const absl::Status& status, const std::string& path,
+                            std::span<const TextPair> pairs) {
   if (!absl::IsNotFound(status)) return status;
   for (const TextPair& pair : pairs) {
     for (const std::string* node : {&pair.first, &pair.second}) {

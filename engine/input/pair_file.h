@@ -23,7 +23,8 @@ struct TextPair {
 absl::StatusOr<std::vector<TextPair>> ReadPairFile(const std::string& path, PairFile kind);
 
 // If `status` is about an unknown node, puts the place where `pairs` name it in front.
-absl::Status WithLineOfNode(const absl::Status& status, const std::string& path, std::span<const TextPair> pairs);
+absl::Status WithLineOfNode(const absl::Status& status, const std::string& path,
+                            std::span<const TextPair> pairs);
 
 }  // namespace roledb
 

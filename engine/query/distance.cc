@@ -9,7 +9,8 @@ namespace {
 
 using NodePairs = google::protobuf::RepeatedPtrField<v1::NodePair>;
 
-absl::StatusOr<std::vector<LabelPair>> LabelsOf(const Scene& scene, const NodePairs& pairs, int level) {
+absl::StatusOr<std::vector<LabelPair>> LabelsOf(const Scene& scene, const NodePairs& pairs,
+                                                int level) {
   std::vector<LabelPair> labels;
   for (const v1::NodePair& pair : pairs) {
     ASSIGN_OR_RETURN(const LabelId a, scene.LabelOf(pair.a(), level));
@@ -25,7 +26,8 @@ absl::StatusOr<std::vector<Gap>> GapsOf(const Scene& scene, const NodePairs& pai
   RETURN_IF_ERROR(NameDepthThatFits(
       overlaps.status(), "the distance", scene.depth(), [&](int level) -> absl::Status {
         ASSIGN_OR_RETURN(const std::vector<LabelPair> lower, LabelsOf(scene, pairs, level));
-        for (const LabelPair& pair : lower) RETURN_IF_ERROR(AdmitPair(scene.source(), level, pair, work));
+        for (const LabelPair& pair : lower)
+          RETURN_IF_ERROR(AdmitPair(scene.source(), level, pair, work));
         return absl::OkStatus();
       }));
   std::vector<Gap> gaps;
@@ -40,7 +42,8 @@ absl::StatusOr<std::vector<Gap>> GapsOf(const Scene& scene, const NodePairs& pai
 
 absl::Status Answer(Session& session, const v1::DistanceRequest& request, Work& work,
                     v1::DistanceReply& reply) {
-  ASSIGN_OR_RETURN(const Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
+  ASSIGN_OR_RETURN(const Scene scene,
+                   Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
   NodePairs pairs;
   pairs.Add()->set_a(request.a());
   pairs[0].set_b(request.b());
@@ -53,7 +56,8 @@ absl::Status Answer(Session& session, const v1::DistanceRequest& request, Work& 
 
 absl::Status Answer(Session& session, const v1::DistancesRequest& request, Work& work,
                     const Sink<v1::DistancesReply>& sink) {
-  ASSIGN_OR_RETURN(const Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
+  ASSIGN_OR_RETURN(const Scene scene,
+                   Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
   ASSIGN_OR_RETURN(const std::vector<Gap> gaps, GapsOf(scene, request.pairs(), work));
   Parts reply(sink);
   reply->set_depth(scene.depth());

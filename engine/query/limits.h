@@ -10,9 +10,9 @@
 namespace roledb {
 
 inline absl::Status PastBitLimit(int64_t depth, int64_t deepest) {
-  return absl::OutOfRangeError(
-      absl::StrCat("depth ", depth, " is past the 63-bit limit on distances; the deepest level that ",
-                   "fits is ", deepest, " (use --depth ", deepest, ")"));
+  return absl::OutOfRangeError(absl::StrCat(
+      "depth ", depth, " is past the 63-bit limit on distances; the deepest level that ",
+      "fits is ", deepest, " (use --depth ", deepest, ")"));
 }
 
 // Returns `status`, unless it is a refusal from Work: then adds the deepest level below `depth`

@@ -8,8 +8,9 @@ namespace roledb {
 absl::Status Answer(Session& session, const v1::ListNodesRequest& request, Work& /*work*/,
                     v1::ListNodesReply& reply) {
   const int64_t limit = request.limit() == 0 ? 1000 : request.limit();
-  ASSIGN_OR_RETURN(std::vector<std::string> names,
-                   storage::NamesFrom(session.sql(), std::max(request.prefix(), request.after()), limit + 2));
+  ASSIGN_OR_RETURN(
+      std::vector<std::string> names,
+      storage::NamesFrom(session.sql(), std::max(request.prefix(), request.after()), limit + 2));
   for (std::string& name : names) {
     if (name == request.after() || !absl::StartsWith(name, request.prefix())) continue;
     reply.set_more(reply.nodes_size() == limit);

@@ -73,7 +73,8 @@ class MemoryIndex : public MassIndex {
 
 }  // namespace
 
-std::unique_ptr<MassIndex> StoredMassIndex(storage::Connection& sql, LabelStore& labels, int level) {
+std::unique_ptr<MassIndex> StoredMassIndex(storage::Connection& sql, LabelStore& labels,
+                                           int level) {
   return std::make_unique<StoredIndex>(sql, labels, level);
 }
 

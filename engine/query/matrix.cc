@@ -7,7 +7,8 @@ namespace roledb {
 namespace {
 
 // So that no row is sent of a matrix that cannot be finished.
-absl::Status CheckDistancesFit(const Scene& scene, const Classes& classes, const WholeTable& table) {
+absl::Status CheckDistancesFit(const Scene& scene, const Classes& classes,
+                               const WholeTable& table) {
   for (const LabelId a : classes.labels) {
     if (scene.labels()[a].mass <= kMaxMass / 2) continue;
     for (const LabelId b : classes.labels) {
@@ -42,7 +43,8 @@ absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& wo
     const LabelId own = classes.labels[classes.of_rank[rank]];
     for (const uint32_t other : classes.of_rank) {
       const Gap gap = table.Between(own, classes.labels[other]);
-      relative ? row.add_values(gap.Relative()) : row.add_distances(static_cast<int64_t>(gap.distance));
+      relative ? row.add_values(gap.Relative())
+               : row.add_distances(static_cast<int64_t>(gap.distance));
     }
     RETURN_IF_ERROR(reply.Added(8 * classes.nodes.size()));
     RETURN_IF_ERROR(work.Check());

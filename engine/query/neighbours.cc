@@ -48,10 +48,12 @@ class AllSearches {
       query.label = classes_.labels[first + i];
       NearestResult result;
       if (table_) {
-        result = ScanNearest(scene_.labels(), all_,
-                             [&](LabelId other) { return table_->Overlap(query.label, other); }, query);
+        result = ScanNearest(
+            scene_.labels(), all_,
+            [&](LabelId other) { return table_->Overlap(query.label, other); }, query);
       } else {
-        ASSIGN_OR_RETURN(result, FindNearest(scene_.source(), scene_.depth(), *index_, query, work_));
+        ASSIGN_OR_RETURN(result,
+                         FindNearest(scene_.source(), scene_.depth(), *index_, query, work_));
       }
       found[first + i] = std::move(result.labels);
       return absl::OkStatus();
@@ -86,8 +88,10 @@ class AllSearches {
 absl::StatusOr<NearestQuery> QueryOf(const v1::Nearness& nearness) {
   NearestQuery query;
   query.relative = nearness.relative();
-  if (nearness.has_k() && nearness.k() == 0) return absl::InvalidArgumentError("k must be 1 or more");
-  if (nearness.max_distance() < 0 || nearness.max_relative() < 0 || std::isnan(nearness.max_relative())) {
+  if (nearness.has_k() && nearness.k() == 0)
+    return absl::InvalidArgumentError("k must be 1 or more");
+  if (nearness.max_distance() < 0 || nearness.max_relative() < 0 ||
+      std::isnan(nearness.max_relative())) {
     return absl::InvalidArgumentError("the radius must be 0 or more");
   }
   switch (nearness.radius_case()) {
@@ -105,7 +109,8 @@ absl::StatusOr<NearestQuery> QueryOf(const v1::Nearness& nearness) {
 }
 
 absl::StatusOr<std::vector<NearNode>> NearestNodes(Scene& scene, std::span<const NearLabel> labels,
-                                                   const NearestQuery& query, absl::string_view own) {
+                                                   const NearestQuery& query,
+                                                   absl::string_view own) {
   const GapLess less = {query.relative};
   const auto wanted = static_cast<size_t>(query.nodes);
   std::vector<NearNode> nodes;
@@ -130,8 +135,8 @@ absl::Status Answer(Session& session, const v1::NearestRequest& request, Work& w
   ASSIGN_OR_RETURN(query.label, scene.LabelOf(request.node(), scene.depth()));
   const auto found =
       FindNearest(scene.source(), scene.depth(), *scene.IndexByMass(scene.depth()), query, work);
-  RETURN_IF_ERROR(
-      NameDepthThatFits(found.status(), "the search", scene.depth(), [&](int level) -> absl::Status {
+  RETURN_IF_ERROR(NameDepthThatFits(
+      found.status(), "the search", scene.depth(), [&](int level) -> absl::Status {
         ASSIGN_OR_RETURN(const LabelId label, scene.LabelOf(request.node(), level));
         return AdmitNearest(scene.source(), level, *scene.IndexByMass(level), label, work);
       }));

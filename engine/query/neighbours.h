@@ -21,7 +21,8 @@ absl::StatusOr<NearestQuery> QueryOf(const v1::Nearness& nearness);
 
 // The first query.nodes holders of `labels`, ties in id order, leaving out `own`.
 absl::StatusOr<std::vector<NearNode>> NearestNodes(Scene& scene, std::span<const NearLabel> labels,
-                                                   const NearestQuery& query, absl::string_view own);
+                                                   const NearestQuery& query,
+                                                   absl::string_view own);
 
 }  // namespace roledb
 

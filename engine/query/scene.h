@@ -26,7 +26,9 @@ class Scene {
   int depth() const { return depth_; }
   int64_t revision() const { return session_->meta().revision; }
   int64_t LabelCount() const;
-  LabelStore& labels() const { return whole_ != nullptr ? whole_->labels : session_->lazy_labels(); }
+  LabelStore& labels() const {
+    return whole_ != nullptr ? whole_->labels : session_->lazy_labels();
+  }
   LabelSource source() const { return {labels(), &session_->cells()}; }
 
   // NOT_FOUND, with a suggestion, for an unknown node.

@@ -20,7 +20,8 @@ class Suggestion {
         limit_(std::min<size_t>(2, typed.size() / 4)) {}
 
   void Consider(absl::string_view name) {
-    if (name.empty() || name.size() > typed_.size() + limit_ || name.size() + limit_ < typed_.size()) {
+    if (name.empty() || name.size() > typed_.size() + limit_ ||
+        name.size() + limit_ < typed_.size()) {
       return;
     }
     const size_t edits = Edits(name);

@@ -14,12 +14,14 @@ absl::StatusOr<Cost> WholeTable::Estimate(const Scene& scene, int level, const W
 absl::StatusOr<WholeTable> WholeTable::Build(const Scene& scene, int level, Work& work) {
   WholeTable table;
   table.labels_ = &scene.labels();
-  ASSIGN_OR_RETURN(table.plan_, TablePlan::Make(scene.source(), scene.whole().labeling, level, true));
-  RETURN_IF_ERROR(NameDepthThatFits(work.AdmitMemory(table.plan_.Estimate(work.threads())),
-                                    "the table of all pairs", level, [&](int lower) -> absl::Status {
-                                      ASSIGN_OR_RETURN(const Cost cost, Estimate(scene, lower, work));
-                                      return work.AdmitMemory(cost);
-                                    }));
+  ASSIGN_OR_RETURN(table.plan_,
+                   TablePlan::Make(scene.source(), scene.whole().labeling, level, true));
+  RETURN_IF_ERROR(
+      NameDepthThatFits(work.AdmitMemory(table.plan_.Estimate(work.threads())),
+                        "the table of all pairs", level, [&](int lower) -> absl::Status {
+                          ASSIGN_OR_RETURN(const Cost cost, Estimate(scene, lower, work));
+                          return work.AdmitMemory(cost);
+                        }));
   table.plan_.Prepare(scene.labels());
   TableBuilder builder;
   const auto read = [&](int stored, size_t first, StoredCells::RowVisitor visit) {

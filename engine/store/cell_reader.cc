@@ -66,7 +66,8 @@ absl::Status CellReader::ScanRows(int level, size_t first, RowVisitor visit) {
   for (const storage::BlockEntry& entry : directory->blocks) {
     if (entry.first_slot + entry.rows <= first) continue;
     ASSIGN_OR_RETURN(const auto block, storage::ReadBlock(sql_, entry));
-    for (size_t slot = std::max(first, entry.first_slot); slot < entry.first_slot + entry.rows; ++slot) {
+    for (size_t slot = std::max(first, entry.first_slot); slot < entry.first_slot + entry.rows;
+         ++slot) {
       overlaps.resize(slot);
       block->rows[slot - entry.first_slot].Unpack(overlaps);
       visit(slot, overlaps);

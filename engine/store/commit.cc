@@ -38,7 +38,8 @@ absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
     digest -= storage::EdgeHash(source, target);
     RETURN_IF_ERROR(rows.DeleteEdge(source, target));
   }
-  for (const auto [source, target] : change.edges_added) digest += storage::EdgeHash(source, target);
+  for (const auto [source, target] : change.edges_added)
+    digest += storage::EdgeHash(source, target);
   for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
     for (const Edge edge : *edges) {
       RETURN_IF_ERROR(rows.PutEdge({edge.source, edge.target, whole.timeline.edges.Get(edge)}));
@@ -75,7 +76,8 @@ absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
   }
   for (const auto& [node, level] : moved) {
     const Label& label = whole.labels[whole.labeling.Of(node, level)];
-    RETURN_IF_ERROR(rows.PutNodeLabel({node, level, {label.key, label.mass}}, whole.graph.names()[node]));
+    RETURN_IF_ERROR(
+        rows.PutNodeLabel({node, level, {label.key, label.mass}}, whole.graph.names()[node]));
   }
   const int64_t top = std::min<int64_t>(whole.labeling.depth(), levels - 1);
   if (top < before.depth) RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, top + 1));
@@ -138,7 +140,8 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
                                         whole->graph, whole->timeline);
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
   LabelChange labels;
-  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth || before.revision == 0) {
+  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
+      before.revision == 0) {
     const std::vector<NodeId> touched = FinishChange(change, whole->graph);
     labels = whole->labeling.Update(whole->graph, touched, SettingOf(meta));
     RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, change.nodes_removed, labels, before));

@@ -9,7 +9,8 @@ namespace {
 bool DecodeChildren(const stored::LabelDefinition& definition,
                     absl::FunctionRef<LabelId(int64_t, Mass)> resolve, Label& label) {
   const int size = definition.children_size();
-  if (definition.mass_steps_size() != size || definition.in_children() > static_cast<uint32_t>(size) ||
+  if (definition.mass_steps_size() != size ||
+      definition.in_children() > static_cast<uint32_t>(size) ||
       (definition.counts_size() != size && definition.counts_size() != 0)) {
     return false;
   }
@@ -26,7 +27,8 @@ bool DecodeChildren(const stored::LabelDefinition& definition,
         count == 0 || count > INT32_MAX - degree) {
       return false;
     }
-    const LabelId child = resolve(static_cast<int64_t>(definition.children(i)), static_cast<Mass>(mass));
+    const LabelId child =
+        resolve(static_cast<int64_t>(definition.children(i)), static_cast<Mass>(mass));
     if (child == kNoLabel) return false;
     label.children.push_back({child, count});
     degree += count;
@@ -70,7 +72,8 @@ std::optional<Label> DecodeLabel(const storage::LabelRow& row, int sides,
     if (!DecodeChildren(definition, resolve, label)) return std::nullopt;
   } else {
     if (row.mass > INT32_MAX || definition.in_degree() > row.mass) return std::nullopt;
-    label.degree = {static_cast<uint32_t>(row.mass - definition.in_degree()), definition.in_degree()};
+    label.degree = {static_cast<uint32_t>(row.mass - definition.in_degree()),
+                    definition.in_degree()};
   }
   if (sides == 1 && label.degree[1] != 0) return std::nullopt;
   return label;

@@ -43,7 +43,8 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
   RETURN_IF_ERROR(storage::ScanEdges(sql, [&](const storage::EdgeRow& row) {
     const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target)};
     if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
-        graph.Between(edge.source, edge.target) != edge || (!edges.empty() && edge <= edges.back())) {
+        graph.Between(edge.source, edge.target) != edge ||
+        (!edges.empty() && edge <= edges.back())) {
       return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
     }
     edges.push_back(edge);

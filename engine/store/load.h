@@ -17,7 +17,9 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
 // Adds the stored labels to the result of LoadGraph.
 absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
 
-inline DepthSetting SettingOf(const storage::Meta& meta) { return storage::IfSet(meta.pinned_depth); }
+inline DepthSetting SettingOf(const storage::Meta& meta) {
+  return storage::IfSet(meta.pinned_depth);
+}
 
 }  // namespace roledb
 

@@ -63,7 +63,8 @@ absl::Status Sessions::WithReader(Use use) {
   absl::Status status = use(*session);
   const std::scoped_lock lock(idle_mutex_);
   // What a session has cached from a damaged file may outlast a repair.
-  if (idle_.size() < kIdleSessions && !absl::IsDataLoss(status)) idle_.push_back(std::move(session));
+  if (idle_.size() < kIdleSessions && !absl::IsDataLoss(status))
+    idle_.push_back(std::move(session));
   return status;
 }
 
@@ -71,8 +72,8 @@ absl::Status Sessions::Lend(Exclusive& exclusive, storage::Access access, Work& 
   const auto turn = LockMemory();
   std::unique_lock lock(exclusive.mutex, std::defer_lock);
   while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(20))) {
- RETURN_IF_ERROR(work.Check());
-}
+    RETURN_IF_ERROR(work.Check());
+  }
   if (exclusive.session == nullptr) {
     ASSIGN_OR_RETURN(exclusive.session, Open(access));
   }

@@ -33,7 +33,8 @@ class Sessions {
   // These start no transaction.
   absl::Status WithReader(Use use);
   absl::Status WithWriter(Work& work, Use use);
-  absl::Status WithRefresher(Work& work, absl::FunctionRef<absl::Status(Session&, TableBuilder&)> use);
+  absl::Status WithRefresher(Work& work,
+                             absl::FunctionRef<absl::Status(Session&, TableBuilder&)> use);
 
  private:
   struct Exclusive {

@@ -27,7 +27,8 @@ class Refresher {
       ASSIGN_OR_RETURN(const storage::FileSizes sizes, session.file().Sizes());
       const auto disk = static_cast<double>(sizes.available + sizes.free);
       const absl::Status fits = Admit(plan_, disk);
-      accepted = !only_if_quick || (fits.ok() && plan_.Estimate(1).seconds <= kQuickSeconds * work_.threads());
+      accepted = !only_if_quick ||
+                 (fits.ok() && plan_.Estimate(1).seconds <= kQuickSeconds * work_.threads());
       if (!accepted) return absl::OkStatus();
       RETURN_IF_ERROR(NameDepthThatFits(fits, "a refresh", depth_, [&](int level) -> absl::Status {
         ASSIGN_OR_RETURN(const TablePlan lower, PlanTo(level, session, whole));
@@ -48,7 +49,8 @@ class Refresher {
     bool any = false;
     for (int level = 1; level <= depth_; ++level) {
       const LevelPlan& plan = plan_.levels()[level];
-      if (static_cast<double>(plan.stored - plan.live.size()) <= share * static_cast<double>(plan.stored)) {
+      if (static_cast<double>(plan.stored - plan.live.size()) <=
+          share * static_cast<double>(plan.stored)) {
         continue;
       }
       RETURN_IF_ERROR(store_.Write(work_, [&] { return Rewrite(level, plan); }));
@@ -70,9 +72,10 @@ class Refresher {
       const LevelPlan& plan = plan_.levels()[level];
       RETURN_IF_ERROR(store_.Write(work_, [&]() -> absl::Status {
         RETURN_IF_ERROR(CheckUnchanged(level));
-        ASSIGN_OR_RETURN(last_blocks_[level],
-                         storage::AppendRows(store_.sql(), level, first,
-                                             std::span(plan.keys).subspan(first, rows.size()), rows));
+        ASSIGN_OR_RETURN(
+            last_blocks_[level],
+            storage::AppendRows(store_.sql(), level, first,
+                                std::span(plan.keys).subspan(first, rows.size()), rows));
         return absl::OkStatus();
       }));
       for (size_t i = 0; i < rows.size(); ++i) {
@@ -90,7 +93,7 @@ class Refresher {
   absl::Status OnGraph(absl::FunctionRef<absl::Status(Session&, LabeledGraph&)> use) {
     return sessions_.WithWriter(work_, [&](Session& session) {
       return session.Read([&]() -> absl::Status {
-        ASSIGN_OR_RETURN(LabeledGraph* whole, session.Whole());
+        ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
         return use(session, *whole);
       });
     });
@@ -101,7 +104,8 @@ class Refresher {
   }
 
   absl::Status Survey(Session& session, LabeledGraph& whole) {
-    depth_ = static_cast<int>(std::min<int64_t>(whole.labeling.depth(), whole.labeling.levels() - 1));
+    depth_ =
+        static_cast<int>(std::min<int64_t>(whole.labeling.depth(), whole.labeling.levels() - 1));
     revision_ = session.meta().revision;
     ASSIGN_OR_RETURN(plan_, PlanTo(depth_, session, whole));
     last_blocks_.assign(depth_ + 1, 0);
@@ -168,8 +172,8 @@ class Refresher {
 
 }  // namespace
 
-absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions, bool only_if_quick,
-                                                              Work& work) {
+absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions,
+                                                              bool only_if_quick, Work& work) {
   std::optional<v1::RefreshReply> reply = v1::RefreshReply();
   RETURN_IF_ERROR(sessions.WithRefresher(work, [&](Session& store, TableBuilder& builder) {
     Refresher refresher(sessions, store, work);

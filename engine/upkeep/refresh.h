@@ -11,8 +11,8 @@ namespace roledb {
 
 // Stores the missing rows. With `only_if_quick`, returns nothing if that would take more than a few
 // seconds or not fit. Commits may go on meanwhile.
-absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions, bool only_if_quick,
-                                                              Work& work);
+absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions,
+                                                              bool only_if_quick, Work& work);
 
 absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, Work& work);
 

@@ -27,7 +27,8 @@ absl::Status Answer(Session& session, const v1::StatsRequest& /*request*/, Work&
       entry.set_table_bytes(entry.table_bytes() + block.bytes);
     }
     if (level == 0 || level > meta.depth) continue;
-    reply.set_pairs_missing(reply.pairs_missing() + (labels * (labels - 1) - stored * (stored - 1)) / 2);
+    reply.set_pairs_missing(reply.pairs_missing() +
+                            (labels * (labels - 1) - stored * (stored - 1)) / 2);
   }
   ASSIGN_OR_RETURN(const storage::FileSizes sizes, session.file().Sizes());
   reply.set_file_bytes(sizes.file);

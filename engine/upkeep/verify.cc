@@ -23,8 +23,8 @@ class Verifier {
     RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
     ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
     fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
-    if (meta.revision > 0 &&
-        (fresh_->labeling.depth() != meta.depth || fresh_->labeling.counts() != meta.labels_by_level)) {
+    if (meta.revision > 0 && (fresh_->labeling.depth() != meta.depth ||
+                              fresh_->labeling.counts() != meta.labels_by_level)) {
       Problem("the stored depth or numbers of labels differ from those of the edges");
     }
     if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();
@@ -42,7 +42,8 @@ class Verifier {
     for (int side = 0; side < 2; ++side) {
       std::vector<std::pair<LabelId, uint32_t>> mine;
       std::vector<std::pair<LabelId, uint32_t>> theirs;
-      for (const Child child : stored.Side(side)) mine.emplace_back(twin_[child.label], child.count);
+      for (const Child child : stored.Side(side))
+        mine.emplace_back(twin_[child.label], child.count);
       for (const Child child : fresh.Side(side)) theirs.emplace_back(child.label, child.count);
       std::sort(mine.begin(), mine.end());
       std::sort(theirs.begin(), theirs.end());
@@ -60,13 +61,15 @@ class Verifier {
         if (!names.Has(node)) continue;
         const LabelId stored = stored_->labeling.Of(node, level);
         const LabelId fresh = fresh_->labeling.Of(node, level);
-        if (twin_[stored] == kNoLabel && SameContent(stored_->labels[stored], fresh_->labels[fresh])) {
+        if (twin_[stored] == kNoLabel &&
+            SameContent(stored_->labels[stored], fresh_->labels[fresh])) {
           twin_[stored] = fresh;
           holder_[fresh] = node;
           if (stored != kEmptyLabel) reply_.set_labels_checked(reply_.labels_checked() + 1);
         }
         if (twin_[stored] != fresh) {
-          Problem(absl::StrCat("node ", Quoted(names[node]), " has a wrong label on level ", level));
+          Problem(
+              absl::StrCat("node ", Quoted(names[node]), " has a wrong label on level ", level));
         }
       }
     }
@@ -83,7 +86,8 @@ class Verifier {
     }
     if (top == 0) return absl::OkStatus();
     // Each level's fresh table comes from the fresh one below it, and no stored cell takes part.
-    ASSIGN_OR_RETURN(TablePlan plan, TablePlan::Make({fresh_->labels}, fresh_->labeling, top, true));
+    ASSIGN_OR_RETURN(TablePlan plan,
+                     TablePlan::Make({fresh_->labels}, fresh_->labeling, top, true));
     if (const absl::Status fits = work_.AdmitMemory(plan.Estimate(work_.threads())); !fits.ok()) {
       return absl::ResourceExhaustedError(absl::StrCat("checking the tables ", fits.message()));
     }
@@ -105,17 +109,19 @@ class Verifier {
     }
     const Names& names = fresh_->graph.names();
     int64_t checked = 0;
-    RETURN_IF_ERROR(session_.cells().ScanRows(level, 0, [&](size_t slot, std::span<const Mass> cells) {
-      for (size_t other = 0; other < slot && rows[slot] != 0; ++other) {
-        if (rows[other] == 0) continue;
-        ++checked;
-        const Mass right = grid.At(rows[slot], rows[other]);
-        if (cells[other] == right || reply_.problems_size() == kProblemsListed) continue;
-        Problem(absl::StrCat("level ", level, " stores an overlap of ", cells[other], " for ",
-                             Quoted(names[holder_[labels[slot]]]), " and ",
-                             Quoted(names[holder_[labels[other]]]), ", which should be ", right));
-      }
-    }));
+    RETURN_IF_ERROR(
+        session_.cells().ScanRows(level, 0, [&](size_t slot, std::span<const Mass> cells) {
+          for (size_t other = 0; other < slot && rows[slot] != 0; ++other) {
+            if (rows[other] == 0) continue;
+            ++checked;
+            const Mass right = grid.At(rows[slot], rows[other]);
+            if (cells[other] == right || reply_.problems_size() == kProblemsListed) continue;
+            Problem(absl::StrCat("level ", level, " stores an overlap of ", cells[other], " for ",
+                                 Quoted(names[holder_[labels[slot]]]), " and ",
+                                 Quoted(names[holder_[labels[other]]]), ", which should be ",
+                                 right));
+          }
+        }));
     reply_.set_cells_checked(reply_.cells_checked() + checked);
     return absl::OkStatus();
   }

@@ -57,8 +57,10 @@ TEST_CASE("database: replace applies only the difference, and drops omitted node
 TEST_CASE("database: a batch with a bad id changes nothing") {
   const auto database = InMemory(PaperGraph());
   const int64_t revision = Must(database->Stats({})).revision();
-  for (const std::string& id : {std::string(), std::string("\xff"), std::string("a\0b", 3), std::string(5000, 'x')}) {
-    ExpectError(database->Apply(Updates({{"p", "q"}, {"p", id}})).status(), StatusCode::kInvalidArgument, "update 2: ");
+  for (const std::string& id :
+       {std::string(), std::string("\xff"), std::string("a\0b", 3), std::string(5000, 'x')}) {
+    ExpectError(database->Apply(Updates({{"p", "q"}, {"p", id}})).status(),
+                StatusCode::kInvalidArgument, "update 2: ");
   }
   CHECK(Must(database->Stats({})).revision() == revision);
 }
@@ -82,7 +84,8 @@ TEST_CASE("database: files that are not ours are refused and left alone") {
     words = "format version 99";
   }
   const std::string before = scratch.Read("test.db");
-  ExpectError(Database::Open(scratch.Path(), {.create = true}).status(), StatusCode::kFailedPrecondition, words);
+  ExpectError(Database::Open(scratch.Path(), {.create = true}).status(),
+              StatusCode::kFailedPrecondition, words);
   CHECK(scratch.Read("test.db") == before);
 }
 
@@ -98,7 +101,7 @@ TEST_CASE("database: a read-only handle refuses to write") {
 TEST_CASE("database: past 63 bits, ingest succeeds and queries name the level that fits") {
   const auto database = InMemory(Path(200));
   const v1::StatsReply stats = Must(database->Stats({}));
-  CHECK(stats.depth() == 99);
+  CHECK(stats.depth() == 98);
   CHECK(!stats.depth_fits());
   ExpectError(Ask(*database, "0", "1").status(), StatusCode::kOutOfRange, "fits is 61");
   ExpectError(database->Refresh({}).status(), StatusCode::kOutOfRange, "fits is 61");
@@ -106,8 +109,10 @@ TEST_CASE("database: past 63 bits, ingest succeeds and queries name the level th
         Reference(Model::Of(Path(200)), 61).Distance("0", "100"));
   ExpectVerified(*database);
   SetDepth(*database, 2);
-  ExpectError(Ask(*database, "0", "1", DepthOf(62)).status(), StatusCode::kOutOfRange, "fits is 61");
-  ExpectError(Ask(*database, "0", "1", DepthOf(std::nullopt)).status(), StatusCode::kOutOfRange, "depth 99");
+  ExpectError(Ask(*database, "0", "1", DepthOf(62)).status(), StatusCode::kOutOfRange,
+              "fits is 61");
+  ExpectError(Ask(*database, "0", "1", DepthOf(std::nullopt)).status(), StatusCode::kOutOfRange,
+              "depth 98");
 }
 
 TEST_CASE("database: nodes are listed by prefix, a page at a time") {
@@ -116,7 +121,8 @@ TEST_CASE("database: nodes are listed by prefix, a page at a time") {
   request.set_prefix("a");
   request.set_limit(2);
   request.set_after("a");
-  CHECK(Must(database->ListNodes(request)).ShortDebugString() == R"(nodes: "ab" nodes: "ac" more: true)");
+  CHECK(Must(database->ListNodes(request)).ShortDebugString() ==
+        R"(nodes: "ab" nodes: "ac" more: true)");
   request.set_after("ac");
   CHECK(Must(database->ListNodes(request)).ShortDebugString() == R"(nodes: "ad")");
 }

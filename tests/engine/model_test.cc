@@ -12,7 +12,7 @@ class ModelRun {
       : random_(seed), nodes_(nodes), usual_edges_(edges), model_{.directed = directed} {
     for (auto& handle : handles_) handle = scratch_.Open();
     v1::ApplyRequest request;
-    //DIRECTED
+    // DIRECTED
     Must(Any().Apply(request));
   }
 
@@ -22,7 +22,8 @@ class ModelRun {
       Update();
       if (Chance(8)) handles_[random_() % 2] = scratch_.Open();
       if (Chance(4)) RefreshSome();
-      if (Chance(25)) SetDepth(Any(), depth_ = Chance(2) ? std::nullopt : std::optional<int>(random_() % 5));
+      if (Chance(25))
+        SetDepth(Any(), depth_ = Chance(2) ? std::nullopt : std::optional<int>(random_() % 5));
       if (Chance(60)) Must(Any().Compact({}));
       if (Chance(20)) ExpectVerified(Any());
       Compare();
@@ -35,7 +36,9 @@ class ModelRun {
   bool Chance(unsigned one_in) { return random_() % one_in == 0; }
   // Two handles on one file, so that each must notice the other's commits.
   Database& Any() { return *handles_[Chance(4) ? 1 : 0]; }
-  std::string AnyNode() { return *std::next(model_.nodes.begin(), static_cast<int>(random_() % model_.nodes.size())); }
+  std::string AnyNode() {
+    return *std::next(model_.nodes.begin(), static_cast<int>(random_() % model_.nodes.size()));
+  }
 
   void Update() {
     v1::ApplyRequest request;
@@ -46,10 +49,13 @@ class ModelRun {
       request.set_replace(true);
       model_ = Model::Of(kept, model_.directed);
     }
-    for (auto edge : RandomEdges(random_, nodes_, 1 + static_cast<int>(random_() % (Chance(3) ? 30 : 3)))) {
+    for (auto edge :
+         RandomEdges(random_, nodes_, 1 + static_cast<int>(random_() % (Chance(3) ? 30 : 3)))) {
       const bool remove = random_() % (2 * usual_edges_) < model_.edges.size();
-      if (remove && !Chance(5)) edge = *std::next(model_.edges.begin(), static_cast<int>(random_() % model_.edges.size()));
-      request.MergeFrom(Updates({edge}, remove ? v1::Update::ACTION_REMOVE : v1::Update::ACTION_ADD));
+      if (remove && !Chance(5))
+        edge = *std::next(model_.edges.begin(), static_cast<int>(random_() % model_.edges.size()));
+      request.MergeFrom(
+          Updates({edge}, remove ? v1::Update::ACTION_REMOVE : v1::Update::ACTION_ADD));
       remove ? model_.Remove(edge.first, edge.second) : model_.Add(edge.first, edge.second);
       ++updates_;
     }
@@ -60,7 +66,8 @@ class ModelRun {
 
   void RefreshSome() {
     std::atomic<int> polls_left = Chance(2) ? INT32_MAX : static_cast<int>(random_() % 150);
-    const absl::Status status = Any().Refresh({}, {.cancelled = [&] { return --polls_left < 0; }}).status();
+    const absl::Status status =
+        Any().Refresh({}, {.cancelled = [&] { return --polls_left < 0; }}).status();
     absl::IsCancelled(status) ? void(++cancelled_) : Must(status);
   }
 

@@ -5,7 +5,8 @@ namespace roledb::test {
 namespace {
 
 // `nodes` hold the table's labels in its order. `upper` has its rows, from the diagonal on.
-void ExpectTable(int level, const std::vector<std::string>& nodes, const std::vector<std::vector<int>>& upper) {
+void ExpectTable(int level, const std::vector<std::string>& nodes,
+                 const std::vector<std::vector<int>>& upper) {
   EdgeList edges = PaperGraph();
   edges.emplace_back("empty", "empty");
   const auto database = InMemory(edges);
@@ -16,15 +17,18 @@ void ExpectTable(int level, const std::vector<std::string>& nodes, const std::ve
       REQUIRE(upper[i].size() == nodes.size() - i);
       for (size_t j = i; j < nodes.size(); ++j) {
         INFO(nodes[i], " ", nodes[j], " stored: ", stored);
-        CHECK(Must(Ask(*database, nodes[i], nodes[j], DepthOf(level))).distance() == upper[i][j - i]);
-        CHECK(Must(Ask(*database, nodes[j], nodes[i], DepthOf(level))).distance() == upper[i][j - i]);
+        CHECK(Must(Ask(*database, nodes[i], nodes[j], DepthOf(level))).distance() ==
+              upper[i][j - i]);
+        CHECK(Must(Ask(*database, nodes[j], nodes[i], DepthOf(level))).distance() ==
+              upper[i][j - i]);
       }
     }
   }
 }
 
 TEST_CASE("paper: table 1, the degrees") {
-  ExpectTable(0, {"empty", "13", "10", "11", "15"}, {{0, 1, 2, 3, 4}, {0, 1, 2, 3}, {0, 1, 2}, {0, 1}, {0}});
+  ExpectTable(0, {"empty", "13", "10", "11", "15"},
+              {{0, 1, 2, 3, 4}, {0, 1, 2, 3}, {0, 1, 2}, {0, 1}, {0}});
 }
 
 TEST_CASE("paper: table 2, with d(6, 8) corrected from 4 to 2") {

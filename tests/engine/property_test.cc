@@ -35,7 +35,9 @@ TEST_CASE("properties: names, order, batch size and threads make no difference")
   std::mt19937 random(12);
   EdgeList edges = RandomEdges(random, 150, 900);
   const v1::MatrixReply expected = Must(InMemory(edges, 3)->Matrix({}, {.threads = 1}));
-  const auto renamed = [](const std::string& node) { return "n" + std::string(node.rbegin(), node.rend()); };
+  const auto renamed = [](const std::string& node) {
+    return "n" + std::string(node.rbegin(), node.rend());
+  };
   std::shuffle(edges.begin(), edges.end(), random);
   const auto database = InMemory({}, 3);
   for (size_t i = 0; i < edges.size();) {
@@ -52,7 +54,8 @@ TEST_CASE("properties: names, order, batch size and threads make no difference")
   for (const auto& row : expected.rows()) {
     std::vector<int64_t> mapped;
     for (const std::string& other : expected.nodes()) {
-      mapped.push_back(actual.rows(place.at(renamed(row.node()))).distances(place.at(renamed(other))));
+      mapped.push_back(
+          actual.rows(place.at(renamed(row.node()))).distances(place.at(renamed(other))));
     }
     CHECK(std::equal(mapped.begin(), mapped.end(), row.distances().begin()));
   }

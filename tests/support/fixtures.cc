@@ -131,8 +131,9 @@ std::unique_ptr<Database> InMemory(const EdgeList& edges, std::optional<int> lev
   return database;
 }
 
-absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a, const std::string& b,
-                                      const v1::Depth& depth, const CallOptions& options) {
+absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a,
+                                      const std::string& b, const v1::Depth& depth,
+                                      const CallOptions& options) {
   v1::DistanceRequest request;
   request.set_a(a);
   request.set_b(b);
@@ -146,8 +147,11 @@ void ExpectMatrix(const v1::MatrixReply& matrix, const Model& model, const Refer
   REQUIRE(matrix.rows_size() == model.nodes.size());
   for (const v1::MatrixReply::Row& row : matrix.rows()) {
     std::vector<int64_t> expected;
-    for (const std::string& other : matrix.nodes()) expected.push_back(reference.Distance(row.node(), other));
-    REQUIRE_MESSAGE(std::vector<int64_t>(row.distances().begin(), row.distances().end()) == expected, row.node());
+    for (const std::string& other : matrix.nodes())
+      expected.push_back(reference.Distance(row.node(), other));
+    REQUIRE_MESSAGE(
+        std::vector<int64_t>(row.distances().begin(), row.distances().end()) == expected,
+        row.node());
   }
 }
 

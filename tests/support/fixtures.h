@@ -62,8 +62,9 @@ v1::ChangeSummary Remove(Database& database, const EdgeList& edges);
 void SetDepth(Database& database, std::optional<int> level);
 std::unique_ptr<Database> InMemory(const EdgeList& edges, std::optional<int> level = std::nullopt);
 
-absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a, const std::string& b,
-                                      const v1::Depth& depth = {}, const CallOptions& options = {});
+absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a,
+                                      const std::string& b, const v1::Depth& depth = {},
+                                      const CallOptions& options = {});
 // Checks the nodes, the depth and every distance of a matrix against the reference.
 void ExpectMatrix(const v1::MatrixReply& matrix, const Model& model, const Reference& reference);
 void ExpectEquals(Database& database, const Model& model, std::optional<int> level);

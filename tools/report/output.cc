@@ -33,8 +33,9 @@ absl::StatusOr<std::unique_ptr<Output>> Output::Open(const std::string& path) {
   // A device, a pipe or a link is written in place, as a rename would replace it.
   const bool exists = lstat(path.c_str(), &info) == 0;
   if (!exists || S_ISREG(info.st_mode)) output->draft_ = absl::StrCat(path, ".", getpid(), ".part");
-  output->descriptor_ = open((output->draft_.empty() ? path : output->draft_).c_str(),
-                             O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, exists ? info.st_mode & 0666 : 0666);
+  output->descriptor_ =
+      open((output->draft_.empty() ? path : output->draft_).c_str(),
+           O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, exists ? info.st_mode & 0666 : 0666);
   if (output->descriptor_ < 0) return output->Failure();
   return output;
 }

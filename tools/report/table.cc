@@ -42,7 +42,8 @@ std::string Exact(double value) {
 
 std::string MarkdownText(absl::string_view text) {
   std::string out;
-  for (const char c : absl::StrReplaceAll(Printable(text), {{"<", "&lt;"}, {">", "&gt;"}, {"&", "&amp;"}})) {
+  for (const char c :
+       absl::StrReplaceAll(Printable(text), {{"<", "&lt;"}, {">", "&gt;"}, {"&", "&amp;"}})) {
     if (absl::StrContains("\\`*_[]|~$", c)) out += '\\';
     out += c;
   }
@@ -129,8 +130,9 @@ absl::Status Table::Finish() {
 
 std::string NpyHeader(bool integers, size_t rows, size_t columns) {
   constexpr size_t kTextBytes = 118;  // With the ten bytes before it, a multiple of 64.
-  std::string text = absl::StrFormat("{'descr': '<%c8', 'fortran_order': False, 'shape': (%d, %d), }",
-                                     integers ? 'i' : 'f', rows, columns);
+  std::string text =
+      absl::StrFormat("{'descr': '<%c8', 'fortran_order': False, 'shape': (%d, %d), }",
+                      integers ? 'i' : 'f', rows, columns);
   text.resize(kTextBytes - 1, ' ');
   return "\x93NUMPY" + std::string{1, 0, kTextBytes, 0} + text + "\n";
 }

@@ -39,9 +39,12 @@ absl::Status UsageError(absl::string_view message) {
   return status;
 }
 
-bool IsUsageError(const absl::Status& status) { return status.GetPayload(kUsagePayload).has_value(); }
+bool IsUsageError(const absl::Status& status) {
+  return status.GetPayload(kUsagePayload).has_value();
+}
 
-Arguments::Arguments(const std::string& program, const std::string& summary, const std::string& examples)
+Arguments::Arguments(const std::string& program, const std::string& summary,
+                     const std::string& examples)
     : app_(std::make_unique<CLI::App>(summary, program)) {
   app_->footer("Examples:\n" + examples);
   app_->set_help_flag("-h,--help", "Show this help");
@@ -59,26 +62,31 @@ void Arguments::Optional(const std::string& name, const std::string& help, const
   AddOption(*app_, name, help, set)->type_name("");
 }
 
-void Arguments::OneOrMore(const std::string& name, std::vector<std::string>* target, const std::string& help) {
+void Arguments::OneOrMore(const std::string& name, std::vector<std::string>* target,
+                          const std::string& help) {
   app_->add_option(name, *target, help)->required()->type_name("");
 }
 
-void Arguments::Flag(const std::string& names, const std::string& help, const std::function<void()>& set) {
+void Arguments::Flag(const std::string& names, const std::string& help,
+                     const std::function<void()>& set) {
   app_->add_flag_callback(names, set, help)->disable_flag_override()->group(section_);
 }
 
-void Arguments::Option(const std::string& names, const std::string& value, const std::string& help, const Setter& set) {
+void Arguments::Option(const std::string& names, const std::string& value, const std::string& help,
+                       const Setter& set) {
   AddOption(*app_, names, help, set)->type_name(value)->group(section_);
 }
 
-void Arguments::Text(const std::string& names, const std::string& value, std::string* target, const std::string& help) {
+void Arguments::Text(const std::string& names, const std::string& value, std::string* target,
+                     const std::string& help) {
   Option(names, value, help, [target](const std::string& text) {
     *target = text;
     return text.empty() ? Expected("a value", text) : absl::OkStatus();
   });
 }
 
-void Arguments::Count(const std::string& names, int least, const std::string& help, const std::function<void(int)>& set) {
+void Arguments::Count(const std::string& names, int least, const std::string& help,
+                      const std::function<void(int)>& set) {
   Option(names, "N", help, [=](const std::string& text) {
     int count = 0;
     if (!absl::SimpleAtoi(text, &count) || count < least) {
@@ -89,7 +97,8 @@ void Arguments::Count(const std::string& names, int least, const std::string& he
   });
 }
 
-void Arguments::Number(const std::string& names, const std::string& help, const std::function<void(double)>& set) {
+void Arguments::Number(const std::string& names, const std::string& help,
+                       const std::function<void(double)>& set) {
   Option(names, "X", help, [=](const std::string& text) {
     double number = 0;
     if (!absl::SimpleAtod(text, &number) || !std::isfinite(number) || number < 0) {
@@ -138,7 +147,8 @@ absl::StatusOr<int64_t> ParseBytes(const std::string& text) {
   const std::string lower = absl::AsciiStrToLower(text);
   absl::string_view rest = lower;
   if (absl::ConsumeSuffix(&rest, "b")) absl::ConsumeSuffix(&rest, "i");
-  const size_t unit = rest.empty() ? absl::string_view::npos : absl::string_view("kmgt").find(rest.back());
+  const size_t unit =
+      rest.empty() ? absl::string_view::npos : absl::string_view("kmgt").find(rest.back());
   if (unit != absl::string_view::npos) rest.remove_suffix(1);
   double bytes = 0;
   const bool parsed = absl::SimpleAtod(rest, &bytes);

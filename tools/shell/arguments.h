@@ -34,16 +34,21 @@ class Arguments {
 
   void Required(const std::string& name, std::string* target, const std::string& help);
   void Optional(const std::string& name, const std::string& help, const Setter& set);
-  void OneOrMore(const std::string& name, std::vector<std::string>* target, const std::string& help);
+  void OneOrMore(const std::string& name, std::vector<std::string>* target,
+                 const std::string& help);
 
   // `names` is as in "-o,--output". `value` is what the help calls the option's value.
   void Flag(const std::string& names, const std::string& help, const std::function<void()>& set);
-  void Option(const std::string& names, const std::string& value, const std::string& help, const Setter& set);
-  void Text(const std::string& names, const std::string& value, std::string* target, const std::string& help);
+  void Option(const std::string& names, const std::string& value, const std::string& help,
+              const Setter& set);
+  void Text(const std::string& names, const std::string& value, std::string* target,
+            const std::string& help);
   // From `least` to 2^31 - 1.
-  void Count(const std::string& names, int least, const std::string& help, const std::function<void(int)>& set);
+  void Count(const std::string& names, int least, const std::string& help,
+             const std::function<void(int)>& set);
   // Finite and not negative.
-  void Number(const std::string& names, const std::string& help, const std::function<void(double)>& set);
+  void Number(const std::string& names, const std::string& help,
+              const std::function<void(double)>& set);
   template <typename T>
   void Choice(const std::string& names, const Choices<T>& choices, const std::string& help,
               const std::function<void(std::type_identity_t<T>)>& set) {

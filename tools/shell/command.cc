@@ -14,13 +14,15 @@ namespace roledb::shell {
 void Context::Declare(Arguments& arguments) {
   arguments.Section("Common options");
   arguments.Flag("--json", "Print the reply message as JSON", [this] { format_ = "json"; });
-  arguments.Count("--threads", 0, "Cores to use (default: all)", [this](int n) { options_.threads = n; });
+  arguments.Count("--threads", 0, "Cores to use (default: all)",
+                  [this](int n) { options_.threads = n; });
   arguments.Option("--memory", "SIZE", "Refuse work that needs more (default: half of the memory)",
                    [this](const std::string& text) -> absl::Status {
                      ASSIGN_OR_RETURN(options_.memory_bytes, ParseBytes(text));
                      return absl::OkStatus();
                    });
-  arguments.Number("--time-limit", "Refuse a query estimated at more seconds (default 60; 0: no limit)",
+  arguments.Number("--time-limit",
+                   "Refuse a query estimated at more seconds (default 60; 0: no limit)",
                    [this](double seconds) { options_.time_limit_seconds = seconds; });
 }
 
@@ -40,7 +42,8 @@ absl::Status Context::Start(Database& database) {
   options_.progress = ShowProgress;
   options_.note = [](const std::string& note) { Say("note: " + note); };
   for (const std::string& format : formats_) {
-    if (format_.empty() && absl::EndsWithIgnoreCase(output_path_, format == "markdown" ? ".md" : "." + format)) {
+    if (format_.empty() &&
+        absl::EndsWithIgnoreCase(output_path_, format == "markdown" ? ".md" : "." + format)) {
       format_ = format;
     }
   }
@@ -57,7 +60,8 @@ report::Output& Context::output() const {
 report::Table& Context::table() {
   report::Output& out = output();
   if (!table_) {
-    report::Style style = format_.empty() && out.is_terminal() ? report::Style::kAligned : report::Style::kTsv;
+    report::Style style =
+        format_.empty() && out.is_terminal() ? report::Style::kAligned : report::Style::kTsv;
     if (format_ == "csv") style = report::Style::kCsv;
     if (format_ == "markdown") style = report::Style::kMarkdown;
     table_.emplace(out, style);
@@ -106,7 +110,8 @@ std::string ToJson(const google::protobuf::Message& message) {
 
 absl::Status WriteNodeList(const Context& context, const std::vector<std::string>& nodes) {
   if (!absl::EndsWith(context.output_path(), ".npy")) return absl::OkStatus();
-  const std::string path = absl::StrCat(absl::StripSuffix(context.output_path(), ".npy"), ".nodes.txt");
+  const std::string path =
+      absl::StrCat(absl::StripSuffix(context.output_path(), ".npy"), ".nodes.txt");
   std::string text;
   for (const std::string& node : nodes) absl::StrAppend(&text, Printable(node), "\n");
   RETURN_IF_ERROR(report::WriteFile(path, text));

@@ -40,7 +40,8 @@ class Context {
 
   // Runs a streaming call: merged into one reply for --json, and otherwise part by part.
   template <typename Request, typename Reply>
-  absl::Status Stream(absl::Status (Database::*call)(const Request&, const CallOptions&, const Sink<Reply>&),
+  absl::Status Stream(absl::Status (Database::*call)(const Request&, const CallOptions&,
+                                                     const Sink<Reply>&),
                       const Request& request, const std::type_identity_t<Sink<Reply>>& print) {
     if (!json()) return (database().*call)(request, options(), print);
     Reply whole;

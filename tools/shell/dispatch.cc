@@ -12,7 +12,8 @@ namespace {
 struct Invocation {
   Invocation(const CommandInfo& info, bool in_shell)
       : command(info.make()),
-        arguments(in_shell ? info.name : "roledb " + info.name, info.summary, Examples(info, in_shell)) {
+        arguments(in_shell ? info.name : "roledb " + info.name, info.summary,
+                  Examples(info, in_shell)) {
     if (!in_shell) arguments.Required("DB", &path, "The database file");
     command->Declare(arguments, context);
     context.Declare(arguments);
@@ -22,7 +23,8 @@ struct Invocation {
     const std::string start = in_shell ? info.name : absl::StrCat("roledb ", info.name, " net.db");
     std::string text;
     for (const std::string& example : info.examples) {
-      absl::StrAppend(&text, text.empty() ? "  " : "\n  ", start, example.empty() ? "" : " ", example);
+      absl::StrAppend(&text, text.empty() ? "  " : "\n  ", start, example.empty() ? "" : " ",
+                      example);
     }
     return text;
   }
@@ -40,7 +42,8 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
     suggestion.Consider(info.name);
   }
   const std::string hint = suggestion.Text();
-  return UsageError(absl::StrCat("no command ", Quoted(name), hint.empty() ? " (`help` lists them)" : hint));
+  return UsageError(
+      absl::StrCat("no command ", Quoted(name), hint.empty() ? " (`help` lists them)" : hint));
 }
 
 }  // namespace
@@ -64,7 +67,8 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
     RETURN_IF_ERROR(report::WriteFile("-", call.arguments.Help()));
     return 0;
   }
-  if (const absl::Status usage = parsed.ok() ? call.command->Check() : parsed.status(); !usage.ok()) {
+  if (const absl::Status usage = parsed.ok() ? call.command->Check() : parsed.status();
+      !usage.ok()) {
     return UsageError(absl::StrCat(usage.message(), " (see `", open != nullptr ? "" : "roledb ",
                                    info->name, " --help`)"));
   }

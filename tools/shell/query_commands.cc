@@ -19,8 +19,10 @@ class Distance : public Command {
   void Declare(Arguments& arguments, Context& context) override {
     arguments.Optional("A", "A node", Into(a_));
     arguments.Optional("B", "Another node", Into(b_));
-    arguments.Text("--pairs", "FILE", &pairs_, "In place of A and B: two nodes a line; - is standard input");
-    arguments.Flag("--relative", "Print the relative distance, from 0 to 1", [this] { relative_ = true; });
+    arguments.Text("--pairs", "FILE", &pairs_,
+                   "In place of A and B: two nodes a line; - is standard input");
+    arguments.Flag("--relative", "Print the relative distance, from 0 to 1",
+                   [this] { relative_ = true; });
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments);
   }
@@ -36,7 +38,8 @@ class Distance : public Command {
     request_.set_b(b_.value_or(""));
     ASSIGN_OR_RETURN(const auto reply, context.database().Distance(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
-    return context.PrintLine(relative_ ? report::Exact(reply.relative()) : absl::StrCat(reply.distance()));
+    return context.PrintLine(relative_ ? report::Exact(reply.relative())
+                                       : absl::StrCat(reply.distance()));
   }
 
  private:
@@ -50,15 +53,18 @@ class Distance : public Command {
       nodes.set_b(pair.second);
     }
     bool started = false;
-    const absl::Status status = context.Stream(&Database::Distances, request, [&](const v1::DistancesReply& part) {
-      report::Table& table = context.table();
-      if (!std::exchange(started, true)) RETURN_IF_ERROR(table.Header({"a", "b", "distance"}));
-      for (const auto& result : part.results()) {
-        table.Text(result.a()).Text(result.b());
-        RETURN_IF_ERROR((relative_ ? table.Real(result.relative()) : table.Integer(result.distance())).EndRow());
-      }
-      return absl::OkStatus();
-    });
+    const absl::Status status =
+        context.Stream(&Database::Distances, request, [&](const v1::DistancesReply& part) {
+          report::Table& table = context.table();
+          if (!std::exchange(started, true)) RETURN_IF_ERROR(table.Header({"a", "b", "distance"}));
+          for (const auto& result : part.results()) {
+            table.Text(result.a()).Text(result.b());
+            RETURN_IF_ERROR(
+                (relative_ ? table.Real(result.relative()) : table.Integer(result.distance()))
+                    .EndRow());
+          }
+          return absl::OkStatus();
+        });
     return WithLineOfNode(status, pairs_, pairs);
   }
 
@@ -75,9 +81,11 @@ class Nearest : public Command {
     v1::Nearness* nearness = request_.mutable_nearness();
     arguments.Optional("NODE", "A node", Into(node_));
     arguments.Flag("--all", "In place of NODE: the nearest of every node", [this] { all_ = true; });
-    arguments.Count("-k", 1, "How many (default: 10, or all within --radius)", [=](int k) { nearness->set_k(k); });
+    arguments.Count("-k", 1, "How many (default: 10, or all within --radius)",
+                    [=](int k) { nearness->set_k(k); });
     arguments.Text("--radius", "X", &radius_, "Only nodes at this distance or less");
-    arguments.Flag("--relative", "Use the relative distance, from 0 to 1", [=] { nearness->set_relative(true); });
+    arguments.Flag("--relative", "Use the relative distance, from 0 to 1",
+                   [=] { nearness->set_relative(true); });
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments);
   }
@@ -91,7 +99,10 @@ class Nearest : public Command {
     } else if (int64_t whole = 0; absl::SimpleAtoi(radius_, &whole) && whole >= 0) {
       nearness.set_max_distance(whole);
     } else {
-      return UsageError("--radius: expected a whole number that is 0 or more, or with --relative a fraction, found " + Quoted(radius_));
+      return UsageError(
+          "--radius: expected a whole number that is 0 or more, or with --relative a fraction, "
+          "found " +
+          Quoted(radius_));
     }
     return absl::OkStatus();
   }
@@ -111,7 +122,8 @@ class Nearest : public Command {
 
  private:
   report::Table& AddDistance(report::Table& table, const v1::Neighbour& near) const {
-    return request_.nearness().relative() ? table.Real(near.relative()) : table.Integer(near.distance());
+    return request_.nearness().relative() ? table.Real(near.relative())
+                                          : table.Integer(near.distance());
   }
 
   absl::Status RunAll(Context& context) {
@@ -120,11 +132,15 @@ class Nearest : public Command {
     *request.mutable_depth() = request_.depth();
     return context.Stream(&Database::NearestAll, request, [&](const v1::NearestAllReply& part) {
       report::Table& table = context.table();
-      if (!std::exchange(started_, true)) RETURN_IF_ERROR(table.Header({"node", "distance", "neighbour", "rank"}));
+      if (!std::exchange(started_, true))
+        RETURN_IF_ERROR(table.Header({"node", "distance", "neighbour", "rank"}));
       for (const auto& entry : part.entries()) {
         int rank = 0;
         for (const v1::Neighbour& near : entry.neighbours()) {
-          RETURN_IF_ERROR(AddDistance(table.Text(entry.node()), near).Text(near.node()).Integer(++rank).EndRow());
+          RETURN_IF_ERROR(AddDistance(table.Text(entry.node()), near)
+                              .Text(near.node())
+                              .Integer(++rank)
+                              .EndRow());
         }
       }
       return absl::OkStatus();
@@ -141,8 +157,9 @@ class Nearest : public Command {
 class Matrix : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
-    arguments.Choice<v1::Metric>("--metric", {{"automorphic", v1::METRIC_AUTOMORPHIC}, {"relative", v1::METRIC_RELATIVE}},
-                                 "Default: automorphic", [this](v1::Metric metric) { request_.set_metric(metric); });
+    arguments.Choice<v1::Metric>(
+        "--metric", {{"automorphic", v1::METRIC_AUTOMORPHIC}, {"relative", v1::METRIC_RELATIVE}},
+        "Default: automorphic", [this](v1::Metric metric) { request_.set_metric(metric); });
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments, {"npy"});
   }
@@ -173,7 +190,8 @@ class Matrix : public Command {
   absl::Status PrintRow(Context& context, const v1::MatrixReply::Row& row) {
     if (!started_) RETURN_IF_ERROR(PrintHeader(context));
     if (context.format() == "npy") {
-      return context.output().Write(row.values().empty() ? report::RawBytes(row.distances()) : report::RawBytes(row.values()));
+      return context.output().Write(row.values().empty() ? report::RawBytes(row.distances())
+                                                         : report::RawBytes(row.values()));
     }
     report::Table& table = context.table().Text(row.node());
     for (const int64_t distance : row.distances()) table.Integer(distance);
@@ -190,11 +208,18 @@ class Matrix : public Command {
 
 std::vector<CommandInfo> QueryCommands() {
   return {
-      {"distance", "How far apart the roles of two nodes are",
-       {"web-01 web-02", "web-01 web-02 --relative --depth 2", "--pairs pairs.txt"}, Make<Distance>},
-      {"nearest", "The nodes whose roles are most like a node's",
-       {"web-01 -k 5", "web-01 --relative --radius 0.1", "--all -k 3 -o nearest.csv"}, Make<Nearest>},
-      {"matrix", "The distances between all nodes", {"-o distances.csv", "--metric relative -o distances.npy"}, Make<Matrix>},
+      {"distance",
+       "How far apart the roles of two nodes are",
+       {"web-01 web-02", "web-01 web-02 --relative --depth 2", "--pairs pairs.txt"},
+       Make<Distance>},
+      {"nearest",
+       "The nodes whose roles are most like a node's",
+       {"web-01 -k 5", "web-01 --relative --radius 0.1", "--all -k 3 -o nearest.csv"},
+       Make<Nearest>},
+      {"matrix",
+       "The distances between all nodes",
+       {"-o distances.csv", "--metric relative -o distances.npy"},
+       Make<Matrix>},
   };
 }
 

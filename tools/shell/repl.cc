@@ -64,7 +64,8 @@ class Prompt {
     el_set(editor_.get(), EL_CLIENTDATA, this);
     el_set(editor_.get(), EL_EDITOR, "emacs");
     el_set(editor_.get(), EL_SIGNAL, 1);
-    el_set(editor_.get(), EL_PROMPT, +[](EditLine*) { return "roledb> "; });
+    el_set(
+        editor_.get(), EL_PROMPT, +[](EditLine*) { return "roledb> "; });
     el_set(editor_.get(), EL_HIST, history, history_.get());
     el_set(editor_.get(), EL_ADDFN, "complete", "Complete a command, option or node", OnTab);
     el_set(editor_.get(), EL_BIND, "^I", "complete", nullptr);
@@ -72,7 +73,8 @@ class Prompt {
   }
 
   int Run() {
-    Say(absl::StrCat("roledb ", Database::Version(), ". Type help for the commands; Tab completes."));
+    Say(absl::StrCat("roledb ", Database::Version(),
+                     ". Type help for the commands; Tab completes."));
     while (CaughtSignal() != SIGTERM) {
       ForgetSignal();
       int length = 0;
@@ -131,19 +133,23 @@ class Prompt {
     std::vector<std::string> names = Candidates(typed.words, more);
     if (names.empty()) return CC_REFRESH_BEEP;
     const std::string& first = names.front();
-    std::string common(first.begin(),
-                       std::mismatch(first.begin(), first.end(), names.back().begin(), names.back().end()).first);
+    std::string common(
+        first.begin(),
+        std::mismatch(first.begin(), first.end(), names.back().begin(), names.back().end()).first);
     common.resize(more ? 0 : ValidUtf8Prefix(common));
     std::string insertion;
     for (size_t i = typed.words.back().size(); i < common.size(); ++i) {
       if (absl::ascii_iscntrl(common[i])) return CC_REFRESH_BEEP;
-      if (absl::StrContains(typed.open_quote == 0 ? " \"'\\" : "\"\\", common[i]) && typed.open_quote != '\'') {
+      if (absl::StrContains(typed.open_quote == 0 ? " \"'\\" : "\"\\", common[i]) &&
+          typed.open_quote != '\'') {
         insertion += '\\';
       }
       insertion += common[i];
     }
-    if (names.size() == 1) insertion += typed.open_quote == 0 ? " " : std::string{typed.open_quote, ' '};
-    if (!insertion.empty()) return el_insertstr(editor_.get(), insertion.c_str()) == 0 ? CC_REFRESH : CC_ERROR;
+    if (names.size() == 1)
+      insertion += typed.open_quote == 0 ? " " : std::string{typed.open_quote, ' '};
+    if (!insertion.empty())
+      return el_insertstr(editor_.get(), insertion.c_str()) == 0 ? CC_REFRESH : CC_ERROR;
     if (names.size() > kCompletionsShown) {
       names.resize(kCompletionsShown);
       names.emplace_back("...");
@@ -161,8 +167,9 @@ class Prompt {
 }  // namespace
 
 int RunShell(const std::vector<std::string>& words) {
-  Arguments arguments("roledb shell", "Run commands at a prompt, or from a script on standard input",
-                      "  roledb shell net.db\n  printf 'add a b\\ndistance a b\\n' | roledb shell net.db");
+  Arguments arguments(
+      "roledb shell", "Run commands at a prompt, or from a script on standard input",
+      "  roledb shell net.db\n  printf 'add a b\\ndistance a b\\n' | roledb shell net.db");
   std::string path;
   arguments.Required("DB", &path, "The database file");
   const absl::StatusOr<bool> parsed = arguments.Parse(words);

@@ -35,7 +35,8 @@ void SayOutcome(const Reply& reply) {
   Say(absl::StrCat(DescribeChange(change), "; now ", Counted(change.nodes(), "node"), ", ",
                    Counted(change.edges(), "edge"), ", depth ", change.depth()));
   if (reply.has_refresh()) {
-    Say(absl::StrCat("tables refreshed: ", Counted(reply.refresh().pairs_computed(), "label pair"), " computed"));
+    Say(absl::StrCat("tables refreshed: ", Counted(reply.refresh().pairs_computed(), "label pair"),
+                     " computed"));
   }
   for (const std::string& note : reply.notes()) Say("note: " + note);
 }
@@ -44,10 +45,12 @@ class Ingest : public Command {
  public:
   void Declare(Arguments& arguments, Context& /*context*/) override {
     arguments.OneOrMore("FILE", &files_, "Edge lists; - is standard input");
-    DeclareDepth(arguments, request_.mutable_settings()->mutable_depth(), "Set the database's depth (at first: auto)");
+    DeclareDepth(arguments, request_.mutable_settings()->mutable_depth(),
+                 "Set the database's depth (at first: auto)");
     DeclareRefresh(arguments, "End by refreshing the tables (auto: if that is quick)",
                    [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
-    arguments.Flag("--replace", "Make the graph equal to the input", [this] { request_.set_replace(true); });
+    arguments.Flag("--replace", "Make the graph equal to the input",
+                   [this] { request_.set_replace(true); });
   }
 
   absl::Status Run(Context& context) override {
@@ -90,8 +93,11 @@ class ChangeEdge : public Command {
 
 std::vector<CommandInfo> UpdateCommands() {
   return {
-      {"ingest", "Read edges from files; creates the database",
-       {"edges.txt", "today.txt --replace --depth 2"}, Make<Ingest>, true},
+      {"ingest",
+       "Read edges from files; creates the database",
+       {"edges.txt", "today.txt --replace --depth 2"},
+       Make<Ingest>,
+       true},
       {"add", "Add one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_ADD>>},
       {"remove", "Remove one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_REMOVE>>},
   };

@@ -8,7 +8,8 @@ namespace {
 
 using Facts = std::vector<std::pair<std::string, std::string>>;
 
-absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply, const Facts& facts) {
+absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply,
+                        const Facts& facts) {
   if (context.json()) return context.PrintJson(reply);
   report::Table& table = context.table();
   RETURN_IF_ERROR(table.Header({"name", "value"}));
@@ -78,7 +79,8 @@ class Compact : public Plain {
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Compact({}, context.options()));
     return PrintFacts(context, reply,
-                      {{"bytes_before", Shown(reply.bytes_before())}, {"bytes_after", Shown(reply.bytes_after())}});
+                      {{"bytes_before", Shown(reply.bytes_before())},
+                       {"bytes_after", Shown(reply.bytes_after())}});
   }
 };
 
@@ -86,7 +88,10 @@ class Compact : public Plain {
 
 std::vector<CommandInfo> UpkeepCommands() {
   return {
-      {"refresh", "Store the label pairs that the distance tables lack", {"", "--threads 1"}, Make<Refresh>},
+      {"refresh",
+       "Store the label pairs that the distance tables lack",
+       {"", "--threads 1"},
+       Make<Refresh>},
       {"stats", "Sizes and settings", {"", "--json"}, Make<Stats>},
       {"verify", "Recompute everything from the edges and compare", {""}, Make<Verify>},
       {"compact", "Return free space to the file system", {""}, Make<Compact>},

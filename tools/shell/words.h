@@ -31,8 +31,9 @@ inline Words SplitWords(absl::string_view line) {
       out.open_quote = out.open_quote == 0 ? c : '\0';
       continue;
     }
-    const bool escapes = c == '\\' && i + 1 < line.size() &&
-                         (out.open_quote == 0 || (out.open_quote == '"' && absl::StrContains("\"\\", line[i + 1])));
+    const bool escapes =
+        c == '\\' && i + 1 < line.size() &&
+        (out.open_quote == 0 || (out.open_quote == '"' && absl::StrContains("\"\\", line[i + 1])));
     out.words.back() += line[escapes ? ++i : i];
   }
   return out;

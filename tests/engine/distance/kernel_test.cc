@@ -26,7 +26,8 @@ struct Problem {
     const unsigned repeats = std::array{1, 1, 3, 30}[random() % 4];
     const bool like_overlaps = random() % 2 == 0;
     const Mass heaviest = (Mass{1} << bits) - 1;
-    const std::array<size_t, 2> runs = {1 + random() % (repeats > 3 ? 3 : most), 1 + random() % (repeats > 3 ? 3 : most)};
+    const std::array<size_t, 2> runs = {1 + random() % (repeats > 3 ? 3 : most),
+                                        1 + random() % (repeats > 3 ? 3 : most)};
     for (const size_t count : runs) {
       bags.Open(heaviest);
       for (size_t i = 1; i <= count; ++i) {
@@ -47,7 +48,8 @@ struct Problem {
     const size_t size = std::max(bags[0].size, bags[1].size);
     std::array<std::vector<int32_t>, 2> values;
     for (size_t side = 0; side < 2; ++side) {
-      for (const Run run : bags[side].runs) values[side].insert(values[side].end(), run.count, run.value);
+      for (const Run run : bags[side].runs)
+        values[side].insert(values[side].end(), run.count, run.value);
       values[side].resize(size, 0);
     }
     WideMatrix cost(size);
@@ -82,7 +84,8 @@ TEST_CASE("kernel: both solvers find the optimum, on every target and with every
     const Problem problem(random, std::array{1, 3, 10, 20, 21, 22, 24, 40, 53, 54, 55}[round % 11]);
     const Mass expected = problem.Expected();
     std::vector<Flow> flows;
-    REQUIRE(SolveTransport(problem.grid, problem.bags[0], problem.bags[1], work, &flows) == expected);
+    REQUIRE(SolveTransport(problem.grid, problem.bags[0], problem.bags[1], work, &flows) ==
+            expected);
     REQUIRE(problem.Weigh(flows) == expected);
     std::set<std::vector<int32_t>> matchings;
     ForEachTarget([&] {

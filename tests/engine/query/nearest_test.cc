@@ -17,19 +17,22 @@ Ranking FullScan(const Model& model, const Reference& reference, const std::stri
         (nearness.has_max_relative() && relative > nearness.max_relative())) {
       continue;
     }
-    all.emplace_back(nearness.relative() ? relative : static_cast<double>(distance), other.size(), other);
+    all.emplace_back(nearness.relative() ? relative : static_cast<double>(distance), other.size(),
+                     other);
   }
   std::sort(all.begin(), all.end());
   if (nearness.has_k()) all.resize(std::min<size_t>(all.size(), nearness.k()));
   Ranking ranking;
-  for (const auto& [key, length, other] : all) ranking.emplace_back(other, reference.Distance(node, other));
+  for (const auto& [key, length, other] : all)
+    ranking.emplace_back(other, reference.Distance(node, other));
   return ranking;
 }
 
 template <typename Reply>
 Ranking RankingOf(const Reply& reply) {
   Ranking ranking;
-  for (const v1::Neighbour& near : reply.neighbours()) ranking.emplace_back(near.node(), near.distance());
+  for (const v1::Neighbour& near : reply.neighbours())
+    ranking.emplace_back(near.node(), near.distance());
   return ranking;
 }
 
@@ -39,7 +42,8 @@ v1::Nearness RandomNearness(std::mt19937& random) {
   const auto radius = random() % 4;
   if (radius == 0) nearness.set_max_distance(static_cast<int64_t>(random() % 40));
   if (radius == 1) nearness.set_max_relative(static_cast<double>(random() % 5) / 4);
-  if (radius > 1 || random() % 2 == 0) nearness.set_k(std::array{1, 2, 7, 30, 100'000}[random() % 5]);
+  if (radius > 1 || random() % 2 == 0)
+    nearness.set_k(std::array{1, 2, 7, 30, 100'000}[random() % 5]);
   return nearness;
 }
 
@@ -49,7 +53,8 @@ TEST_CASE("nearest: equals a full scan, ties included, with no, whole and partia
     CAPTURE(round);
     // Sparse graphs have many twins and ties, and a label with more holders than an index page.
     Model model = Model::Of(RandomEdges(random, 220, round % 2 == 0 ? 150 : 420));
-    for (int leaf = 300; leaf < 450; ++leaf) model.Add(absl::StrCat(round % 4 == 0 ? leaf : leaf + 1000), absl::StrCat(leaf));
+    for (int leaf = 300; leaf < 450; ++leaf)
+      model.Add(absl::StrCat(round % 4 == 0 ? leaf : leaf + 1000), absl::StrCat(leaf));
     const auto database = InMemory(model.List(), round % 5);
     if (round % 3 != 0) Must(database->Refresh({}));
     if (round % 3 == 2) {
@@ -59,10 +64,12 @@ TEST_CASE("nearest: equals a full scan, ties included, with no, whole and partia
     const Reference reference(model, round % 5);
     for (int query = 0; query < 40; ++query) {
       v1::NearestRequest request;
-      request.set_node(*std::next(model.nodes.begin(), static_cast<int>(random() % model.nodes.size())));
+      request.set_node(
+          *std::next(model.nodes.begin(), static_cast<int>(random() % model.nodes.size())));
       *request.mutable_nearness() = RandomNearness(random);
       INFO(request.ShortDebugString());
-      REQUIRE(RankingOf(Must(database->Nearest(request))) == FullScan(model, reference, request.node(), request.nearness()));
+      REQUIRE(RankingOf(Must(database->Nearest(request))) ==
+              FullScan(model, reference, request.node(), request.nearness()));
     }
     v1::NearestAllRequest all;
     *all.mutable_nearness() = RandomNearness(random);
@@ -76,7 +83,8 @@ TEST_CASE("nearest: equals a full scan, ties included, with no, whole and partia
 
 TEST_CASE("nearest: bounds leave few labels, and a small budget gives the same answers") {
   std::mt19937 random(42);
-  const auto database = InMemory(RandomEdges(random, 3000, 9000), 2);
+  const auto database = InMemory(RandomEdges(random, 2000, 4000), 2);
+  Add(*database, Path(2000));
   std::vector<double> shares;
   for (int node = 1000; node < 1021; ++node) {
     v1::NearestRequest request;
@@ -100,14 +108,16 @@ TEST_CASE("limits: work that is too large is refused, naming a depth that then w
   constexpr auto kRefused = absl::StatusCode::kResourceExhausted;
   ExpectError(Ask(*database, "900", "901", {}, tight).status(), kRefused, "depth 3 fits");
   CHECK(Ask(*database, "900", "901", DepthOf(3), tight).ok());
-  ExpectError(Ask(*database, "0", "1", {}, {.time_limit_seconds = 1e-3}).status(), kRefused, "--time-limit");
+  ExpectError(Ask(*database, "0", "1", {}, {.time_limit_seconds = 1e-3}).status(), kRefused,
+              "--time-limit");
   v1::NearestRequest nearest;
   nearest.set_node("900");
   ExpectError(database->Nearest(nearest, tight).status(), kRefused, "fits (use --depth");
   ExpectError(database->Matrix({}, tight).status(), kRefused, "depth 0 fits");
   ExpectError(database->Refresh({}, tight).status(), kRefused, "a refresh at depth 4 needs about");
   CHECK(Must(database->Stats({})).levels(1).labels_stored() == 0);
-  ExpectError(Ask(*database, "0", "1", {}, {.cancelled = [] { return true; }}).status(), absl::StatusCode::kCancelled, "cancelled");
+  ExpectError(Ask(*database, "0", "1", {}, {.cancelled = [] { return true; }}).status(),
+              absl::StatusCode::kCancelled, "cancelled");
 }
 
 }  // namespace

@@ -38,7 +38,8 @@ TEST_CASE("work: an edge relabels its surroundings only, and appends to the tabl
   Add(*database, RandomEdges(random, 3000, 700));
   const v1::RefreshReply full = Must(database->Refresh({}));
   const int64_t last = scratch.Sql("SELECT max(id) FROM blocks");
-  const std::string old_blocks = absl::StrCat("SELECT sum(checksum) FROM block_cells WHERE block <= ", last);
+  const std::string old_blocks =
+      absl::StrCat("SELECT sum(checksum) FROM block_cells WHERE block <= ", last);
   const int64_t checksums = scratch.Sql(old_blocks);
   CHECK(Add(*database, Edges("2000-2900")).labels_checked() < 60);
   const v1::RefreshReply step = Must(database->Refresh({}));
@@ -55,8 +56,9 @@ TEST_CASE("work: a cancelled refresh resumes") {
   Add(*scratch.Open(), RandomEdges(random, 500, 1000));
   const int64_t all = Must(scratch.Open()->Stats({})).pairs_missing();
   std::atomic<bool> stop = false;
-  const CallOptions options = {.cancelled = [&] { return stop.load(); },
-                               .progress = [&](const Progress& progress) { stop = progress.stage == "level 3"; }};
+  const CallOptions options = {
+      .cancelled = [&] { return stop.load(); },
+      .progress = [&](const Progress& progress) { stop = progress.stage == "level 3"; }};
   CHECK(absl::IsCancelled(scratch.Open()->Refresh({}, options).status()));
   const int64_t rest = Must(scratch.Open()->Refresh({})).pairs_computed();
   CHECK(rest > 0);
@@ -91,10 +93,11 @@ TEST_CASE("verify: finds damage") {
   SUBCASE("a wrong cell under a right checksum") {
     const auto file = Must(storage::File::Open({scratch.Path()}, storage::Access::kWrite));
     std::string cells;
-    Must(file->sql().Query("SELECT cells FROM block_cells WHERE block = 2", {}, [&](const storage::Row& row) {
-      cells = std::string(row.Bytes(0));
-      return absl::OkStatus();
-    }));
+    Must(file->sql().Query("SELECT cells FROM block_cells WHERE block = 2", {},
+                           [&](const storage::Row& row) {
+                             cells = std::string(row.Bytes(0));
+                             return absl::OkStatus();
+                           }));
     cells[1] ^= 1;
     Must(file->sql().Run("UPDATE block_cells SET cells = ?, checksum = ? WHERE block = 2",
                          {storage::Blob{cells}, storage::Checksum({2, 0}, cells)}));
@@ -102,7 +105,9 @@ TEST_CASE("verify: finds damage") {
   }
   SUBCASE("a cell") { scratch.Sql("UPDATE block_cells SET cells = zeroblob(length(cells))"); }
   SUBCASE("a label") { scratch.Sql("UPDATE labels SET mass = mass + 1 WHERE id = 7"); }
-  SUBCASE("a node's label") { scratch.Sql("UPDATE node_labels SET label = label + 1 WHERE node = 0"); }
+  SUBCASE("a node's label") {
+    scratch.Sql("UPDATE node_labels SET label = label + 1 WHERE node = 0");
+  }
   SUBCASE("an edge") { scratch.Sql("DELETE FROM edges WHERE source = 0"); }
   const v1::VerifyReply reply = Must(scratch.Open()->Verify({}));
   REQUIRE(!reply.ok());

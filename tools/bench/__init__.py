@@ -1,0 +1,1 @@
+"""roledb's benchmarks and experiments. Run them with tools/bench/run."""

@@ -1,0 +1,41 @@
+"""Runs benchmark suites and prints their figures as Markdown."""
+
+import argparse
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from . import baselines, speed
+from .harness import Bench, hardware
+
+SUITES: dict[str, Callable[[Bench], None]] = {
+    "tables": speed.tables,
+    "solvers": baselines.suite,
+    "edge": speed.edge,
+    "ingest": speed.ingest,
+    "nearest": speed.nearest,
+    "scale": speed.scale,
+    "hubs": speed.hubs,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
+    parser.add_argument("--data", type=Path, help="the folder of public graphs; default: generated graphs")
+    parser.add_argument("--rival", metavar="COMMAND", help="also time `COMMAND EDGES DEPTH` in the tables suite")
+    parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
+    parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder")
+    parser.add_argument("--pictures", type=Path, default=Path("build/pictures"), help="where plots go")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no suite {', '.join(sorted(unknown))}")
+    print(f"Measured on {hardware()}.")
+    # Not the system's temporary folder, which may be in memory and would hide the cost of syncing.
+    with tempfile.TemporaryDirectory(dir=options.build) as scratch:
+        bench = Bench(options.build, Path(scratch), options.data, options.rival, options.repeats, options.pictures)
+        for name in options.suites or SUITES:
+            SUITES[name](bench)
+
+
+main()

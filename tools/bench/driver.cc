@@ -1,0 +1,128 @@
+// The benchmark cases that run inside one process. Prints one line of JSON for each trial.
+//
+//     bench_driver edge DB A B [A B ...]    remove each edge, refresh, and put it back
+//     bench_driver full DB                  refresh a database that has no tables
+//     bench_driver nearest DB NODE ...      the 10 nearest, against solving every label
+//     bench_driver search DB NODE ...       the 10 nearest alone
+#include <chrono>
+#include <cstdlib>
+#include <fstream>
+
+#include "absl/strings/str_format.h"
+#include "engine/database.h"
+#include "engine/distance/panel.h"
+#include "engine/query/scene.h"
+#include "engine/store/sessions.h"
+
+namespace roledb {
+namespace {
+
+using Words = std::span<const std::string>;
+
+class Stopwatch {
+ public:
+  // Seconds since the last call.
+  double Lap() {
+    const auto now = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(now - std::exchange(start_, now)).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+int64_t BytesWritten() {
+  std::ifstream io("/proc/self/io");
+  int64_t value = 0;
+  for (std::string name; io >> name >> value && name != "wchar:";) continue;
+  return value;
+}
+
+absl::Status TimeRefresh(Database& database, double commit) {
+  const int64_t before = BytesWritten();
+  Stopwatch watch;
+  ASSIGN_OR_RETURN(const v1::RefreshReply reply, database.Refresh({}));
+  const double refresh = watch.Lap();
+  absl::PrintF(R"({"commit": %g, "refresh": %g, "pairs": %d, "bytes": %d})"
+               "\n",
+               commit, refresh, reply.pairs_computed(), BytesWritten() - before);
+  return absl::OkStatus();
+}
+
+absl::Status Edges(Database& database, Words ends) {
+  for (size_t i = 0; i + 1 < ends.size(); i += 2) {
+    v1::ApplyRequest request;
+    v1::Update& update = *request.add_updates();
+    update.set_source(ends[i]);
+    update.set_target(ends[i + 1]);
+    update.set_action(v1::Update::ACTION_REMOVE);
+    Stopwatch watch;
+    RETURN_IF_ERROR(database.Apply(request).status());
+    RETURN_IF_ERROR(TimeRefresh(database, watch.Lap()));
+    update.set_action(v1::Update::ACTION_ADD);
+    RETURN_IF_ERROR(database.Apply(request).status());
+    RETURN_IF_ERROR(database.Refresh({}).status());
+  }
+  return absl::OkStatus();
+}
+
+// With the graph in memory already, and on the same kernel and threads as a search.
+absl::StatusOr<double> SolveAll(Session& session, const std::string& node) {
+  ASSIGN_OR_RETURN(const Scene scene, Scene::Open(session, {}, Scene::Scope::kWhole));
+  ASSIGN_OR_RETURN(const LabelId label, scene.LabelOf(node, scene.depth()));
+  const std::vector<LabelId> all = scene.whole().labeling.Distinct(scene.depth());
+  const CallOptions options;
+  Work work(options);
+  Stopwatch watch;
+  Panel panel(scene.source(), scene.depth(), {label});
+  RETURN_IF_ERROR(panel.Plan(all, work).status());
+  RETURN_IF_ERROR(panel.Fill(work));
+  return watch.Lap();
+}
+
+absl::Status Searches(const std::string& path, Words nodes, bool against_all) {
+  Sessions sessions({path}, {});
+  for (const std::string& node : nodes) {
+    v1::NearestRequest request;
+    request.set_node(node);
+    const CallOptions unlimited = {.time_limit_seconds = 0};
+    ASSIGN_OR_RETURN(const auto database, Database::Open(path));
+    Stopwatch watch;
+    ASSIGN_OR_RETURN(const v1::NearestReply reply, database->Nearest(request, unlimited));
+    const double cold = watch.Lap();
+    double warm = 0;
+    double all = 0;
+    if (against_all) {
+      RETURN_IF_ERROR(database->Nearest(request, unlimited).status());
+      warm = watch.Lap();
+      RETURN_IF_ERROR(sessions.Read([&](Session& session) -> absl::Status {
+        ASSIGN_OR_RETURN(all, SolveAll(session, node));
+        return absl::OkStatus();
+      }));
+    }
+    absl::PrintF(R"({"cold": %g, "warm": %g, "all": %g, "solved": %d, "labels": %d})"
+                 "\n",
+                 cold, warm, all, reply.labels_solved(), reply.labels());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunCase(Words words) {
+  if (words.size() < 2) return absl::InvalidArgumentError("usage: bench_driver CASE DB ...");
+  if (words[0] == "nearest" || words[0] == "search")
+    return Searches(words[1], words.subspan(2), words[0] == "nearest");
+  ASSIGN_OR_RETURN(const auto database, Database::Open(words[1]));
+  // Loads the graph, which an open database in use has done already.
+  RETURN_IF_ERROR(database->Apply({}).status());
+  return words[0] == "full" ? TimeRefresh(*database, 0) : Edges(*database, words.subspan(2));
+}
+
+}  // namespace
+}  // namespace roledb
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  const absl::Status status = roledb::RunCase(words);
+  if (!status.ok()) absl::FPrintF(stderr, "%s\n", status.ToString());
+  return status.ok() ? EXIT_SUCCESS : EXIT_FAILURE;
+}
