@@ -10,8 +10,6 @@ arguments_lib = static_library(
 shell_lib = static_library(
   'roledb_shell',
   files(
-    'report/output.cc',
-    'report/table.cc',
     'shell/command.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
@@ -20,6 +18,8 @@ shell_lib = static_library(
     'shell/repl.cc',
     'shell/update_commands.cc',
     'shell/upkeep_commands.cc',
+    'report/output.cc',
+    'report/table.cc',
   ),
   dependencies: shell_deps,
   override_options: as_one_unit + ['optimization=1'],

@@ -108,20 +108,28 @@ class Assignment {
     }
   }
 
+  // Plain loads, four rows to an index: gather instructions are no quicker on Intel cores, and
+  // slower on AMD's.
   template <typename Cell>
   void Fill(const Grid& grid) {
-    const D d;
-    for (size_t i = 0; i < r_; ++i) {
-      const Cell* cells = grid.Row<Cell>(row_values_[i]);
-      T* out = Weights(i);
-      if constexpr (std::is_same_v<Cell, T>) {
-        for (size_t j = 0; j < stride_; j += hn::Lanes(d)) {
-          const auto weights = hn::GatherIndex(d, cells, hn::Load(d, values_ + j));
-          hn::Store(hn::ShiftLeftSame(weights, shift_), d, out + j);
-        }
-      } else {
-        for (size_t j = 0; j < stride_; ++j) out[j] = static_cast<T>(cells[values_[j]]) << shift_;
+    const T* HWY_RESTRICT values = values_;
+    const size_t columns = stride_;
+    const int shift = shift_;
+    size_t i = 0;
+    for (; i + 4 <= r_; i += 4) {
+      std::array<const Cell*, 4> cells = {};
+      for (size_t k = 0; k < 4; ++k) cells[k] = grid.Row<Cell>(row_values_[i + k]);
+      T* HWY_RESTRICT out = Weights(i);
+
+      for (size_t j = 0; j < columns; ++j) {
+        for (size_t k = 0; k < 4; ++k)
+          out[k * columns + j] = static_cast<T>(cells[k][values[j]]) << shift;
       }
+    }
+    for (; i < r_; ++i) {
+      const Cell* cells = grid.Row<Cell>(row_values_[i]);
+      T* HWY_RESTRICT out = Weights(i);
+      for (size_t j = 0; j < columns; ++j) out[j] = static_cast<T>(cells[values[j]]) << shift;
     }
   }
 

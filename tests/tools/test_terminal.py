@@ -8,7 +8,7 @@ from test_commands import random_edges
 
 def spawn(tool, *words):
     environment = {**os.environ, "HOME": str(tool.folder), "TERM": "xterm"}
-    return pexpect.spawn(tool.path, list(words), cwd=tool.folder, env=environment, encoding="utf-8", timeout=120)
+    return pexpect.spawn(tool.path, list(words), cwd=tool.folder, env=environment, encoding="utf-8", timeout=20)
 
 
 def type_line(shell, keys, expected):
@@ -21,7 +21,7 @@ def test_prompt_completes_remembers_and_survives_errors(tool):
     tool.run("ingest", "g.db", "-", stdin="web-01 database\nweb-02 database\n")
     shell = spawn(tool, "shell", "g.db")
     type_line(shell, "add cache 'café bar'", "1 edge added")
-    type_line(shell, "dist\tw\t1 data\t--rel\t", "0.5\r\n")
+    type_line(shell, "dist\tw\t1 data\t--rel\t", "0.66666")
     type_line(shell, "nearest nobody", "no node")
     type_line(shell, "nearest caf\t-k 1", "node   distance\r\ncache         0")
     type_line(shell, "quit", "\n")

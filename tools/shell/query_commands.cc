@@ -1,4 +1,4 @@
-// distance, nearest and matrix.
+// distance, nearest, matrix and nodes.
 #include "absl/strings/numbers.h"
 #include "engine/input/pair_file.h"
 #include "engine/text.h"
@@ -204,6 +204,28 @@ class Matrix : public Command {
   bool started_ = false;
 };
 
+class Nodes : public Command {
+ public:
+  void Declare(Arguments& arguments, Context& context) override {
+    request_.set_limit(INT32_MAX);
+    arguments.Text("--prefix", "TEXT", request_.mutable_prefix(), "Only ids that start with this");
+    arguments.Count("--limit", 1, "At most this many", [this](int n) { request_.set_limit(n); });
+    context.DeclareOutput(arguments);
+  }
+
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().ListNodes(request_, context.options()));
+    if (context.json()) return context.PrintJson(reply);
+    RETURN_IF_ERROR(context.table().Header({"node"}));
+    for (const std::string& node : reply.nodes())
+      RETURN_IF_ERROR(context.table().Text(node).EndRow());
+    return absl::OkStatus();
+  }
+
+ private:
+  v1::ListNodesRequest request_;
+};
+
 }  // namespace
 
 std::vector<CommandInfo> QueryCommands() {
@@ -220,6 +242,7 @@ std::vector<CommandInfo> QueryCommands() {
        "The distances between all nodes",
        {"-o distances.csv", "--metric relative -o distances.npy"},
        Make<Matrix>},
+      {"nodes", "List node ids", {"", "--prefix web- --limit 20"}, Make<Nodes>},
   };
 }
 
