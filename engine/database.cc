@@ -129,6 +129,7 @@ absl::StatusOr<v1::IngestReply> Database::Ingest(const v1::IngestRequest& reques
                                                  const CallOptions& options) {
   return Call(options, [&](Work& work) -> absl::StatusOr<v1::IngestReply> {
     ASSIGN_OR_RETURN(v1::IngestReply reply, IngestSources(*state_, request, work));
+    if (request.dry_run() || work.Cancelled()) return reply;
     const bool unspecified = request.refresh() == v1::REFRESH_POLICY_UNSPECIFIED;
     RefreshAfter(*state_, unspecified ? v1::REFRESH_POLICY_AUTO : request.refresh(), work, reply);
     return reply;
@@ -174,6 +175,7 @@ ROLEDB_QUERY(Distance)
 ROLEDB_QUERY(ListNodes)
 ROLEDB_QUERY(Stats)
 ROLEDB_LONG_QUERY(Distances)
+ROLEDB_LONG_QUERY(Export)
 ROLEDB_LONG_QUERY(Matrix)
 ROLEDB_LONG_QUERY(Nearest)
 ROLEDB_LONG_QUERY(NearestAll)

@@ -46,6 +46,11 @@ class Database {
   absl::StatusOr<v1::IngestReply> Ingest(const v1::IngestRequest& request,
                                          const CallOptions& options = {});
 
+  absl::StatusOr<v1::ExportReply> Export(const v1::ExportRequest& request,
+                                         const CallOptions& options = {});
+  absl::Status Export(const v1::ExportRequest& request, const CallOptions& options,
+                      const Sink<v1::ExportReply>& sink);
+
   // Exact and current, whether or not Refresh has run.
   absl::StatusOr<v1::DistanceReply> Distance(const v1::DistanceRequest& request,
                                              const CallOptions& options = {});

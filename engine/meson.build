@@ -8,6 +8,9 @@ highway_dep = declare_dependency(
   ],
 )
 engine_deps = storage_deps + [proto_dep, threads_dep, highway_dep, dependency('tbb')]
+foreach name : ['libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
+  engine_deps += dependency(name, include_type: 'system')
+endforeach
 
 # Highway includes these once for each target, so they cannot share a unity file.
 kernel_lib = static_library(
@@ -52,6 +55,7 @@ engine_parts = {
   ),
   'query': files(
     'query/distance.cc',
+    'query/export.cc',
     'query/list_nodes.cc',
     'query/mass_index.cc',
     'query/matrix.cc',
@@ -60,8 +64,33 @@ engine_parts = {
     'query/whole_table.cc',
   ),
   'input': files(
+    'input/bytes.cc',
+    'input/columns.cc',
+    'input/decoder.cc',
+    'input/fields.cc',
     'input/ingest.cc',
+    'input/intake.cc',
+    'input/layout.cc',
+    'input/lines.cc',
+    'input/log.cc',
+    'input/log_set.cc',
     'input/pair_file.cc',
+    'input/reader.cc',
+    'input/rotation.cc',
+    'input/times.cc',
+  ),
+  'formats': files(
+    'input/formats/detect.cc',
+    'input/formats/document.cc',
+    'input/formats/gml.cc',
+    'input/formats/graphml.cc',
+    'input/formats/json.cc',
+    'input/formats/line_format.cc',
+    'input/formats/matrix_market.cc',
+    'input/formats/pajek.cc',
+    'input/formats/pattern.cc',
+    'input/formats/table.cc',
+    'input/formats/zeek.cc',
   ),
   'api': files(
     'database.cc',

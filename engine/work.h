@@ -45,6 +45,7 @@ class Work {
 
   void Report(absl::string_view stage, double done, double total);
   void Note(absl::string_view text);
+  bool takes_notes() const { return options_.note != nullptr; }
 
   void CountPairs(int64_t pairs) { pairs_.fetch_add(pairs, std::memory_order_relaxed); }
   int64_t pairs_computed() const { return pairs_.load(); }

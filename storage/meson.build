@@ -10,6 +10,7 @@ storage_lib = static_library(
     'meta.cc',
     'packed_row.cc',
     'schema.cc',
+    'side_rows.cc',
     'write_lock.cc',
   ),
   include_directories: root_include,

@@ -13,6 +13,10 @@ CREATE TABLE edges(source INTEGER, target INTEGER, last_seen INTEGER,
   PRIMARY KEY(source, target)) WITHOUT ROWID;
 CREATE TABLE removals(source TEXT, target TEXT, time INTEGER NOT NULL,
   PRIMARY KEY(source, target)) WITHOUT ROWID;
+CREATE TABLE node_attributes(node INTEGER, name TEXT, value TEXT, checksum INTEGER,
+                             PRIMARY KEY(node, name)) WITHOUT ROWID;
+CREATE TABLE sources(id INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT, checksum INTEGER,
+                     position BLOB);
 CREATE TABLE levels(level INTEGER PRIMARY KEY, labels INTEGER NOT NULL);
 CREATE TABLE labels(id INTEGER PRIMARY KEY, level INTEGER, mass INTEGER, checksum INTEGER,
   definition BLOB);

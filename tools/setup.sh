@@ -3,10 +3,10 @@
 build_packages=(
   g++ meson ninja-build pkg-config protobuf-compiler
   libabsl-dev libcli11-dev libedit-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
-  libxxhash-dev
+  libpugixml-dev libre2-dev libsimdjson-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 bench_packages=(liblemon-dev python3-dev python3-venv sqlite3 time)
-check_packages=(clang-tidy doctest-dev git)
+check_packages=(clang-tidy doctest-dev git logrotate zstd)
 venv=$root/build/venv
 
 # Installs those of the named Debian packages that are missing, through sudo unless we are root.

@@ -116,7 +116,7 @@ class Search {
 
   absl::StatusOr<NearestResult> Run() {
     RETURN_IF_ERROR(Start());
-    for (size_t size = kFirstRound;; size = std::min(kLargestRound, size + size / 4)) {
+    for (size_t size = kFirstRound;; size = std::min(kLargestRound, size + size / 2)) {
       ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(size));
       if (round.empty()) return NearestResult{leaders_.Finish(), solved_};
       RETURN_IF_ERROR(Solve(round));

@@ -30,6 +30,12 @@ struct Event {
   Action action = Action::kAdd;
 };
 
+struct Attribute {
+  std::string node;
+  std::string name;
+  std::string value;
+};
+
 class Batch {
  public:
   // Fails, and adds no event, if an id or the time is invalid.
@@ -38,7 +44,13 @@ class Batch {
   // Adds a node without an edge.
   absl::Status Declare(absl::string_view node) { return Add(Action::kDeclare, node, node); }
 
+  // Takes effect if the node is there after the events.
+  absl::Status SetAttribute(std::string node, absl::string_view name, absl::string_view value);
+
   size_t size() const { return events_.size(); }
+  size_t text_bytes() const { return text_bytes_; }
+  bool has_untimed_edges() const { return untimed_edges_; }
+  std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
   std::vector<Event>& events() { return events_; }
 
@@ -47,6 +59,9 @@ class Batch {
 
   Names names_;
   std::vector<Event> events_;
+  std::vector<Attribute> attributes_;
+  size_t text_bytes_ = 0;
+  bool untimed_edges_ = false;
 };
 
 }  // namespace roledb

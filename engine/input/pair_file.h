@@ -1,30 +1,36 @@
-// Small side files of two columns, such as pairs of nodes, or nodes and their classes.
+// Small side files of two columns, such as pairs of nodes, or nodes and their classes. They may be
+// spelled in any way that an edge list may.
+
 #ifndef ROLEDB_ENGINE_INPUT_PAIR_FILE_H_
 #define ROLEDB_ENGINE_INPUT_PAIR_FILE_H_
 
-#include <cstdint>
-#include <span>
 #include <string>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "storage/status.h"
 
 namespace roledb {
 
-enum class PairFile { kNodePairs, kNodeValues };
+struct PairFile {
+  struct Pair {
+    std::string first;
+    std::string second;
+    int64_t line = 0;
+  };
 
-struct TextPair {
-  std::string first;
-  std::string second;
-  int64_t line = 0;
+  std::string name;
+  std::vector<Pair> pairs;
+  bool may_have_header = false;
+
+  // Drops the first pair if it looks like a header and names no node.
+  absl::Status DropHeader(absl::FunctionRef<absl::StatusOr<bool>(const std::string&)> is_node);
+  // If `status` is about an unknown node, puts the place where the file names it in front.
+  absl::Status Locate(const absl::Status& status) const;
 };
 
 // "-" is standard input.
-absl::StatusOr<std::vector<TextPair>> ReadPairFile(const std::string& path, PairFile kind);
-
-// If `status` is about an unknown node, puts the place where `pairs` name it in front.
-absl::Status WithLineOfNode(const absl::Status& status, const std::string& path,
-                            std::span<const TextPair> pairs);
+absl::StatusOr<PairFile> ReadPairFile(const std::string& path);
 
 }  // namespace roledb
 

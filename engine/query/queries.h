@@ -1,9 +1,10 @@
-// The operations of query.proto. Each runs inside Session::Read.
+// The operations that only read. Each runs inside Session::Read.
 #ifndef ROLEDB_ENGINE_QUERY_QUERIES_H_
 #define ROLEDB_ENGINE_QUERY_QUERIES_H_
 
 #include "engine/options.h"
 #include "engine/store/session.h"
+#include "roledb/v1/ingest.pb.h"
 #include "roledb/v1/query.pb.h"
 
 namespace roledb {
@@ -20,6 +21,9 @@ absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& wo
                     const Sink<v1::MatrixReply>& sink);
 absl::Status Answer(Session& session, const v1::ListNodesRequest& request, Work& work,
                     v1::ListNodesReply& reply);
+
+absl::Status Answer(Session& session, const v1::ExportRequest& request, Work& work,
+                    const Sink<v1::ExportReply>& sink);
 
 }  // namespace roledb
 

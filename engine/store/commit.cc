@@ -9,6 +9,7 @@
 #include "storage/blocks.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
+#include "storage/side_rows.h"
 
 namespace roledb {
 namespace {
@@ -34,6 +35,8 @@ absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
   storage::GraphWriter rows(sql);
   auto digest = static_cast<uint64_t>(meta.digest);
   RETURN_IF_ERROR(SaveNodes(whole, change, rows, digest));
+  for (const NodeId node : change.nodes_removed)
+    RETURN_IF_ERROR(storage::DeleteAttributes(sql, node));
   for (const auto [source, target] : change.edges_removed) {
     digest -= storage::EdgeHash(source, target);
     RETURN_IF_ERROR(rows.DeleteEdge(source, target));
@@ -84,9 +87,13 @@ absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
   return rows.Finish();
 }
 
-absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
-  ASSIGN_OR_RETURN(const DepthSetting depth, ResolveSetting(settings.depth(), SettingOf(meta)));
-  meta.pinned_depth = depth.value_or(storage::kUnset);
+absl::Status SaveAttributes(storage::Connection& sql, const Graph& graph,
+                            std::span<const Attribute> attributes) {
+  for (const Attribute& attribute : attributes) {
+    const NodeId node = graph.names().Find(attribute.node);
+    if (node != kNoNode)
+      RETURN_IF_ERROR(storage::PutAttribute(sql, {node, attribute.name, attribute.value}));
+  }
   return absl::OkStatus();
 }
 
@@ -108,6 +115,9 @@ void Summarise(const GraphChange& graph, const LabelChange& labels, const storag
   s.set_edges_removed(s.edges_removed() + counts.edges_removed);
   s.set_nodes_added(s.nodes_added() + std::ssize(graph.nodes_added));
   s.set_nodes_removed(s.nodes_removed() + std::ssize(graph.nodes_removed));
+  s.set_edges_expired(s.edges_expired() + counts.edges_expired);
+  s.set_late_events(s.late_events() + counts.late);
+  s.set_future_events(s.future_events() + counts.future);
   s.set_repeats(s.repeats() + counts.repeats);
   s.set_absent_removals(s.absent_removals() + counts.absent_removals);
   s.set_self_loops(s.self_loops() + counts.self_loops);
@@ -136,6 +146,10 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
   storage::Meta meta = before;
   RETURN_IF_ERROR(ApplySettings(settings, meta));
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
+  if (meta.directed != before.directed)
+    whole = std::make_unique<LabeledGraph>(Graph(meta.directed != 0), meta.next_label);
+  whole->timeline.window = meta.window;
+  const std::vector<Attribute> attributes = std::move(batch.attributes());
   const GraphChange change = ApplyBatch(std::move(batch), replace, absl::ToUnixMicros(absl::Now()),
                                         whole->graph, whole->timeline);
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
@@ -146,25 +160,47 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
     labels = whole->labeling.Update(whole->graph, touched, SettingOf(meta));
     RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, change.nodes_removed, labels, before));
   }
+  RETURN_IF_ERROR(SaveAttributes(session.sql(), whole->graph, attributes));
   Describe(*whole, meta);
   meta.events += change.counts.events;
-  if (meta != before) ++meta.revision;
+  if (meta != before || !attributes.empty() || before.revision == 0) ++meta.revision;
   RETURN_IF_ERROR(session.Publish(meta, std::move(whole)));
   Summarise(change, labels, meta, summary);
   return absl::OkStatus();
 }
 
-absl::Status AddUpdate(const v1::Update& update, Batch& batch) {
-  switch (update.action()) {
-    case v1::Update::ACTION_ADD:
-      return batch.Add(Action::kAdd, update.source(), update.target());
-    case v1::Update::ACTION_REMOVE:
-      return batch.Add(Action::kRemove, update.source(), update.target());
-    case v1::Update::ACTION_ADD_NODE:
-      return batch.Declare(update.source());
-    default:
-      return absl::InvalidArgumentError(absl::StrCat("unknown action ", update.action()));
+absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
+  ASSIGN_OR_RETURN(const DepthSetting depth, ResolveSetting(settings.depth(), SettingOf(meta)));
+  meta.pinned_depth = depth.value_or(storage::kUnset);
+  if (settings.has_directed() && settings.directed() != (meta.directed != 0)) {
+    if (meta.revision > 0) {
+      return absl::FailedPreconditionError(
+          absl::StrCat("the database is ", meta.directed != 0 ? "directed" : "undirected",
+                       ", which was fixed when it was created (ingest into a new one)"));
+    }
+    meta.directed = settings.directed() ? 1 : 0;
   }
+  if (settings.window_seconds() < 0 || settings.window_seconds() > kLatestTime / kSecond) {
+    return absl::InvalidArgumentError("the window must be from 0 to 8,000 years");
+  }
+  if (settings.has_window_seconds()) {
+    meta.window =
+        settings.window_seconds() == 0 ? storage::kUnset : settings.window_seconds() * kSecond;
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Action> ActionOf(const v1::Update& update) {
+  if (update.action() == v1::Update::ACTION_ADD) return Action::kAdd;
+  if (update.action() == v1::Update::ACTION_REMOVE) return Action::kRemove;
+  if (update.action() == v1::Update::ACTION_ADD_NODE) return Action::kDeclare;
+  return absl::InvalidArgumentError(absl::StrCat("unknown action ", update.action()));
+}
+
+absl::Status AddUpdate(const v1::Update& update, Batch& batch) {
+  ASSIGN_OR_RETURN(const Action action, ActionOf(update));
+  if (action == Action::kDeclare) return batch.Declare(update.source());
+  return batch.Add(action, update.source(), update.target(), TimeOf(update));
 }
 
 }  // namespace roledb

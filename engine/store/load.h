@@ -17,6 +17,11 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
 // Adds the stored labels to the result of LoadGraph.
 absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
 
+// The present by event time, or kNoTime.
+inline Time TimeOf(const storage::Meta& meta) {
+  return EventClock{meta.latest_time, meta.second_latest_time}.Now(meta.window);
+}
+
 inline DepthSetting SettingOf(const storage::Meta& meta) {
   return storage::IfSet(meta.pinned_depth);
 }

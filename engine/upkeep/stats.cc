@@ -15,6 +15,8 @@ absl::Status Answer(Session& session, const v1::StatsRequest& /*request*/, Work&
   reply.set_directed(meta.directed != 0);
   reply.set_revision(meta.revision);
   reply.set_events(meta.events);
+  if (meta.window != storage::kUnset) reply.set_window_seconds(meta.window / kSecond);
+  if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);
   for (int level = 0; level < std::ssize(meta.labels_by_level); ++level) {
     ASSIGN_OR_RETURN(const storage::Directory* directory, session.cells().DirectoryOf(level));
     const int64_t labels = meta.labels_by_level[level];

@@ -12,7 +12,7 @@ class ModelRun {
       : random_(seed), nodes_(nodes), usual_edges_(edges), model_{.directed = directed} {
     for (auto& handle : handles_) handle = scratch_.Open();
     v1::ApplyRequest request;
-    // DIRECTED
+    request.mutable_settings()->set_directed(directed);
     Must(Any().Apply(request));
   }
 
@@ -112,6 +112,8 @@ class ModelRun {
 TEST_CASE("model: a sparse graph in pieces") { ModelRun(1, 30, 22, false).Run(400); }
 TEST_CASE("model: a graph with hubs") { ModelRun(2, 40, 90, false).Run(250); }
 TEST_CASE("model: a dense graph") { ModelRun(3, 26, 260, false).Run(200); }
+
+TEST_CASE("model: a directed graph") { ModelRun(4, 24, 90, true).Run(250); }
 
 }  // namespace
 }  // namespace roledb::test

@@ -33,7 +33,8 @@ def transport(cost: Matrix) -> tuple[Matrix, Matrix, Matrix]:
 # How to prepare a problem, the call that is timed, and how to read the cost off its result.
 LIBRARIES: dict[str, tuple[Callable[[Matrix], Any], Callable[[Any], Any], Callable[[Any, Any], float]]] = {
     "SciPy": (np.array, linear_sum_assignment, lambda cost, out: cost[out].sum()),
-    "lap": (square, lap.lapjv, lambda _, out: out[0]),
+    # lap takes a million for infinity. Dividing by a power of two is exact.
+    "lap": (lambda cost: square(cost) / 2**20, lap.lapjv, lambda _, out: out[0] * 2**20),
     "lapjv": (
         square,
         lambda cost: lapjv.lapjv(cost, force_doubles=True),

@@ -20,11 +20,12 @@ class Output {
 
   bool is_terminal() const;
   absl::Status Write(absl::string_view text);
+  absl::Status Flush();
   absl::Status Finish();
 
  private:
   Output() = default;
-  absl::Status Flush();
+
   absl::Status Failure() const;
 
   int descriptor_ = 1;

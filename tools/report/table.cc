@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "absl/time/time.h"
 #include "engine/text.h"
 
 namespace roledb::report {
@@ -48,6 +49,26 @@ std::string MarkdownText(absl::string_view text) {
     out += c;
   }
   return out;
+}
+
+std::string XmlText(absl::string_view text) {
+  std::string out;
+  for (const char c : text) {
+    if (absl::StrContains("<>&\"'\t\n\r", c)) {
+      absl::StrAppend(&out, "&#", int{c}, ";");
+    } else if (static_cast<uint8_t>(c) < ' ') {
+      // XML has no way to hold the other control characters.
+      out += Printable({&c, 1});
+    } else {
+      out += c;
+    }
+  }
+  return out;
+}
+
+std::string IsoTime(int64_t micros) {
+  return absl::FormatTime("%E4Y-%m-%dT%H:%M:%E*SZ", absl::FromUnixMicros(micros),
+                          absl::UTCTimeZone());
 }
 
 Table& Table::Text(absl::string_view text) {

@@ -18,6 +18,12 @@ std::string Exact(double value);
 // `text` with everything that Markdown or HTML would act on escaped.
 std::string MarkdownText(absl::string_view text);
 
+// The same for XML and HTML, inside an element or an attribute's double quotes.
+std::string XmlText(absl::string_view text);
+
+// ISO 8601 in UTC.
+std::string IsoTime(int64_t micros);
+
 class Table {
  public:
   // The first row is the header.

@@ -46,6 +46,9 @@ class Arguments {
   // From `least` to 2^31 - 1.
   void Count(const std::string& names, int least, const std::string& help,
              const std::function<void(int)>& set);
+  // Such as 90m or 28d, as seconds; "none" is 0.
+  void Span(const std::string& names, const std::string& help,
+            const std::function<void(int64_t)>& set);
   // Finite and not negative.
   void Number(const std::string& names, const std::string& help,
               const std::function<void(double)>& set);

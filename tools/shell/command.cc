@@ -5,6 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "engine/text.h"
 #include "tools/shell/console.h"
@@ -26,13 +27,14 @@ void Context::Declare(Arguments& arguments) {
                    [this](double seconds) { options_.time_limit_seconds = seconds; });
 }
 
-void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra) {
+void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra,
+                            const std::string& help) {
   formats_ = {"tsv", "csv", "json"};
   formats_.insert(formats_.end(), extra.begin(), extra.end());
   Arguments::Choices<std::string> choices;
   for (const std::string& format : formats_) choices.emplace_back(format, format);
   arguments.Text("-o,--output", "FILE", &output_path_, "Write here; the ending picks the format");
-  arguments.Choice("--format", choices, "Default: aligned on a terminal, otherwise tsv",
+  arguments.Choice("--format", choices, help,
                    [this](const std::string& format) { format_ = format; });
 }
 
@@ -42,8 +44,9 @@ absl::Status Context::Start(Database& database) {
   options_.progress = ShowProgress;
   options_.note = [](const std::string& note) { Say("note: " + note); };
   for (const std::string& format : formats_) {
-    if (format_.empty() &&
-        absl::EndsWithIgnoreCase(output_path_, format == "markdown" ? ".md" : "." + format)) {
+    const std::string ending =
+        absl::StrReplaceAll(format, {{"markdown", "md"}, {"pajek", "net"}, {"word2vec", "emb"}});
+    if (format_.empty() && absl::EndsWithIgnoreCase(output_path_, "." + ending)) {
       format_ = format;
     }
   }
@@ -93,6 +96,18 @@ void DeclareDepth(Arguments& arguments, v1::Depth* depth, const std::string& hel
     }
     return absl::OkStatus();
   });
+}
+
+absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path) {
+  ASSIGN_OR_RETURN(PairFile file, ReadPairFile(path));
+  RETURN_IF_ERROR(file.DropHeader([&](const std::string& node) -> absl::StatusOr<bool> {
+    v1::ListNodesRequest request;
+    request.set_prefix(node);
+    request.set_limit(1);
+    ASSIGN_OR_RETURN(const v1::ListNodesReply reply, database.ListNodes(request));
+    return !reply.nodes().empty() && reply.nodes(0) == node;
+  }));
+  return file;
 }
 
 std::string ToJson(const google::protobuf::Message& message) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/database.h"
+#include "engine/input/pair_file.h"
 #include "tools/report/table.h"
 #include "tools/shell/arguments.h"
 
@@ -19,7 +20,8 @@ class Context {
   // Adds --json, --threads, --memory and --time-limit.
   void Declare(Arguments& arguments);
   // Adds --output, and --format with tsv, csv, json and the `extra` formats.
-  void DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra = {});
+  void DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra = {},
+                     const std::string& help = "Default: aligned on a terminal, otherwise tsv");
 
   // Settles the format and opens the output.
   absl::Status Start(Database& database);
@@ -95,6 +97,9 @@ std::vector<CommandInfo> UpkeepCommands();
 // Options that several commands share.
 void DeclareDepth(Arguments& arguments, v1::Depth* depth,
                   const std::string& help = "Answer at this depth, not the database's");
+
+// Reads a file of two columns whose first holds nodes of `database`, without its header.
+absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path);
 
 std::string ToJson(const google::protobuf::Message& message);
 

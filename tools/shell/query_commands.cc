@@ -46,8 +46,8 @@ class Distance : public Command {
   absl::Status RunPairs(Context& context) {
     v1::DistancesRequest request;
     *request.mutable_depth() = request_.depth();
-    ASSIGN_OR_RETURN(const std::vector<TextPair> pairs, ReadPairFile(pairs_, PairFile::kNodePairs));
-    for (const TextPair& pair : pairs) {
+    ASSIGN_OR_RETURN(const PairFile file, ReadNodePairs(context.database(), pairs_));
+    for (const PairFile::Pair& pair : file.pairs) {
       v1::NodePair& nodes = *request.add_pairs();
       nodes.set_a(pair.first);
       nodes.set_b(pair.second);
@@ -65,7 +65,7 @@ class Distance : public Command {
           }
           return absl::OkStatus();
         });
-    return WithLineOfNode(status, pairs_, pairs);
+    return file.Locate(status);
   }
 
   std::optional<std::string> a_;

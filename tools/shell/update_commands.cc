@@ -1,8 +1,10 @@
-// ingest, add and remove.
-#include "absl/strings/str_join.h"
+// ingest, add, remove and export.
+
+#include "absl/strings/ascii.h"
 #include "engine/text.h"
+#include "tools/report/graph_writer.h"
 #include "tools/shell/command.h"
-#include "tools/shell/console.h"
+#include "tools/shell/summaries.h"
 
 namespace roledb::shell {
 namespace {
@@ -16,52 +18,111 @@ void DeclareRefresh(Arguments& arguments, const std::string& help,
                                       help, set);
 }
 
-std::string DescribeChange(const v1::ChangeSummary& change) {
-  std::vector<std::string> parts = {Counted(change.edges_added(), "edge") + " added",
-                                    absl::StrCat(change.edges_removed(), " removed")};
-  const auto mention = [&](int64_t count, absl::string_view noun, absl::string_view rest = "") {
-    if (count != 0) parts.push_back(absl::StrCat(Counted(count, noun), rest));
-  };
-  mention(change.repeats(), "repeat");
-  mention(change.absent_removals(), "removal", " of an absent edge");
-  mention(change.self_loops(), "self-loop");
-  mention(change.nodes_removed(), "node", " removed");
-  return absl::StrJoin(parts, ", ");
+void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
+  arguments.Section("Columns (by name, or by number from 1)");
+  arguments.Text("--source", "COL", input->mutable_source(), "One end of an edge");
+  arguments.Text("--target", "COL", input->mutable_target(), "The other end");
+  arguments.Text("--time", "COL", input->mutable_time(), "The event's time, or none");
+  arguments.Text("--operation", "COL", input->mutable_operation(),
+                 "Says add or remove, + or -; or none");
+  arguments.Text("--pattern", "REGEX", input->mutable_pattern(),
+                 "For text logs: has the groups source, target, [time], [op]");
+  arguments.Text("--source-prefix", "TEXT", input->mutable_source_prefix(),
+                 "Put in front of each source, as in user:");
+  arguments.Text("--target-prefix", "TEXT", input->mutable_target_prefix(),
+                 "Put in front of each target");
+  arguments.Text("--time-format", "FORMAT", input->mutable_time_format(),
+                 "s, ms, us, ns, or as for strptime");
+  arguments.Text("--time-zone", "ZONE", input->mutable_time_zone(),
+                 "Of times without an offset (default: UTC)");
+  arguments.Count("--year", 1, "Of the first time, if times have none",
+                  [=](int year) { input->set_year(year); });
 }
 
-template <typename Reply>
-void SayOutcome(const Reply& reply) {
-  const v1::ChangeSummary& change = reply.change();
-  Say(absl::StrCat(DescribeChange(change), "; now ", Counted(change.nodes(), "node"), ", ",
-                   Counted(change.edges(), "edge"), ", depth ", change.depth()));
-  if (reply.has_refresh()) {
-    Say(absl::StrCat("tables refreshed: ", Counted(reply.refresh().pairs_computed(), "label pair"),
-                     " computed"));
+void DeclareSpelling(Arguments& arguments, v1::InputOptions* input) {
+  arguments.Section("The file (detected unless given)");
+  Arguments::Choices<v1::Format> formats;
+  for (int format = v1::FORMAT_EDGES; format <= v1::Format_MAX; ++format) {
+    formats.emplace_back(absl::AsciiStrToLower(v1::Format_Name(format).substr(7)),
+                         static_cast<v1::Format>(format));
   }
-  for (const std::string& note : reply.notes()) Say("note: " + note);
+  arguments.Choice("--format", formats, "The format",
+                   [=](v1::Format format) { input->set_format(format); });
+  arguments.Flag("--header", "The first row names the columns", [=] { input->set_header(true); });
+  arguments.Flag("--no-header", "The first row is an edge", [=] { input->set_header(false); });
+  arguments.Count("--skip", 0, "Pass over this many lines at the top",
+                  [=](int lines) { input->set_skip(lines); });
+  arguments.Option(
+      "--delimiter", "CHAR", "A character, tab or space", [=](const std::string& text) {
+        input->set_delimiter(text == "tab" || text == "\\t" ? "\t" : text == "space" ? " " : text);
+        return input->delimiter().size() == 1
+                   ? absl::OkStatus()
+                   : UsageError("expected one character, found " + Quoted(text));
+      });
+  arguments.Text("--encoding", "NAME", input->mutable_encoding(), "Such as utf-16 or iso-8859-2");
+  arguments.Flag("--skip-bad-lines", "Count bad lines and go on (the default with --follow)",
+                 [=] { input->set_skip_bad_lines(true); });
+  arguments.Flag("--stop-on-bad-line", "The opposite", [=] { input->set_skip_bad_lines(false); });
 }
 
 class Ingest : public Command {
  public:
   void Declare(Arguments& arguments, Context& /*context*/) override {
-    arguments.OneOrMore("FILE", &files_, "Edge lists; - is standard input");
-    DeclareDepth(arguments, request_.mutable_settings()->mutable_depth(),
-                 "Set the database's depth (at first: auto)");
+    v1::Settings* settings = request_.mutable_settings();
+    arguments.OneOrMore("FILE", &files_, "Files, logs or quoted globs; - is standard input");
     DeclareRefresh(arguments, "End by refreshing the tables (auto: if that is quick)",
                    [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
     arguments.Flag("--replace", "Make the graph equal to the input",
                    [this] { request_.set_replace(true); });
+    arguments.Flag("--follow", "Wait for more lines and files, until Ctrl-C or SIGTERM",
+                   [this] { request_.set_follow(true); });
+    arguments.Flag("--from-start", "Read lines again that an earlier ingest has read",
+                   [this] { request_.set_from_start(true); });
+    arguments.Count("--batch", 1, "Commit after this many updates",
+                    [this](int size) { request_.set_batch(size); });
+    arguments.Flag("--dry-run", "Show the first edges as understood; store nothing",
+                   [this] { request_.set_dry_run(true); });
+    arguments.Section("Settings that the database keeps");
+    DeclareDepth(arguments, settings->mutable_depth(), "The level that answers (at first: auto)");
+    arguments.Flag("--directed", "Edges have a direction; only for a new database",
+                   [=] { settings->set_directed(true); });
+    arguments.Span("--window", "Expire edges unseen for this long, such as 28d; or none",
+                   [=](int64_t seconds) { settings->set_window_seconds(seconds); });
+    DeclareColumns(arguments, request_.mutable_input());
+    DeclareSpelling(arguments, request_.mutable_input());
+  }
+
+  absl::Status Check() override {
+    if (request_.replace() && (request_.follow() || request_.batch() > 0))
+      return UsageError("--replace goes with neither --follow nor --batch");
+    return absl::OkStatus();
   }
 
   absl::Status Run(Context& context) override {
     for (const std::string& file : files_) request_.add_sources()->set_path(file);
     ASSIGN_OR_RETURN(const auto reply, context.database().Ingest(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
+    if (request_.dry_run()) RETURN_IF_ERROR(PrintPreview(context, reply));
     SayOutcome(reply);
     return absl::OkStatus();
   }
 
  private:
+  static absl::Status PrintPreview(Context& context, const v1::IngestReply& reply) {
+    report::Table& table = context.table();
+    RETURN_IF_ERROR(table.Header({"source", "target", "operation", "time"}));
+    for (const v1::Update& update : reply.preview()) {
+      table.Text(update.source())
+          .Text(update.target())
+          .Text(update.action() == v1::Update::ACTION_REMOVE ? "remove" : "add");
+      RETURN_IF_ERROR(
+          table.Text(update.has_time_micros() ? report::IsoTime(update.time_micros()) : "")
+              .EndRow());
+    }
+    RETURN_IF_ERROR(table.Finish());
+    return context.output().Flush();
+  }
+
   std::vector<std::string> files_;
   v1::IngestRequest request_;
 };
@@ -89,17 +150,35 @@ class ChangeEdge : public Command {
   v1::ApplyRequest request_;
 };
 
+class Export : public Command {
+ public:
+  void Declare(Arguments& arguments, Context& context) override {
+    context.DeclareOutput(arguments, {"edges", "graphml", "gml", "pajek"}, "Default: edges");
+  }
+
+  absl::Status Run(Context& context) override {
+    const auto writer = report::GraphWriter::For(context.format(), context.output());
+    RETURN_IF_ERROR(
+        context.Stream(&Database::Export, v1::ExportRequest(),
+                       [&](const v1::ExportReply& part) { return writer->Write(part); }));
+    return context.json() ? absl::OkStatus() : writer->Finish();
+  }
+};
+
 }  // namespace
 
 std::vector<CommandInfo> UpdateCommands() {
   return {
       {"ingest",
-       "Read edges from files; creates the database",
-       {"edges.txt", "today.txt --replace --depth 2"},
+       "Read edges from files and logs; creates the database",
+       {"edges.txt", "today.csv --replace --depth 2",
+        "flows.csv --source client --target server --dry-run",
+        "conn.log --follow --window 28d --depth 2"},
        Make<Ingest>,
        true},
       {"add", "Add one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_ADD>>},
       {"remove", "Remove one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_REMOVE>>},
+      {"export", "Write the graph to a file", {"-o edges.txt", "-o graph.graphml"}, Make<Export>},
   };
 }
 

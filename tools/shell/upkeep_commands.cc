@@ -48,6 +48,9 @@ class Stats : public Plain {
                    {"directed", YesNo(reply.directed())},
                    {"revision", Shown(reply.revision())},
                    {"events", Shown(reply.events())}};
+    if (reply.window_seconds() != 0)
+      facts.emplace_back("window_seconds", Shown(reply.window_seconds()));
+    if (reply.has_time_micros()) facts.emplace_back("time", report::IsoTime(reply.time_micros()));
     for (const auto& level : reply.levels()) {
       if (level.level() > reply.depth()) break;
       facts.emplace_back(absl::StrCat("labels_on_level_", level.level()), Shown(level.labels()));

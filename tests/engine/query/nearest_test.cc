@@ -81,21 +81,51 @@ TEST_CASE("nearest: equals a full scan, ties included, with no, whole and partia
   }
 }
 
-TEST_CASE("nearest: bounds leave few labels, and a small budget gives the same answers") {
+// For each node, its neighbours' masses on level 1, largest first.
+std::map<std::string, std::vector<int64_t>> ChildMasses(const Model& model) {
+  std::map<std::string, std::vector<std::string>> neighbours;
+  for (const auto& [a, b] : model.edges) {
+    neighbours[a].push_back(b);
+    neighbours[b].push_back(a);
+  }
+  std::map<std::string, std::vector<int64_t>> masses;
+  for (const auto& [node, others] : neighbours) {
+    for (const std::string& other : others) {
+      int64_t& mass = masses[node].emplace_back();
+      for (const std::string& third : neighbours[other]) mass += std::ssize(neighbours[third]);
+    }
+    std::sort(masses[node].rbegin(), masses[node].rend());
+  }
+  return masses;
+}
+
+int64_t PaddedDifference(std::vector<int64_t> a, std::vector<int64_t> b) {
+  a.resize(std::max(a.size(), b.size()));
+  b.resize(a.size());
+  int64_t sum = 0;
+  for (size_t i = 0; i < a.size(); ++i) sum += std::abs(a[i] - b[i]);
+  return sum;
+}
+
+TEST_CASE("nearest: solves only what the bound admits, and a small budget gives the same answers") {
   std::mt19937 random(42);
-  const auto database = InMemory(RandomEdges(random, 2000, 4000), 2);
-  Add(*database, Path(2000));
-  std::vector<double> shares;
+  EdgeList edges = RandomEdges(random, 2000, 4000);
+  for (const auto& edge : Path(2000)) edges.push_back(edge);
+  const auto database = InMemory(edges, 2);
+  const auto masses = ChildMasses(Model::Of(edges));
   for (int node = 1000; node < 1021; ++node) {
     v1::NearestRequest request;
     request.set_node(absl::StrCat(node));
     const v1::NearestReply reply = Must(database->Nearest(request));
-    CHECK(reply.neighbours_size() == 10);
-    shares.push_back(static_cast<double>(reply.labels_solved()) / reply.labels());
+    REQUIRE(reply.neighbours_size() == 10);
+    const auto admitted = std::count_if(masses.begin(), masses.end(), [&](const auto& other) {
+      return PaddedDifference(masses.at(request.node()), other.second) <=
+             reply.neighbours(9).distance();
+    });
+    // Labels are solved in rounds that grow by half, and the last may overshoot.
+    CHECK(reply.labels_solved() <= 16 + admitted * 3 / 2);
     CHECK(RankingOf(Must(database->Nearest(request, {.memory_bytes = 4000}))) == RankingOf(reply));
   }
-  std::sort(shares.begin(), shares.end());
-  CHECK(shares[10] < 0.05);
   // The table of all pairs does not fit in a megabyte, so each node is searched on its own.
   CHECK(Must(database->NearestAll({}, {.memory_bytes = 1 << 20})).SerializeAsString() ==
         Must(database->NearestAll({})).SerializeAsString());

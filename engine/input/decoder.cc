@@ -1,0 +1,110 @@
+#include "engine/input/decoder.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+using std::string_view_literals::operator""sv;
+
+// The longer of two marks with the same start comes first.
+constexpr std::array<std::pair<std::string_view, const char*>, 5> kMarks = {{
+    {"\xef\xbb\xbf"sv, "UTF-8"},
+    {"\xff\xfe\0\0"sv, "UTF-32LE"},
+    {"\0\0\xfe\xff"sv, "UTF-32BE"},
+    {"\xff\xfe"sv, "UTF-16LE"},
+    {"\xfe\xff"sv, "UTF-16BE"},
+}};
+
+// Empty unless most bytes of one parity are 0.
+std::string UnmarkedUtf16(absl::string_view head) {
+  head = head.substr(0, 256);
+  std::array<size_t, 2> zeros = {};
+  for (size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
+  if (zeros[1] > head.size() / 4 && zeros[0] <= zeros[1] / 8) return "UTF-16LE";
+  return zeros[0] > head.size() / 4 && zeros[1] <= zeros[0] / 8 ? "UTF-16BE" : "";
+}
+
+bool IsAscii(absl::string_view text) {
+  unsigned char all = 0;
+  for (const char c : text) all |= static_cast<unsigned char>(c);
+  return all < 0x80;
+}
+
+}  // namespace
+
+absl::StatusOr<Decoder> Decoder::For(absl::string_view head, const std::string& chosen) {
+  Decoder decoder;
+  std::string name = absl::StrReplaceAll(absl::AsciiStrToUpper(chosen), {{"_", "-"},
+                                                                         {"UTF8", "UTF-8"},
+                                                                         {"UTF16", "UTF-16"},
+                                                                         {"UTF32", "UTF-32"},
+                                                                         {"-LE", "LE"},
+                                                                         {"-BE", "BE"},
+                                                                         {"LATIN-", "LATIN"},
+                                                                         {"-SIG", ""}});
+  for (const auto& [mark, marked] : kMarks) {
+    if (!absl::StartsWith(head, {mark.data(), mark.size()})) continue;
+    decoder.mark_bytes_ = mark.size();
+    name = marked;
+    break;
+  }
+  if (name.empty()) name = UnmarkedUtf16(head);
+  if (name == "UTF-16" || name == "UTF-32") name += !head.empty() && head[0] == 0 ? "BE" : "LE";
+  decoder.guessing_ = name.empty();
+  if (absl::StartsWith(name, "UTF-16")) decoder.unit_ = 2;
+  if (absl::StartsWith(name, "UTF-32")) decoder.unit_ = 4;
+  decoder.big_endian_ = absl::EndsWith(name, "BE");
+  if (!name.empty() && name != "UTF-8") RETURN_IF_ERROR(decoder.Use(name));
+  return decoder;
+}
+
+absl::Status Decoder::Use(const std::string& name) {
+  iconv_t converter = iconv_open("UTF-8", name.c_str());
+  if (reinterpret_cast<intptr_t>(converter) == -1) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("unknown encoding ", Quoted(name), " (`iconv -l` lists them)"));
+  }
+  converter_.reset(converter);
+  name_ = name;
+  return absl::OkStatus();
+}
+
+char Decoder::AsciiAt(const char* bytes) const {
+  const size_t low = big_endian_ ? unit_ - 1 : 0;
+  for (size_t i = 0; i < unit_; ++i) {
+    if (i != low && bytes[i] != 0) return 0;
+  }
+  return bytes[low];
+}
+
+absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
+  if (guessing_ && IsAscii(bytes)) return bytes;
+  if (guessing_ && converter_ == nullptr) {
+    guessing_ = IsAscii(bytes.substr(0, ValidUtf8Prefix(bytes)));
+    if (guessing_) RETURN_IF_ERROR(Use("WINDOWS-1252"));
+  } else if (guessing_ && IsUtf8(bytes)) {
+    // One stray byte in a log must not garble all the UTF-8 after it.
+    return bytes;
+  }
+  if (converter_ == nullptr) return bytes;
+  text_.resize(3 * bytes.size() + 8);
+  char* in = const_cast<char*>(bytes.data());
+  char* out = text_.data();
+  size_t unread = bytes.size();
+  size_t room = text_.size();
+  if (iconv(converter_.get(), &in, &unread, &out, &room) == static_cast<size_t>(-1)) {
+    if (guessing_) return bytes;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the text is not ", name_, " (name its encoding with --encoding)"));
+  }
+  return absl::string_view(text_.data(), text_.size() - room);
+}
+
+}  // namespace roledb

@@ -1,0 +1,122 @@
+#include "engine/input/formats/document.h"
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/strip.h"
+#include "engine/text.h"
+
+namespace roledb {
+
+bool TextLines::Next(absl::string_view& line) {
+  if (rest_.empty()) return false;
+  const size_t end =
+      std::find_if(rest_.begin(), rest_.end(), [](char c) { return c == '\n' || c == '\r'; }) -
+      rest_.begin();
+  line = absl::StripAsciiWhitespace(rest_.substr(0, end));
+  rest_.remove_prefix(end);
+  if (!absl::ConsumePrefix(&rest_, "\r\n") && !rest_.empty()) rest_.remove_prefix(1);
+  ++number_;
+  return true;
+}
+
+absl::Status Document::AdmitNodes(uint64_t count, int64_t line) const {
+  // Nodes that are only counted cost the file nothing and us a great deal.
+  constexpr uint64_t kMaxDeclaredNodes = 100'000'000;
+  const std::string claim = absl::StrCat(line, ": the file declares ", count, " nodes");
+  if (count > kMaxDeclaredNodes)
+    return absl::ResourceExhaustedError(
+        absl::StrCat(claim, ", and the limit is ", kMaxDeclaredNodes));
+  return Located(claim, context_.intake.Admit(1.5 * static_cast<double>(count), 0));
+}
+
+absl::Status Document::AddNode(Node node) {
+  if (!by_key_.emplace(node.key, nodes_.size()).second)
+    return BadLine(node.line, "a second node has the id " + Quoted(node.key));
+  nodes_.push_back(std::move(node));
+  return absl::OkStatus();
+}
+
+void Document::AddEdge(absl::string_view source, absl::string_view target, bool directed,
+                       int64_t line) {
+  links_.push_back({std::string(source), std::string(target), directed, line});
+}
+
+absl::Status Document::BadLine(int64_t line, absl::string_view message) {
+  const absl::Status status = context_.intake.BadLine(absl::StrCat(context_.name, ":", line),
+                                                      absl::InvalidArgumentError(message));
+  if (status.ok()) return status;
+  return absl::InvalidArgumentError(status.message().substr(context_.name.size() + 1));
+}
+
+std::vector<absl::string_view> Document::ChooseIds(absl::string_view& attribute) {
+  std::vector<absl::string_view> ids;
+  std::string clash;
+  for (const absl::string_view wanted : {"name", "label"}) {
+    ids.clear();
+    absl::flat_hash_set<absl::string_view> seen;
+    for (const Node& node : nodes_) {
+      const auto found = std::find_if(
+          node.attributes.begin(), node.attributes.end(),
+          [&](const auto& entry) { return absl::EqualsIgnoreCase(entry.first, wanted); });
+      const bool named = found != node.attributes.end() && !found->second.empty();
+      // An unnamed node goes by its key, which must not be another's name.
+      const absl::string_view id = named ? found->second : node.key;
+      if (named) attribute = wanted;
+      if (!seen.insert(id).second) {
+        clash = absl::StrCat("two nodes have the ", wanted, " ", Quoted(id));
+        break;
+      }
+      ids.push_back(id);
+    }
+    if (ids.size() == nodes_.size() && attribute == wanted) return ids;
+  }
+  if (!clash.empty())
+    context_.intake.Note(
+        absl::StrCat(context_.name, ": ", clash, ", so the file's own ids are the node ids"));
+  attribute = "";
+  ids.clear();
+  for (const Node& node : nodes_) ids.emplace_back(node.key);
+  return ids;
+}
+
+absl::Status Document::Finish() {
+  Intake& intake = context_.intake;
+  if (context_.options().source_prefix() != context_.options().target_prefix()) {
+    return AtLine(
+        1,
+        "this format has one space of ids, so --source-prefix and --target-prefix must be equal");
+  }
+  RETURN_IF_ERROR(Located(
+      "1", intake.Admit(static_cast<double>(nodes_.size()), static_cast<double>(links_.size()))));
+  absl::string_view naming;
+  const std::vector<absl::string_view> ids = ChooseIds(naming);
+  for (size_t i = 0; i < nodes_.size(); ++i) {
+    const std::string line = absl::StrCat(nodes_[i].line);
+    RETURN_IF_ERROR(Located(line, intake.Declare(ids[i])));
+    for (const auto& [name, value] : nodes_[i].attributes) {
+      if (name.empty() || absl::EqualsIgnoreCase(name, naming)) continue;
+      if (const absl::Status status = intake.SetAttribute(ids[i], name, value); !status.ok()) {
+        intake.Note(absl::StrCat(context_.name, ": an attribute was left out: ", status.message()));
+      }
+    }
+  }
+  for (const Link& link : links_) {
+    const auto source = by_key_.find(link.source);
+    const auto target = by_key_.find(link.target);
+    if (source == by_key_.end() || target == by_key_.end()) {
+      RETURN_IF_ERROR(BadLine(
+          link.line, absl::StrCat("an edge ends at ",
+                                  Quoted(source == by_key_.end() ? link.source : link.target),
+                                  ", which is not a declared node")));
+      continue;
+    }
+    RETURN_IF_ERROR(intake.Add(Action::kAdd, ids[source->second], ids[target->second]));
+    if (intake.directed && !link.directed && source != target) {
+      RETURN_IF_ERROR(intake.Add(Action::kAdd, ids[target->second], ids[source->second]));
+    }
+    if (link.directed && !intake.directed) context_.summary.set_directions_ignored(true);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace roledb

@@ -1,0 +1,134 @@
+// GraphML. pugixml knows no DTD, so no entity is ever fetched or expanded. Nested graphs are
+// flattened.
+
+#include <pugixml.hpp>
+
+#include "absl/strings/ascii.h"
+#include "engine/input/formats/document.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+absl::string_view LocalName(pugi::xml_node element) {
+  const absl::string_view name = element.name();
+  return name.substr(name.rfind(':') + 1);
+}
+
+class GraphmlReader {
+ public:
+  GraphmlReader(absl::string_view text, SourceContext& context)
+      : text_(text), context_(context), document_(context) {}
+
+  absl::Status Run() {
+    pugi::xml_document xml;
+    const pugi::xml_parse_result parsed =
+        xml.load_buffer(text_.data(), text_.size(),
+                        pugi::parse_default | pugi::parse_ws_pcdata_single, pugi::encoding_utf8);
+    if (!parsed)
+      return AtLine(LineAt(parsed.offset), absl::StrCat("not valid XML: ", parsed.description()));
+    const pugi::xml_node root = xml.document_element();
+    if (LocalName(root) != "graphml")
+      return AtLine(LineAt(root.offset_debug()),
+                    "expected <graphml>, found the element " + Quoted(root.name()));
+    if (absl::StrContains(text_.substr(0, root.offset_debug()), "<!ENTITY")) {
+      context_.intake.Note(context_.name +
+                           " declares XML entities, which were left as they are written");
+    }
+    int graphs = 0;
+    for (const pugi::xml_node child : root.children()) {
+      if (LocalName(child) == "key") AddKey(child);
+    }
+    for (const pugi::xml_node child : root.children()) {
+      if (LocalName(child) == "graph" && ++graphs == 1) RETURN_IF_ERROR(ReadGraph(child, 1));
+    }
+    if (graphs == 0) return AtLine(1, "the file has no <graph>");
+    if (graphs > 1)
+      context_.intake.Note(context_.name + " has several graphs, and only the first was read");
+    return document_.Finish();
+  }
+
+ private:
+  // Elements are met in order, so each call counts on from the last.
+  int64_t LineAt(ptrdiff_t offset) {
+    for (; counted_ < std::min(offset, std::ssize(text_)); ++counted_) {
+      const absl::string_view rest = text_.substr(counted_);
+      if (rest[0] == '\n' || (rest[0] == '\r' && !absl::StartsWith(rest, "\r\n"))) ++line_;
+    }
+    return line_;
+  }
+
+  void AddKey(pugi::xml_node key) {
+    const std::string id = key.attribute("id").value();
+    const std::string name = key.attribute("attr.name").as_string(id.c_str());
+    names_[id] = name;
+    const absl::string_view domain = key.attribute("for").as_string("all");
+    for (const pugi::xml_node child : key.children()) {
+      if (LocalName(child) == "default" && (domain == "node" || domain == "all") &&
+          defaults_.size() < 100)
+        defaults_.emplace_back(name, child.text().get());
+    }
+  }
+
+  absl::Status ReadGraph(pugi::xml_node graph, int depth) {
+    if (depth > kMaxNesting)
+      return AtLine(LineAt(graph.offset_debug()),
+                    absl::StrCat("graphs are nested deeper than the limit of ", kMaxNesting));
+    const bool directed = absl::string_view(graph.attribute("edgedefault").value()) == "directed";
+    for (const pugi::xml_node child : graph.children()) {
+      const int64_t line = LineAt(child.offset_debug());
+      if (LocalName(child) == "node") RETURN_IF_ERROR(ReadNode(child, line, depth));
+      if (LocalName(child) == "hyperedge")
+        RETURN_IF_ERROR(document_.BadLine(line, "hyperedges are not read"));
+      if (LocalName(child) != "edge") continue;
+      document_.AddEdge(child.attribute("source").value(), child.attribute("target").value(),
+                        child.attribute("directed").as_bool(directed), line);
+      if (!child.child("data").empty()) context_.summary.set_weights_ignored(true);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadNode(pugi::xml_node element, int64_t line, int depth) {
+    Document::Node node = {element.attribute("id").value(), line};
+    if (node.key.empty()) return document_.BadLine(line, "a node has no id");
+    for (const pugi::xml_node data : element.children()) {
+      if (LocalName(data) != "data") continue;
+      // yEd keeps the name among the node's graphics.
+      const pugi::xml_node label =
+          data.find_node([](pugi::xml_node inner) { return LocalName(inner) == "NodeLabel"; });
+      const auto name = names_.find(data.attribute("key").value());
+      if (!label.empty()) {
+        node.attributes.emplace_back("label", absl::StripAsciiWhitespace(label.text().get()));
+      } else if (name != names_.end()) {
+        node.attributes.emplace_back(name->second, data.text().get());
+      }
+    }
+    for (const auto& entry : defaults_) {
+      if (std::none_of(node.attributes.begin(), node.attributes.end(),
+                       [&](const auto& own) { return own.first == entry.first; })) {
+        node.attributes.push_back(entry);
+      }
+    }
+    RETURN_IF_ERROR(document_.AddNode(std::move(node)));
+    for (const pugi::xml_node inner : element.children()) {
+      if (LocalName(inner) == "graph") RETURN_IF_ERROR(ReadGraph(inner, depth + 1));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::string_view text_;
+  SourceContext& context_;
+  Document document_;
+  absl::flat_hash_map<std::string, std::string> names_;  // By key.
+  std::vector<std::pair<std::string, std::string>> defaults_;
+  ptrdiff_t counted_ = 0;
+  int64_t line_ = 1;
+};
+
+}  // namespace
+
+absl::Status ReadGraphml(absl::string_view text, SourceContext& context) {
+  return GraphmlReader(text, context).Run();
+}
+
+}  // namespace roledb

@@ -1,0 +1,175 @@
+// Pajek networks and projects. The first network is read; partitions and vectors become attributes.
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+#include "engine/input/fields.h"
+#include "engine/input/formats/document.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+class PajekReader {
+ public:
+  PajekReader(absl::string_view text, SourceContext& context)
+      : lines_(text), context_(context), document_(context) {}
+
+  absl::Status Run() {
+    for (absl::string_view line; lines_.Next(line);) {
+      if (line.empty() || line[0] == '%') continue;
+      SplitWords(line);
+      RETURN_IF_ERROR(line[0] == '*' ? StartSection(line) : ReadRow(line));
+    }
+    if (!has_vertices_) return AtLine(lines_.number(), "the file has no *Vertices line");
+    return document_.Finish();
+  }
+
+ private:
+  enum class Section { kOther, kVertices, kPairs, kLists, kMatrix, kValues };
+
+  // Pajek has no way to quote a quote, so a name ends at the first one before a blank.
+  void SplitWords(absl::string_view line) {
+    words_.clear();
+    while (!(line = absl::StripLeadingAsciiWhitespace(line)).empty()) {
+      const bool quoted = line[0] == '"';
+      size_t end = 1;
+      while (end < line.size() &&
+             !(absl::ascii_isspace(line[end]) && (!quoted || (end > 1 && line[end - 1] == '"'))))
+        ++end;
+      words_.push_back(quoted ? absl::StripSuffix(line.substr(1, end - 1), "\"")
+                              : line.substr(0, end));
+      line.remove_prefix(end);
+    }
+  }
+
+  absl::Status StartSection(absl::string_view line) {
+    const std::string name = absl::AsciiStrToLower(words_[0]);
+    row_ = 0;
+    if (name == "*vertices") return StartVertices();
+    section_ = Section::kOther;
+    directed_ = name != "*edges" && name != "*edgeslist";
+    in_network_ = in_network_ && (name == "*edges" || name == "*arcs" || name == "*edgeslist" ||
+                                  name == "*arcslist" || name == "*matrix");
+    if (in_network_) {
+      section_ = name == "*matrix"              ? Section::kMatrix
+                 : absl::EndsWith(name, "list") ? Section::kLists
+                                                : Section::kPairs;
+    } else if (name == "*partition" || name == "*vector") {
+      section_ = Section::kValues;
+      attribute_ = std::string(absl::StripAsciiWhitespace(line.substr(name.size())));
+      attribute_ =
+          attribute_.empty() ? name.substr(1) : absl::StrReplaceAll(attribute_, {{"\"", ""}});
+    } else if (name == "*network" && has_vertices_) {
+      context_.intake.Note(context_.name + " has several networks, and only the first was read");
+    } else if (!has_vertices_ && (name == "*edges" || name == "*arcs")) {
+      return AtLine(lines_.number(), "expected *Vertices before the edges");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status StartVertices() {
+    uint64_t count = 0;
+    if (words_.size() < 2 || !absl::SimpleAtoi(words_[1], &count))
+      return AtLine(lines_.number(), "expected the number of vertices");
+    if (has_vertices_) {
+      // Values of another size belong to another network.
+      if (section_ != Section::kValues || count != document_.nodes()) section_ = Section::kOther;
+      in_network_ = false;
+      return absl::OkStatus();
+    }
+    RETURN_IF_ERROR(document_.AdmitNodes(count, lines_.number()));
+    for (uint64_t i = 1; i <= count; ++i)
+      RETURN_IF_ERROR(document_.AddNode({absl::StrCat(i), lines_.number()}));
+    if (words_.size() < 3 || !absl::SimpleAtoi(words_[2], &first_mode_)) first_mode_ = 0;
+    has_vertices_ = in_network_ = true;
+    section_ = Section::kVertices;
+    return absl::OkStatus();
+  }
+
+  // The vertex number in word `i`, or 0.
+  uint32_t Vertex(size_t i) const {
+    uint32_t number = 0;
+    return i < words_.size() && absl::SimpleAtoi(words_[i], &number) && number <= document_.nodes()
+               ? number
+               : 0;
+  }
+
+  void Link(uint64_t source, uint64_t target) {
+    document_.AddEdge(absl::StrCat(source), absl::StrCat(target), directed_, lines_.number());
+  }
+
+  absl::Status ReadRow(absl::string_view line) {
+    const size_t numbers = section_ == Section::kVertices ? 1
+                           : section_ == Section::kPairs  ? 2
+                           : section_ == Section::kLists  ? words_.size()
+                                                          : 0;
+    for (size_t i = 0; i < numbers; ++i) {
+      if (Vertex(i) != 0) continue;
+      return document_.BadLine(lines_.number(),
+                               absl::StrCat("expected vertex numbers from 1 to ", document_.nodes(),
+                                            ", found ", Quoted(line)));
+    }
+    switch (section_) {
+      case Section::kVertices:
+        document_.node(Vertex(0) - 1).line = lines_.number();
+        if (words_.size() > 1) {
+          document_.node(Vertex(0) - 1)
+              .attributes.emplace_back("label", absl::StrReplaceAll(words_[1], {{"&#34;", "\""},
+                                                                                {"&#10;", "\n"},
+                                                                                {"&#13;", "\r"},
+                                                                                {"&#38;", "&"}}));
+        }
+        break;
+      case Section::kPairs:
+        if (words_.size() > 2) context_.summary.set_weights_ignored(true);
+        [[fallthrough]];
+      case Section::kLists:
+        for (size_t i = 1; i < numbers; ++i) Link(Vertex(0), Vertex(i));
+        break;
+      case Section::kMatrix:
+        return ReadMatrixCells();
+      case Section::kValues:
+        if (row_ < document_.nodes())
+          document_.node(row_++).attributes.emplace_back(attribute_, words_[0]);
+        break;
+      case Section::kOther:
+        break;
+    }
+    return absl::OkStatus();
+  }
+
+  // A row may run over several lines. In a two-mode network the columns are the second mode.
+  absl::Status ReadMatrixCells() {
+    const size_t width = document_.nodes() - std::min<size_t>(first_mode_, document_.nodes());
+    for (const absl::string_view word : words_) {
+      double weight = 0;
+      if (width == 0 || !absl::SimpleAtod(word, &weight))
+        return AtLine(lines_.number(), "expected a cell of the matrix, found " + Quoted(word));
+      if (weight != 0) Link(row_ / width + 1, first_mode_ + row_ % width + 1);
+      if (weight != 0 && weight != 1) context_.summary.set_weights_ignored(true);
+      ++row_;
+    }
+    return absl::OkStatus();
+  }
+
+  TextLines lines_;
+  SourceContext& context_;
+  Document document_;
+  std::vector<absl::string_view> words_;
+  Section section_ = Section::kOther;
+  bool has_vertices_ = false;
+  bool in_network_ = false;
+  bool directed_ = false;
+  uint32_t first_mode_ = 0;
+  size_t row_ = 0;  // Values or cells read in this section.
+  std::string attribute_;
+};
+
+}  // namespace
+
+absl::Status ReadPajek(absl::string_view text, SourceContext& context) {
+  return PajekReader(text, context).Run();
+}
+
+}  // namespace roledb

@@ -1,0 +1,195 @@
+// Edge lists, CSV and TSV.
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "engine/input/formats/line_format.h"
+#include "engine/input/layout.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+class TableParser : public LineFormat {
+ public:
+  TableParser(SourceContext& context, Layout layout)
+      : context_(context), layout_(std::move(layout)) {}
+
+  absl::Status Start(std::span<const std::string> sample) {
+    const v1::InputOptions& options = context_.options();
+    v1::SourceSummary& summary = context_.summary;
+    last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
+    ASSIGN_OR_RETURN(columns_, ChooseColumns(layout_.names, options,
+                                             {.wants_time = context_.intake.wants_time,
+                                              .example = layout_.first_row}));
+    if (!sample.empty()) ReadKonectBanner(sample[0]);
+    for (const size_t column : columns_) {
+      if (column != kNoColumn) needed_ = std::max(needed_, column + 1);
+    }
+    const char delimiter = layout_.delimiter;
+    plain_ = (delimiter == kBlanks || (delimiter == '\t' && !layout_.has_header)) &&
+             columns_[kOperationPart] == kNoColumn;
+    // Flow logs write - for the addresses of an interval without traffic.
+    dash_is_unset_ = layout_.has_header && columns_[kSourcePart] > 0;
+    summary.set_format(delimiter == kBlanks ? v1::FORMAT_EDGES
+                       : delimiter == '\t'  ? v1::FORMAT_TSV
+                                            : v1::FORMAT_CSV);
+    summary.set_delimiter(std::string(1, delimiter));
+    summary.set_header_line(layout_.has_header ? last_above_ : 0);
+    DescribeColumns(columns_, layout_.names, summary);
+    return absl::OkStatus();
+  }
+
+  bool Continues(absl::string_view text) override {
+    return text.find('"') != absl::string_view::npos &&
+           !layout_.IsCommentLine(absl::StripLeadingAsciiWhitespace(text)) &&
+           fields_.Split(text, layout_.delimiter) == Fields::Result::kOpenQuote;
+  }
+
+  bool WellQuoted(absl::string_view text) override {
+    return fields_.Split(text, layout_.delimiter) == Fields::Result::kOk &&
+           fields_.size() >= needed_;
+  }
+
+  absl::Status Parse(const Line& line) override {
+    const absl::string_view text = absl::StripLeadingAsciiWhitespace(line.text);
+    if (line.number <= last_above_ || IsBlankRow(text) || layout_.IsCommentLine(text))
+      return absl::OkStatus();
+    Action action = Action::kAdd;
+    RETURN_IF_ERROR(plain_ ? SplitPlain(text, action) : Split(line.text, layout_.delimiter));
+    std::vector<absl::string_view>& cells = fields_.all();
+    // Files that were joined repeat their header.
+    if (layout_.has_header &&
+        std::equal(cells.begin(), cells.end(), layout_.names.begin(), layout_.names.end()))
+      return absl::OkStatus();
+    RETURN_IF_ERROR(CheckWidth(line));
+    std::array<std::optional<absl::string_view>, kParts> parts;
+    for (size_t part = 0; part < kParts; ++part) {
+      if (columns_[part] != kNoColumn) parts[part] = cells[columns_[part]];
+    }
+    if (dash_is_unset_ && (parts[kSourcePart] == "-" || parts[kTargetPart] == "-"))
+      return context_.Unset();
+    RETURN_IF_ERROR(context_.Emit(parts, action));
+    Observe(line);
+    return absl::OkStatus();
+  }
+
+  void Finish() override {
+    if (layout_.has_header || rows_ < 20) return;
+    const bool odd = first_width_ != layout_.width && other_widths_ == 1;
+    const bool counts =
+        std::find(first_numbers_.begin(), first_numbers_.end(), rows_ - 1) != first_numbers_.end();
+    if (!odd && !(counts && rows_ > 100)) return;
+    context_.intake.Note(
+        absl::StrCat(context_.name, ":", first_line_, " was read as an edge, but ",
+                     odd ? absl::StrCat("has ", first_width_,
+                                        " columns where the other lines have ", layout_.width)
+                         : "holds the number of lines below it",
+                     " (if it gives the graph's size, use --skip ", first_line_, " --replace)"));
+  }
+
+ private:
+  // KONECT lists start with a line such as "% asym positive", and have times in column 4.
+  void ReadKonectBanner(absl::string_view line) {
+    if (fields_.Split(line, kBlanks) != Fields::Result::kOk || fields_.size() != 3 ||
+        fields_[0] != "%")
+      return;
+    if (fields_[1] != "sym" && fields_[1] != "asym" && fields_[1] != "bip") return;
+    const v1::InputOptions& options = context_.options();
+    if (fields_[1] == "asym") context_.summary.set_directions_ignored(!context_.intake.directed);
+    if (fields_[1] == "bip" && options.source_prefix() == options.target_prefix()) {
+      context_.intake.Note(context_.name +
+                           " is bipartite, and equal ids in its two columns were taken for one "
+                           "node (--source-prefix keeps them apart)");
+    }
+    if (context_.intake.wants_time && options.time().empty() && layout_.width == 4)
+      columns_[kTimePart] = 3;
+  }
+
+  absl::Status Split(absl::string_view text, char delimiter) {
+    const Fields::Result result = fields_.Split(text, delimiter);
+    if (result == Fields::Result::kOk) return absl::OkStatus();
+    // An edge list's later columns may be free text.
+    if (plain_ && fields_.size() > needed_) return absl::OkStatus();
+    return absl::InvalidArgumentError(result == Fields::Result::kOpenQuote
+                                          ? "a quote is not closed"
+                                          : "text follows a closing quote");
+  }
+
+  // A plain list may mix tabs with spaces, and start a line with + or -.
+  absl::Status SplitPlain(absl::string_view text, Action& action) {
+    if (text.size() > 1 && (text[0] == '+' || text[0] == '-') && absl::ascii_isblank(text[1])) {
+      if (text[0] == '-') action = Action::kRemove;
+      text = absl::StripLeadingAsciiWhitespace(text.substr(1));
+    }
+    const bool tabs = layout_.delimiter == '\t' &&
+                      absl::StrContains(absl::StripTrailingAsciiWhitespace(text), '\t');
+    RETURN_IF_ERROR(Split(text, tabs ? '\t' : kBlanks));
+    if (tabs && needed_ == 2) std::erase(fields_.all(), "");
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckWidth(const Line& line) {
+    if (fields_.size() < needed_) {
+      const bool top =
+          rows_ == 0 && !layout_.has_header && line.number < 20 && layout_.width >= needed_;
+      return absl::InvalidArgumentError(absl::StrCat(
+          "expected ", needed_, " or more columns, found ", fields_.size(),
+          top ? absl::StrCat(" (if it is a title, use --skip ", line.number, ")") : ""));
+    }
+    // An unquoted delimiter in an id shifts the columns.
+    if (layout_.has_header && layout_.delimiter != kBlanks) {
+      for (size_t i = layout_.width; i < fields_.size(); ++i) {
+        if (fields_[i].empty()) continue;
+        return absl::InvalidArgumentError(
+            absl::StrCat("found ", fields_.size(), " columns under a header of ", layout_.width));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  void Observe(const Line& line) {
+    other_widths_ += fields_.size() != layout_.width ? 1 : 0;
+    if (++rows_ > 2) return;
+    const auto used = std::count_if(columns_.begin(), columns_.end(),
+                                    [](size_t column) { return column != kNoColumn; });
+    context_.summary.set_weights_ignored(std::ssize(fields_.all()) > used);
+    if (rows_ > 1) return;
+    first_line_ = line.number;
+    first_width_ = fields_.size();
+    for (const absl::string_view field : fields_.all()) {
+      if (int64_t number = 0; absl::SimpleAtoi(field, &number)) first_numbers_.push_back(number);
+    }
+  }
+
+  SourceContext& context_;
+  Layout layout_;
+  Columns columns_ = {};
+  Fields fields_;
+  int64_t last_above_ = 0;
+  size_t needed_ = 0;
+  bool plain_ = false;
+  bool dash_is_unset_ = false;
+
+  // To notice a first row that is no edge.
+  int64_t rows_ = 0;
+  int64_t other_widths_ = 0;
+  int64_t first_line_ = 0;
+  size_t first_width_ = 0;
+  std::vector<int64_t> first_numbers_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<LineFormat>> TableFormat(SourceContext& context,
+                                                        std::span<const std::string> sample) {
+  const int64_t first_line = int64_t{context.options().skip()} + 1;
+  ASSIGN_OR_RETURN(Layout layout, DetectLayout(sample, first_line, context.options()));
+  const int64_t header =
+      first_line + static_cast<int64_t>(layout.has_header ? layout.lines_above - 1 : 0);
+  auto parser = std::make_unique<TableParser>(context, std::move(layout));
+  RETURN_IF_ERROR(Located(absl::StrCat(header), parser->Start(sample)));
+  return parser;
+}
+
+}  // namespace roledb

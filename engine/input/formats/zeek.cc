@@ -1,0 +1,95 @@
+// Zeek's tab-separated logs. Each #fields line starts a new table, so joined logs work.
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "engine/input/formats/line_format.h"
+
+namespace roledb {
+namespace {
+
+// Zeek writes \xNN for a byte and \\ for a backslash.
+std::string ZeekUnescape(absl::string_view text) {
+  std::string out;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const absl::string_view rest = text.substr(i);
+    if (rest.size() >= 4 && absl::StartsWith(rest, "\\x") && absl::ascii_isxdigit(rest[2]) &&
+        absl::ascii_isxdigit(rest[3])) {
+      out += absl::HexStringToBytes(rest.substr(2, 2));
+      i += 3;
+    } else {
+      out += text[i];
+      if (absl::StartsWith(rest, "\\\\")) ++i;
+    }
+  }
+  return out;
+}
+
+class ZeekParser : public LineFormat {
+ public:
+  explicit ZeekParser(SourceContext& context) : context_(context) {}
+
+  absl::Status Skim(const Line& line) override {
+    absl::string_view text = line.text;
+    if (!absl::ConsumePrefix(&text, "#")) return absl::OkStatus();
+    if (absl::ConsumePrefix(&text, "separator ") && !text.empty()) separator_ = ZeekUnescape(text);
+    std::vector<std::string> words = absl::StrSplit(text, separator_);
+    if (words.size() < 2) return absl::OkStatus();
+    if (words[0] == "unset_field") unset_ = words[1];
+    if (words[0] == "empty_field") empty_ = words[1];
+    if (words[0] != "fields") return absl::OkStatus();
+    words.erase(words.begin());
+    const auto columns =
+        ChooseColumns(words, context_.options(), {.wants_time = true, .ordered = false});
+    if (!columns.ok()) return Fatal(columns.status());
+    columns_ = *columns;
+    width_ = words.size();
+    context_.summary.set_header_line(line.number);
+    DescribeColumns(columns_, words, context_.summary);
+    return absl::OkStatus();
+  }
+
+  absl::Status Parse(const Line& line) override {
+    if (line.text.empty() || line.text[0] == '#') return Skim(line);
+    if (width_ == 0)
+      return absl::FailedPreconditionError("a Zeek log needs a #fields line above its records");
+    cells_.clear();
+    for (const absl::string_view cell : absl::StrSplit(line.text, separator_))
+      cells_.push_back(cell);
+    if (cells_.size() != width_) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("expected ", width_, " columns, as in #fields, found ", cells_.size()));
+    }
+    std::array<std::string, kParts> plain;
+    std::array<std::optional<absl::string_view>, kParts> parts;
+    for (size_t part = 0; part < kParts; ++part) {
+      if (columns_[part] == kNoColumn) continue;
+      if (columns_[part] >= width_)
+        return absl::FailedPreconditionError(
+            absl::StrCat(FlagOf(part), ": the log has only ", width_, " columns"));
+      const absl::string_view cell = cells_[columns_[part]];
+      if (part < kTimePart && (cell == unset_ || cell == empty_)) return context_.Unset();
+      if (part == kOperationPart && cell == unset_) continue;
+      parts[part] = absl::StrContains(cell, '\\') ? plain[part] = ZeekUnescape(cell) : cell;
+    }
+    return context_.Emit(parts);
+  }
+
+ private:
+  SourceContext& context_;
+  std::string separator_ = "\t";
+  std::string unset_ = "-";
+  std::string empty_ = "(empty)";
+  Columns columns_ = {};
+  size_t width_ = 0;
+  std::vector<absl::string_view> cells_;
+};
+
+}  // namespace
+
+std::unique_ptr<LineFormat> ZeekFormat(SourceContext& context) {
+  return std::make_unique<ZeekParser>(context);
+}
+
+}  // namespace roledb

@@ -1,0 +1,97 @@
+#include "engine/input/log.h"
+
+#include <fstream>
+
+namespace roledb {
+namespace {
+
+// A smaller file is compared even if its size and time are as recorded, as two writes can fall
+// within one tick of the clock.
+constexpr int64_t kBytesTrustedUnread = 1 << 20;
+
+std::string ReadRange(const std::string& path, int64_t offset, int64_t size) {
+  std::string bytes(size, '\0');
+  std::ifstream in(path, std::ios::binary);
+  in.seekg(offset).read(bytes.data(), size);
+  bytes.resize(in.gcount());
+  return bytes;
+}
+
+}  // namespace
+
+FileState Log::Recorded() const {
+  return {position.device(), position.inode(), position.born(), position.size(),
+          position.modified()};
+}
+
+void Log::Record(const FileState& state) {
+  position.set_device(state.device);
+  position.set_inode(state.inode);
+  position.set_born(state.born);
+  position.set_size(state.size);
+  position.set_modified(state.modified);
+}
+
+void Log::Sync() {
+  if (reader == nullptr) return;
+  *position.mutable_mark() = reader->Mark();
+  const FileState state = reader->raw().State();
+  // A state from after a truncation would vouch for the wrong bytes.
+  if (!reader->raw().Intact()) return;
+  Record(state);
+  position.set_finished(reader->raw().offset() == state.size && !reader->holds_back());
+}
+
+void Log::Close() {
+  Sync();
+  reader.reset();
+}
+
+bool Log::StillThere() {
+  if (position.truncated()) return false;
+  bool intact = false;
+  if (reader != nullptr) {
+    if (reader->raw().State().deleted) return false;
+    intact = reader->raw().Intact();
+  } else {
+    const absl::StatusOr<FileState> state = StateOf(position.path());
+    if (!state.ok() || !state->SameFile(Recorded())) return false;
+    if (Unchanged(*state) && (checked || state->size > kBytesTrustedUnread)) return true;
+    const absl::StatusOr<Comparison> comparison = CompareWithMark(position.path(), position.mark());
+    // If it cannot be read, or was renamed meanwhile, nothing is known against it.
+    if (!comparison.ok() || !StateOf(position.path()).value_or(FileState()).SameFile(*state))
+      return true;
+    checked = intact = comparison->continues;
+  }
+  if (intact) return true;
+  Close();
+  position.set_truncated(true);
+  return false;
+}
+
+absl::StatusOr<Comparison> CompareWithMark(const std::string& path, const stored::ReadMark& mark) {
+  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(path, false));
+  Lines bytes((Bytes(std::move(raw))));
+  while (bytes.offset() < mark.offset()) {
+    ASSIGN_OR_RETURN(const absl::string_view some, bytes.Peek(1));
+    if (some.empty()) {
+      stored::ReadMark end = mark;
+      end.set_offset(bytes.offset());
+      end.set_hash(bytes.Hash());
+      return Comparison{.shorter = end};
+    }
+    bytes.Take(std::min<size_t>(some.size(), mark.offset() - bytes.offset()));
+  }
+  return Comparison{mark.offset() == 0 || bytes.Hash() == mark.hash()};
+}
+
+bool LooksCopied(const std::string& copy, const std::string& original) {
+  const absl::StatusOr<FileState> state = StateOf(copy);
+  const absl::StatusOr<FileState> source = StateOf(original);
+  if (!state.ok() || !source.ok() || state->born < source->born) return false;
+  const int64_t size = std::min<int64_t>(state->size, 64 << 10);
+  return ReadRange(copy, 0, size) == ReadRange(original, 0, size) &&
+         ReadRange(copy, state->size - size, size) == ReadRange(original, state->size - size, size);
+}
+
+}  // namespace roledb

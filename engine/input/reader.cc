@@ -1,0 +1,288 @@
+#include "engine/input/reader.h"
+
+#include "absl/strings/match.h"
+#include "absl/time/clock.h"
+#include "engine/input/formats/detect.h"
+#include "engine/input/formats/document.h"
+#include "engine/input/layout.h"
+#include "engine/store/commit.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kSampleBytes = 128 << 10;
+constexpr size_t kSampleLines = 200;
+constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
+constexpr int kRecordsPerPump = 4096;
+constexpr int kMaxLinesInQuotes = 100;
+
+bool IsDocument(v1::Format format) {
+  return format >= v1::FORMAT_MTX && format <= v1::FORMAT_GRAPHML;
+}
+
+// The encoding that an XML declaration names, or "".
+std::string DeclaredEncoding(absl::string_view head) {
+  if (!absl::StartsWith(head, "<?xml")) return "";
+  head = head.substr(0, std::min<size_t>(200, head.find("?>")));
+  const size_t key = head.find("encoding");
+  const size_t open = key == absl::string_view::npos ? key : head.find_first_of("\"'", key);
+  if (open == absl::string_view::npos) return "";
+  const absl::string_view name = head.substr(open + 1, head.find(head[open], open + 1) - open - 1);
+  // A declaration that we could read as ASCII is not in UTF-16, and one of UTF-8 is often untrue.
+  return absl::StartsWithIgnoreCase(name, "utf") ? "" : std::string(name);
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Reader>> Reader::Open(std::unique_ptr<RawBytes> raw,
+                                                     const std::string& name, Intake& intake,
+                                                     const stored::ReadMark& resume) {
+  ASSIGN_OR_RETURN(TimeReader times, TimeReader::Make(intake.options()));
+  if (const FileState file = raw->State(); file.regular && !raw->growing())
+    times.written = file.modified / 1000;
+  if (resume.has_last_time()) times.previous = resume.last_time();
+  v1::SourceSummary& summary = intake.NewSummary();
+  summary.set_name(Printable(name));
+  return std::unique_ptr<Reader>(
+      new Reader(std::move(raw), {summary.name(), intake, summary, std::move(times)}, resume));
+}
+
+absl::Status Reader::Placed(const absl::Status& status) const {
+  if (status.ok()) return status;
+  return {status.code(), absl::StrCat(context_.name, ":", status.message())};
+}
+
+stored::ReadMark Reader::Mark() {
+  if (format_ == v1::FORMAT_UNSPECIFIED || lines_.offset() < resume_.offset()) return resume_;
+  stored::ReadMark mark;
+  mark.set_offset(lines_.offset());
+  mark.set_hash(lines_.Hash());
+  mark.set_sample_lines(sample_lines_);
+  if (context_.times.previous != kNoTime) mark.set_last_time(context_.times.previous);
+  return mark;
+}
+
+// False until there is enough to tell the format.
+absl::StatusOr<bool> Reader::Start() {
+  const auto head = lines_.Peek(kSampleBytes);
+  RETURN_IF_ERROR(Named(head.status()));
+  if (head->size() < 4 && !lines_.bytes().ended()) return false;
+  const v1::Format chosen = context_.options().format();
+  context_.summary.set_compression(lines_.bytes().compression());
+  if (chosen == v1::FORMAT_PROTOBUF ||
+      (chosen == v1::FORMAT_UNSPECIFIED && StartsWithUpdate(*head))) {
+    context_.summary.set_format(format_ = v1::FORMAT_PROTOBUF);
+    return true;
+  }
+  if (const absl::string_view kind = UnreadableKind(*head); !kind.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(context_.name, " is ", kind));
+  }
+  return StartText(*head);
+}
+
+absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
+  const v1::InputOptions& options = context_.options();
+  if (!lines_.is_text()) {
+    RETURN_IF_ERROR(Named(lines_.StartText(options.encoding().empty() ? DeclaredEncoding(head)
+                                                                      : options.encoding())));
+  }
+  v1::Format format = options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN;
+  std::vector<std::string> sample;
+  // A resumed source is judged by the same lines as before, however it has grown.
+  const size_t wanted =
+      resume_.sample_lines() > 0 ? resume_.sample_lines() : options.skip() + kSampleLines;
+  for (size_t bytes = kSampleBytes;; bytes *= 2) {
+    const auto buffered = lines_.Peek(bytes);
+    RETURN_IF_ERROR(Named(buffered.status()));
+    sample = lines_.Sample(wanted);
+    const bool starved = buffered->size() < bytes && !lines_.bytes().ended();
+    // A graph may be written on one line.
+    if (sample.empty() && buffered->size() >= kSampleBytes) {
+      sample.emplace_back(lines_.decoder().Decode(buffered->substr(0, 2000)).value_or(""));
+      if (IsDocument(DetectFormat(sample)) || bytes > kMaxLineBytes) break;
+      sample.clear();
+    }
+    const auto below = std::span(sample).subspan(std::min<size_t>(options.skip(), sample.size()));
+    const auto rows = std::count_if(below.begin(), below.end(), [](const std::string& line) {
+      return !IsBlankRow(line) && !IsComment(line);
+    });
+    if (starved && rows < 20 && sample.size() < wanted) {
+      // A writer may be between its header and its first rows.
+      if (rows > 0) patience_ends_ = std::min(patience_ends_, absl::Now() + kSamplePatience);
+      const bool old = raw().growing() &&
+                       absl::FromUnixNanos(raw().State().modified) + kSamplePatience < absl::Now();
+      if (rows == 0 || (absl::Now() < patience_ends_ && !old)) return false;
+    }
+    if (starved || rows >= 20 || sample.size() == wanted || lines_.bytes().ended() ||
+        bytes > kMaxLineBytes)
+      break;
+  }
+  sample_lines_ = sample.size();
+  sample.erase(sample.begin(),
+               sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
+  if (format == v1::FORMAT_UNSPECIFIED) format = DetectFormat(sample);
+  context_.summary.set_format(format);
+  whole_ = IsDocument(format);
+  if (format == v1::FORMAT_ZEEK) {
+    parser_ = ZeekFormat(context_);
+  } else if (format == v1::FORMAT_JSONL) {
+    parser_ = JsonFormat(context_);
+  } else if (format == v1::FORMAT_PATTERN) {
+    ASSIGN_OR_RETURN(parser_, PatternFormat(context_));
+  } else if (!whole_) {
+    auto table = TableFormat(context_, sample);
+    RETURN_IF_ERROR(Placed(table.status()));
+    parser_ = *std::move(table);
+  }
+  format_ = format;
+  return true;
+}
+
+absl::StatusOr<Reader::State> Reader::ReadWhole() {
+  if (raw().growing())
+    return absl::InvalidArgumentError(context_.name +
+                                      " describes a whole graph, so it cannot be followed");
+  // What the readers build is several times the text.
+  const auto limit = static_cast<size_t>(std::min(context_.intake.work().memory() / 6, 2e9));
+  const auto bytes = lines_.Peek(limit + 1);
+  RETURN_IF_ERROR(Named(bytes.status()));
+  if (bytes->size() > limit) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(context_.name, " is read whole, and is larger than the ",
+                     HumanBytes(static_cast<double>(limit)), " that --memory allows for that"));
+  }
+  if (!lines_.bytes().ended()) return State::kWaiting;
+  const auto text = lines_.decoder().Decode(*bytes);
+  RETURN_IF_ERROR(Named(text.status()));
+  // Skipped lines stay as empty ones, so that line numbers hold.
+  std::string trimmed;
+  absl::string_view rest = *text;
+  TextLines counter(rest);
+  for (absl::string_view line; counter.Next(line);) {
+    if (counter.number() == context_.options().skip()) {
+      rest = trimmed = absl::StrCat(std::string(counter.number() - 1, '\n'),
+                                    text->substr(line.data() + line.size() - text->data()));
+    }
+  }
+  v1::IngestReply& reply = context_.intake.reply();
+  reply.set_lines(reply.lines() + counter.number());
+  const auto read =
+      std::array{ReadMatrixMarket, ReadPajek, ReadGml, ReadGraphml}[format_ - v1::FORMAT_MTX];
+  RETURN_IF_ERROR(Placed(read(rest, context_)));
+  lines_.Take(bytes->size());
+  return State::kEnded;
+}
+
+void Reader::CountLine(bool known) {
+  v1::IngestReply& reply = context_.intake.reply();
+  known ? context_.summary.set_lines_known(context_.summary.lines_known() + 1)
+        : reply.set_lines(reply.lines() + 1);
+}
+
+// False if the closing quote may still come. If it never does, `line` is its first line alone.
+absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
+  for (int joined = 0; joined < kMaxLinesInQuotes; ++joined) {
+    ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
+    if (!more && !lines_.bytes().ended()) return false;
+    if (!more || !line.fault.ok()) break;
+    if (parser_->Continues(line.text)) continue;
+    if (parser_->WellQuoted(line.text)) return true;
+    break;
+  }
+  return lines_.Next(line);
+}
+
+absl::StatusOr<bool> Reader::NextLine() {
+  Line line;
+  absl::StatusOr<bool> found = lines_.Next(line);
+  if (found.value_or(false) && line.number > context_.options().skip() &&
+      parser_->Continues(line.text))
+    found = JoinQuotedLines(line);
+  if (!found.ok()) return Named(found.status());
+  if (!*found) return false;
+  const bool known = lines_.offset() < resume_.offset() && lines_.text_end() <= resume_.offset();
+  if (!known && lines_.offset() < resume_.offset()) {
+    context_.intake.Note(
+        absl::StrCat(context_.name, ":", line.number,
+                     " was half written when it was last read, and is read again"));
+  }
+  CountLine(known);
+  // A writer that keeps its offset after a truncation leaves zeros in front of its next line.
+  if (line.number == 1 && raw().growing())
+    line.text.remove_prefix(std::min(line.text.size(), line.text.find_first_not_of('\0')));
+  absl::Status status;
+  if (line.number > context_.options().skip()) {
+    status = known ? parser_->Skim(line) : line.fault.ok() ? parser_->Parse(line) : line.fault;
+  }
+  if (!status.ok())
+    RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));
+  lines_.Accept();
+  return true;
+}
+
+absl::StatusOr<bool> Reader::NextMessage() {
+  const auto place = [&] { return absl::StrCat(context_.name, ": message ", messages_ + 1); };
+  v1::Update update;
+  size_t size = 0;
+  for (size_t wanted = 1; size == 0; wanted *= 2) {
+    const auto bytes = lines_.Peek(wanted);
+    RETURN_IF_ERROR(Named(bytes.status()));
+    const absl::StatusOr<size_t> parsed = ParseDelimited(*bytes, update);
+    RETURN_IF_ERROR(Located(place(), parsed.status()));
+    if ((size = *parsed) > 0 || bytes->size() >= wanted) continue;
+    if (bytes->empty() || !lines_.bytes().ended()) return false;
+    RETURN_IF_ERROR(
+        context_.intake.BadLine(place(), absl::InvalidArgumentError("it is cut short")));
+    // It is not taken, so that a later ingest finds it whole.
+    finished_ = true;
+    return false;
+  }
+  const bool known = lines_.offset() < resume_.offset();
+  CountLine(known);
+  if (!known) {
+    absl::StatusOr<Action> action = ActionOf(update);
+    if (update.source().empty())
+      action = absl::InvalidArgumentError("it is not an Update with a source");
+    absl::Status status = action.status();
+    if (status.ok()) {
+      status = *action == Action::kDeclare
+                   ? context_.intake.Declare(update.source())
+                   : context_.intake.Add(*action, update.source(), update.target(), TimeOf(update));
+    }
+    if (!status.ok()) RETURN_IF_ERROR(context_.intake.BadLine(place(), status));
+  }
+  if (update.has_time_micros()) context_.summary.set_time_column("time_micros");
+  lines_.Take(size);
+  ++messages_;
+  return true;
+}
+
+absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
+  if (finished_) return State::kEnded;
+  if (format_ == v1::FORMAT_UNSPECIFIED) {
+    ASSIGN_OR_RETURN(const bool started, Start());
+    if (!started) return State::kWaiting;
+  }
+  State state = State::kBusy;
+  if (whole_) {
+    ASSIGN_OR_RETURN(state, ReadWhole());
+  }
+  for (int i = 0; state == State::kBusy && i < kRecordsPerPump && context_.intake.pending() < limit;
+       ++i) {
+    ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextMessage());
+    if (!found) state = lines_.bytes().ended() ? State::kEnded : State::kWaiting;
+  }
+  if (format_ != v1::FORMAT_PROTOBUF) {
+    context_.summary.set_encoding(lines_.decoder().name());
+    if (lines_.decoder().guessed_code_page()) {
+      context_.intake.Note(context_.name +
+                           " is not UTF-8, and was read as Windows-1252 (--encoding changes that)");
+    }
+  }
+  finished_ = state == State::kEnded;
+  if (finished_ && parser_ != nullptr && resume_.offset() == 0) parser_->Finish();
+  return state;
+}
+
+}  // namespace roledb

@@ -1,0 +1,64 @@
+// Reads one source, in any format, into an Intake, a little at a time.
+
+#ifndef ROLEDB_ENGINE_INPUT_READER_H_
+#define ROLEDB_ENGINE_INPUT_READER_H_
+
+#include "engine/input/formats/line_format.h"
+#include "roledb/stored/stored.pb.h"
+
+namespace roledb {
+
+class Reader {
+ public:
+  enum class State { kBusy, kWaiting, kEnded };
+
+  // Records before `resume`, which the caller has matched with the bytes, are passed over.
+  static absl::StatusOr<std::unique_ptr<Reader>> Open(std::unique_ptr<RawBytes> raw,
+                                                      const std::string& name, Intake& intake,
+                                                      const stored::ReadMark& resume = {});
+
+  // Reads until the intake has `limit` updates, or for a few thousand records.
+  absl::StatusOr<State> Pump(size_t limit);
+
+  // Where the last record that reached the intake ends. Never before the mark it resumed from.
+  stored::ReadMark Mark();
+  // False for a format that describes a whole graph.
+  bool resumable() const { return !whole_; }
+  RawBytes& raw() { return lines_.bytes().raw(); }
+  // Whether bytes have arrived that are no whole record yet.
+  bool holds_back() { return !lines_.Peek(0).value_or("").empty() || lines_.bytes().mid_stream(); }
+  // Whether it is waiting for a larger sample, and will read what it has in a moment.
+  bool hesitates() const {
+    return format_ == v1::FORMAT_UNSPECIFIED && patience_ends_ != absl::InfiniteFuture();
+  }
+
+ private:
+  Reader(std::unique_ptr<RawBytes> raw, SourceContext context, stored::ReadMark resume)
+      : lines_(Bytes(std::move(raw))), context_(std::move(context)), resume_(std::move(resume)) {}
+
+  absl::StatusOr<bool> Start();
+  absl::StatusOr<bool> StartText(absl::string_view head);
+  absl::StatusOr<State> ReadWhole();
+  absl::StatusOr<bool> NextLine();
+  absl::StatusOr<bool> JoinQuotedLines(Line& line);
+  absl::StatusOr<bool> NextMessage();
+  void CountLine(bool known);
+  absl::Status Named(const absl::Status& status) const { return Located(context_.name, status); }
+  // For an error that starts with a line number.
+  absl::Status Placed(const absl::Status& status) const;
+
+  Lines lines_;
+  SourceContext context_;
+  stored::ReadMark resume_;
+  v1::Format format_ = v1::FORMAT_UNSPECIFIED;
+  bool whole_ = false;
+  bool finished_ = false;
+  std::unique_ptr<LineFormat> parser_;
+  uint32_t sample_lines_ = 0;
+  int64_t messages_ = 0;
+  absl::Time patience_ends_ = absl::InfiniteFuture();
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_INPUT_READER_H_
