@@ -41,6 +41,11 @@ GraphWriter::GraphWriter(Connection& sql)
              "ON CONFLICT(id) DO UPDATE SET last_seen = excluded.last_seen"),
       edges_(sql, "REPLACE INTO edges VALUES", 3) {}
 
+absl::Status GraphWriter::DeferIndex() {
+  index_deferred_ = true;
+  return sql_.Script("DROP INDEX IF EXISTS nodes_by_name");
+}
+
 absl::Status GraphWriter::PutNode(const NodeRow& node) {
   return nodes_.Add({node.id, node.name, IfSet(node.last_seen)});
 }
@@ -68,7 +73,9 @@ absl::Status GraphWriter::PutRemoval(const RemovalRow& removal) {
 
 absl::Status GraphWriter::Finish() {
   RETURN_IF_ERROR(nodes_.Finish());
-  return edges_.Finish();
+  RETURN_IF_ERROR(edges_.Finish());
+  return index_deferred_ ? sql_.Script("CREATE UNIQUE INDEX nodes_by_name ON nodes(name)")
+                         : absl::OkStatus();
 }
 
 }  // namespace roledb::storage

@@ -49,6 +49,8 @@ absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string
 class GraphWriter {
  public:
   explicit GraphWriter(Connection& sql);
+  // Comes before the first row of a commit that adds most of the nodes.
+  absl::Status DeferIndex();
   absl::Status PutNode(const NodeRow& node);
   absl::Status DeleteNode(int64_t id);
   absl::Status PutEdge(const EdgeRow& edge);
@@ -61,6 +63,7 @@ class GraphWriter {
   Connection& sql_;
   BulkInsert nodes_;
   BulkInsert edges_;
+  bool index_deferred_ = false;
 };
 
 }  // namespace roledb::storage

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ class Tool:
 
     def __init__(self, folder):
         self.folder = folder
+        self.started = []
         self.path = str(BUILD / "roledb")
 
     def run(self, *words, stdin="", status=0, **options):
@@ -50,18 +52,42 @@ class Tool:
         stats = self.json("stats", database)
         return stats["nodes"], stats["edges"]
 
+    def edges(self, database="g.db"):
+        """The edges, each as a sorted pair."""
+        return {tuple(sorted((edge["source"], edge["target"]))) for edge in self.json("export", database)["edges"]}
+
+    def events(self, database="g.db"):
+        return int(self.json("stats", database)["events"])
+
+    def append(self, name, text):
+        with (self.folder / name).open("a") as file:
+            file.write(text)
+
     def write(self, name, content):
         path = self.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
     def start(self, *words, **options):
-        return subprocess.Popen([self.path, *map(str, words)], cwd=self.folder, **options)
+        self.started.append(subprocess.Popen([self.path, *map(str, words)], cwd=self.folder, **options))
+        return self.started[-1]
+
+
+def until(condition, seconds=30):
+    """Waits for another process. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
 
 
 @pytest.fixture
 def tool(tmp_path):
-    return Tool(tmp_path)
+    tool = Tool(tmp_path)
+    yield tool
+    for process in tool.started:
+        process.kill()
+        process.wait()
 
 
 @pytest.fixture

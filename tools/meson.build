@@ -29,6 +29,7 @@ shell_lib = static_library(
 
 if get_option('bench')
   executable('bench_driver', 'bench/driver.cc', dependencies: engine_dep, override_options: ['optimization=1'])
+  executable('bench_upserts', 'bench/upserts.cc', dependencies: sqlite_dep)
   # LEMON 1.3 uses allocator members that C++20 removed.
   executable('bench_solvers', 'bench/solvers.cc', override_options: ['cpp_std=c++17'])
 endif

@@ -116,7 +116,9 @@ class Search {
 
   absl::StatusOr<NearestResult> Run() {
     RETURN_IF_ERROR(Start());
-    for (size_t size = kFirstRound;; size = std::min(kLargestRound, size + size / 2)) {
+    const auto first =
+        static_cast<size_t>(std::clamp<int64_t>(query_.nodes, 3, kFirstRound - 1) + 1);
+    for (size_t size = first;; size = std::min(kLargestRound, size + size / 2)) {
       ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(size));
       if (round.empty()) return NearestResult{leaders_.Finish(), solved_};
       RETURN_IF_ERROR(Solve(round));

@@ -25,6 +25,8 @@ constexpr absl::string_view kEndPairs =
 constexpr absl::string_view kTimeNames =
     "time timestamp ts datetime eventtime lastseen date start unixts epoch when";
 constexpr absl::string_view kOperationNames = "op operation action";
+constexpr absl::string_view kEdgeValueNames =
+    "weight count value rating score type label note notes comment comments remarks description";
 constexpr absl::string_view kOtherHeaderWords =
     "user username userid account host hostname computer client server service ip address node "
     "vertex id name "
@@ -151,9 +153,8 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
   if (columns[kSourcePart] == kNoColumn || columns[kTargetPart] == kNoColumn) {
     size_t unused = 0;
     for (size_t column = 0; column < names.size(); ++column) {
-      unused += !taken(column) && column != time &&
-                        (column < 2 ||
-                         !Lists("weight count value rating type label", Bare(names[column])))
+      unused += !taken(column) && column != time && !names[column].empty() &&
+                        (column < 2 || !Lists(kEdgeValueNames, Bare(names[column])))
                     ? 1
                     : 0;
     }

@@ -37,6 +37,21 @@ bool IsAscii(absl::string_view text) {
   return all < 0x80;
 }
 
+bool HasUtf8Letter(absl::string_view text) {
+  while (!text.empty()) {
+    const size_t valid = ValidUtf8Prefix(text);
+    if (!IsAscii(text.substr(0, valid))) return true;
+    text.remove_prefix(std::min(text.size(), valid + 1));
+  }
+  return false;
+}
+
+// Other code pages spell whole words outside ASCII.
+bool CouldBeWestern(absl::string_view text) {
+  return std::search_n(text.begin(), text.end(), 4, 0x80,
+                       [](char c, int bit) { return (c & bit) != 0; }) == text.end();
+}
+
 }  // namespace
 
 absl::StatusOr<Decoder> Decoder::For(absl::string_view head, const std::string& chosen) {
@@ -86,12 +101,14 @@ char Decoder::AsciiAt(const char* bytes) const {
 
 absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
   if (guessing_ && IsAscii(bytes)) return bytes;
-  if (guessing_ && converter_ == nullptr) {
-    guessing_ = IsAscii(bytes.substr(0, ValidUtf8Prefix(bytes)));
-    if (guessing_) RETURN_IF_ERROR(Use("WINDOWS-1252"));
-  } else if (guessing_ && IsUtf8(bytes)) {
-    // One stray byte in a log must not garble all the UTF-8 after it.
-    return bytes;
+  if (guessing_) {
+    if (HasUtf8Letter(bytes)) {
+      // Once a file has shown itself to be UTF-8, an invalid byte is a stray one.
+      guessing_ = converter_ != nullptr;
+      return bytes;
+    }
+    if (!CouldBeWestern(bytes)) return bytes;
+    if (converter_ == nullptr) RETURN_IF_ERROR(Use("WINDOWS-1252"));
   }
   if (converter_ == nullptr) return bytes;
   text_.resize(3 * bytes.size() + 8);

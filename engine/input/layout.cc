@@ -63,8 +63,11 @@ class Detector {
     ASSIGN_OR_RETURN(const size_t header, FindHeader());
     if (header != kNoColumn) {
       layout_.has_header = true;
-      layout_.names = rows_[header];
-      layout_.width = layout_.names.size();
+      // Words that do not line up with the columns are a title.
+      if (layout_.delimiter != kBlanks || rows_[header].size() <= layout_.width) {
+        layout_.names = rows_[header];
+        layout_.width = layout_.names.size();
+      }
       layout_.lines_above = places_[header] + 1;
     } else if (const size_t comment = CommentedHeader(layout_.delimiter); comment != kNoColumn) {
       layout_.names = Uncommented(comment, layout_.delimiter);
@@ -218,9 +221,12 @@ class Detector {
              LooksLikeHeader(first + 1)))) {
       ++first;
     }
+    while (first + 2 < std::min(kTitleRows, rows_.size()) && IsWordsOverFigures(first) &&
+           IsWordsOverFigures(first + 1))
+      ++first;
     if (options_.header()) return first;
     if (CommentedHeader(layout_.delimiter) != kNoColumn) return kNoColumn;
-    if (LooksLikeHeader(first)) return first;
+    if (LooksLikeHeader(first) || (first > 0 && IsWordsOverFigures(first))) return first;
     if (!MayBeHeader(first)) return kNoColumn;
     return absl::InvalidArgumentError(absl::StrCat(
         first_line_ + places_[first], ": cannot tell whether ", Quoted(sample_[places_[first]]),
@@ -231,6 +237,11 @@ class Detector {
     const Cells& cells = rows_[row];
     return Filled(cells) >= 2 && cells[0] != "+" && cells[0] != "-" &&
            std::none_of(cells.begin(), cells.end(), IsFigure) && !Recurs(row);
+  }
+
+  bool IsWordsOverFigures(size_t row) const {
+    return rows_.size() > 2 * kTitleRows && rows_[row].size() > 1 && !IsFigure(rows_[row][0]) &&
+           !Recurs(row) && Contrasts(row, IsFigure) > 0;
   }
 
   size_t HeaderWords(size_t row) const {

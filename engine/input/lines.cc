@@ -56,9 +56,9 @@ std::optional<Lines::Cut> Lines::Find(size_t from) const {
   return std::nullopt;
 }
 
-std::vector<std::string> Lines::Sample(size_t count) {
+std::vector<std::string> Lines::Sample(absl::FunctionRef<bool(const std::string&, size_t)> go_on) {
   std::vector<std::string> sample;
-  for (size_t from = start_; sample.size() < count;) {
+  for (size_t from = start_; sample.empty() || go_on(sample.back(), sample.size());) {
     const std::optional<Cut> cut = Find(from);
     if (!cut) break;
     sample.emplace_back(

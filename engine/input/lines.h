@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "engine/input/bytes.h"
 #include "engine/input/decoder.h"
 #include "storage/checksum.h"
@@ -33,8 +34,9 @@ class Lines {
   void Take(size_t size);
   // Comes before any call below.
   absl::Status StartText(const std::string& encoding);
-  // Up to `count` whole lines from those in the buffer, without taking them.
-  std::vector<std::string> Sample(size_t count);
+  // Whole lines from the buffer, without taking them, for as long as `go_on` says so after each.
+  std::vector<std::string> Sample(
+      absl::FunctionRef<bool(const std::string& line, size_t count)> go_on);
 
   // False if there is no whole line now. The line is not taken until Accept.
   absl::StatusOr<bool> Next(Line& line);

@@ -12,7 +12,7 @@ namespace roledb {
 namespace {
 
 constexpr size_t kSampleBytes = 128 << 10;
-constexpr size_t kSampleLines = 200;
+constexpr size_t kSampleRows = 200;
 constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
 constexpr int kMaxLinesInQuotes = 100;
@@ -90,12 +90,15 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   v1::Format format = options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN;
   std::vector<std::string> sample;
   // A resumed source is judged by the same lines as before, however it has grown.
-  const size_t wanted =
-      resume_.sample_lines() > 0 ? resume_.sample_lines() : options.skip() + kSampleLines;
+  const size_t wanted = resume_.sample_lines() > 0 ? resume_.sample_lines() : SIZE_MAX;
   for (size_t bytes = kSampleBytes;; bytes *= 2) {
     const auto buffered = lines_.Peek(bytes);
     RETURN_IF_ERROR(Named(buffered.status()));
-    sample = lines_.Sample(wanted);
+    size_t rows = 0;
+    sample = lines_.Sample([&](const std::string& line, size_t count) {
+      rows += count > options.skip() && !IsBlankRow(line) && !IsComment(line) ? 1 : 0;
+      return count < wanted && rows < kSampleRows;
+    });
     const bool starved = buffered->size() < bytes && !lines_.bytes().ended();
     // A graph may be written on one line.
     if (sample.empty() && buffered->size() >= kSampleBytes) {
@@ -103,10 +106,6 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
       if (IsDocument(DetectFormat(sample)) || bytes > kMaxLineBytes) break;
       sample.clear();
     }
-    const auto below = std::span(sample).subspan(std::min<size_t>(options.skip(), sample.size()));
-    const auto rows = std::count_if(below.begin(), below.end(), [](const std::string& line) {
-      return !IsBlankRow(line) && !IsComment(line);
-    });
     if (starved && rows < 20 && sample.size() < wanted) {
       // A writer may be between its header and its first rows.
       if (rows > 0) patience_ends_ = std::min(patience_ends_, absl::Now() + kSamplePatience);

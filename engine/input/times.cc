@@ -17,10 +17,11 @@ namespace {
 const std::vector<std::string>& KnownTimeFormats() {
   static const auto* const kFormats = [] {
     auto* formats = new std::vector<std::string>;
-    for (const char* stem : {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%d/%b/%Y:%H:%M:%E*S",
-                             "%Y/%m/%d %H:%M:%E*S", "%Y-%m-%d%ET%H:%M", "%Y-%m-%d %H:%M",
-                             "%Y/%m/%d %H:%M", "%E4Y%m%d%ET%H%M%E*S", "%a, %d %b %Y %H:%M:%S",
-                             "%a %b %d %H:%M:%E*S %Y", "%b %d %Y %H:%M:%E*S"}) {
+    for (const char* stem :
+         {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%d/%b/%Y:%H:%M:%E*S",
+          "%Y/%m/%d %H:%M:%E*S", "%Y-%m-%d%ET%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M",
+          "%E4Y%m%d%ET%H%M%E*S", "%a, %d %b %Y %H:%M:%S", "%a %b %d %H:%M:%E*S %Y",
+          "%b %d %Y %H:%M:%E*S", "%d %b %Y %H:%M:%E*S"}) {
       for (const char* offset : {" %Ez", ""}) formats->push_back(absl::StrCat(stem, offset));
     }
     formats->insert(formats->end(), {"%Y-%m-%d", "%Y/%m/%d", "%b %d %H:%M:%E*S"});

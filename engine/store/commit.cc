@@ -33,6 +33,8 @@ absl::Status SaveNodes(const LabeledGraph& whole, const GraphChange& change,
 absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
                        const GraphChange& change, storage::Meta& meta) {
   storage::GraphWriter rows(sql);
+  if (change.nodes_added.size() > std::max<size_t>(20'000, whole.graph.names().size() / 2))
+    RETURN_IF_ERROR(rows.DeferIndex());
   auto digest = static_cast<uint64_t>(meta.digest);
   RETURN_IF_ERROR(SaveNodes(whole, change, rows, digest));
   for (const NodeId node : change.nodes_removed)

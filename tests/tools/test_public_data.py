@@ -12,23 +12,75 @@ def total(tool, *options):
 
 
 @pytest.mark.parametrize(
+    ("files", "nodes", "edges"),
+    [
+        ("karate/*", 34, 78),
+        ("world-trade/*.paj", 80, 875),
+        ("airports/brazil*", 131, 1003),
+        ("airports/europe*", 399, 5993),
+        ("airports/usa*", 1190, 13599),
+        ("struc2vec-toys/barbell*", 30, 101),
+        ("struc2vec-toys/karate*", 68, 155),
+        ("collegemsg/*", 1899, 13838),
+        ("email-eu-core-temporal/*", 986, 16064),
+        ("bitcoin/*", 3783, 14124),
+        ("as-733/as19971108.txt", 3015, 5156),
+        ("power-grid/*", 4941, 6594),
+        ("ca-grqc/*", 5242, 14484),
+        ("facebook/*", 4039, 88234),
+        ("brightkite/*", 58228, 214078),
+        ("gowalla/*", 196591, 950327),
+        ("polblogs/*", 1490, 16715),
+        ("netscience/*", 1589, 2742),
+        ("lesmis/*", 77, 254),
+        ("roads/*.mtx", 2642, 3303),
+        ("zeek/*", 13, 10),
+    ],
+)
+def test_counts(tool, data, files, nodes, edges):
+    paths = sorted(data.glob(files))
+    assert paths
+    for path in paths:
+        reply = tool.json("ingest", "g.db", path, "--replace", "--depth", 0)
+        assert tool.size() == (nodes, edges), path
+        assert not any("--skip" in note for note in reply["notes"])
+
+
+@pytest.mark.parametrize(
+    ("file", "skip", "size"),
+    [("roads/road-euroroad.edges", 2, (1174, 1417)), ("as-733/daily/0_autonomous.txt", 1, (3015, 5156))],
+)
+def test_a_size_line_gets_a_note(tool, data, file, skip, size):
+    assert f"use --skip {skip}" in tool.run("ingest", "g.db", data / file, "--depth", 0).stderr
+    assert "--skip" not in tool.run("ingest", "g.db", data / file, "--skip", skip, "--replace").stderr
+    assert tool.size() == size
+
+
+@pytest.mark.parametrize(
     ("file", "skip", "auto", "depth", "expected"),
     [
+        ("world-trade/world_trade.paj", 0, 1, 1, 1147212),
         ("airports/brazil-airports.edgelist", 0, 1, 1, 4367126),
         ("airports/europe-airports.edgelist", 0, 1, 2, 11725823100),
         ("airports/usa-airports.edgelist", 0, 2, 2, 230429430740),
-        ("collegemsg/out.opsahl-ucsocial", 0, 2, 2, 85663865320),
+        ("collegemsg/CollegeMsg.txt", 0, 2, 2, 85663865320),
         ("as-733/as19971108.txt", 0, 3, 3, 1691761091776),
         ("ca-grqc/CA-GrQc.txt", 0, 4, 4, 102424128638284),
-        ("power-grid/out.opsahl-powergrid", 0, 6, 6, 548684811454),
+        ("power-grid/power.gml", 0, 6, 6, 548684811454),
+        ("roads/road-minnesota.mtx", 0, 8, 8, 37551819982),
         ("roads/road-euroroad.edges", 2, 12, 12, 11672014123656),
     ],
 )
 def test_sum_of_all_distances(tool, data, file, skip, auto, depth, expected):
-    text = "".join((data / file).read_text().splitlines(True)[skip:])
-    tool.run("ingest", "g.db", "-", "--refresh", "always", stdin=text)
+    tool.run("ingest", "g.db", data / file, "--skip", skip, "--refresh", "always")
     assert tool.json("stats", "g.db")["depth"] == auto
     assert total(tool, "--depth", depth) == expected
+
+
+def test_directed_sum(tool, data):
+    text = "".join((data / "collegemsg/CollegeMsg.txt").read_text().splitlines(True)[:2001])
+    change = tool.json("ingest", "g.db", "-", "--directed", stdin=text)["change"]
+    assert (change["nodes"], change["depth"], total(tool)) == (333, 2, 108014634)
 
 
 def test_one_edge_of_the_power_grid_costs_under_two_percent(tool, data):

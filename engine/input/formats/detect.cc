@@ -25,7 +25,10 @@ v1::Format DetectFormat(std::span<const std::string> sample) {
     }
     if (line.empty() || line[0] == '#' || line[0] == '%') continue;
     if (start.empty()) first = line;
-    absl::StrAppend(&start, line.substr(0, 1000), " ");
+    const absl::string_view code = line.substr(0, std::min<size_t>(1000, line.find(" #")));
+    absl::StrAppend(
+        &start, std::count(code.begin(), code.end(), '"') % 2 == 0 ? code : line.substr(0, 1000),
+        " ");
     if (start.size() > 2000) break;
   }
   const auto starts = [&](const char* pattern) {
@@ -52,6 +55,11 @@ absl::string_view UnreadableKind(absl::string_view head) {
     return "xz data (pipe it through xzcat)";
   if (absl::StartsWith(head, "BZh") && head.substr(3).find("1AY&SY") == 1)
     return "bzip2 data (pipe it through bzcat)";
+  if (absl::string_view rest = absl::StripLeadingAsciiWhitespace(head);
+      absl::ConsumePrefix(&rest, "[") &&
+      absl::StartsWith(absl::StripLeadingAsciiWhitespace(rest), "{")) {
+    return "one JSON array, not JSON Lines (pipe it through `jq -c '.[]'`)";
+  }
   if (absl::StartsWith(head, "SQLite format 3"))
     return "an SQLite database (the database comes first, then the files)";
   if (head.size() > 262 && head.substr(257, 5) == "ustar") return "a tar archive (unpack it)";

@@ -19,6 +19,12 @@ absl::Status SourceContext::Emit(const std::array<std::optional<absl::string_vie
     const bool knew_zone = times.assumed_utc;
     const bool knew_year = times.assumed_year;
     ASSIGN_OR_RETURN(time, times.Read(*text));
+    if (std::exchange(first_time, false) && time > 20'000 * kSecond && time < 80'000 * kSecond &&
+        time % kSecond != 0) {
+      intake.Note(absl::StrCat(
+          "the time ", Quoted(*text),
+          " was read as seconds; if it is a spreadsheet's count of days, save it as a date"));
+    }
     if (times.assumed_utc != knew_zone)
       intake.Note("times without an offset are read as UTC (--time-zone changes that)");
     if (times.assumed_year != knew_year) {

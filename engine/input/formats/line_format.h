@@ -18,6 +18,7 @@ struct SourceContext {
   Intake& intake;
   v1::SourceSummary& summary;
   TimeReader times;
+  bool first_time = true;
 
   const v1::InputOptions& options() const { return intake.options(); }
 

@@ -30,7 +30,7 @@ class TableParser : public LineFormat {
     plain_ = (delimiter == kBlanks || (delimiter == '\t' && !layout_.has_header)) &&
              columns_[kOperationPart] == kNoColumn;
     // Flow logs write - for the addresses of an interval without traffic.
-    dash_is_unset_ = layout_.has_header && columns_[kSourcePart] > 0;
+    dash_is_unset_ = layout_.has_header;
     summary.set_format(delimiter == kBlanks ? v1::FORMAT_EDGES
                        : delimiter == '\t'  ? v1::FORMAT_TSV
                                             : v1::FORMAT_CSV);
@@ -67,7 +67,7 @@ class TableParser : public LineFormat {
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] != kNoColumn) parts[part] = cells[columns_[part]];
     }
-    if (dash_is_unset_ && (parts[kSourcePart] == "-" || parts[kTargetPart] == "-"))
+    if (dash_is_unset_ && parts[kSourcePart] == "-" && parts[kTargetPart] == "-")
       return context_.Unset();
     RETURN_IF_ERROR(context_.Emit(parts, action));
     Observe(line);

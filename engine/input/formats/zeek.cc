@@ -31,7 +31,7 @@ class ZeekParser : public LineFormat {
   explicit ZeekParser(SourceContext& context) : context_(context) {}
 
   absl::Status Skim(const Line& line) override {
-    absl::string_view text = line.text;
+    absl::string_view text = absl::StripTrailingAsciiWhitespace(line.text);
     if (!absl::ConsumePrefix(&text, "#")) return absl::OkStatus();
     if (absl::ConsumePrefix(&text, "separator ") && !text.empty()) separator_ = ZeekUnescape(text);
     std::vector<std::string> words = absl::StrSplit(text, separator_);
@@ -51,7 +51,7 @@ class ZeekParser : public LineFormat {
   }
 
   absl::Status Parse(const Line& line) override {
-    if (line.text.empty() || line.text[0] == '#') return Skim(line);
+    if (absl::StripAsciiWhitespace(line.text).empty() || line.text[0] == '#') return Skim(line);
     if (width_ == 0)
       return absl::FailedPreconditionError("a Zeek log needs a #fields line above its records");
     cells_.clear();

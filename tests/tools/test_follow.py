@@ -1,0 +1,254 @@
+"""Following logs, with real files and processes. Every line is a new edge, so that the number of events
+shows a repeat and the number of edges a loss."""
+
+import gzip
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+from conftest import until
+from test_logs import ZEEK
+
+
+class Log:
+    """Writes app.log, and runs a follower on it."""
+
+    def __init__(self, tool, pattern, head):
+        self.tool, self.pattern, self.head, self.count = tool, pattern, head, 0
+        self.path = tool.folder / "app.log"
+        self.follower = None
+        tool.run("ingest", "g.db", "-", "--depth", 1)
+        self.create()
+
+    def named(self, suffix):
+        return self.path.with_name("app.log" + suffix)
+
+    def create(self):
+        self.path.write_text(self.head)
+
+    def lines(self, count):
+        first, self.count = self.count, self.count + count
+        row = "{0}\tC\tu{0}\t1\th\n" if self.head == ZEEK else "u{0},h\n"
+        return "".join(row.format(number) for number in range(first, self.count))
+
+    def write(self, count=3, suffix=""):
+        self.tool.append("app.log" + suffix, self.lines(count))
+        # File times are no finer than a tick of the kernel's clock.
+        time.sleep(0.02)
+
+    def rename(self):
+        for number in (3, 2, 1):
+            for ending in ("", ".gz"):
+                if self.named(f".{number}{ending}").exists():
+                    self.named(f".{number}{ending}").rename(self.named(f".{number + 1}{ending}"))
+        self.path.rename(self.named(".1"))
+        self.create()
+
+    def compress(self, suffix):
+        self.named(suffix + ".gz").write_bytes(gzip.compress(self.named(suffix).read_bytes()))
+        self.named(suffix).unlink()
+
+    def start(self):
+        self.follower = self.tool.start("ingest", "g.db", self.pattern, "--follow", stderr=subprocess.PIPE, text=True)
+
+    def caught_up(self):
+        until(lambda: self.follower.poll() is not None or self.tool.size()[1] >= self.count)
+        assert self.follower.poll() is None, self.follower.stderr.read()
+
+    def kill(self):
+        self.follower.kill()
+        self.follower.wait()
+
+    def finish(self):
+        self.write()
+        self.caught_up()
+        self.follower.terminate()
+        said = self.follower.communicate()[1]
+        assert self.follower.returncode == 0, said
+        assert (self.tool.size()[1], self.tool.events()) == (self.count, self.count), said
+
+
+def by_rename(log):
+    log.rename()
+    log.write(suffix=".1")
+
+
+def twice(log):
+    log.rename()
+    log.write()
+    log.rename()
+
+
+def then_compressed(log):
+    log.rename()
+    log.compress(".1")
+
+
+def twice_and_compressed(log):
+    then_compressed(log)
+    log.write()
+    then_compressed(log)
+
+
+def by_copy_and_truncate(log):
+    shutil.copy(log.path, log.named(".1"))
+    log.create()
+    log.write(40)
+
+
+def to_any_name(log):
+    log.path.rename(log.path.with_name("yesterday"))
+    log.create()
+
+
+def by_logrotate(log):
+    config = log.tool.write("rotate.conf", f"{log.path} {{\n rotate 5\n compress\n dateext\n nocreate\n}}\n")
+    subprocess.run(["/usr/sbin/logrotate", "-f", "-s", log.tool.folder / "state", config], check=True)
+    log.create()
+
+
+ROTATIONS = [by_rename, twice, then_compressed, twice_and_compressed, by_copy_and_truncate, to_any_name, by_logrotate]
+
+
+@pytest.mark.parametrize("state", ["running", "down"])
+@pytest.mark.parametrize("rotate", ROTATIONS)
+@pytest.mark.parametrize(("pattern", "head"), [("app.log", "src,dst\n"), ("app.log*", ZEEK)], ids=["file", "glob"])
+def test_rotation_loses_and_repeats_nothing(tool, pattern, head, rotate, state):
+    log = Log(tool, pattern, head)
+    log.write()
+    log.start()
+    log.caught_up()
+    if state == "down":
+        log.kill()
+    log.write()
+    rotate(log)
+    if state == "down":
+        log.start()
+    log.finish()
+
+
+def test_a_copy_that_we_read_past_is_not_read_again(tool):
+    log = Log(tool, "app.log*", "src,dst\n")
+    log.start()
+    log.write()
+    log.caught_up()
+    log.write()
+    shutil.copy(log.path, log.named(".1"))
+    log.write()
+    log.caught_up()
+    log.create()
+    log.finish()
+
+
+def test_a_reused_inode_with_the_same_long_start(tool):
+    log = Log(tool, "app.log", "# the same in every file\n" * 400 + "src,dst\n")
+    log.write()
+    log.start()
+    log.caught_up()
+    log.kill()
+    inode = log.path.stat().st_ino
+    log.create()
+    log.write(3)
+    assert log.path.stat().st_ino == inode
+    log.start()
+    log.finish()
+
+
+def test_a_half_line_is_held_back_until_it_is_whole_or_rotated(tool):
+    log = Log(tool, "app.log", "src,dst\n")
+    tool.append("app.log", log.lines(1) + "half,wri")
+    log.start()
+    log.caught_up()
+    assert tool.edges() == {("h", "u0")}
+    log.kill()
+    tool.append("app.log", "tten\nlast,line")
+    log.rename()
+    log.count += 2
+    log.start()
+    log.finish()
+    assert {("half", "written"), ("last", "line")} < tool.edges()
+
+
+def test_old_archives_and_other_logs_are_left_alone(tool):
+    os.utime(tool.write("app.log.1", "old,edge\n"), (1, 1))
+    log = Log(tool, "app.log", "src,dst\n")
+    log.write()
+    log.start()
+    log.caught_up()
+    tool.write("app-2.log", "other,log\n")
+    log.rename()
+    log.finish()
+
+
+def test_new_files_join_a_glob_and_bad_lines_are_reported(tool):
+    follower = tool.start("ingest", "g.db", "*.csv", "--follow", stderr=subprocess.PIPE, text=True)
+    assert "waiting for" in follower.stderr.readline()
+    tool.write("a.csv", "src,dst\na,b\nbroken\n")
+    assert "skipped a.csv:3" in follower.stderr.readline()
+    tool.write("b.csv", "dst,src\nc,d\nbroken\n")
+    assert "skipped b.csv:3" in follower.stderr.readline()
+    follower.terminate()
+    assert "2 bad lines skipped" in follower.communicate()[1]
+    assert (follower.returncode, tool.edges()) == (0, {("a", "b"), ("c", "d")})
+
+
+def test_a_second_follower_of_one_log_stops(tool):
+    log = Log(tool, "app.log", "src,dst\n")
+    log.write()
+    log.start()
+    log.caught_up()
+    first = log.follower
+    log.start()
+    until(lambda: log.write() or first.poll() is not None or log.follower.poll() is not None)
+    loser, log.follower = (first, log.follower) if first.poll() is not None else (log.follower, first)
+    assert "another ingest is reading" in loser.stderr.read()
+    log.finish()
+
+
+@pytest.mark.parametrize("flags", [[], ["--follow"]])
+def test_a_quiet_pipe_commits(tool, flags):
+    tool.run("ingest", "g.db", "-")
+    process = tool.start("ingest", "g.db", "-", *flags, stdin=subprocess.PIPE, bufsize=0)
+    process.stdin.write(b"a b\n")
+    until(lambda: tool.size() == (2, 1))
+    process.send_signal(signal.SIGTERM)
+    assert process.wait() == 0
+
+
+def test_a_grown_file_is_read_from_where_it_ended(tool):
+    tool.run("ingest", "g.db", tool.write("in.csv", "Title\ndst,x,src\na,1,b\nc,1,d"))
+    assert tool.events() == 2
+    assert "no new lines" in tool.run("ingest", "g.db", "in.csv").stderr
+    tool.append("in.csv", "\ne,1,f\ng,1,h")
+    assert "only new lines read, after line 4" in tool.run("ingest", "g.db", "in.csv").stderr
+    tool.append("in.csv", "alf\nbad\n")
+    assert "in.csv:7:" in tool.error("ingest", "g.db", "in.csv")
+    assert "in.csv:6 was half written" in tool.run("ingest", "g.db", "in.csv", "--skip-bad-lines").stderr
+    assert tool.events() == 5 and ("g", "half") in tool.edges()
+    tool.run("ingest", "g.db", "in.csv", "--from-start", "--skip-bad-lines")
+    assert tool.events() == 9
+
+
+def test_other_content_name_or_columns_are_read_in_full(tool):
+    for text in ("a b c\n", "- a b c\n", "a b c\n"):
+        tool.run("ingest", "g.db", tool.write("in.txt", text))
+    tool.run("ingest", "g.db", tool.write("twin.txt", "a b c\n"))
+    tool.run("ingest", "g.db", "in.txt", "--target", 3)
+    assert (tool.events(), tool.edges()) == (5, {("a", "b"), ("a", "c")})
+    tool.run("ingest", "g.db", "-", "--replace", stdin="x y\n")
+    tool.run("ingest", "g.db", "in.txt")
+    assert tool.edges() == {("a", "b"), ("x", "y")}
+
+
+def test_one_shot_runs_keep_up_with_rotation(tool):
+    log = Log(tool, "app.log", "src,dst\n")
+    for rotate in (by_rename, then_compressed, twice):
+        log.write()
+        tool.run("ingest", "g.db", "app.log")
+        log.write()
+        rotate(log)
+    tool.run("ingest", "g.db", "app.log")
+    assert (tool.size()[1], tool.events()) == (log.count, log.count)
