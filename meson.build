@@ -28,7 +28,7 @@ subdir('engine')
 subdir('tools')
 
 # Declared here so that it is built as build/roledb.
-roledb_tool = executable('roledb', link_whole: shell_lib, link_with: arguments_lib, dependencies: shell_deps, install: true)
+roledb_tool = executable('roledb', link_whole: shell_lib, link_with: [arguments_lib, report_lib], dependencies: shell_deps, install: true)
 
 if get_option('tests')
   subdir('tests')

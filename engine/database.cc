@@ -4,6 +4,7 @@
 #include <exception>
 
 #include "engine/input/ingest.h"
+#include "engine/query/fits.h"
 #include "engine/query/queries.h"
 #include "engine/store/commit.h"
 #include "engine/store/sessions.h"
@@ -33,12 +34,17 @@ auto Call(const CallOptions& options, Body body) -> decltype(body(std::declval<W
   }
 }
 
-// `out` is a reply or a sink.
+// `out` is a reply or a sink. An operation either has an Answer within one read, or a Perform that
+// runs its own transactions.
 template <typename Request, typename Out>
 absl::Status Query(Sessions& sessions, const Request& request, const CallOptions& options,
                    Out& out) {
   return Call(options, [&](Work& work) {
-    return sessions.Read([&](Session& session) { return Answer(session, request, work, out); });
+    if constexpr (requires { Perform(sessions, request, work, out); }) {
+      return Perform(sessions, request, work, out);
+    } else {
+      return sessions.Read([&](Session& session) { return Answer(session, request, work, out); });
+    }
   });
 }
 
@@ -81,6 +87,10 @@ void RefreshAfter(Sessions& sessions, v1::RefreshPolicy policy, Work& work, Repl
 
 Database::Database(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Database::~Database() = default;
+
+std::string Database::path() const {
+  return state_->location().in_memory ? ":memory:" : state_->location().path;
+}
 
 std::string Database::Version() { return ROLEDB_VERSION; }
 
@@ -175,6 +185,10 @@ ROLEDB_QUERY(Distance)
 ROLEDB_QUERY(ListNodes)
 ROLEDB_QUERY(Stats)
 ROLEDB_LONG_QUERY(Distances)
+ROLEDB_LONG_QUERY(Classify)
+ROLEDB_LONG_QUERY(Embed)
+ROLEDB_LONG_QUERY(Explain)
+ROLEDB_LONG_QUERY(Roles)
 ROLEDB_LONG_QUERY(Export)
 ROLEDB_LONG_QUERY(Matrix)
 ROLEDB_LONG_QUERY(Nearest)

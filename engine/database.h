@@ -40,6 +40,9 @@ class Database {
   Database& operator=(const Database&) = delete;
   ~Database();
 
+  // As it was given to Open; ":memory:" for a database in memory.
+  std::string path() const;
+
   // When these return OK, their commits are on disk.
   absl::StatusOr<v1::ApplyReply> Apply(const v1::ApplyRequest& request,
                                        const CallOptions& options = {});
@@ -72,6 +75,23 @@ class Database {
                       const Sink<v1::MatrixReply>& sink);
   absl::StatusOr<v1::ListNodesReply> ListNodes(const v1::ListNodesRequest& request,
                                                const CallOptions& options = {});
+
+  absl::StatusOr<v1::EmbedReply> Embed(const v1::EmbedRequest& request,
+                                       const CallOptions& options = {});
+  absl::Status Embed(const v1::EmbedRequest& request, const CallOptions& options,
+                     const Sink<v1::EmbedReply>& sink);
+  absl::StatusOr<v1::RolesReply> Roles(const v1::RolesRequest& request,
+                                       const CallOptions& options = {});
+  absl::Status Roles(const v1::RolesRequest& request, const CallOptions& options,
+                     const Sink<v1::RolesReply>& sink);
+  absl::StatusOr<v1::ExplainReply> Explain(const v1::ExplainRequest& request,
+                                           const CallOptions& options = {});
+  absl::Status Explain(const v1::ExplainRequest& request, const CallOptions& options,
+                       const Sink<v1::ExplainReply>& sink);
+  absl::StatusOr<v1::ClassifyReply> Classify(const v1::ClassifyRequest& request,
+                                             const CallOptions& options = {});
+  absl::Status Classify(const v1::ClassifyRequest& request, const CallOptions& options,
+                        const Sink<v1::ClassifyReply>& sink);
 
   absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request,
                                            const CallOptions& options = {});

@@ -38,6 +38,7 @@ engine_parts = {
     'distance/nearest.cc',
     'distance/pairs.cc',
     'distance/panel.cc',
+    'distance/rectangle.cc',
     'distance/table_builder.cc',
     'distance/table_plan.cc',
     'distance/transport.cc',
@@ -46,7 +47,9 @@ engine_parts = {
     'store/cell_reader.cc',
     'store/commit.cc',
     'store/label_codec.cc',
+    'store/label_set.cc',
     'store/load.cc',
+    'store/models.cc',
     'store/session.cc',
     'store/sessions.cc',
     'upkeep/refresh.cc',
@@ -54,12 +57,18 @@ engine_parts = {
     'upkeep/verify.cc',
   ),
   'query': files(
+    'query/across.cc',
+    'query/class_distances.cc',
+    'query/classify.cc',
     'query/distance.cc',
+    'query/embed.cc',
+    'query/explain.cc',
     'query/export.cc',
     'query/list_nodes.cc',
     'query/mass_index.cc',
     'query/matrix.cc',
     'query/neighbours.cc',
+    'query/roles.cc',
     'query/scene.cc',
     'query/whole_table.cc',
   ),
@@ -92,11 +101,28 @@ engine_parts = {
     'input/formats/table.cc',
     'input/formats/zeek.cc',
   ),
+  'analysis': files(
+    'analysis/explanation.cc',
+    'analysis/medoids.cc',
+    'analysis/role_model.cc',
+    'analysis/rolesim.cc',
+    'analysis/space.cc',
+  ),
   'api': files(
     'database.cc',
   ),
 }
-engine_libs = [kernel_lib, storage_lib, proto_lib]
+# Eigen is slow to compile, so it has a file to itself.
+cpp.has_header('Spectra/SymEigsSolver.h', dependencies: dependency('eigen3'), required: true)
+scaling_lib = static_library(
+  'roledb_scaling',
+  'analysis/scaling.cc',
+  include_directories: root_include,
+  dependencies: [engine_deps, dependency('eigen3', include_type: 'system')],
+  override_options: ['optimization=2'],
+)
+
+engine_libs = [kernel_lib, scaling_lib, storage_lib, proto_lib]
 foreach part, sources : engine_parts
   engine_libs += static_library(
     'roledb_' + part,

@@ -56,6 +56,12 @@ absl::Status CheckNodeId(absl::string_view id) {
   return absl::OkStatus();
 }
 
+absl::Status CheckName(absl::string_view name) {
+  if (name.size() <= 200 && CheckNodeId(name).ok()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("the name ", Quoted(name), " is not 1 to 200 bytes of UTF-8 text"));
+}
+
 bool NodeIdLess(absl::string_view a, absl::string_view b) {
   const bool number = AllDigits(a);
   if (number != AllDigits(b)) return number;

@@ -18,6 +18,9 @@ inline bool IsUtf8(absl::string_view text) { return ValidUtf8Prefix(text) == tex
 // INVALID_ARGUMENT unless `id` is 1 to kMaxIdBytes bytes of UTF-8 without NUL.
 absl::Status CheckNodeId(absl::string_view id);
 
+// The same for the name of a snapshot, a role or an embedding: up to 200 bytes.
+absl::Status CheckName(absl::string_view name);
+
 // The order of nodes in every result: ids of digits alone first, shorter before longer, then all
 // others; within each, byte by byte.
 bool NodeIdLess(absl::string_view a, absl::string_view b);

@@ -17,6 +17,7 @@ CREATE TABLE node_attributes(node INTEGER, name TEXT, value TEXT, checksum INTEG
                              PRIMARY KEY(node, name)) WITHOUT ROWID;
 CREATE TABLE sources(id INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT, checksum INTEGER,
                      position BLOB);
+CREATE TABLE models(kind TEXT, name TEXT, checksum INTEGER, model BLOB, PRIMARY KEY(kind, name));
 CREATE TABLE levels(level INTEGER PRIMARY KEY, labels INTEGER NOT NULL);
 CREATE TABLE labels(id INTEGER PRIMARY KEY, level INTEGER, mass INTEGER, checksum INTEGER,
   definition BLOB);

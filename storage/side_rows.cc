@@ -48,4 +48,23 @@ absl::Status DeleteSources(Connection& sql, int64_t first, int64_t last) {
   return sql.Run("DELETE FROM sources WHERE id BETWEEN ? AND ?", {first, last});
 }
 
+absl::StatusOr<std::optional<std::string>> ReadModel(Connection& sql, absl::string_view kind,
+                                                     absl::string_view name) {
+  std::optional<std::string> model;
+  RETURN_IF_ERROR(sql.Query(
+      "SELECT checksum, model FROM models WHERE kind = ? AND name = ?", {kind, name},
+      [&](const Row& row) {
+        if (row.Int(0) == Checksum({Checksum({}, name)}, model.emplace(row.Bytes(1))))
+          return absl::OkStatus();
+        return sql.Damaged(absl::StrCat("the checksum of the stored ", kind, " is wrong"));
+      }));
+  return model;
+}
+
+absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view name,
+                      absl::string_view model) {
+  return sql.Run("REPLACE INTO models VALUES (?, ?, ?, ?)",
+                 {kind, name, Checksum({Checksum({}, name)}, model), Blob{model}});
+}
+
 }  // namespace roledb::storage

@@ -1,4 +1,4 @@
-// The rows of `node_attributes` and `sources`, which no distance depends on.
+// The rows of `node_attributes`, `sources` and `models`, which no distance depends on.
 
 #ifndef ROLEDB_STORAGE_SIDE_ROWS_H_
 #define ROLEDB_STORAGE_SIDE_ROWS_H_
@@ -32,6 +32,12 @@ absl::StatusOr<std::vector<SourceRow>> ReadSources(Connection& sql, int64_t firs
 // Gives the row an id if it has none. `path` is for people.
 absl::Status PutSource(Connection& sql, absl::string_view path, SourceRow& row);
 absl::Status DeleteSources(Connection& sql, int64_t first, int64_t last);
+
+// Nothing if there is none.
+absl::StatusOr<std::optional<std::string>> ReadModel(Connection& sql, absl::string_view kind,
+                                                     absl::string_view name);
+absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view name,
+                      absl::string_view model);
 
 }  // namespace roledb::storage
 

@@ -19,6 +19,7 @@ unit_tests = executable(
     'engine/model_test.cc',
     'engine/paper_test.cc',
     'engine/property_test.cc',
+    'engine/query/across_test.cc',
     'engine/query/nearest_test.cc',
     'engine/upkeep/refresh_test.cc',
     'storage/packed_row_test.cc',

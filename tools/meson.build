@@ -7,21 +7,31 @@ arguments_lib = static_library(
   dependencies: [engine_dep.partial_dependency(includes: true), absl_dep, dependency('CLI11', include_type: 'system')],
   override_options: ['optimization=0'],
 )
+report_lib = static_library(
+  'roledb_report',
+  files(
+    'report/graph_writer.cc',
+    'report/output.cc',
+    'report/plot.cc',
+    'report/table.cc',
+  ),
+  dependencies: shell_deps,
+  override_options: as_one_unit + ['optimization=1'],
+)
 shell_lib = static_library(
   'roledb_shell',
   files(
     'shell/command.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
+    'shell/embed_command.cc',
     'shell/main.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',
+    'shell/role_commands.cc',
     'shell/summaries.cc',
     'shell/update_commands.cc',
     'shell/upkeep_commands.cc',
-    'report/graph_writer.cc',
-    'report/output.cc',
-    'report/table.cc',
   ),
   dependencies: shell_deps,
   override_options: as_one_unit + ['optimization=1'],
@@ -29,7 +39,6 @@ shell_lib = static_library(
 
 if get_option('bench')
   executable('bench_driver', 'bench/driver.cc', dependencies: engine_dep, override_options: ['optimization=1'])
-  executable('bench_upserts', 'bench/upserts.cc', dependencies: sqlite_dep)
   # LEMON 1.3 uses allocator members that C++20 removed.
   executable('bench_solvers', 'bench/solvers.cc', override_options: ['cpp_std=c++17'])
 endif

@@ -2,8 +2,8 @@
 
 build_packages=(
   g++ meson ninja-build pkg-config protobuf-compiler
-  libabsl-dev libcli11-dev libedit-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
-  libpugixml-dev libre2-dev libsimdjson-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
+  libabsl-dev libcli11-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
+  libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 bench_packages=(liblemon-dev python3-dev python3-venv sqlite3 time)
 check_packages=(clang-tidy doctest-dev git logrotate zstd)

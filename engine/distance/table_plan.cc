@@ -13,15 +13,16 @@ double LevelPlan::GridBytes() const {
 }
 
 absl::StatusOr<TablePlan> TablePlan::Make(LabelSource source, const Labeling& labeling, int depth,
-                                          bool whole_top) {
+                                          int first_wanted) {
   TablePlan plan;
   plan.levels_.resize(depth + 1);
   plan.labels_.resize(depth + 1);
   plan.rows_.resize(source.labels.limit());
-  bool wanted = whole_top;
+  bool wanted = false;
   bool wide_above = false;
   for (int level = depth; level >= 0; --level) {
     LevelPlan& entry = plan.levels_[level];
+    wanted |= level >= first_wanted;
     // Level 0 is never stored, so it has work only if it is wanted.
     if (level == 0 && !wanted) break;
     RETURN_IF_ERROR(plan.PlanLevel(source, labeling, level));

@@ -38,9 +38,11 @@ struct LevelPlan {
 
 class TablePlan {
  public:
-  // Plans levels 0 to `depth`. With `whole_top`, the caller wants level `depth` in memory.
+  static constexpr int kNoLevel = INT32_MAX;
+
+  // Plans levels 0 to `depth`. The caller wants those from `first_wanted` on in memory.
   static absl::StatusOr<TablePlan> Make(LabelSource source, const Labeling& labeling, int depth,
-                                        bool whole_top);
+                                        int first_wanted = kNoLevel);
 
   Cost Estimate(int threads) const;
   double StoredBytes() const;

@@ -48,6 +48,8 @@ class Refiner {
     return !moved_.empty();
   }
 
+  uint32_t ColourOf(NodeId node) const { return members_[node].colour; }
+
  private:
   struct Member {
     const Graph* graph;
@@ -85,6 +87,14 @@ int64_t StableDepth(const std::vector<const Graph*>& graphs) {
     while (refiner.Round()) ++depth;
   }
   return depth;
+}
+
+std::vector<uint32_t> StableColours(const Graph& graph) {
+  Refiner refiner({&graph});
+  while (refiner.Round()) continue;
+  std::vector<uint32_t> colours(graph.names().limit());
+  for (NodeId node = 0; node < colours.size(); ++node) colours[node] = refiner.ColourOf(node);
+  return colours;
 }
 
 }  // namespace roledb

@@ -14,6 +14,9 @@ namespace roledb {
 // long path takes linear time.
 int64_t StableDepth(const std::vector<const Graph*>& graphs);
 
+// By node, a number that is equal for the nodes that refinement never separates.
+std::vector<uint32_t> StableColours(const Graph& graph);
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_LABELS_STABLE_DEPTH_H_

@@ -1,31 +1,35 @@
 // Distance and Distances.
 #include "engine/distance/pairs.h"
+#include "engine/query/across.h"
 #include "engine/query/queries.h"
 #include "engine/query/replies.h"
-#include "engine/query/scene.h"
 
 namespace roledb {
 namespace {
 
 using NodePairs = google::protobuf::RepeatedPtrField<v1::NodePair>;
 
-absl::StatusOr<std::vector<LabelPair>> LabelsOf(const Scene& scene, const NodePairs& pairs,
+absl::StatusOr<std::vector<LabelPair>> LabelsOf(const ScenePair& scenes, const NodePairs& pairs,
                                                 int level) {
+  std::vector<LabelId> firsts;
   std::vector<LabelPair> labels;
   for (const v1::NodePair& pair : pairs) {
-    ASSIGN_OR_RETURN(const LabelId a, scene.LabelOf(pair.a(), level));
-    ASSIGN_OR_RETURN(const LabelId b, scene.LabelOf(pair.b(), level));
-    labels.emplace_back(a, b);
+    ASSIGN_OR_RETURN(firsts.emplace_back(), scenes.own.LabelOf(pair.a(), level));
+    ASSIGN_OR_RETURN(labels.emplace_back().second, scenes.other.LabelOf(pair.b(), level));
   }
+  ASSIGN_OR_RETURN(firsts, scenes.Carry(std::move(firsts)));
+  for (size_t i = 0; i < labels.size(); ++i) labels[i].first = firsts[i];
   return labels;
 }
 
-absl::StatusOr<std::vector<Gap>> GapsOf(const Scene& scene, const NodePairs& pairs, Work& work) {
-  ASSIGN_OR_RETURN(const std::vector<LabelPair> labels, LabelsOf(scene, pairs, scene.depth()));
+absl::StatusOr<std::vector<Gap>> GapsOf(const ScenePair& scenes, const NodePairs& pairs,
+                                        Work& work) {
+  const Scene& scene = scenes.other;
+  ASSIGN_OR_RETURN(const std::vector<LabelPair> labels, LabelsOf(scenes, pairs, scene.depth()));
   const auto overlaps = PairOverlaps(scene.source(), scene.depth(), labels, work);
   RETURN_IF_ERROR(NameDepthThatFits(
       overlaps.status(), "the distance", scene.depth(), [&](int level) -> absl::Status {
-        ASSIGN_OR_RETURN(const std::vector<LabelPair> lower, LabelsOf(scene, pairs, level));
+        ASSIGN_OR_RETURN(const std::vector<LabelPair> lower, LabelsOf(scenes, pairs, level));
         for (const LabelPair& pair : lower)
           RETURN_IF_ERROR(AdmitPair(scene.source(), level, pair, work));
         return absl::OkStatus();
@@ -38,36 +42,44 @@ absl::StatusOr<std::vector<Gap>> GapsOf(const Scene& scene, const NodePairs& pai
   return gaps;
 }
 
+// Also sets the fields that both replies have.
+template <typename Request, typename Reply>
+absl::StatusOr<std::vector<Gap>> Measure(Session& session, const Request& request,
+                                         const NodePairs& pairs, Work& work, Reply& reply) {
+  std::vector<Gap> gaps;
+  RETURN_IF_ERROR(WithScenes(session, request.depth(), request.snapshot(), request.in_database(),
+                             Scene::Scope::kAsNeeded, [&](const ScenePair& scenes) -> absl::Status {
+                               ASSIGN_OR_RETURN(gaps, GapsOf(scenes, pairs, work));
+                               reply.set_depth(scenes.own.depth());
+                               reply.set_revision(scenes.own.revision());
+                               return absl::OkStatus();
+                             }));
+  reply.set_pairs_computed(work.pairs_computed());
+  return gaps;
+}
+
 }  // namespace
 
 absl::Status Answer(Session& session, const v1::DistanceRequest& request, Work& work,
                     v1::DistanceReply& reply) {
-  ASSIGN_OR_RETURN(const Scene scene,
-                   Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
   NodePairs pairs;
   pairs.Add()->set_a(request.a());
   pairs[0].set_b(request.b());
-  ASSIGN_OR_RETURN(const std::vector<Gap> gaps, GapsOf(scene, pairs, work));
-  reply.set_depth(scene.depth());
-  reply.set_revision(scene.revision());
-  reply.set_pairs_computed(work.pairs_computed());
-  return SetGap(gaps[0], scene.depth(), reply);
+  ASSIGN_OR_RETURN(const std::vector<Gap> gaps, Measure(session, request, pairs, work, reply));
+  return SetGap(gaps[0], static_cast<int>(reply.depth()), reply);
 }
 
 absl::Status Answer(Session& session, const v1::DistancesRequest& request, Work& work,
                     const Sink<v1::DistancesReply>& sink) {
-  ASSIGN_OR_RETURN(const Scene scene,
-                   Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
-  ASSIGN_OR_RETURN(const std::vector<Gap> gaps, GapsOf(scene, request.pairs(), work));
   Parts reply(sink);
-  reply->set_depth(scene.depth());
-  reply->set_revision(scene.revision());
-  reply->set_pairs_computed(work.pairs_computed());
+  ASSIGN_OR_RETURN(const std::vector<Gap> gaps,
+                   Measure(session, request, request.pairs(), work, *reply));
+  const auto depth = static_cast<int>(reply->depth());
   for (int i = 0; i < request.pairs_size(); ++i) {
     v1::DistancesReply::Result& result = *reply->add_results();
     result.set_a(request.pairs(i).a());
     result.set_b(request.pairs(i).b());
-    RETURN_IF_ERROR(SetGap(gaps[i], scene.depth(), result));
+    RETURN_IF_ERROR(SetGap(gaps[i], depth, result));
     RETURN_IF_ERROR(reply.Added(result.ByteSizeLong()));
   }
   return reply.Send();

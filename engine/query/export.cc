@@ -9,7 +9,7 @@
 
 namespace roledb {
 
-absl::Status Answer(Session& session, const v1::ExportRequest& /*request*/, Work& work,
+absl::Status Answer(Session& session, const v1::ExportRequest& request, Work& work,
                     const Sink<v1::ExportReply>& sink) {
   // Without labels, so that the edges can be saved from a file whose labels are damaged.
   ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole,
@@ -40,6 +40,7 @@ absl::Status Answer(Session& session, const v1::ExportRequest& /*request*/, Work
     }
     RETURN_IF_ERROR(reply.Added(entry.ByteSizeLong()));
   }
+  if (request.nodes_only()) return reply.Send();
   std::vector<NodeId> targets;
   for (const NodeId node : nodes) {
     targets.clear();

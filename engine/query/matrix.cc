@@ -1,4 +1,5 @@
 // Matrix.
+#include "engine/query/class_distances.h"
 #include "engine/query/queries.h"
 #include "engine/query/replies.h"
 #include "engine/query/whole_table.h"
@@ -18,39 +19,57 @@ absl::Status CheckDistancesFit(const Scene& scene, const Classes& classes,
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& work,
-                    const Sink<v1::MatrixReply>& sink) {
-  if (!v1::Metric_IsValid(request.metric())) return absl::InvalidArgumentError("unknown metric");
-  const bool relative = request.metric() == v1::METRIC_RELATIVE;
-  ASSIGN_OR_RETURN(Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kWhole));
-  ASSIGN_OR_RETURN(const WholeTable table, WholeTable::Build(scene, scene.depth(), work));
-  const Classes& classes = scene.classes();
-  if (!relative) RETURN_IF_ERROR(CheckDistancesFit(scene, classes, table));
+// `fill` sets the row of a class.
+absl::Status SendMatrix(const Scene& scene, std::span<const NodeId> nodes,
+                        std::span<const uint32_t> of_rank, Work& work,
+                        const Sink<v1::MatrixReply>& sink,
+                        absl::FunctionRef<void(uint32_t, v1::MatrixReply::Row&)> fill) {
   const Names& names = scene.whole().graph.names();
   Parts reply(sink);
   reply->set_depth(scene.depth());
   reply->set_revision(scene.revision());
   reply->set_pairs_computed(work.pairs_computed());
-  for (const NodeId node : classes.nodes) {
+  for (const NodeId node : nodes) {
     reply->add_nodes(names[node]);
     RETURN_IF_ERROR(reply.Added(names[node].size()));
   }
-  for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
+  for (size_t rank = 0; rank < nodes.size(); ++rank) {
     v1::MatrixReply::Row& row = *reply->add_rows();
-    row.set_node(names[classes.nodes[rank]]);
-    const LabelId own = classes.labels[classes.of_rank[rank]];
-    for (const uint32_t other : classes.of_rank) {
-      const Gap gap = table.Between(own, classes.labels[other]);
-      relative ? row.add_values(gap.Relative())
-               : row.add_distances(static_cast<int64_t>(gap.distance));
-    }
-    RETURN_IF_ERROR(reply.Added(8 * classes.nodes.size()));
+    row.set_node(names[nodes[rank]]);
+    fill(of_rank[rank], row);
+    RETURN_IF_ERROR(reply.Added(8 * nodes.size()));
     RETURN_IF_ERROR(work.Check());
-    work.Report("matrix", static_cast<double>(rank), static_cast<double>(classes.nodes.size()));
+    work.Report("matrix", static_cast<double>(rank), static_cast<double>(nodes.size()));
   }
   return reply.Send();
+}
+
+}  // namespace
+
+absl::Status Answer(Session& session, const v1::MatrixRequest& request, Work& work,
+                    const Sink<v1::MatrixReply>& sink) {
+  ASSIGN_OR_RETURN(Scene scene, OpenFor(session, request.metric(), request.depth()));
+  if (request.metric() > v1::METRIC_RELATIVE) {
+    ASSIGN_OR_RETURN(const ClassDistances all,
+                     AllDistances(scene, request.metric(), request.rolesim(), work));
+    return SendMatrix(scene, all.nodes, all.of_rank, work, sink,
+                      [&](uint32_t own, v1::MatrixReply::Row& row) {
+                        for (const uint32_t other : all.of_rank)
+                          row.add_values(all.distances[own][other]);
+                      });
+  }
+  const bool relative = request.metric() == v1::METRIC_RELATIVE;
+  ASSIGN_OR_RETURN(const WholeTable table, WholeTable::Build(scene, scene.depth(), work));
+  const Classes& classes = scene.classes();
+  if (!relative) RETURN_IF_ERROR(CheckDistancesFit(scene, classes, table));
+  return SendMatrix(scene, classes.nodes, classes.of_rank, work, sink,
+                    [&](uint32_t own, v1::MatrixReply::Row& row) {
+                      for (const uint32_t other : classes.of_rank) {
+                        const Gap gap = table.Between(classes.labels[own], classes.labels[other]);
+                        relative ? row.add_values(gap.Relative())
+                                 : row.add_distances(static_cast<int64_t>(gap.distance));
+                      }
+                    });
 }
 
 }  // namespace roledb

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/query/across.h"
 #include "engine/query/queries.h"
 #include "engine/query/replies.h"
 #include "engine/query/whole_table.h"
@@ -83,6 +84,34 @@ class AllSearches {
   std::unique_ptr<MassIndex> index_;
 };
 
+absl::Status SendNearest(const ScenePair& scenes, const v1::NearestRequest& request, Work& work,
+                         const Sink<v1::NearestReply>& sink) {
+  Scene& scene = scenes.other;
+  ASSIGN_OR_RETURN(NearestQuery query, QueryOf(request.nearness()));
+  ASSIGN_OR_RETURN(query.label, scenes.CarryNode(request.node(), scene.depth()));
+  query.own_node = scenes.same();
+  const auto found =
+      FindNearest(scene.source(), scene.depth(), *scene.IndexByMass(scene.depth()), query, work);
+  RETURN_IF_ERROR(NameDepthThatFits(
+      found.status(), "the search", scene.depth(), [&](int level) -> absl::Status {
+        ASSIGN_OR_RETURN(const LabelId label, scenes.CarryNode(request.node(), level));
+        return AdmitNearest(scene.source(), level, *scene.IndexByMass(level), label, work);
+      }));
+  ASSIGN_OR_RETURN(const auto nodes,
+                   NearestNodes(scene, found->labels, query, scenes.same() ? request.node() : ""));
+  Parts reply(sink);
+  reply->set_depth(scene.depth());
+  reply->set_revision(scenes.own.revision());
+  reply->set_labels(scene.LabelCount());
+  reply->set_labels_solved(found->labels_solved);
+  reply->set_pairs_computed(work.pairs_computed());
+  for (const NearNode& near : nodes) {
+    RETURN_IF_ERROR(SetNeighbour(near, scene.depth(), *reply->add_neighbours()));
+    RETURN_IF_ERROR(reply.Added(near.node.size() + 16));
+  }
+  return reply.Send();
+}
+
 }  // namespace
 
 absl::StatusOr<NearestQuery> QueryOf(const v1::Nearness& nearness) {
@@ -130,34 +159,16 @@ absl::StatusOr<std::vector<NearNode>> NearestNodes(Scene& scene, std::span<const
 
 absl::Status Answer(Session& session, const v1::NearestRequest& request, Work& work,
                     const Sink<v1::NearestReply>& sink) {
-  ASSIGN_OR_RETURN(NearestQuery query, QueryOf(request.nearness()));
-  ASSIGN_OR_RETURN(Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kAsNeeded));
-  ASSIGN_OR_RETURN(query.label, scene.LabelOf(request.node(), scene.depth()));
-  const auto found =
-      FindNearest(scene.source(), scene.depth(), *scene.IndexByMass(scene.depth()), query, work);
-  RETURN_IF_ERROR(NameDepthThatFits(
-      found.status(), "the search", scene.depth(), [&](int level) -> absl::Status {
-        ASSIGN_OR_RETURN(const LabelId label, scene.LabelOf(request.node(), level));
-        return AdmitNearest(scene.source(), level, *scene.IndexByMass(level), label, work);
-      }));
-  ASSIGN_OR_RETURN(const auto nodes, NearestNodes(scene, found->labels, query, request.node()));
-  Parts reply(sink);
-  reply->set_depth(scene.depth());
-  reply->set_revision(scene.revision());
-  reply->set_labels(scene.LabelCount());
-  reply->set_labels_solved(found->labels_solved);
-  reply->set_pairs_computed(work.pairs_computed());
-  for (const NearNode& near : nodes) {
-    RETURN_IF_ERROR(SetNeighbour(near, scene.depth(), *reply->add_neighbours()));
-    RETURN_IF_ERROR(reply.Added(near.node.size() + 16));
-  }
-  return reply.Send();
+  return WithScenes(
+      session, request.depth(), request.snapshot(), request.in_database(), Scene::Scope::kAsNeeded,
+      [&](const ScenePair& scenes) { return SendNearest(scenes, request, work, sink); });
 }
 
 absl::Status Answer(Session& session, const v1::NearestAllRequest& request, Work& work,
                     const Sink<v1::NearestAllReply>& sink) {
   ASSIGN_OR_RETURN(const NearestQuery query, QueryOf(request.nearness()));
-  ASSIGN_OR_RETURN(Scene scene, Scene::Open(session, request.depth(), Scene::Scope::kWhole));
+  ASSIGN_OR_RETURN(Scene scene,
+                   Scene::Open(session, request.depth(), Scene::Scope::kWhole, request.snapshot()));
   const Classes& classes = scene.classes();
   AllSearches searches(scene, query, work);
   RETURN_IF_ERROR(searches.Prepare());

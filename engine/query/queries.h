@@ -4,6 +4,7 @@
 
 #include "engine/options.h"
 #include "engine/store/session.h"
+#include "roledb/v1/analysis.pb.h"
 #include "roledb/v1/ingest.pb.h"
 #include "roledb/v1/query.pb.h"
 
@@ -24,6 +25,11 @@ absl::Status Answer(Session& session, const v1::ListNodesRequest& request, Work&
 
 absl::Status Answer(Session& session, const v1::ExportRequest& request, Work& work,
                     const Sink<v1::ExportReply>& sink);
+
+absl::Status Answer(Session& session, const v1::ExplainRequest& request, Work& work,
+                    const Sink<v1::ExplainReply>& sink);
+absl::Status Answer(Session& session, const v1::ClassifyRequest& request, Work& work,
+                    const Sink<v1::ClassifyReply>& sink);
 
 }  // namespace roledb
 

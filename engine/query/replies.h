@@ -32,6 +32,7 @@ class Parts {
   explicit Parts(const Sink<Reply>& sink) : sink_(sink) {}
 
   Reply* operator->() { return &part_; }
+  Reply& operator*() { return part_; }
   // Call after adding about `bytes` to the current part.
   absl::Status Added(size_t bytes) {
     return (bytes_ += bytes + 16) >= (512 << 10) ? Send() : absl::OkStatus();

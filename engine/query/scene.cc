@@ -26,7 +26,8 @@ std::optional<int64_t> StoredDepth(const storage::Meta& meta, DepthSetting setti
 
 }  // namespace
 
-absl::StatusOr<Scene> Scene::Open(Session& session, const v1::Depth& depth, Scope scope) {
+absl::StatusOr<Scene> Scene::Open(Session& session, const v1::Depth& depth, Scope scope,
+                                  const std::string& /*snapshot*/) {
   const storage::Meta& meta = session.meta();
   ASSIGN_OR_RETURN(const DepthSetting setting, ResolveSetting(depth, SettingOf(meta)));
   Scene scene(session);

@@ -21,7 +21,10 @@ class Scene {
   enum class Scope { kAsNeeded, kWhole };
 
   // OUT_OF_RANGE if masses at the depth pass 63 bits.
-  static absl::StatusOr<Scene> Open(Session& session, const v1::Depth& depth, Scope scope);
+  static absl::StatusOr<Scene> Open(Session& session, const v1::Depth& depth, Scope scope,
+                                    const std::string& snapshot = "");
+
+  Session& session() const { return *session_; }
 
   int depth() const { return depth_; }
   int64_t revision() const { return session_->meta().revision; }

@@ -7,7 +7,7 @@ namespace roledb {
 
 absl::StatusOr<Cost> WholeTable::Estimate(const Scene& scene, int level, const Work& work) {
   ASSIGN_OR_RETURN(const TablePlan plan,
-                   TablePlan::Make(scene.source(), scene.whole().labeling, level, true));
+                   TablePlan::Make(scene.source(), scene.whole().labeling, level, level));
   return plan.Estimate(work.threads());
 }
 
@@ -15,7 +15,7 @@ absl::StatusOr<WholeTable> WholeTable::Build(const Scene& scene, int level, Work
   WholeTable table;
   table.labels_ = &scene.labels();
   ASSIGN_OR_RETURN(table.plan_,
-                   TablePlan::Make(scene.source(), scene.whole().labeling, level, true));
+                   TablePlan::Make(scene.source(), scene.whole().labeling, level, level));
   RETURN_IF_ERROR(
       NameDepthThatFits(work.AdmitMemory(table.plan_.Estimate(work.threads())),
                         "the table of all pairs", level, [&](int lower) -> absl::Status {

@@ -100,7 +100,7 @@ class Refresher {
   }
 
   static absl::StatusOr<TablePlan> PlanTo(int level, Session& session, LabeledGraph& whole) {
-    return TablePlan::Make({whole.labels, &session.cells()}, whole.labeling, level, false);
+    return TablePlan::Make({whole.labels, &session.cells()}, whole.labeling, level);
   }
 
   absl::Status Survey(Session& session, LabeledGraph& whole) {

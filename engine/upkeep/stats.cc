@@ -1,4 +1,5 @@
 #include "engine/store/load.h"
+#include "engine/store/models.h"
 #include "engine/upkeep/inspect.h"
 #include "storage/label_rows.h"
 
@@ -15,6 +16,8 @@ absl::Status Answer(Session& session, const v1::StatsRequest& /*request*/, Work&
   reply.set_directed(meta.directed != 0);
   reply.set_revision(meta.revision);
   reply.set_events(meta.events);
+  ASSIGN_OR_RETURN(const auto roles, ReadRoles(session));
+  if (roles) reply.set_roles(roles->names_size());
   if (meta.window != storage::kUnset) reply.set_window_seconds(meta.window / kSecond);
   if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);
   for (int level = 0; level < std::ssize(meta.labels_by_level); ++level) {

@@ -86,8 +86,7 @@ class Verifier {
     }
     if (top == 0) return absl::OkStatus();
     // Each level's fresh table comes from the fresh one below it, and no stored cell takes part.
-    ASSIGN_OR_RETURN(TablePlan plan,
-                     TablePlan::Make({fresh_->labels}, fresh_->labeling, top, true));
+    ASSIGN_OR_RETURN(TablePlan plan, TablePlan::Make({fresh_->labels}, fresh_->labeling, top, top));
     if (const absl::Status fits = work_.AdmitMemory(plan.Estimate(work_.threads())); !fits.ok()) {
       return absl::ResourceExhaustedError(absl::StrCat("checking the tables ", fits.message()));
     }

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, speed, streams
+from . import baselines, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -16,6 +16,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "nearest": speed.nearest,
     "scale": speed.scale,
     "hubs": speed.hubs,
+    "embed": paper.embed,
+    "paper": paper.experiments,
     "window": streams.window,
     "follow": streams.follow,
 }

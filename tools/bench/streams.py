@@ -10,7 +10,7 @@ from statistics import median
 import numpy as np
 
 from . import graphs
-from .harness import Bench, Edges, run, table
+from .harness import Bench, Edges, table
 
 DAY = 86_400
 
@@ -26,12 +26,26 @@ def timed_events(bench: Bench) -> Edges:
     return np.column_stack([chosen, np.sort(random.integers(520 * DAY, size=len(chosen)))])
 
 
+def upserts(database: Path, events: Edges) -> float:
+    """Seconds for plain SQLite at the same durability. The rows are parsed before the clock starts."""
+    rows = [(str(min(a, b)), str(max(a, b)), seen) for a, b, seen in events.tolist()]
+    start = time.perf_counter()
+    with closing(sqlite3.connect(database)) as db:
+        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+        db.execute("CREATE TABLE e(a TEXT, b TEXT, seen INT, PRIMARY KEY(a, b)) WITHOUT ROWID")
+        upsert = "INSERT INTO e VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET seen = excluded.seen"
+        for first in range(0, len(rows), 1000):
+            db.executemany(upsert, rows[first : first + 1000])
+            db.commit()
+    return time.perf_counter() - start
+
+
 def window(bench: Bench) -> None:
     events = timed_events(bench)
     file = bench.write("events.txt", events)
     plain, ours = [], []
     for _ in range(bench.repeats):
-        plain.append(run(bench.build / "tools/bench_upserts", bench.new("plain.db"), file, 1000).seconds)
+        plain.append(upserts(bench.new("plain.db"), events))
         options = ("--time", 3, "--window", "28d", "--depth", 2, "--batch", 1000, "--refresh", "never")
         ours.append(bench.roledb("ingest", bench.new(), file, *options).seconds)
     row = [f"{len(events):,}", median(ours), median(plain), median(ours) / median(plain)]

@@ -29,6 +29,8 @@ class Table {
   // The first row is the header.
   Table(Output& output, Style style) : output_(output), style_(style) {}
 
+  bool aligned() const { return style_ == Style::kAligned; }
+
   Table& Text(absl::string_view text);
   Table& Integer(int64_t value);
   // Exact for programs, and rounded for people.

@@ -77,6 +77,11 @@ void Arguments::Option(const std::string& names, const std::string& value, const
   AddOption(*app_, names, help, set)->type_name(value)->group(section_);
 }
 
+void Arguments::Repeated(const std::string& names, const std::string& value,
+                         const std::string& help, const Setter& set) {
+  AddOption(*app_, names, help, set)->type_name(value)->group(section_)->trigger_on_parse();
+}
+
 void Arguments::Text(const std::string& names, const std::string& value, std::string* target,
                      const std::string& help) {
   Option(names, value, help, [target](const std::string& text) {

@@ -41,6 +41,8 @@ class Arguments {
   void Flag(const std::string& names, const std::string& help, const std::function<void()>& set);
   void Option(const std::string& names, const std::string& value, const std::string& help,
               const Setter& set);
+  void Repeated(const std::string& names, const std::string& value, const std::string& help,
+                const Setter& set);
   void Text(const std::string& names, const std::string& value, std::string* target,
             const std::string& help);
   // From `least` to 2^31 - 1.

@@ -38,7 +38,8 @@ void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>
                    [this](const std::string& format) { format_ = format; });
 }
 
-absl::Status Context::Start(Database& database) {
+absl::Status Context::Start(Database& database, std::string name) {
+  name_ = std::move(name);
   database_ = &database;
   options_.cancelled = [] { return CaughtSignal() != 0; };
   options_.progress = ShowProgress;
@@ -80,6 +81,11 @@ absl::Status Context::PrintLine(absl::string_view line) const {
   return output().Write(absl::StrCat(line, "\n"));
 }
 
+absl::Status Context::Flush() {
+  if (table_) RETURN_IF_ERROR(table_->Finish());
+  return output().Flush();
+}
+
 absl::Status Context::Finish() {
   if (table_) RETURN_IF_ERROR(table_->Finish());
   return output().Finish();
@@ -96,6 +102,25 @@ void DeclareDepth(Arguments& arguments, v1::Depth* depth, const std::string& hel
     }
     return absl::OkStatus();
   });
+}
+
+void DeclareMetric(Arguments& arguments, v1::RoleSimOptions* rolesim,
+                   const std::function<void(v1::Metric)>& set) {
+  arguments.Choice<v1::Metric>("--metric",
+                               {{"automorphic", v1::METRIC_AUTOMORPHIC},
+                                {"relative", v1::METRIC_RELATIVE},
+                                {"layered", v1::METRIC_LAYERED},
+                                {"rolesim", v1::METRIC_ROLESIM}},
+                               "Default: automorphic", set);
+  arguments.Number("--decay", "For rolesim: the least similarity (default: 0)",
+                   [=](double decay) { rolesim->set_decay(decay); });
+  arguments.Number("--tolerance",
+                   "For rolesim: stop when nothing moves this much (default: 0.0001)",
+                   [=](double tolerance) { rolesim->set_tolerance(tolerance); });
+}
+
+void DeclareSnapshot(Arguments& arguments, std::string* snapshot) {
+  arguments.Text("--at", "SNAPSHOT", snapshot, "Answer for the graph as it was then");
 }
 
 absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path) {

@@ -24,7 +24,10 @@ class Context {
                      const std::string& help = "Default: aligned on a terminal, otherwise tsv");
 
   // Settles the format and opens the output.
-  absl::Status Start(Database& database);
+  absl::Status Start(Database& database, std::string name);
+
+  // The file name of the database, for titles.
+  const std::string& name() const { return name_; }
 
   Database& database() const { return *database_; }
   const CallOptions& options() const { return options_; }
@@ -38,6 +41,8 @@ class Context {
   report::Table& table();
   absl::Status PrintJson(const google::protobuf::Message& reply) const;
   absl::Status PrintLine(absl::string_view line) const;
+  // Writes out the result so far, so that what is said next comes after it.
+  absl::Status Flush();
   absl::Status Finish();
 
   // Runs a streaming call: merged into one reply for --json, and otherwise part by part.
@@ -59,6 +64,7 @@ class Context {
 
  private:
   Database* database_ = nullptr;
+  std::string name_;
   CallOptions options_;
   std::string output_path_;
   std::string format_;
@@ -92,11 +98,17 @@ std::unique_ptr<Command> Make() {
 
 std::vector<CommandInfo> UpdateCommands();
 std::vector<CommandInfo> QueryCommands();
+std::vector<CommandInfo> RoleCommands();
+std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> UpkeepCommands();
 
 // Options that several commands share.
 void DeclareDepth(Arguments& arguments, v1::Depth* depth,
                   const std::string& help = "Answer at this depth, not the database's");
+
+void DeclareMetric(Arguments& arguments, v1::RoleSimOptions* rolesim,
+                   const std::function<void(v1::Metric)>& set);
+void DeclareSnapshot(Arguments& arguments, std::string* snapshot);
 
 // Reads a file of two columns whose first holds nodes of `database`, without its header.
 absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path);

@@ -1,5 +1,7 @@
 #include "tools/shell/dispatch.h"
 
+#include <filesystem>
+
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
 #include "engine/query/suggestion.h"
@@ -51,7 +53,8 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
 const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
-    for (const auto group : {UpdateCommands, QueryCommands, UpkeepCommands}) {
+    for (const auto group :
+         {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;
@@ -76,8 +79,9 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
   if (open == nullptr) {
     ASSIGN_OR_RETURN(own, Database::Open(call.path, {.create = info->creates_database}));
   }
+  Database& database = open != nullptr ? *open : *own;
   const absl::Cleanup wipe = EndProgress;
-  RETURN_IF_ERROR(call.context.Start(open != nullptr ? *open : *own));
+  RETURN_IF_ERROR(call.context.Start(database, std::filesystem::path(database.path()).filename()));
   RETURN_IF_ERROR(call.command->Run(call.context));
   if (const absl::Status status = call.context.Finish();
       call.context.exit_status == 0 || !report::IsClosedPipe(status)) {

@@ -23,6 +23,9 @@ class Distance : public Command {
                    "In place of A and B: two nodes a line; - is standard input");
     arguments.Flag("--relative", "Print the relative distance, from 0 to 1",
                    [this] { relative_ = true; });
+    arguments.Text("--in", "OTHER_DB", request_.mutable_in_database(),
+                   "B is a node of this database");
+    DeclareSnapshot(arguments, request_.mutable_snapshot());
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments);
   }
@@ -46,6 +49,8 @@ class Distance : public Command {
   absl::Status RunPairs(Context& context) {
     v1::DistancesRequest request;
     *request.mutable_depth() = request_.depth();
+    request.set_snapshot(request_.snapshot());
+    request.set_in_database(request_.in_database());
     ASSIGN_OR_RETURN(const PairFile file, ReadNodePairs(context.database(), pairs_));
     for (const PairFile::Pair& pair : file.pairs) {
       v1::NodePair& nodes = *request.add_pairs();
@@ -86,12 +91,17 @@ class Nearest : public Command {
     arguments.Text("--radius", "X", &radius_, "Only nodes at this distance or less");
     arguments.Flag("--relative", "Use the relative distance, from 0 to 1",
                    [=] { nearness->set_relative(true); });
+    arguments.Text("--in", "OTHER_DB", request_.mutable_in_database(),
+                   "Look among the nodes of this database");
+    DeclareSnapshot(arguments, request_.mutable_snapshot());
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments);
   }
 
   absl::Status Check() override {
     if (all_ == node_.has_value()) return UsageError("give either a node or --all");
+    if (all_ && !request_.in_database().empty())
+      return UsageError("--in takes one node (`classify` compares all)");
     if (radius_.empty()) return absl::OkStatus();
     v1::Nearness& nearness = *request_.mutable_nearness();
     if (double share = 0; nearness.relative() && absl::SimpleAtod(radius_, &share) && share >= 0) {
@@ -129,6 +139,7 @@ class Nearest : public Command {
   absl::Status RunAll(Context& context) {
     v1::NearestAllRequest request;
     *request.mutable_nearness() = request_.nearness();
+    request.set_snapshot(request_.snapshot());
     *request.mutable_depth() = request_.depth();
     return context.Stream(&Database::NearestAll, request, [&](const v1::NearestAllReply& part) {
       report::Table& table = context.table();
@@ -157,9 +168,8 @@ class Nearest : public Command {
 class Matrix : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
-    arguments.Choice<v1::Metric>(
-        "--metric", {{"automorphic", v1::METRIC_AUTOMORPHIC}, {"relative", v1::METRIC_RELATIVE}},
-        "Default: automorphic", [this](v1::Metric metric) { request_.set_metric(metric); });
+    DeclareMetric(arguments, request_.mutable_rolesim(),
+                  [this](v1::Metric metric) { request_.set_metric(metric); });
     DeclareDepth(arguments, request_.mutable_depth());
     context.DeclareOutput(arguments, {"npy"});
   }

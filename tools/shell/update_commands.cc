@@ -119,8 +119,7 @@ class Ingest : public Command {
           table.Text(update.has_time_micros() ? report::IsoTime(update.time_micros()) : "")
               .EndRow());
     }
-    RETURN_IF_ERROR(table.Finish());
-    return context.output().Flush();
+    return context.Flush();
   }
 
   std::vector<std::string> files_;

@@ -1,4 +1,5 @@
 api_protos = files(
+  'analysis.proto',
   'common.proto',
   'ingest.proto',
   'maintenance.proto',

@@ -1,0 +1,186 @@
+#include "engine/analysis/explanation.h"
+
+#include <deque>
+#include <map>
+
+#include "engine/distance/metric.h"
+#include "engine/distance/pairs.h"
+#include "engine/text.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kMostTerms = 2'000'000;
+
+struct Pairing {
+  NodeId a = kNoNode;
+  NodeId b = kNoNode;
+  uint64_t cost = 0;
+  int side = 0;
+};
+
+class Explainer {
+ public:
+  Explainer(LabelSource source, const LabeledGraph& a, const LabeledGraph& b, ExplainLimits limits,
+            Work& work)
+      : source_(source), a_(a), b_(b), limits_(limits), work_(work) {}
+
+  absl::Status Open(NodeId a, NodeId b, int level, uint32_t nesting) {
+    ASSIGN_OR_RETURN(std::vector<Pairing> pairs, Match(a, b, level));
+    std::stable_sort(pairs.begin(), pairs.end(),
+                     [](const Pairing& x, const Pairing& y) { return x.cost > y.cost; });
+    const size_t shown =
+        limits_.top == 0 ? pairs.size() : std::min<size_t>(limits_.top, pairs.size());
+    if (terms.size() + shown > kMostTerms) {
+      return absl::ResourceExhaustedError(absl::StrCat("the explanation has over ", kMostTerms,
+                                                       " terms (lower --levels or --top)"));
+    }
+    for (const Pairing& pair : std::span(pairs).first(shown)) {
+      AddTerm(pair, nesting);
+      if (nesting < limits_.levels && level > 0 && pair.cost > 0 && pair.a != kNoNode &&
+          pair.b != kNoNode) {
+        RETURN_IF_ERROR(Open(pair.a, pair.b, level - 1, nesting + 1));
+      }
+    }
+    if (shown == pairs.size()) return absl::OkStatus();
+    Pairing rest;
+    for (const Pairing& pair : std::span(pairs).subspan(shown)) rest.cost += pair.cost;
+    AddTerm(rest, nesting).set_count(pairs.size() - shown);
+    terms.back().clear_side();
+    return absl::OkStatus();
+  }
+
+  std::vector<v1::Term> terms;
+
+ private:
+  // Neighbours by their label, each group in id order.
+  using Groups = std::map<LabelId, std::deque<NodeId>>;
+
+  std::vector<LabelId> LabelsOf(const LabeledGraph& whole, std::span<const NodeId> nodes,
+                                int level) const {
+    // Below level 0 all nodes are alike.
+    std::vector<LabelId> labels(nodes.size(), kNoLabel);
+    if (level < 0) return labels;
+    for (size_t i = 0; i < nodes.size(); ++i) labels[i] = whole.labeling.Of(nodes[i], level);
+    return &whole.labels == &source_.labels ? labels : source_.labels.Import(whole.labels, labels);
+  }
+
+  Groups GroupsOf(const LabeledGraph& whole, NodeId node, int side, int level) const {
+    const std::span<const NodeId> neighbours = whole.graph.Neighbours(node, side);
+    std::vector<NodeId> nodes(neighbours.begin(), neighbours.end());
+    std::sort(nodes.begin(), nodes.end(), [&](NodeId x, NodeId y) {
+      return NodeIdLess(whole.graph.names()[x], whole.graph.names()[y]);
+    });
+    const std::vector<LabelId> labels = LabelsOf(whole, nodes, level);
+    Groups groups;
+    for (size_t i = 0; i < nodes.size(); ++i) groups[labels[i]].push_back(nodes[i]);
+    return groups;
+  }
+
+  absl::StatusOr<std::vector<ChildMatch>> Matches(NodeId a, NodeId b, int level) const {
+    if (level > 0)
+      return MatchChildren(source_, level,
+                           {LabelsOf(a_, {&a, 1}, level)[0], b_.labeling.Of(b, level)}, work_);
+    std::vector<ChildMatch> matches;
+    for (int side = 0; side < b_.graph.sides(); ++side) {
+      const auto x = static_cast<uint32_t>(a_.graph.Neighbours(a, side).size());
+      const auto y = static_cast<uint32_t>(b_.graph.Neighbours(b, side).size());
+      matches.push_back({side, kNoLabel, kNoLabel, std::min(x, y), 1});
+      matches.push_back({side, x > y ? kNoLabel : kEmptyLabel, x > y ? kEmptyLabel : kNoLabel,
+                         std::max(x, y) - std::min(x, y), 0});
+    }
+    return matches;
+  }
+
+  absl::StatusOr<std::vector<Pairing>> Match(NodeId a, NodeId b, int level) const {
+    ASSIGN_OR_RETURN(std::vector<ChildMatch> matches, Matches(a, b, level));
+    const auto mass = [&](LabelId id) { return id == kNoLabel ? 1 : source_.labels[id].mass; };
+    std::vector<Pairing> pairs;
+    for (int side = 0; side < b_.graph.sides(); ++side) {
+      Groups left = GroupsOf(a_, a, side, level - 1);
+      Groups right = GroupsOf(b_, b, side, level - 1);
+      std::map<std::pair<LabelId, LabelId>, std::pair<uint32_t, uint64_t>> quota;
+      for (const ChildMatch& match : matches) {
+        if (match.side != side) continue;
+        auto& [count, cost] = quota[{match.a, match.b}];
+        count += match.count;
+        cost = Gap(mass(match.a), mass(match.b), match.overlap).distance;
+      }
+      // Namesakes first, and then the rest in id order.
+      absl::flat_hash_map<absl::string_view, std::pair<NodeId, LabelId>> by_name;
+      for (const auto& [label, nodes] : right) {
+        for (const NodeId node : nodes) by_name[b_.graph.names()[node]] = {node, label};
+      }
+      absl::flat_hash_set<NodeId> paired;
+      for (auto& group : left) {
+        std::erase_if(group.second, [&](NodeId node) {
+          const auto twin = by_name.find(a_.graph.names()[node]);
+          const auto open =
+              twin == by_name.end() ? quota.end() : quota.find({group.first, twin->second.second});
+          if (open == quota.end() || open->second.first == 0) return false;
+          --open->second.first;
+          pairs.push_back({node, twin->second.first, open->second.second, side});
+          return paired.insert(twin->second.first).second;
+        });
+      }
+      for (auto& [label, nodes] : right)
+        std::erase_if(nodes, [&](NodeId node) { return paired.contains(node); });
+      for (const auto& [labels, open] : quota) {
+        for (uint32_t i = 0; i < open.first; ++i)
+          pairs.push_back(
+              {Take(left, labels.first), Take(right, labels.second), open.second, side});
+      }
+    }
+    const auto name = [](const LabeledGraph& whole, NodeId node) {
+      return node == kNoNode ? "" : absl::string_view(whole.graph.names()[node]);
+    };
+    std::sort(pairs.begin(), pairs.end(), [&](const Pairing& x, const Pairing& y) {
+      if (x.side != y.side) return x.side < y.side;
+      return x.a != y.a ? NodeIdLess(name(a_, x.a), name(a_, y.a))
+                        : NodeIdLess(name(b_, x.b), name(b_, y.b));
+    });
+    return pairs;
+  }
+
+  static NodeId Take(Groups& groups, LabelId label) {
+    std::deque<NodeId>& nodes = groups[label];
+    if (nodes.empty()) return kNoNode;
+    const NodeId node = nodes.front();
+    nodes.pop_front();
+    return node;
+  }
+
+  v1::Term& AddTerm(const Pairing& pair, uint32_t nesting) {
+    v1::Term& term = terms.emplace_back();
+    if (pair.a != kNoNode) {
+      term.set_a(a_.graph.names()[pair.a]);
+      term.set_degree_a(a_.graph.Degree(pair.a));
+    }
+    if (pair.b != kNoNode) {
+      term.set_b(b_.graph.names()[pair.b]);
+      term.set_degree_b(b_.graph.Degree(pair.b));
+    }
+    term.set_cost(static_cast<int64_t>(pair.cost));
+    if (b_.graph.directed()) term.set_side(pair.side == 0 ? v1::Term::SIDE_OUT : v1::Term::SIDE_IN);
+    term.set_nesting(nesting);
+    term.set_count(1);
+    return term;
+  }
+
+  LabelSource source_;
+  const LabeledGraph& a_;
+  const LabeledGraph& b_;
+  ExplainLimits limits_;
+  Work& work_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, Placed a,
+                                                      Placed b, ExplainLimits limits, Work& work) {
+  Explainer explainer(source, *a.whole, *b.whole, limits, work);
+  RETURN_IF_ERROR(explainer.Open(a.node, b.node, level, 1));
+  return std::move(explainer.terms);
+}
+
+}  // namespace roledb

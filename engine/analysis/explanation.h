@@ -1,0 +1,31 @@
+// A distance as a sum over matched and unmatched neighbours.
+
+#ifndef ROLEDB_ENGINE_ANALYSIS_EXPLANATION_H_
+#define ROLEDB_ENGINE_ANALYSIS_EXPLANATION_H_
+
+#include "engine/distance/stored_cells.h"
+#include "engine/labels/labeled_graph.h"
+#include "engine/work.h"
+#include "roledb/v1/analysis.pb.h"
+
+namespace roledb {
+
+// A node, in a graph that is labelled to the level in question.
+struct Placed {
+  const LabeledGraph* whole = nullptr;
+  NodeId node = kNoNode;
+};
+
+struct ExplainLimits {
+  uint32_t levels = 1;
+  uint32_t top = 0;  // 0 for all.
+};
+
+// The terms of the distance on `level`, as ExplainReply lists them. `source` has the labels of b's
+// graph; a's may be another. A neighbour that both share is matched with itself where that is free.
+absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, Placed a,
+                                                      Placed b, ExplainLimits limits, Work& work);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_EXPLANATION_H_

@@ -1,0 +1,155 @@
+#include "engine/analysis/role_model.h"
+
+#include <numeric>
+
+#include "engine/analysis/medoids.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kMostRolesTried = 10;
+// Whether to sample depends on the graph alone, so that every machine finds the same roles.
+constexpr size_t kMostClassesUnsampled = 5000;
+constexpr size_t kClassesSampled = 1200;
+
+template <typename T>
+T Quantile(std::vector<T>& values, double share) {
+  const auto place =
+      values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1) + 0.5);
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+// What nine in ten of the values lie within.
+std::string Range(std::vector<size_t> values) {
+  const size_t low = Quantile(values, 0.05);
+  const size_t high = Quantile(values, 0.95);
+  return low == high ? absl::StrCat(low) : absl::StrCat(low, "-", high);
+}
+
+// A hub is among the 5% of nodes with the most edges, and has four times the usual number.
+size_t HubDegree(const Graph& graph, std::span<const NodeId> nodes) {
+  std::vector<size_t> degrees;
+  for (const NodeId node : nodes) degrees.push_back(graph.Degree(node));
+  return std::max({Quantile(degrees, 0.95), 4 * Quantile(degrees, 0.5), size_t{6}});
+}
+
+std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members, size_t hub) {
+  if (members.empty()) return "no members now";
+  std::array<std::vector<size_t>, 2> degrees;
+  std::vector<size_t> theirs;
+  size_t hubs = 0;
+  size_t beside_hubs = 0;
+  for (const NodeId node : members) {
+    hubs += graph.Degree(node) >= hub ? 1 : 0;
+    const size_t before = theirs.size();
+    for (int side = 0; side < graph.sides(); ++side) {
+      degrees[side].push_back(graph.Neighbours(node, side).size());
+      for (const NodeId other : graph.Neighbours(node, side)) theirs.push_back(graph.Degree(other));
+    }
+    beside_hubs += std::any_of(theirs.begin() + static_cast<ptrdiff_t>(before), theirs.end(),
+                               [&](size_t degree) { return degree >= hub; })
+                       ? 1
+                       : 0;
+  }
+  if (theirs.empty()) return "isolated";
+  std::string text = graph.directed() ? absl::StrCat("out-degree ", Range(degrees[0]),
+                                                     ", in-degree ", Range(degrees[1]))
+                                      : "degree " + Range(degrees[0]);
+  if (2 * hubs > members.size()) text = "hubs of " + text;
+  const size_t usual = Quantile(theirs, 0.5);
+  if (usual == 1) return text + ", attached to leaves";
+  if (usual >= hub) return absl::StrCat(text, ", attached to hubs of degree about ", usual);
+  return absl::StrCat(
+      text, ", attached to nodes of degree about ", usual,
+      4 * beside_hubs > 3 * members.size() && Quantile(degrees[0], 0.5) <= 5 ? " and a hub" : "");
+}
+
+}  // namespace
+
+absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
+                                            const Classes& classes, size_t k, Work& work) {
+  stored::RoleModel model;
+  model.set_depth(space.depth());
+  model.set_sampled(classes.size() > kMostClassesUnsampled);
+  Points points = space.Of(whole, FirstMembers(classes));
+  std::vector<double> weights;
+  Square distances;
+  if (model.sampled()) {
+    const Sample sample = SampleClasses(whole.graph, classes, kClassesSampled);
+    points = points.Pick(sample.classes);
+    weights = sample.weights;
+    ASSIGN_OR_RETURN(distances, space.Among(points, work));
+  } else {
+    for (const std::vector<NodeId>& members : classes.members)
+      weights.push_back(static_cast<double>(members.size()));
+    ASSIGN_OR_RETURN(const Cost cost, space.EstimateAll(whole, work));
+    RETURN_IF_ERROR(work.AdmitMemory(cost));
+    ASSIGN_OR_RETURN(distances, space.AmongAll(whole, classes, work));
+  }
+  Clustering best;
+  if (const size_t size = points.size(); size > 0) {
+    ASSIGN_OR_RETURN(best, Cluster(distances, weights, std::min(size, k == 0 ? 2 : k),
+                                   std::min(size, k == 0 ? kMostRolesTried : k), work));
+  }
+  std::sort(best.medoids.begin(), best.medoids.end(), [&](size_t a, size_t b) {
+    return std::pair(space.labels()[points.top()[b]].mass, a) <
+           std::pair(space.labels()[points.top()[a]].mass, b);
+  });
+  *model.mutable_medoids() = space.Pack(points.Pick(best.medoids));
+  for (size_t i = 0; i < best.medoids.size(); ++i) model.add_names();
+  model.set_silhouette(best.silhouette);
+  return model;
+}
+
+absl::StatusOr<std::vector<Membership>> AssignRoles(const Space& space,
+                                                    const stored::RoleModel& model,
+                                                    const Points& points, Work& work) {
+  ASSIGN_OR_RETURN(const Points medoids, space.Unpack(model.medoids()));
+  if (medoids.size() != static_cast<size_t>(model.names_size()))
+    return absl::DataLossError("the stored roles are not consistent");
+  std::vector<Membership> memberships(points.size(), {0, 2});
+  constexpr size_t kMedoidsAtOnce = 32;
+  for (size_t first = 0; first < medoids.size(); first += kMedoidsAtOnce) {
+    std::vector<size_t> roles(std::min(kMedoidsAtOnce, medoids.size() - first));
+    std::iota(roles.begin(), roles.end(), first);
+    ASSIGN_OR_RETURN(const std::vector<double> cells,
+                     space.Between(medoids.Pick(roles), points, work));
+    for (size_t cell = 0; cell < cells.size(); ++cell) {
+      Membership& best = memberships[cell % points.size()];
+      if (cells[cell] < best.relative)
+        best = {static_cast<uint32_t>(first + cell / points.size()), cells[cell]};
+    }
+  }
+  return memberships;
+}
+
+std::string RoleName(const stored::RoleModel& model, size_t role) {
+  const std::string& name = model.names(static_cast<int>(role));
+  return name.empty() ? absl::StrCat(role + 1) : name;
+}
+
+std::vector<v1::Role> DescribeRoles(const stored::RoleModel& model, const Graph& graph,
+                                    const Classes& classes,
+                                    std::span<const Membership> memberships) {
+  std::vector<v1::Role> roles(model.names_size());
+  std::vector<std::vector<NodeId>> members(roles.size());
+  std::vector<double> nearest(roles.size(), 2);
+  for (size_t i = 0; i < classes.size(); ++i) {
+    const auto [role, relative] = memberships[i];
+    members[role].insert(members[role].end(), classes.members[i].begin(), classes.members[i].end());
+    if (relative >= nearest[role]) continue;
+    nearest[role] = relative;
+    roles[role].set_example(graph.names()[classes.members[i][0]]);
+  }
+  const size_t hub = classes.nodes.empty() ? 0 : HubDegree(graph, classes.nodes);
+  for (size_t role = 0; role < roles.size(); ++role) {
+    roles[role].set_number(role + 1);
+    roles[role].set_name(RoleName(model, role));
+    roles[role].set_size(members[role].size());
+    roles[role].set_description(DescribeMembers(graph, members[role], hub));
+  }
+  return roles;
+}
+
+}  // namespace roledb

@@ -1,0 +1,37 @@
+// Finds roles, assigns points to them, and describes them.
+
+#ifndef ROLEDB_ENGINE_ANALYSIS_ROLE_MODEL_H_
+#define ROLEDB_ENGINE_ANALYSIS_ROLE_MODEL_H_
+
+#include "engine/analysis/space.h"
+#include "roledb/v1/analysis.pb.h"
+
+namespace roledb {
+
+inline constexpr size_t kMostRoles = 256;
+
+// `space` is the relative distance over the labels of `whole`, and `k` is 0 to choose it. There are
+// fewer roles if there are fewer classes.
+absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
+                                            const Classes& classes, size_t k, Work& work);
+
+struct Membership {
+  uint32_t role = 0;  // From 0. Of two equally near medoids, the first.
+  double relative = 0;
+};
+
+// `model` has at least one role, unless there are no points.
+absl::StatusOr<std::vector<Membership>> AssignRoles(const Space& space,
+                                                    const stored::RoleModel& model,
+                                                    const Points& points, Work& work);
+
+std::string RoleName(const stored::RoleModel& model, size_t role);
+
+// `memberships` is by class.
+std::vector<v1::Role> DescribeRoles(const stored::RoleModel& model, const Graph& graph,
+                                    const Classes& classes,
+                                    std::span<const Membership> memberships);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_ROLE_MODEL_H_

@@ -1,0 +1,112 @@
+#include "engine/analysis/rolesim.h"
+
+#include <cmath>
+#include <map>
+
+#include "absl/strings/str_format.h"
+#include "engine/distance/kernel.h"
+#include "engine/labels/stable_depth.h"
+
+namespace roledb {
+namespace {
+
+constexpr Mass kOne = Mass{1} << 40;
+constexpr double kDefaultTolerance = 1e-4;
+constexpr int kMostRounds = 10'000;
+constexpr size_t kMostNeighbours = size_t{1} << 22;
+
+// One node of each class, those with many neighbours first. Sets `class_of` for all.
+std::vector<NodeId> Representatives(const Graph& graph, std::vector<NodeId> nodes,
+                                    std::vector<uint32_t>& class_of) {
+  const std::vector<uint32_t> colours = StableColours(graph);
+  std::stable_sort(nodes.begin(), nodes.end(),
+                   [&](NodeId a, NodeId b) { return graph.Degree(a) > graph.Degree(b); });
+  absl::flat_hash_map<uint32_t, uint32_t> numbers;
+  std::vector<NodeId> chosen;
+  class_of.resize(colours.size());
+  for (const NodeId node : nodes) {
+    const auto [entry, fresh] = numbers.try_emplace(colours[node], chosen.size());
+    if (fresh) chosen.push_back(node);
+    class_of[node] = entry->second;
+  }
+  return chosen;
+}
+
+SideBags NeighbourBags(const Graph& graph, std::span<const NodeId> nodes,
+                       std::span<const uint32_t> class_of) {
+  SideBags sides(graph.sides());
+  for (int side = 0; side < graph.sides(); ++side) {
+    for (const NodeId node : nodes) {
+      std::map<uint32_t, uint32_t> counts;
+      for (const NodeId other : graph.Neighbours(node, side)) ++counts[class_of[other]];
+      sides[side].Open(kOne);
+      for (const auto& [index, count] : counts)
+        sides[side].Append({static_cast<int32_t>(index + 1), count});
+    }
+    sides[side].Interleave();
+  }
+  return sides;
+}
+
+}  // namespace
+
+absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOptions& options,
+                                       Work& work) {
+  const double decay = options.decay();
+  const double tolerance = options.tolerance() == 0 ? kDefaultTolerance : options.tolerance();
+  if (!(decay >= 0 && decay < 1))
+    return absl::InvalidArgumentError("the decay must be at least 0 and below 1");
+  if (!(tolerance >= 1e-11))
+    return absl::InvalidArgumentError("the tolerance must be at least 1e-11");
+  ClassDistances result = {graph.SortedNodes()};
+  std::vector<uint32_t> class_of;
+  const std::vector<NodeId> chosen = Representatives(graph, result.nodes, class_of);
+  for (const NodeId node : result.nodes) result.of_rank.push_back(class_of[node]);
+  const size_t size = chosen.size();
+  if (size > 0 && graph.Degree(chosen[0]) >= kMostNeighbours) {
+    return absl::OutOfRangeError(absl::StrCat("RoleSim takes degrees below ", kMostNeighbours));
+  }
+  RETURN_IF_ERROR(Located("RoleSim", work.AdmitMemory({0, 3.3 * Square::Bytes(size)})));
+
+  const SideBags bags = NeighbourBags(graph, chosen, class_of);
+  Grid last(true);
+  Grid next(true);
+  for (Grid* grid : {&last, &next}) {
+    grid->Grow(size + 1, size + 1);
+    for (size_t i = 1; i <= size; ++i) std::fill_n(grid->Row<Mass>(i) + 1, size, kOne);
+  }
+  std::vector<Mass> changes(size + 1);
+  for (int round = 1;; ++round) {
+    RETURN_IF_ERROR(work.ParallelFor(size, [&](size_t i) {
+      const std::span<Mass> row(next.Row<Mass>(i + 1) + 1, i);
+      ComputeOverlaps({&last, {}}, bags, i, bags, 0, row, work);
+      changes[i] = 0;
+      for (size_t j = 0; j < i; ++j) {
+        size_t places = 0;
+        for (const Bags& side : bags) places += std::max(side[i].size, side[j].size);
+        row[j] = std::llround(decay * kOne + (1 - decay) * static_cast<double>(row[j]) /
+                                                 static_cast<double>(places));
+        changes[i] = std::max(changes[i], std::abs(row[j] - last.At(i + 1, j + 1)));
+      }
+    }));
+    RETURN_IF_ERROR(next.Mirror(1, work));
+    std::swap(last, next);
+    const double change =
+        static_cast<double>(*std::max_element(changes.begin(), changes.end())) / kOne;
+    if (change < tolerance) break;
+    if (round == kMostRounds) {
+      return absl::FailedPreconditionError(absl::StrFormat(
+          "RoleSim still moves by %.2g after %d rounds (raise --tolerance or --decay)", change,
+          round));
+    }
+    work.Report("RoleSim", -std::log(change), -std::log(tolerance));
+  }
+  result.distances = Square(size);
+  for (size_t i = 0; i < size; ++i) {
+    for (size_t j = 0; j < size; ++j)
+      result.distances[i][j] = static_cast<double>(kOne - last.At(i + 1, j + 1)) / kOne;
+  }
+  return result;
+}
+
+}  // namespace roledb

@@ -1,0 +1,24 @@
+// The overlaps of some labels with many others, without a table of all pairs.
+
+#ifndef ROLEDB_ENGINE_DISTANCE_RECTANGLE_H_
+#define ROLEDB_ENGINE_DISTANCE_RECTANGLE_H_
+
+#include "engine/distance/stored_cells.h"
+#include "engine/work.h"
+
+namespace roledb {
+
+using OverlapRow = absl::FunctionRef<void(size_t row, std::span<const Mass> overlaps)>;
+
+// Calls `visit` once for each of `rows`, perhaps from several threads at once. Labels may repeat.
+// RESOURCE_EXHAUSTED if a single row is past the memory budget.
+absl::Status VisitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
+                           std::span<const LabelId> columns, Work& work, OverlapRow visit);
+
+// RESOURCE_EXHAUSTED if VisitOverlaps would be for the heaviest of `rows`. Computes nothing.
+absl::Status AdmitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
+                           std::span<const LabelId> columns, Work& work);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DISTANCE_RECTANGLE_H_
