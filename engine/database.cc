@@ -8,6 +8,7 @@
 #include "engine/query/queries.h"
 #include "engine/store/commit.h"
 #include "engine/store/sessions.h"
+#include "engine/store/snapshots.h"
 #include "engine/upkeep/inspect.h"
 #include "engine/upkeep/refresh.h"
 
@@ -34,14 +35,16 @@ auto Call(const CallOptions& options, Body body) -> decltype(body(std::declval<W
   }
 }
 
-// `out` is a reply or a sink. An operation either has an Answer within one read, or a Perform that
-// runs its own transactions.
+// `out` is a reply or a sink. An operation has an Answer within one read, a Change within one
+// write, or a Perform that runs its own transactions.
 template <typename Request, typename Out>
 absl::Status Query(Sessions& sessions, const Request& request, const CallOptions& options,
                    Out& out) {
   return Call(options, [&](Work& work) {
     if constexpr (requires { Perform(sessions, request, work, out); }) {
       return Perform(sessions, request, work, out);
+    } else if constexpr (requires(Session & session) { Change(session, request, out); }) {
+      return sessions.Write(work, [&](Session& session) { return Change(session, request, out); });
     } else {
       return sessions.Read([&](Session& session) { return Answer(session, request, work, out); });
     }
@@ -181,11 +184,16 @@ absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*r
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
+ROLEDB_QUERY(CreateSnapshot)
+ROLEDB_QUERY(DeleteSnapshots)
 ROLEDB_QUERY(Distance)
+ROLEDB_QUERY(History)
+ROLEDB_QUERY(ListSnapshots)
 ROLEDB_QUERY(ListNodes)
 ROLEDB_QUERY(Stats)
 ROLEDB_LONG_QUERY(Distances)
 ROLEDB_LONG_QUERY(Classify)
+ROLEDB_LONG_QUERY(Drift)
 ROLEDB_LONG_QUERY(Embed)
 ROLEDB_LONG_QUERY(Explain)
 ROLEDB_LONG_QUERY(Roles)

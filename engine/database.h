@@ -93,6 +93,19 @@ class Database {
   absl::Status Classify(const v1::ClassifyRequest& request, const CallOptions& options,
                         const Sink<v1::ClassifyReply>& sink);
 
+  absl::StatusOr<v1::CreateSnapshotReply> CreateSnapshot(const v1::CreateSnapshotRequest& request,
+                                                         const CallOptions& options = {});
+  absl::StatusOr<v1::ListSnapshotsReply> ListSnapshots(const v1::ListSnapshotsRequest& request,
+                                                       const CallOptions& options = {});
+  absl::StatusOr<v1::DeleteSnapshotsReply> DeleteSnapshots(
+      const v1::DeleteSnapshotsRequest& request, const CallOptions& options = {});
+  absl::StatusOr<v1::DriftReply> Drift(const v1::DriftRequest& request,
+                                       const CallOptions& options = {});
+  absl::Status Drift(const v1::DriftRequest& request, const CallOptions& options,
+                     const Sink<v1::DriftReply>& sink);
+  absl::StatusOr<v1::HistoryReply> History(const v1::HistoryRequest& request,
+                                           const CallOptions& options = {});
+
   absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request,
                                            const CallOptions& options = {});
   absl::StatusOr<v1::StatsReply> Stats(const v1::StatsRequest& request,

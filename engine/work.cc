@@ -39,7 +39,8 @@ struct Work::Arena : tbb::task_arena {
   using tbb::task_arena::task_arena;
 };
 
-Work::Work(const CallOptions& options) : options_(options) {
+Work::Work(const CallOptions& options)
+    : options_(options), time_limit_(options.time_limit_seconds) {
   static const int kCores = tbb::info::default_concurrency();
   static const double kDefaultMemory = UsableMemory() / 2;
   threads_ = options.threads > 0 ? std::min(options.threads, kCores) : kCores;
@@ -68,7 +69,7 @@ absl::Status Work::AdmitMemory(const Cost& cost) const {
 
 absl::Status Work::AdmitQuery(const Cost& cost) const {
   RETURN_IF_ERROR(AdmitMemory(cost));
-  const double limit = options_.time_limit_seconds;
+  const double limit = time_limit_;
   if (limit <= 0 || cost.seconds / threads_ <= limit) return absl::OkStatus();
   return absl::ResourceExhaustedError(absl::StrFormat(
       "needs about %.3g seconds, and --time-limit allows %g", cost.seconds / threads_, limit));

@@ -38,6 +38,9 @@ class Work {
   // Also if it is past the time limit, which applies to queries about single nodes.
   absl::Status AdmitQuery(const Cost& cost) const;
 
+  // Replaces the time limit of the options. Not while other threads use the object.
+  void LimitTime(double seconds) { time_limit_ = seconds; }
+
   // Calls `body` for 0 to count - 1, in parallel, starting them in that order. Calls may nest.
   absl::Status ParallelFor(size_t count, absl::FunctionRef<void(size_t)> body);
   // The same for a body that can fail; returns one of the failures.
@@ -56,6 +59,7 @@ class Work {
   const CallOptions& options_;
   int threads_;
   double memory_;
+  double time_limit_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<int64_t> pairs_ = 0;
   std::mutex callbacks_;

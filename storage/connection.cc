@@ -99,6 +99,8 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
   return code == SQLITE_DONE ? absl::OkStatus() : Error(code);
 }
 
+int Connection::RowsChanged() const { return sqlite3_changes(handle()); }
+
 absl::Status Connection::Damaged(absl::string_view what) const {
   return absl::DataLossError(absl::StrCat(name_, " is damaged: ", what,
                                           " (run `roledb verify --repair`, or restore a backup)"));

@@ -73,6 +73,9 @@ class Connection {
   // The first column of the last row; nothing if there is no row or it holds NULL.
   absl::StatusOr<std::optional<int64_t>> Int(absl::string_view sql, Values values = {});
 
+  // By the last statement.
+  int RowsChanged() const;
+
   // The error for contents that contradict their checksum or each other.
   absl::Status Damaged(absl::string_view what) const;
   absl::Status Error(int code) const;

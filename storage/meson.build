@@ -11,6 +11,7 @@ storage_lib = static_library(
     'packed_row.cc',
     'schema.cc',
     'side_rows.cc',
+    'snapshot_rows.cc',
     'write_lock.cc',
   ),
   include_directories: root_include,

@@ -21,6 +21,7 @@ constexpr std::array kMetaFields = {
     MetaField{"next_label", &Meta::next_label},
     MetaField{"digest", &Meta::digest},
     MetaField{"window", &Meta::window},
+    MetaField{"snapshot_every", &Meta::snapshot_every},
     MetaField{"latest_time", &Meta::latest_time},
     MetaField{"second_latest_time", &Meta::second_latest_time},
 };

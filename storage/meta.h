@@ -30,6 +30,7 @@ struct Meta {
   int64_t digest = 0;  // The sum of the hashes of all nodes and edges.
   // In microseconds.
   int64_t window = kUnset;
+  int64_t snapshot_every = kUnset;
   int64_t latest_time = kUnset;
   int64_t second_latest_time = kUnset;
   std::vector<int64_t> labels_by_level = {0};

@@ -18,6 +18,12 @@ CREATE TABLE node_attributes(node INTEGER, name TEXT, value TEXT, checksum INTEG
 CREATE TABLE sources(id INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT, checksum INTEGER,
                      position BLOB);
 CREATE TABLE models(kind TEXT, name TEXT, checksum INTEGER, model BLOB, PRIMARY KEY(kind, name));
+CREATE TABLE snapshots(id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE,
+                       automatic INTEGER, created INTEGER, time INTEGER, revision INTEGER,
+                       nodes INTEGER, edges INTEGER, changes INTEGER, digest INTEGER,
+                       checksum INTEGER);
+CREATE TABLE snapshot_changes(snapshot INTEGER, source TEXT, target TEXT,
+                              PRIMARY KEY(snapshot, source, target)) WITHOUT ROWID;
 CREATE TABLE levels(level INTEGER PRIMARY KEY, labels INTEGER NOT NULL);
 CREATE TABLE labels(id INTEGER PRIMARY KEY, level INTEGER, mass INTEGER, checksum INTEGER,
   definition BLOB);

@@ -20,6 +20,7 @@ unit_tests = executable(
     'engine/paper_test.cc',
     'engine/property_test.cc',
     'engine/query/across_test.cc',
+    'engine/query/drift_test.cc',
     'engine/query/nearest_test.cc',
     'engine/upkeep/refresh_test.cc',
     'storage/packed_row_test.cc',

@@ -10,6 +10,9 @@ arguments_lib = static_library(
 report_lib = static_library(
   'roledb_report',
   files(
+    'report/drift_page.cc',
+    'report/drift_pictures.cc',
+    'report/drift_text.cc',
     'report/graph_writer.cc',
     'report/output.cc',
     'report/plot.cc',
@@ -24,8 +27,10 @@ shell_lib = static_library(
     'shell/command.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
+    'shell/drift_commands.cc',
     'shell/embed_command.cc',
     'shell/main.cc',
+    'shell/nightly_command.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',
     'shell/role_commands.cc',

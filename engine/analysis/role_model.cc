@@ -68,15 +68,17 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
 }  // namespace
 
 absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
-                                            const Classes& classes, size_t k, Work& work) {
+                                            const Classes& classes, size_t k, Work& work,
+                                            size_t sample_size) {
   stored::RoleModel model;
   model.set_depth(space.depth());
-  model.set_sampled(classes.size() > kMostClassesUnsampled);
+  model.set_sampled(sample_size > 0 || classes.size() > kMostClassesUnsampled);
   Points points = space.Of(whole, FirstMembers(classes));
   std::vector<double> weights;
   Square distances;
   if (model.sampled()) {
-    const Sample sample = SampleClasses(whole.graph, classes, kClassesSampled);
+    const Sample sample =
+        SampleClasses(whole.graph, classes, sample_size > 0 ? sample_size : kClassesSampled);
     points = points.Pick(sample.classes);
     weights = sample.weights;
     ASSIGN_OR_RETURN(distances, space.Among(points, work));

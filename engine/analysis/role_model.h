@@ -11,9 +11,10 @@ namespace roledb {
 inline constexpr size_t kMostRoles = 256;
 
 // `space` is the relative distance over the labels of `whole`, and `k` is 0 to choose it. There are
-// fewer roles if there are fewer classes.
+// fewer roles if there are fewer classes. A `sample_size` forces a sample, of that many classes.
 absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
-                                            const Classes& classes, size_t k, Work& work);
+                                            const Classes& classes, size_t k, Work& work,
+                                            size_t sample_size = 0);
 
 struct Membership {
   uint32_t role = 0;  // From 0. Of two equally near medoids, the first.

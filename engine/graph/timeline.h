@@ -81,6 +81,12 @@ struct EventClock {
     return true;
   }
 
+  // For a moment that is known to have passed.
+  void Reach(Time time) {
+    latest = std::max(latest, time);
+    second_latest = std::max(second_latest, time);
+  }
+
   Time Now(Time window) const {
     const bool alone =
         second_latest != kNoTime && latest - second_latest > std::max(366 * kDay, window);

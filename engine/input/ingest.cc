@@ -93,7 +93,7 @@ class Ingester {
     }
     RETURN_IF_ERROR(ApplySettings(request_.settings(), meta));
     intake_.directed = meta.directed != 0;
-    intake_.wants_time = meta.window != storage::kUnset;
+    intake_.wants_time = meta.window != storage::kUnset || meta.snapshot_every != storage::kUnset;
     logs_ =
         std::make_unique<LogSet>(intake_, std::move(positions), following_, request_.from_start());
     return absl::OkStatus();
@@ -202,14 +202,15 @@ class Ingester {
   absl::Status CheckTimes(const Batch& batch) {
     if (!intake_.wants_time || request_.input().time() == "none" || !batch.has_untimed_edges())
       return absl::OkStatus();
-    if (request_.settings().window_seconds() > 0) {
+    if (request_.settings().window_seconds() > 0 ||
+        request_.settings().snapshot_every_seconds() > 0) {
       return absl::InvalidArgumentError(
-          "--window needs the time of each event (give --time, or `--time none` for edges that "
-          "never expire)");
+          "--window and --snapshot-every need the time of each event (give --time, or `--time "
+          "none`)");
     }
     intake_.Note(
-        "the database has a window, but these edges have no time, so they never expire (--time "
-        "names the column)");
+        "these edges have no time, so they never expire and cut no snapshot (--time names the "
+        "column)");
     return absl::OkStatus();
   }
 

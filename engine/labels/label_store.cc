@@ -44,6 +44,29 @@ LabelId LabelStore::Intern(const Label& content) {
   return id;
 }
 
+bool LabelStore::Heavier(LabelId a, LabelId b) const {
+  const Label& x = labels_[a];
+  const Label& y = labels_[b];
+  return x.mass != y.mass ? x.mass > y.mass : x.key < y.key;
+}
+
+LabelId LabelStore::Compose(int level, std::array<std::vector<LabelId>, 2> neighbours) {
+  Label label = {.level = level};
+  for (int side = 0; side < 2; ++side) {
+    std::vector<LabelId>& ids = neighbours[side];
+    std::sort(ids.begin(), ids.end(), [&](LabelId a, LabelId b) { return Heavier(a, b); });
+    label.degree[side] = ids.size();
+    for (size_t i = 0; i < ids.size(); ++i) {
+      label.mass += level == 0 ? 1 : labels_[ids[i]].mass;
+      if (level == 0) continue;
+      if (i == 0 || ids[i] != ids[i - 1]) label.children.push_back({ids[i], 0});
+      ++label.children.back().count;
+    }
+    if (side == 0) label.first_in = label.children.size();
+  }
+  return Intern(label);
+}
+
 void LabelStore::Erase(LabelId id) {
   by_content_.erase(id);
   by_key_.erase(labels_[id].key);
@@ -95,11 +118,7 @@ LabelId LabelStore::ImportOne(const LabelStore& other, LabelId root,
   if (const auto found = copies.find(root); found != copies.end()) return found->second;
   Label copy = other[root];
   for (Child& child : copy.children) child.label = ImportOne(other, child.label, copies);
-  const auto heavier = [&](Child a, Child b) {
-    const Label& x = labels_[a.label];
-    const Label& y = labels_[b.label];
-    return x.mass != y.mass ? x.mass > y.mass : x.key < y.key;
-  };
+  const auto heavier = [&](Child a, Child b) { return Heavier(a.label, b.label); };
   std::sort(copy.children.begin(), copy.children.begin() + copy.first_in, heavier);
   std::sort(copy.children.begin() + copy.first_in, copy.children.end(), heavier);
   copy.key = next_foreign_key_--;

@@ -71,6 +71,9 @@ class LabelStore {
   // The label with the level, degrees and children of `content`. A new one keeps content.key or,
   // if that is 0, gets the next key.
   LabelId Intern(const Label& content);
+  // The label whose neighbours, by side, have these labels. On level 0 only their number counts.
+  // Their masses must add up within 63 bits.
+  LabelId Compose(int level, std::array<std::vector<LabelId>, 2> neighbours);
   // The label must be interned and no other's child.
   void Erase(LabelId id);
 
@@ -103,6 +106,7 @@ class LabelStore {
     }
   };
 
+  bool Heavier(LabelId a, LabelId b) const;
   LabelId Insert(Label label);
   absl::Status Load(LabelId id);
   LabelId ImportOne(const LabelStore& other, LabelId root,

@@ -5,6 +5,7 @@
 #include "engine/options.h"
 #include "engine/store/session.h"
 #include "roledb/v1/analysis.pb.h"
+#include "roledb/v1/drift.pb.h"
 #include "roledb/v1/ingest.pb.h"
 #include "roledb/v1/query.pb.h"
 
@@ -30,6 +31,11 @@ absl::Status Answer(Session& session, const v1::ExplainRequest& request, Work& w
                     const Sink<v1::ExplainReply>& sink);
 absl::Status Answer(Session& session, const v1::ClassifyRequest& request, Work& work,
                     const Sink<v1::ClassifyReply>& sink);
+
+absl::Status Answer(Session& session, const v1::DriftRequest& request, Work& work,
+                    const Sink<v1::DriftReply>& sink);
+absl::Status Answer(Session& session, const v1::HistoryRequest& request, Work& work,
+                    v1::HistoryReply& reply);
 
 }  // namespace roledb
 

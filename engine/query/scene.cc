@@ -5,9 +5,10 @@
 #include "engine/labels/stable_depth.h"
 #include "engine/query/limits.h"
 #include "engine/query/mass_index.h"
-#include "engine/query/suggestion.h"
 #include "engine/store/commit.h"
 #include "engine/store/load.h"
+#include "engine/store/snapshots.h"
+#include "engine/suggestion.h"
 #include "engine/text.h"
 #include "storage/label_rows.h"
 
@@ -27,11 +28,12 @@ std::optional<int64_t> StoredDepth(const storage::Meta& meta, DepthSetting setti
 }  // namespace
 
 absl::StatusOr<Scene> Scene::Open(Session& session, const v1::Depth& depth, Scope scope,
-                                  const std::string& /*snapshot*/) {
+                                  const std::string& snapshot) {
   const storage::Meta& meta = session.meta();
   ASSIGN_OR_RETURN(const DepthSetting setting, ResolveSetting(depth, SettingOf(meta)));
   Scene scene(session);
-  const std::optional<int64_t> level = StoredDepth(meta, setting);
+  scene.snapshot_ = snapshot;
+  const std::optional<int64_t> level = snapshot.empty() ? StoredDepth(meta, setting) : std::nullopt;
   const int64_t stored = std::ssize(meta.labels_by_level);
   if (level && *level < stored) {
     scene.depth_ = static_cast<int>(*level);
@@ -48,14 +50,18 @@ absl::StatusOr<Scene> Scene::Open(Session& session, const v1::Depth& depth, Scop
 
 absl::Status Scene::Derive(DepthSetting setting) {
   Session::Derived& derived = session_->derived();
-  const std::string recipe = absl::StrCat(setting.value_or(-1));
+  ASSIGN_OR_RETURN(const Past past, Past::Read(*session_));
+  ASSIGN_OR_RETURN(const size_t place, past.Find(snapshot_));
+  const std::string recipe = absl::StrCat(setting.value_or(-1), " ", past.Id(place));
   if (derived.recipe != recipe) {
     derived = {};
     ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole());
+    ASSIGN_OR_RETURN(const std::vector<Flip> flips, past.Between(place, past.now()));
+    ASSIGN_OR_RETURN(const std::vector<NodeId> touched, past.Move(whole->graph, flips, place));
     const int64_t depth = setting ? *setting : StableDepth({&whole->graph});
     const int deepest = DeepestLevel(whole->graph, depth);
     if (deepest < depth) return PastBitLimit(depth, deepest);
-    whole->labeling.Update(whole->graph, {}, depth);
+    whole->labeling.Update(whole->graph, touched, depth);
     derived = {recipe, std::move(whole)};
   }
   whole_ = derived.graph.get();
@@ -90,8 +96,9 @@ absl::Status Scene::NoSuchNode(const std::string& node) const {
                               : absl::OkStatus();
     }));
   }
-  return absl::NotFoundError(
-      absl::StrCat("no node ", Quoted(node), " in ", session_->name(), suggestion.Text()));
+  return absl::NotFoundError(absl::StrCat("no node ", Quoted(node), " in ", session_->name(),
+                                          snapshot_.empty() ? "" : " at " + Quoted(snapshot_),
+                                          suggestion.Text()));
 }
 
 absl::StatusOr<std::vector<std::string>> Scene::NodesOf(LabelId label, size_t limit) {

@@ -15,7 +15,7 @@
 namespace roledb {
 
 // Lives inside one Session::Read. Stored levels are read piece by piece, as the query needs them;
-// deeper ones are made in memory from the whole graph.
+// deeper ones, and those of a snapshot, are made in memory from the whole graph.
 class Scene {
  public:
   enum class Scope { kAsNeeded, kWhole };
@@ -51,6 +51,7 @@ class Scene {
   absl::Status NoSuchNode(const std::string& node) const;
 
   Session* session_;
+  std::string snapshot_;
   int depth_ = 0;
   LabeledGraph* whole_ = nullptr;
   std::optional<Classes> classes_;

@@ -4,8 +4,10 @@
 
 #include "absl/time/clock.h"
 #include "engine/graph/apply.h"
+#include "engine/graph/periods.h"
 #include "engine/store/label_codec.h"
 #include "engine/store/load.h"
+#include "engine/store/snapshots.h"
 #include "storage/blocks.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
@@ -126,35 +128,29 @@ void Summarise(const GraphChange& graph, const LabelChange& labels, const storag
   s.set_labels_checked(s.labels_checked() + labels.nodes_visited);
   s.set_labels_created(s.labels_created() + std::ssize(labels.created));
   s.set_labels_collected(s.labels_collected() + std::ssize(labels.erased_keys));
-  s.set_commits(s.commits() + 1);
+
   s.set_revision(meta.revision);
   s.set_nodes(meta.nodes);
   s.set_edges(meta.edges);
   s.set_depth(meta.depth);
 }
 
-}  // namespace
-
-absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset) {
-  if (depth.choice_case() == v1::Depth::CHOICE_NOT_SET) return if_unset;
-  if (depth.choice_case() == v1::Depth::kLevel) return DepthSetting(depth.level());
-  if (depth.automatic()) return DepthSetting();
-  return absl::InvalidArgumentError("depth.automatic is false (set depth.level instead)");
-}
-
-absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+// `meta` is the session's, with the settings that it should have.
+absl::Status StorePeriod(Session& session, Period period, bool replace, storage::Meta meta,
                          v1::ChangeSummary& summary) {
   const storage::Meta before = session.meta();
-  storage::Meta meta = before;
-  RETURN_IF_ERROR(ApplySettings(settings, meta));
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
   if (meta.directed != before.directed)
     whole = std::make_unique<LabeledGraph>(Graph(meta.directed != 0), meta.next_label);
   whole->timeline.window = meta.window;
-  const std::vector<Attribute> attributes = std::move(batch.attributes());
-  const GraphChange change = ApplyBatch(std::move(batch), replace, absl::ToUnixMicros(absl::Now()),
-                                        whole->graph, whole->timeline);
+  if (period.end != kNoTime) whole->timeline.clock.Reach(period.end - 1);
+  const std::vector<Attribute> attributes = std::move(period.batch.attributes());
+  const GraphChange change =
+      ApplyBatch(std::move(period.batch), replace, absl::ToUnixMicros(absl::Now()), whole->graph,
+                 whole->timeline);
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
+  RETURN_IF_ERROR(RecordChange(session.sql(), whole->graph, change));
+
   LabelChange labels;
   if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
       before.revision == 0) {
@@ -171,6 +167,43 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
   return absl::OkStatus();
 }
 
+}  // namespace
+
+absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset) {
+  if (depth.choice_case() == v1::Depth::CHOICE_NOT_SET) return if_unset;
+  if (depth.choice_case() == v1::Depth::kLevel) return DepthSetting(depth.level());
+  if (depth.automatic()) return DepthSetting();
+  return absl::InvalidArgumentError("depth.automatic is false (set depth.level instead)");
+}
+
+absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                         v1::ChangeSummary& summary) {
+  storage::Meta meta = session.meta();
+  RETURN_IF_ERROR(ApplySettings(settings, meta));
+  summary.set_commits(summary.commits() + 1);
+  // A dump that replaces the graph is one moment, whatever times it holds.
+  if (meta.snapshot_every == storage::kUnset || replace)
+    return StorePeriod(session, {std::move(batch)}, replace, meta, summary);
+  for (Period& period : CutIntoPeriods(std::move(batch), meta.snapshot_every,
+                                       {meta.latest_time, meta.second_latest_time}, meta.window,
+                                       absl::ToUnixMicros(absl::Now()))) {
+    const Time end = period.end;
+    RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, meta, summary));
+    meta = session.meta();
+    if (end == kNoTime) break;
+    const char* format = meta.snapshot_every % kDay == 0 ? "%E4Y-%m-%d" : "%E4Y-%m-%dT%H:%M:%SZ";
+    const absl::Status taken =
+        AddSnapshot(session,
+                    absl::FormatTime(format, absl::FromUnixMicros(end), absl::UTCTimeZone()), true)
+            .status();
+    // Someone's own snapshot of that name stays.
+    if (absl::IsAlreadyExists(taken)) continue;
+    RETURN_IF_ERROR(taken);
+    summary.set_snapshots_taken(summary.snapshots_taken() + 1);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   ASSIGN_OR_RETURN(const DepthSetting depth, ResolveSetting(settings.depth(), SettingOf(meta)));
   meta.pinned_depth = depth.value_or(storage::kUnset);
@@ -182,13 +215,16 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
     }
     meta.directed = settings.directed() ? 1 : 0;
   }
-  if (settings.window_seconds() < 0 || settings.window_seconds() > kLatestTime / kSecond) {
-    return absl::InvalidArgumentError("the window must be from 0 to 8,000 years");
+  for (const int64_t seconds : {settings.window_seconds(), settings.snapshot_every_seconds()}) {
+    if (seconds < 0 || seconds > kLatestTime / kSecond)
+      return absl::InvalidArgumentError("a span of time must be from 0 to 8,000 years");
   }
-  if (settings.has_window_seconds()) {
-    meta.window =
-        settings.window_seconds() == 0 ? storage::kUnset : settings.window_seconds() * kSecond;
-  }
+  const auto span = [](int64_t seconds) {
+    return seconds == 0 ? storage::kUnset : seconds * kSecond;
+  };
+  if (settings.has_window_seconds()) meta.window = span(settings.window_seconds());
+  if (settings.has_snapshot_every_seconds())
+    meta.snapshot_every = span(settings.snapshot_every_seconds());
   return absl::OkStatus();
 }
 

@@ -1,5 +1,6 @@
 #include "engine/store/load.h"
 #include "engine/store/models.h"
+#include "engine/store/snapshots.h"
 #include "engine/upkeep/inspect.h"
 #include "storage/label_rows.h"
 
@@ -17,6 +18,10 @@ absl::Status Answer(Session& session, const v1::StatsRequest& /*request*/, Work&
   reply.set_revision(meta.revision);
   reply.set_events(meta.events);
   ASSIGN_OR_RETURN(const auto roles, ReadRoles(session));
+  ASSIGN_OR_RETURN(const Past past, Past::Read(session));
+  reply.set_snapshots(past.now());
+  if (meta.snapshot_every != storage::kUnset)
+    reply.set_snapshot_every_seconds(meta.snapshot_every / kSecond);
   if (roles) reply.set_roles(roles->names_size());
   if (meta.window != storage::kUnset) reply.set_window_seconds(meta.window / kSecond);
   if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, paper, speed, streams
+from . import baselines, drift, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -18,6 +18,9 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "hubs": speed.hubs,
     "embed": paper.embed,
     "paper": paper.experiments,
+    "detection": drift.detection,
+    "tuning": drift.tune,
+    "report": drift.report,
     "window": streams.window,
     "follow": streams.follow,
 }

@@ -100,7 +100,14 @@ std::vector<CommandInfo> UpdateCommands();
 std::vector<CommandInfo> QueryCommands();
 std::vector<CommandInfo> RoleCommands();
 std::vector<CommandInfo> EmbedCommands();
+std::vector<CommandInfo> DriftCommands();
+std::vector<CommandInfo> NightlyCommands();
 std::vector<CommandInfo> UpkeepCommands();
+
+// The exit status for --fail-on-alert.
+inline constexpr int kAlertStatus = 3;
+// At most this many nodes of a report get details.
+inline constexpr int kDetailedNodes = 100;
 
 // Options that several commands share.
 void DeclareDepth(Arguments& arguments, v1::Depth* depth,
@@ -108,6 +115,7 @@ void DeclareDepth(Arguments& arguments, v1::Depth* depth,
 
 void DeclareMetric(Arguments& arguments, v1::RoleSimOptions* rolesim,
                    const std::function<void(v1::Metric)>& set);
+void DeclareDrift(Arguments& arguments, v1::DriftRequest* request, bool* fail_on_alert);
 void DeclareSnapshot(Arguments& arguments, std::string* snapshot);
 
 // Reads a file of two columns whose first holds nodes of `database`, without its header.

@@ -4,7 +4,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
-#include "engine/query/suggestion.h"
+#include "engine/suggestion.h"
 #include "tools/shell/console.h"
 
 namespace roledb::shell {
@@ -53,8 +53,8 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
 const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
-    for (const auto group :
-         {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands, UpkeepCommands}) {
+    for (const auto group : {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands,
+                             DriftCommands, NightlyCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;

@@ -55,6 +55,7 @@ void SayChange(const v1::ChangeSummary& change) {
   facts.Add(change.late_events(), "event", " overruled by later ones");
   facts.Add(change.self_loops(), "self-loop");
   facts.Add(change.nodes_removed(), "node", " removed");
+  facts.Add(change.snapshots_taken(), "snapshot", " taken");
   Say(absl::StrCat(facts.Joined(), "; now ", Counted(change.nodes(), "node"), ", ",
                    Counted(change.edges(), "edge"), ", depth ", change.depth()));
 }

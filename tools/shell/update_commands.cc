@@ -88,6 +88,8 @@ class Ingest : public Command {
                    [=] { settings->set_directed(true); });
     arguments.Span("--window", "Expire edges unseen for this long, such as 28d; or none",
                    [=](int64_t seconds) { settings->set_window_seconds(seconds); });
+    arguments.Span("--snapshot-every", "Cut snapshots by event time, such as 1d; or none",
+                   [=](int64_t seconds) { settings->set_snapshot_every_seconds(seconds); });
     DeclareColumns(arguments, request_.mutable_input());
     DeclareSpelling(arguments, request_.mutable_input());
   }

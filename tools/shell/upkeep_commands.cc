@@ -47,9 +47,13 @@ class Stats : public Plain {
                    {"depth_fits", YesNo(reply.depth_fits())},
                    {"directed", YesNo(reply.directed())},
                    {"revision", Shown(reply.revision())},
-                   {"events", Shown(reply.events())}};
+                   {"events", Shown(reply.events())},
+                   {"snapshots", Shown(reply.snapshots())},
+                   {"roles", Shown(reply.roles())}};
     if (reply.window_seconds() != 0)
       facts.emplace_back("window_seconds", Shown(reply.window_seconds()));
+    if (reply.snapshot_every_seconds() != 0)
+      facts.emplace_back("snapshot_every_seconds", Shown(reply.snapshot_every_seconds()));
     if (reply.has_time_micros()) facts.emplace_back("time", report::IsoTime(reply.time_micros()));
     for (const auto& level : reply.levels()) {
       if (level.level() > reply.depth()) break;

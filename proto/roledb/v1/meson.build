@@ -1,6 +1,7 @@
 api_protos = files(
   'analysis.proto',
   'common.proto',
+  'drift.proto',
   'ingest.proto',
   'maintenance.proto',
   'query.proto',

@@ -1,6 +1,6 @@
 // Finds the name that a user most likely meant.
-#ifndef ROLEDB_ENGINE_QUERY_SUGGESTION_H_
-#define ROLEDB_ENGINE_QUERY_SUGGESTION_H_
+#ifndef ROLEDB_ENGINE_SUGGESTION_H_
+#define ROLEDB_ENGINE_SUGGESTION_H_
 
 #include <algorithm>
 #include <numeric>
@@ -59,4 +59,4 @@ class Suggestion {
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_QUERY_SUGGESTION_H_
+#endif  // ROLEDB_ENGINE_SUGGESTION_H_

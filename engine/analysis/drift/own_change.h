@@ -1,0 +1,72 @@
+// How much of a node's drift is its own doing, as opposed to inherited from its neighbours.
+//
+// On each level, the neighbours that it kept are taken to be unchanged, so they cancel. What is
+// left is the cheapest matching of the lost neighbours, as they were, with the gained ones, as they
+// are. `change` is the mean over the levels of that cost, made relative to the node's whole mass.
+//
+// Both ends of a changed edge have a claim on it, in proportion to change x its changed edges.
+// The score is change x ln(1 + the edges that a node can claim).
+
+#ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
+#define ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
+
+#include <array>
+#include <string>
+
+#include "engine/labels/labeled_graph.h"
+#include "engine/work.h"
+#include "storage/snapshot_rows.h"
+
+namespace roledb {
+
+struct OwnChange {
+  std::array<bool, 2> present = {};  // Before and after.
+  std::vector<std::string> lost;
+  std::vector<std::string> gained;
+  double score = 0;
+  // If others have most of the claim on its edges: the strongest of them with as many changed
+  // edges.
+  std::string blamed;
+
+  bool in_both() const { return present[0] && present[1]; }
+};
+
+// For the nodes that came, went, or gained or lost an edge.
+using OwnChanges = absl::flat_hash_map<std::string, OwnChange>;
+
+class ChangeScorer {
+ public:
+  enum When : size_t { kBefore, kAfter };
+
+  ChangeScorer(std::span<const storage::Flip> flips, int sides, int depth);
+
+  // Once for each of the two graphs, labelled to depth - 1 at least. It keeps no reference.
+  void See(const LabeledGraph& whole, When when);
+  absl::StatusOr<OwnChanges> Finish(Work& work) &&;
+
+ private:
+  struct Link {
+    size_t other;
+    int side;
+  };
+  struct Entry {
+    std::string name;
+    OwnChange result;
+    std::vector<Link> links;
+    // By When and level: a label made of the changed edges alone, and the node's whole mass.
+    std::array<std::vector<LabelId>, 2> parts;
+    std::array<std::vector<double>, 2> masses;
+    double change = 0;
+    double claim = 0;
+  };
+
+  void SeeLevel(const LabeledGraph& whole, When when, std::span<const NodeId> nodes, int level);
+
+  int depth_;
+  LabelStore labels_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_

@@ -1,0 +1,27 @@
+// The pages of a drift report. Each is one file that needs no network.
+
+#ifndef ROLEDB_TOOLS_REPORT_DRIFT_PAGE_H_
+#define ROLEDB_TOOLS_REPORT_DRIFT_PAGE_H_
+
+#include <string>
+#include <vector>
+
+#include "roledb/v1/drift.pb.h"
+
+namespace roledb::report {
+
+// `name` is the database's.
+std::string DriftPage(const v1::DriftReply& reply, const std::string& name);
+// For the night that has nothing to compare with.
+std::string FirstPage(const v1::Snapshot& snapshot, const std::string& name);
+
+struct IndexEntry {
+  std::string stem;  // Of the report's file name.
+  std::string page;  // The start of that file.
+};
+// Lists the reports in the order given, each with its summary.
+std::string IndexPage(const std::vector<IndexEntry>& reports, const std::string& name);
+
+}  // namespace roledb::report
+
+#endif  // ROLEDB_TOOLS_REPORT_DRIFT_PAGE_H_

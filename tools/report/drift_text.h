@@ -1,0 +1,32 @@
+// A drift reply in words and tables.
+
+#ifndef ROLEDB_TOOLS_REPORT_DRIFT_TEXT_H_
+#define ROLEDB_TOOLS_REPORT_DRIFT_TEXT_H_
+
+#include "roledb/v1/drift.pb.h"
+#include "tools/report/table.h"
+
+namespace roledb::report {
+
+// One or two sentences. They hold users' text, unescaped.
+std::string DriftSentence(const v1::DriftReply& reply);
+// The counts of edges and nodes.
+std::string DriftCounts(const v1::DriftReply& reply);
+absl::string_view VerdictText(v1::Verdict verdict);
+inline bool IsAlert(v1::Verdict verdict) { return verdict >= v1::VERDICT_UNUSUAL; }
+
+// The facts about one node, each a title and unescaped text.
+std::vector<std::pair<std::string, std::string>> DriftFacts(const v1::DriftReply& reply,
+                                                            const v1::DriftEntry& entry);
+// "a (12 edges), b (3 edges) and 5 more". Unescaped.
+std::string LoneNodes(const google::protobuf::RepeatedPtrField<v1::DriftReply::Lone>& nodes,
+                      size_t total);
+
+// The ranking alone, with a column for each field.
+absl::Status WriteDriftRows(const v1::DriftReply& reply, Table& table);
+// The whole report, for kAligned or kMarkdown.
+absl::Status WriteDriftText(const v1::DriftReply& reply, Style style, Output& output);
+
+}  // namespace roledb::report
+
+#endif  // ROLEDB_TOOLS_REPORT_DRIFT_TEXT_H_
