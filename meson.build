@@ -33,3 +33,6 @@ roledb_tool = executable('roledb', link_whole: shell_lib, link_with: [arguments_
 if get_option('tests')
   subdir('tests')
 endif
+if get_option('fuzz')
+  subdir('tests/fuzz')
+endif

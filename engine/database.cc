@@ -3,6 +3,7 @@
 #include <atomic>
 #include <exception>
 
+#include "engine/graph/updates.h"
 #include "engine/input/ingest.h"
 #include "engine/query/fits.h"
 #include "engine/query/queries.h"
@@ -11,6 +12,7 @@
 #include "engine/store/snapshots.h"
 #include "engine/upkeep/inspect.h"
 #include "engine/upkeep/refresh.h"
+#include "engine/upkeep/repair.h"
 
 namespace roledb {
 
@@ -157,9 +159,9 @@ absl::StatusOr<v1::RefreshReply> Database::Refresh(const v1::RefreshRequest& /*r
   });
 }
 
-absl::StatusOr<v1::VerifyReply> Database::Verify(const v1::VerifyRequest& /*request*/,
+absl::StatusOr<v1::VerifyReply> Database::Verify(const v1::VerifyRequest& request,
                                                  const CallOptions& options) {
-  return Call(options, [&](Work& work) { return VerifyFile(*state_, work); });
+  return Call(options, [&](Work& work) { return VerifyFile(*state_, request.repair(), work); });
 }
 
 absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*request*/,
@@ -184,6 +186,7 @@ absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*r
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
+ROLEDB_QUERY(Backup)
 ROLEDB_QUERY(CreateSnapshot)
 ROLEDB_QUERY(DeleteSnapshots)
 ROLEDB_QUERY(Distance)

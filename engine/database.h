@@ -116,6 +116,9 @@ class Database {
   absl::StatusOr<v1::CompactReply> Compact(const v1::CompactRequest& request,
                                            const CallOptions& options = {});
 
+  absl::StatusOr<v1::BackupReply> Backup(const v1::BackupRequest& request,
+                                         const CallOptions& options = {});
+
  private:
   class State;
   explicit Database(std::unique_ptr<State> state);

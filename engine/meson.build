@@ -55,6 +55,7 @@ engine_parts = {
     'store/sessions.cc',
     'store/snapshots.cc',
     'upkeep/refresh.cc',
+    'upkeep/repair.cc',
     'upkeep/stats.cc',
     'upkeep/verify.cc',
   ),

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <thread>
 
 #include "absl/strings/str_format.h"
 #include "engine/text.h"
@@ -84,6 +85,11 @@ absl::Status Work::ParallelFor(size_t count, absl::FunctionRef<void(size_t)> bod
     drain();
     return Check();
   }
+#ifdef __SANITIZE_THREAD__
+  // The sanitizer cannot see the synchronisation inside TBB.
+  for (std::jthread helper(drain); next < count && !Cancelled();) drain();
+  return Check();
+#endif
   std::call_once(arena_made_, [&] { arena_ = std::make_unique<Arena>(threads_); });
   arena_->execute([&] {
     // Isolation keeps a thread that waits here from starting an outer task on top of this one.

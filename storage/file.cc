@@ -125,7 +125,18 @@ absl::Status File::Read(Body body) {
 }
 
 absl::Status File::Write(const KeepWaiting& keep_waiting, Body body) {
-  return WithTurn(keep_waiting, [&] { return Transaction("BEGIN IMMEDIATE", body); });
+  held_log_bytes_ = 0;
+  return WithTurn(keep_waiting, [&] {
+    RETURN_IF_ERROR(Transaction("BEGIN IMMEDIATE", body));
+    // Readers that overlap keep SQLite from ever starting the log again, so we wait for a gap,
+    // though only each time that the log has doubled.
+    const int64_t size = location_.in_memory ? 0 : SizeOrZero(location_.path + "-wal");
+    if (size < log_bytes_tried_) log_bytes_tried_ = 0;
+    if (size > 2 * std::max(kLogBytesKept, log_bytes_tried_) && EmptyLog().ok()) {
+      held_log_bytes_ = log_bytes_tried_ = SizeOrZero(location_.path + "-wal");
+    }
+    return absl::OkStatus();
+  });
 }
 
 absl::Status File::Transaction(const char* begin, Body body) {
@@ -146,12 +157,16 @@ absl::Status File::WithTurn(const KeepWaiting& keep_waiting, Body body) {
 absl::Status File::Compact(const KeepWaiting& keep_waiting) {
   return WithTurn(keep_waiting, [&] {
     RETURN_IF_ERROR(sql().Script("VACUUM"));
-    // A reader may be in the way; the next checkpoint then shrinks the file.
-    sqlite3_busy_timeout(sql().handle(), 1000);
-    absl::Status status = sql().Script("PRAGMA wal_checkpoint(TRUNCATE)");
-    sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
-    return status;
+    return EmptyLog();
   });
+}
+
+// A reader may be in the way; a later checkpoint then does it.
+absl::Status File::EmptyLog() {
+  sqlite3_busy_timeout(sql().handle(), 1000);
+  absl::Status status = sql().Script("PRAGMA wal_checkpoint(TRUNCATE)");
+  sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
+  return status;
 }
 
 absl::StatusOr<FileSizes> File::Sizes() {

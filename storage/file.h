@@ -45,6 +45,11 @@ class File {
   // Waits for the turn to write, runs `body`, and commits unless it fails.
   absl::Status Write(const KeepWaiting& keep_waiting, Body body);
 
+  // The same without a transaction.
+  absl::Status WithTurn(const KeepWaiting& keep_waiting, Body body);
+  // The size of the log if the last Write found it large and held by a reader, and otherwise 0.
+  int64_t held_log_bytes() const { return held_log_bytes_; }
+
   // Rewrites the file without its free space and empties the log.
   absl::Status Compact(const KeepWaiting& keep_waiting);
   absl::StatusOr<FileSizes> Sizes();
@@ -59,11 +64,13 @@ class File {
   File() = default;
   absl::Status Prepare(Access access, Migrations migrations);
   absl::Status Transaction(const char* begin, Body body);
-  absl::Status WithTurn(const KeepWaiting& keep_waiting, Body body);
+  absl::Status EmptyLog();
 
   Location location_;
   std::unique_ptr<Connection> connection_;
   WriteLock lock_;
+  int64_t held_log_bytes_ = 0;
+  int64_t log_bytes_tried_ = 0;
   // Set for a file that we may not write and that has no log: its state when we opened it.
   std::optional<std::string> frozen_;
 };

@@ -74,33 +74,18 @@ absl::StatusOr<std::optional<HeldLabel>> LabelOfNode(Connection& sql, absl::stri
   return held;
 }
 
-absl::StatusOr<std::vector<std::string>> NodesWithLabel(Connection& sql, int level,
-                                                        HeldLabel held) {
-  std::vector<std::string> names;
-  RETURN_IF_ERROR(
-      sql.Query("SELECT name, checksum FROM node_labels INDEXED BY node_labels_by_mass "
-                "LEFT JOIN nodes ON id = node WHERE level = ? AND mass = ? AND label = ?",
-                {level, held.mass, held.label}, [&](const Row& row) {
-                  return CheckHeld(sql, names.emplace_back(row.Bytes(0)), level, held, row.Int(1));
-                }));
-  if (names.empty()) return sql.Damaged(absl::StrCat("no node holds label ", held.label));
-  return names;
-}
-
-absl::Status ScanByMass(Connection& sql, int level, HeldLabel after, bool up, int64_t limit,
-                        Visitor<HeldLabel> visit) {
-  return sql.Query(up ? "SELECT label, mass FROM node_labels WHERE level = ? "
-                        "AND (mass, label) > (?, ?) ORDER BY mass, label LIMIT ?"
-                      : "SELECT label, mass FROM node_labels WHERE level = ? "
-                        "AND (mass, label) < (?, ?) ORDER BY mass DESC, label DESC LIMIT ?",
-                   {level, after.mass, after.label, limit}, [&](const Row& row) {
-                     const HeldLabel held = {row.Int(0), row.Int(1)};
-                     if (up ? held.mass < after.mass : held.mass > after.mass || held.mass < 0) {
-                       return sql.Damaged("the index on mass is out of order");
-                     }
-                     after = held;
-                     return visit(held);
-                   });
+absl::StatusOr<std::string> NameOfHolder(Connection& sql, const NodeLabelRow& row) {
+  std::string name;
+  int64_t checksum = 0;
+  RETURN_IF_ERROR(sql.Query(
+      "SELECT name, checksum FROM nodes JOIN node_labels ON node = id WHERE id = ? AND level = ?",
+      {row.node, row.level}, [&](const Row& found) {
+        name = std::string(found.Bytes(0));
+        checksum = found.Int(1);
+        return absl::OkStatus();
+      }));
+  RETURN_IF_ERROR(CheckHeld(sql, name, row.level, row.held, checksum));
+  return name;
 }
 
 LabelWriter::LabelWriter(Connection& sql)
@@ -132,6 +117,7 @@ absl::Status LabelWriter::DeleteNode(int64_t node) {
 }
 
 absl::Status LabelWriter::DeleteLevelsFrom(int64_t level) {
+  RETURN_IF_ERROR(sql_.Run("DELETE FROM mass_buckets WHERE level >= ?", {level}));
   return sql_.Run("DELETE FROM node_labels WHERE level >= ?", {level});
 }
 

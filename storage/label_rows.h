@@ -43,10 +43,7 @@ absl::Status ScanNodeLabels(Connection& sql, absl::FunctionRef<absl::string_view
 // Nothing if there is no such node.
 absl::StatusOr<std::optional<HeldLabel>> LabelOfNode(Connection& sql, absl::string_view name,
                                                      int level);
-absl::StatusOr<std::vector<std::string>> NodesWithLabel(Connection& sql, int level, HeldLabel held);
-// The labels of up to `limit` nodes, in order of mass and label, going up or down from `after`.
-absl::Status ScanByMass(Connection& sql, int level, HeldLabel after, bool up, int64_t limit,
-                        Visitor<HeldLabel> visit);
+absl::StatusOr<std::string> NameOfHolder(Connection& sql, const NodeLabelRow& row);
 
 // Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
 class LabelWriter {

@@ -4,9 +4,11 @@ storage_lib = static_library(
   files(
     'blocks.cc',
     'connection.cc',
+    'copy.cc',
     'file.cc',
     'graph_rows.cc',
     'label_rows.cc',
+    'mass_buckets.cc',
     'meta.cc',
     'packed_row.cc',
     'schema.cc',

@@ -27,37 +27,49 @@ constexpr std::array kMetaFields = {
 };
 
 int64_t MetaChecksum(const Meta& meta) {
-  std::vector<int64_t> numbers = meta.labels_by_level;
+  std::vector<int64_t> numbers;
   for (const auto& [name, field] : kMetaFields) numbers.push_back(meta.*field);
   return static_cast<int64_t>(Hash(numbers));
 }
 
-}  // namespace
-
-absl::StatusOr<Meta> ReadMeta(Connection& sql, bool checked) {
+absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& levels_checksum) {
   Meta meta;
   std::optional<int64_t> checksum;
-  bool empty = true;
   RETURN_IF_ERROR(sql.Query("SELECT name, value FROM meta", {}, [&](const Row& row) {
-    empty = false;
     const absl::string_view wanted = row.Bytes(0);
     if (wanted == "checksum") checksum = row.Int(1);
+    if (wanted == "levels_checksum") levels_checksum = row.Int(1);
     for (const auto& [name, field] : kMetaFields) {
       if (name == wanted) meta.*field = row.OptionalInt(1).value_or(kUnset);
     }
     return absl::OkStatus();
   }));
-  std::vector<int64_t> levels;
+  if (checksum == MetaChecksum(meta)) return meta;
+  // A new file has no row at all.
+  ASSIGN_OR_RETURN(const auto used, sql.Int("SELECT 1 FROM meta UNION ALL SELECT 1 FROM levels "
+                                            "UNION ALL SELECT 1 FROM nodes LIMIT 1"));
+  if (used) return sql.Damaged("its settings fail their checksum");
+  return Meta();
+}
+
+}  // namespace
+
+absl::StatusOr<Meta> ReadSettings(Connection& sql) {
+  std::optional<int64_t> levels_checksum;
+  return ReadMetaRows(sql, levels_checksum);
+}
+
+absl::StatusOr<Meta> ReadMeta(Connection& sql) {
+  std::optional<int64_t> checksum;
+  ASSIGN_OR_RETURN(Meta meta, ReadMetaRows(sql, checksum));
+  if (meta.revision == 0) return meta;
+  meta.labels_by_level.clear();
   RETURN_IF_ERROR(sql.Query("SELECT labels FROM levels ORDER BY level", {}, [&](const Row& row) {
-    levels.push_back(row.Int(0));
+    meta.labels_by_level.push_back(row.Int(0));
     return absl::OkStatus();
   }));
-  if (empty && levels.empty()) return meta;
-  meta.labels_by_level = std::move(levels);
-  if (checked && checksum != MetaChecksum(meta)) {
-    return sql.Damaged("its settings fail their checksum");
-  }
-  return meta;
+  if (checksum == static_cast<int64_t>(Hash(meta.labels_by_level))) return meta;
+  return sql.Damaged("its counts of labels fail their checksum");
 }
 
 absl::Status WriteMeta(Connection& sql, const Meta& meta) {
@@ -66,6 +78,8 @@ absl::Status WriteMeta(Connection& sql, const Meta& meta) {
     RETURN_IF_ERROR(sql.Run(kSet, {name, IfSet(meta.*field)}));
   }
   RETURN_IF_ERROR(sql.Run(kSet, {absl::string_view("checksum"), MetaChecksum(meta)}));
+  RETURN_IF_ERROR(
+      sql.Run(kSet, {absl::string_view("levels_checksum"), Hash(meta.labels_by_level)}));
   RETURN_IF_ERROR(sql.Run("DELETE FROM levels"));
   int level = 0;
   for (const int64_t labels : meta.labels_by_level) {

@@ -1,4 +1,4 @@
-// The settings and counters of a database: the `meta` and `levels` tables, under one checksum.
+// The settings and counters of a database: the `meta` and `levels` tables, each under a checksum.
 #ifndef ROLEDB_STORAGE_META_H_
 #define ROLEDB_STORAGE_META_H_
 
@@ -38,8 +38,9 @@ struct Meta {
   bool operator==(const Meta&) const = default;
 };
 
-// With `checked` false, takes the rows as they are.
-absl::StatusOr<Meta> ReadMeta(Connection& sql, bool checked = true);
+absl::StatusOr<Meta> ReadMeta(Connection& sql);
+// Without labels_by_level, which can be derived.
+absl::StatusOr<Meta> ReadSettings(Connection& sql);
 absl::Status WriteMeta(Connection& sql, const Meta& meta);
 
 }  // namespace roledb::storage

@@ -30,6 +30,7 @@ CREATE TABLE labels(id INTEGER PRIMARY KEY, level INTEGER, mass INTEGER, checksu
 CREATE TABLE node_labels(node INTEGER, level INTEGER, label INTEGER, mass INTEGER, checksum INTEGER,
   PRIMARY KEY(node, level)) WITHOUT ROWID;
 CREATE INDEX node_labels_by_mass ON node_labels(level, mass, label);
+CREATE TABLE mass_buckets(level INTEGER PRIMARY KEY, checksum INTEGER, sums BLOB);
 CREATE TABLE blocks(id INTEGER PRIMARY KEY AUTOINCREMENT, level INTEGER, first_slot INTEGER,
   bytes INTEGER, checksum INTEGER, labels BLOB, UNIQUE(level, first_slot));
 CREATE TABLE block_cells(block INTEGER PRIMARY KEY, checksum INTEGER, cells BLOB);

@@ -1,23 +1,88 @@
 #include "storage/side_rows.h"
 
+#include <array>
+
 #include "storage/checksum.h"
 
 namespace roledb::storage {
 
+namespace {
+
+struct SideTable {
+  const char* select;
+  const char* loss;
+  bool (*sound)(const Row&);
+  absl::Status (*put)(Connection&, const Row&);
+};
+
+int64_t AttributeChecksum(const AttributeRow& row) {
+  return Checksum({row.node, Checksum({}, row.name)}, row.value);
+}
+int64_t ModelChecksum(absl::string_view name, absl::string_view model) {
+  return Checksum({Checksum({}, name)}, model);
+}
+
+constexpr std::array kSideTables = {
+    SideTable{"SELECT node, name, value, checksum FROM node_attributes",
+              "damaged attributes of nodes",
+              [](const Row& row) {
+                return row.Int(3) == AttributeChecksum({row.Int(0), row.Bytes(1), row.Bytes(2)});
+              },
+              [](Connection& to, const Row& row) {
+                return PutAttribute(to, {row.Int(0), row.Bytes(1), row.Bytes(2)});
+              }},
+    SideTable{"SELECT id, path, position, checksum FROM sources",
+              "damaged positions in logs, which will be read from their start",
+              [](const Row& row) { return row.Int(3) == Checksum({}, row.Bytes(2)); },
+              [](Connection& to, const Row& row) {
+                SourceRow source = {row.Int(0), std::string(row.Bytes(2))};
+                return PutSource(to, row.Bytes(1), source);
+              }},
+    SideTable{
+        "SELECT kind, name, model, checksum FROM models", "damaged roles or embeddings",
+        [](const Row& row) { return row.Int(3) == ModelChecksum(row.Bytes(1), row.Bytes(2)); },
+        [](Connection& to, const Row& row) {
+          return PutModel(to, row.Bytes(0), row.Bytes(1), row.Bytes(2));
+        }},
+};
+
+}  // namespace
+
+absl::Status CheckSideRows(Connection& sql) {
+  for (const SideTable& table : kSideTables) {
+    RETURN_IF_ERROR(sql.Query(table.select, {}, [&](const Row& row) {
+      return table.sound(row) ? absl::OkStatus() : sql.Damaged(absl::StrCat("it has ", table.loss));
+    }));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<std::string>> CopySoundSideRows(Connection& from, Connection& to) {
+  std::vector<std::string> losses;
+  for (const SideTable& table : kSideTables) {
+    bool lost = false;
+    const absl::Status status = from.Query(table.select, {}, [&](const Row& row) {
+      lost |= !table.sound(row);
+      return table.sound(row) ? table.put(to, row) : absl::OkStatus();
+    });
+    if (!status.ok() && !absl::IsDataLoss(status)) return status;
+    if (lost || !status.ok()) losses.emplace_back(table.loss);
+  }
+  return losses;
+}
+
 absl::Status ScanAttributes(Connection& sql, Visitor<AttributeRow> visit) {
-  return sql.Query(
-      "SELECT node, name, value, checksum FROM node_attributes", {}, [&](const Row& row) {
-        const AttributeRow found = {row.Int(0), row.Bytes(1), row.Bytes(2)};
-        if (row.Int(3) == Checksum({found.node, Checksum({}, found.name)}, found.value))
-          return visit(found);
-        return sql.Damaged("an attribute fails its checksum");
-      });
+  return sql.Query("SELECT node, name, value, checksum FROM node_attributes", {},
+                   [&](const Row& row) {
+                     const AttributeRow found = {row.Int(0), row.Bytes(1), row.Bytes(2)};
+                     if (row.Int(3) == AttributeChecksum(found)) return visit(found);
+                     return sql.Damaged("an attribute fails its checksum");
+                   });
 }
 
 absl::Status PutAttribute(Connection& sql, const AttributeRow& row) {
-  return sql.Run(
-      "REPLACE INTO node_attributes VALUES (?, ?, ?, ?)",
-      {row.node, row.name, row.value, Checksum({row.node, Checksum({}, row.name)}, row.value)});
+  return sql.Run("REPLACE INTO node_attributes VALUES (?, ?, ?, ?)",
+                 {row.node, row.name, row.value, AttributeChecksum(row)});
 }
 
 absl::Status DeleteAttributes(Connection& sql, int64_t node) {
@@ -51,20 +116,20 @@ absl::Status DeleteSources(Connection& sql, int64_t first, int64_t last) {
 absl::StatusOr<std::optional<std::string>> ReadModel(Connection& sql, absl::string_view kind,
                                                      absl::string_view name) {
   std::optional<std::string> model;
-  RETURN_IF_ERROR(sql.Query(
-      "SELECT checksum, model FROM models WHERE kind = ? AND name = ?", {kind, name},
-      [&](const Row& row) {
-        if (row.Int(0) == Checksum({Checksum({}, name)}, model.emplace(row.Bytes(1))))
-          return absl::OkStatus();
-        return sql.Damaged(absl::StrCat("the checksum of the stored ", kind, " is wrong"));
-      }));
+  RETURN_IF_ERROR(sql.Query("SELECT checksum, model FROM models WHERE kind = ? AND name = ?",
+                            {kind, name}, [&](const Row& row) {
+                              if (row.Int(0) == ModelChecksum(name, model.emplace(row.Bytes(1))))
+                                return absl::OkStatus();
+                              return sql.Damaged(
+                                  absl::StrCat("the checksum of the stored ", kind, " is wrong"));
+                            }));
   return model;
 }
 
 absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view name,
                       absl::string_view model) {
   return sql.Run("REPLACE INTO models VALUES (?, ?, ?, ?)",
-                 {kind, name, Checksum({Checksum({}, name)}, model), Blob{model}});
+                 {kind, name, ModelChecksum(name, model), Blob{model}});
 }
 
 }  // namespace roledb::storage

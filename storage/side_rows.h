@@ -39,6 +39,11 @@ absl::StatusOr<std::optional<std::string>> ReadModel(Connection& sql, absl::stri
 absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view name,
                       absl::string_view model);
 
+// DATA_LOSS if a row of the three tables fails its checksum.
+absl::Status CheckSideRows(Connection& sql);
+// Returns a description of each kind of row that it had to leave out.
+absl::StatusOr<std::vector<std::string>> CopySoundSideRows(Connection& from, Connection& to);
+
 }  // namespace roledb::storage
 
 #endif  // ROLEDB_STORAGE_SIDE_ROWS_H_

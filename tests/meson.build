@@ -13,6 +13,7 @@ test_base = static_library(
 unit_tests = executable(
   'roledb_tests',
   files(
+    'engine/concurrency_test.cc',
     'engine/database_test.cc',
     'engine/distance/kernel_test.cc',
     'engine/labels/stable_depth_test.cc',
@@ -23,7 +24,11 @@ unit_tests = executable(
     'engine/query/drift_test.cc',
     'engine/query/nearest_test.cc',
     'engine/upkeep/refresh_test.cc',
+    'storage/damage_test.cc',
+    'storage/fault_test.cc',
+    'storage/migration_test.cc',
     'storage/packed_row_test.cc',
+    'support/fault_vfs.cc',
     'support/fixtures.cc',
   ),
   dependencies: [engine_dep, doctest_dep],

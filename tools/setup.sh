@@ -6,7 +6,7 @@ build_packages=(
   libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 bench_packages=(liblemon-dev python3-dev python3-venv sqlite3 time)
-check_packages=(clang-tidy doctest-dev git logrotate zstd)
+check_packages=(clang clang-tidy doctest-dev git libclang-rt-dev logrotate zstd)
 venv=$root/build/venv
 
 # Installs those of the named Debian packages that are missing, through sudo unless we are root.
@@ -32,6 +32,17 @@ install_packages() {
 install_python() {
   [[ -x $venv/bin/pip ]] || PATH=/usr/bin:$PATH python3 -m venv "$venv"
   "$venv/bin/pip" install --quiet -r "$root/$1"
+}
+
+install_check_tools() {
+  install_packages "${build_packages[@]}" "${bench_packages[@]}" "${check_packages[@]}"
+  install_python tests/requirements.txt
+  # Ubuntu has Chromium only as a snap, so there Playwright fetches its own.
+  if grep -q '^ID=debian' /etc/os-release; then
+    install_packages chromium
+  elif ! command -v chromium >/dev/null; then
+    "$venv/bin/playwright" install --with-deps chromium
+  fi
 }
 
 # Configures build/ with the given Meson options and builds it.

@@ -53,6 +53,12 @@ class Times {
     return keys;
   }
 
+  std::vector<Key> Keys() const {
+    std::vector<Key> keys;
+    for (const auto& [key, time] : times_) keys.push_back(key);
+    return keys;
+  }
+
   bool empty() const { return times_.empty(); }
 
  private:

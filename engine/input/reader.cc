@@ -2,10 +2,10 @@
 
 #include "absl/strings/match.h"
 #include "absl/time/clock.h"
+#include "engine/graph/updates.h"
 #include "engine/input/formats/detect.h"
 #include "engine/input/formats/document.h"
 #include "engine/input/layout.h"
-#include "engine/store/commit.h"
 #include "engine/text.h"
 
 namespace roledb {

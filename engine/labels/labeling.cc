@@ -81,6 +81,7 @@ std::vector<NodeId> Labeling::Frontier(const Graph& graph, std::span<const NodeI
 bool Labeling::Relabel(const Graph& graph, std::span<const NodeId> nodes, int level,
                        LabelChange& change) {
   std::vector<NodeId>& moved = change.moved.emplace_back();
+  std::vector<LabelChange::Former>& former = change.former.emplace_back();
   Label content;
   for (const NodeId node : nodes) {
     LabelId label = kNoLabel;
@@ -90,7 +91,9 @@ bool Labeling::Relabel(const Graph& graph, std::span<const NodeId> nodes, int le
       label = store_.Intern(content);
       if (store_.next_key() != next_key) change.created.push_back(label);
     }
-    if (label == labels_[level][node]) continue;
+    const LabelId old = labels_[level][node];
+    if (label == old) continue;
+    if (old != kNoLabel) former.push_back({node, store_[old].key, store_[old].mass});
     Assign(node, level, label);
     if (label != kNoLabel) moved.push_back(node);
   }

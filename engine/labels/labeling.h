@@ -22,6 +22,13 @@ inline constexpr int kDeepestLevel = 128;
 using DepthSetting = std::optional<int64_t>;
 
 struct LabelChange {
+  struct Former {
+    NodeId node;
+    int64_t key;
+    Mass mass;
+  };
+  // By level: the labels that moved and removed nodes had.
+  std::vector<std::vector<Former>> former;
   std::vector<std::vector<NodeId>> moved;  // By level: the nodes that have a new label.
   std::vector<LabelId> created;            // Children first.
   std::vector<int64_t> erased_keys;

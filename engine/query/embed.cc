@@ -1,5 +1,6 @@
 // Embed.
 
+#include <cmath>
 #include <numeric>
 
 #include "engine/analysis/scaling.h"
@@ -42,7 +43,7 @@ class Embedder {
     }
     RETURN_IF_ERROR(all.status());
     const std::vector<double> weights = all->Weights();
-    ASSIGN_OR_RETURN(Scaling scaling, Scale(std::move(all->distances), weights, dimensions, work_));
+    ASSIGN_OR_RETURN(Scaling scaling, Fit(std::move(all->distances), weights, dimensions));
     Name(all->nodes, all->of_rank);
     Keep(scaling);
     if (request.has_save_as())
@@ -66,8 +67,7 @@ class Embedder {
         NameDepthThatFits(admit(scene_.depth()), "a landmark's row", scene_.depth(), admit));
     const Points anchors = space_.Of(scene_.whole(), nodes);
     ASSIGN_OR_RETURN(Square distances, space_.Among(anchors, work_));
-    ASSIGN_OR_RETURN(const Scaling scaling,
-                     Scale(std::move(distances), sample.weights, dimensions, work_));
+    ASSIGN_OR_RETURN(const Scaling scaling, Fit(std::move(distances), sample.weights, dimensions));
     Keep(scaling);
     *out_.fit.mutable_anchors() = space_.Pack(anchors);
     out_.fit.set_approximate(true);
@@ -110,8 +110,9 @@ class Embedder {
         const double* pull = fit.pull().data() + some[i] * dimensions;
         for (size_t j = 0; j < others.size(); ++j) {
           const double distance = cells[i * others.size() + j];
+          const double squared = fit.square_root() ? distance : distance * distance;
           for (size_t k = 0; k < dimensions; ++k)
-            out_.coordinates[others[j] * dimensions + k] += pull[k] * distance * distance;
+            out_.coordinates[others[j] * dimensions + k] += pull[k] * squared;
         }
       }
     }
@@ -119,6 +120,14 @@ class Embedder {
   }
 
  private:
+  absl::StatusOr<Scaling> Fit(Square distances, std::span<const double> weights,
+                              size_t dimensions) {
+    for (size_t i = 0; out_.fit.square_root() && i < distances.size(); ++i) {
+      for (double& cell : distances[i]) cell = std::sqrt(cell);
+    }
+    return Scale(std::move(distances), weights, dimensions, work_);
+  }
+
   void Name(std::span<const NodeId> nodes, std::vector<uint32_t> of_rank) {
     for (const NodeId node : nodes) out_.nodes.push_back(scene_.whole().graph.names()[node]);
     out_.of_rank = std::move(of_rank);
@@ -153,9 +162,10 @@ absl::Status CheckEmbedRequest(const v1::EmbedRequest& request) {
     return absl::InvalidArgumentError(
         "RoleSim depends on the whole graph, so it has no landmarks and cannot be saved");
   }
-  if (request.has_use() && (request.depth().choice_case() != v1::Depth::CHOICE_NOT_SET ||
-                            request.metric() != v1::METRIC_UNSPECIFIED ||
-                            request.dimensions() != 0 || request.has_landmarks())) {
+  if (request.has_use() &&
+      (request.depth().choice_case() != v1::Depth::CHOICE_NOT_SET ||
+       request.metric() != v1::METRIC_UNSPECIFIED || request.dimensions() != 0 ||
+       request.square_root() || request.has_landmarks())) {
     return absl::InvalidArgumentError(
         "a saved embedding has its own depth, metric, dimensions and landmarks");
   }
@@ -167,6 +177,7 @@ absl::Status EmbedGraph(Session& session, const v1::EmbedRequest& request, Work&
   v1::Metric metric =
       request.metric() == v1::METRIC_UNSPECIFIED ? v1::METRIC_AUTOMORPHIC : request.metric();
   v1::Depth depth = request.depth();
+  out.fit.set_square_root(request.square_root());
   if (request.has_use()) {
     ASSIGN_OR_RETURN(out.fit, ReadEmbedding(session, request.use()));
     metric = static_cast<v1::Metric>(out.fit.metric());
@@ -203,6 +214,7 @@ absl::Status Perform(Sessions& sessions, const v1::EmbedRequest& request, Work& 
   reply->set_nodes(out.nodes.size());
   *reply->mutable_explained() = fit.explained();
   if (fit.has_negative_share()) reply->set_negative_share(fit.negative_share());
+  reply->set_square_root(fit.square_root());
   reply->set_approximate(fit.approximate());
   const auto spanned = std::count_if(fit.explained().begin(), fit.explained().end(),
                                      [](double share) { return share > 0; });

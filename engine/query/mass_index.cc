@@ -9,34 +9,9 @@ namespace {
 
 constexpr ptrdiff_t kIndexPage = 128;
 
-class StoredIndex : public MassIndex {
- public:
-  StoredIndex(storage::Connection& sql, LabelStore& labels, int level)
-      : sql_(sql), labels_(labels), level_(level) {}
-
-  // A page may end among the holders of a label. The next one skips the rest, so a popular label
-  // costs no more than a page.
-  absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) override {
-    std::vector<Candidate> page;
-    RETURN_IF_ERROR(storage::ScanByMass(
-        sql_, level_, {key, mass}, up, kIndexPage, [&](const storage::HeldLabel& held) {
-          const LabelId label = labels_.Refer(held.label, level_, held.mass);
-          if (labels_[label].mass != held.mass || (held.label == key) ||
-              (label != kEmptyLabel && labels_[label].level != level_)) {
-            return sql_.Damaged("the index on mass disagrees with the labels");
-          }
-          if (page.empty() || page.back().label != label) page.push_back({label, 0});
-          ++page.back().nodes;
-          return absl::OkStatus();
-        }));
-    return page;
-  }
-
- private:
-  storage::Connection& sql_;
-  LabelStore& labels_;
-  int level_;
-};
+std::pair<Mass, int64_t> PlaceOf(const storage::NodeLabelRow& row) {
+  return {row.held.mass, row.held.label};
+}
 
 class MemoryIndex : public MassIndex {
  public:
@@ -73,9 +48,45 @@ class MemoryIndex : public MassIndex {
 
 }  // namespace
 
-std::unique_ptr<MassIndex> StoredMassIndex(storage::Connection& sql, LabelStore& labels,
-                                           int level) {
-  return std::make_unique<StoredIndex>(sql, labels, level);
+absl::StatusOr<std::span<const storage::NodeLabelRow>> StoredMassIndex::Bucket(int64_t bucket) {
+  if (!buckets_.contains(bucket)) {
+    ASSIGN_OR_RETURN(auto rows, storage::ReadBucket(sql_, level_, *sums_, bucket));
+    buckets_[bucket] = std::move(rows);
+  }
+  return std::span<const storage::NodeLabelRow>(buckets_[bucket]);
+}
+
+absl::StatusOr<std::vector<Candidate>> StoredMassIndex::Next(Mass mass, int64_t key, bool up) {
+  if (!sums_) {
+    ASSIGN_OR_RETURN(sums_, storage::ReadBucketSums(sql_, level_));
+  }
+  const std::pair from(mass, key);
+  std::vector<Candidate> page;
+  auto next = up ? sums_->lower_bound(storage::BucketOf(mass))
+                 : sums_->upper_bound(storage::BucketOf(mass));
+  while (page.empty() && next != (up ? sums_->end() : sums_->begin())) {
+    ASSIGN_OR_RETURN(const auto rows, Bucket((up ? next++ : --next)->first));
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const storage::NodeLabelRow& row = rows[up ? i : rows.size() - 1 - i];
+      if (up ? PlaceOf(row) <= from : PlaceOf(row) >= from) continue;
+      const LabelId label = labels_.Refer(row.held.label, level_, row.held.mass);
+      if (page.empty() || page.back().label != label) page.push_back({label, 0});
+      ++page.back().nodes;
+    }
+  }
+  return page;
+}
+
+absl::StatusOr<std::vector<std::string>> StoredMassIndex::HoldersOf(LabelId label) {
+  const std::pair place(labels_[label].mass, labels_[label].key);
+  ASSIGN_OR_RETURN(const auto rows, Bucket(storage::BucketOf(place.first)));
+  std::vector<std::string> names;
+  for (auto row = std::partition_point(rows.begin(), rows.end(),
+                                       [&](const auto& other) { return PlaceOf(other) < place; });
+       row != rows.end() && PlaceOf(*row) == place; ++row) {
+    ASSIGN_OR_RETURN(names.emplace_back(), storage::NameOfHolder(sql_, *row));
+  }
+  return names;
 }
 
 std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level) {

@@ -38,7 +38,7 @@ class AllSearches {
       }
       return absl::OkStatus();
     }
-    index_ = scene_.IndexByMass(scene_.depth());
+    index_ = &scene_.IndexByMass(scene_.depth());
     return Explain(Admit(scene_.depth()));
   }
 
@@ -64,10 +64,10 @@ class AllSearches {
  private:
   // The heaviest label has the hardest search.
   absl::Status Admit(int level) {
-    const std::unique_ptr<MassIndex> index = scene_.IndexByMass(level);
-    ASSIGN_OR_RETURN(const auto heaviest, index->Next(kMaxMass, INT64_MAX, false));
+    MassIndex& index = scene_.IndexByMass(level);
+    ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, INT64_MAX, false));
     if (heaviest.empty()) return absl::OkStatus();
-    return AdmitNearest(scene_.source(), level, *index, heaviest[0].label, work_);
+    return AdmitNearest(scene_.source(), level, index, heaviest[0].label, work_);
   }
 
   absl::Status Explain(const absl::Status& status) {
@@ -81,7 +81,7 @@ class AllSearches {
   Work& work_;
   std::optional<WholeTable> table_;
   std::vector<Candidate> all_;
-  std::unique_ptr<MassIndex> index_;
+  MassIndex* index_ = nullptr;
 };
 
 absl::Status SendNearest(const ScenePair& scenes, const v1::NearestRequest& request, Work& work,
@@ -91,11 +91,11 @@ absl::Status SendNearest(const ScenePair& scenes, const v1::NearestRequest& requ
   ASSIGN_OR_RETURN(query.label, scenes.CarryNode(request.node(), scene.depth()));
   query.own_node = scenes.same();
   const auto found =
-      FindNearest(scene.source(), scene.depth(), *scene.IndexByMass(scene.depth()), query, work);
+      FindNearest(scene.source(), scene.depth(), scene.IndexByMass(scene.depth()), query, work);
   RETURN_IF_ERROR(NameDepthThatFits(
       found.status(), "the search", scene.depth(), [&](int level) -> absl::Status {
         ASSIGN_OR_RETURN(const LabelId label, scenes.CarryNode(request.node(), level));
-        return AdmitNearest(scene.source(), level, *scene.IndexByMass(level), label, work);
+        return AdmitNearest(scene.source(), level, scene.IndexByMass(level), label, work);
       }));
   ASSIGN_OR_RETURN(const auto nodes,
                    NearestNodes(scene, found->labels, query, scenes.same() ? request.node() : ""));

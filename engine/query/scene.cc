@@ -110,17 +110,20 @@ absl::StatusOr<std::vector<std::string>> Scene::NodesOf(LabelId label, size_t li
     }
     return names;
   }
-  ASSIGN_OR_RETURN(names, storage::NodesWithLabel(session_->sql(), depth_,
-                                                  {labels()[label].key, labels()[label].mass}));
+  ASSIGN_OR_RETURN(names, static_cast<StoredMassIndex&>(IndexByMass(depth_)).HoldersOf(label));
   const auto end = names.begin() + static_cast<ptrdiff_t>(std::min(limit, names.size()));
   std::partial_sort(names.begin(), end, names.end(), NodeIdLess);
   names.erase(end, names.end());
   return names;
 }
 
-std::unique_ptr<MassIndex> Scene::IndexByMass(int level) const {
-  if (whole_ != nullptr) return MemoryMassIndex(*whole_, level);
-  return StoredMassIndex(session_->sql(), labels(), level);
+MassIndex& Scene::IndexByMass(int level) {
+  std::unique_ptr<MassIndex>& index = indexes_[level];
+  if (index == nullptr) {
+    index = whole_ != nullptr ? MemoryMassIndex(*whole_, level)
+                              : std::make_unique<StoredMassIndex>(session_->sql(), labels(), level);
+  }
+  return *index;
 }
 
 const Classes& Scene::classes() {

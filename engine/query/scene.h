@@ -36,10 +36,10 @@ class Scene {
 
   // NOT_FOUND, with a suggestion, for an unknown node.
   absl::StatusOr<LabelId> LabelOf(const std::string& node, int level) const;
-  // The first `limit` holders, in id order, of a label on the scene's depth.
+  // The first `limit` holders, in id order, of a label from the index of the scene's depth.
   absl::StatusOr<std::vector<std::string>> NodesOf(LabelId label, size_t limit);
   // With Scope::kWhole, the index may be used from several threads.
-  std::unique_ptr<MassIndex> IndexByMass(int level) const;
+  MassIndex& IndexByMass(int level);
 
   // These need Scope::kWhole.
   const LabeledGraph& whole() const { return *whole_; }
@@ -55,6 +55,7 @@ class Scene {
   int depth_ = 0;
   LabeledGraph* whole_ = nullptr;
   std::optional<Classes> classes_;
+  std::map<int, std::unique_ptr<MassIndex>> indexes_;
 };
 
 }  // namespace roledb

@@ -11,6 +11,7 @@
 #include "storage/blocks.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
+#include "storage/mass_buckets.h"
 #include "storage/side_rows.h"
 
 namespace roledb {
@@ -59,6 +60,25 @@ absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
   return rows.Finish();
 }
 
+absl::Status SaveBucketSums(storage::Connection& sql, const LabeledGraph& whole,
+                            const LabelChange& change, const storage::Meta& before) {
+  for (int level = 0; level < whole.labeling.levels(); ++level) {
+    storage::BucketSums sums;
+    if (before.revision > 0 && level < std::ssize(before.labels_by_level)) {
+      if (change.moved[level].empty() && change.former[level].empty()) continue;
+      ASSIGN_OR_RETURN(sums, storage::ReadBucketSums(sql, level));
+    }
+    for (const auto& [node, key, mass] : change.former[level])
+      storage::TakeFromSums({node, level, {key, mass}}, sums);
+    for (const NodeId node : change.moved[level]) {
+      const Label& label = whole.labels[whole.labeling.Of(node, level)];
+      storage::AddToSums({node, level, {label.key, label.mass}}, sums);
+    }
+    RETURN_IF_ERROR(storage::WriteBucketSums(sql, level, sums));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
                         std::span<const NodeId> nodes_removed, const LabelChange& change,
                         const storage::Meta& before) {
@@ -86,6 +106,7 @@ absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
     RETURN_IF_ERROR(
         rows.PutNodeLabel({node, level, {label.key, label.mass}}, whole.graph.names()[node]));
   }
+  RETURN_IF_ERROR(SaveBucketSums(sql, whole, change, before));
   const int64_t top = std::min<int64_t>(whole.labeling.depth(), levels - 1);
   if (top < before.depth) RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, top + 1));
   return rows.Finish();
@@ -228,17 +249,17 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Action> ActionOf(const v1::Update& update) {
-  if (update.action() == v1::Update::ACTION_ADD) return Action::kAdd;
-  if (update.action() == v1::Update::ACTION_REMOVE) return Action::kRemove;
-  if (update.action() == v1::Update::ACTION_ADD_NODE) return Action::kDeclare;
-  return absl::InvalidArgumentError(absl::StrCat("unknown action ", update.action()));
-}
-
-absl::Status AddUpdate(const v1::Update& update, Batch& batch) {
-  ASSIGN_OR_RETURN(const Action action, ActionOf(update));
-  if (action == Action::kDeclare) return batch.Declare(update.source());
-  return batch.Add(action, update.source(), update.target(), TimeOf(update));
+absl::Status StoreAnew(Session& session, storage::Meta meta, std::unique_ptr<LabeledGraph> whole) {
+  const GraphChange all = {.nodes_added = whole->graph.SortedNodes(),
+                           .edges_added = whole->graph.Edges(),
+                           .removals_retimed = whole->timeline.removals.Keys()};
+  meta.digest = 0;
+  RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, all, meta));
+  const LabelChange labels = whole->labeling.Update(whole->graph, {}, SettingOf(meta));
+  RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, {}, labels, {}));
+  Describe(*whole, meta);
+  ++meta.revision;
+  return session.Publish(meta, std::move(whole));
 }
 
 }  // namespace roledb

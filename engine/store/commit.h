@@ -18,12 +18,9 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
 // FAILED_PRECONDITION if they would turn a database directed or undirected.
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta);
 
-absl::StatusOr<Action> ActionOf(const v1::Update& update);
-inline Time TimeOf(const v1::Update& update) {
-  return update.has_time_micros() ? std::max(update.time_micros(), kEarliestTime - 1) : kNoTime;
-}
-// Adds one update to `batch`.
-absl::Status AddUpdate(const v1::Update& update, Batch& batch);
+// Labels `whole`, which has no labels yet, and stores it in an empty database under `meta`'s
+// settings.
+absl::Status StoreAnew(Session& session, storage::Meta meta, std::unique_ptr<LabeledGraph> whole);
 
 }  // namespace roledb
 

@@ -2,6 +2,7 @@
 
 #include "engine/store/label_codec.h"
 #include "engine/store/load.h"
+#include "engine/text.h"
 #include "storage/label_rows.h"
 
 namespace roledb {
@@ -25,6 +26,11 @@ absl::Status Session::Read(Body body) {
 absl::Status Session::Write(Work& work, Body body) {
   absl::Status status = file_->Write(Patiently(work), [&] { return Start(body); });
   if (!status.ok()) whole_.reset();
+  if (const int64_t bytes = file_->held_log_bytes(); bytes > 0) {
+    work.Note(
+        absl::StrCat(name(), "-wal has grown to ", HumanBytes(static_cast<double>(bytes)),
+                     ", and cannot shrink until a long read in another call or program ends"));
+  }
   return status;
 }
 

@@ -12,7 +12,7 @@ absl::Status Answer(Session& session, const v1::StatsRequest& request, Work& wor
                     v1::StatsReply& reply);
 
 // Damage is a problem in the reply, not an error.
-absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, Work& work);
+absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, bool repair, Work& work);
 
 }  // namespace roledb
 

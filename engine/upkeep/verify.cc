@@ -1,7 +1,11 @@
 #include "engine/distance/table_builder.h"
 #include "engine/store/load.h"
+#include "engine/store/snapshots.h"
 #include "engine/text.h"
 #include "engine/upkeep/inspect.h"
+#include "engine/upkeep/repair.h"
+#include "storage/mass_buckets.h"
+#include "storage/side_rows.h"
 
 namespace roledb {
 namespace {
@@ -19,6 +23,8 @@ class Verifier {
     const storage::Meta& meta = session_.meta();
     ASSIGN_OR_RETURN(const auto faults, session_.file().CheckIntegrity());
     for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
+    RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
+    RETURN_IF_ERROR(CheckSnapshots());
     ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
     RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
     ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
@@ -28,6 +34,7 @@ class Verifier {
       Problem("the stored depth or numbers of labels differ from those of the edges");
     }
     if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();
+    RETURN_IF_ERROR(CheckBuckets());
     CompareLabels();
     return reply_.problems().empty() ? CompareCells() : absl::OkStatus();
   }
@@ -35,6 +42,33 @@ class Verifier {
  private:
   void Problem(std::string text) {
     if (reply_.problems_size() < kProblemsListed) reply_.add_problems(std::move(text));
+  }
+
+  absl::Status CheckBuckets() {
+    for (int level = 0; level < stored_->labeling.levels(); ++level) {
+      storage::BucketSums sums;
+      for (NodeId node = 0; node < stored_->graph.names().limit(); ++node) {
+        if (!stored_->graph.names().Has(node)) continue;
+        const Label& label = stored_->labels[stored_->labeling.Of(node, level)];
+        storage::AddToSums({node, level, {label.key, label.mass}}, sums);
+      }
+      ASSIGN_OR_RETURN(const storage::BucketSums found,
+                       storage::ReadBucketSums(session_.sql(), level));
+      if (found != sums)
+        Problem(absl::StrCat("the sums of the index on mass are wrong on level ", level));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckSnapshots() {
+    ASSIGN_OR_RETURN(const Past past, Past::Read(session_));
+    if (past.now() == 0) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, past.Load(past.now()));
+    for (size_t place = past.now(); place-- > 0;) {
+      ASSIGN_OR_RETURN(const std::vector<Flip> flips, past.Between(place, place + 1));
+      RETURN_IF_ERROR(past.Move(whole->graph, flips, place).status());
+    }
+    return absl::OkStatus();
   }
 
   bool SameContent(const Label& stored, const Label& fresh) const {
@@ -134,9 +168,7 @@ class Verifier {
   std::vector<NodeId> holder_;  // By fresh label.
 };
 
-}  // namespace
-
-absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, Work& work) {
+absl::StatusOr<v1::VerifyReply> CheckFile(Sessions& sessions, Work& work) {
   v1::VerifyReply reply;
   const absl::Status status =
       sessions.ReadAfresh([&](Session& session) { return Verifier(session, work, reply).Run(); });
@@ -147,6 +179,19 @@ absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, Work& work) {
   }
   reply.set_ok(reply.problems().empty());
   return reply;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, bool repair, Work& work) {
+  ASSIGN_OR_RETURN(const v1::VerifyReply before, CheckFile(sessions, work));
+  if (before.ok() || !repair) return before;
+  ASSIGN_OR_RETURN(const std::vector<std::string> losses, RepairFile(sessions, work));
+  ASSIGN_OR_RETURN(v1::VerifyReply after, CheckFile(sessions, work));
+  if (after.ok()) *after.mutable_problems() = before.problems();
+  after.set_repaired(true);
+  after.mutable_losses()->Add(losses.begin(), losses.end());
+  return after;
 }
 
 }  // namespace roledb

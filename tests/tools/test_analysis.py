@@ -81,6 +81,12 @@ def test_a_saved_embedding_places_changed_nodes(karate, metric):
     assert 'no embedding "other"' in karate.error("embed", "g.db", "--use", "other")
 
 
+def test_square_roots(karate):
+    expected, _ = classical_scaling(np.sqrt(array(karate, "matrix", "g.db")), 2)
+    assert np.allclose(abs(array(karate, "embed", "g.db", "--sqrt")), abs(expected))
+    assert np.allclose(abs(array(karate, "embed", "g.db", "--sqrt", "--landmarks", 34)), abs(expected))
+
+
 def test_landmarks_are_labelled_and_close(tool):
     tool.run("ingest", "g.db", "-", "--depth", 2, stdin=random_edges(600, 1200))
     exact = array(tool, "embed", "g.db", "--metric", "relative")

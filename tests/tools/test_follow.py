@@ -40,7 +40,7 @@ class Log:
         time.sleep(0.02)
 
     def rename(self):
-        for number in (3, 2, 1):
+        for number in range(len(os.listdir(self.tool.folder)), 0, -1):
             for ending in ("", ".gz"):
                 if self.named(f".{number}{ending}").exists():
                     self.named(f".{number}{ending}").rename(self.named(f".{number + 1}{ending}"))

@@ -25,7 +25,7 @@ Split = tuple[Array, Array]
 METRICS = ("automorphic", "rolesim")
 PUBLISHED = {"brazil": 0.769, "europe": 0.596, "usa": 0.666}
 # Metric, depth, dimensions, and the root mean square length to which all points are scaled.
-SETTINGS = list(product(("relative", "layered"), (1, 2, 3), (8, 32, 64), (1, 3, 10)))
+SETTINGS = list(product(("relative", "layered", "relative --sqrt", "layered --sqrt"), (2, 3), (32, 64), (1, 2, 4)))
 
 
 def separable(first: Array, second: Array) -> bool:
@@ -90,7 +90,7 @@ class Airports:
 
     def embed(self, metric: str, depth: int, dimensions: int) -> Array:
         self.bench.roledb("ingest", database := self.bench.new(), self.file, "--depth", depth, "--refresh", "never")
-        return self.bench.array("embed", database, "--metric", metric, "--dims", dimensions)[1]
+        return self.bench.array("embed", database, "--metric", *metric.split(), "--dims", dimensions)[1]
 
     def features(self, setting: tuple[str, int, int, int]) -> Array:
         points: Array = self.embeddings[setting[:2]][:, : setting[2]]

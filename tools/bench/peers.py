@@ -11,6 +11,7 @@ import time
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_matrix
 
 
 def main() -> None:
@@ -19,6 +20,8 @@ def main() -> None:
     graph = nx.Graph()
     graph.add_nodes_from(range(pairs.max() + 1))
     graph.add_edges_from(pairs.tolist())
+    # RoleWalk calls a function that NetworkX 3 renamed.
+    nx.to_scipy_sparse_matrix = lambda graph: csr_matrix(nx.to_scipy_sparse_array(graph))
     library = importlib.import_module(method.lower())
     start = time.perf_counter()
     if method == "RoleWalk":

@@ -260,7 +260,7 @@ std::string PlotSvg(const Plot& plot) {
     y += 20;
     absl::StrAppendFormat(
         &svg,
-        R"(<circle cx="736" cy="%d" r="5" fill="%s"/><text x="748" y="%d">%s <tspan fill="#666">%d</tspan></text>)",
+        R"(<circle cx="736" cy="%d" r="5" fill="%s"/><text x="748" y="%d">%s <tspan fill="#666">(%d)</tspan></text>)",
         y - 4, entry.colour, y, Shown(entry.name, 20), entry.count);
   }
   return svg + "</svg>\n";

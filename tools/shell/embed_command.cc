@@ -64,6 +64,8 @@ class Embed : public Command {
     DeclareMetric(arguments, request_.mutable_rolesim(),
                   [this](v1::Metric metric) { request_.set_metric(metric); });
     DeclareDepth(arguments, request_.mutable_depth());
+    arguments.Flag("--sqrt", "Embed the square roots of the distances",
+                   [this] { request_.set_square_root(true); });
     arguments.Count("--landmarks", 0,
                     "Approximate, for large graphs: fit on this many labels (0: choose)",
                     [this](int n) { request_.set_landmarks(n); });
@@ -108,6 +110,7 @@ class Embed : public Command {
     for (const double share : reply.explained()) explained += share;
     return absl::StrCat(
         reply.approximate() ? "approximate (landmarks); " : "",
+        reply.square_root() ? "root of " : "",
         reply.metric() == v1::METRIC_ROLESIM
             ? "RoleSim"
             : absl::StrCat(absl::AsciiStrToLower(v1::Metric_Name(reply.metric()).substr(7)),

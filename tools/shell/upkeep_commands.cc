@@ -1,4 +1,4 @@
-// refresh, stats, verify and compact.
+// refresh, stats, verify, backup and compact.
 #include "engine/text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"
@@ -68,17 +68,47 @@ class Stats : public Plain {
   }
 };
 
-class Verify : public Plain {
+class Verify : public Command {
  public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    arguments.Flag("--repair", "If it is damaged, rebuild all that the edges determine",
+                   [this] { request_.set_repair(true); });
+  }
+
   absl::Status Run(Context& context) override {
-    ASSIGN_OR_RETURN(const auto reply, context.database().Verify({}, context.options()));
-    for (const std::string& problem : reply.problems()) Say("roledb: " + problem);
+    ASSIGN_OR_RETURN(const auto reply, context.database().Verify(request_, context.options()));
+    for (const std::string& problem : reply.problems())
+      Say((reply.ok() ? "repaired: " + problem.substr(0, problem.rfind(" (run "))
+                      : "roledb: " + problem));
+    for (const std::string& loss : reply.losses()) Say("left out: " + loss);
     context.exit_status = reply.ok() ? 0 : 1;
     return PrintFacts(context, reply,
                       {{"ok", YesNo(reply.ok())},
+                       {"repaired", YesNo(reply.repaired())},
                        {"labels_checked", Shown(reply.labels_checked())},
                        {"cells_checked", Shown(reply.cells_checked())}});
   }
+
+ private:
+  v1::VerifyRequest request_;
+};
+
+class Backup : public Command {
+ public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    arguments.Required("COPY", request_.mutable_path(), "The file to write");
+    arguments.Flag("--overwrite", "Replace it if it exists",
+                   [this] { request_.set_overwrite(true); });
+  }
+
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const auto reply, context.database().Backup(request_, context.options()));
+    return PrintFacts(context, reply,
+                      {{"revision", Shown(reply.revision())}, {"bytes", Shown(reply.bytes())}});
+  }
+
+ private:
+  v1::BackupRequest request_;
 };
 
 class Compact : public Plain {
@@ -100,7 +130,8 @@ std::vector<CommandInfo> UpkeepCommands() {
        {"", "--threads 1"},
        Make<Refresh>},
       {"stats", "Sizes and settings", {"", "--json"}, Make<Stats>},
-      {"verify", "Recompute everything from the edges and compare", {""}, Make<Verify>},
+      {"verify", "Recompute everything from the edges and compare", {"", "--repair"}, Make<Verify>},
+      {"backup", "Copy the database, even while it is written to", {"copy.db"}, Make<Backup>},
       {"compact", "Return free space to the file system", {""}, Make<Compact>},
   };
 }

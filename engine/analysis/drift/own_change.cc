@@ -107,7 +107,7 @@ absl::StatusOr<OwnChanges> ChangeScorer::Finish(Work& work) && {
       if (other.claim > strongest->claim && other.links.size() >= entry.links.size())
         strongest = &other;
     }
-    entry.result.score = entry.change * std::log1p(claimed);
+    entry.result.score = entry.change * std::pow(std::log1p(claimed), 2);
     if (strongest != &entry && claimed < kLeastOwnShare * static_cast<double>(entry.links.size()))
       entry.result.blamed = strongest->name;
     changes.emplace(entry.name, std::move(entry.result));

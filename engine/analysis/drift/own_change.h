@@ -5,7 +5,7 @@
 // are. `change` is the mean over the levels of that cost, made relative to the node's whole mass.
 //
 // Both ends of a changed edge have a claim on it, in proportion to change x its changed edges.
-// The score is change x ln(1 + the edges that a node can claim).
+// The score is change x ln(1 + the edges that a node can claim)^2.
 
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_

@@ -8,10 +8,10 @@ namespace roledb {
 namespace {
 
 // What a quiet node gets for about three edges of its own.
-constexpr double kLeastThreshold = 0.75;
+constexpr double kLeastThreshold = 1.25;
 constexpr size_t kLeastPeers = 20;
 // A score must pass the node's highest earlier one by this factor.
-constexpr double kAboveOwnRecord = 2;
+constexpr double kAboveOwnRecord = 3;
 
 const OwnChange* FindChange(const OwnChanges& changes, absl::string_view node) {
   const auto found = changes.find(node);

@@ -1,0 +1,22 @@
+// Repair and Backup.
+
+#ifndef ROLEDB_ENGINE_UPKEEP_REPAIR_H_
+#define ROLEDB_ENGINE_UPKEEP_REPAIR_H_
+
+#include "engine/store/sessions.h"
+#include "roledb/v1/maintenance.pb.h"
+
+namespace roledb {
+
+// Builds a new database from the settings, nodes and edges, and from whatever else is sound, and
+// commits it in place of the old one. Returns what had to be left out. DATA_LOSS, with nothing
+// changed, if the settings, nodes or edges are damaged.
+absl::StatusOr<std::vector<std::string>> RepairFile(Sessions& sessions, Work& work);
+
+// Runs inside Session::Read.
+absl::Status Answer(Session& session, const v1::BackupRequest& request, Work& work,
+                    v1::BackupReply& reply);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_UPKEEP_REPAIR_H_

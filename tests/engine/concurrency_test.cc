@@ -1,0 +1,137 @@
+// A writer, a nightly job, a refresh and several readers at once, as threads.
+
+#include <doctest/doctest.h>
+
+#include <atomic>
+#include <thread>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "tests/support/fixtures.h"
+
+namespace roledb::test {
+namespace {
+
+// Commit r gives each of two hubs one more leaf, so an answer that mixes revisions shows.
+absl::Status Grow(Database& database, int revision) {
+  return database
+      .Apply(Updates({{"a", absl::StrCat("a", revision)}, {"b", absl::StrCat("b", revision)}}))
+      .status();
+}
+
+absl::Status ReadOneRevision(Database& database, int64_t at_least) {
+  v1::DistancesRequest request;
+  for (const char* hub : {"a", "b"}) {
+    v1::NodePair& pair = *request.add_pairs();
+    pair.set_a(hub);
+    pair.set_b("alone");
+  }
+  ASSIGN_OR_RETURN(const v1::DistancesReply reply, database.Distances(request));
+  v1::NearestRequest nearest;
+  nearest.set_node("a");
+  nearest.mutable_nearness()->set_k(1);
+  ASSIGN_OR_RETURN(const v1::NearestReply near, database.Nearest(nearest));
+  ASSIGN_OR_RETURN(const v1::MatrixReply matrix, database.Matrix({}));
+  // A star of r leaves has r^2 walks of length 3 from its centre.
+  const int64_t mass = reply.revision() * reply.revision();
+  const bool right = reply.revision() >= at_least && reply.results(0).distance() == mass &&
+                     reply.results(1).distance() == mass && near.neighbours(0).distance() == 0 &&
+                     matrix.rows_size() == 2 * matrix.revision() + 3;
+  return right ? absl::OkStatus() : absl::InternalError(reply.DebugString() + near.DebugString());
+}
+
+absl::Status Nightly(Database& database, int night) {
+  v1::CreateSnapshotRequest snapshot;
+  snapshot.set_name(absl::StrCat(night));
+  ASSIGN_OR_RETURN(const v1::CreateSnapshotReply made, database.CreateSnapshot(snapshot));
+  v1::DriftRequest request;
+  request.set_from_snapshot(snapshot.name());
+  ASSIGN_OR_RETURN(const v1::DriftReply drift, database.Drift(request));
+  if (drift.edges_added() != 2 * (drift.revision() - made.snapshot().revision()))
+    return absl::InternalError(drift.DebugString());
+  v1::DeleteSnapshotsRequest prune;
+  prune.set_keep(2);
+  return database.DeleteSnapshots(prune).status();
+}
+
+void RunTogether(const std::function<std::shared_ptr<Database>()>& handle) {
+  const std::shared_ptr<Database> writer = handle();
+  v1::ApplyRequest first = Updates(Edges("a-a1 b-b1 alone-alone"));
+  first.mutable_settings()->mutable_depth()->set_level(2);
+  Must(writer->Apply(first));
+
+  std::atomic<int> committed = 1;
+  std::atomic<bool> done = false;
+  using Job = std::function<absl::Status(Database&, int)>;
+  const Job read = [&](Database& database, int) { return ReadOneRevision(database, committed); };
+  const Job refresh = [](Database& database, int round) {
+    return round % 8 == 7 ? database.Compact({}).status() : database.Refresh({}).status();
+  };
+  const std::vector<Job> jobs = {read, read, read, Nightly, refresh, refresh};
+  std::vector<absl::Status> results(jobs.size());
+  std::vector<std::atomic<int>> rounds(jobs.size());
+  std::vector<std::thread> threads;
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    threads.emplace_back([&, i, database = handle()] {
+      while (!done && results[i].ok()) results[i] = jobs[i](*database, rounds[i]++);
+      rounds[i] = INT32_MAX;
+    });
+  }
+  absl::Status written;
+  const auto idle = [&] {
+    return std::any_of(rounds.begin(), rounds.end(), [](const auto& count) { return count < 10; });
+  };
+  while (written.ok() && (committed < 80 || idle())) {
+    written = Grow(*writer, committed + 1);
+    ++committed;
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+  done = true;
+  for (std::thread& thread : threads) thread.join();
+  Must(written);
+  for (const absl::Status& result : results) Must(result);
+  ExpectVerified(*writer);
+}
+
+TEST_CASE("concurrency: threads on one handle") {
+  const Scratch scratch;
+  const std::shared_ptr<Database> database = scratch.Open();
+  RunTogether([&] { return database; });
+}
+
+TEST_CASE("concurrency: a handle for each thread") {
+  const Scratch scratch;
+  RunTogether([&] { return scratch.Open(); });
+}
+
+TEST_CASE("concurrency: a database in memory") {
+  const std::shared_ptr<Database> database = Must(Database::OpenInMemory());
+  RunTogether([&] { return database; });
+}
+
+TEST_CASE("concurrency: a slow reader keeps its revision, and the writer says that the log grows") {
+  const Scratch scratch;
+  const auto reader = scratch.Open();
+  const auto writer = scratch.Open();
+  Add(*writer, Path(5));
+  std::string notes;
+  const CallOptions options = {.note = [&](const std::string& note) { notes += note; }};
+  const auto bulk = [&](int round) {
+    EdgeList edges;
+    for (int i = 0; i < 500; ++i)
+      edges.emplace_back("0", absl::StrCat(round, std::string(4000, 'x'), i));
+    Must(writer->Apply(Updates(edges), options));
+  };
+  Must(reader->Matrix({}, {}, [&](const v1::MatrixReply& part) {
+    for (int round = 0; round < 40 && notes.empty(); ++round) bulk(round);
+    CHECK(part.rows_size() == 5);
+    return absl::OkStatus();
+  }));
+  CHECK(absl::StrContains(notes, "a long read"));
+  const int64_t held = Must(writer->Stats({})).log_bytes();
+  for (const int round : {100, 101}) bulk(round);
+  CHECK(Must(writer->Stats({})).log_bytes() < held);
+}
+
+}  // namespace
+}  // namespace roledb::test

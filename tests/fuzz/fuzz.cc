@@ -1,0 +1,103 @@
+// libFuzzer targets for the parsers and decoders. ROLEDB_FUZZ names one; tools/sanitize runs them.
+
+#include <cstdlib>
+#include <map>
+
+#include "engine/input/reader.h"
+#include "engine/store/label_codec.h"
+#include "engine/store/label_set.h"
+#include "engine/text.h"
+#include "storage/packed_row.h"
+#include "tools/shell/words.h"
+
+namespace roledb {
+namespace {
+
+void Require(bool holds) {
+  if (!holds) std::abort();
+}
+
+// The first byte picks the options, so that the fuzzer explores those too.
+void ReadSource(v1::Format format, absl::string_view data) {
+  if (data.empty()) return;
+  v1::IngestRequest request;
+  request.set_dry_run(true);
+  v1::InputOptions& options = *request.mutable_input();
+  options.set_format(format);
+  options.set_skip_bad_lines((data[0] & 1) != 0);
+  options.set_skip((data[0] >> 1) & 1);
+  if ((data[0] & 4) != 0) options.set_time("3");
+  if (format == v1::FORMAT_PATTERN) options.set_pattern(R"((?P<source>\S+) (?P<target>\S*)( .+)?)");
+  const CallOptions limits = {.threads = 1, .memory_bytes = 4 << 20};
+  Work work(limits);
+  v1::IngestReply reply;
+  Intake intake(request, work, reply);
+  intake.wants_time = intake.directed = (data[0] & 8) != 0;
+  const auto reader = Reader::Open(std::make_unique<RawBytes>(data.substr(1)), "input", intake);
+  absl::StatusOr<Reader::State> state = Reader::State::kBusy;
+  for (int pumps = 0; pumps < 20 && state.value_or(Reader::State::kEnded) != Reader::State::kEnded;
+       ++pumps) {
+    state = (*reader)->Pump(SIZE_MAX);
+    Require(state.value_or(Reader::State::kEnded) != Reader::State::kWaiting);
+  }
+  // A reply or a message that is not UTF-8 could not be sent.
+  Require(IsUtf8(state.status().message()));
+  Require(v1::IngestReply().ParseFromString(reply.SerializeAsString()));
+}
+
+void ReadTime(absl::string_view data) {
+  v1::InputOptions options;
+  const size_t bar = data.find('|');
+  if (bar != absl::string_view::npos) options.set_time_format(std::string(data.substr(0, bar)));
+  options.set_year(data.size() % 3 * 2000);
+  auto times = TimeReader::Make(options);
+  for (int i = 0; times.ok() && i < 2; ++i) times->Read(data.substr(bar + 1)).IgnoreError();
+}
+
+void ReadPackedRow(absl::string_view data) {
+  if (data.empty()) return;
+  std::vector<int64_t> values(static_cast<uint8_t>(data[0]));
+  data.remove_prefix(1);
+  const std::optional<storage::PackedRow> row = storage::PackedRow::Consume(data, values.size());
+  if (!row) return;
+  row->Unpack(values);
+  const std::string again = storage::PackRow(values);
+  data = again;
+  const std::optional<storage::PackedRow> copy = storage::PackedRow::Consume(data, values.size());
+  for (size_t i = 0; i < values.size(); ++i)
+    Require(row->At(i) == values[i] && copy && copy->At(i) == values[i]);
+}
+
+void ReadLabels(absl::string_view data) {
+  stored::LabelSet set;
+  if (!set.ParseFromArray(data.data(), static_cast<int>(data.size()))) return;
+  LabelStore labels(set.directed() ? 2 : 1);
+  const auto roots = UnpackLabels(set, labels);
+  if (roots.ok()) Require(UnpackLabels(PackLabels(labels, *roots), labels) == roots);
+}
+
+std::function<void(absl::string_view)> Target(const std::string& name) {
+  if (v1::Format format = {};
+      v1::Format_Parse("FORMAT_" + absl::AsciiStrToUpper(name), &format) || name == "detect") {
+    return [format](absl::string_view data) { ReadSource(format, data); };
+  }
+  const std::map<std::string, std::function<void(absl::string_view)>> others = {
+      {"time", ReadTime},
+      {"row", ReadPackedRow},
+      {"labels", ReadLabels},
+      {"words", [](absl::string_view data) {
+         Require(shell::SplitWords(data).words.size() <= data.size());
+       }}};
+  return others.at(name);
+}
+
+}  // namespace
+}  // namespace roledb
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  static const auto kTarget =
+      roledb::Target(std::getenv("ROLEDB_FUZZ"));  // NOLINT(concurrency-mt-unsafe)
+  static const google::protobuf::LogSilencer kQuiet;
+  kTarget({reinterpret_cast<const char*>(data), size});
+  return 0;
+}

@@ -1,0 +1,147 @@
+// Flipped bits and truncation give errors or right answers, and repair mends what is derived.
+
+#include <doctest/doctest.h>
+
+#include <filesystem>
+
+#include "absl/strings/str_cat.h"
+#include "tests/support/fault_vfs.h"
+#include "tests/support/fixtures.h"
+
+namespace roledb::test {
+namespace {
+
+template <typename Reply>
+std::string AnswerOf(absl::StatusOr<Reply> reply) {
+  if (!reply.ok()) return "";
+  // Counts of work and the revision may differ after a repair.
+  for (const char* name : {"revision", "pairs_computed", "labels_solved"}) {
+    if (const auto* field = Reply::descriptor()->FindFieldByName(name))
+      Reply::GetReflection()->ClearField(&*reply, field);
+  }
+  return "=" + reply->SerializeAsString();
+}
+
+// One string for each query, empty for an error.
+std::vector<std::string> Answers(Database& database) {
+  std::vector<std::string> answers = {AnswerOf(database.Matrix({}))};
+  for (const char* node : {"0", "3", "7", "12", "19"}) {
+    answers.push_back(AnswerOf(Ask(database, node, "5")));
+    v1::NearestRequest nearest;
+    nearest.set_node(node);
+    nearest.mutable_nearness()->set_k(node[1] == 0 ? 3 : 30);
+    answers.push_back(AnswerOf(database.Nearest(nearest)));
+  }
+  v1::DistanceRequest past;
+  past.set_a("0");
+  past.set_b("3");
+  past.set_snapshot("then");
+  answers.push_back(AnswerOf(database.Distance(past)));
+  return answers;
+}
+
+std::vector<std::string> Prepare(const Scratch& scratch) {
+  std::mt19937 random(72);
+  const auto database = scratch.Open();
+  SetDepth(*database, 2);
+  Add(*database, Path(20));
+  Add(*database, RandomEdges(random, 24, 25));
+  v1::CreateSnapshotRequest snapshot;
+  snapshot.set_name("then");
+  Must(database->CreateSnapshot(snapshot));
+  Must(database->Refresh({}));
+  Add(*database, Edges("19-new"));
+  std::vector<std::string> right = Answers(*database);
+  for (const std::string& answer : right) REQUIRE(!answer.empty());
+  return right;
+}
+
+// Returns whether the damage was noticed.
+bool ExpectNoWrongAnswer(const Scratch& scratch, const std::string& bytes,
+                         const std::vector<std::string>& right) {
+  for (const char* name : {"test.db-wal", "test.db-shm"})
+    std::filesystem::remove(scratch.Path(name));
+  const auto database = Database::Open(scratch.Write("test.db", bytes));
+  if (!database.ok()) return true;
+  const std::vector<std::string> answers = Answers(**database);
+  for (size_t i = 0; i < right.size(); ++i) {
+    if (!answers[i].empty() && answers[i] != right[i]) FAIL_CHECK("a wrong answer to query ", i);
+  }
+  return answers != right;
+}
+
+v1::VerifyRequest Repair() {
+  v1::VerifyRequest request;
+  request.set_repair(true);
+  return request;
+}
+
+TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
+  const FaultVfs quick_syncs;
+  const Scratch scratch;
+  const std::vector<std::string> right = Prepare(scratch);
+  const std::string sound = scratch.Read("test.db");
+  const bool all_bits = std::getenv("ROLEDB_SOAK") != nullptr;  // NOLINT(concurrency-mt-unsafe)
+  std::mt19937 random(73);
+  int tried = 0;
+  int noticed = 0;
+  for (size_t at = 0; at < sound.size(); ++at) {
+    // Most of each page is unused.
+    if (sound.find_first_not_of('\0', at - std::min<size_t>(at, 2)) > at + 2) continue;
+    for (int bit = 0; bit < 8; ++bit) {
+      if (!all_bits && random() % 24 != 0) continue;
+      INFO("page ", at / 8192 + 1, ", byte ", at % 8192, ", bit ", bit);
+      std::string bytes = sound;
+      bytes[at] = static_cast<char>(bytes[at] ^ 1 << bit);
+      noticed += ExpectNoWrongAnswer(scratch, bytes, right) ? 1 : 0;
+      ++tried;
+    }
+  }
+  for (size_t size = 1; size < sound.size(); size += 997, ++tried) {
+    INFO("cut at ", size);
+    noticed += ExpectNoWrongAnswer(scratch, sound.substr(0, size), right) ? 1 : 0;
+  }
+  MESSAGE(tried, " damaged files, ", noticed, " of which gave errors");
+  CHECK(noticed > tried / 3);
+}
+
+TEST_CASE("damage: repair rebuilds any derived table or index, under an open handle too") {
+  for (const std::string name : {"labels", "node_labels", "node_labels_by_mass", "nodes_by_name",
+                                 "mass_buckets", "levels", "blocks", "block_cells"}) {
+    CAPTURE(name);
+    const Scratch scratch;
+    const std::vector<std::string> right = Prepare(scratch);
+    const int64_t page =
+        scratch.Sql(absl::StrCat("SELECT rootpage FROM sqlite_master WHERE name = '", name, "'"));
+    scratch.Write("test.db", scratch.Read("test.db").replace((page - 1) * 8192, 8192, 8192, 'x'));
+    const auto bystander = scratch.Open();
+    Answers(*bystander);
+    CHECK(!Must(scratch.Open()->Verify({})).ok());
+    const v1::VerifyReply reply = Must(scratch.Open()->Verify(Repair()));
+    CHECK((reply.ok() && reply.repaired() && reply.losses().empty()));
+    CHECK(Answers(*bystander) == right);
+    Add(*bystander, Edges("1-9"));
+    Must(bystander->Refresh({}));
+    ExpectVerified(*bystander);
+  }
+}
+
+TEST_CASE("damage: repair names what it leaves out, and does not bless damaged edges") {
+  const Scratch scratch;
+  const std::vector<std::string> right = Prepare(scratch);
+  Must(scratch.Open()->Roles({}));
+  scratch.Sql(
+      "UPDATE snapshot_changes SET source = 'x' || source; UPDATE models SET model = x'00'");
+  CHECK(Must(scratch.Open()->Verify(Repair())).losses_size() == 2);
+  CHECK(Answers(*scratch.Open())[0] == right[0]);
+
+  scratch.Sql("DELETE FROM edges WHERE source = 0");
+  const std::string before = scratch.Read("test.db");
+  ExpectError(scratch.Open()->Verify(Repair()).status(), absl::StatusCode::kDataLoss,
+              "restore a backup");
+  CHECK(scratch.Read("test.db") == before);
+  CHECK(std::distance(std::filesystem::directory_iterator(scratch.Path("")), {}) == 1);
+}
+
+}  // namespace
+}  // namespace roledb::test
