@@ -9,6 +9,11 @@ project(
 cpp = meson.get_compiler('cpp')
 # GCC asks for every field even where a default member initialiser gives it.
 add_project_arguments('-Wno-missing-field-initializers', language: 'cpp')
+add_project_arguments(cpp.get_supported_arguments('-fno-semantic-interposition'), language: 'cpp')
+# A parent project's standard would replace ours.
+if meson.is_subproject()
+  add_project_arguments('-std=c++20', language: 'cpp')
+endif
 root_include = include_directories('.')
 # Most of a file's compile time goes to Abseil's and protobuf's headers, so each folder is compiled
 # as one unit. Names in unnamed namespaces must therefore differ within a folder.
@@ -25,10 +30,61 @@ threads_dep = dependency('threads')
 subdir('proto')
 subdir('storage')
 subdir('engine')
-subdir('tools')
+if get_option('python')
+  subdir('tools/python')
+endif
 
-# Declared here so that it is built as build/roledb.
-roledb_tool = executable('roledb', link_whole: shell_lib, link_with: [arguments_lib, report_lib], dependencies: shell_deps, install: true)
+if get_option('cpp')
+  subdir('tools')
+
+  # The programs are declared here so that they are built as build/NAME. They hold their own copy of
+  # the engine, and so run from anywhere.
+  roledb_tool = executable(
+    'roledb',
+    link_whole: shell_lib,
+    link_with: [arguments_lib, report_lib],
+    dependencies: shell_deps,
+    install: true,
+  )
+  if get_option('server')
+    executable('roledb-server', link_whole: server_lib, link_with: arguments_lib, dependencies: service_dep, install: true)
+  endif
+
+  roledb_lib = shared_library(
+    'roledb',
+    link_whole: engine_libs,
+    dependencies: engine_deps,
+    link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'engine/exports.map',
+    link_depends: 'engine/exports.map',
+    version: meson.project_version(),
+    install: true,
+  )
+  roledb_dep = declare_dependency(link_with: roledb_lib, dependencies: [proto_dep, absl_dep])
+  meson.override_dependency('roledb', roledb_dep)
+  install_headers(public_headers, subdir: 'roledb')
+  import('pkgconfig').generate(
+    name: 'roledb',
+    description: 'The structural roles of a changing graph, in one SQLite file',
+    libraries: ['-L${libdir}', '-lroledb'],
+    requires: ['absl_statusor', 'protobuf'],
+  )
+
+  custom_target(
+    output: 'roledb.1',
+    command: [files('tools/install/man-page.sh'), roledb_tool],
+    capture: true,
+    install: true,
+    install_dir: get_option('mandir') / 'man1',
+    install_tag: 'man',
+  )
+  install_data(
+    'tools/install/roledb.bash',
+    rename: 'roledb',
+    install_dir: get_option('datadir') / 'bash-completion/completions',
+    install_tag: 'runtime',
+  )
+  install_subdir('docs', strip_directory: true, install_dir: get_option('datadir') / 'doc/roledb', install_tag: 'doc')
+endif
 
 if get_option('tests')
   subdir('tests')

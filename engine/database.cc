@@ -10,6 +10,7 @@
 #include "engine/store/commit.h"
 #include "engine/store/sessions.h"
 #include "engine/store/snapshots.h"
+#include "engine/upkeep/blocks.h"
 #include "engine/upkeep/inspect.h"
 #include "engine/upkeep/refresh.h"
 #include "engine/upkeep/repair.h"
@@ -169,6 +170,11 @@ absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*r
   return Call(options, [&](Work& work) { return CompactFile(*state_, work); });
 }
 
+absl::StatusOr<v1::ComputeBlockReply> Database::ComputeBlock(const v1::ComputeBlockRequest& request,
+                                                             const CallOptions& options) {
+  return Call(options, [&](Work& work) { return ComputeTask(request, work); });
+}
+
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
 #define ROLEDB_QUERY(Name)                                                         \
   absl::StatusOr<v1::Name##Reply> Database::Name(const v1::Name##Request& request, \
@@ -191,18 +197,20 @@ ROLEDB_QUERY(CreateSnapshot)
 ROLEDB_QUERY(DeleteSnapshots)
 ROLEDB_QUERY(Distance)
 ROLEDB_QUERY(History)
-ROLEDB_QUERY(ListSnapshots)
 ROLEDB_QUERY(ListNodes)
+ROLEDB_QUERY(ListSnapshots)
 ROLEDB_QUERY(Stats)
-ROLEDB_LONG_QUERY(Distances)
+ROLEDB_QUERY(StoreBlock)
 ROLEDB_LONG_QUERY(Classify)
+ROLEDB_LONG_QUERY(Distances)
 ROLEDB_LONG_QUERY(Drift)
 ROLEDB_LONG_QUERY(Embed)
 ROLEDB_LONG_QUERY(Explain)
-ROLEDB_LONG_QUERY(Roles)
 ROLEDB_LONG_QUERY(Export)
 ROLEDB_LONG_QUERY(Matrix)
 ROLEDB_LONG_QUERY(Nearest)
 ROLEDB_LONG_QUERY(NearestAll)
+ROLEDB_LONG_QUERY(PlanBlocks)
+ROLEDB_LONG_QUERY(Roles)
 
 }  // namespace roledb

@@ -7,7 +7,8 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "engine/options.h"
+#include "options.h"
+#include "roledb/v1/blocks.pb.h"
 #include "roledb/v1/service.pb.h"
 
 namespace roledb {
@@ -118,6 +119,16 @@ class Database {
 
   absl::StatusOr<v1::BackupReply> Backup(const v1::BackupRequest& request,
                                          const CallOptions& options = {});
+
+  // A refresh whose work is done elsewhere; see blocks.proto.
+  absl::StatusOr<v1::PlanBlocksReply> PlanBlocks(const v1::PlanBlocksRequest& request,
+                                                 const CallOptions& options = {});
+  absl::Status PlanBlocks(const v1::PlanBlocksRequest& request, const CallOptions& options,
+                          const Sink<v1::PlanBlocksReply>& sink);
+  static absl::StatusOr<v1::ComputeBlockReply> ComputeBlock(const v1::ComputeBlockRequest& request,
+                                                            const CallOptions& options = {});
+  absl::StatusOr<v1::StoreBlockReply> StoreBlock(const v1::StoreBlockRequest& request,
+                                                 const CallOptions& options = {});
 
  private:
   class State;

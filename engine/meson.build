@@ -54,6 +54,7 @@ engine_parts = {
     'store/session.cc',
     'store/sessions.cc',
     'store/snapshots.cc',
+    'upkeep/blocks.cc',
     'upkeep/refresh.cc',
     'upkeep/repair.cc',
     'upkeep/stats.cc',

@@ -8,8 +8,7 @@ protoc_command = [
 ]
 proto_sources = []
 proto_headers = []
-subdir('roledb/v1')
-subdir('roledb/stored')
+subdir('roledb')
 
 # Generated code is not ours to lint.
 proto_include = include_directories('.', is_system: true)
@@ -18,7 +17,7 @@ proto_lib = static_library(
   proto_sources + proto_headers,
   include_directories: proto_include,
   dependencies: protobuf_dep,
-  override_options: ['warning_level=0', 'werror=false', 'unity=off', 'optimization=2'],
+  override_options: ['warning_level=0', 'werror=false', 'unity=off', 'optimization=1'],
 )
 proto_dep = declare_dependency(
   sources: proto_headers,

@@ -42,8 +42,15 @@ shell_lib = static_library(
   override_options: as_one_unit + ['optimization=1'],
 )
 
+if get_option('server')
+  subdir('server')
+endif
+
 if get_option('bench')
   executable('bench_driver', 'bench/driver.cc', dependencies: engine_dep, override_options: ['optimization=1'])
+  if get_option('server')
+    executable('bench_clients', 'bench/clients.cc', dependencies: service_dep, override_options: ['optimization=0'])
+  endif
   # LEMON 1.3 uses allocator members that C++20 removed.
   executable('bench_solvers', 'bench/solvers.cc', override_options: ['cpp_std=c++17'])
 endif

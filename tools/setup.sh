@@ -5,8 +5,9 @@ build_packages=(
   libabsl-dev libcli11-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
   libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
-bench_packages=(liblemon-dev python3-dev python3-venv sqlite3 time)
-check_packages=(clang clang-tidy doctest-dev git libclang-rt-dev logrotate zstd)
+server_packages=(libgrpc++-dev libssl-dev protobuf-compiler-grpc)
+bench_packages=("${server_packages[@]}" liblemon-dev pybind11-dev python3-dev python3-venv sqlite3 time)
+check_packages=(clang clang-tidy doctest-dev dpkg-dev git libclang-rt-dev logrotate openssl zstd)
 venv=$root/build/venv
 
 # Installs those of the named Debian packages that are missing, through sudo unless we are root.
@@ -53,4 +54,12 @@ build() {
     meson configure "$root/build" "$@"
   fi
   ninja -C "$root/build" -j "$(nproc)"
+}
+
+# Builds the optional parts too, and lays out the Python package in build/python.
+build_all() {
+  build -Dserver=true -Dbench=true -Dpython=true -Dpython_path="$venv/bin/python" "$@"
+  rm -rf "$root/build/python" "$root/build/stage"
+  meson install -C "$root/build" --no-rebuild --quiet --tags python-runtime --destdir stage
+  mv "$(dirname "$(find "$root/build/stage" -type d -name roledb)")" "$root/build/python"
 }

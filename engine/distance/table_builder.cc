@@ -65,7 +65,8 @@ absl::Status TableBuilder::Run(const TablePlan& plan, const RowReader& read, con
       return status;
     }
     if (visit && levels[level].wanted_in_memory) RETURN_IF_ERROR(visit(level, tables_[level].grid));
-    if (!keep && level > 0) tables_[level - 1] = Table();
+    if (!keep && level > 0 && (write || levels[level].wanted_in_memory))
+      tables_[level - 1] = Table();
   }
   return absl::OkStatus();
 }

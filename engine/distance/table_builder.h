@@ -34,7 +34,7 @@ class TableBuilder {
   absl::Status Run(const TablePlan& plan, const RowReader& read, const RowWriter& write, Work& work,
                    const GridVisitor& visit = {});
 
-  // After Run, the grid of a level that the plan's caller wanted in memory.
+  // After Run, the grid of the last level that was wanted in memory.
   Grid Take(int level) { return std::exchange(tables_[level], Table()).grid; }
 
  private:

@@ -81,7 +81,12 @@ absl::StatusOr<Decoder> Decoder::For(absl::string_view head, const std::string& 
 }
 
 absl::Status Decoder::Use(const std::string& name) {
-  iconv_t converter = iconv_open("UTF-8", name.c_str());
+  // iconv passes over characters that it does not expect, and takes no name for the locale's.
+  const bool plain =
+      absl::ascii_isalnum(name[0]) && std::all_of(name.begin(), name.end(), [](char c) {
+        return absl::ascii_isalnum(c) || absl::StrContains("-.:", c);
+      });
+  iconv_t converter = iconv_open("UTF-8", plain ? name.c_str() : "no such encoding");
   if (reinterpret_cast<intptr_t>(converter) == -1) {
     return absl::InvalidArgumentError(
         absl::StrCat("unknown encoding ", Quoted(name), " (`iconv -l` lists them)"));

@@ -15,6 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t kMissingLogsKept = 100;
+constexpr absl::Duration kMissedForGood = absl::Hours(24);
 // After its rotation, a file's last line counts as whole once the file has been quiet this long.
 constexpr absl::Duration kSettled = absl::Seconds(2);
 constexpr absl::Duration kIdle = absl::Hours(1);
@@ -169,6 +170,7 @@ void LogSet::Inherit(Found& file, bool shorter) {
     position.set_truncated(false);
     position.set_replaced(false);
     position.set_finished(false);
+    position.clear_missing_since();
     log->checked = true;
     log->at_rest = false;
     file.log = log;
@@ -238,6 +240,7 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
       file.log = log;
       log->position.set_path(file.path);
       log->position.set_replaced(false);
+      log->position.clear_missing_since();
     }
     // While a file is being compressed or copied, the original is the one to read.
     if (file.log == nullptr && (follow_ || !file.named) &&
@@ -274,14 +277,18 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
 
 void LogSet::ForgetMissing() {
   if (logs_.size() <= kMissingLogsKept || (!follow_ && logs_.size() % 16 != 0)) return;
+  const int64_t now = absl::GetCurrentTimeNanos();
   size_t missing = 0;
   for (auto log = logs_.end(); log != logs_.begin();) {
-    --log;
-    const bool gone =
-        log->reader == nullptr && std::find(queue_.begin(), queue_.end(), &*log) == queue_.end() &&
-        (log->position.truncated() ||
-         !StateOf(log->position.path()).value_or(FileState()).SameFile(log->Recorded()));
-    if (!gone || ++missing <= kMissingLogsKept) continue;
+    stored::LogPosition& position = (--log)->position;
+    const bool gone = log->reader == nullptr &&
+                      std::find(queue_.begin(), queue_.end(), &*log) == queue_.end() &&
+                      (position.truncated() ||
+                       !StateOf(position.path()).value_or(FileState()).SameFile(log->Recorded()));
+    if (!gone || position.missing_since() == 0) position.set_missing_since(gone ? now : 0);
+    if (!gone || ++missing <= kMissingLogsKept ||
+        absl::Nanoseconds(now - position.missing_since()) < kMissedForGood)
+      continue;
     dropped_rows_.push_back(log->row.id);
     log = logs_.erase(log);
   }

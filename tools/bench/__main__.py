@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, drift, paper, speed, streams
+from . import baselines, drift, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -21,6 +21,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "detection": drift.detection,
     "tuning": drift.tune,
     "report": drift.report,
+    "server": layers.server,
+    "dask": layers.dask,
     "window": streams.window,
     "follow": streams.follow,
 }
@@ -45,4 +47,5 @@ def main() -> None:
             SUITES[name](bench)
 
 
-main()
+if __name__ == "__main__":
+    main()

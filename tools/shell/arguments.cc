@@ -10,6 +10,7 @@
 #include "absl/strings/cord.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "engine/text.h"
 
@@ -29,6 +30,21 @@ CLI::Option* AddOption(CLI::App& app, const std::string& names, const std::strin
     if (!status.ok()) throw CLI::ValidationError(names, std::string(status.message()));
   };
   return app.add_option_function<std::string>(names, callback, help);
+}
+
+// "512M", "4GB", "1.5g" or a number of bytes.
+absl::StatusOr<int64_t> ParseBytes(const std::string& text) {
+  const std::string lower = absl::AsciiStrToLower(text);
+  absl::string_view rest = lower;
+  if (absl::ConsumeSuffix(&rest, "b")) absl::ConsumeSuffix(&rest, "i");
+  const size_t unit =
+      rest.empty() ? absl::string_view::npos : absl::string_view("kmgt").find(rest.back());
+  if (unit != absl::string_view::npos) rest.remove_suffix(1);
+  double bytes = 0;
+  const bool parsed = absl::SimpleAtod(rest, &bytes);
+  bytes = std::ldexp(bytes, 10 * static_cast<int>(unit + 1));
+  if (!parsed || !(bytes >= 1 && bytes < 1e18)) return Expected("a size such as 512M or 4G", text);
+  return static_cast<int64_t>(bytes);
 }
 
 }  // namespace
@@ -155,7 +171,9 @@ absl::StatusOr<bool> Arguments::Parse(std::vector<std::string> words) {
   return true;
 }
 
-std::string Arguments::Help() const { return app_->help(); }
+std::string Arguments::Help() const {
+  return absl::StrReplaceAll(app_->help(), {{"\n\n\n", "\n\n"}});
+}
 
 std::vector<std::string> Arguments::OptionNames() const {
   std::vector<std::string> names;
@@ -165,18 +183,18 @@ std::vector<std::string> Arguments::OptionNames() const {
   return names;
 }
 
-absl::StatusOr<int64_t> ParseBytes(const std::string& text) {
-  const std::string lower = absl::AsciiStrToLower(text);
-  absl::string_view rest = lower;
-  if (absl::ConsumeSuffix(&rest, "b")) absl::ConsumeSuffix(&rest, "i");
-  const size_t unit =
-      rest.empty() ? absl::string_view::npos : absl::string_view("kmgt").find(rest.back());
-  if (unit != absl::string_view::npos) rest.remove_suffix(1);
-  double bytes = 0;
-  const bool parsed = absl::SimpleAtod(rest, &bytes);
-  bytes = std::ldexp(bytes, 10 * static_cast<int>(unit + 1));
-  if (!parsed || !(bytes >= 1 && bytes < 1e18)) return Expected("a size such as 512M or 4G", text);
-  return static_cast<int64_t>(bytes);
+void DeclareLimits(Arguments& arguments, CallOptions* options) {
+  arguments.Count("--threads", 0, "Cores to use (default: all)",
+                  [=](int n) { options->threads = n; });
+  arguments.Option("--memory", "SIZE", "Refuse work that needs more (default: half of the memory)",
+                   [=](const std::string& text) {
+                     const absl::StatusOr<int64_t> bytes = ParseBytes(text);
+                     options->memory_bytes = bytes.value_or(0);
+                     return bytes.status();
+                   });
+  arguments.Number("--time-limit",
+                   "Refuse a query estimated at more seconds (default 60; 0: no limit)",
+                   [=](double seconds) { options->time_limit_seconds = seconds; });
 }
 
 }  // namespace roledb::shell

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/options.h"
 
 namespace CLI {  // NOLINT(readability-identifier-naming)
 class App;
@@ -78,8 +79,8 @@ class Arguments {
   std::string section_ = "Options";
 };
 
-// "512M", "4GB", "1.5g" or a number of bytes.
-absl::StatusOr<int64_t> ParseBytes(const std::string& text);
+// Adds --threads, --memory and --time-limit.
+void DeclareLimits(Arguments& arguments, CallOptions* options);
 
 }  // namespace roledb::shell
 

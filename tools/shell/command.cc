@@ -15,16 +15,7 @@ namespace roledb::shell {
 void Context::Declare(Arguments& arguments) {
   arguments.Section("Common options");
   arguments.Flag("--json", "Print the reply message as JSON", [this] { format_ = "json"; });
-  arguments.Count("--threads", 0, "Cores to use (default: all)",
-                  [this](int n) { options_.threads = n; });
-  arguments.Option("--memory", "SIZE", "Refuse work that needs more (default: half of the memory)",
-                   [this](const std::string& text) -> absl::Status {
-                     ASSIGN_OR_RETURN(options_.memory_bytes, ParseBytes(text));
-                     return absl::OkStatus();
-                   });
-  arguments.Number("--time-limit",
-                   "Refuse a query estimated at more seconds (default 60; 0: no limit)",
-                   [this](double seconds) { options_.time_limit_seconds = seconds; });
+  DeclareLimits(arguments, &options_);
 }
 
 void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>& extra,

@@ -1,0 +1,44 @@
+"""What `meson install` puts in place, by way of the Debian package, used from outside the checkout."""
+
+import os
+import subprocess
+
+from conftest import ROOT
+
+
+def test_the_debian_package(tmp_path):
+    def shell(line):
+        return subprocess.check_output(["bash", "-c", line], cwd=tmp_path, env=environment, text=True)
+
+    environment = {
+        **os.environ,
+        "PATH": f"{tmp_path}/usr/bin:{os.environ['PATH']}",
+        "EXAMPLES": f"{ROOT}/docs/examples",
+    }
+    package = shell(f"'{ROOT}/tools/package-deb'").strip()
+    assert "libsqlite3" in shell(f"dpkg-deb --extract '{package}' . && dpkg-deb --field '{package}' Depends")
+    assert shell('roledb ingest g.db "$EXAMPLES/karate.txt" && roledb distance g.db 1 34') == "14\n"
+    assert shell("roledb-server --version").startswith("roledb-server 0.")
+    assert ".SS nightly" in shell("zcat usr/share/man/man1/roledb.1.gz")
+    assert (tmp_path / "usr/include/roledb/v1/service.proto").exists()
+
+    library = next(tmp_path.glob("usr/lib/**/libroledb.so")).parent
+    environment |= {"PKG_CONFIG_PATH": f"{library}/pkgconfig", "LD_LIBRARY_PATH": str(library)}
+    flags = f"$(pkg-config --cflags --libs roledb) -Iusr/include -L{library}"
+    assert (
+        shell(f'g++ -std=c++17 "$EXAMPLES/example.cc" {flags} -o example && ./example e.db "$EXAMPLES/karate.txt" 1 34')
+        == "14\n"
+    )
+    assert "Session" not in shell(f"nm -DC --defined-only {library}/libroledb.so")
+
+    def complete(*words):
+        start = "source usr/share/bash-completion/completions/roledb"
+        call = f"COMP_WORDS=(roledb {' '.join(words)}); COMP_CWORD={len(words)}; _roledb roledb {words[-1]} x"
+        return shell(f'{start}; {call}; echo "${{COMPREPLY[@]}}"').strip()
+
+    shell("roledb add g.db 1 'x$(touch oops)'")
+    assert [complete("ne"), complete("drift", "g.db", "--ht"), complete("nearest", "g.db", "x")] == [
+        "nearest",
+        "--html",
+        "x\\$\\(touch\\ oops\\)",
+    ]

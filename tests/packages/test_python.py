@@ -1,0 +1,178 @@
+"""The Python package, as `meson install` lays it out."""
+
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from datetime import datetime, timedelta
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import roledb
+import roledb.dask
+from conftest import ROOT
+from distributed import Client, LocalCluster
+from roledb.v1 import blocks_pb2, maintenance_pb2
+from sklearn.cluster import AgglomerativeClustering
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
+
+KARATE = nx.karate_club_graph()
+
+
+def test_one_call_keeps_the_graph_and_its_order():
+    graph = nx.Graph()
+    graph.add_nodes_from([33, (0, "alone"), *KARATE])
+    graph.add_edges_from(KARATE.edges(data=True))
+    before = graph.copy()
+    matrix = roledb.distance_matrix(graph)
+    assert (matrix.dtype, matrix[0, 2], matrix[0, 1]) == (np.int64, 14, 65)
+    assert nx.utils.graphs_equal(graph, before)
+    assert roledb.embedding(graph, 3, "relative").shape == (35, 3)
+    assert roledb.distance_matrix(nx.DiGraph([(0, 1)])).tolist() == [[0, 2], [2, 0]]
+    assert roledb.distance_matrix(nx.Graph()).shape == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        lambda: ROOT / "docs/examples/karate.txt",
+        lambda: [str(ROOT / "docs/examples/karate.txt")],
+        lambda: ((a + 1, b + 1) for a, b in KARATE.edges),
+        lambda: np.array(KARATE.edges) + 1,
+        lambda: nx.MultiGraph(nx.convert_node_labels_to_integers(KARATE, 1)),
+        lambda: pd.DataFrame([(0.5, b + 1, a + 1) for a, b in KARATE.edges], columns=["w", "Target", "Source"]),
+    ],
+)
+def test_sources(data):
+    with roledb.Database() as database:
+        assert database.ingest(data()).edges == 78
+        assert database.distance(1, 34) == 14
+
+
+def test_times_roles_and_drift(tmp_path):
+    start = datetime(2026, 1, 1)
+    frame = pd.DataFrame(
+        [(a, b, start) for a, b in KARATE.edges] + [("x", "y", start - timedelta(9))], columns=[*"abt"]
+    )
+    copy = frame.copy()
+    database = roledb.Database(tmp_path / "g.db", create=True)
+    assert database.ingest(frame, source="a", target="b", time="t", window=timedelta(7)).edges == 78
+    assert frame.equals(copy) and database.nearest(15, 2) == [("14", 0), ("18", 0)]
+    assert database.roles(3, names={1: "leaders"}).roles[0].name == "leaders"
+    database.snapshot("before")
+    database.update(add=[(11, node) for node in range(20, 30)], remove=[(11, 0)])
+    entry = database.drift("before").entries[0]
+    assert (entry.node, entry.edges_gained, entry.edges_lost) == ("11", 10, 1)
+    assert sum(term.cost for term in database.explain(0, 33, at="before").terms) == 14
+    assert database.call(maintenance_pb2.VerifyRequest()).ok
+
+
+def test_arrays_go_into_scikit_learn():
+    database = roledb.Database()
+    database.ingest(KARATE)
+    matrix = database.matrix("relative")
+    assert len(AgglomerativeClustering(3, metric="precomputed", linkage="average").fit_predict(matrix)) == 34
+    large = [KARATE.degree(node) > 3 for node in KARATE]
+    assert cross_val_score(LogisticRegression(), database.embed(4, nodes=KARATE), large, cv=3).mean() > 0.8
+
+
+def test_exceptions(tmp_path):
+    database = roledb.Database(memory=100)
+    database.ingest(KARATE, refresh="never")
+    for kind, message, call in [
+        (KeyError, '^no node "zz"', lambda: database.distance(0, "zz")),
+        (FileNotFoundError, "no database", lambda: roledb.Database(tmp_path / "typo.db")),
+        (FileNotFoundError, "cannot read", lambda: database.ingest(tmp_path / "typo.txt")),
+        (OverflowError, "63-bit", lambda: database.distance(0, 1, depth=99)),
+        (roledb.LimitError, "memory", database.matrix),
+        (ValueError, "expected one of", lambda: database.matrix("euclid")),
+        (ValueError, "both have the id", lambda: database.ingest([(100, "100")])),
+        (ValueError, "edge 1 is", lambda: database.ingest([(100, 101), "ab"])),
+        (ValueError, "missing value in row 1", lambda: database.ingest(pd.DataFrame({"a": [1, None], "b": [2, 3]}))),
+    ]:
+        with pytest.raises(kind, match=message):
+            call()
+    assert database.stats().nodes == 34
+    database.close()
+    with pytest.raises(ValueError, match="closed"):
+        database.stats()
+
+
+def test_other_threads_run_and_ctrl_c_cancels(tmp_path):
+    # The call never ends by itself, and the signal comes from a thread that needs the GIL.
+    script = """
+import os, roledb, signal, threading
+database = roledb.Database("g.db", create=True)
+def interrupt():
+    while database.stats().edges == 0: pass
+    os.kill(os.getpid(), signal.SIGINT)
+database.stats()
+threading.Thread(target=interrupt).start()
+try: database.ingest("live.log", follow=True)
+except KeyboardInterrupt: print(database.distance("a", "b"))
+"""
+    (tmp_path / "live.log").write_text("a b\nb c\n")
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment, timeout=60) == b"1\n"
+
+
+def cells(path):
+    """Each level's labels and packed rows, however they are cut into blocks."""
+    tables = {}
+    with closing(sqlite3.connect(path)) as db:
+        for level, labels, rows in db.execute(
+            "SELECT level, labels, cells FROM blocks JOIN block_cells ON block = id ORDER BY first_slot"
+        ):
+            before = tables.get(level, (b"", b""))
+            tables[level] = (before[0] + labels, before[1] + rows)
+    return tables
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_dask_with_a_killed_worker_stores_what_a_local_refresh_does(tmp_path, directed):
+    graph = nx.gnm_random_graph(700, 4000, seed=1, directed=directed)
+    local, shared = (roledb.Database(tmp_path / name, create=True) for name in ("local.db", "shared.db"))
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        victims = [min(client.run(os.getpid).values())]
+
+        def kill(level, done, total):
+            if level == 2 and done == 3 < total and victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        for data in (graph, [("p", "q"), ("q", "r"), ("r", "s"), ("r", "t")]):
+            for database in (local, shared):
+                database.ingest(data, depth=3, refresh="never")
+            expected = local.refresh().pairs_computed
+            assert roledb.dask.refresh(shared, client, progress=kill).pairs_computed == expected > 0
+            assert cells(tmp_path / "shared.db") == cells(tmp_path / "local.db")
+            assert shared.call(maintenance_pb2.VerifyRequest()).ok
+        assert roledb.dask.refresh(shared, client).pairs_computed == 0
+    assert not victims
+
+
+def test_tasks_carry_what_they_need_and_stale_blocks_are_refused():
+    database = roledb.Database()
+    database.ingest(nx.gnm_random_graph(1500, 2500, seed=1), depth=2, refresh="never")
+
+    def plan():
+        return database.call(blocks_pb2.PlanBlocksRequest(level=2, tasks=4))
+
+    full = plan()
+    task = full.tasks[0]
+    request = blocks_pb2.ComputeBlockRequest(task=task.task, inputs=[full.inputs[index] for index in task.inputs])
+    store = blocks_pb2.StoreBlockRequest(block=database.call(request).block)
+    database.call(store)
+    with pytest.raises(roledb.ConflictError):
+        database.call(store)
+    del request.inputs[-1]
+    with pytest.raises(ValueError, match="input of the task is missing"):
+        database.call(request)
+    database.refresh()
+    database.update(add=[(0, "new")])
+    assert sum(map(len, plan().inputs[1:])) < sum(map(len, full.inputs[1:])) / 4

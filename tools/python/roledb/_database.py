@@ -1,0 +1,260 @@
+"""The Database class: arguments in, requests out."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _sources
+from ._arrays import NodeArray
+from .v1 import analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
+
+Path = str | os.PathLike[str]
+Depth = int | Literal["auto"] | None
+Metric = Literal["automorphic", "relative", "layered", "rolesim"]
+Reply = TypeVar("Reply")
+
+
+def _depth(depth: Depth) -> common_pb2.Depth | None:
+    if depth is None:
+        return None
+    return common_pb2.Depth(automatic=True) if depth == "auto" else common_pb2.Depth(level=depth)
+
+
+def _seconds(span: timedelta | float | None) -> int | None:
+    return None if span is None else round(span.total_seconds() if isinstance(span, timedelta) else span)
+
+
+def _choice(enum: Any, prefix: str, word: str) -> Any:
+    words = [name.removeprefix(prefix).lower() for name in enum.keys()[1:]]
+    if word not in words:
+        raise ValueError(f"expected one of {', '.join(words)}, found {word!r}")
+    return enum.Value(prefix + word.upper())
+
+
+def _places(result: list[str], nodes: Iterable[object]) -> tuple[list[str], list[int]]:
+    place = {node: index for index, node in enumerate(result)}
+    wanted = [str(node) for node in nodes]
+    return wanted, [place[node] for node in wanted]
+
+
+class Database:
+    """A roledb file, or with no path a database in memory. Threads may share it.
+
+    A node's id is str() of whatever names it. `threads`, `memory` (bytes) and `time_limit` (seconds for a
+    query about single nodes) limit each call, as on the command line. A call lets go of the GIL, and Ctrl-C
+    cancels it. Where a method returns a message, its fields are documented in the .proto files.
+    """
+
+    def __init__(
+        self,
+        path: Path | None = None,
+        *,
+        create: bool = False,
+        read_only: bool = False,
+        threads: int = 0,
+        memory: int = 0,
+        time_limit: float = 60,
+    ) -> None:
+        name = None if path is None or path == ":memory:" else os.fsencode(path)
+        self._handle: _native.Handle | None = _native.Handle(name, create, read_only)
+        self._limits = (threads, memory, time_limit)
+        self._absent = create and name is not None and not os.path.exists(name)
+
+    def close(self) -> None:
+        """Calls that are running finish first."""
+        self._handle = None
+
+    def __enter__(self) -> Database:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _open(self) -> _native.Handle:
+        if self._handle is None:
+            raise ValueError("the database is closed")
+        return self._handle
+
+    def _parts(self, request: Any) -> list[Any]:
+        name = type(request).__name__.removesuffix("Request")
+        parts = _native.call(self._open(), name, request.SerializeToString(), self._limits)
+        self._absent = False
+        reply = getattr(sys.modules[type(request).__module__], name + "Reply")
+        return [reply.FromString(part) for part in parts]
+
+    def call(self, request: Any) -> Any:
+        """Runs any request of roledb.v1, and returns its whole reply."""
+        reply, *rest = self._parts(request)
+        for part in rest:
+            reply.MergeFrom(part)
+        return reply
+
+    def _ask(self, request: object, _: type[Reply]) -> Reply:
+        reply: Reply = self.call(request)
+        return reply
+
+    def ingest(
+        self,
+        data: Any,
+        *,
+        depth: Depth = None,
+        directed: bool | None = None,
+        window: timedelta | float | None = None,
+        snapshot_every: timedelta | float | None = None,
+        replace: bool = False,
+        refresh: Literal["auto", "always", "never"] = "auto",
+        source: Any = None,
+        target: Any = None,
+        time: Any = None,
+        **options: Any,
+    ) -> update_pb2.ChangeSummary:
+        """Adds the edges of a path, a list of paths, a NetworkX graph, a pandas frame or an iterable of pairs.
+
+        `source`, `target` and `time` name columns. For a graph, `time` is an attribute of its edges, and for an
+        iterable, True takes each third item. Times are seconds since 1970 or datetimes, in UTC unless they say
+        otherwise. A DiGraph makes a new database directed. `options` are for files: the fields of InputOptions,
+        and batch, follow and from_start.
+        """
+        stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
+        if directed is None and stats.revision == 0 and _sources.is_graph(data):
+            directed = data.is_directed()
+        settings = update_pb2.Settings(
+            depth=_depth(depth),
+            directed=directed,
+            window_seconds=_seconds(window),
+            snapshot_every_seconds=_seconds(snapshot_every),
+        )
+        shared: dict[str, Any] = {"settings": settings, "replace": replace}
+        shared["refresh"] = _choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
+        paths = data if isinstance(data, list | tuple) else [data]
+        if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+            shared |= {name: options.pop(name) for name in ("batch", "follow", "from_start") if name in options}
+            options |= {
+                key: str(value) for key, value in (("source", source), ("target", target), ("time", time)) if value
+            }
+            if "format" in options:
+                options["format"] = _choice(ingest_pb2.Format, "FORMAT_", options["format"])
+            sources = [ingest_pb2.Source(path=os.fspath(path)) for path in paths]
+            files = ingest_pb2.IngestRequest(sources=sources, input=ingest_pb2.InputOptions(**options), **shared)
+            reply = self._ask(files, ingest_pb2.IngestReply)
+            for note in reply.notes:
+                if not note.startswith("tables not refreshed,"):
+                    logging.getLogger("roledb").warning(note)
+            return reply.change
+        if options:
+            raise TypeError(f"only files take {', '.join(options)}")
+        if time is None and (settings.window_seconds or settings.snapshot_every_seconds):
+            raise ValueError("window and snapshot_every need the time of each edge (give time=)")
+        request = update_pb2.ApplyRequest(**shared)
+        _sources.add_updates(request, data, bool(directed or stats.directed), source, target, time)
+        return self._ask(request, update_pb2.ApplyReply).change
+
+    def update(self, add: Iterable[Any] = (), remove: Iterable[Any] = ()) -> update_pb2.ChangeSummary:
+        """Removes and then adds edges, in one commit."""
+        request = update_pb2.ApplyRequest()
+        for action, edges in ((update_pb2.Update.ACTION_REMOVE, remove), (update_pb2.Update.ACTION_ADD, add)):
+            first = len(request.updates)
+            _sources.add_updates(request, edges, False, None, None, None)
+            for update in request.updates[first:]:
+                update.action = update.action or action
+        return self._ask(request, update_pb2.ApplyReply).change
+
+    def distance(
+        self, a: object, b: object, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
+    ) -> int | float:
+        """`at` is a snapshot. `other` is the file of another database, which holds b."""
+        request = query_pb2.DistanceRequest(
+            a=str(a), b=str(b), depth=_depth(depth), snapshot=at, in_database=os.fspath(other)
+        )
+        reply = self._ask(request, query_pb2.DistanceReply)
+        return reply.relative if relative else reply.distance
+
+    def nearest(
+        self, node: object, k: int = 10, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
+    ) -> list[tuple[str, int | float]]:
+        """Nodes and their distances, nearest first."""
+        request = query_pb2.NearestRequest(
+            node=str(node), depth=_depth(depth), snapshot=at, in_database=os.fspath(other)
+        )
+        request.nearness.k, request.nearness.relative = k, relative
+        reply = self._ask(request, query_pb2.NearestReply)
+        return [(near.node, near.relative if relative else near.distance) for near in reply.neighbours]
+
+    def matrix(
+        self, metric: Metric = "automorphic", *, depth: Depth = None, nodes: Iterable[object] | None = None
+    ) -> NodeArray:
+        """All distances, int64 for the automorphic metric. Rows and columns are `nodes`, or all in id order."""
+        request = query_pb2.MatrixRequest(metric=_choice(common_pb2.Metric, "METRIC_", metric), depth=_depth(depth))
+        values: NDArray[Any] = np.empty((0, 0), np.int64 if metric == "automorphic" else np.float64)
+
+        def allocate(size: int) -> object:
+            nonlocal values
+            values = np.empty((size, size), values.dtype)
+            return values
+
+        names = _native.matrix(self._open(), request.SerializeToString(), self._limits, allocate)
+        if nodes is None:
+            return NodeArray(names, values)
+        names, places = _places(names, nodes)
+        return NodeArray(names, values[np.ix_(places, places)])
+
+    def embed(
+        self,
+        dimensions: int = 2,
+        metric: Metric = "automorphic",
+        *,
+        depth: Depth = None,
+        square_root: bool = False,
+        landmarks: int | None = None,
+        nodes: Iterable[object] | None = None,
+    ) -> NodeArray:
+        """Classical MDS of all nodes; approximate with `landmarks`. Rows are `nodes`, or all in id order."""
+        if dimensions < 1:
+            raise ValueError("there must be a dimension at least")
+        request = analysis_pb2.EmbedRequest(
+            dimensions=dimensions, depth=_depth(depth), square_root=square_root, landmarks=landmarks
+        )
+        request.metric = _choice(common_pb2.Metric, "METRIC_", metric)
+        reply = self._ask(request, analysis_pb2.EmbedReply)
+        names = [point.node for point in reply.points]
+        values = np.array([list(point.coordinates) for point in reply.points]).reshape(len(names), dimensions)
+        names, places = _places(names, names if nodes is None else nodes)
+        return NodeArray(names, values[places], reply.approximate)
+
+    def roles(
+        self, k: int = 0, *, depth: Depth = None, refit: bool = False, names: Mapping[Any, str] | None = None
+    ) -> analysis_pb2.RolesReply:
+        """The stored roles, found first if need be, and each node's. `names` renames roles."""
+        renamed = {str(role): name for role, name in (names or {}).items()}
+        request = analysis_pb2.RolesRequest(k=k, depth=_depth(depth), refit=refit, names=renamed)
+        return self._ask(request, analysis_pb2.RolesReply)
+
+    def explain(
+        self, a: object, b: object, *, levels: int = 1, depth: Depth = None, at: str = ""
+    ) -> analysis_pb2.ExplainReply:
+        request = analysis_pb2.ExplainRequest(a=str(a), b=str(b), levels=levels, depth=_depth(depth), snapshot=at)
+        return self._ask(request, analysis_pb2.ExplainReply)
+
+    def snapshot(self, name: str) -> drift_pb2.Snapshot:
+        return self._ask(drift_pb2.CreateSnapshotRequest(name=name), drift_pb2.CreateSnapshotReply).snapshot
+
+    def drift(
+        self, since: str, until: str = "now", *, top: int = 20, depth: int = 2, details: int = 0
+    ) -> drift_pb2.DriftReply:
+        """Whose role changed between two snapshots. A `top` of 0 lists all."""
+        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, top=top, depth=depth, details=details)
+        return self._ask(request, drift_pb2.DriftReply)
+
+    def refresh(self) -> maintenance_pb2.RefreshReply:
+        return self._ask(maintenance_pb2.RefreshRequest(), maintenance_pb2.RefreshReply)
+
+    def stats(self) -> maintenance_pb2.StatsReply:
+        return self._ask(maintenance_pb2.StatsRequest(), maintenance_pb2.StatsReply)

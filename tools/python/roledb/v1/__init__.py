@@ -1,0 +1,1 @@
+"""The messages of roledb's API, as protoc generates them."""

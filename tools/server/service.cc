@@ -1,0 +1,135 @@
+#include "tools/server/service.h"
+
+#include <openssl/crypto.h>
+
+#include <atomic>
+#include <chrono>
+
+#include "storage/status.h"
+#include "tools/operations.h"
+
+namespace roledb::server {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// Under the 4 MiB that clients accept by default.
+constexpr size_t kLargestReply = 3 << 20;
+
+absl::Status NoPaths() {
+  return absl::PermissionDeniedError(
+      "a request cannot name a file on the server (send `content` to ingest)");
+}
+
+template <typename Request>
+absl::Status CheckRemote(const Request& request) {
+  if constexpr (requires { request.in_database(); }) {
+    if (!request.in_database().empty()) return NoPaths();
+  }
+  if constexpr (requires { request.sources(); }) {
+    for (const v1::Source& source : request.sources()) {
+      if (source.source_case() != v1::Source::kContent) return NoPaths();
+    }
+  }
+  return requires { request.path(); }
+  ? NoPaths() : absl::OkStatus();
+}
+
+template <typename Reply>
+void Shorten(Reply& /*reply*/) {}
+
+// The client can ask for the next page.
+void Shorten(v1::ListNodesReply& reply) {
+  size_t bytes = 0;
+  for (int i = 0; i < reply.nodes_size(); ++i) {
+    if ((bytes += reply.nodes(i).size() + 4) < kLargestReply) continue;
+    reply.mutable_nodes()->DeleteSubrange(i, reply.nodes_size() - i);
+    reply.set_more(true);
+  }
+}
+
+grpc::Status ToGrpc(const absl::Status& status) {
+  return {static_cast<grpc::StatusCode>(status.code()), std::string(status.message())};
+}
+
+class Service : public v1::RoleDb::Service {
+ public:
+  Service(Database& database, CallOptions limits, std::string token)
+      : database_(database), limits_(std::move(limits)), token_(std::move(token)) {}
+
+  // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
+#define ROLEDB_SERVE_CALL(Name)                                                        \
+  grpc::Status Name(grpc::ServerContext* context, const v1::Name##Request* request,    \
+                    v1::Name##Reply* reply) override {                                 \
+    return Serve(*context, *request, [&](const CallOptions& options) -> absl::Status { \
+      ASSIGN_OR_RETURN(*reply, database_.Name(*request, options));                     \
+      Shorten(*reply);                                                                 \
+      return absl::OkStatus();                                                         \
+    });                                                                                \
+  }
+#define ROLEDB_SERVE_STREAM(Name)                                                   \
+  grpc::Status Name(grpc::ServerContext* context, const v1::Name##Request* request, \
+                    grpc::ServerWriter<v1::Name##Reply>* writer) override {         \
+    return Serve(*context, *request, [&](const CallOptions& options) {              \
+      return database_.Name(*request, options, [&](const v1::Name##Reply& part) {   \
+        return writer->Write(part) ? absl::OkStatus()                               \
+                                   : absl::CancelledError("the client has left");   \
+      });                                                                           \
+    });                                                                             \
+  }
+  // NOLINTEND(bugprone-macro-parentheses)
+  ROLEDB_FOR_EACH_CALL(ROLEDB_SERVE_CALL)
+  ROLEDB_FOR_EACH_STREAM(ROLEDB_SERVE_STREAM)
+
+  grpc::Status ApplyStream(
+      grpc::ServerContext* context,
+      grpc::ServerReaderWriter<v1::ApplyReply, v1::ApplyRequest>* stream) override {
+    v1::ApplyRequest request;
+    return Serve(*context, request, [&](const CallOptions& options) -> absl::Status {
+      while (stream->Read(&request)) {
+        ASSIGN_OR_RETURN(const v1::ApplyReply reply, database_.Apply(request, options));
+        if (!stream->Write(reply)) return absl::CancelledError("the client has left");
+      }
+      return absl::OkStatus();
+    });
+  }
+
+ private:
+  bool Authorised(const grpc::ServerContext& context) const {
+    const auto found = context.client_metadata().find("authorization");
+    const std::string expected = "Bearer " + token_;
+    return token_.empty() ||
+           (found != context.client_metadata().end() && found->second.size() == expected.size() &&
+            CRYPTO_memcmp(found->second.data(), expected.data(), expected.size()) == 0);
+  }
+
+  template <typename Request, typename Body>
+  grpc::Status Serve(grpc::ServerContext& context, const Request& request, Body body) {
+    if (!Authorised(context)) return {grpc::UNAUTHENTICATED, "the token is missing or wrong"};
+    if (const absl::Status allowed = CheckRemote(request); !allowed.ok()) return ToGrpc(allowed);
+    // The engine polls far more often than gRPC likes to be asked. A passed deadline cancels too.
+    std::atomic<Clock::time_point> next_poll = Clock::now() + std::chrono::milliseconds(5);
+    CallOptions options = limits_;
+    options.cancelled = [&] {
+      const Clock::time_point now = Clock::now();
+      Clock::time_point due = next_poll;
+      return now >= due &&
+             next_poll.compare_exchange_strong(due, now + std::chrono::milliseconds(5)) &&
+             context.IsCancelled();
+    };
+    return ToGrpc(body(options));
+  }
+
+  Database& database_;
+  const CallOptions limits_;
+  const std::string token_;
+};
+
+}  // namespace
+
+std::unique_ptr<grpc::Service> MakeService(Database& database, const CallOptions& limits,
+                                           std::string token) {
+  return std::make_unique<Service>(database, limits, std::move(token));
+}
+
+}  // namespace roledb::server
