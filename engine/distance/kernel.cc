@@ -150,7 +150,9 @@ class Canceller {
 
 void AddLargePairs(Below below, Bag row, const Bags& columns, size_t first, std::span<Mass> out,
                    Work& work) {
-  thread_local Canceller canceller;
+  // On the heap, as in a shared library each use of a thread-local object costs a call.
+  thread_local const auto kHeld = std::make_unique<Canceller>();
+  Canceller& canceller = *kHeld;
   canceller.Start(below, row);
   try {
     for (size_t i = 0; i < out.size(); ++i) out[i] += canceller.Match(columns[first + i], work);

@@ -282,7 +282,9 @@ class Assignment {
 
 template <typename T>
 Mass Assign(const Grid& weights, Bag rows, Bag columns, Work& work, std::vector<Flow>* flows) {
-  thread_local Assignment<T> solver;
+  // On the heap, as in a shared library each use of a thread-local object costs a call.
+  thread_local const auto kHeld = std::make_unique<Assignment<T>>();
+  Assignment<T>& solver = *kHeld;
   return weights.wide() ? solver.template Solve<int64_t>(weights, rows, columns, work, flows)
                         : solver.template Solve<int32_t>(weights, rows, columns, work, flows);
 }

@@ -36,15 +36,18 @@ def dask(bench: Bench) -> None:
     from distributed import Client, LocalCluster
 
     edges = graphs.FACEBOOK.load(bench)
-    local = bench.roledb("refresh", bench.ingest(edges, 2), "--threads", 2).seconds
-    path = bench.ingest(edges, 2)
+    trials = []
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        start, own = time.perf_counter(), time.process_time()
-        reply = roledb.dask.refresh(roledb.Database(path), client)
-        seconds, own = time.perf_counter() - start, time.process_time() - own
+        for _ in range(bench.repeats):
+            local = bench.roledb("refresh", bench.ingest(edges, 2), "--threads", 2).seconds
+            with roledb.Database(bench.ingest(edges, 2)) as database:
+                start, own = time.perf_counter(), time.process_time()
+                reply = roledb.dask.refresh(database, client)
+                trials.append((local, time.perf_counter() - start, time.process_time() - own))
+    local, seconds, own = np.median(trials, axis=0).tolist()
     header = ["Two threads, s", "Two workers, s", "Ratio", "Writer and scheduler, CPU s", "MB stored"]
     table(
         f"Refresh on Dask: {graphs.FACEBOOK.name(bench)}, depth 2",

@@ -12,5 +12,5 @@ server_lib = static_library(
   'roledb_server',
   files('main.cc', 'service.cc'),
   dependencies: service_dep,
-  override_options: as_one_unit + ['optimization=0'],
+  override_options: as_one_unit + ['optimization=1'],
 )

@@ -126,12 +126,8 @@ class Database:
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
         if directed is None and stats.revision == 0 and _sources.is_graph(data):
             directed = data.is_directed()
-        settings = update_pb2.Settings(
-            depth=_depth(depth),
-            directed=directed,
-            window_seconds=_seconds(window),
-            snapshot_every_seconds=_seconds(snapshot_every),
-        )
+        chosen: dict[str, Any] = {"directed": directed, "window_seconds": _seconds(window)}
+        settings = update_pb2.Settings(depth=_depth(depth), snapshot_every_seconds=_seconds(snapshot_every), **chosen)
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
         shared["refresh"] = _choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
         paths = data if isinstance(data, list | tuple) else [data]
