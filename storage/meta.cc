@@ -28,6 +28,7 @@ constexpr std::array kMetaFields = {
 
 int64_t MetaChecksum(const Meta& meta) {
   std::vector<int64_t> numbers;
+  numbers.reserve(kMetaFields.size());
   for (const auto& [name, field] : kMetaFields) numbers.push_back(meta.*field);
   return static_cast<int64_t>(Hash(numbers));
 }

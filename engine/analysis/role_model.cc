@@ -1,5 +1,6 @@
 #include "engine/analysis/role_model.h"
 
+#include <cmath>
 #include <numeric>
 
 #include "engine/analysis/medoids.h"
@@ -14,8 +15,7 @@ constexpr size_t kClassesSampled = 1200;
 
 template <typename T>
 T Quantile(std::vector<T>& values, double share) {
-  const auto place =
-      values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1) + 0.5);
+  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
 }

@@ -17,7 +17,7 @@ struct Edge {
   NodeId source = 0;
   NodeId target = 0;
 
-  auto operator<=>(const Edge&) const = default;
+  auto operator<=>(const Edge&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
   template <typename H>
   friend H AbslHashValue(H hash, const Edge& edge) {
     return H::combine(std::move(hash), uint64_t{edge.source} << 32 | edge.target);

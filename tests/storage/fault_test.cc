@@ -160,9 +160,10 @@ TEST_CASE("faults: a power cut keeps every acknowledged commit, and all or none 
   vfs.RecordCuts(nullptr);
   states.push_back(states.back());
 
-  for (const auto& [disk, acknowledged] : cuts) {
+  for (const auto& cut : cuts) {
+    const size_t acknowledged = cut.second;
     INFO("after ", acknowledged, " operations");
-    PutDisk(scratch, disk);
+    PutDisk(scratch, cut.first);
     database = scratch.Open();
     const std::string state = Must(Observe(*database));
     REQUIRE((state == states[acknowledged] || state == states[acknowledged + 1]));

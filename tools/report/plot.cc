@@ -67,6 +67,7 @@ Legend LegendOf(const std::vector<PlotPoint>& points) {
   Legend legend;
   if (sizes.size() <= kColours || !BinNumbers(sizes, points.size() - ungrouped, legend)) {
     std::vector<std::string> groups;
+    groups.reserve(sizes.size());
     for (const auto& [group, size] : sizes) groups.push_back(group);
     std::stable_sort(groups.begin(), groups.end(), [&](const std::string& a, const std::string& b) {
       return sizes[a] > sizes[b];
@@ -135,6 +136,7 @@ std::vector<Dot> DotsOf(const std::vector<PlotPoint>& points, const Viewport& vi
         .first->second.points.push_back(&point);
   }
   std::vector<Dot> dots;
+  dots.reserve(cells.size());
   for (auto& [place, dot] : cells) dots.push_back(std::move(dot));
   std::stable_sort(dots.begin(), dots.end(),
                    [](const Dot& a, const Dot& b) { return a.points.size() > b.points.size(); });
