@@ -94,7 +94,7 @@ absl::Status File::Prepare(Access access, Migrations migrations) {
   if (version == 0 && access != Access::kCreate) return NoDatabase(sql().name());
   RETURN_IF_ERROR(sql().Script(absl::StrCat(
       "PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON; PRAGMA secure_delete = OFF;"
-      "PRAGMA journal_size_limit = ",
+      "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ",
       kLogBytesKept, "; PRAGMA synchronous = ", access == Access::kCache ? "NORMAL" : "FULL")));
   const bool outdated = version < std::ssize(migrations);
   if (!location_.in_memory && (access != Access::kRead || outdated)) {
@@ -156,7 +156,11 @@ absl::Status File::WithTurn(const KeepWaiting& keep_waiting, Body body) {
 
 absl::Status File::Compact(const KeepWaiting& keep_waiting) {
   return WithTurn(keep_waiting, [&] {
-    RETURN_IF_ERROR(sql().Script("VACUUM"));
+    // Temporary data is otherwise small enough for memory, but this is a copy of the file.
+    const absl::Cleanup restore = [this] {
+      sql().Script("PRAGMA temp_store = MEMORY").IgnoreError();
+    };
+    RETURN_IF_ERROR(sql().Script("PRAGMA temp_store = FILE; VACUUM"));
     return EmptyLog();
   });
 }

@@ -103,8 +103,8 @@ absl::StatusOr<std::vector<uint32_t>> SendCells(const LevelPlan& plan, const Gri
   return input_of;
 }
 
-// Cuts the missing rows into runs of about equal work, which grows with a row's size and with the
-// sizes of all before it.
+// Cuts the missing rows into runs that shrink toward the end, so that workers finish together. A
+// row's work grows with its size and with the sizes of all before it.
 v1::PlanBlocksReply CutTasks(const LevelPlan& plan, int level, size_t count,
                              std::span<const uint32_t> input_of) {
   std::vector<double> costs;
@@ -117,14 +117,16 @@ v1::PlanBlocksReply CutTasks(const LevelPlan& plan, int level, size_t count,
       earlier += size;
     }
   }
-  const double share =
-      std::accumulate(costs.begin(), costs.end(), 0.0) / static_cast<double>(count);
+  double left = std::accumulate(costs.begin(), costs.end(), 0.0);
+  const double least = left / 6;
   v1::PlanBlocksReply reply;
   for (size_t first = 0, end = 0; first < costs.size(); first = end) {
     stored::TaskBlock block;
+    const double share = std::max(left, least) * 3 / static_cast<double>(count);
     for (double cost = 0, cells = 0; end < costs.size() && cost < share && cells < kCellsPerTask;
          ++end) {
       cost += costs[end];
+      left -= costs[end];
       cells += static_cast<double>(plan.stored + end);
       block.add_keys(plan.keys[plan.stored + end]);
       block.set_pairs(block.pairs() + static_cast<int64_t>(plan.live.size() + end));

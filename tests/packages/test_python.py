@@ -161,7 +161,7 @@ def test_tasks_carry_what_they_need_and_stale_blocks_are_refused():
     database.ingest(nx.gnm_random_graph(1500, 2500, seed=1), depth=2, refresh="never")
 
     def plan():
-        return database.call(blocks_pb2.PlanBlocksRequest(level=2, tasks=4))
+        return database.call(blocks_pb2.PlanBlocksRequest(level=2, tasks=12))
 
     full = plan()
     task = full.tasks[0]

@@ -16,7 +16,7 @@ constexpr absl::string_view kAlertMark = R"(<meta name="keywords" content="alert
 
 constexpr absl::string_view kPageStyle = R"css(<style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #202124; max-width: 1000px; margin: 0 auto; padding: 16px; overflow-wrap: anywhere }
-h1 { font-size: 22px; margin: 0 } h2 { font-size: 17px; margin: 28px 0 6px }
+h1 { font-size: 22px; margin: 0 } h2 { font-size: 17px; margin: 28px 0 6px; break-after: avoid }
 .soft { color: #5f6368; margin: 4px 0 }
 #summary { font-size: 18px; padding: 10px 14px; border-left: 5px solid #188038; background: #f1f8f3 }
 #summary.alert { border-color: #b3261e; background: #fcf1f0 }

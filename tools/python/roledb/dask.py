@@ -11,7 +11,7 @@ from .v1 import blocks_pb2, maintenance_pb2
 
 __all__ = ["refresh"]
 
-_TASKS_PER_THREAD = 12
+_TASKS_PER_THREAD = 10
 # Results are stored in order, so this bounds how many can pile up behind a slow one.
 _AHEAD_PER_THREAD = 6
 
