@@ -1,4 +1,4 @@
-// roledb's public interface. The messages are documented in proto/roledb/v1/.
+// roledb's public interface. The messages are documented in their .proto files.
 #ifndef ROLEDB_ENGINE_DATABASE_H_
 #define ROLEDB_ENGINE_DATABASE_H_
 

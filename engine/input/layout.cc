@@ -253,14 +253,19 @@ class Detector {
     const bool sheet = layout_.delimiter != kBlanks;
     const size_t rows_below = rows_.size() - row - 1;
     return (sheet && HeaderWords(row) >= 2) ||
-           (Contrasts(row, IsFigure) > 0 && (sheet || rows_below >= 2 || HeaderWords(row) > 0)) ||
+           (Contrasts(row, IsFigure) > 0 &&
+            (sheet || rows_below >= 2 * kTitleRows || HeaderWords(row) > 0 ||
+             (rows_below >= 2 && rows_[row].size() > layout_.width))) ||
            (Contrasts(row, HasDigit) > 0 && HeaderWords(row) > 0);
   }
 
   // A plain edge list has no header unless something speaks for one. CSV usually has.
   bool MayBeHeader(size_t row) const {
     if (!CouldName(row)) return false;
-    if (layout_.delimiter == kBlanks) return HeaderWords(row) == rows_[row].size();
+    if (layout_.delimiter == kBlanks) {
+      return HeaderWords(row) == rows_[row].size() ||
+             (rows_.size() > row + 2 && Contrasts(row, IsFigure) > 0);
+    }
     if (HeaderWords(row) > 0) return true;
     return layout_.delimiter != '\t' && rows_.size() > row + 1 &&
            std::none_of(rows_[row].begin(), rows_[row].end(), HasDigit);

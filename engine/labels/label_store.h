@@ -65,6 +65,8 @@ class LabelStore {
   const Label& operator[](LabelId id) const { return labels_[id]; }
   LabelId limit() const { return labels_.size(); }
   int64_t next_key() const { return next_key_; }
+  // If so, no label may be erased: it might be the child of an imported one.
+  bool has_imports() const { return next_foreign_key_ != -1; }
   // kNoLabel if absent.
   LabelId Find(int64_t key) const;
 

@@ -56,6 +56,9 @@ absl::Status Scene::Derive(DepthSetting setting) {
   if (derived.recipe != recipe) {
     derived = {};
     ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole());
+    if (whole->labels.has_imports()) {
+      ASSIGN_OR_RETURN(whole, session_->TakeWhole());
+    }
     ASSIGN_OR_RETURN(const std::vector<Flip> flips, past.Between(place, past.now()));
     ASSIGN_OR_RETURN(const std::vector<NodeId> touched, past.Move(whole->graph, flips, place));
     const int64_t depth = setting ? *setting : StableDepth({&whole->graph});

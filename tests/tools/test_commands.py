@@ -22,6 +22,7 @@ def test_distance_and_stats(karate):
     assert karate.json("distance", "g.db", 1, 1)["distance"] == "0"
     assert ["depth", "1"] in karate.rows("stats", "g.db")
     assert karate.json("refresh", "g.db")["pairs_computed"] == "0"
+    assert karate.json("refresh", "g.db", "--depth", 3)["depth"] == karate.json("stats", "g.db")["depth"] == 3
     assert karate.json("verify", "g.db")["ok"]
     assert [path.name for path in karate.folder.iterdir()] == ["g.db"]
 

@@ -56,7 +56,7 @@ def test_zstd_through_a_pipe(tool):
 @pytest.mark.parametrize(
     ("text", "flags", "edges"),
     [
-        ("u v\n1 2\n2 3\n", "", "1-2 2-3"),
+        ("u v\n" + "1 2\n2 3\n" * 10, "", "1-2 2-3"),
         ("Karate club network\n1 2\n2 3\n", "", "1-2 2-3"),
         ("Sales report\nMarch figures\n" + "1 2\n" * 30, "", "1-2"),
         ("a b\nb c\n", "", "a-b b-c"),
@@ -86,6 +86,7 @@ def test_layouts(tool, text, flags, edges):
     ("content", "flags", "message"),
     [
         ("Firma,Kunde\nacme,bob\n", "", "in:1: cannot tell whether"),
+        ("u v\n1 2\n2 3\n", "", "--header or --no-header"),
         ("client server\nalice web\n", "", "--header or --no-header"),
         ("Export\n1 2\n2 3\n", "", "--skip 1"),
         ("user,host,service\na,b,c\n", "", "give --source and --target"),

@@ -182,7 +182,7 @@ class NodeHistory : public Command {
 }  // namespace
 
 void DeclareDrift(Arguments& arguments, v1::DriftRequest* request, bool* fail_on_alert) {
-  arguments.Count("--top", 0, "How many nodes to list (default: 20)",
+  arguments.Count("--top", 0, "How many nodes to list (default: 20; 0: all)",
                   [=](int n) { request->set_top(n); });
   arguments.Count("--depth", 0, "Default: 2, whatever the database's",
                   [=](int depth) { request->set_depth(depth); });

@@ -25,15 +25,26 @@ class Plain : public Command {
   void Declare(Arguments& /*arguments*/, Context& /*context*/) override {}
 };
 
-class Refresh : public Plain {
+class Refresh : public Command {
  public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    DeclareDepth(arguments, setting_.mutable_settings()->mutable_depth(),
+                 "Make this the database's depth first");
+  }
+
   absl::Status Run(Context& context) override {
+    if (setting_.settings().depth().choice_case() != v1::Depth::CHOICE_NOT_SET) {
+      RETURN_IF_ERROR(context.database().Apply(setting_, context.options()).status());
+    }
     ASSIGN_OR_RETURN(const auto reply, context.database().Refresh({}, context.options()));
     return PrintFacts(context, reply,
                       {{"pairs_computed", Shown(reply.pairs_computed())},
                        {"bytes_written", Shown(reply.bytes_written())},
                        {"depth", Shown(reply.depth())}});
   }
+
+ private:
+  v1::ApplyRequest setting_;
 };
 
 class Stats : public Plain {
@@ -127,7 +138,7 @@ std::vector<CommandInfo> UpkeepCommands() {
   return {
       {"refresh",
        "Store the label pairs that the distance tables lack",
-       {"", "--threads 1"},
+       {"", "--depth 2 --threads 1"},
        Make<Refresh>},
       {"stats", "Sizes and settings", {"", "--json"}, Make<Stats>},
       {"verify", "Recompute everything from the edges and compare", {"", "--repair"}, Make<Verify>},
