@@ -257,6 +257,12 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
     if (truncated || follow_) return truncated ? Scan(patterns) : absl::OkStatus();
     file.log = nullptr;
   }
+  // A deleted file that is still open is read to its end first, as a new file may be its archive.
+  if (std::any_of(queue_.begin(), queue_.end(), [](const Log* log) {
+        return log->reader != nullptr && log->reader->raw().State().deleted;
+      })) {
+    return absl::OkStatus();
+  }
   for (const bool shorter : {false, true}) {
     for (Found& file : files) {
       if (file.log == nullptr && !file.skipped) Inherit(file, shorter);

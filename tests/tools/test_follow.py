@@ -143,6 +143,19 @@ def test_a_copy_that_we_read_past_is_not_read_again(tool):
     log.finish()
 
 
+def test_a_file_that_is_archived_just_after_we_open_it(tool):
+    log = Log(tool, "app.log", "src,dst\n")
+    log.write()
+    log.start()
+    log.caught_up()
+    # A short file is open for a moment before its first line is taken.
+    for _ in range(4):
+        then_compressed(log)
+        log.write()
+        time.sleep(0.1)
+    log.finish()
+
+
 def test_a_reused_inode_with_the_same_long_start(tool):
     log = Log(tool, "app.log", "# the same in every file\n" * 400 + "src,dst\n")
     log.write()

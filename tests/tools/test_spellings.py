@@ -100,7 +100,7 @@ def test_layouts(tool, text, flags, edges):
         ('[{"src": 1, "dst": 2}]', "", "JSON array"),
         ("a b\n", "--encoding klingon", "unknown encoding"),
         (b"PK\x03\x04rest", "", "zip archive"),
-        (gzip.compress(b"a b\n" * 99)[:-6], "", "cut short"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-6], "", "cut short"),
         ("a b\n" * 5 + "c\n", "--batch 2", "in:6:"),
     ],
 )
