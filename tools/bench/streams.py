@@ -21,7 +21,7 @@ def timed_events(bench: Bench) -> Edges:
         events = graphs.read(bench.data / "email-eu-core-temporal/email-Eu-core-temporal.txt.gz", columns=3)
         return events[np.argsort(events[:, 2], kind="stable")]
     random = np.random.default_rng(1)
-    pairs = graphs.generate(1000, 17_000, 0.4)
+    pairs = graphs.generate(2000, 17_000, 0.6)
     chosen = pairs[random.permutation(len(pairs))[(len(pairs) * random.random(330_000) ** 4).astype(int)]]
     return np.column_stack([chosen, np.sort(random.integers(520 * DAY, size=len(chosen)))])
 
