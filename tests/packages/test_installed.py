@@ -25,10 +25,12 @@ def test_the_debian_package(tmp_path):
     library = next(tmp_path.glob("usr/lib/**/libroledb.so")).parent
     environment |= {"PKG_CONFIG_PATH": f"{library}/pkgconfig", "LD_LIBRARY_PATH": str(library)}
     flags = f"$(pkg-config --cflags --libs roledb) -Iusr/include -L{library}"
-    assert (
-        shell(f'g++ -std=c++17 "$EXAMPLES/example.cc" {flags} -o example && ./example e.db "$EXAMPLES/karate.txt" 1 34')
-        == "14\n"
-    )
+    # The manual's example, and that of each release where it differs.
+    examples = [ROOT / "docs/examples/example.cc", *ROOT.glob("tests/releases/*/example.cc")]
+    for number, source in enumerate({path.read_text() for path in examples}):
+        (tmp_path / "example.cc").write_text(source)
+        shell(f"g++ -std=c++17 example.cc {flags} -o example")
+        assert shell(f'./example e{number}.db "$EXAMPLES/karate.txt" 1 34') == "14\n"
     assert "Session" not in shell(f"nm -DC --defined-only {library}/libroledb.so")
 
     def complete(*words):
