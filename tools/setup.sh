@@ -2,17 +2,44 @@
 
 build_packages=(
   g++ meson ninja-build pkg-config protobuf-compiler
-  libabsl-dev libcli11-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
+  libabsl-dev libarchive-dev libcli11-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
   libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 server_packages=(libgrpc++-dev libssl-dev protobuf-compiler-grpc)
 bench_packages=("${server_packages[@]}" liblemon-dev pybind11-dev python3-dev python3-venv sqlite3 time)
-check_packages=(clang clang-tidy doctest-dev dpkg-dev git libclang-rt-dev logrotate openssl zstd)
+check_packages=(
+  bzip2 clang clang-tidy doctest-dev dpkg-dev git libclang-rt-dev logrotate openssl xz-utils zstd
+)
 venv=$root/build/venv
+
+# Ends the script on a system whose packages are too old, before anything is installed. Takes its
+# os-release file.
+check_system() {
+  local PRETTY_NAME='' VERSION_CODENAME='' UBUNTU_CODENAME='' DEBIAN_CODENAME=''
+  [[ -r $1 ]] || return 0
+  eval "$(grep -E '^(PRETTY_NAME|(VERSION|UBUNTU|DEBIAN)_CODENAME)=' "$1")"
+  # Derivatives name the release that they are built on.
+  case ${UBUNTU_CODENAME:-${DEBIAN_CODENAME:-$VERSION_CODENAME}} in
+  stretch | buster | bullseye | xenial | bionic | focal | jammy | kinetic)
+    cat >&2 <<END
+$PRETTY_NAME is too old: roledb needs Debian 12, Ubuntu 24.04, or later.
+Elsewhere, install GCC 12, Abseil 20220623, protobuf 3.21, Highway 1.0 and SQLite 3.35, or later ones,
+with the other libraries that tools/setup.sh lists. Then run: meson setup build && ninja -C build
+END
+    exit 1
+    ;;
+  esac
+}
+
+# Warnings are errors only under the versions that the code has been tried with, those of Debian 12
+# and 13. Each new one has new warnings, which must not stop anyone's build.
+compiler_is_known() { [[ $(${CXX:-c++} --version) == *'Free Software'* && $(${CXX:-c++} -dumpversion) =~ ^(12|14)($|\.) ]]; }
+clang_tidy_is_known() { [[ $(clang-tidy --version) =~ version\ (14|19)\. ]]; }
 
 # Installs those of the named Debian packages that are missing, through sudo unless we are root.
 install_packages() {
   local missing=() package as_root=()
+  check_system /etc/os-release
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian or Ubuntu; assuming that you have the equivalents of: $*"
     return
@@ -48,6 +75,8 @@ install_check_tools() {
 
 # Configures build/ with the given Meson options and builds it.
 build() {
+  # The last value counts, also over one that the folder has from under another compiler.
+  compiler_is_known || set -- "$@" -Dwerror=false
   if [[ ! -f $root/build/build.ninja ]]; then
     meson setup "$root/build" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $root/build/build.ninja ]]
   elif (($#)); then
@@ -56,10 +85,15 @@ build() {
   ninja -C "$root/build" -j "$(nproc)"
 }
 
-# Builds the optional parts too, and lays out the Python package in build/python.
+# Lays out the Python package of the build folder $1 in $1/python.
+stage_python() {
+  rm -rf "$1/python" "$1/stage"
+  meson install -C "$1" --no-rebuild --quiet --tags python-runtime --destdir stage
+  mv "$(dirname "$(find "$1/stage" -type d -name roledb)")" "$1/python"
+}
+
+# Builds the optional parts too.
 build_all() {
   build -Dserver=true -Dbench=true -Dpython=true -Dpython_path="$venv/bin/python" "$@"
-  rm -rf "$root/build/python" "$root/build/stage"
-  meson install -C "$root/build" --no-rebuild --quiet --tags python-runtime --destdir stage
-  mv "$(dirname "$(find "$root/build/stage" -type d -name roledb)")" "$root/build/python"
+  stage_python "$root/build"
 }

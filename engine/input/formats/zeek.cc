@@ -1,7 +1,7 @@
 // Zeek's tab-separated logs. Each #fields line starts a new table, so joined logs work.
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/escaping.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "engine/input/formats/line_format.h"
@@ -16,7 +16,8 @@ std::string ZeekUnescape(absl::string_view text) {
     const absl::string_view rest = text.substr(i);
     if (rest.size() >= 4 && absl::StartsWith(rest, "\\x") && absl::ascii_isxdigit(rest[2]) &&
         absl::ascii_isxdigit(rest[3])) {
-      out += absl::HexStringToBytes(rest.substr(2, 2));
+      uint32_t byte = 0;
+      if (absl::SimpleHexAtoi(rest.substr(2, 2), &byte)) out += static_cast<char>(byte);
       i += 3;
     } else {
       out += text[i];
