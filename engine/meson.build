@@ -8,7 +8,7 @@ highway_dep = declare_dependency(
   ],
 )
 engine_deps = storage_deps + [proto_dep, threads_dep, highway_dep, dependency('tbb')]
-foreach name : ['libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
+foreach name : ['libarchive', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
   engine_deps += dependency(name, include_type: 'system')
 endforeach
 
@@ -92,10 +92,12 @@ engine_parts = {
     'input/reader.cc',
     'input/rotation.cc',
     'input/times.cc',
+    'input/unpackers.cc',
   ),
   'formats': files(
     'input/formats/detect.cc',
     'input/formats/document.cc',
+    'input/formats/entities.cc',
     'input/formats/gml.cc',
     'input/formats/graphml.cc',
     'input/formats/json.cc',

@@ -44,6 +44,14 @@ size_t ValidUtf8Prefix(absl::string_view text) {
   return valid;
 }
 
+void AppendUtf8(uint32_t code, std::string& out) {
+  const int following =
+      (code >= 0x80 ? 1 : 0) + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
+  constexpr std::array<uint32_t, 4> kLead = {0, 0xc0, 0xe0, 0xf0};
+  out += static_cast<char>(kLead[following] | code >> 6 * following);
+  for (int i = following - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
+}
+
 absl::Status CheckNodeId(absl::string_view id) {
   if (id.empty()) return absl::InvalidArgumentError("a node id is empty");
   if (id.size() > kMaxIdBytes) {

@@ -15,6 +15,9 @@ inline constexpr size_t kMaxIdBytes = 4096;
 size_t ValidUtf8Prefix(absl::string_view text);
 inline bool IsUtf8(absl::string_view text) { return ValidUtf8Prefix(text) == text.size(); }
 
+// `code` is at most 0x10ffff.
+void AppendUtf8(uint32_t code, std::string& out);
+
 // INVALID_ARGUMENT unless `id` is 1 to kMaxIdBytes bytes of UTF-8 without NUL.
 absl::Status CheckNodeId(absl::string_view id);
 

@@ -9,6 +9,8 @@
 namespace roledb::storage {
 namespace {
 
+constexpr absl::string_view kDamageMark = "roledb/damage";
+
 int BindValue(sqlite3_stmt* statement, int index, const Value& value) {
   // A null pointer would bind NULL in place of an empty string.
   const char* data = value.bytes.empty() ? "" : value.bytes.data();
@@ -54,6 +56,9 @@ absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const std::string& 
       sqlite3_open_v2(uri.c_str(), &db, flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
   connection->db_.reset(db);
   if (code != SQLITE_OK) return connection->Error(code);
+  // SQLite takes no lock before the first statement.
+  if (const char* path = sqlite3_db_filename(db, "main"); path != nullptr && path[0] != 0)
+    connection->in_use_.emplace(path);
   return connection;
 }
 
@@ -102,8 +107,13 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
 int Connection::RowsChanged() const { return sqlite3_changes(handle()); }
 
 absl::Status Connection::Damaged(absl::string_view what) const {
-  return absl::DataLossError(absl::StrCat(name_, " is damaged: ", what,
-                                          " (run `roledb verify --repair`, or restore a backup)"));
+  const std::string fact = absl::StrCat(name_, " is damaged: ", what);
+  return Marked(absl::DataLossError(fact + " (run `roledb verify --repair`, or restore a backup)"),
+                kDamageMark, fact);
+}
+
+std::string WithoutAdvice(const absl::Status& damage) {
+  return std::string(damage.GetPayload(kDamageMark).value_or(absl::Cord(damage.message())));
 }
 
 absl::Status Connection::Error(int code) const {

@@ -14,6 +14,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "absl/strings/string_view.h"
+#include "storage/descriptor.h"
 #include "storage/status.h"
 
 struct sqlite3;
@@ -94,9 +95,13 @@ class Connection {
   absl::Status Execute(absl::string_view sql, std::span<const Value> values, RowVisitor visit);
 
   std::string name_;
+  std::optional<DatabaseInUse> in_use_;  // Outlasts db_, and so its locks.
   std::unique_ptr<sqlite3, Close> db_;
   absl::flat_hash_map<std::string, std::unique_ptr<sqlite3_stmt, Close>> statements_;
 };
+
+// The message of a Connection::Damaged, for when a repair has been tried.
+std::string WithoutAdvice(const absl::Status& damage);
 
 // Inserts many rows a statement, which keeps SQLite's cursor open between them.
 class BulkInsert {

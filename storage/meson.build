@@ -5,6 +5,7 @@ storage_lib = static_library(
     'blocks.cc',
     'connection.cc',
     'copy.cc',
+    'descriptor.cc',
     'file.cc',
     'graph_rows.cc',
     'label_rows.cc',

@@ -6,6 +6,7 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 
 #define RETURN_IF_ERROR(expression)                             \
@@ -28,10 +29,26 @@
 
 namespace roledb {
 
-// The same code, with `place` in front of the message.
+// The same code and marks, with another message.
+inline absl::Status Reworded(const absl::Status& status, absl::string_view message) {
+  absl::Status reworded(status.code(), message);
+  status.ForEachPayload(
+      [&](absl::string_view mark, const absl::Cord& value) { reworded.SetPayload(mark, value); });
+  return reworded;
+}
+
+// The same, with `place` in front of the message.
 inline absl::Status Located(absl::string_view place, const absl::Status& status) {
   if (status.ok()) return status;
-  return {status.code(), absl::StrCat(place, ": ", status.message())};
+  return Reworded(status, absl::StrCat(place, ": ", status.message()));
+}
+
+// Attaches a payload. Code that needs to know more than an error's code reads that, and never the
+// message, whose wording may change.
+inline absl::Status Marked(absl::Status status, absl::string_view mark,
+                           absl::string_view value = "") {
+  status.SetPayload(mark, absl::Cord(value));
+  return status;
 }
 
 }  // namespace roledb

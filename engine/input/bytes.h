@@ -1,4 +1,4 @@
-// The bytes of a file, a pipe or a string, with gzip and zstd undone.
+// The bytes of a file, a pipe or a string, with any compression undone.
 
 #ifndef ROLEDB_ENGINE_INPUT_BYTES_H_
 #define ROLEDB_ENGINE_INPUT_BYTES_H_
@@ -7,6 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "engine/input/unpackers.h"
+#include "storage/descriptor.h"
 #include "storage/status.h"
 
 namespace roledb {
@@ -24,6 +26,11 @@ struct FileState {
   bool SameFile(const FileState& other) const {
     return inode == other.inode && born == other.born && (born != 0 || device == other.device);
   }
+  // Whether it has been quiet for so long that no writer is in the middle of something.
+  bool Settled() const;
+  // `modified`, or the latest that it may stand for: bzip2 copies only the seconds of a file's time
+  // to its archive, which is born after that file's last write.
+  int64_t LastWrite() const;
 };
 
 absl::StatusOr<FileState> StateOf(const std::string& path);
@@ -35,9 +42,6 @@ class RawBytes {
   static absl::StatusOr<std::unique_ptr<RawBytes>> Open(const std::string& path, bool growing);
   // `content` must outlive the object.
   explicit RawBytes(absl::string_view content) : content_(content) {}
-  RawBytes(const RawBytes&) = delete;
-  RawBytes& operator=(const RawBytes&) = delete;
-  ~RawBytes();
 
   // Appends some bytes, or none if there are none now. It never blocks.
   absl::Status Read(std::string& out);
@@ -57,7 +61,7 @@ class RawBytes {
   absl::Status ReadFile(std::string& out);
 
   absl::string_view content_;
-  int descriptor_ = -1;
+  storage::Descriptor file_;
   bool pipe_ = false;
   bool growing_ = false;
   bool ended_ = false;
@@ -67,11 +71,7 @@ class RawBytes {
 
 class Bytes {
  public:
-  class Unpacker;
-
-  explicit Bytes(std::unique_ptr<RawBytes> raw);
-  Bytes(Bytes&&) noexcept;
-  ~Bytes();
+  explicit Bytes(std::unique_ptr<RawBytes> raw) : raw_(std::move(raw)) {}
 
   // As RawBytes::Read.
   absl::Status Read(std::string& out);
@@ -80,15 +80,16 @@ class Bytes {
   bool mid_stream() const { return !ended_ && (unpacker_ != nullptr || !packed_.empty()); }
 
   RawBytes& raw() const { return *raw_; }
-  // "gzip", "zstd" or empty; known once there is a byte.
-  const std::string& compression() const { return compression_; }
+  // Such as "gzip", or empty; known once there is a byte.
+  const char* compression() const { return unpacker_ != nullptr ? unpacker_->name() : ""; }
 
  private:
+  absl::StatusOr<bool> ReadAhead();
+  bool MayBeUnfinished() const;
   absl::Status Unpack(std::string& out);
 
   std::unique_ptr<RawBytes> raw_;
   std::unique_ptr<Unpacker> unpacker_;
-  std::string compression_;
   std::string packed_;
   size_t used_ = 0;
   int64_t produced_ = 0;

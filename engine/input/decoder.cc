@@ -73,10 +73,10 @@ absl::StatusOr<Decoder> Decoder::For(absl::string_view head, const std::string& 
   if (name.empty()) name = UnmarkedUtf16(head);
   if (name == "UTF-16" || name == "UTF-32") name += !head.empty() && head[0] == 0 ? "BE" : "LE";
   decoder.guessing_ = name.empty();
-  if (absl::StartsWith(name, "UTF-16")) decoder.unit_ = 2;
-  if (absl::StartsWith(name, "UTF-32")) decoder.unit_ = 4;
-  decoder.big_endian_ = absl::EndsWith(name, "BE");
-  if (!name.empty() && name != "UTF-8") RETURN_IF_ERROR(decoder.Use(name));
+  if (!name.empty() && name != "UTF-8") {
+    RETURN_IF_ERROR(decoder.Use(name));
+    RETURN_IF_ERROR(decoder.FindBreaks());
+  }
   return decoder;
 }
 
@@ -96,12 +96,59 @@ absl::Status Decoder::Use(const std::string& name) {
   return absl::OkStatus();
 }
 
-char Decoder::AsciiAt(const char* bytes) const {
+// Asks the converter, since an encoding has many names.
+absl::Status Decoder::FindBreaks() {
+  for (const size_t unit : {2, 4}) {
+    for (const bool big_endian : {false, true}) {
+      std::string line_feed(unit, '\0');
+      line_feed[big_endian ? unit - 1 : 0] = '\n';
+      if (!Convert(line_feed) || text_ != "\n") continue;
+      unit_ = unit;
+      big_endian_ = big_endian;
+      return absl::OkStatus();
+    }
+  }
+  if (Convert("\n") && text_ == "\n") return absl::OkStatus();
+  // EBCDIC has its line feed elsewhere, and mainframes end lines with "next line" instead.
+  ebcdic_ = true;
+  for (size_t byte = 0; byte < breaks_.size(); ++byte) {
+    const bool known = Convert(std::string(1, static_cast<char>(byte)));
+    breaks_[byte] = known && (text_ == "\n" || text_ == "\r") ? text_[0] : '\0';
+  }
+  if (std::find(breaks_.begin(), breaks_.end(), '\n') != breaks_.end()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("the encoding ", Quoted(name_), " has no line break (convert the text first)"));
+}
+
+char Decoder::WideBreakAt(const char* bytes) const {
   const size_t low = big_endian_ ? unit_ - 1 : 0;
   for (size_t i = 0; i < unit_; ++i) {
     if (i != low && bytes[i] != 0) return 0;
   }
-  return bytes[low];
+  return breaks_[static_cast<unsigned char>(bytes[low])];
+}
+
+// Into text_. Each call starts from the converter's first state, as each line of text does.
+bool Decoder::Convert(absl::string_view bytes) {
+  constexpr auto kFailed = static_cast<size_t>(-1);
+  // A few code pages spell several letters with one byte.
+  for (size_t size = 3 * bytes.size() + 8;; size *= 2) {
+    text_.resize(size);
+    char* in = const_cast<char*>(bytes.data());
+    char* out = text_.data();
+    size_t unread = bytes.size();
+    size_t room = size;
+    // The second call yields the last letter, which is held back in case an accent follows it.
+    if ((unread == 0 || iconv(converter_.get(), &in, &unread, &out, &room) != kFailed) &&
+        iconv(converter_.get(), nullptr, nullptr, &out, &room) != kFailed) {
+      text_.resize(size - room);
+      if (ebcdic_) absl::StrReplaceAll({{"\xc2\x85", "\n"}}, &text_);
+      return true;
+    }
+    const bool lacks_room = errno == E2BIG;
+    iconv(converter_.get(), nullptr, nullptr, nullptr, nullptr);
+    if (!lacks_room) return false;
+  }
 }
 
 absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
@@ -116,17 +163,10 @@ absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
     if (converter_ == nullptr) RETURN_IF_ERROR(Use("WINDOWS-1252"));
   }
   if (converter_ == nullptr) return bytes;
-  text_.resize(3 * bytes.size() + 8);
-  char* in = const_cast<char*>(bytes.data());
-  char* out = text_.data();
-  size_t unread = bytes.size();
-  size_t room = text_.size();
-  if (iconv(converter_.get(), &in, &unread, &out, &room) == static_cast<size_t>(-1)) {
-    if (guessing_) return bytes;
-    return absl::InvalidArgumentError(
-        absl::StrCat("the text is not ", name_, " (name its encoding with --encoding)"));
-  }
-  return absl::string_view(text_.data(), text_.size() - room);
+  if (Convert(bytes)) return absl::string_view(text_);
+  if (guessing_) return bytes;
+  return absl::InvalidArgumentError(
+      absl::StrCat("the text is not ", name_, " (name its encoding with --encoding)"));
 }
 
 }  // namespace roledb

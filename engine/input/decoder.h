@@ -5,6 +5,7 @@
 
 #include <iconv.h>
 
+#include <array>
 #include <memory>
 #include <string>
 
@@ -21,13 +22,15 @@ class Decoder {
   const std::string& name() const { return name_; }
   bool guessed_code_page() const { return guessing_ && converter_ != nullptr; }
   size_t mark_bytes() const { return mark_bytes_; }
-  // The bytes of one ASCII character.
+  // The bytes of a line break.
   size_t unit() const { return unit_; }
-  // The ASCII character whose unit starts at `bytes`, or 0.
-  char AsciiAt(const char* bytes) const;
+  // '\n' or '\r' if the unit that starts at `bytes` is such a break, and otherwise 0.
+  char BreakAt(const char* bytes) const {
+    return unit_ == 1 ? breaks_[static_cast<unsigned char>(*bytes)] : WideBreakAt(bytes);
+  }
 
-  // The result may be `bytes` itself, and lasts until the next call. Bytes that are stray in UTF-8
-  // text pass through, so that they spoil only the field that holds them.
+  // `bytes` is whole lines. The result may be `bytes` itself, and lasts until the next call. Bytes
+  // that are stray in UTF-8 text pass through, so that they spoil only the field that holds them.
   absl::StatusOr<absl::string_view> Decode(absl::string_view bytes);
 
  private:
@@ -35,13 +38,23 @@ class Decoder {
     void operator()(void* converter) const { iconv_close(converter); }
   };
 
+  Decoder() {
+    breaks_['\n'] = '\n';
+    breaks_['\r'] = '\r';
+  }
+
   absl::Status Use(const std::string& name);
+  absl::Status FindBreaks();
+  char WideBreakAt(const char* bytes) const;
+  bool Convert(absl::string_view bytes);
 
   std::string name_ = "UTF-8";
   size_t mark_bytes_ = 0;
   size_t unit_ = 1;
   bool big_endian_ = false;
   bool guessing_ = false;
+  bool ebcdic_ = false;
+  std::array<char, 256> breaks_ = {};  // By byte.
   std::unique_ptr<void, Close> converter_;
   std::string text_;
 };

@@ -46,10 +46,10 @@ std::optional<Lines::Cut> Lines::Find(size_t from) const {
   const char* data = buffer_.data();
   const size_t size = buffer_.size();
   for (size_t at = from; at + unit <= size; at += unit) {
-    const char c = unit == 1 ? data[at] : decoder_->AsciiAt(data + at);
-    if (c != '\n' && c != '\r') continue;
+    const char c = decoder_->BreakAt(data + at);
+    if (c == 0) continue;
     const bool both =
-        c == '\r' && at + 2 * unit <= size && decoder_->AsciiAt(data + at + unit) == '\n';
+        c == '\r' && at + 2 * unit <= size && decoder_->BreakAt(data + at + unit) == '\n';
     return Cut{at, at + (both ? 2 : 1) * unit};
   }
   if (bytes_.ended() && from < size) return Cut{size, size};
@@ -77,7 +77,7 @@ bool Lines::SkipLeftovers() {
     in_long_line_ = !cut;
   }
   if (after_return_ && start_ + unit <= buffer_.size()) {
-    if (decoder_->AsciiAt(&buffer_[start_]) == '\n') start_ += unit;
+    if (decoder_->BreakAt(&buffer_[start_]) == '\n') start_ += unit;
     after_return_ = false;
   }
   return !in_long_line_;
@@ -119,7 +119,7 @@ absl::StatusOr<bool> Lines::Reach(size_t length, Line& line) {
 void Lines::Accept() {
   in_long_line_ = cut_.end == cut_.text_end && !bytes_.ended();
   after_return_ = cut_.end - cut_.text_end == decoder_->unit() &&
-                  decoder_->AsciiAt(&buffer_[cut_.text_end]) == '\r';
+                  decoder_->BreakAt(&buffer_[cut_.text_end]) == '\r';
   start_ = cut_.end;
   lines_taken_ += lines_held_;
 }

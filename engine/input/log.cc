@@ -1,6 +1,6 @@
 #include "engine/input/log.h"
 
-#include <fstream>
+#include "engine/input/formats/detect.h"
 
 namespace roledb {
 namespace {
@@ -8,14 +8,6 @@ namespace {
 // A smaller file is compared even if its size and time are as recorded, as two writes can fall
 // within one tick of the clock.
 constexpr int64_t kBytesTrustedUnread = 1 << 20;
-
-std::string ReadRange(const std::string& path, int64_t offset, int64_t size) {
-  std::string bytes(size, '\0');
-  std::ifstream in(path, std::ios::binary);
-  in.seekg(offset).read(bytes.data(), size);
-  bytes.resize(in.gcount());
-  return bytes;
-}
 
 }  // namespace
 
@@ -85,13 +77,32 @@ absl::StatusOr<Comparison> CompareWithMark(const std::string& path, const stored
   return Comparison{mark.offset() == 0 || bytes.Hash() == mark.hash()};
 }
 
+absl::Status CheckReadable(const std::string& path) {
+  constexpr size_t kHeadBytes = 4096;
+  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(path, false));
+  Lines bytes((Bytes(std::move(raw))));
+  ASSIGN_OR_RETURN(const absl::string_view buffered, bytes.Peek(kHeadBytes));
+  const absl::string_view head = buffered.substr(0, kHeadBytes);
+  if (const absl::string_view kind = UnreadableKind(head); !kind.empty())
+    return absl::InvalidArgumentError(absl::StrCat("it is ", kind));
+  // Logs have tabs, line breaks and escapes, and wide ones zeros. Packed data has all the others.
+  const auto controls = std::count_if(head.begin(), head.end(), [](unsigned char c) {
+    return (c > 0 && c < '\b') || (c > '\r' && c < ' ' && c != '\x1b');
+  });
+  if (50 * controls <= std::ssize(head) || StartsWithUpdate(head)) return absl::OkStatus();
+  return absl::InvalidArgumentError("it is packed in an unknown way (unpack it)");
+}
+
 bool LooksCopied(const std::string& copy, const std::string& original) {
   const absl::StatusOr<FileState> state = StateOf(copy);
   const absl::StatusOr<FileState> source = StateOf(original);
-  if (!state.ok() || !source.ok() || state->born < source->born) return false;
+  if (!state.ok() || !source.ok() || !source->regular || state->born < source->born) return false;
   const int64_t size = std::min<int64_t>(state->size, 64 << 10);
-  return ReadRange(copy, 0, size) == ReadRange(original, 0, size) &&
-         ReadRange(copy, state->size - size, size) == ReadRange(original, state->size - size, size);
+  const auto alike_at = [&](int64_t offset) {
+    const absl::StatusOr<std::string> bytes = storage::ReadFile(copy, size, offset);
+    return bytes.ok() && bytes == storage::ReadFile(original, size, offset);
+  };
+  return alike_at(0) && alike_at(state->size - size);
 }
 
 }  // namespace roledb

@@ -43,6 +43,9 @@ struct Comparison {
 };
 absl::StatusOr<Comparison> CompareWithMark(const std::string& path, const stored::ReadMark& mark);
 
+// Why the file at `path` cannot be a log that we read, judged by its start; or OK.
+absl::Status CheckReadable(const std::string& path);
+
 // Whether the file at `copy` is, by its ends, a beginning of the one at `original`.
 bool LooksCopied(const std::string& copy, const std::string& original);
 

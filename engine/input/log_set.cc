@@ -16,8 +16,6 @@ namespace fs = std::filesystem;
 
 constexpr size_t kMissingLogsKept = 100;
 constexpr absl::Duration kMissedForGood = absl::Hours(24);
-// After its rotation, a file's last line counts as whole once the file has been quiet this long.
-constexpr absl::Duration kSettled = absl::Seconds(2);
 constexpr absl::Duration kIdle = absl::Hours(1);
 
 // Other columns or another pattern make other edges of the same lines, so they read them again.
@@ -84,7 +82,7 @@ void LogSet::AddRotated(const std::string& name, const std::string& base,
   SortOldestFirst(paths);
   for (const std::string& path : paths) {
     const absl::StatusOr<FileState> state = StateOf(path);
-    if (!state.ok() || !state->regular || state->modified < since) continue;
+    if (!state.ok() || !state->regular || state->LastWrite() < since) continue;
     files.push_back(
         {fs::path(name).replace_filename(fs::path(path).filename()), path, base, *state});
   }
@@ -113,14 +111,15 @@ absl::StatusOr<std::vector<LogSet::Found>> LogSet::List(std::span<const std::str
       // A name that the user spells out is the live one, whatever it looks like.
       const bool live = follow_ && name == pattern;
       if (state.ok() && state->regular)
-        files.push_back({name, path, live ? path : BaseOf(path), *state, true});
+        files.push_back({name, path, live ? path : BaseOf(path), *state, true, name == pattern});
     }
   }
   // One entry for each file, at its first place.
   absl::flat_hash_map<std::pair<uint64_t, uint64_t>, Found*> seen;
   for (Found& file : files) {
     const auto [first, fresh] = seen.try_emplace({file.state.device, file.state.inode}, &file);
-    if (!fresh) first->second->named |= file.named;
+    first->second->named |= file.named;
+    first->second->spelled_out |= file.spelled_out;
     file.skipped = !fresh;
   }
   std::erase_if(files, [](const Found& file) { return file.skipped; });
@@ -150,7 +149,7 @@ void LogSet::Inherit(Found& file, bool shorter) {
   for (Log* log : Heirless(file)) {
     stored::LogPosition& position = log->position;
     if (shorter && !(position.truncated() && file.state.modified <= position.modified() &&
-                     file.state.modified > position.since()))
+                     file.state.LastWrite() > position.since()))
       continue;
     // Finding it truncated, Heirless may have made it no candidate for its own path.
     if (position.path() == file.path && position.truncated() &&
@@ -160,6 +159,7 @@ void LogSet::Inherit(Found& file, bool shorter) {
     const bool moved = !StateOf(file.path).value_or(FileState()).SameFile(file.state);
     // It is being written or renamed, and the next scan will tell.
     file.skipped = follow_ && (moved || !comparison.ok());
+    if (file.skipped && !moved) ReportUnreadable(file, comparison.status());
     if (file.skipped) return;
     if (!comparison.ok() || !(shorter ? comparison->shorter.has_value() : comparison->continues))
       continue;
@@ -178,6 +178,14 @@ void LogSet::Inherit(Found& file, bool shorter) {
   }
 }
 
+void LogSet::ReportUnreadable(const Found& file, const absl::Status& cause) {
+  if (cause.ok() || absl::IsNotFound(cause) || KinshipOf(file.path, file.base) == Kinship::kNone ||
+      (follow_ && !file.state.Settled()))
+    return;
+  intake_.Note(
+      absl::StrCat(file.name, " may hold rotated lines, but cannot be read: ", cause.message()));
+}
+
 void LogSet::StartAnew(Found& file) {
   int64_t since = file.state.modified;
   bool rotated = false;
@@ -187,9 +195,11 @@ void LogSet::StartAnew(Found& file) {
     rotated |= log.position.path() != file.base || !log.StillThere();
   }
   // A neighbour is a part of the log only if the log has been rotated since we first read it.
-  if (!file.named && !(rotated && file.state.modified > since &&
-                       KinshipOf(file.path, file.base) == Kinship::kRotated))
+  if (!file.named && !(rotated && file.state.LastWrite() > since &&
+                       KinshipOf(file.path, file.base) == Kinship::kRotated)) {
+    if (rotated) ReportUnreadable(file, CheckReadable(file.path));
     return;
+  }
   for (Log& log : logs_) {
     if (log.position.path() != file.path || log.position.replaced()) continue;
     log.position.set_replaced(true);
@@ -242,9 +252,14 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
       log->position.set_replaced(false);
       log->position.clear_missing_since();
     }
+    if (file.log != nullptr) continue;
+    if (!file.spelled_out && storage::IsSqliteFile(file.path)) {
+      if (file.named) intake_.Note(file.name + " belongs to a database, and is passed over");
+      file.skipped = true;
+      continue;
+    }
     // While a file is being compressed or copied, the original is the one to read.
-    if (file.log == nullptr && (follow_ || !file.named) &&
-        KinshipOf(file.path, file.base) != Kinship::kNone) {
+    if ((follow_ || !file.named) && KinshipOf(file.path, file.base) != Kinship::kNone) {
       const std::string plain(Uncompressed(file.path));
       file.skipped =
           (plain != file.path && StateOf(plain).ok()) || LooksCopied(file.path, file.base);
@@ -313,7 +328,8 @@ void LogSet::Retire(Log& log) {
   const bool rotated =
       state.deleted || !StateOf(log.position.path()).value_or(FileState()).SameFile(state) ||
       (log.position.path() != log.position.base() && StateOf(log.position.base()).ok());
-  if (rotated && quiet > kSettled) log.reader->raw().StopGrowing();
+  // Its last line then counts as whole.
+  if (rotated && state.Settled()) log.reader->raw().StopGrowing();
 }
 
 absl::StatusOr<Reader::State> LogSet::PumpOne(Log& log, size_t limit) {

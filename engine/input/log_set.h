@@ -40,7 +40,8 @@ class LogSet {
     std::string path;  // Absolute.
     std::string base;
     FileState state;
-    bool named = false;  // By the user, not only a neighbour of such a file.
+    bool named = false;        // By the user, not only a neighbour of such a file.
+    bool spelled_out = false;  // Named, and not by a glob.
     Log* log = nullptr;
     bool skipped = false;
   };
@@ -50,6 +51,7 @@ class LogSet {
                   std::span<const std::string> folder, std::vector<Found>& files);
   std::vector<Log*> Heirless(const Found& file);
   void Inherit(Found& file, bool shorter);
+  void ReportUnreadable(const Found& file, const absl::Status& cause);
   void StartAnew(Found& file);
   void Enqueue(Found& file);
   absl::StatusOr<Reader::State> PumpOne(Log& log, size_t limit);

@@ -63,15 +63,33 @@ stored::ReadMark Reader::Mark() {
   return mark;
 }
 
+// A writer that keeps its offset after a truncation leaves zeros in front of its next line. Takes
+// them `unit` at a time, since a wide character may start with a zero of its own.
+absl::Status Reader::SkipZeros(size_t unit) {
+  for (size_t zeros = unit; zeros > 0;) {
+    const auto head = lines_.Peek(kSampleBytes);
+    RETURN_IF_ERROR(Named(head.status()));
+    RETURN_IF_ERROR(context_.intake.work().Check());
+    zeros = std::min(head->size(), head->find_first_not_of('\0')) / unit * unit;
+    lines_.Take(zeros);
+    zeros_skipped_ += static_cast<int64_t>(zeros);
+  }
+  return absl::OkStatus();
+}
+
 // False until there is enough to tell the format.
 absl::StatusOr<bool> Reader::Start() {
+  constexpr size_t kWidestUnit = 4;
+  RETURN_IF_ERROR(SkipZeros(kWidestUnit));
   const auto head = lines_.Peek(kSampleBytes);
   RETURN_IF_ERROR(Named(head.status()));
   if (head->size() < 4 && !lines_.bytes().ended()) return false;
   const v1::Format chosen = context_.options().format();
   context_.summary.set_compression(lines_.bytes().compression());
+  const size_t zeros = std::min(head->size(), head->find_first_not_of('\0'));
   if (chosen == v1::FORMAT_PROTOBUF ||
-      (chosen == v1::FORMAT_UNSPECIFIED && StartsWithUpdate(*head))) {
+      (chosen == v1::FORMAT_UNSPECIFIED && StartsWithUpdate(head->substr(zeros)))) {
+    RETURN_IF_ERROR(SkipZeros(1));
     context_.summary.set_format(format_ = v1::FORMAT_PROTOBUF);
     return true;
   }
@@ -87,6 +105,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
     RETURN_IF_ERROR(Named(lines_.StartText(options.encoding().empty() ? DeclaredEncoding(head)
                                                                       : options.encoding())));
   }
+  RETURN_IF_ERROR(SkipZeros(lines_.decoder().unit()));
   v1::Format format = options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN;
   std::vector<std::string> sample;
   // A resumed source is judged by the same lines as before, however it has grown.
@@ -207,9 +226,6 @@ absl::StatusOr<bool> Reader::NextLine() {
                      " was half written when it was last read, and is read again"));
   }
   CountLine(known);
-  // A writer that keeps its offset after a truncation leaves zeros in front of its next line.
-  if (line.number == 1 && raw().growing())
-    line.text.remove_prefix(std::min(line.text.size(), line.text.find_first_not_of('\0')));
   absl::Status status;
   if (line.number > context_.options().skip()) {
     status = known ? parser_->Skim(line) : line.fault.ok() ? parser_->Parse(line) : line.fault;
@@ -262,6 +278,11 @@ absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
   if (format_ == v1::FORMAT_UNSPECIFIED) {
     ASSIGN_OR_RETURN(const bool started, Start());
     if (!started) return State::kWaiting;
+    if (zeros_skipped_ > resume_.offset()) {
+      context_.intake.Note(
+          absl::StrCat(context_.name, " starts with ", Counted(zeros_skipped_, "NUL byte"),
+                       ", as a truncation under a writer leaves them; they were skipped"));
+    }
   }
   State state = State::kBusy;
   if (whole_) {

@@ -36,6 +36,7 @@ class Reader {
   Reader(std::unique_ptr<RawBytes> raw, SourceContext context, stored::ReadMark resume)
       : lines_(Bytes(std::move(raw))), context_(std::move(context)), resume_(std::move(resume)) {}
 
+  absl::Status SkipZeros(size_t unit);
   absl::StatusOr<bool> Start();
   absl::StatusOr<bool> StartText(absl::string_view head);
   absl::StatusOr<State> ReadWhole();
@@ -56,6 +57,7 @@ class Reader {
   std::unique_ptr<LineFormat> parser_;
   uint32_t sample_lines_ = 0;
   int64_t messages_ = 0;
+  int64_t zeros_skipped_ = 0;
   absl::Time patience_ends_ = absl::InfiniteFuture();
 };
 

@@ -28,7 +28,10 @@ bool IsStamp(absl::string_view text) {
 }  // namespace
 
 absl::string_view Uncompressed(absl::string_view path) {
-  return absl::StripSuffix(absl::StripSuffix(path, ".gz"), ".zst");
+  for (const absl::string_view ending : {".gz", ".zst", ".xz", ".bz2"}) {
+    if (absl::ConsumeSuffix(&path, ending)) break;
+  }
+  return path;
 }
 
 std::string BaseOf(absl::string_view path) {

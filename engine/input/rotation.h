@@ -13,7 +13,7 @@ namespace roledb {
 // The path without the marks of rotation: app.log for app.log.2.gz and for app.log-20260101.
 std::string BaseOf(absl::string_view path);
 
-// The path without .gz or .zst.
+// The path without the ending of a compression that we read.
 absl::string_view Uncompressed(absl::string_view path);
 
 enum class Kinship {

@@ -11,11 +11,13 @@ foreach name : [
   'engine/input/lines.cc',
   'engine/input/reader.cc',
   'engine/input/times.cc',
+  'engine/input/unpackers.cc',
   'engine/labels/label_store.cc',
   'engine/store/label_codec.cc',
   'engine/store/label_set.cc',
   'engine/text.cc',
   'engine/work.cc',
+  'storage/descriptor.cc',
   'storage/packed_row.cc',
 ]
   parser_sources += files('../..' / name)

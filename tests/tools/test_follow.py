@@ -2,7 +2,9 @@
 shows a repeat and the number of edges a loss."""
 
 import gzip
+import lzma
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -110,7 +112,34 @@ def by_logrotate(log):
     log.create()
 
 
-ROTATIONS = [by_rename, twice, then_compressed, twice_and_compressed, by_copy_and_truncate, to_any_name, by_logrotate]
+def twice_through(packer, log):
+    for number in (2, 1):
+        log.write()
+        log.path.rename(log.named(f".{number}"))
+        log.create()
+        subprocess.run([packer, log.named(f".{number}")], check=True)
+
+
+def twice_into_xz(log):
+    twice_through("xz", log)
+
+
+def twice_into_bzip2(log):
+    """It keeps only the seconds of a file's time."""
+    twice_through("bzip2", log)
+
+
+ROTATIONS = [
+    by_rename,
+    twice,
+    then_compressed,
+    twice_and_compressed,
+    twice_into_xz,
+    twice_into_bzip2,
+    by_copy_and_truncate,
+    to_any_name,
+    by_logrotate,
+]
 
 
 @pytest.mark.parametrize("state", ["running", "down"])
@@ -128,6 +157,51 @@ def test_rotation_loses_and_repeats_nothing(tool, pattern, head, rotate, state):
     if state == "down":
         log.start()
     log.finish()
+
+
+@pytest.mark.parametrize("follow", [True, False], ids=["follow", "once"])
+@pytest.mark.parametrize(
+    ("ending", "pack", "cause"),
+    [
+        (".1.zip", lambda text: b"PK\x03\x04" + text, "zip archive"),
+        (".1.br", lambda _: bytes(range(256)), "packed in an unknown way"),
+        (".1.xz", lambda text: lzma.compress(text)[:40], "cut short"),
+    ],
+    ids=["zip", "unknown", "damaged"],
+)
+def test_a_rotated_file_that_cannot_be_read_is_reported_and_read_once_it_can(tool, ending, pack, cause, follow):
+    log = Log(tool, "app.log", "src,dst\n")
+    log.write()
+    tool.run("ingest", "g.db", "app.log")
+    log.write()
+    text = log.path.read_bytes()
+    log.named(ending).write_bytes(pack(text))
+    log.path.unlink()
+    log.create()
+    log.write()
+    with (tool.folder / "said").open("w") as said:
+        ingest = tool.start("ingest", "g.db", "app.log", *["--follow"] * follow, stderr=said)
+    until(lambda: re.search(f"app.log{ending}.*{cause}", (tool.folder / "said").read_text()))
+    if not follow:
+        ingest.wait()
+    log.named(".1").write_bytes(text)
+    log.named(ending).unlink()
+    if not follow:
+        tool.run("ingest", "g.db", "app.log")
+    until(lambda: tool.size()[1] == 9)
+    assert tool.events() == 9
+
+
+def test_an_archive_that_arrives_in_pieces(tool):
+    log = Log(tool, "*.xz", "")
+    packed = lzma.compress(log.lines(50).encode())
+    log.start()
+    with (tool.folder / "in.xz").open("wb", buffering=0) as file:
+        for start in range(0, len(packed), 40):
+            file.write(packed[start : start + 40])
+            time.sleep(0.1)
+    log.caught_up()
+    assert tool.events() == 50
 
 
 def test_a_copy_that_we_read_past_is_not_read_again(tool):

@@ -1,6 +1,7 @@
 """Formats that describe a whole graph, and export."""
 
 import json
+from html.entities import name2codepoint
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -114,3 +115,39 @@ def test_export_keeps_times(tool, name):
     tool.run("export", "g.db", "-o", name)
     tool.run("ingest", "back.db", name, "--time", "time")
     assert tool.json("export", "back.db") == tool.json("export", "g.db")
+
+
+def test_gml_has_the_entities_of_html(tool):
+    names = [f"{i}&{name};" for i, name in enumerate(name2codepoint)] + ["&#XFC;&#xfc;&#252;&apos;"]
+    plain = ["R&D;", "&uuml", "&amp;uuml;"]
+    nodes = "".join(f'node [ id {i} label "{name}" ]' for i, name in enumerate(names + plain))
+    tool.run("ingest", "g.db", "-", stdin=f"graph [ {nodes} ]")
+    expected = {f"{i}{chr(code)}" for i, code in enumerate(name2codepoint.values())}
+    expected |= {"üüü'", "R&D;", "&uuml", "&uuml;"}
+    assert {node["node"] for node in tool.json("export", "g.db")["nodes"]} == expected
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("a<![CDATA[&]]>b", "a&b"),
+        ("<![CDATA[a]]> <![CDATA[<b>]]>", "a <b>"),
+        ("<![CDATA[a]]]]><![CDATA[>]]>", "a]]>"),
+        ("a<!-- x -->b<?y?>c", "abc"),
+        ("\n  <![CDATA[a b]]>\n", "a b"),
+    ],
+)
+def test_graphml_text_in_pieces(tool, written, meant):
+    tool.run(
+        "ingest",
+        "g.db",
+        "-",
+        stdin=f"""<graphml><key id="name"/><key id="team"><default>{written}</default></key><graph>
+        <node id="1"><data key="name">{written}</data></node>
+        <node id="2"><data key="g"> <y:NodeLabel>{written}</y:NodeLabel> </data><data key="name">z</data></node>
+        </graph></graphml>""",
+    )
+    assert [(node["node"], node["attributes"]) for node in tool.json("export", "g.db")["nodes"]] == [
+        (meant, {"team": meant}),
+        ("z", {"team": meant, "label": meant}),
+    ]

@@ -1,5 +1,6 @@
 """Each stated limit, under caps on memory and processor time that an attempt would break."""
 
+import bz2
 import resource
 import zlib
 
@@ -31,7 +32,9 @@ INPUTS = {
         ),
         "nested deeper than the limit of 64",
     ),
-    "a bomb of zeros": (lambda: bomb(b"\0", 50), "longer than the limit"),
+    "a bomb of zeros": (lambda: bomb(b"\0", 50), "times its size"),
+    "a bomb of one line": (lambda: bomb(b"x", 50), "longer than the limit"),
+    "a bomb in bzip2": (lambda: bz2.compress(b"aaaaaaa bbbbbbb\n" * (1 << 16)) * 80, "times its size"),
     "a bomb of edges": (lambda: bomb(b"aaaaaaa bbbbbbb\n", 80), "times its size"),
     "a bomb of GML": (lambda: bomb(b"graph [ ", 80), "times its size"),
     "billions of rows": (

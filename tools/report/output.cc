@@ -6,49 +6,46 @@
 
 #include <cerrno>
 #include <cstdio>
-#include <fstream>
 #include <system_error>
 
 namespace roledb::report {
 namespace {
 
-constexpr absl::string_view kClosedPipe = "the output was closed";
-
-bool IsSqliteFile(const std::string& path) {
-  std::string start(15, '\0');
-  std::ifstream(path).read(start.data(), std::ssize(start));
-  return start == "SQLite format 3";
-}
+constexpr absl::string_view kClosedPipe = "roledb/closed-pipe";
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Output>> Output::Open(const std::string& path) {
   std::unique_ptr<Output> output(new Output);
-  if (path.empty() || path == "-") return output;
-  output->path_ = path;
-  struct stat info = {};
-  if (stat(path.c_str(), &info) == 0 && S_ISREG(info.st_mode) && IsSqliteFile(path)) {
-    return absl::FailedPreconditionError(path + " is a database, and will not be overwritten");
+  if (path.empty() || path == "-") {
+    ASSIGN_OR_RETURN(output->file_, storage::Descriptor::Duplicate(STDOUT_FILENO, "stdout"));
+    return output;
   }
+  if (storage::IsSqliteFile(path)) {
+    return absl::FailedPreconditionError(
+        path + " is a database, or a part of one, and will not be overwritten");
+  }
+  output->path_ = path;
   // A device, a pipe or a link is written in place, as a rename would replace it.
+  struct stat info = {};
   const bool exists = lstat(path.c_str(), &info) == 0;
-  if (!exists || S_ISREG(info.st_mode)) output->draft_ = absl::StrCat(path, ".", getpid(), ".part");
-  output->descriptor_ =
-      open((output->draft_.empty() ? path : output->draft_).c_str(),
-           O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, exists ? info.st_mode & 0666 : 0666);
-  if (output->descriptor_ < 0) return output->Failure();
+  const bool in_place = exists && !S_ISREG(info.st_mode);
+  const std::string target = in_place ? path : absl::StrCat(path, ".", getpid(), ".part");
+  ASSIGN_OR_RETURN(output->file_,
+                   storage::Descriptor::Open(target, O_WRONLY | O_CREAT | O_TRUNC,
+                                             exists ? info.st_mode & 0666 : 0666, path));
+  if (!in_place) output->draft_ = target;
   return output;
 }
 
 Output::~Output() {
-  if (!path_.empty() && descriptor_ >= 0) close(descriptor_);
   if (!draft_.empty()) unlink(draft_.c_str());
 }
 
-bool Output::is_terminal() const { return isatty(descriptor_) != 0; }
+bool Output::is_terminal() const { return isatty(file_.number()) != 0; }
 
 absl::Status Output::Failure() const {
-  if (errno == EPIPE) return absl::CancelledError(kClosedPipe);
+  if (errno == EPIPE) return Marked(absl::CancelledError("the output was closed"), kClosedPipe);
   return absl::UnavailableError(absl::StrCat("cannot write ", path_.empty() ? "the output" : path_,
                                              ": ", std::generic_category().message(errno)));
 }
@@ -60,7 +57,7 @@ absl::Status Output::Write(absl::string_view text) {
 
 absl::Status Output::Flush() {
   for (size_t done = 0; done < buffer_.size();) {
-    const ssize_t written = write(descriptor_, buffer_.data() + done, buffer_.size() - done);
+    const ssize_t written = write(file_.number(), buffer_.data() + done, buffer_.size() - done);
     if (written < 0 && errno != EINTR) return Failure();
     if (written > 0) done += written;
   }
@@ -71,7 +68,7 @@ absl::Status Output::Flush() {
 absl::Status Output::Finish() {
   RETURN_IF_ERROR(Flush());
   if (draft_.empty()) return absl::OkStatus();
-  if (fsync(descriptor_) != 0 || rename(draft_.c_str(), path_.c_str()) != 0) return Failure();
+  if (fsync(file_.number()) != 0 || rename(draft_.c_str(), path_.c_str()) != 0) return Failure();
   draft_.clear();
   return absl::OkStatus();
 }
@@ -82,8 +79,6 @@ absl::Status WriteFile(const std::string& path, absl::string_view text) {
   return output->Finish();
 }
 
-bool IsClosedPipe(const absl::Status& status) {
-  return absl::IsCancelled(status) && status.message() == kClosedPipe;
-}
+bool IsClosedPipe(const absl::Status& status) { return status.GetPayload(kClosedPipe).has_value(); }
 
 }  // namespace roledb::report

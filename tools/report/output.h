@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 
+#include "storage/descriptor.h"
 #include "storage/status.h"
 
 namespace roledb::report {
@@ -28,7 +29,7 @@ class Output {
 
   absl::Status Failure() const;
 
-  int descriptor_ = 1;
+  storage::Descriptor file_;
   std::string path_;
   std::string draft_;
   std::string buffer_;

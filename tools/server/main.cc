@@ -10,13 +10,12 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <fstream>
-#include <sstream>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
+#include "storage/descriptor.h"
 #include "storage/status.h"
 #include "tools/server/service.h"
 #include "tools/shell/arguments.h"
@@ -57,11 +56,9 @@ void Declare(shell::Arguments& arguments, Flags& flags) {
 }
 
 absl::StatusOr<std::string> ReadText(const std::string& path) {
-  std::ifstream in(path);
-  std::ostringstream text;
-  if (!(in && text << in.rdbuf()))
-    return absl::FailedPreconditionError(path + " is missing, unreadable or empty");
-  return text.str();
+  ASSIGN_OR_RETURN(std::string text, storage::ReadFile(path));
+  if (text.empty()) return absl::FailedPreconditionError(path + " is empty");
+  return text;
 }
 
 absl::StatusOr<bool> IsLocal(absl::string_view address) {

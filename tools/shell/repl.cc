@@ -60,7 +60,7 @@ class Prompt {
       history_path_ = absl::StrCat(home, "/.roledb_history");
     }
     // NOLINTEND(concurrency-mt-unsafe)
-    history(history_.get(), &event, H_LOAD, history_path_.c_str());
+    UseHistoryFile(H_LOAD);
     el_set(editor_.get(), EL_CLIENTDATA, this);
     el_set(editor_.get(), EL_EDITOR, "emacs");
     el_set(editor_.get(), EL_SIGNAL, 1);
@@ -88,7 +88,7 @@ class Prompt {
       if (text.empty()) continue;
       HistEvent event;
       history(history_.get(), &event, H_ENTER, text.c_str());
-      history(history_.get(), &event, H_SAVE, history_path_.c_str());
+      UseHistoryFile(H_SAVE);
       const absl::StatusOr<int> result = RunLine(database_, text);
       if (result.ok() && *result == kQuit) break;
       ReportFailure(result.status());
@@ -97,6 +97,17 @@ class Prompt {
   }
 
  private:
+  // libedit opens the file itself.
+  void UseHistoryFile(int operation) {
+    if (storage::IsSqliteFile(history_path_)) {
+      Say(absl::StrCat("note: no history is kept, as ", Printable(history_path_),
+                       " is a database"));
+      history_path_.clear();
+    }
+    HistEvent event;
+    if (!history_path_.empty()) history(history_.get(), &event, operation, history_path_.c_str());
+  }
+
   static unsigned char OnTab(EditLine* editor, int /*key*/) {
     void* self = nullptr;
     el_get(editor, EL_CLIENTDATA, &self);

@@ -50,12 +50,7 @@ v1::Format DetectFormat(std::span<const std::string> sample) {
 absl::string_view UnreadableKind(absl::string_view head) {
   if (absl::StartsWith(head, "PK\x03\x04"))
     return "a zip archive or a spreadsheet (unpack it, or save it as CSV)";
-  if (absl::StartsWith(head,
-                       "\xfd"
-                       "7zXZ"))
-    return "xz data (pipe it through xzcat)";
-  if (absl::StartsWith(head, "BZh") && head.substr(3).find("1AY&SY") == 1)
-    return "bzip2 data (pipe it through bzcat)";
+  if (absl::StartsWith(head, "\x04\x22\x4d\x18")) return "lz4 data (unpack it)";
   if (absl::string_view rest = absl::StripLeadingAsciiWhitespace(head);
       absl::ConsumePrefix(&rest, "[") &&
       absl::StartsWith(absl::StripLeadingAsciiWhitespace(rest), "{")) {

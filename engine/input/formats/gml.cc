@@ -1,54 +1,14 @@
 // GML: nested lists of keys and values.
 
-#include <array>
-
 #include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
 #include "engine/input/formats/document.h"
+#include "engine/input/formats/entities.h"
 #include "engine/text.h"
 
 namespace roledb {
 namespace {
-
-void AppendUtf8(uint32_t code, std::string& out) {
-  const int following =
-      (code >= 0x80 ? 1 : 0) + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0);
-  constexpr std::array<uint32_t, 4> kLead = {0, 0xc0, 0xe0, 0xf0};
-  out += static_cast<char>(kLead[following] | code >> 6 * following);
-  for (int i = following - 1; i >= 0; --i) out += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
-}
-
-// 0 if `name`, from between & and ;, is not known.
-uint32_t GmlEntity(absl::string_view name) {
-  constexpr std::array<std::pair<absl::string_view, char>, 5> kNamed = {
-      {{"quot", '"'}, {"amp", '&'}, {"lt", '<'}, {"gt", '>'}, {"apos", '\''}}};
-  for (const auto& [known, letter] : kNamed) {
-    if (name == known) return static_cast<unsigned char>(letter);
-  }
-  uint32_t code = 0;
-  const bool parsed = absl::ConsumePrefix(&name, "#x")
-                          ? absl::SimpleHexAtoi(name, &code)
-                          : absl::ConsumePrefix(&name, "#") && absl::SimpleAtoi(name, &code);
-  return parsed && code <= 0x10ffff ? code : 0;
-}
-
-std::string GmlUnescape(absl::string_view text) {
-  std::string out;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const size_t length = text[i] == '&' ? text.substr(i, 12).find(';') : absl::string_view::npos;
-    const uint32_t code =
-        length == absl::string_view::npos ? 0 : GmlEntity(text.substr(i + 1, length - 1));
-    if (code == 0) {
-      out += text[i];
-    } else {
-      AppendUtf8(code, out);
-      i += length;
-    }
-  }
-  return out;
-}
 
 class GmlReader {
  public:
@@ -115,7 +75,7 @@ class GmlReader {
       }
       if (absl::ConsumePrefix(&value, "\"") && !absl::ConsumeSuffix(&value, "\""))
         return AtLine(line, "a quote is not closed");
-      const std::string plain = GmlUnescape(value);
+      const std::string plain = DecodeEntities(value);
       RETURN_IF_ERROR(visit(key, &plain));
     }
   }

@@ -15,6 +15,24 @@ absl::string_view LocalName(pugi::xml_node element) {
   return name.substr(name.rfind(':') + 1);
 }
 
+// CDATA sections and comments cut an element's text into pieces.
+std::string TextOf(pugi::xml_node element) {
+  std::string text;
+  std::string blanks;
+  for (const pugi::xml_node piece : element.children()) {
+    if (piece.type() != pugi::node_pcdata && piece.type() != pugi::node_cdata) continue;
+    const bool alone = piece.previous_sibling().empty() && piece.next_sibling().empty();
+    // Blanks that only indent a section are no part of the value; those between two are.
+    if (piece.type() == pugi::node_pcdata && !alone &&
+        absl::StripAsciiWhitespace(piece.value()).empty()) {
+      if (!text.empty()) blanks += piece.value();
+    } else {
+      absl::StrAppend(&text, std::exchange(blanks, {}), piece.value());
+    }
+  }
+  return text;
+}
+
 class GraphmlReader {
  public:
   GraphmlReader(absl::string_view text, SourceContext& context)
@@ -22,9 +40,11 @@ class GraphmlReader {
 
   absl::Status Run() {
     pugi::xml_document xml;
-    const pugi::xml_parse_result parsed =
-        xml.load_buffer(text_.data(), text_.size(),
-                        pugi::parse_default | pugi::parse_ws_pcdata_single, pugi::encoding_utf8);
+    // Keeping all blanks doubles the tree, so that is done only where text can come in pieces.
+    const unsigned blanks =
+        absl::StrContains(text_, "<!") ? pugi::parse_ws_pcdata : pugi::parse_ws_pcdata_single;
+    const pugi::xml_parse_result parsed = xml.load_buffer(
+        text_.data(), text_.size(), pugi::parse_default | blanks, pugi::encoding_utf8);
     if (!parsed)
       return AtLine(LineAt(parsed.offset), absl::StrCat("not valid XML: ", parsed.description()));
     const pugi::xml_node root = xml.document_element();
@@ -66,7 +86,7 @@ class GraphmlReader {
     for (const pugi::xml_node child : key.children()) {
       if (LocalName(child) == "default" && (domain == "node" || domain == "all") &&
           defaults_.size() < 100)
-        defaults_.emplace_back(name, child.text().get());
+        defaults_.emplace_back(name, TextOf(child));
     }
   }
 
@@ -98,9 +118,9 @@ class GraphmlReader {
           data.find_node([](pugi::xml_node inner) { return LocalName(inner) == "NodeLabel"; });
       const auto name = names_.find(data.attribute("key").value());
       if (!label.empty()) {
-        node.attributes.emplace_back("label", absl::StripAsciiWhitespace(label.text().get()));
+        node.attributes.emplace_back("label", absl::StripAsciiWhitespace(TextOf(label)));
       } else if (name != names_.end()) {
-        node.attributes.emplace_back(name->second, data.text().get());
+        node.attributes.emplace_back(name->second, TextOf(data));
       }
     }
     for (const auto& entry : defaults_) {

@@ -44,8 +44,7 @@ class PatternParser : public LineFormat {
   }
 
   absl::Status Parse(const Line& line) override {
-    if (!pattern_.Match({line.text.data(), line.text.size()}, 0, line.text.size(), RE2::UNANCHORED,
-                        groups_.data(), static_cast<int>(groups_.size()))) {
+    if (!(IsUtf8(line.text) ? Match(line.text) : MatchWithStrayBytes(line.text))) {
       v1::IngestReply& reply = context_.intake.reply();
       reply.set_unmatched_lines(reply.unmatched_lines() + 1);
       return absl::OkStatus();
@@ -58,6 +57,38 @@ class PatternParser : public LineFormat {
   }
 
  private:
+  bool Match(absl::string_view text) {
+    return pattern_.Match({text.data(), text.size()}, 0, text.size(), RE2::UNANCHORED,
+                          groups_.data(), static_cast<int>(groups_.size()));
+  }
+
+  // In RE2 nothing matches a byte that is not UTF-8, not even a dot. So the match is made with each
+  // such byte as a Latin-1 letter, and the groups are then taken from the line as it is: a stray
+  // byte spoils only an id that holds it.
+  bool MatchWithStrayBytes(absl::string_view text) {
+    std::string mended;
+    std::vector<size_t> added;  // The places in `mended` of the bytes that it has more.
+    for (absl::string_view rest = text; !rest.empty();) {
+      const size_t valid = ValidUtf8Prefix(rest);
+      absl::StrAppend(&mended, rest.substr(0, valid));
+      if (valid == rest.size()) break;
+      added.push_back(mended.size());
+      AppendUtf8(static_cast<unsigned char>(rest[valid]), mended);
+      rest.remove_prefix(valid + 1);
+    }
+    if (!Match(mended)) return false;
+    const auto in_text = [&](const char* at) {
+      const size_t place = at - mended.data();
+      return place - (std::lower_bound(added.begin(), added.end(), place) - added.begin());
+    };
+    for (re2::StringPiece& group : groups_) {
+      if (group.empty()) continue;
+      const size_t begin = in_text(group.data());
+      group = {text.data() + begin, in_text(group.data() + group.size()) - begin};
+    }
+    return true;
+  }
+
   // Alternatives may each have a group of the same name.
   absl::string_view Captured(size_t first) const {
     for (size_t i = first; i < names_.size(); ++i) {
