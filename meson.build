@@ -1,7 +1,7 @@
 project(
   'roledb',
   'cpp',
-  version: '0.1.0',
+  version: '0.2.0',
   meson_version: '>=0.61',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
 )
@@ -21,9 +21,9 @@ as_one_unit = ['unity=on', 'unity_size=100']
 
 absl_dep = []
 foreach part : ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
-  absl_dep += dependency('absl_' + part, include_type: 'system')
+  absl_dep += dependency('absl_' + part, version: '>=20220623', include_type: 'system')
 endforeach
-protobuf_dep = dependency('protobuf', include_type: 'system')
+protobuf_dep = dependency('protobuf', version: '>=3.21', include_type: 'system')
 sqlite_dep = dependency('sqlite3', version: '>=3.35')
 threads_dep = dependency('threads')
 

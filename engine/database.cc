@@ -133,8 +133,12 @@ absl::StatusOr<v1::ApplyReply> Database::Apply(const v1::ApplyRequest& request,
     }
     v1::ApplyReply reply;
     RETURN_IF_ERROR(state_->Write(work, [&](Session& session) {
-      return CommitBatch(session, std::move(batch), request.replace(), request.settings(),
-                         *reply.mutable_change());
+      const storage::Meta before = session.meta();
+      RETURN_IF_ERROR(CommitBatch(session, std::move(batch), request.replace(), request.settings(),
+                                  *reply.mutable_change()));
+      if (!request.replace()) return absl::OkStatus();
+      if (const auto note = NoteOnReplace(before, reply.change())) reply.add_notes(*note);
+      return absl::OkStatus();
     }));
     RefreshAfter(*state_, request.refresh(), work, reply);
     return reply;
@@ -165,14 +169,21 @@ absl::StatusOr<v1::VerifyReply> Database::Verify(const v1::VerifyRequest& reques
   return Call(options, [&](Work& work) { return VerifyFile(*state_, request.repair(), work); });
 }
 
-absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& /*request*/,
+absl::StatusOr<v1::CompactReply> Database::Compact(const v1::CompactRequest& request,
                                                    const CallOptions& options) {
-  return Call(options, [&](Work& work) { return CompactFile(*state_, work); });
+  return Call(options, [&](Work& work) { return CompactFile(*state_, request, work); });
 }
 
 absl::StatusOr<v1::ComputeBlockReply> Database::ComputeBlock(const v1::ComputeBlockRequest& request,
                                                              const CallOptions& options) {
-  return Call(options, [&](Work& work) { return ComputeTask(request, work); });
+  return ComputeBlockFrom(request.task(), {request.inputs().begin(), request.inputs().end()},
+                          options);
+}
+
+absl::StatusOr<v1::ComputeBlockReply> Database::ComputeBlockFrom(
+    std::string_view task, const std::vector<std::string_view>& inputs,
+    const CallOptions& options) {
+  return Call(options, [&](Work& work) { return ComputeTask(task, inputs, work); });
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.

@@ -4,6 +4,8 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -127,6 +129,10 @@ class Database {
                           const Sink<v1::PlanBlocksReply>& sink);
   static absl::StatusOr<v1::ComputeBlockReply> ComputeBlock(const v1::ComputeBlockRequest& request,
                                                             const CallOptions& options = {});
+  // The same without a message around the inputs, which together may pass protobuf's 2 GB.
+  static absl::StatusOr<v1::ComputeBlockReply> ComputeBlockFrom(
+      std::string_view task, const std::vector<std::string_view>& inputs,
+      const CallOptions& options = {});
   absl::StatusOr<v1::StoreBlockReply> StoreBlock(const v1::StoreBlockRequest& request,
                                                  const CallOptions& options = {});
 

@@ -70,10 +70,13 @@ absl::Status Work::AdmitMemory(const Cost& cost) const {
 
 absl::Status Work::AdmitQuery(const Cost& cost) const {
   RETURN_IF_ERROR(AdmitMemory(cost));
-  const double limit = time_limit_;
-  if (limit <= 0 || cost.seconds / threads_ <= limit) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrFormat(
-      "needs about %.3g seconds, and --time-limit allows %g", cost.seconds / threads_, limit));
+  double seconds = cost.seconds / threads_;
+  if (started_)
+    seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - *started_).count();
+  if (time_limit_ <= 0 || seconds <= time_limit_) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrFormat("needs %s %.3g seconds, and --time-limit allows %g",
+                      started_ ? "over" : "about", seconds, time_limit_));
 }
 
 absl::Status Work::ParallelFor(size_t count, absl::FunctionRef<void(size_t)> body) {

@@ -3,9 +3,11 @@
 #define ROLEDB_ENGINE_WORK_H_
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <optional>
 
 #include "absl/functional/function_ref.h"
 #include "engine/options.h"
@@ -40,6 +42,8 @@ class Work {
 
   // Replaces the time limit of the options. Not while other threads use the object.
   void LimitTime(double seconds) { time_limit_ = seconds; }
+  // For a query of many steps: from now on, the time spent counts against the limit too.
+  void LimitWholeCall() { started_ = std::chrono::steady_clock::now(); }
 
   // Calls `body` for 0 to count - 1, in parallel, starting them in that order. Calls may nest.
   absl::Status ParallelFor(size_t count, absl::FunctionRef<void(size_t)> body);
@@ -60,6 +64,7 @@ class Work {
   int threads_;
   double memory_;
   double time_limit_;
+  std::optional<std::chrono::steady_clock::time_point> started_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<int64_t> pairs_ = 0;
   std::mutex callbacks_;

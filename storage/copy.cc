@@ -40,14 +40,14 @@ absl::Status CopyPages(Connection& from, Connection& to, absl::FunctionRef<absl:
   return code == SQLITE_DONE || !status.ok() ? status : to.Error(code);
 }
 
-absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& path, bool overwrite,
+absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& from_path,
+                                  const std::string& path, bool overwrite,
                                   absl::FunctionRef<absl::Status()> go_on) {
   namespace fs = std::filesystem;
   std::error_code error;
-  const char* own = sqlite3_db_filename(from.handle(), "main");
-  if (fs::exists(path + "-wal", error) || fs::equivalent(path, own, error)) {
-    return absl::FailedPreconditionError(path +
-                                         " is a database in use, and will not be overwritten");
+  if (fs::exists(path + "-wal", error) || !CheckNotInUse(path).ok() || IsSqliteSideFile(path)) {
+    return absl::FailedPreconditionError(
+        path + " is a database in use, or a part of one, and will not be overwritten");
   }
   if (fs::exists(path, error) && !(overwrite && fs::is_regular_file(path, error))) {
     return absl::AlreadyExistsError(path + " exists (--overwrite replaces a file)");
@@ -55,7 +55,7 @@ absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& path, boo
   const Draft draft(fs::absolute(path, error));
   // The copy is no more open to others than the original.
   struct stat original = {.st_mode = 0644};
-  stat(own, &original);
+  stat(from_path.c_str(), &original);
   if (close(open(draft.path().c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
                  (original.st_mode & 0666) | 0600)) != 0) {
     return absl::FailedPreconditionError(

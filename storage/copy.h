@@ -12,7 +12,8 @@ namespace roledb::storage {
 absl::Status CopyPages(Connection& from, Connection& to, absl::FunctionRef<absl::Status()> go_on);
 
 // Writes a copy that appears at `path` whole and synced, or not at all. Returns its size.
-absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& path, bool overwrite,
+absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& from_path,
+                                  const std::string& path, bool overwrite,
                                   absl::FunctionRef<absl::Status()> go_on);
 
 // Makes `to` give out no id of a block, a snapshot or a source that `from` has given out.

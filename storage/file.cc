@@ -11,6 +11,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_replace.h"
+#include "storage/copy.h"
 
 namespace roledb::storage {
 namespace {
@@ -66,10 +67,11 @@ absl::StatusOr<std::unique_ptr<File>> File::Open(const Location& location, Acces
     file->location_.path = path;
     uri = "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3f"}, {"#", "%23"}});
     if (exists && !(MayWrite(path) && MayWrite(path.parent_path()))) {
-      if (access != Access::kRead) {
+      if (access != Access::kRead && access != Access::kLook) {
         return absl::PermissionDeniedError(
             absl::StrCat("cannot write to ", location.path, ": it or its folder is read-only"));
       }
+      access = Access::kLook;
       flags = SQLITE_OPEN_READONLY;
       // SQLite needs a log to take part in locking, and we cannot make one that its owner can use.
       if (SizeOrZero(path.string() + "-wal") == 0) {
@@ -97,7 +99,10 @@ absl::Status File::Prepare(Access access, Migrations migrations) {
       "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ",
       kLogBytesKept, "; PRAGMA synchronous = ", access == Access::kCache ? "NORMAL" : "FULL")));
   const bool outdated = version < std::ssize(migrations);
-  if (!location_.in_memory && (access != Access::kRead || outdated)) {
+  const bool reader = access == Access::kRead || access == Access::kLook;
+  format_version_ = access == Access::kLook ? version : std::ssize(migrations);
+  if (outdated && access == Access::kLook) return MigrateInCopy(migrations);
+  if (!location_.in_memory && (!reader || outdated)) {
     if (version == 0) RETURN_IF_ERROR(sql().Script("PRAGMA page_size = 8192"));
     // SQLite does not wait here when two programs create the file at once.
     absl::Status status = sql().Script("PRAGMA journal_mode = WAL");
@@ -112,14 +117,34 @@ absl::Status File::Prepare(Access access, Migrations migrations) {
     RETURN_IF_ERROR(sql().Script("SELECT count(*) FROM sqlite_master"));
   }
   if (outdated) RETURN_IF_ERROR(Write({}, [&] { return Migrate(sql(), migrations); }));
-  return access == Access::kRead ? sql().Script("PRAGMA query_only = ON") : absl::OkStatus();
+  return reader ? sql().Script("PRAGMA query_only = ON") : absl::OkStatus();
 }
 
-bool File::Stale() const { return frozen_ && *frozen_ != Stamp(location_.path); }
+absl::Status File::MigrateInCopy(Migrations migrations) {
+  // A database without a name is in a temporary file, which SQLite deletes.
+  ASSIGN_OR_RETURN(std::unique_ptr<Connection> copy,
+                   Connection::Open("", SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, sql().name()));
+  RETURN_IF_ERROR(Read([&]() -> absl::Status {
+    ASSIGN_OR_RETURN(copied_at_, sql().Int("PRAGMA data_version"));
+    return CopyPages(sql(), *copy, [] { return absl::OkStatus(); });
+  }));
+  original_ = std::exchange(connection_, std::move(copy));
+  RETURN_IF_ERROR(sql().Script("PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON"));
+  RETURN_IF_ERROR(Transaction("BEGIN", [&] { return Migrate(sql(), migrations); }));
+  return sql().Script("PRAGMA query_only = ON");
+}
+
+bool File::ChangedUnlocked() const { return frozen_ && *frozen_ != Stamp(location_.path); }
+
+bool File::Stale() const {
+  return ChangedUnlocked() ||
+         (original_ != nullptr &&
+          original_->Int("PRAGMA data_version").value_or(std::nullopt) != copied_at_);
+}
 
 absl::Status File::Read(Body body) {
   absl::Status status = Transaction("BEGIN", body);
-  if (!Stale()) return status;
+  if (original_ != nullptr || !ChangedUnlocked()) return status;
   return absl::AbortedError(
       absl::StrCat(sql().name(), " changed while it was read without write access (try again)"));
 }

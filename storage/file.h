@@ -14,7 +14,8 @@
 namespace roledb::storage {
 
 enum class Access {
-  kRead,    // Never writes, except to migrate an older format.
+  kLook,    // Never writes. An older format is migrated in a temporary copy.
+  kRead,    // The same, except that it migrates the file itself if it may.
   kWrite,   // Every commit is synced.
   kCreate,  // As kWrite, and makes the file if it is absent or empty.
   kCache,   // A power cut may undo the last commits, whole. For rows that can be computed again.
@@ -56,18 +57,28 @@ class File {
   // SQLite's own check of pages and indexes: the problems found, one a line.
   absl::StatusOr<std::vector<std::string>> CheckIntegrity();
 
-  // True once a file that was opened without locks has changed; open it again.
+  // That of the file, which may be older than that of the copy behind sql().
+  int64_t format_version() const { return format_version_; }
+  // True once a file that was copied, or opened without locks, has changed; open it again.
   bool Stale() const;
+  // Absolute; empty for a database in memory.
+  std::string path() const { return location_.in_memory ? "" : location_.path; }
   Connection& sql() { return *connection_; }
 
  private:
   File() = default;
   absl::Status Prepare(Access access, Migrations migrations);
+  absl::Status MigrateInCopy(Migrations migrations);
+  bool ChangedUnlocked() const;
   absl::Status Transaction(const char* begin, Body body);
   absl::Status EmptyLog();
 
   Location location_;
   std::unique_ptr<Connection> connection_;
+  // If connection_ is to a copy: the file itself, and SQLite's count of its changes by then.
+  std::unique_ptr<Connection> original_;
+  std::optional<int64_t> copied_at_;
+  int64_t format_version_ = 0;
   WriteLock lock_;
   int64_t held_log_bytes_ = 0;
   int64_t log_bytes_tried_ = 0;

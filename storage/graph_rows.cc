@@ -4,6 +4,19 @@
 
 namespace roledb::storage {
 
+uint64_t TimeHash(const NodeRow& node) {
+  return node.last_seen == kUnset ? 0 : Hash({node.id, node.last_seen});
+}
+
+uint64_t TimeHash(const EdgeRow& edge) {
+  return edge.last_seen == kUnset ? 0 : Hash({edge.source, edge.target, edge.last_seen});
+}
+
+uint64_t TimeHash(const RemovalRow& removal) {
+  if (removal.time == kUnset) return 0;
+  return Hash({static_cast<int64_t>(Hash({removal.time}, removal.source))}, removal.target);
+}
+
 absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit) {
   return sql.Query("SELECT id, name, last_seen FROM nodes ORDER BY id", {}, [&](const Row& row) {
     return visit({row.Int(0), row.Bytes(1), row.OptionalInt(2).value_or(kUnset)});
@@ -21,6 +34,24 @@ absl::Status ScanRemovals(Connection& sql, Visitor<RemovalRow> visit) {
   return sql.Query("SELECT source, target, time FROM removals", {}, [&](const Row& row) {
     return visit({row.Bytes(0), row.Bytes(1), row.Int(2)});
   });
+}
+
+absl::StatusOr<int64_t> DeleteRemovalsBefore(Connection& sql, int64_t time, int64_t& digest) {
+  uint64_t all = 0;
+  uint64_t kept = 0;
+  RETURN_IF_ERROR(ScanRemovals(sql, [&](const RemovalRow& row) {
+    all += TimeHash(row);
+    if (row.time >= time) kept += TimeHash(row);
+    return absl::OkStatus();
+  }));
+  if (static_cast<int64_t>(all) != digest) return DamagedRemovals(sql);
+  digest = static_cast<int64_t>(kept);
+  RETURN_IF_ERROR(sql.Run("DELETE FROM removals WHERE time < ?", {time}));
+  return sql.RowsChanged();
+}
+
+absl::Status DamagedRemovals(const Connection& sql) {
+  return sql.Damaged("the times of its removals fail their checksum");
 }
 
 absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string_view start,

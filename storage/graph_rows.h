@@ -32,6 +32,10 @@ struct RemovalRow {
 // The terms of Meta::digest.
 inline uint64_t NodeHash(int64_t id, absl::string_view name) { return Hash({id}, name); }
 inline uint64_t EdgeHash(int64_t source, int64_t target) { return Hash({source, target}); }
+// The terms of Meta::times_digest and Meta::removals_digest. 0 for a row without a time.
+uint64_t TimeHash(const NodeRow& node);
+uint64_t TimeHash(const EdgeRow& edge);
+uint64_t TimeHash(const RemovalRow& removal);
 
 template <typename T>
 using Visitor = absl::FunctionRef<absl::Status(const T&)>;
@@ -40,6 +44,12 @@ using Visitor = absl::FunctionRef<absl::Status(const T&)>;
 absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit);
 absl::Status ScanEdges(Connection& sql, Visitor<EdgeRow> visit);
 absl::Status ScanRemovals(Connection& sql, Visitor<RemovalRow> visit);
+
+// Deletes the removals from before `time`, and returns their number. DATA_LOSS unless all of them
+// add up to `digest`, which it brings up to date.
+absl::StatusOr<int64_t> DeleteRemovalsBefore(Connection& sql, int64_t time, int64_t& digest);
+// The error for removals that do not.
+absl::Status DamagedRemovals(const Connection& sql);
 
 // Up to `limit` names in byte order, from the first that is not before `start`.
 absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string_view start,

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "storage/checksum.h"
+#include "storage/graph_rows.h"
 
 namespace roledb::storage {
 namespace {
@@ -24,16 +25,20 @@ constexpr std::array kMetaFields = {
     MetaField{"snapshot_every", &Meta::snapshot_every},
     MetaField{"latest_time", &Meta::latest_time},
     MetaField{"second_latest_time", &Meta::second_latest_time},
+    MetaField{"times_digest", &Meta::times_digest},
+    MetaField{"removals_digest", &Meta::removals_digest},
 };
+constexpr size_t kFieldsOfVersion1 = 14;
 
-int64_t MetaChecksum(const Meta& meta) {
+int64_t MetaChecksum(const Meta& meta, size_t fields) {
   std::vector<int64_t> numbers;
   numbers.reserve(kMetaFields.size());
   for (const auto& [name, field] : kMetaFields) numbers.push_back(meta.*field);
-  return static_cast<int64_t>(Hash(numbers));
+  return static_cast<int64_t>(Hash(std::span(numbers).first(fields)));
 }
 
-absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& levels_checksum) {
+absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& levels_checksum,
+                                  size_t fields = kMetaFields.size()) {
   Meta meta;
   std::optional<int64_t> checksum;
   RETURN_IF_ERROR(sql.Query("SELECT name, value FROM meta", {}, [&](const Row& row) {
@@ -45,12 +50,21 @@ absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& level
     }
     return absl::OkStatus();
   }));
-  if (checksum == MetaChecksum(meta)) return meta;
+  if (checksum == MetaChecksum(meta, fields)) return meta;
   // A new file has no row at all.
   ASSIGN_OR_RETURN(const auto used, sql.Int("SELECT 1 FROM meta UNION ALL SELECT 1 FROM levels "
                                             "UNION ALL SELECT 1 FROM nodes LIMIT 1"));
   if (used) return sql.Damaged("its settings fail their checksum");
   return Meta();
+}
+
+constexpr absl::string_view kSetMeta = "REPLACE INTO meta VALUES (?, ?)";
+
+absl::Status WriteSettings(Connection& sql, const Meta& meta) {
+  for (const auto& [name, field] : kMetaFields) {
+    RETURN_IF_ERROR(sql.Run(kSetMeta, {name, IfSet(meta.*field)}));
+  }
+  return sql.Run(kSetMeta, {absl::string_view("checksum"), MetaChecksum(meta, kMetaFields.size())});
 }
 
 }  // namespace
@@ -74,19 +88,31 @@ absl::StatusOr<Meta> ReadMeta(Connection& sql) {
 }
 
 absl::Status WriteMeta(Connection& sql, const Meta& meta) {
-  constexpr absl::string_view kSet = "REPLACE INTO meta VALUES (?, ?)";
-  for (const auto& [name, field] : kMetaFields) {
-    RETURN_IF_ERROR(sql.Run(kSet, {name, IfSet(meta.*field)}));
-  }
-  RETURN_IF_ERROR(sql.Run(kSet, {absl::string_view("checksum"), MetaChecksum(meta)}));
+  RETURN_IF_ERROR(WriteSettings(sql, meta));
   RETURN_IF_ERROR(
-      sql.Run(kSet, {absl::string_view("levels_checksum"), Hash(meta.labels_by_level)}));
+      sql.Run(kSetMeta, {absl::string_view("levels_checksum"), Hash(meta.labels_by_level)}));
   RETURN_IF_ERROR(sql.Run("DELETE FROM levels"));
   int level = 0;
   for (const int64_t labels : meta.labels_by_level) {
     RETURN_IF_ERROR(sql.Run("INSERT INTO levels VALUES (?, ?)", {level++, labels}));
   }
   return absl::OkStatus();
+}
+
+absl::Status AddTimeDigests(Connection& sql) {
+  std::optional<int64_t> levels_checksum;
+  ASSIGN_OR_RETURN(Meta meta, ReadMetaRows(sql, levels_checksum, kFieldsOfVersion1));
+  if (meta.revision == 0) return absl::OkStatus();
+  const auto add_to = [](int64_t& digest) {
+    return [&digest](const auto& row) {
+      digest = static_cast<int64_t>(static_cast<uint64_t>(digest) + TimeHash(row));
+      return absl::OkStatus();
+    };
+  };
+  RETURN_IF_ERROR(ScanNodes(sql, add_to(meta.times_digest)));
+  RETURN_IF_ERROR(ScanEdges(sql, add_to(meta.times_digest)));
+  RETURN_IF_ERROR(ScanRemovals(sql, add_to(meta.removals_digest)));
+  return WriteSettings(sql, meta);
 }
 
 }  // namespace roledb::storage

@@ -27,7 +27,9 @@ struct Meta {
   int64_t events = 0;
   int64_t node_limit = 0;  // No node has this number or a higher one.
   int64_t next_label = 1;
-  int64_t digest = 0;  // The sum of the hashes of all nodes and edges.
+  int64_t digest = 0;           // The sum of the hashes of all nodes and edges.
+  int64_t times_digest = 0;     // The same for the times at which they were last seen,
+  int64_t removals_digest = 0;  // and for the removals.
   // In microseconds.
   int64_t window = kUnset;
   int64_t snapshot_every = kUnset;
@@ -42,6 +44,9 @@ absl::StatusOr<Meta> ReadMeta(Connection& sql);
 // Without labels_by_level, which can be derived.
 absl::StatusOr<Meta> ReadSettings(Connection& sql);
 absl::Status WriteMeta(Connection& sql, const Meta& meta);
+
+// Gives a file of format 1 the digests of its times, as they stand.
+absl::Status AddTimeDigests(Connection& sql);
 
 }  // namespace roledb::storage
 

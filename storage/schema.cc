@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "storage/meta.h"
+
 namespace roledb::storage {
 namespace {
 
@@ -45,7 +47,7 @@ CREATE VIEW node_list AS
     ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth');
 )sql";
 
-constexpr std::array kMigrations = {kVersion1};
+constexpr std::array kMigrations = {Migration{kVersion1}, Migration{.finish = AddTimeDigests}};
 
 }  // namespace
 
@@ -80,7 +82,10 @@ absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations mig
 
 absl::Status Migrate(Connection& connection, Migrations migrations) {
   ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(connection, migrations));
-  for (const char* script : migrations.subspan(version)) RETURN_IF_ERROR(connection.Script(script));
+  for (const Migration& step : migrations.subspan(version)) {
+    RETURN_IF_ERROR(connection.Script(step.script));
+    if (step.finish != nullptr) RETURN_IF_ERROR(step.finish(connection));
+  }
   return connection.Script(absl::StrCat("PRAGMA application_id = ", kApplicationId,
                                         "; PRAGMA user_version = ", migrations.size()));
 }

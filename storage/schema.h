@@ -11,15 +11,21 @@ namespace roledb::storage {
 
 inline constexpr int64_t kApplicationId = 0x526f6c65;  // "Role"
 
-// Script i takes a file from format version i to i + 1; version 0 is an empty file. A released
-// script never changes: append another.
-using Migrations = std::span<const char* const>;
+struct Migration {
+  const char* script = "";
+  // What SQL cannot do. It runs after the script.
+  absl::Status (*finish)(Connection&) = nullptr;
+};
+
+// Step i takes a file from format version i to i + 1; version 0 is an empty file. A released step
+// never changes: append another.
+using Migrations = std::span<const Migration>;
 Migrations CurrentMigrations();
 
 // The file's version. Fails for a file of another program or of a version past `migrations`.
 absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations);
 
-// Runs the scripts that the file lacks, inside the caller's write transaction.
+// Runs the steps that the file lacks, inside the caller's write transaction.
 absl::Status Migrate(Connection& connection, Migrations migrations);
 
 }  // namespace roledb::storage

@@ -2,8 +2,11 @@
 
 import json
 import os
+import shutil
 import subprocess
+import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -71,6 +74,27 @@ class Tool:
     def start(self, *words, **options):
         self.started.append(subprocess.Popen([self.path, *map(str, words)], cwd=self.folder, **options))
         return self.started[-1]
+
+
+@contextmanager
+def guest_of(tool, database):
+    """Runs commands beside a copy of `database`, as a user who may write neither to it nor to its folder."""
+    # Outside pytest's folders, which only their owner may enter.
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for file in (tool.path, database):
+            Path(shutil.copy(file, folder)).chmod(0o555)
+        folder.chmod(0o555)
+        guest = Tool(folder)
+        guest.path = str(folder / "roledb")
+        user = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+
+        def run(*words, status=0):
+            done = guest.run(*words, status=status, **user)
+            return done.stderr if status else done.stdout
+
+        yield run
+        assert set(os.listdir(folder)) == {database.name, "roledb"}
 
 
 def until(condition, seconds=30):

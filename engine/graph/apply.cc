@@ -35,10 +35,15 @@ class Applier {
   Applier(Batch& batch, bool replace, Graph& graph, Timeline& timeline)
       : batch_(batch), replace_(replace), graph_(graph), timeline_(timeline) {}
 
-  GraphChange Run(Time wall_clock) && {
+  GraphChange Run(Time period_end, Time wall_clock) && {
     if (replace_) ForgetTimes();
-    MapNodes(wall_clock);
     std::vector<Event>& events = batch_.events();
+    if (windowed() && batch_.clock_on_arrival().empty()) {
+      batch_.clock_on_arrival() =
+          ClockOnArrival(events, timeline_.clock, timeline_.window, wall_clock);
+    }
+    if (period_end != kNoTime) timeline_.clock.Reach(period_end - 1);
+    MapNodes(wall_clock);
     for (Event& event : events) {
       if (!graph_.directed() && event.source > event.target) std::swap(event.source, event.target);
     }
@@ -58,7 +63,8 @@ class Applier {
     SortUnique(change_.edges_removed);
     graph_.RemoveEdges(change_.edges_removed);
     graph_.AddEdges(change_.edges_added);
-    if (timeline_.Horizon() != kNoTime) Expire(timeline_.Horizon());
+    const Time now = period_end != kNoTime ? period_end - 1 : timeline_.clock.Now(timeline_.window);
+    if (const Time horizon = timeline_.HorizonAt(now); horizon != kNoTime) Expire(horizon);
     Tidy();
     return std::move(change_);
   }
@@ -69,8 +75,21 @@ class Applier {
     Time time = kNoTime;  // Of the event that made it so.
   };
 
+  // An event after which a node stays, edge or no edge, if all its times had expired by then: its
+  // declaration, or the removal of an edge without a time.
+  struct Reprieve {
+    uint32_t order = 0;
+    Time horizon = kNoTime;
+  };
+
+  bool windowed() const { return timeline_.window != kNoTime; }
+
+  Time HorizonOf(const Event& event) const {
+    return windowed() ? timeline_.HorizonAt(batch_.clock_on_arrival()[event.order]) : kNoTime;
+  }
+
   void ForgetTimes() {
-    old_edge_times_ = std::exchange(timeline_.edges, {});
+    old_edge_times_ = timeline_.edges.Clear();
     change_.nodes_retimed = timeline_.nodes.TakeUntil(kLatestTime);
     change_.removals_retimed = timeline_.removals.TakeUntil(kLatestTime);
     timeline_.clock = {};
@@ -80,7 +99,10 @@ class Applier {
   void MapNodes(Time wall_clock) {
     const Names& names = batch_.names();
     listed_.assign(names.limit(), false);
+    if (windowed()) last_timed_addition_.resize(names.limit());
     for (const Event& event : batch_.events()) {
+      if (windowed() && event.action == Action::kAdd && event.time != kNoTime)
+        last_timed_addition_[event.source] = last_timed_addition_[event.target] = event.order;
       if (event.action != Action::kRemove) listed_[event.source] = listed_[event.target] = true;
       if (event.action != Action::kDeclare) ++change_.counts.events;
       if (event.time != kNoTime && !timeline_.clock.Observe(event.time, wall_clock)) {
@@ -108,9 +130,22 @@ class Applier {
     change_.nodes_retimed.push_back(node);
   }
 
+  void NoteReprieve(const Event& event) {
+    if (!windowed()) return;
+    for (const NodeId end : {event.source, event.target}) {
+      if (event.order < last_timed_addition_[end]) continue;
+      Reprieve& last = reprieves_[nodes_[end]];
+      if (event.order >= last.order) last = {event.order, HorizonOf(event)};
+    }
+  }
+
   void ReplayLoops(std::span<const Event> events) {
     for (const Event& event : events) {
-      if (event.action == Action::kRemove) ++change_.counts.absent_removals;
+      if (event.action == Action::kRemove) {
+        ++change_.counts.absent_removals;
+      } else if (event.time == kNoTime) {
+        NoteReprieve(event);
+      }
       if (event.action != Action::kAdd) continue;
       ++change_.counts.self_loops;
       Saw(nodes_[event.source], event.time);
@@ -120,6 +155,14 @@ class Applier {
   void Step(const Event& event, EdgeState& state) {
     EventCounts& counts = change_.counts;
     const bool add = event.action == Action::kAdd;
+    if (!add && state.present && state.time == kNoTime) NoteReprieve(event);
+    // Expiry waits for the end of the batch. Only an addition without a time could tell: it keeps
+    // the time of an edge that is still there, and makes a lasting edge of one that has expired.
+    if (add && event.time == kNoTime && state.present && state.time != kNoTime &&
+        state.time <= HorizonOf(event)) {
+      ++counts.edges_expired;
+      state = {};
+    }
     if (add == state.present) {
       ++(add ? counts.repeats : counts.absent_removals);
       state.time = std::max(state.time, event.time);
@@ -160,7 +203,7 @@ class Applier {
     if (const Time time = state.present ? kNoTime : state.time; time != removed) {
       timeline_.removals.Set(change_.removals_retimed.emplace_back(Named(first)), time);
     }
-    if (!state.present && last_added != kNoTime) {
+    if (last_added > (state.present ? state.time : kNoTime)) {
       Saw(edge.source, last_added);
       Saw(edge.target, last_added);
     }
@@ -179,16 +222,31 @@ class Applier {
     }
   }
 
+  Time LastSight(NodeId node) const {
+    Time last = timeline_.nodes.Get(node);
+    for (int side = 0; side < graph_.sides(); ++side) {
+      for (const NodeId other : graph_.Neighbours(node, side)) {
+        const Edge edge = side == 0 ? graph_.Between(node, other) : Edge{other, node};
+        last = std::max(last, timeline_.edges.Get(edge));
+      }
+    }
+    return last;
+  }
+
   void Expire(Time horizon) {
+    absl::erase_if(reprieves_, [&](const auto& entry) {
+      return LastSight(entry.first) > entry.second.horizon;
+    });
     std::vector<Edge> expired = timeline_.edges.TakeUntil(horizon);
     SortUnique(expired);
     graph_.RemoveEdges(expired);
-    change_.counts.edges_expired = std::ssize(expired);
+    change_.counts.edges_expired += std::ssize(expired);
     std::vector<NodeId> unseen = timeline_.nodes.TakeUntil(horizon);
     change_.nodes_retimed.insert(change_.nodes_retimed.end(), unseen.begin(), unseen.end());
     for (const Edge edge : expired) unseen.insert(unseen.end(), {edge.source, edge.target});
     for (const NodeId node : unseen) {
-      if (graph_.Degree(node) == 0 && timeline_.nodes.Get(node) == kNoTime) {
+      if (graph_.Degree(node) == 0 && timeline_.nodes.Get(node) == kNoTime &&
+          !reprieves_.contains(node)) {
         change_.nodes_removed.push_back(node);
       }
     }
@@ -220,15 +278,17 @@ class Applier {
   GraphChange change_;
   std::vector<NodeId> nodes_;  // By the batch's number: the graph's, or kNoNode.
   std::vector<bool> listed_;   // By the batch's number: whether it is added or declared.
+  std::vector<uint32_t> last_timed_addition_;        // By the batch's number: that event's order.
+  absl::flat_hash_map<NodeId, Reprieve> reprieves_;  // The last of each node.
   std::vector<Edge> kept_;
   Times<Edge> old_edge_times_;
 };
 
 }  // namespace
 
-GraphChange ApplyBatch(Batch batch, bool replace, Time wall_clock, Graph& graph,
-                       Timeline& timeline) {
-  return Applier(batch, replace, graph, timeline).Run(wall_clock);
+GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
+                        Timeline& timeline) {
+  return Applier(period.batch, replace, graph, timeline).Run(period.end, wall_clock);
 }
 
 std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {

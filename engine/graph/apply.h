@@ -42,10 +42,19 @@ struct GraphChange {
   }
 };
 
-// An edge's events take effect in order of time, and of arrival where times are equal or absent.
+struct Period {
+  Batch batch;
+  // When the period ends, if the clock has passed that.
+  Time end = kNoTime;
+};
+
+// The result is that of taking the events one by one, so it does not depend on how a stream is cut
+// into batches. Each event moves the clock, which expires what has left the window, and then takes
+// effect unless one of its edge with a later time has come before it.
+//
 // With `replace`, the result is what the batch alone would make of an empty graph.
-GraphChange ApplyBatch(Batch batch, bool replace, Time wall_clock, Graph& graph,
-                       Timeline& timeline);
+GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
+                        Timeline& timeline);
 
 // Takes out the removed nodes. Returns all nodes that came, went, or gained or lost an edge.
 std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph);

@@ -53,12 +53,15 @@ class Batch {
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
   std::vector<Event>& events() { return events_; }
+  // For a part of a larger batch: ClockOnArrival of its events within that one. Otherwise empty.
+  std::vector<Time>& clock_on_arrival() { return clock_on_arrival_; }
 
  private:
   absl::StatusOr<NodeId> Number(absl::string_view name);
 
   Names names_;
   std::vector<Event> events_;
+  std::vector<Time> clock_on_arrival_;
   std::vector<Attribute> attributes_;
   size_t text_bytes_ = 0;
   bool untimed_edges_ = false;

@@ -1,40 +1,111 @@
 #include "engine/graph/periods.h"
 
-namespace roledb {
+#include <numeric>
 
-std::vector<Period> CutIntoPeriods(Batch batch, Time length, EventClock clock, Time window,
-                                   Time wall_clock) {
-  const auto end_of = [&](Time time) {
-    return time == kNoTime ? kNoTime : time - (time % length + length) % length + length;
-  };
-  std::vector<Event> events = std::move(batch.events());
-  std::stable_sort(events.begin(), events.end(),
-                   [](const Event& a, const Event& b) { return a.time < b.time; });
-  std::vector<Period> periods(1);
-  for (size_t begin = 0, next = 0; next <= events.size(); ++next) {
-    const Time open = end_of(clock.Now(window));
-    if (next < events.size()) {
-      if (events[next].time != kNoTime) clock.Observe(events[next].time, wall_clock);
-      if (open == kNoTime || end_of(clock.Now(window)) <= open) continue;
+namespace roledb {
+namespace {
+
+class PeriodCutter {
+ public:
+  PeriodCutter(Batch& batch, const Graph& graph, const Timeline& timeline)
+      : batch_(batch),
+        events_(batch.events()),
+        graph_(graph),
+        timeline_(timeline),
+        part_(events_.size()) {}
+
+  std::vector<Period> Run(Time length, Time wall_clock) && {
+    PlaceByTime(length, wall_clock);
+    if (ends_.empty()) {
+      std::vector<Period> whole(1);
+      whole[0].batch = std::move(batch_);
+      return whole;
     }
-    // Within a period they keep their order of arrival, which decides for those without a time.
-    const std::span<Event> part = std::span(events).subspan(begin, next - begin);
-    std::sort(part.begin(), part.end(),
-              [](const Event& a, const Event& b) { return a.order < b.order; });
-    for (const Event& event : part) {
+    const std::vector<Time> clocks =
+        ClockOnArrival(events_, timeline_.clock, timeline_.window, wall_clock);
+    KeepOrderOfArrival(clocks);
+    std::vector<Period> periods(ends_.size() + 1);
+    for (size_t part = 0; part < ends_.size(); ++part) periods[part].end = ends_[part];
+    for (const Event& event : events_) {
+      Batch& part = periods[part_[event.order]].batch;
       // They were valid in the whole.
-      periods.back()
-          .batch
-          .Add(event.action, batch.names()[event.source], batch.names()[event.target], event.time)
+      part.Add(event.action, batch_.names()[event.source], batch_.names()[event.target], event.time)
           .IgnoreError();
+      if (timeline_.window != kNoTime) part.clock_on_arrival().push_back(clocks[event.order]);
     }
-    if (next == events.size()) break;
-    periods.back().end = open;
-    periods.emplace_back();
-    begin = next;
+    periods.back().batch.attributes() = std::move(batch_.attributes());
+    return periods;
   }
-  periods.back().batch.attributes() = std::move(batch.attributes());
-  return periods;
+
+ private:
+  void PlaceByTime(Time length, Time wall_clock) {
+    EventClock clock = timeline_.clock;
+    const auto open_end = [&] {
+      const Time now = clock.Now(timeline_.window);
+      return now == kNoTime ? kNoTime : now - (now % length + length) % length + length;
+    };
+    std::vector<uint32_t> by_time(events_.size());
+    std::iota(by_time.begin(), by_time.end(), 0);
+    std::stable_sort(by_time.begin(), by_time.end(),
+                     [&](uint32_t a, uint32_t b) { return events_[a].time < events_[b].time; });
+    for (const uint32_t place : by_time) {
+      const Time open = open_end();
+      if (events_[place].time != kNoTime) clock.Observe(events_[place].time, wall_clock);
+      if (open != kNoTime && open_end() > open) ends_.push_back(open);
+      part_[place] = ends_.size();
+    }
+  }
+
+  bool IsStoredWithoutTime(const Event& event) const {
+    const Edge edge = graph_.Between(graph_.names().Find(batch_.names()[event.source]),
+                                     graph_.names().Find(batch_.names()[event.target]));
+    return edge.source != kNoNode && edge.target != kNoNode && graph_.Has(edge) &&
+           timeline_.edges.Get(edge) == kNoTime;
+  }
+
+  // Anchors the events whose effect depends on when they arrive, and moves the other events of
+  // their nodes to the right side of them.
+  void KeepOrderOfArrival(std::span<const Time> clocks) {
+    std::vector<bool> anchored(events_.size());
+    std::vector<bool> has_anchor(batch_.names().limit());
+    std::vector<uint32_t> bound(batch_.names().limit(), 0);
+    for (const Event& event : events_) {
+      uint32_t& part = part_[event.order];
+      // Under a window, what has expired by the removal of an edge without a time decides whether
+      // its nodes stay.
+      anchored[event.order] =
+          event.time == kNoTime ||
+          (event.action == Action::kRemove && timeline_.window != kNoTime &&
+           ((has_anchor[event.source] && has_anchor[event.target]) || IsStoredWithoutTime(event)));
+      if (anchored[event.order]) {
+        part = std::upper_bound(ends_.begin(), ends_.end(), clocks[event.order]) - ends_.begin();
+        bound[event.source] = bound[event.target] = part;
+        has_anchor[event.source] = has_anchor[event.target] = true;
+      }
+      part = std::max({part, bound[event.source], bound[event.target]});
+    }
+    // An event that did not move the clock may be dated after an anchor that follows it.
+    bound.assign(bound.size(), ends_.size());
+    for (auto event = events_.rbegin(); event != events_.rend(); ++event) {
+      uint32_t& part = part_[event->order];
+      if (anchored[event->order]) bound[event->source] = bound[event->target] = part;
+      part = std::min({part, bound[event->source], bound[event->target]});
+    }
+  }
+
+  Batch& batch_;
+  const std::vector<Event>& events_;
+  const Graph& graph_;
+  const Timeline& timeline_;
+  std::vector<Time> ends_;
+  std::vector<uint32_t> part_;  // By event.
+};
+
+}  // namespace
+
+std::vector<Period> CutIntoPeriods(Batch batch, Time length, const Graph& graph,
+                                   const Timeline& timeline, Time wall_clock) {
+  return PeriodCutter(batch, graph, timeline).Run(length, wall_clock);
 }
 
 }  // namespace roledb

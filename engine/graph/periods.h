@@ -3,20 +3,18 @@
 #ifndef ROLEDB_ENGINE_GRAPH_PERIODS_H_
 #define ROLEDB_ENGINE_GRAPH_PERIODS_H_
 
-#include "engine/graph/timeline.h"
+#include "engine/graph/apply.h"
 
 namespace roledb {
 
-struct Period {
-  Batch batch;
-  // When the period ends, if the clock has passed that. Every part but the last has one.
-  Time end = kNoTime;
-};
-
-// Periods are whole multiples of `length` since 1970. Events without a time, and late ones, are in
-// the first part. A time that does not move `clock` ends no period.
-std::vector<Period> CutIntoPeriods(Batch batch, Time length, EventClock clock, Time window,
-                                   Time wall_clock);
+// Periods are whole multiples of `length` since 1970. Every part but the last has an end. Applied
+// in turn to `graph`, they leave what the whole batch would.
+//
+// Events with a time commute, so each goes to the period of its time, or to the first if it is
+// late. One without a time takes effect when it arrives: it goes to the period that the clock is in
+// by then, and no event of its nodes passes it. A time that does not move the clock ends no period.
+std::vector<Period> CutIntoPeriods(Batch batch, Time length, const Graph& graph,
+                                   const Timeline& timeline, Time wall_clock);
 
 }  // namespace roledb
 

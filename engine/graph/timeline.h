@@ -17,6 +17,12 @@ namespace roledb {
 template <typename Key>
 class Times {
  public:
+  struct Edit {
+    Key key;
+    Time before = kNoTime;
+    Time after = kNoTime;
+  };
+
   Time Get(const Key& key) const {
     const auto found = times_.find(key);
     return found == times_.end() ? kNoTime : found->second;
@@ -24,12 +30,31 @@ class Times {
 
   // A key's time may only grow. kNoTime removes the key.
   void Set(const Key& key, Time time) {
+    const Time before = Get(key);
+    if (time == before) return;
+    edits_.push_back({key, before, time});
     if (time == kNoTime) {
       times_.erase(key);
-    } else if (times_.insert_or_assign(key, time).second && queued_) {
-      Push(key, time);
+    } else {
+      times_.insert_or_assign(key, time);
+      if (before == kNoTime && queued_) Push(key, time);
     }
   }
+
+  // For a stored time, before any other call. It makes no edit.
+  void Restore(const Key& key, Time time) { times_.emplace(key, time); }
+
+  // Removes all keys, and returns their times.
+  Times Clear() {
+    for (const auto& [key, time] : times_) edits_.push_back({key, time, kNoTime});
+    queue_.clear();
+    Times former;
+    former.times_.swap(times_);
+    return former;
+  }
+
+  // All changes since the last call, in order.
+  std::vector<Edit> TakeEdits() { return std::exchange(edits_, {}); }
 
   // Removes and returns the keys whose time is `horizon` or earlier.
   std::vector<Key> TakeUntil(Time horizon) {
@@ -46,7 +71,8 @@ class Times {
       const Time time = Get(key);
       if (time > horizon) {
         Push(key, time);
-      } else if (times_.erase(key) != 0) {
+      } else if (time != kNoTime) {
+        Set(key, kNoTime);
         keys.push_back(key);
       }
     }
@@ -71,6 +97,7 @@ class Times {
   // A heap with an entry for each key, no later than its time. Kept once something can expire.
   std::vector<std::pair<Time, Key>> queue_;
   bool queued_ = false;
+  std::vector<Edit> edits_;
 };
 
 // The present, by event time: the latest time seen, unless that one event stands alone more than a
@@ -100,6 +127,19 @@ struct EventClock {
   }
 };
 
+// The present as each event arrives, its own time included. It never runs backward: the very first
+// time is left out, as the second may show it to stand alone.
+inline std::vector<Time> ClockOnArrival(std::span<const Event> events, EventClock clock,
+                                        Time window, Time wall_clock) {
+  std::vector<Time> clocks;
+  clocks.reserve(events.size());
+  for (const Event& event : events) {
+    if (event.time != kNoTime) clock.Observe(event.time, wall_clock);
+    clocks.push_back(clock.second_latest == kNoTime ? kNoTime : clock.Now(window));
+  }
+  return clocks;
+}
+
 // An edge by the ids of its ends, the smaller first if undirected. The nodes need not exist.
 using NamedEdge = std::pair<std::string, std::string>;
 
@@ -112,9 +152,8 @@ struct Timeline {
   // When an absent edge was removed. An addition from before then does not bring it back.
   Times<NamedEdge> removals;
 
-  // What was last seen at this time or earlier has expired. kNoTime if nothing can expire.
-  Time Horizon() const {
-    const Time now = clock.Now(window);
+  // By `now`, what was last seen at this time or earlier has expired. kNoTime if nothing can have.
+  Time HorizonAt(Time now) const {
     return window == kNoTime || now == kNoTime ? kNoTime : now - window;
   }
 };

@@ -108,6 +108,7 @@ class Ingester {
 
   absl::Status ReadInOrder() {
     for (const v1::Source& source : request_.sources()) {
+      const size_t pending = intake_.pending();
       std::unique_ptr<Reader> stream;
       if (source.source_case() != v1::Source::kPath || IsStream(source)) {
         ASSIGN_OR_RETURN(stream, OpenStream(source));
@@ -123,6 +124,9 @@ class Ingester {
         stream->raw().Wait().IgnoreError();
         waited_ += Clock::now() - start;
       }
+      if (request_.replace() && storing_ && request_.sources_size() > 1 && source.has_path() &&
+          intake_.pending() == pending)
+        intake_.Note(source.path() + " has no edge; the other inputs alone make the new graph");
     }
     return absl::OkStatus();
   }
@@ -214,6 +218,19 @@ class Ingester {
     return absl::OkStatus();
   }
 
+  // A dump that failed is often an empty file. An error here undoes the commit.
+  absl::Status CheckReplacement(const storage::Meta& before) {
+    if (reply_.change().nodes() == 0 && before.nodes > 0 && !request_.allow_empty()) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "the input has no edge",
+          reply_.bad_lines() > 0 ? " but " + Counted(reply_.bad_lines(), "bad line") : "",
+          ", so --replace would empty the graph of its ", Counted(before.nodes, "node"),
+          " (give --allow-empty if you mean that)"));
+    }
+    if (const auto note = NoteOnReplace(before, reply_.change())) intake_.Note(*note);
+    return absl::OkStatus();
+  }
+
   absl::Status Commit() {
     Batch batch = intake_.TakeBatch();
     commit_failed_ = true;
@@ -240,9 +257,12 @@ class Ingester {
           if (request_.replace())
             RETURN_IF_ERROR(storage::DeleteSources(session.sql(), 0, INT64_MAX));
           RETURN_IF_ERROR(logs_->Save(session.sql()));
+          const storage::Meta before = session.meta();
           // Later commits leave the settings to whoever has changed them since.
-          return CommitBatch(session, std::move(batch), request_.replace(),
-                             change.commits() == 0 ? request_.settings() : v1::Settings(), change);
+          RETURN_IF_ERROR(CommitBatch(session, std::move(batch), request_.replace(),
+                                      change.commits() == 0 ? request_.settings() : v1::Settings(),
+                                      change));
+          return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
         }));
     if (change.future_events() > future && intake_.wants_time) {
       intake_.Note(

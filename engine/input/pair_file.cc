@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "engine/errors.h"
 #include "engine/input/columns.h"
 #include "engine/input/layout.h"
 #include "engine/input/lines.h"
@@ -80,12 +81,10 @@ absl::Status PairFile::DropHeader(
 }
 
 absl::Status PairFile::Locate(const absl::Status& status) const {
-  if (!absl::IsNotFound(status)) return status;
+  const std::optional<std::string> node = UnknownNodeOf(status);
   for (const Pair& pair : pairs) {
-    for (const std::string* node : {&pair.first, &pair.second}) {
-      if (absl::StartsWith(status.message(), "no node " + Quoted(*node)))
-        return Located(absl::StrCat(name, ":", pair.line), status);
-    }
+    if (node == pair.first || node == pair.second)
+      return Located(absl::StrCat(name, ":", pair.line), status);
   }
   return status;
 }

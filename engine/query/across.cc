@@ -25,7 +25,7 @@ absl::Status WithScenes(Session& session, const v1::Depth& depth, const std::str
     ASSIGN_OR_RETURN(Scene scene, Scene::Open(session, depth, scope, snapshot));
     return use({scene, scene});
   }
-  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kRead));
+  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kLook));
   Session other(std::move(file));
   return other.Read([&]() -> absl::Status {
     if (other.meta().directed != session.meta().directed) {

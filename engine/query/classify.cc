@@ -4,6 +4,7 @@
 
 #include "engine/distance/nearest.h"
 #include "engine/distance/rectangle.h"
+#include "engine/errors.h"
 #include "engine/query/across.h"
 #include "engine/query/queries.h"
 #include "engine/query/replies.h"
@@ -38,8 +39,8 @@ absl::StatusOr<std::map<std::string, std::string>> ReadExamples(const v1::Classi
           return absl::OkStatus();
         }));
     if (kinds.empty())
-      return absl::NotFoundError(absl::StrCat("no node in ", scene.session().name(),
-                                              " has the attribute ", Quoted(request.attribute())));
+      return UnknownName(absl::StrCat("no node in ", scene.session().name(), " has the attribute ",
+                                      Quoted(request.attribute())));
   }
   for (const auto& [node, kind] : request.examples()) kinds[node] = kind;
   std::string unknown;

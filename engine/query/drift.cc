@@ -2,6 +2,7 @@
 
 #include "engine/analysis/drift/portrait.h"
 #include "engine/distance/pairs.h"
+#include "engine/errors.h"
 #include "engine/query/queries.h"
 #include "engine/query/replies.h"
 #include "engine/store/models.h"
@@ -24,14 +25,14 @@ absl::Status CheckFits(const Graph& graph, int64_t depth) {
   return deepest < depth ? PastBitLimit(depth, deepest) : absl::OkStatus();
 }
 
-// Moves `whole` from `place` to the snapshot before it, labelled to `levels_to`, and scores the
+// Moves `whole` from `place` to the snapshot `earlier`, labelled to `levels_to`, and scores the
 // step.
-absl::StatusOr<OwnChanges> StepBack(const Past& past, size_t place, int depth, int levels_to,
-                                    LabeledGraph& whole, Work& work) {
-  ASSIGN_OR_RETURN(const std::vector<Flip> flips, past.Between(place - 1, place));
+absl::StatusOr<OwnChanges> StepBack(const Past& past, size_t place, size_t earlier, int depth,
+                                    int levels_to, LabeledGraph& whole, Work& work) {
+  ASSIGN_OR_RETURN(const std::vector<Flip> flips, past.Between(earlier, place));
   ChangeScorer scorer(flips, whole.graph.sides(), depth);
   scorer.See(whole, ChangeScorer::kAfter);
-  ASSIGN_OR_RETURN(const std::vector<NodeId> touched, past.Move(whole.graph, flips, place - 1));
+  ASSIGN_OR_RETURN(const std::vector<NodeId> touched, past.Move(whole.graph, flips, earlier));
   RETURN_IF_ERROR(CheckFits(whole.graph, depth));
   whole.labeling.Update(whole.graph, touched, levels_to);
   scorer.See(whole, ChangeScorer::kBefore);
@@ -52,6 +53,7 @@ class DriftReport {
   absl::Status Load(Session& session) {
     ASSIGN_OR_RETURN(from_, past_.Find(request_.from_snapshot()));
     ASSIGN_OR_RETURN(const size_t to, past_.Find(request_.to_snapshot()));
+    RETURN_IF_ERROR(FindHistory());
     ASSIGN_OR_RETURN(flips_, past_.Between(from_, to));
     ASSIGN_OR_RETURN(before_, past_.Load(from_));
     ASSIGN_OR_RETURN(after_, past_.Load(to));
@@ -110,6 +112,24 @@ class DriftReport {
   }
 
  private:
+  absl::Status FindHistory() {
+    const size_t nights = request_.has_nights() ? request_.nights() : kDriftNights;
+    const auto& chosen = request_.history_snapshots();
+    history_ = {from_};
+    while (chosen.empty() && history_.size() <= nights && history_.back() > 0)
+      history_.push_back(history_.back() - 1);
+    for (auto name = chosen.rbegin(); name != chosen.rend() && history_.size() <= nights; ++name) {
+      ASSIGN_OR_RETURN(const size_t place, past_.Find(*name));
+      if (place >= history_.back()) {
+        return absl::InvalidArgumentError(absl::StrCat("the history's snapshot ", Quoted(*name),
+                                                       " is not before ",
+                                                       Quoted(past_.Name(history_.back()))));
+      }
+      history_.push_back(place);
+    }
+    return absl::OkStatus();
+  }
+
   std::span<const NodeId> FollowersOf(absl::string_view node) const {
     const auto found = ranking_.followers.find(node);
     return found == ranking_.followers.end() ? std::span<const NodeId>() : found->second;
@@ -201,14 +221,13 @@ class DriftReport {
     const double threshold = ThresholdOf(ranking_);
     size_t judged = entries_.size();
     while (judged < ranking_.causes && ranking_.drifters[judged].score > threshold) ++judged;
-    const size_t nights =
-        std::min<size_t>(request_.has_nights() ? request_.nights() : kDriftNights, from_);
+    const size_t nights = history_.size() - 1;
     std::vector<std::vector<double>> histories(judged, std::vector<double>(nights));
     for (size_t night = 0; night < nights && judged > 0; ++night) {
       work_.Report("history", static_cast<double>(night), static_cast<double>(nights));
-      ASSIGN_OR_RETURN(
-          const OwnChanges changes,
-          StepBack(past_, from_ - night, depth_, std::max(depth_ - 1, 0), *before_, work_));
+      ASSIGN_OR_RETURN(const OwnChanges changes,
+                       StepBack(past_, history_[night], history_[night + 1], depth_,
+                                std::max(depth_ - 1, 0), *before_, work_));
       for (size_t i = 0; i < judged; ++i) {
         const auto found = changes.find(after_->graph.names()[ranking_.drifters[i].node]);
         if (found != changes.end() && found->second.in_both())
@@ -240,6 +259,7 @@ class DriftReport {
   Work& work_;
   size_t top_;
   size_t from_ = 0;
+  std::vector<size_t> history_;  // from_, and the start of each interval before it.
   int depth_ = 0;
   std::vector<Flip> flips_;
   std::unique_ptr<LabeledGraph> before_;
@@ -252,6 +272,58 @@ class DriftReport {
   std::vector<v1::DriftEntry> entries_;
   std::array<std::vector<v1::DriftReply::Lone>, 2> lone_;  // Vanished, and new.
 };
+
+absl::Status TraceHistory(Session& session, const v1::HistoryRequest& request, Work& work,
+                          v1::HistoryReply& reply) {
+  ASSIGN_OR_RETURN(const Past past, Past::Read(session));
+  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, past.Load(past.now()));
+  RETURN_IF_ERROR(CheckFits(whole->graph, request.has_depth() ? request.depth() : kDriftDepth));
+  const auto depth = static_cast<int>(request.has_depth() ? request.depth() : kDriftDepth);
+  whole->labeling.Update(whole->graph, {}, depth);
+  const Names& names = whole->graph.names();
+  Suggestion suggestion(request.node());
+  for (NodeId other = 0; other < names.limit(); ++other) suggestion.Consider(names[other]);
+
+  const size_t last = request.has_last() ? request.last() : kDriftNights;
+  const size_t steps = last == 0 ? past.now() : std::min(last, past.now());
+  bool seen = names.Find(request.node()) != kNoNode;
+  for (size_t place = past.now(); place > past.now() - steps; --place) {
+    work.Report("history", static_cast<double>(past.now() - place), static_cast<double>(steps));
+    RETURN_IF_ERROR(work.AdmitQuery({}));
+    LabelStore labels(whole->graph.sides());
+    const auto label_of = [&](NodeId node) {
+      return node == kNoNode
+                 ? kEmptyLabel
+                 : labels.Import(whole->labels, std::array{whole->labeling.Of(node, depth)})[0];
+    };
+    v1::HistoryReply::Step& step = *reply.add_steps();
+    step.set_from_snapshot(past.Name(place - 1));
+    step.set_to_snapshot(past.Name(place));
+    const NodeId later = names.Find(request.node());
+    step.set_present_after(later != kNoNode);
+    step.set_degree(later == kNoNode ? 0 : whole->graph.Degree(later));
+    LabelPair pair(kEmptyLabel, label_of(later));
+    ASSIGN_OR_RETURN(const OwnChanges changes,
+                     StepBack(past, place, place - 1, depth, depth, *whole, work));
+    step.set_present_before(names.Find(request.node()) != kNoNode);
+    seen |= step.present_before();
+    pair.first = label_of(names.Find(request.node()));
+    ASSIGN_OR_RETURN(const std::vector<Mass> overlap,
+                     PairOverlaps({labels}, depth, {&pair, 1}, work));
+    RETURN_IF_ERROR(
+        SetGap(Gap(labels[pair.first].mass, labels[pair.second].mass, overlap[0]), depth, step));
+    if (const auto found = changes.find(request.node()); found != changes.end()) {
+      if (found->second.in_both() && step.distance() > 0) step.set_score(found->second.score);
+      step.set_edges_gained(found->second.gained.size());
+      step.set_edges_lost(found->second.lost.size());
+    }
+  }
+  if (!seen) return UnknownNode(request.node(), session.name() + suggestion.Text());
+  std::reverse(reply.mutable_steps()->begin(), reply.mutable_steps()->end());
+  reply.set_depth(depth);
+  reply.set_revision(session.meta().revision);
+  return absl::OkStatus();
+}
 
 }  // namespace
 
@@ -277,55 +349,11 @@ absl::Status Answer(Session& session, const v1::DriftRequest& request, Work& wor
 
 absl::Status Answer(Session& session, const v1::HistoryRequest& request, Work& work,
                     v1::HistoryReply& reply) {
-  work.LimitTime(0);
-  ASSIGN_OR_RETURN(const Past past, Past::Read(session));
-  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, past.Load(past.now()));
-  RETURN_IF_ERROR(CheckFits(whole->graph, request.has_depth() ? request.depth() : kDriftDepth));
-  const auto depth = static_cast<int>(request.has_depth() ? request.depth() : kDriftDepth);
-  whole->labeling.Update(whole->graph, {}, depth);
-  const Names& names = whole->graph.names();
-  Suggestion suggestion(request.node());
-  for (NodeId other = 0; other < names.limit(); ++other) suggestion.Consider(names[other]);
-
-  const size_t last = request.has_last() ? request.last() : kDriftNights;
-  const size_t steps = last == 0 ? past.now() : std::min(last, past.now());
-  bool seen = names.Find(request.node()) != kNoNode;
-  for (size_t place = past.now(); place > past.now() - steps; --place) {
-    work.Report("history", static_cast<double>(past.now() - place), static_cast<double>(steps));
-    LabelStore labels(whole->graph.sides());
-    const auto label_of = [&](NodeId node) {
-      return node == kNoNode
-                 ? kEmptyLabel
-                 : labels.Import(whole->labels, std::array{whole->labeling.Of(node, depth)})[0];
-    };
-    v1::HistoryReply::Step& step = *reply.add_steps();
-    step.set_from_snapshot(past.Name(place - 1));
-    step.set_to_snapshot(past.Name(place));
-    const NodeId later = names.Find(request.node());
-    step.set_present_after(later != kNoNode);
-    step.set_degree(later == kNoNode ? 0 : whole->graph.Degree(later));
-    LabelPair pair(kEmptyLabel, label_of(later));
-    ASSIGN_OR_RETURN(const OwnChanges changes, StepBack(past, place, depth, depth, *whole, work));
-    step.set_present_before(names.Find(request.node()) != kNoNode);
-    seen |= step.present_before();
-    pair.first = label_of(names.Find(request.node()));
-    ASSIGN_OR_RETURN(const std::vector<Mass> overlap,
-                     PairOverlaps({labels}, depth, {&pair, 1}, work));
-    RETURN_IF_ERROR(
-        SetGap(Gap(labels[pair.first].mass, labels[pair.second].mass, overlap[0]), depth, step));
-    if (const auto found = changes.find(request.node()); found != changes.end()) {
-      if (found->second.in_both() && step.distance() > 0) step.set_score(found->second.score);
-      step.set_edges_gained(found->second.gained.size());
-      step.set_edges_lost(found->second.lost.size());
-    }
-  }
-  if (!seen)
-    return absl::NotFoundError(absl::StrCat("no node ", Quoted(request.node()), " in ",
-                                            session.name(), suggestion.Text()));
-  std::reverse(reply.mutable_steps()->begin(), reply.mutable_steps()->end());
-  reply.set_depth(depth);
-  reply.set_revision(session.meta().revision);
-  return absl::OkStatus();
+  work.LimitWholeCall();
+  absl::Status status = TraceHistory(session, request, work, reply);
+  if (!absl::IsResourceExhausted(status)) return status;
+  return Reworded(status, absl::StrCat("the history ", status.message(),
+                                       " (use a smaller --last or --depth, or raise the limit)"));
 }
 
 }  // namespace roledb

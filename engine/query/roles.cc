@@ -5,6 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "engine/analysis/role_model.h"
 #include "engine/distance/rectangle.h"
+#include "engine/errors.h"
 #include "engine/query/fits.h"
 #include "engine/query/replies.h"
 #include "engine/query/scene.h"
@@ -30,7 +31,7 @@ absl::Status Rename(const v1::RolesRequest& request, stored::RoleModel& model) {
            absl::StrCat(role + 1) != which)
       ++role;
     if (which.empty() || role == before.names_size()) {
-      return absl::NotFoundError(
+      return UnknownName(
           absl::StrCat("no role ", Quoted(which), " among the ", before.names_size()));
     }
     if (!name.empty()) RETURN_IF_ERROR(CheckName(name));

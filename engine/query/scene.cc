@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/errors.h"
 #include "engine/labels/stable_depth.h"
 #include "engine/query/limits.h"
 #include "engine/query/mass_index.h"
@@ -99,9 +100,9 @@ absl::Status Scene::NoSuchNode(const std::string& node) const {
                               : absl::OkStatus();
     }));
   }
-  return absl::NotFoundError(absl::StrCat("no node ", Quoted(node), " in ", session_->name(),
-                                          snapshot_.empty() ? "" : " at " + Quoted(snapshot_),
-                                          suggestion.Text()));
+  return UnknownNode(
+      node, absl::StrCat(session_->name(), snapshot_.empty() ? "" : " at " + Quoted(snapshot_),
+                         suggestion.Text()));
 }
 
 absl::StatusOr<std::vector<std::string>> Scene::NodesOf(LabelId label, size_t limit) {

@@ -8,6 +8,7 @@
 #include "engine/store/label_codec.h"
 #include "engine/store/load.h"
 #include "engine/store/snapshots.h"
+#include "engine/text.h"
 #include "storage/blocks.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
@@ -58,6 +59,35 @@ absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
   }
   meta.digest = static_cast<int64_t>(digest);
   return rows.Finish();
+}
+
+template <typename Key, typename RowOf>
+void AddEdits(Times<Key>& times, RowOf row_of, int64_t& digest) {
+  auto sum = static_cast<uint64_t>(digest);
+  for (const auto& [key, before, after] : times.TakeEdits())
+    sum += storage::TimeHash(row_of(key, after)) - storage::TimeHash(row_of(key, before));
+  digest = static_cast<int64_t>(sum);
+}
+
+void UpdateTimeDigests(Timeline& timeline, storage::Meta& meta) {
+  AddEdits(
+      timeline.nodes,
+      [](NodeId node, Time time) {
+        return storage::NodeRow{node, "", time};
+      },
+      meta.times_digest);
+  AddEdits(
+      timeline.edges,
+      [](Edge edge, Time time) {
+        return storage::EdgeRow{edge.source, edge.target, time};
+      },
+      meta.times_digest);
+  AddEdits(
+      timeline.removals,
+      [](const NamedEdge& edge, Time time) {
+        return storage::RemovalRow{edge.first, edge.second, time};
+      },
+      meta.removals_digest);
 }
 
 absl::Status SaveBucketSums(storage::Connection& sql, const LabeledGraph& whole,
@@ -164,12 +194,11 @@ absl::Status StorePeriod(Session& session, Period period, bool replace, storage:
   if (meta.directed != before.directed)
     whole = std::make_unique<LabeledGraph>(Graph(meta.directed != 0), meta.next_label);
   whole->timeline.window = meta.window;
-  if (period.end != kNoTime) whole->timeline.clock.Reach(period.end - 1);
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
-  const GraphChange change =
-      ApplyBatch(std::move(period.batch), replace, absl::ToUnixMicros(absl::Now()), whole->graph,
-                 whole->timeline);
+  const GraphChange change = ApplyPeriod(
+      std::move(period), replace, absl::ToUnixMicros(absl::Now()), whole->graph, whole->timeline);
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
+  UpdateTimeDigests(whole->timeline, meta);
   RETURN_IF_ERROR(RecordChange(session.sql(), whole->graph, change));
 
   LabelChange labels;
@@ -205,9 +234,10 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
     return StorePeriod(session, {std::move(batch)}, replace, meta, summary);
-  for (Period& period : CutIntoPeriods(std::move(batch), meta.snapshot_every,
-                                       {meta.latest_time, meta.second_latest_time}, meta.window,
-                                       absl::ToUnixMicros(absl::Now()))) {
+  ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
+  whole->timeline.window = meta.window;
+  for (Period& period : CutIntoPeriods(std::move(batch), meta.snapshot_every, whole->graph,
+                                       whole->timeline, absl::ToUnixMicros(absl::Now()))) {
     const Time end = period.end;
     RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, meta, summary));
     meta = session.meta();
@@ -223,6 +253,15 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
     summary.set_snapshots_taken(summary.snapshots_taken() + 1);
   }
   return absl::OkStatus();
+}
+
+std::optional<std::string> NoteOnReplace(const storage::Meta& before,
+                                         const v1::ChangeSummary& change) {
+  if (2 * change.edges_removed() <= before.edges && 2 * change.nodes_removed() <= before.nodes)
+    return std::nullopt;
+  return absl::StrCat("the replacement dropped most of the graph: ", change.edges_removed(), " of ",
+                      Counted(before.edges, "edge"), " and ", change.nodes_removed(), " of ",
+                      Counted(before.nodes, "node"));
 }
 
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {

@@ -15,6 +15,10 @@ absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting
 absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
                          v1::ChangeSummary& summary);
 
+// A note for the user if a commit that replaced the graph of `before` dropped most of it.
+std::optional<std::string> NoteOnReplace(const storage::Meta& before,
+                                         const v1::ChangeSummary& change);
+
 // FAILED_PRECONDITION if they would turn a database directed or undirected.
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta);
 

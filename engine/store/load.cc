@@ -13,14 +13,16 @@ bool IsNode(const Graph& graph, int64_t id) {
   return id >= 0 && id < graph.names().limit() && graph.names().Has(id);
 }
 
-absl::Status LoadNodes(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into) {
+absl::Status LoadNodes(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into,
+                       uint64_t& times_digest) {
   return storage::ScanNodes(sql, [&](const storage::NodeRow& row) {
     if (row.id < into.graph.names().limit() || row.id >= meta.node_limit || row.name.empty() ||
         into.graph.names().Find(row.name) != kNoNode) {
       return sql.Damaged(absl::StrCat("node ", row.id, " is not valid"));
     }
     into.graph.PlaceNode(row.id, row.name);
-    if (row.last_seen != kNoTime) into.timeline.nodes.Set(row.id, row.last_seen);
+    if (row.last_seen != kNoTime) into.timeline.nodes.Restore(row.id, row.last_seen);
+    times_digest += storage::TimeHash(row);
     return absl::OkStatus();
   });
 }
@@ -34,7 +36,8 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
   Timeline& timeline = loaded->timeline;
   timeline.window = meta.window;
   timeline.clock = {meta.latest_time, meta.second_latest_time};
-  RETURN_IF_ERROR(LoadNodes(sql, meta, *loaded));
+  uint64_t times_digest = 0;
+  RETURN_IF_ERROR(LoadNodes(sql, meta, *loaded, times_digest));
   uint64_t digest = 0;
   for (NodeId node = 0; node < graph.names().limit(); ++node) {
     if (graph.names().Has(node)) digest += storage::NodeHash(node, graph.names()[node]);
@@ -49,18 +52,30 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
     }
     edges.push_back(edge);
     digest += storage::EdgeHash(row.source, row.target);
-    if (row.last_seen != kNoTime) timeline.edges.Set(edge, row.last_seen);
+    if (row.last_seen != kNoTime) timeline.edges.Restore(edge, row.last_seen);
+    times_digest += storage::TimeHash(row);
     return absl::OkStatus();
   }));
   if (static_cast<int64_t>(digest) != meta.digest) {
     return sql.Damaged("its nodes and edges fail their checksum");
   }
+  if (static_cast<int64_t>(times_digest) != meta.times_digest)
+    return sql.Damaged("the times of its nodes and edges fail their checksum");
   graph.AddEdges(edges);
+  return loaded;
+}
+
+absl::Status LoadRemovals(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into) {
+  Times<NamedEdge> removals;
+  uint64_t digest = 0;
   RETURN_IF_ERROR(storage::ScanRemovals(sql, [&](const storage::RemovalRow& row) {
-    timeline.removals.Set({std::string(row.source), std::string(row.target)}, row.time);
+    removals.Restore({std::string(row.source), std::string(row.target)}, row.time);
+    digest += storage::TimeHash(row);
     return absl::OkStatus();
   }));
-  return loaded;
+  if (static_cast<int64_t>(digest) != meta.removals_digest) return storage::DamagedRemovals(sql);
+  into.timeline.removals = std::move(removals);
+  return absl::OkStatus();
 }
 
 absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into) {

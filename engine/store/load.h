@@ -10,9 +10,13 @@
 
 namespace roledb {
 
-// The nodes, edges and times, with no label yet. DATA_LOSS if they contradict `meta`.
+// The nodes, the edges and their times, with no label yet. DATA_LOSS if they contradict `meta`.
 absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
                                                         const storage::Meta& meta);
+
+// Adds the removals, which only a commit needs, to the result of LoadGraph; or nothing, on an
+// error.
+absl::Status LoadRemovals(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
 
 // Adds the stored labels to the result of LoadGraph.
 absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);

@@ -1,5 +1,6 @@
 #include "engine/store/models.h"
 
+#include "engine/errors.h"
 #include "engine/text.h"
 #include "storage/side_rows.h"
 
@@ -31,8 +32,8 @@ absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::str
   ASSIGN_OR_RETURN(std::optional<stored::Embedding> embedding,
                    ReadModelAs<stored::Embedding>(session, "embedding", name));
   if (embedding) return *std::move(embedding);
-  return absl::NotFoundError(absl::StrCat("no embedding ", Quoted(name), " in ", session.name(),
-                                          " (`embed --save` stores one)"));
+  return UnknownName(absl::StrCat("no embedding ", Quoted(name), " in ", session.name(),
+                                  " (`embed --save` stores one)"));
 }
 
 absl::Status WriteEmbedding(Session& session, const std::string& name,

@@ -86,6 +86,7 @@ absl::StatusOr<LabeledGraph*> Session::Whole() {
 absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole() {
   if (whole_ != nullptr) return std::move(whole_);
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> loaded, LoadGraph(sql(), meta_));
+  RETURN_IF_ERROR(LoadRemovals(sql(), meta_, *loaded));
   RETURN_IF_ERROR(LoadLabels(sql(), meta_, *loaded));
   return loaded;
 }

@@ -1,6 +1,7 @@
 #include "engine/store/snapshots.h"
 
 #include "absl/time/clock.h"
+#include "engine/errors.h"
 #include "engine/store/load.h"
 #include "engine/suggestion.h"
 #include "engine/text.h"
@@ -126,8 +127,8 @@ absl::StatusOr<size_t> Past::Find(const std::string& name) const {
   Suggestion suggestion(name);
   for (const storage::SnapshotRow& row : rows_) suggestion.Consider(row.name);
   const std::string hint = suggestion.Text();
-  return absl::NotFoundError(absl::StrCat("no snapshot ", Quoted(name), " in ", session_->name(),
-                                          hint.empty() ? " (`snapshot --list` lists them)" : hint));
+  return UnknownName(absl::StrCat("no snapshot ", Quoted(name), " in ", session_->name(),
+                                  hint.empty() ? " (`snapshot --list` lists them)" : hint));
 }
 
 absl::StatusOr<std::vector<Flip>> Past::Between(size_t a, size_t b) const {

@@ -19,6 +19,14 @@ absl::Status NotATask() {
       "these bytes are not from PlanBlocks of this version of roledb");
 }
 
+// Protobuf counts bytes in an int. Some room is left for the reply around a piece.
+constexpr size_t kLargestPiece = INT32_MAX - 1024;
+
+bool ParsePiece(std::string_view bytes, google::protobuf::Message& piece) {
+  return bytes.size() <= kLargestPiece &&
+         piece.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
+
 // The rows of the grid below that missing labels `first` to `end` read.
 std::set<int32_t> RowsRead(const SideBags& bags, size_t first, size_t end) {
   std::set<int32_t> rows;
@@ -30,7 +38,7 @@ std::set<int32_t> RowsRead(const SideBags& bags, size_t first, size_t end) {
   return rows;
 }
 
-std::string PackTaskLabels(const LevelPlan& plan, const Grid& below) {
+absl::StatusOr<std::string> PackTaskLabels(const LevelPlan& plan, const Grid& below) {
   stored::TaskLabels labels;
   for (size_t side = 0; side < plan.missing_bags.size(); ++side) {
     stored::TaskLabels::Side& out = *labels.add_sides();
@@ -49,6 +57,8 @@ std::string PackTaskLabels(const LevelPlan& plan, const Grid& below) {
   labels.set_stored(plan.stored);
   labels.set_grid_size(below.rows());
   labels.set_wide(below.wide());
+  if (labels.ByteSizeLong() > kLargestPiece)
+    return absl::ResourceExhaustedError("the level's labels pass 2 GB, the limit for tasks");
   return labels.SerializeAsString();
 }
 
@@ -148,13 +158,12 @@ v1::PlanBlocksReply CutTasks(const LevelPlan& plan, int level, size_t count,
 }
 
 // Fills only the rows in `wanted`, so the others take no memory.
-absl::Status UnpackCells(const v1::ComputeBlockRequest& request, std::set<int32_t> wanted,
+absl::Status UnpackCells(std::span<const std::string_view> inputs, std::set<int32_t> wanted,
                          Grid& grid) {
   std::vector<Mass> cells(grid.columns());
-  for (int input = 1; input < request.inputs_size(); ++input) {
+  for (const std::string_view input : inputs) {
     stored::TaskCells piece;
-    if (!piece.ParseFromString(request.inputs(input)) || piece.rows_size() != piece.cells_size())
-      return NotATask();
+    if (!ParsePiece(input, piece) || piece.rows_size() != piece.cells_size()) return NotATask();
     for (int i = 0; i < piece.rows_size(); ++i) {
       if (wanted.erase(static_cast<int32_t>(piece.rows(i))) == 0) continue;
       absl::string_view bytes = piece.cells(i);
@@ -196,19 +205,20 @@ absl::Status Answer(Session& session, const v1::PlanBlocksRequest& request, Work
   if (!top.closed_form) below = builder.Take(level - 1);
 
   v1::PlanBlocksReply first;
-  first.add_inputs(PackTaskLabels(top, below));
+  ASSIGN_OR_RETURN(*first.add_inputs(), PackTaskLabels(top, below));
   RETURN_IF_ERROR(sink(first));
   ASSIGN_OR_RETURN(const std::vector<uint32_t> input_of, SendCells(top, below, work, sink));
   return sink(CutTasks(top, level, std::max(request.tasks(), 1U), input_of));
 }
 
-absl::StatusOr<v1::ComputeBlockReply> ComputeTask(const v1::ComputeBlockRequest& request,
+absl::StatusOr<v1::ComputeBlockReply> ComputeTask(std::string_view task,
+                                                  std::span<const std::string_view> inputs,
                                                   Work& work) {
   stored::TaskBlock block;
   stored::TaskLabels labels;
-  if (!block.ParseFromString(request.task()) || block.version() != ROLEDB_VERSION ||
-      request.inputs().empty() || !labels.ParseFromString(request.inputs(0)) ||
-      labels.sides().empty() || block.first_slot() < labels.stored()) {
+  if (!ParsePiece(task, block) || block.version() != ROLEDB_VERSION || inputs.empty() ||
+      !ParsePiece(inputs[0], labels) || labels.sides().empty() ||
+      block.first_slot() < labels.stored()) {
     return NotATask();
   }
   ASSIGN_OR_RETURN(const LevelPlan plan, UnpackTaskLabels(labels));
@@ -218,7 +228,8 @@ absl::StatusOr<v1::ComputeBlockReply> ComputeTask(const v1::ComputeBlockRequest&
   Grid below(labels.wide());
   if (!plan.closed_form) {
     below.Grow(labels.grid_size(), labels.grid_size());
-    RETURN_IF_ERROR(UnpackCells(request, RowsRead(plan.missing_bags, first, first + count), below));
+    RETURN_IF_ERROR(
+        UnpackCells(inputs.subspan(1), RowsRead(plan.missing_bags, first, first + count), below));
   }
   std::vector<std::string> rows(count);
   RETURN_IF_ERROR(work.ParallelFor(count, [&](size_t i) {

@@ -12,7 +12,8 @@ namespace roledb {
 absl::Status Answer(Session& session, const v1::PlanBlocksRequest& request, Work& work,
                     const Sink<v1::PlanBlocksReply>& sink);
 
-absl::StatusOr<v1::ComputeBlockReply> ComputeTask(const v1::ComputeBlockRequest& request,
+absl::StatusOr<v1::ComputeBlockReply> ComputeTask(std::string_view task,
+                                                  std::span<const std::string_view> inputs,
                                                   Work& work);
 
 absl::Status Perform(Sessions& sessions, const v1::StoreBlockRequest& request, Work& work,

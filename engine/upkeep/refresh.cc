@@ -1,8 +1,10 @@
 #include "engine/upkeep/refresh.h"
 
 #include "engine/query/limits.h"
+#include "engine/store/load.h"
 #include "engine/text.h"
 #include "storage/blocks.h"
+#include "storage/graph_rows.h"
 
 namespace roledb {
 namespace {
@@ -170,6 +172,19 @@ class Refresher {
   std::vector<int64_t> last_blocks_;  // By level: what we believe the table ends with.
 };
 
+// A window forgets them by itself, once they can have no effect.
+absl::Status ForgetRemovals(Session& session, Time age, v1::CompactReply& reply) {
+  storage::Meta meta = session.meta();
+  const Time now = TimeOf(meta);
+  if (age == 0 || now == kNoTime || meta.window != storage::kUnset) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const int64_t forgotten,
+                   storage::DeleteRemovalsBefore(session.sql(), now - age, meta.removals_digest));
+  reply.set_removals_forgotten(forgotten);
+  if (forgotten == 0) return absl::OkStatus();
+  ++meta.revision;
+  return session.Publish(meta, nullptr);
+}
+
 }  // namespace
 
 absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions,
@@ -198,7 +213,11 @@ absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions
   return reply;
 }
 
-absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, Work& work) {
+absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, const v1::CompactRequest& request,
+                                             Work& work) {
+  if (request.removal_seconds() < 0 || request.removal_seconds() > kLatestTime / kSecond)
+    return absl::InvalidArgumentError("a span of time must be from 0 to 8,000 years");
+  const Time age = request.has_removal_seconds() ? request.removal_seconds() * kSecond : 30 * kDay;
   v1::CompactReply reply;
   RETURN_IF_ERROR(sessions.WithRefresher(work, [&](Session& store, TableBuilder&) -> absl::Status {
     ASSIGN_OR_RETURN(const storage::FileSizes before, store.file().Sizes());
@@ -212,6 +231,7 @@ absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, Work& work) {
     return status;
   }));
   RETURN_IF_ERROR(sessions.WithWriter(work, [&](Session& session) -> absl::Status {
+    RETURN_IF_ERROR(session.Write(work, [&] { return ForgetRemovals(session, age, reply); }));
     RETURN_IF_ERROR(session.file().Compact(Patiently(work)));
     ASSIGN_OR_RETURN(const storage::FileSizes after, session.file().Sizes());
     reply.set_bytes_after(after.file);

@@ -14,7 +14,8 @@ namespace roledb {
 absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions,
                                                               bool only_if_quick, Work& work);
 
-absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, Work& work);
+absl::StatusOr<v1::CompactReply> CompactFile(Sessions& sessions, const v1::CompactRequest& request,
+                                             Work& work);
 
 }  // namespace roledb
 

@@ -32,17 +32,21 @@ absl::Status CopySnapshots(storage::Connection& from, storage::Connection& to,
 }
 
 absl::Status Rebuild(storage::Connection& from, Session& to, std::vector<std::string>& losses) {
-  const absl::StatusOr<storage::Meta> meta = storage::ReadSettings(from);
+  absl::StatusOr<storage::Meta> meta = storage::ReadSettings(from);
   auto whole = meta.ok() ? LoadGraph(from, *meta) : meta.status();
   if (absl::IsDataLoss(whole.status())) {
-    const absl::string_view message = whole.status().message();
     return absl::DataLossError(absl::StrCat(
-        message.substr(0, message.rfind(" (run ")),
+        storage::WithoutAdvice(whole.status()),
         ", and nothing else holds that (restore a backup, or ingest the sources again)"));
   }
   RETURN_IF_ERROR(whole.status());
+  const absl::Status removals = LoadRemovals(from, *meta, **whole);
+  if (!absl::IsDataLoss(removals)) RETURN_IF_ERROR(removals);
+  if (!removals.ok()) meta->removals_digest = 0;
   RETURN_IF_ERROR(StoreAnew(to, *meta, *std::move(whole)));
   ASSIGN_OR_RETURN(losses, storage::CopySoundSideRows(from, to.sql()));
+  if (!removals.ok())
+    losses.emplace_back("the times of removals, so a late addition can bring a removed edge back");
   RETURN_IF_ERROR(CopySnapshots(from, to.sql(), losses));
   return storage::CarrySequences(from, to.sql());
 }
@@ -71,8 +75,8 @@ absl::Status Answer(Session& session, const v1::BackupRequest& request, Work& wo
                     v1::BackupReply& reply) {
   if (request.path().empty()) return absl::InvalidArgumentError("the path of the backup is empty");
   ASSIGN_OR_RETURN(const int64_t bytes,
-                   storage::WriteCopy(session.sql(), request.path(), request.overwrite(),
-                                      [&] { return work.Check(); }));
+                   storage::WriteCopy(session.sql(), session.file().path(), request.path(),
+                                      request.overwrite(), [&] { return work.Check(); }));
   reply.set_bytes(bytes);
   reply.set_revision(session.meta().revision);
   return absl::OkStatus();

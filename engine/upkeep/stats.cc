@@ -44,7 +44,7 @@ absl::Status Answer(Session& session, const v1::StatsRequest& /*request*/, Work&
   reply.set_file_bytes(sizes.file);
   reply.set_free_bytes(sizes.free);
   reply.set_log_bytes(sizes.log);
-  reply.set_format_version(storage::CurrentMigrations().size());
+  reply.set_format_version(session.file().format_version());
   return absl::OkStatus();
 }
 

@@ -26,6 +26,7 @@ class Verifier {
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
     RETURN_IF_ERROR(CheckSnapshots());
     ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
+    RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *stored_));
     RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
     ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
     fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
@@ -168,12 +169,13 @@ class Verifier {
   std::vector<NodeId> holder_;  // By fresh label.
 };
 
-absl::StatusOr<v1::VerifyReply> CheckFile(Sessions& sessions, Work& work) {
+absl::StatusOr<v1::VerifyReply> CheckFile(Sessions& sessions, bool advise, Work& work) {
   v1::VerifyReply reply;
   const absl::Status status =
       sessions.ReadAfresh([&](Session& session) { return Verifier(session, work, reply).Run(); });
   if (absl::IsDataLoss(status)) {
-    reply.add_problems(Printable(status.message()));
+    reply.add_problems(
+        Printable(advise ? std::string(status.message()) : storage::WithoutAdvice(status)));
   } else {
     RETURN_IF_ERROR(status);
   }
@@ -184,10 +186,10 @@ absl::StatusOr<v1::VerifyReply> CheckFile(Sessions& sessions, Work& work) {
 }  // namespace
 
 absl::StatusOr<v1::VerifyReply> VerifyFile(Sessions& sessions, bool repair, Work& work) {
-  ASSIGN_OR_RETURN(const v1::VerifyReply before, CheckFile(sessions, work));
+  ASSIGN_OR_RETURN(const v1::VerifyReply before, CheckFile(sessions, !repair, work));
   if (before.ok() || !repair) return before;
   ASSIGN_OR_RETURN(const std::vector<std::string> losses, RepairFile(sessions, work));
-  ASSIGN_OR_RETURN(v1::VerifyReply after, CheckFile(sessions, work));
+  ASSIGN_OR_RETURN(v1::VerifyReply after, CheckFile(sessions, true, work));
   if (after.ok()) *after.mutable_problems() = before.problems();
   after.set_repaired(true);
   after.mutable_losses()->Add(losses.begin(), losses.end());

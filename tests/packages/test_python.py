@@ -176,3 +176,36 @@ def test_tasks_carry_what_they_need_and_stale_blocks_are_refused():
     database.refresh()
     database.update(add=[(0, "new")])
     assert sum(map(len, plan().inputs[1:])) < sum(map(len, full.inputs[1:])) / 4
+
+
+def test_a_task_may_read_more_than_a_message_holds(monkeypatch):
+    # Some runtimes let a message pass 2 GB by accident, so no such message may be made at all.
+    monkeypatch.delattr(blocks_pb2, "ComputeBlockRequest")
+    database = roledb.Database()
+    database.ingest(nx.gnm_random_graph(60, 150, seed=1), depth=2, refresh="never")
+    plan = database.call(blocks_pb2.PlanBlocksRequest(level=2))
+    task = plan.tasks[0]
+    inputs = [plan.inputs[index] for index in task.inputs]
+    # Pieces of the table that the task does not need: 2.2 GB of an unknown field, held only once.
+    filler = [b"\x7a\x80\x80\x40" + bytes(1 << 20)] * 2100
+    assert roledb.dask._compute(task.task, *inputs, *filler) == roledb.dask._compute(task.task, *inputs)
+
+
+@pytest.mark.parametrize("setting", ["window", "snapshot_every"])
+@pytest.mark.parametrize("span", [0.5, 1e-9, -0.2, timedelta(milliseconds=300)])
+def test_a_span_is_never_rounded_to_none(setting, span):
+    with pytest.raises(ValueError, match="whole seconds"):
+        roledb.Database().ingest([("a", "b", 0)], time=True, **{setting: span})
+
+
+def test_replacing_with_nothing_must_be_meant(tmp_path, caplog):
+    (tmp_path / "empty").touch()
+    for nothing in ([], nx.Graph(), pd.DataFrame({"source": [], "target": []}), tmp_path / "empty"):
+        database = roledb.Database()
+        database.ingest(KARATE)
+        with pytest.raises(ValueError, match="would empty the graph"):
+            database.ingest(nothing, replace=True)
+        assert database.stats().edges == 78
+        caplog.clear()
+        assert database.ingest(nothing, replace=True, allow_empty=True).nodes == 0
+        assert "dropped most of the graph" in caplog.text

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import roledb
 import surface
 import transcript
-from conftest import BUILD, ROOT
+from conftest import BUILD, ROOT, guest_of
+from roledb.v1.maintenance_pb2 import BackupRequest
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 TRANSCRIPTS = [path for release in RELEASES for path in sorted(release.glob("*.transcript"))]
@@ -36,6 +38,42 @@ def test_commands_give_the_released_answers(path, tmp_path):
 )
 def test_an_answer_may_only_grow(today, kept):
     assert transcript.keeps(transcript.parse("node\tdistance\na\t14\n"), transcript.parse(today)) == kept
+
+
+@each_release
+@pytest.mark.parametrize("name", ["plain.db", "directed.db"])
+def test_a_file_that_may_not_be_written_is_read_as_it_is(release, name, tool):
+    shutil.copy(release / name, tool.folder / "migrated.db")
+    expected = tool.out("matrix", "migrated.db"), tool.out("export", "migrated.db")
+    with guest_of(tool, release / name) as guest:
+        assert (guest("matrix", name), guest("export", name)) == expected
+        assert f"format_version\t{release.name}\n" in guest("stats", name)
+        assert "ok\tyes" in guest("verify", name)
+
+
+@each_release
+def test_a_reader_leaves_an_old_file_alone_and_sees_its_upgrade(release, tool):
+    path = Path(shutil.copy(release / "plain.db", tool.folder))
+    path.chmod(0o600)
+    tool.run("ingest", "g.db", release / "karate.txt")
+    tool.run("distance", "g.db", 1, 1, "--in", path, "--depth", 1)
+    with roledb.Database(path, read_only=True) as reader:
+        reader.call(BackupRequest(path=str(tool.folder / "copy.db")))
+        assert path.read_bytes() == (release / "plain.db").read_bytes()
+        edges = reader.stats().edges
+        tool.run("add", path, "x", "y")
+        assert reader.stats().edges == edges + 1
+    assert (tool.folder / "copy.db").stat().st_mode & 0o777 == 0o600
+    assert tool.json("verify", "copy.db")["ok"]
+
+
+@each_release
+def test_a_migration_does_not_bless_damaged_settings(release, tool):
+    shutil.copy(release / "directed.db", tool.folder)
+    subprocess.run(["sqlite3", "directed.db", "UPDATE meta SET value = 1 WHERE name = 'window'"], cwd=tool.folder)
+    before = (tool.folder / "directed.db").read_bytes()
+    assert "its settings fail their checksum" in tool.error("add", "directed.db", "x", "y")
+    assert (tool.folder / "directed.db").read_bytes() == before
 
 
 @each_release

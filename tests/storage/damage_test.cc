@@ -143,5 +143,30 @@ TEST_CASE("damage: repair names what it leaves out, and does not bless damaged e
   CHECK(std::distance(std::filesystem::directory_iterator(scratch.Path("")), {}) == 1);
 }
 
+TEST_CASE("damage: a changed time is noticed before it can expire or bring back an edge") {
+  for (const std::string change :
+       {"UPDATE edges SET last_seen = last_seen + 1", "UPDATE edges SET last_seen = NULL",
+        "UPDATE nodes SET last_seen = 1 WHERE name = 'a'", "UPDATE nodes SET last_seen = NULL",
+        "UPDATE removals SET time = 1", "UPDATE removals SET target = 'x'",
+        "DELETE FROM removals"}) {
+    CAPTURE(change);
+    const Scratch scratch;
+    v1::IngestRequest ingest;
+    ingest.add_sources()->set_content("+ a b 10\n+ c d 20\n- c d 30\n");
+    ingest.mutable_input()->set_time("3");
+    Must(scratch.Open()->Ingest(ingest));
+    scratch.Sql(change);
+    ExpectError(scratch.Open()->Apply(Updates(Edges("e-f"))).status(), absl::StatusCode::kDataLoss,
+                "the times of its");
+    CHECK(!Must(scratch.Open()->Verify({})).ok());
+    const auto repair = scratch.Open()->Verify(Repair());
+    if (absl::StrContains(change, "removals")) {
+      CHECK((Must(repair).ok() && Must(repair).losses_size() == 1));
+    } else {
+      ExpectError(repair.status(), absl::StatusCode::kDataLoss, "restore a backup");
+    }
+  }
+}
+
 }  // namespace
 }  // namespace roledb::test

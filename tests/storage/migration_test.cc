@@ -9,9 +9,9 @@ namespace roledb::test {
 namespace {
 
 absl::Status OpenWithNext(const Scratch& scratch, const char* script) {
-  std::vector<const char*> scripts(storage::CurrentMigrations().begin(),
-                                   storage::CurrentMigrations().end());
-  scripts.push_back(script);
+  std::vector<storage::Migration> scripts(storage::CurrentMigrations().begin(),
+                                          storage::CurrentMigrations().end());
+  scripts.push_back({script});
   return storage::File::Open({scratch.Path()}, storage::Access::kRead, scripts).status();
 }
 

@@ -126,3 +126,24 @@ def test_ctrl_c_ends_a_refresh_and_the_next_resumes(tool):
     process.send_signal(signal.SIGINT)
     assert b"cancelled" in process.communicate()[1]
     assert 0 < int(tool.json("refresh", "g.db")["pairs_computed"]) < missing
+
+
+def test_a_missing_node_is_placed_by_its_whole_id(tool):
+    # Messages cut long ids short, so these two read alike there.
+    known, unknown = "x" * 300 + "1", "x" * 300 + "2"
+    tool.run("ingest", "g.db", "-", stdin=f"{known} b\n")
+    tool.write("pairs", f"{known} b\nb {unknown}\n")
+    assert "pairs:2: no node" in tool.run("distance", "g.db", "--pairs", "pairs", status=1).stderr
+
+
+def test_compact_forgets_old_removals_at_a_cost(tool):
+    def ingest(text):
+        tool.run("ingest", "g.db", "-", "--time", 3, stdin=text)
+
+    ingest("- a b 2026-01-01\n- a c 2026-02-01\n- a d 2026-02-20\n+ x y 2026-02-21\n")
+    assert tool.json("compact", "g.db", "--forget-removals", "none")["removals_forgotten"] == "0"
+    assert tool.json("compact", "g.db")["removals_forgotten"] == "1"
+    assert tool.json("compact", "g.db", "--forget-removals", "7d")["removals_forgotten"] == "1"
+    ingest("a b 2025-12-01\na c 2025-12-01\na d 2025-12-01\n")
+    assert tool.edges() == {("a", "b"), ("a", "c"), ("x", "y")}
+    assert tool.json("verify", "g.db")["ok"]

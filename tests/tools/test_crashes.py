@@ -6,14 +6,12 @@ import resource
 import shutil
 import sqlite3
 import subprocess
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from pathlib import Path
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, guest_of
 from test_commands import random_edges
 from test_follow import Log, then_compressed
 
@@ -117,22 +115,13 @@ def test_backup_guards_and_repair(karate):
 def test_queries_on_a_read_only_file_as_another_user(karate):
     karate.run("snapshot", "g.db", "s")
     karate.run("add", "g.db", 1, 34)
-    # Outside pytest's folders, which only their owner may enter.
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for file in (karate.path, karate.folder / "g.db"):
-            Path(shutil.copy(file, folder)).chmod(0o555)
-        folder.chmod(0o555)
-        guest = type(karate)(folder)
-        guest.path = str(folder / "roledb")
-        user = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+    with guest_of(karate, karate.folder / "g.db") as guest:
         for line in ("distance 1 34", "nearest 1 --depth 3", "matrix", "embed", "roles", "drift s", "verify"):
             command, *words = line.split()
-            assert guest.out(command, "g.db", *words, **user) == karate.out(
+            assert guest(command, "g.db", *words) == karate.out(
                 command, "g.db", *words, *["--no-save"] * (line == "roles")
             )
-        assert "read-only" in guest.error("add", "g.db", 1, 2, **user)
-        assert sorted(os.listdir(folder)) == ["g.db", "roledb"]
+        assert "read-only" in guest("add", "g.db", 1, 2, status=1)
 
 
 def test_a_closed_pipe_is_quiet_and_a_full_disk_is_not(tool):

@@ -23,5 +23,5 @@ python.install_sources(
   pure: false,
   subdir: 'roledb',
 )
-python.install_sources('roledb/v1/__init__.py', pure: false, subdir: 'roledb/v1')
+python.install_sources('roledb/v1/__init__.py', 'roledb/v1/service_pb2_grpc.py', pure: false, subdir: 'roledb/v1')
 subdir('roledb/v1')

@@ -7,6 +7,7 @@
 #include <future>
 
 #include "engine/database.h"
+#include "engine/errors.h"
 #include "storage/status.h"
 #include "tools/operations.h"
 
@@ -22,7 +23,8 @@ using Parts = std::vector<std::string>;
 void RaiseUnlessOk(const absl::Status& status) {
   if (status.ok()) return;
   py::module_::import("roledb._errors")
-      .attr("raise_status")(status.raw_code(), py::bytes(std::string(status.message())));
+      .attr("raise_status")(status.raw_code(), py::bytes(std::string(status.message())),
+                            IsUnknownName(status));
 }
 
 // Runs `body` on another thread, so that this one can let go of the GIL and still see Ctrl-C.
@@ -56,8 +58,7 @@ absl::StatusOr<Request> Parse(const std::string& bytes) {
   return absl::InvalidArgumentError("the request cannot be parsed");
 }
 
-// `database` is null for the one operation that needs none.
-absl::Status Dispatch(Database* database, const std::string& name, const std::string& bytes,
+absl::Status Dispatch(Database& database, const std::string& name, const std::string& bytes,
                       const CallOptions& options, Parts& parts) {
   const auto keep = [&](const google::protobuf::Message& part) {
     return part.SerializeToString(&parts.emplace_back())
@@ -70,21 +71,19 @@ absl::Status Dispatch(Database* database, const std::string& name, const std::st
     const auto request = Parse<v1::Name##Request>(bytes); \
     return request.ok() ? run : request.status();         \
   }
-#define ROLEDB_BIND_CALL(Name) ROLEDB_BIND(Name, whole(database->Name(*request, options)))
-#define ROLEDB_BIND_STREAM(Name) ROLEDB_BIND(Name, database->Name(*request, options, keep))
+#define ROLEDB_BIND_CALL(Name) ROLEDB_BIND(Name, whole(database.Name(*request, options)))
+#define ROLEDB_BIND_STREAM(Name) ROLEDB_BIND(Name, database.Name(*request, options, keep))
   // NOLINTEND(bugprone-macro-parentheses)
   const auto whole = [&](const auto& reply) { return reply.ok() ? keep(*reply) : reply.status(); };
-  ROLEDB_BIND(ComputeBlock, whole(Database::ComputeBlock(*request, options)))
-  if (database != nullptr) {
-    ROLEDB_FOR_EACH_CALL(ROLEDB_BIND_CALL)
-    ROLEDB_FOR_EACH_STREAM(ROLEDB_BIND_STREAM)
-    ROLEDB_BIND_CALL(StoreBlock)
-    ROLEDB_BIND_STREAM(PlanBlocks)
-  }
+  ROLEDB_FOR_EACH_CALL(ROLEDB_BIND_CALL)
+  ROLEDB_FOR_EACH_STREAM(ROLEDB_BIND_STREAM)
+  ROLEDB_BIND_STREAM(PlanBlocks)
+  ROLEDB_BIND_CALL(ComputeBlock)
+  ROLEDB_BIND_CALL(StoreBlock)
   return absl::InvalidArgumentError("no operation " + name);
 }
 
-std::vector<py::bytes> Call(Database* database, const std::string& name, const std::string& request,
+std::vector<py::bytes> Call(Database& database, const std::string& name, const std::string& request,
                             const Limits& limits) {
   Parts parts;
   Run(limits, [&](const CallOptions& options) {
@@ -93,6 +92,16 @@ std::vector<py::bytes> Call(Database* database, const std::string& name, const s
   std::vector<py::bytes> result;
   for (std::string& part : parts) result.emplace_back(std::exchange(part, {}));
   return result;
+}
+
+// The views are of the caller's bytes objects, which outlast the call.
+py::bytes ComputeBlock(std::string_view task, const std::vector<std::string_view>& inputs) {
+  v1::ComputeBlockReply reply;
+  Run({1, 0, 0}, [&](const CallOptions& options) -> absl::Status {
+    ASSIGN_OR_RETURN(reply, Database::ComputeBlockFrom(task, inputs, options));
+    return absl::OkStatus();
+  });
+  return reply.block();
 }
 
 // Writes the cells straight into the array that `allocate` makes for that many nodes.
@@ -138,6 +147,7 @@ std::unique_ptr<Database> Open(const std::optional<std::string>& path, bool crea
 PYBIND11_MODULE(_native, module) {
   pybind11::class_<roledb::Database>(module, "Handle").def(pybind11::init(&roledb::python::Open));
   module.def("call", roledb::python::Call);
+  module.def("compute_block", roledb::python::ComputeBlock);
   module.def("matrix", roledb::python::Matrix);
   module.def("version", roledb::Database::Version);
 }

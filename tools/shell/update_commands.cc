@@ -74,6 +74,8 @@ class Ingest : public Command {
                    [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
     arguments.Flag("--replace", "Make the graph equal to the input",
                    [this] { request_.set_replace(true); });
+    arguments.Flag("--allow-empty", "Let --replace empty the graph",
+                   [this] { request_.set_allow_empty(true); });
     arguments.Flag("--follow", "Wait for more lines and files, until Ctrl-C or SIGTERM",
                    [this] { request_.set_follow(true); });
     arguments.Flag("--from-start", "Read lines again that an earlier ingest has read",
@@ -97,6 +99,8 @@ class Ingest : public Command {
   absl::Status Check() override {
     if (request_.replace() && (request_.follow() || request_.batch() > 0))
       return UsageError("--replace goes with neither --follow nor --batch");
+    if (request_.allow_empty() && !request_.replace())
+      return UsageError("--allow-empty goes with --replace");
     return absl::OkStatus();
   }
 

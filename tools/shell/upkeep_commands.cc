@@ -20,11 +20,6 @@ absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply
 std::string Shown(int64_t number) { return absl::StrCat(number); }
 std::string YesNo(bool flag) { return flag ? "yes" : "no"; }
 
-class Plain : public Command {
- public:
-  void Declare(Arguments& /*arguments*/, Context& /*context*/) override {}
-};
-
 class Refresh : public Command {
  public:
   void Declare(Arguments& arguments, Context& /*context*/) override {
@@ -47,8 +42,10 @@ class Refresh : public Command {
   v1::ApplyRequest setting_;
 };
 
-class Stats : public Plain {
+class Stats : public Command {
  public:
+  void Declare(Arguments& /*arguments*/, Context& /*context*/) override {}
+
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Stats({}, context.options()));
     Facts facts = {{"nodes", Shown(reply.nodes())},
@@ -89,8 +86,7 @@ class Verify : public Command {
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Verify(request_, context.options()));
     for (const std::string& problem : reply.problems())
-      Say((reply.ok() ? "repaired: " + problem.substr(0, problem.rfind(" (run "))
-                      : "roledb: " + problem));
+      Say((reply.ok() ? "repaired: " : "roledb: ") + problem);
     for (const std::string& loss : reply.losses()) Say("left out: " + loss);
     context.exit_status = reply.ok() ? 0 : 1;
     return PrintFacts(context, reply,
@@ -122,14 +118,23 @@ class Backup : public Command {
   v1::BackupRequest request_;
 };
 
-class Compact : public Plain {
+class Compact : public Command {
  public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    arguments.Span("--forget-removals", "Those older than this (default: 30d); or none",
+                   [this](int64_t seconds) { request_.set_removal_seconds(seconds); });
+  }
+
   absl::Status Run(Context& context) override {
-    ASSIGN_OR_RETURN(const auto reply, context.database().Compact({}, context.options()));
+    ASSIGN_OR_RETURN(const auto reply, context.database().Compact(request_, context.options()));
     return PrintFacts(context, reply,
                       {{"bytes_before", Shown(reply.bytes_before())},
-                       {"bytes_after", Shown(reply.bytes_after())}});
+                       {"bytes_after", Shown(reply.bytes_after())},
+                       {"removals_forgotten", Shown(reply.removals_forgotten())}});
   }
+
+ private:
+  v1::CompactRequest request_;
 };
 
 }  // namespace
@@ -143,7 +148,10 @@ std::vector<CommandInfo> UpkeepCommands() {
       {"stats", "Sizes and settings", {"", "--json"}, Make<Stats>},
       {"verify", "Recompute everything from the edges and compare", {"", "--repair"}, Make<Verify>},
       {"backup", "Copy the database, even while it is written to", {"copy.db"}, Make<Backup>},
-      {"compact", "Return free space to the file system", {""}, Make<Compact>},
+      {"compact",
+       "Return free space to the file system",
+       {"", "--forget-removals 7d"},
+       Make<Compact>},
   };
 }
 

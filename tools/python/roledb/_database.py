@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from . import _native, _sources
 from ._arrays import NodeArray
+from ._errors import BadValueError
 from .v1 import analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
 
 Path = str | os.PathLike[str]
@@ -29,7 +30,13 @@ def _depth(depth: Depth) -> common_pb2.Depth | None:
 
 
 def _seconds(span: timedelta | float | None) -> int | None:
-    return None if span is None else round(span.total_seconds() if isinstance(span, timedelta) else span)
+    if span is None:
+        return None
+    seconds = span.total_seconds() if isinstance(span, timedelta) else span
+    # 0 turns the setting off.
+    if seconds != 0 and round(seconds) == 0:
+        raise ValueError(f"a span is kept in whole seconds, and {seconds} would be none (give 1 or more, or 0)")
+    return round(seconds)
 
 
 def _choice(enum: Any, prefix: str, word: str) -> Any:
@@ -37,6 +44,13 @@ def _choice(enum: Any, prefix: str, word: str) -> Any:
     if word not in words:
         raise ValueError(f"expected one of {', '.join(words)}, found {word!r}")
     return enum.Value(prefix + word.upper())
+
+
+def _log_notes(reply: ingest_pb2.IngestReply | update_pb2.ApplyReply) -> update_pb2.ChangeSummary:
+    for note in reply.notes:
+        if not note.startswith("tables not refreshed,"):
+            logging.getLogger("roledb").warning(note)
+    return reply.change
 
 
 def _places(result: list[str], nodes: Iterable[object]) -> tuple[list[str], list[int]]:
@@ -110,6 +124,7 @@ class Database:
         window: timedelta | float | None = None,
         snapshot_every: timedelta | float | None = None,
         replace: bool = False,
+        allow_empty: bool = False,
         refresh: Literal["auto", "always", "never"] = "auto",
         source: Any = None,
         target: Any = None,
@@ -120,8 +135,8 @@ class Database:
 
         `source`, `target` and `time` name columns. For a graph, `time` is an attribute of its edges, and for an
         iterable, True takes each third item. Times are seconds since 1970 or datetimes, in UTC unless they say
-        otherwise. A DiGraph makes a new database directed. `options` are for files: the fields of InputOptions,
-        and batch, follow and from_start.
+        otherwise. A DiGraph makes a new database directed. `replace` refuses to empty the graph without
+        `allow_empty`. `options` are for files: the fields of InputOptions, and batch, follow and from_start.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
         if directed is None and stats.revision == 0 and _sources.is_graph(data):
@@ -140,18 +155,17 @@ class Database:
                 options["format"] = _choice(ingest_pb2.Format, "FORMAT_", options["format"])
             sources = [ingest_pb2.Source(path=os.fspath(path)) for path in paths]
             files = ingest_pb2.IngestRequest(sources=sources, input=ingest_pb2.InputOptions(**options), **shared)
-            reply = self._ask(files, ingest_pb2.IngestReply)
-            for note in reply.notes:
-                if not note.startswith("tables not refreshed,"):
-                    logging.getLogger("roledb").warning(note)
-            return reply.change
+            files.allow_empty = allow_empty
+            return _log_notes(self._ask(files, ingest_pb2.IngestReply))
         if options:
             raise TypeError(f"only files take {', '.join(options)}")
         if time is None and (settings.window_seconds or settings.snapshot_every_seconds):
             raise ValueError("window and snapshot_every need the time of each edge (give time=)")
         request = update_pb2.ApplyRequest(**shared)
         _sources.add_updates(request, data, bool(directed or stats.directed), source, target, time)
-        return self._ask(request, update_pb2.ApplyReply).change
+        if replace and not request.updates and stats.nodes and not allow_empty:
+            raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
+        return _log_notes(self._ask(request, update_pb2.ApplyReply))
 
     def update(self, add: Iterable[Any] = (), remove: Iterable[Any] = ()) -> update_pb2.ChangeSummary:
         """Removes and then adds edges, in one commit."""

@@ -22,7 +22,7 @@ class ConflictError(Error):
     """Another writer got in between; try again."""
 
 
-class _BadValueError(Error, ValueError): ...
+class BadValueError(Error, ValueError): ...
 
 
 class _UnknownKeyError(Error, KeyError): ...
@@ -38,20 +38,20 @@ class _TooDeepError(Error, OverflowError): ...
 
 
 _BY_CODE = {
-    3: _BadValueError,
+    3: BadValueError,
     5: _UnknownKeyError,
-    6: _BadValueError,
+    6: BadValueError,
     7: _DeniedError,
     8: LimitError,
-    9: _BadValueError,
+    9: BadValueError,
     10: ConflictError,
     11: _TooDeepError,
     15: DamageError,
 }
 
 
-def raise_status(code: int, message: bytes) -> NoReturn:
+def raise_status(code: int, message: bytes, unknown_name: bool = False) -> NoReturn:
     text = message.decode(errors="replace")
-    if code == 5 and text.startswith(("no database", "no file", "cannot ")):
+    if code == 5 and not unknown_name:
         raise _NoFileError(text)
     raise _BY_CODE.get(code, Error)(text)

@@ -17,9 +17,7 @@ _AHEAD_PER_THREAD = 6
 
 
 def _compute(task: bytes, *inputs: bytes) -> bytes:
-    request = blocks_pb2.ComputeBlockRequest(task=task, inputs=inputs)
-    (reply,) = _native.call(None, "ComputeBlock", request.SerializeToString(), (1, 0, 0))
-    return bytes(blocks_pb2.ComputeBlockReply.FromString(reply).block)
+    return _native.compute_block(task, inputs)
 
 
 def refresh(
