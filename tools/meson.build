@@ -31,6 +31,7 @@ shell_lib = static_library(
     'shell/embed_command.cc',
     'shell/main.cc',
     'shell/nightly_command.cc',
+    'shell/nights.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',
     'shell/role_commands.cc',
@@ -42,6 +43,8 @@ shell_lib = static_library(
   override_options: as_one_unit + ['optimization=1'],
 )
 
+# It needs no gRPC, so the unit tests have it in any build.
+remote_access_source = files('server/remote_access.cc')
 if get_option('server')
   subdir('server')
 endif

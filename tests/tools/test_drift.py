@@ -96,6 +96,17 @@ def test_verdicts(office):
     assert "too little history" in office.run("drift", "g.db", "2026-01-03", "2026-01-04").stderr
 
 
+def test_history_keeps_to_the_time_limit(office):
+    assert "--time-limit allows 1e-06" in office.error("history", "g.db", "helpdesk", "--time-limit", 1e-6)
+    assert len(office.rows("history", "g.db", "helpdesk", "--time-limit", 0)) == 1 + 20
+
+
+def test_a_removal_without_a_time_is_not_moved_before_its_edge(tool):
+    events = "time,op,src,dst\n2026-01-01,add,a,b\n2026-01-03,add,c,d\n-,remove,c,d\n"
+    tool.run("ingest", "g.db", "-", "--snapshot-every", "1d", stdin=events)
+    assert (tool.edges(), snapshots(tool)) == ({("a", "b")}, ["2026-01-02"])
+
+
 def test_nightly_first_quiet_repeated_and_pruned(karate):
     def night(day, status=0):
         return karate.run(
@@ -119,7 +130,8 @@ def test_nightly_first_quiet_repeated_and_pruned(karate):
         "2026-01-03.html",
     ]
     assert len(os.listdir(karate.folder / "r")) == 6
-    assert snapshots(karate) == ["mine", "nightly-2026-01-02", "nightly-2026-01-03", "nightly-2026-01-03.2"]
+    # The first night has no report left, but is part of the history.
+    assert snapshots(karate) == ["nightly-2026-01-01", "mine", *(f"nightly-2026-01-0{day}" for day in (2, 3, 3.2))]
     assert "cannot write to" in karate.error("nightly", "g.db", "--out", "g.db/x")
 
 

@@ -1,60 +1,43 @@
 // nightly.
 
 #include <fcntl.h>
+#include <google/protobuf/util/json_util.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
-#include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "engine/text.h"
+#include "storage/descriptor.h"
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"
+#include "tools/shell/nights.h"
 
 namespace roledb::shell {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr absl::string_view kNightlyPrefix = "nightly-";
 constexpr uint32_t kNightlyRoles = 6;
+constexpr uint32_t kNightsOfHistory = 28;
 
-// A report is named by its date in UTC, and a later one of that day by the date, a dot and a count.
-struct Stem {
-  absl::CivilDay day;
-  int count = 1;
-
-  static std::optional<Stem> Parse(absl::string_view text) {
-    Stem stem;
-    const bool parsed = absl::ParseCivilTime(text.substr(0, 10), &stem.day) &&
-                        (text.size() <= 10 || absl::SimpleAtoi(text.substr(11), &stem.count));
-    return parsed && stem.Text() == text ? std::optional(stem) : std::nullopt;
-  }
-  std::string Text() const {
-    return absl::StrCat(absl::FormatCivilTime(day), count > 1 ? absl::StrCat(".", count) : "");
-  }
-  bool operator<(const Stem& other) const {
-    return std::tie(day, count) < std::tie(other.day, other.count);
-  }
-};
-
-std::optional<Stem> StemOf(const v1::Snapshot& snapshot) {
-  absl::string_view name = snapshot.name();
-  return absl::ConsumePrefix(&name, kNightlyPrefix) ? Stem::Parse(name) : std::nullopt;
+// "3 reports (a to c)"
+std::string CountedRange(const std::vector<std::string>& names, absl::string_view noun) {
+  return absl::StrCat(Counted(std::ssize(names), noun), " (", Printable(names.front()),
+                      names.size() > 1 ? " to " + Printable(names.back()) : "", ")");
 }
 
 class Nightly : public Command {
  public:
   void Declare(Arguments& arguments, Context& /*context*/) override {
     arguments.Text("--out", "DIR", &folder_, "Where the reports and their index go");
-    arguments.Count("--keep", 1, "How many reports and automatic snapshots to keep (default: 30)",
+    arguments.Count("--keep", 1, "How many reports, and days of snapshots, to keep (default: 30)",
                     [this](int n) { keep_ = n; });
     arguments.Option(
         "--date", "YYYY-MM-DD", "The report's date (default: today, in UTC)",
@@ -80,12 +63,10 @@ class Nightly : public Command {
       return absl::ErrnoToStatus(error ? error.value() : errno, "cannot write to " + folder_);
     }
     RETURN_IF_ERROR(TakeSnapshot(context));
+    ChooseIntervals();
     RETURN_IF_ERROR(WriteReport(context));
-    v1::DeleteSnapshotsRequest prune;
-    prune.set_keep(keep_ + 1);
-    prune.set_only_automatic(true);
-    RETURN_IF_ERROR(context.database().DeleteSnapshots(prune, context.options()).status());
-    return WriteIndex(context);
+    ASSIGN_OR_RETURN(const std::vector<Stem> kept, WriteIndex(context));
+    return PruneSnapshots(context, kept);
   }
 
  private:
@@ -94,42 +75,48 @@ class Nightly : public Command {
   }
 
   bool HasReport(const v1::Snapshot& snapshot) const {
-    const std::optional<Stem> stem = StemOf(snapshot);
+    const std::optional<Stem> stem = Stem::Of(snapshot);
     std::error_code error;
     return stem && fs::exists(PathOf(*stem), error);
   }
 
-  // Sets the snapshots of request_. A second run of the day repeats the first if nothing has
-  // changed.
+  // A second run of the day repeats the first if nothing has changed.
   absl::Status TakeSnapshot(Context& context) {
     ASSIGN_OR_RETURN(const auto list, context.database().ListSnapshots({}, context.options()));
-    std::vector<v1::Snapshot> earlier(list.snapshots().begin(), list.snapshots().end());
+    snapshots_.assign(list.snapshots().begin(), list.snapshots().end());
     stem_ = {day_, 0};
-    for (const v1::Snapshot& snapshot : earlier) {
-      if (const std::optional<Stem> stem = StemOf(snapshot); stem && stem->day == day_)
+    for (const v1::Snapshot& snapshot : snapshots_) {
+      if (const std::optional<Stem> stem = Stem::Of(snapshot); stem && stem->day == day_)
         stem_ = std::max(stem_, *stem);
     }
-    if (!earlier.empty() && earlier.back().changes() == 0 && stem_.count > 0 &&
-        earlier.back().name() == absl::StrCat(kNightlyPrefix, stem_.Text())) {
-      tonight_ = earlier.back();
-      earlier.pop_back();
-    } else {
-      ++stem_.count;
-      v1::CreateSnapshotRequest create;
-      create.set_name(absl::StrCat(kNightlyPrefix, stem_.Text()));
-      create.set_automatic(true);
-      ASSIGN_OR_RETURN(const auto reply,
-                       context.database().CreateSnapshot(create, context.options()));
-      tonight_ = reply.snapshot();
-    }
-    request_.set_to_snapshot(tonight_.name());
-    // From the last night that has a report, so that a night which failed is covered too.
-    const auto reported =
-        std::find_if(earlier.rbegin(), earlier.rend(),
-                     [&](const v1::Snapshot& snapshot) { return HasReport(snapshot); });
-    if (!earlier.empty())
-      request_.set_from_snapshot((reported != earlier.rend() ? *reported : earlier.back()).name());
+    if (stem_.count > 0 && snapshots_.back().changes() == 0 &&
+        snapshots_.back().name() == stem_.SnapshotName())
+      return absl::OkStatus();
+    ++stem_.count;
+    v1::CreateSnapshotRequest create;
+    create.set_name(stem_.SnapshotName());
+    create.set_automatic(true);
+    ASSIGN_OR_RETURN(const auto reply,
+                     context.database().CreateSnapshot(create, context.options()));
+    snapshots_.push_back(reply.snapshot());
     return absl::OkStatus();
+  }
+
+  // Sets the snapshots of request_.
+  void ChooseIntervals() {
+    request_.set_to_snapshot(snapshots_.back().name());
+    if (snapshots_.size() == 1) return;
+    size_t from = NightBefore(snapshots_).value_or(0);
+    // Reports follow on from each other, so that a night which failed is covered, and none twice.
+    for (size_t place = 0; place + 1 < snapshots_.size(); ++place) {
+      if (HasReport(snapshots_[place])) from = place;
+    }
+    request_.set_from_snapshot(snapshots_[from].name());
+    const size_t wanted = request_.has_nights() ? request_.nights() : kNightsOfHistory;
+    const std::vector<size_t> history = NightsBefore(Snapshots(snapshots_).first(from + 1), wanted);
+    request_.set_nights(history.size());
+    for (const size_t place : history) request_.add_history_snapshots(snapshots_[place].name());
+    oldest_used_ = history.size() < wanted ? 0 : history.empty() ? from : history.front();
   }
 
   // Stored roles keep their numbers from one report to the next.
@@ -145,7 +132,7 @@ class Nightly : public Command {
 
   absl::Status WriteReport(Context& context) {
     v1::DriftReply reply;
-    reply.set_to_snapshot(tonight_.name());
+    reply.set_to_snapshot(request_.to_snapshot());
     const bool first = request_.from_snapshot().empty();
     if (!first) {
       RETURN_IF_ERROR(StoreRoles(context));
@@ -155,9 +142,9 @@ class Nightly : public Command {
       ASSIGN_OR_RETURN(reply, context.database().Drift(request_, context.options()));
     }
     RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".json"), ToJson(reply) + "\n"));
-    RETURN_IF_ERROR(
-        report::WriteFile(PathOf(stem_), first ? report::FirstPage(tonight_, context.name())
-                                               : report::DriftPage(reply, context.name())));
+    RETURN_IF_ERROR(report::WriteFile(PathOf(stem_),
+                                      first ? report::FirstPage(snapshots_.back(), context.name())
+                                            : report::DriftPage(reply, context.name())));
     if (fail_on_alert_ && reply.alerts() > 0) context.exit_status = kAlertStatus;
     if (context.json()) return context.PrintJson(reply);
     Say(first ? "First snapshot; there is nothing to compare it with yet."
@@ -165,8 +152,8 @@ class Nightly : public Command {
     return context.PrintLine(PathOf(stem_));
   }
 
-  // Also deletes the oldest reports, once the index has stopped naming them.
-  absl::Status WriteIndex(Context& context) const {
+  // Also deletes the oldest reports, once the index has stopped naming them. Returns the others.
+  absl::StatusOr<std::vector<Stem>> WriteIndex(Context& context) const {
     std::vector<Stem> stems;
     std::error_code error;
     for (fs::directory_iterator file(folder_, error), end; !error && file != end;
@@ -177,21 +164,61 @@ class Nightly : public Command {
     }
     std::sort(stems.rbegin(), stems.rend());
     std::vector<report::IndexEntry> entries;
-    std::vector<Stem> expired;
+    std::vector<Stem> kept;
+    std::vector<std::string> expired;
     for (const Stem& stem : stems) {
-      std::string start(8192, '\0');
-      std::ifstream(PathOf(stem)).read(start.data(), std::ssize(start));
+      const std::string start = storage::ReadFile(PathOf(stem), 8192).value_or("");
       // A page with such a name may still be someone else's.
       if (!absl::StrContains(start, "<title>Role drift in ")) continue;
-      std::ssize(entries) < keep_ || stem.Text() == stem_.Text()
-          ? entries.push_back({stem.Text(), start})
-          : expired.push_back(stem);
+      if (std::ssize(kept) < keep_ || stem.Text() == stem_.Text()) {
+        entries.push_back({stem.Text(), start});
+        kept.push_back(stem);
+      } else {
+        expired.insert(expired.begin(), stem.Text());
+      }
     }
     RETURN_IF_ERROR(report::WriteFile(fs::path(folder_) / "index.html",
                                       report::IndexPage(entries, context.name())));
-    for (const Stem& stem : expired) {
-      for (const char* ending : {".json", ".html"}) fs::remove(PathOf(stem, ending), error);
+    for (const std::string& name : expired) {
+      for (const char* ending : {".json", ".html"})
+        fs::remove(fs::path(folder_) / (name + ending), error);
     }
+    if (!expired.empty()) Say("pruned " + CountedRange(expired, "report"));
+    return kept;
+  }
+
+  // The two that each report compares.
+  absl::flat_hash_set<std::string> SnapshotsOf(std::span<const Stem> reports) const {
+    absl::flat_hash_set<std::string> names;
+    google::protobuf::util::JsonParseOptions lenient;
+    lenient.ignore_unknown_fields = true;
+    for (const Stem& stem : reports) {
+      names.insert(stem.SnapshotName());
+      const std::string json = storage::ReadFile(PathOf(stem, ".json")).value_or("");
+      if (v1::DriftReply reply;
+          google::protobuf::util::JsonStringToMessage(json, &reply, lenient).ok())
+        names.insert(reply.from_snapshot());
+    }
+    return names;
+  }
+
+  absl::Status PruneSnapshots(Context& context, std::span<const Stem> reports) const {
+    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
+    const size_t end =
+        std::min(oldest_used_, OldestInReach(snapshots_, keep_, stats.window_seconds()));
+    if (end == 0) return absl::OkStatus();
+    const absl::flat_hash_set<std::string> needed = SnapshotsOf(reports);
+    v1::DeleteSnapshotsRequest prune;
+    for (const v1::Snapshot& snapshot : Snapshots(snapshots_).first(end)) {
+      if (snapshot.automatic() && !needed.contains(snapshot.name()))
+        prune.add_names(snapshot.name());
+    }
+    if (prune.names().empty()) return absl::OkStatus();
+    const auto pruned = context.database().DeleteSnapshots(prune, context.options());
+    // Someone else has deleted one of them meanwhile. The next run prunes the rest.
+    if (absl::IsNotFound(pruned.status())) return absl::OkStatus();
+    RETURN_IF_ERROR(pruned.status());
+    Say("pruned " + CountedRange({pruned->deleted().begin(), pruned->deleted().end()}, "snapshot"));
     return absl::OkStatus();
   }
 
@@ -201,7 +228,8 @@ class Nightly : public Command {
   bool fail_on_alert_ = false;
   v1::DriftRequest request_;
   Stem stem_;
-  v1::Snapshot tonight_;
+  std::vector<v1::Snapshot> snapshots_;  // The last is tonight's.
+  size_t oldest_used_ = 0;               // By tonight's report and its history.
 };
 
 }  // namespace
