@@ -11,6 +11,7 @@ service_dep = declare_dependency(sources: service_sources[1], link_with: service
 server_lib = static_library(
   'roledb_server',
   files('main.cc', 'service.cc'),
+  remote_access_source,
   dependencies: service_dep,
   override_options: as_one_unit + ['optimization=1'],
 )

@@ -7,6 +7,7 @@
 
 #include "storage/status.h"
 #include "tools/operations.h"
+#include "tools/server/remote_access.h"
 
 namespace roledb::server {
 namespace {
@@ -15,25 +16,6 @@ using Clock = std::chrono::steady_clock;
 
 // Under the 4 MiB that clients accept by default.
 constexpr size_t kLargestReply = 3 << 20;
-
-absl::Status NoPaths() {
-  return absl::PermissionDeniedError(
-      "a request cannot name a file on the server (send `content` to ingest)");
-}
-
-template <typename Request>
-absl::Status CheckRemote(const Request& request) {
-  if constexpr (requires { request.in_database(); }) {
-    if (!request.in_database().empty()) return NoPaths();
-  }
-  if constexpr (requires { request.sources(); }) {
-    for (const v1::Source& source : request.sources()) {
-      if (source.source_case() != v1::Source::kContent) return NoPaths();
-    }
-  }
-  return requires { request.path(); }
-  ? NoPaths() : absl::OkStatus();
-}
 
 template <typename Reply>
 void Shorten(Reply& /*reply*/) {}
@@ -87,6 +69,7 @@ class Service : public v1::RoleDb::Service {
     v1::ApplyRequest request;
     return Serve(*context, request, [&](const CallOptions& options) -> absl::Status {
       while (stream->Read(&request)) {
+        RETURN_IF_ERROR(CheckRemote(request));
         ASSIGN_OR_RETURN(const v1::ApplyReply reply, database_.Apply(request, options));
         if (!stream->Write(reply)) return absl::CancelledError("the client has left");
       }
