@@ -1,5 +1,6 @@
 """Runs the examples in the README and the manual, in a folder that holds docs/examples."""
 
+import gzip
 import os
 import re
 import shutil
@@ -9,7 +10,7 @@ import sys
 import pytest
 from conftest import BUILD, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -37,6 +38,15 @@ def test_examples(page, tmp_path):
 
 def test_the_cpp_example_is_the_one_that_is_compiled():
     assert blocks(ROOT / "docs/api.md", "cpp") == [(ROOT / "docs/examples/example.cc").read_text()]
+
+
+def test_the_glob_for_vpc_flow_logs_fits_the_folders_of_aws(tool):
+    folder = tool.folder / "flows/AWSLogs/000000000000/vpcflowlogs/eu-west-1/2026/01/01"
+    folder.mkdir(parents=True)
+    name = "000000000000_vpcflowlogs_eu-west-1_fl-01_20260101T0000Z_0a1b2c3d.log.gz"
+    (folder / name).write_bytes(gzip.compress((ROOT / "docs/examples/flow.log").read_bytes()))
+    tool.run("ingest", "g.db", re.search(r"`'(flows/.*?)'`", (ROOT / "docs/following.md").read_text())[1])
+    assert tool.size() == (2, 1)
 
 
 def test_links_lead_somewhere():

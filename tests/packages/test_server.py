@@ -13,8 +13,9 @@ import pytest
 from conftest import BUILD, ROOT, until
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
-from roledb.v1 import analysis_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
+from roledb.v1 import analysis_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, service_pb2_grpc, update_pb2
 from test_commands import random_edges
+from test_docs import blocks
 
 CODE = grpc.StatusCode
 PAIR = query_pb2.DistanceRequest(a="1", b="34")
@@ -87,6 +88,27 @@ def test_the_default_socket_health_reflection_and_shutdown(server):
     assert first.wait() == 0
     release.set()
     assert os.listdir(server.tool.folder) == ["g.db"] and server.tool.size() == (36, 79)
+
+
+@pytest.mark.parametrize("installed", [True, False], ids=["beside the package", "alone"])
+def test_the_client_in_the_manual(server, installed):
+    folder = server.tool.folder
+    (folder / "proto").symlink_to(ROOT / "proto")
+    assert "listening" in server.launch("--listen", "unix:net.db.sock")
+    environment = {**os.environ, "PATH": f"{os.path.dirname(sys.executable)}:{os.environ['PATH']}"}
+    environment["PYTHONPATH"] = str(BUILD / "python") if installed else ""
+    script = "".join(block for block in blocks(ROOT / "docs/server.md", "sh") if "python" in block)
+    assert subprocess.check_output(["sh", "-ec", script], cwd=folder, env=environment) == b"14\n"
+
+
+def test_the_packaged_client_makes_each_kind_of_call(server):
+    generated = server.start()
+    stub = service_pb2_grpc.RoleDbStub(server.channel)
+    assert {name: type(call) for name, call in vars(stub).items()} == {
+        name: type(call) for name, call in vars(generated).items()
+    }
+    assert [reply.change.edges for reply in stub.ApplyStream(iter([edges(("x", "y"))]))] == [79]
+    assert next(stub.Nearest(query_pb2.NearestRequest(node="x"))).neighbours[0].node == "y"
 
 
 def test_sixteen_clients_during_streamed_updates(server):
