@@ -21,7 +21,9 @@ int64_t LeastMass(int64_t bucket) {
 }
 
 void Shift(BucketSums& sums, int64_t mass, uint64_t amount) {
-  if ((sums[BucketOf(mass)] += amount) == 0) sums.erase(BucketOf(mass));
+  uint64_t& sum = sums[BucketOf(mass)];
+  sum += amount;
+  if (sum == 0) sums.erase(BucketOf(mass));
 }
 
 }  // namespace

@@ -21,11 +21,13 @@ inline Mass OverlapBound(const LabelStore& labels, LabelId a, LabelId b) {
     for (size_t i = 0, j = 0; i < x.size() && j < y.size();) {
       const uint32_t count = std::min(x[i].count - used_x, y[j].count - used_y);
       bound += std::min(labels[x[i].label].mass, labels[y[j].label].mass) * count;
-      if ((used_x += count) == x[i].count) {
+      used_x += count;
+      used_y += count;
+      if (used_x == x[i].count) {
         used_x = 0;
         ++i;
       }
-      if ((used_y += count) == y[j].count) {
+      if (used_y == y[j].count) {
         used_y = 0;
         ++j;
       }

@@ -47,7 +47,8 @@ Vector<T> ClosedForm(Bag row, const int32_t* lanes, size_t length) {
     for (size_t i = 0; i < count; ++i, lanes += kGroup) {
       sum = hn::Add(sum, hn::Min(degree, LoadValues<T>(lanes)));
     }
-    if ((length -= count) == 0) break;
+    length -= count;
+    if (length == 0) break;
   }
   return sum;
 }

@@ -49,6 +49,7 @@ class Leaders {
     Trim();
     Sort();
     std::vector<NearLabel> labels;
+    labels.reserve(entries_.size());
     for (const Ranked& entry : entries_) labels.push_back({entry.candidate.label, entry.gap});
     return labels;
   }
@@ -72,8 +73,8 @@ class Cursor {
   Cursor(const LabelStore& labels, MassIndex& index, Mass mass, bool up)
       : labels_(labels), index_(index), mass_(mass), up_(up) {}
 
-  // Nothing at the end. The gap is the bound from masses alone.
-  const std::optional<Ranked>& current() const { return current_; }
+  // Null at the end. The gap is the bound from masses alone.
+  const Ranked* current() const { return current_ ? &*current_ : nullptr; }
 
   absl::Status Advance() {
     if (next_ == page_.size()) {
@@ -184,7 +185,7 @@ class Search {
   Cursor* Nearer() {
     Cursor* best = nullptr;
     for (Cursor* cursor : {&up_, &down_}) {
-      if (!cursor->current() || !leaders_.Admits(cursor->current()->gap)) continue;
+      if (cursor->current() == nullptr || !leaders_.Admits(cursor->current()->gap)) continue;
       if (best == nullptr || less_(cursor->current()->gap, best->current()->gap)) best = cursor;
     }
     return best;

@@ -20,7 +20,8 @@ inline constexpr NodeId kNoNode = std::numeric_limits<NodeId>::max();
 class Names {
  public:
   Names() = default;
-  Names(Names&&) = default;
+  // std::deque allocates when it is moved from.
+  Names(Names&&) = default;  // NOLINT(performance-noexcept-move-constructor)
   Names& operator=(Names&&) = default;
 
   NodeId Find(absl::string_view name) const {

@@ -95,7 +95,8 @@ class LabelStore {
     using is_transparent = void;
     const std::vector<Label>* labels;
     const Label& Get(LabelId id) const { return (*labels)[id]; }
-    static const Label& Get(const Label& label) { return label; }
+    // The result is used within the expression that passes `label`.
+    static const Label& Get(const Label& label) { return label; }  // NOLINT(*-ref-from-parameter)
     template <typename A>
     size_t operator()(const A& a) const {
       return absl::Hash<uint32_t>()(Get(a).hash);

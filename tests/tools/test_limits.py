@@ -1,6 +1,7 @@
 """Each stated limit, under caps on memory and processor time that an attempt would break."""
 
 import bz2
+import os
 import resource
 import zlib
 
@@ -8,6 +9,9 @@ import pytest
 
 
 def capped():
+    # The address sanitizer reserves terabytes, and is several times slower.
+    if "ROLEDB_SANITIZED" in os.environ:
+        return
     resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 
