@@ -107,6 +107,8 @@ def test_other_threads_run_and_ctrl_c_cancels(tmp_path):
     # The call never ends by itself, and the signal comes from a thread that needs the GIL.
     script = """
 import os, roledb, signal, threading
+# A shell's background job starts with the signal ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 database = roledb.Database("g.db", create=True)
 def interrupt():
     while database.stats().edges == 0: pass
