@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "storage/checksum.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

@@ -7,7 +7,6 @@
 #include <bit>
 #include <cstdint>
 #include <initializer_list>
-#include <memory>
 #include <span>
 
 #include "absl/strings/string_view.h"
@@ -29,23 +28,6 @@ inline uint64_t Hash(std::initializer_list<int64_t> numbers, absl::string_view b
 inline int64_t Checksum(std::initializer_list<int64_t> numbers, absl::string_view bytes = {}) {
   return static_cast<int32_t>(Hash(numbers, bytes));
 }
-
-// The hash of bytes that come a few at a time.
-class RunningHash {
- public:
-  RunningHash() {
-    if (state_ == nullptr) throw std::bad_alloc();
-    XXH3_64bits_reset(state_.get());
-  }
-  void Add(absl::string_view bytes) {
-    XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
-  }
-  uint64_t value() const { return XXH3_64bits_digest(state_.get()); }
-
- private:
-  std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state_ = {XXH3_createState(),
-                                                                     XXH3_freeState};
-};
 
 }  // namespace roledb::storage
 

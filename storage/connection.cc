@@ -5,6 +5,8 @@
 #include <system_error>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/cord.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {
@@ -108,8 +110,10 @@ int Connection::RowsChanged() const { return sqlite3_changes(handle()); }
 
 absl::Status Connection::Damaged(absl::string_view what) const {
   const std::string fact = absl::StrCat(name_, " is damaged: ", what);
-  return Marked(absl::DataLossError(fact + " (run `roledb verify --repair`, or restore a backup)"),
-                kDamageMark, fact);
+  absl::Status damage =
+      absl::DataLossError(fact + " (run `roledb verify --repair`, or restore a backup)");
+  damage.SetPayload(kDamageMark, absl::Cord(fact));
+  return damage;
 }
 
 std::string WithoutAdvice(const absl::Status& damage) {

@@ -13,9 +13,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "storage/descriptor.h"
-#include "storage/status.h"
 
 struct sqlite3;
 struct sqlite3_stmt;

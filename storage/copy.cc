@@ -9,6 +9,7 @@
 #include <random>
 
 #include "absl/strings/str_replace.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

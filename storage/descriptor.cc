@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/strings/strip.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

@@ -15,7 +15,7 @@
 #include <string>
 #include <utility>
 
-#include "storage/status.h"
+#include "absl/status/statusor.h"
 
 namespace roledb::storage {
 

@@ -12,6 +12,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_replace.h"
 #include "storage/copy.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {
@@ -171,6 +172,12 @@ absl::Status File::Transaction(const char* begin, Body body) {
   RETURN_IF_ERROR(sql().Run(begin));
   RETURN_IF_ERROR(body());
   return sql().Run("COMMIT");
+}
+
+bool File::InTransaction() const { return sqlite3_get_autocommit(connection_->handle()) == 0; }
+
+bool File::InWrite() const {
+  return sqlite3_txn_state(connection_->handle(), nullptr) == SQLITE_TXN_WRITE;
 }
 
 absl::Status File::WithTurn(const KeepWaiting& keep_waiting, Body body) {

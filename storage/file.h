@@ -46,7 +46,11 @@ class File {
   // Waits for the turn to write, runs `body`, and commits unless it fails.
   absl::Status Write(const KeepWaiting& keep_waiting, Body body);
 
-  // The same without a transaction.
+  // Whether a body of Read or Write is running, or one of Write.
+  bool InTransaction() const;
+  bool InWrite() const;
+
+  // As Write, without a transaction.
   absl::Status WithTurn(const KeepWaiting& keep_waiting, Body body);
   // The size of the log if the last Write found it large and held by a reader, and otherwise 0.
   int64_t held_log_bytes() const { return held_log_bytes_; }

@@ -1,6 +1,7 @@
 #include "storage/graph_rows.h"
 
 #include "storage/meta.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 

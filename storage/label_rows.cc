@@ -1,6 +1,7 @@
 #include "storage/label_rows.h"
 
 #include "storage/checksum.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

@@ -5,6 +5,7 @@
 
 #include "storage/checksum.h"
 #include "storage/graph_rows.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "storage/meta.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 namespace {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "storage/checksum.h"
+#include "storage/status.h"
 
 namespace roledb::storage {
 

@@ -7,6 +7,8 @@
 #include <chrono>
 #include <thread>
 
+#include "storage/status.h"
+
 namespace roledb::storage {
 namespace {
 

@@ -12,7 +12,7 @@
 #include <functional>
 #include <string>
 
-#include "storage/status.h"
+#include "absl/status/statusor.h"
 
 namespace roledb::storage {
 

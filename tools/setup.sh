@@ -75,11 +75,12 @@ install_check_tools() {
 
 # Configures build/ with the given Meson options and builds it.
 build() {
-  # The last value counts, also over one that the folder has from under another compiler.
+  # The last value counts, also over one that the folder has from an earlier run.
+  set -- -Dassertions=false "$@"
   compiler_is_known || set -- "$@" -Dwerror=false
   if [[ ! -f $root/build/build.ninja ]]; then
     meson setup "$root/build" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $root/build/build.ninja ]]
-  elif (($#)); then
+  else
     meson configure "$root/build" "$@"
   fi
   ninja -C "$root/build" -j "$(nproc)"

@@ -3,9 +3,9 @@
 #include <deque>
 #include <map>
 
+#include "engine/base/text.h"
 #include "engine/distance/metric.h"
 #include "engine/distance/pairs.h"
-#include "engine/text.h"
 
 namespace roledb {
 namespace {
@@ -16,7 +16,7 @@ struct Pairing {
   NodeId a = kNoNode;
   NodeId b = kNoNode;
   uint64_t cost = 0;
-  int side = 0;
+  Channel channel = 0;
 };
 
 class Explainer {
@@ -65,9 +65,11 @@ class Explainer {
     return &whole.labels == &source_.labels ? labels : source_.labels.Import(whole.labels, labels);
   }
 
-  Groups GroupsOf(const LabeledGraph& whole, NodeId node, int side, int level) const {
-    const std::span<const NodeId> neighbours = whole.graph.Neighbours(node, side);
-    std::vector<NodeId> nodes(neighbours.begin(), neighbours.end());
+  Groups GroupsOf(const LabeledGraph& whole, NodeId node, Channel channel, int level) const {
+    std::vector<NodeId> nodes;
+    whole.graph.ForEachNeighbour(node, [&](Channel its, NodeId other) {
+      if (its == channel) nodes.push_back(other);
+    });
     std::sort(nodes.begin(), nodes.end(), [&](NodeId x, NodeId y) {
       return NodeIdLess(whole.graph.names()[x], whole.graph.names()[y]);
     });
@@ -82,11 +84,11 @@ class Explainer {
       return MatchChildren(source_, level,
                            {LabelsOf(a_, {&a, 1}, level)[0], b_.labeling.Of(b, level)}, work_);
     std::vector<ChildMatch> matches;
-    for (int side = 0; side < b_.graph.sides(); ++side) {
-      const auto x = static_cast<uint32_t>(a_.graph.Neighbours(a, side).size());
-      const auto y = static_cast<uint32_t>(b_.graph.Neighbours(b, side).size());
-      matches.push_back({side, kNoLabel, kNoLabel, std::min(x, y), 1});
-      matches.push_back({side, x > y ? kNoLabel : kEmptyLabel, x > y ? kEmptyLabel : kNoLabel,
+    for (Channel channel = 0; channel < b_.graph.channels(); ++channel) {
+      const uint32_t x = a_.labels[a_.labeling.Of(a, 0)].DegreeIn(channel);
+      const uint32_t y = b_.labels[b_.labeling.Of(b, 0)].DegreeIn(channel);
+      matches.push_back({channel, kNoLabel, kNoLabel, std::min(x, y), 1});
+      matches.push_back({channel, x > y ? kNoLabel : kEmptyLabel, x > y ? kEmptyLabel : kNoLabel,
                          std::max(x, y) - std::min(x, y), 0});
     }
     return matches;
@@ -96,12 +98,12 @@ class Explainer {
     ASSIGN_OR_RETURN(std::vector<ChildMatch> matches, Matches(a, b, level));
     const auto mass = [&](LabelId id) { return id == kNoLabel ? 1 : source_.labels[id].mass; };
     std::vector<Pairing> pairs;
-    for (int side = 0; side < b_.graph.sides(); ++side) {
-      Groups left = GroupsOf(a_, a, side, level - 1);
-      Groups right = GroupsOf(b_, b, side, level - 1);
+    for (Channel channel = 0; channel < b_.graph.channels(); ++channel) {
+      Groups left = GroupsOf(a_, a, channel, level - 1);
+      Groups right = GroupsOf(b_, b, channel, level - 1);
       std::map<std::pair<LabelId, LabelId>, std::pair<uint32_t, uint64_t>> quota;
       for (const ChildMatch& match : matches) {
-        if (match.side != side) continue;
+        if (match.channel != channel) continue;
         auto& [count, cost] = quota[{match.a, match.b}];
         count += match.count;
         cost = Gap(mass(match.a), mass(match.b), match.overlap).distance;
@@ -119,7 +121,7 @@ class Explainer {
               twin == by_name.end() ? quota.end() : quota.find({group.first, twin->second.second});
           if (open == quota.end() || open->second.first == 0) return false;
           --open->second.first;
-          pairs.push_back({node, twin->second.first, open->second.second, side});
+          pairs.push_back({node, twin->second.first, open->second.second, channel});
           return paired.insert(twin->second.first).second;
         });
       }
@@ -128,14 +130,14 @@ class Explainer {
       for (const auto& [labels, open] : quota) {
         for (uint32_t i = 0; i < open.first; ++i)
           pairs.push_back(
-              {Take(left, labels.first), Take(right, labels.second), open.second, side});
+              {Take(left, labels.first), Take(right, labels.second), open.second, channel});
       }
     }
     const auto name = [](const LabeledGraph& whole, NodeId node) {
       return node == kNoNode ? "" : absl::string_view(whole.graph.names()[node]);
     };
     std::sort(pairs.begin(), pairs.end(), [&](const Pairing& x, const Pairing& y) {
-      if (x.side != y.side) return x.side < y.side;
+      if (x.channel != y.channel) return x.channel < y.channel;
       return x.a != y.a ? NodeIdLess(name(a_, x.a), name(a_, y.a))
                         : NodeIdLess(name(b_, x.b), name(b_, y.b));
     });
@@ -161,7 +163,9 @@ class Explainer {
       term.set_degree_b(b_.graph.Degree(pair.b));
     }
     term.set_cost(static_cast<int64_t>(pair.cost));
-    if (b_.graph.directed()) term.set_side(pair.side == 0 ? v1::Term::SIDE_OUT : v1::Term::SIDE_IN);
+    if (b_.graph.directed())
+      term.set_side(Graph::DirectionOf(pair.channel) == kOut ? v1::Term::SIDE_OUT
+                                                             : v1::Term::SIDE_IN);
     term.set_nesting(nesting);
     term.set_count(1);
     return term;
@@ -176,8 +180,9 @@ class Explainer {
 
 }  // namespace
 
-absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, Placed a,
-                                                      Placed b, ExplainLimits limits, Work& work) {
+absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
+                                                      NodeInGraph b, ExplainLimits limits,
+                                                      Work& work) {
   Explainer explainer(source, *a.whole, *b.whole, limits, work);
   RETURN_IF_ERROR(explainer.Open(a.node, b.node, level, 1));
   return std::move(explainer.terms);

@@ -1,17 +1,20 @@
 // A distance as a sum over matched and unmatched neighbours.
-
+//
+// The solver matches labels, and says how many children of one go with how many of the other. Those
+// quotas are then filled with nodes: first each neighbour that both have with itself, and then the
+// rest in id order. Any such filling costs the same. Each term that is opened costs one more pair.
 #ifndef ROLEDB_ENGINE_ANALYSIS_EXPLANATION_H_
 #define ROLEDB_ENGINE_ANALYSIS_EXPLANATION_H_
 
+#include "engine/base/work.h"
 #include "engine/distance/stored_cells.h"
 #include "engine/labels/labeled_graph.h"
-#include "engine/work.h"
 #include "roledb/v1/analysis.pb.h"
 
 namespace roledb {
 
 // A node, in a graph that is labelled to the level in question.
-struct Placed {
+struct NodeInGraph {
   const LabeledGraph* whole = nullptr;
   NodeId node = kNoNode;
 };
@@ -23,8 +26,9 @@ struct ExplainLimits {
 
 // The terms of the distance on `level`, as ExplainReply lists them. `source` has the labels of b's
 // graph; a's may be another. A neighbour that both share is matched with itself where that is free.
-absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, Placed a,
-                                                      Placed b, ExplainLimits limits, Work& work);
+absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
+                                                      NodeInGraph b, ExplainLimits limits,
+                                                      Work& work);
 
 }  // namespace roledb
 

@@ -10,7 +10,7 @@ namespace {
 constexpr double kFar = 4;
 
 // Each prefix is PAM's start for that many medoids.
-absl::StatusOr<std::vector<size_t>> GreedyMedoids(const Square& distances,
+absl::StatusOr<std::vector<size_t>> GreedyMedoids(const DistanceMatrix& distances,
                                                   std::span<const double> weights, size_t count,
                                                   Work& work) {
   std::vector<size_t> medoids;
@@ -34,7 +34,8 @@ absl::StatusOr<std::vector<size_t>> GreedyMedoids(const Square& distances,
 
 class Swapper {
  public:
-  Swapper(const Square& distances, std::span<const double> weights, std::vector<size_t> medoids)
+  Swapper(const DistanceMatrix& distances, std::span<const double> weights,
+          std::vector<size_t> medoids)
       : distances_(distances),
         weights_(weights),
         medoids_(std::move(medoids)),
@@ -119,7 +120,7 @@ class Swapper {
     return sum / total;
   }
 
-  const Square& distances_;
+  const DistanceMatrix& distances_;
   std::span<const double> weights_;
   std::vector<size_t> medoids_;
   std::vector<Place> places_;
@@ -128,7 +129,7 @@ class Swapper {
 
 }  // namespace
 
-absl::StatusOr<Clustering> Cluster(const Square& distances, std::span<const double> weights,
+absl::StatusOr<Clustering> Cluster(const DistanceMatrix& distances, std::span<const double> weights,
                                    size_t fewest, size_t most, Work& work) {
   ASSIGN_OR_RETURN(const std::vector<size_t> start, GreedyMedoids(distances, weights, most, work));
   std::vector<Clustering> results(most - fewest + 1);

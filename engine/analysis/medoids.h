@@ -1,14 +1,15 @@
-// k-medoids of weighted points by FasterPAM (Schubert and Rousseeuw, Information Systems 101,
-// 2021).
+// k-medoids of weighted points.
 //
-// It starts from PAM's greedy choice and swaps eagerly until no swap lowers the weighted sum of
-// distances. Nothing is random, and ties go to the earlier point. A pass costs n^2.
-
+// Problem: choose k points so that the weighted sum of distances to the nearest of them is small.
+// Invariant: from PAM's greedy choice on, every swap lowers that sum, so it ends, at a local
+// optimum. Nothing is random, and ties go to the earlier point.
+// Cost: n^2 for a pass over all candidates.
+// Source: FasterPAM (Schubert and Rousseeuw, Information Systems 101, 2021).
 #ifndef ROLEDB_ENGINE_ANALYSIS_MEDOIDS_H_
 #define ROLEDB_ENGINE_ANALYSIS_MEDOIDS_H_
 
-#include "engine/analysis/square.h"
-#include "engine/work.h"
+#include "engine/analysis/distance_matrix.h"
+#include "engine/base/work.h"
 
 namespace roledb {
 
@@ -20,7 +21,7 @@ struct Clustering {
 
 // The clustering with the best silhouette among those with `fewest` to `most` medoids, where
 // 1 <= fewest <= most <= the number of points.
-absl::StatusOr<Clustering> Cluster(const Square& distances, std::span<const double> weights,
+absl::StatusOr<Clustering> Cluster(const DistanceMatrix& distances, std::span<const double> weights,
                                    size_t fewest, size_t most, Work& work);
 
 }  // namespace roledb

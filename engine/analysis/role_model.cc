@@ -43,9 +43,10 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
   for (const NodeId node : members) {
     hubs += graph.Degree(node) >= hub ? 1 : 0;
     const size_t before = theirs.size();
-    for (int side = 0; side < graph.sides(); ++side) {
-      degrees[side].push_back(graph.Neighbours(node, side).size());
-      for (const NodeId other : graph.Neighbours(node, side)) theirs.push_back(graph.Degree(other));
+    for (const Direction direction : {kOut, kIn}) {
+      degrees[direction].push_back(graph.Neighbours(node, direction).size());
+      for (const NodeId other : graph.Neighbours(node, direction))
+        theirs.push_back(graph.Degree(other));
     }
     beside_hubs += std::any_of(theirs.begin() + static_cast<ptrdiff_t>(before), theirs.end(),
                                [&](size_t degree) { return degree >= hub; })
@@ -53,41 +54,42 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
                        : 0;
   }
   if (theirs.empty()) return "isolated";
-  std::string text = graph.directed() ? absl::StrCat("out-degree ", Range(degrees[0]),
-                                                     ", in-degree ", Range(degrees[1]))
-                                      : "degree " + Range(degrees[0]);
+  std::string text = graph.directed() ? absl::StrCat("out-degree ", Range(degrees[kOut]),
+                                                     ", in-degree ", Range(degrees[kIn]))
+                                      : "degree " + Range(degrees[kOut]);
   if (2 * hubs > members.size()) text = "hubs of " + text;
   const size_t usual = Quantile(theirs, 0.5);
   if (usual == 1) return text + ", attached to leaves";
   if (usual >= hub) return absl::StrCat(text, ", attached to hubs of degree about ", usual);
-  return absl::StrCat(
-      text, ", attached to nodes of degree about ", usual,
-      4 * beside_hubs > 3 * members.size() && Quantile(degrees[0], 0.5) <= 5 ? " and a hub" : "");
+  return absl::StrCat(text, ", attached to nodes of degree about ", usual,
+                      4 * beside_hubs > 3 * members.size() && Quantile(degrees[kOut], 0.5) <= 5
+                          ? " and a hub"
+                          : "");
 }
 
 }  // namespace
 
-absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
+absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const LabeledGraph& whole,
                                             const Classes& classes, size_t k, Work& work,
                                             size_t sample_size) {
   stored::RoleModel model;
-  model.set_depth(space.depth());
+  model.set_depth(metric.depth());
   model.set_sampled(sample_size > 0 || classes.size() > kMostClassesUnsampled);
-  Points points = space.Of(whole, FirstMembers(classes));
+  Points points = metric.Of(whole, FirstMembers(classes));
   std::vector<double> weights;
-  Square distances;
+  DistanceMatrix distances;
   if (model.sampled()) {
     const Sample sample =
         SampleClasses(whole.graph, classes, sample_size > 0 ? sample_size : kClassesSampled);
     points = points.Pick(sample.classes);
     weights = sample.weights;
-    ASSIGN_OR_RETURN(distances, space.Among(points, work));
+    ASSIGN_OR_RETURN(distances, metric.Among(points, work));
   } else {
     for (const std::vector<NodeId>& members : classes.members)
       weights.push_back(static_cast<double>(members.size()));
-    ASSIGN_OR_RETURN(const Cost cost, space.EstimateAll(whole, work));
+    ASSIGN_OR_RETURN(const Cost cost, metric.EstimateAll(whole, work));
     RETURN_IF_ERROR(work.AdmitMemory(cost));
-    ASSIGN_OR_RETURN(distances, space.AmongAll(whole, classes, work));
+    ASSIGN_OR_RETURN(distances, metric.AmongAll(whole, classes, work));
   }
   Clustering best;
   if (const size_t size = points.size(); size > 0) {
@@ -95,19 +97,19 @@ absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGra
                                    std::min(size, k == 0 ? kMostRolesTried : k), work));
   }
   std::sort(best.medoids.begin(), best.medoids.end(), [&](size_t a, size_t b) {
-    return std::pair(space.labels()[points.top()[b]].mass, a) <
-           std::pair(space.labels()[points.top()[a]].mass, b);
+    return std::pair(metric.labels()[points.top()[b]].mass, a) <
+           std::pair(metric.labels()[points.top()[a]].mass, b);
   });
-  *model.mutable_medoids() = space.Pack(points.Pick(best.medoids));
+  *model.mutable_medoids() = metric.Pack(points.Pick(best.medoids));
   for (size_t i = 0; i < best.medoids.size(); ++i) model.add_names();
   model.set_silhouette(best.silhouette);
   return model;
 }
 
-absl::StatusOr<std::vector<Membership>> AssignRoles(const Space& space,
+absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,
                                                     const stored::RoleModel& model,
                                                     const Points& points, Work& work) {
-  ASSIGN_OR_RETURN(const Points medoids, space.Unpack(model.medoids()));
+  ASSIGN_OR_RETURN(const Points medoids, metric.Unpack(model.medoids()));
   if (medoids.size() != static_cast<size_t>(model.names_size()))
     return absl::DataLossError("the stored roles are not consistent");
   std::vector<Membership> memberships(points.size(), {0, 2});
@@ -116,7 +118,7 @@ absl::StatusOr<std::vector<Membership>> AssignRoles(const Space& space,
     std::vector<size_t> roles(std::min(kMedoidsAtOnce, medoids.size() - first));
     std::iota(roles.begin(), roles.end(), first);
     ASSIGN_OR_RETURN(const std::vector<double> cells,
-                     space.Between(medoids.Pick(roles), points, work));
+                     metric.Between(medoids.Pick(roles), points, work));
     for (size_t cell = 0; cell < cells.size(); ++cell) {
       Membership& best = memberships[cell % points.size()];
       if (cells[cell] < best.relative)

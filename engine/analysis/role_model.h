@@ -3,16 +3,17 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ROLE_MODEL_H_
 #define ROLEDB_ENGINE_ANALYSIS_ROLE_MODEL_H_
 
-#include "engine/analysis/space.h"
+#include "engine/analysis/label_metric.h"
 #include "roledb/v1/analysis.pb.h"
 
 namespace roledb {
 
 inline constexpr size_t kMostRoles = 256;
 
-// `space` is the relative distance over the labels of `whole`, and `k` is 0 to choose it. There are
-// fewer roles if there are fewer classes. A `sample_size` forces a sample, of that many classes.
-absl::StatusOr<stored::RoleModel> FindRoles(const Space& space, const LabeledGraph& whole,
+// `metric` is the relative distance over the labels of `whole`, and `k` is 0 to choose it. There
+// are fewer roles if there are fewer classes. A `sample_size` forces a sample, of that many
+// classes.
+absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const LabeledGraph& whole,
                                             const Classes& classes, size_t k, Work& work,
                                             size_t sample_size = 0);
 
@@ -22,7 +23,7 @@ struct Membership {
 };
 
 // `model` has at least one role, unless there are no points.
-absl::StatusOr<std::vector<Membership>> AssignRoles(const Space& space,
+absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,
                                                     const stored::RoleModel& model,
                                                     const Points& points, Work& work);
 

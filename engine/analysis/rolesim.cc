@@ -1,10 +1,9 @@
 #include "engine/analysis/rolesim.h"
 
 #include <cmath>
-#include <map>
 
 #include "absl/strings/str_format.h"
-#include "engine/distance/kernel.h"
+#include "engine/distance/solvers/kernel.h"
 #include "engine/labels/stable_depth.h"
 
 namespace roledb {
@@ -32,20 +31,24 @@ std::vector<NodeId> Representatives(const Graph& graph, std::vector<NodeId> node
   return chosen;
 }
 
-SideBags NeighbourBags(const Graph& graph, std::span<const NodeId> nodes,
-                       std::span<const uint32_t> class_of) {
-  SideBags sides(graph.sides());
-  for (int side = 0; side < graph.sides(); ++side) {
-    for (const NodeId node : nodes) {
-      std::map<uint32_t, uint32_t> counts;
-      for (const NodeId other : graph.Neighbours(node, side)) ++counts[class_of[other]];
-      sides[side].Open(kOne);
-      for (const auto& [index, count] : counts)
-        sides[side].Append({static_cast<int32_t>(index + 1), count});
+ChannelMultisets NeighbourMultisets(const Graph& graph, std::span<const NodeId> nodes,
+                                    std::span<const uint32_t> class_of) {
+  ChannelMultisets channels(graph.channels());
+  Refiner refiner;
+  Signature signature;
+  for (const NodeId node : nodes) {
+    graph.ForEachNeighbour(node, [&](Channel channel, NodeId other) {
+      refiner.Add(channel, {.key = class_of[other], .id = class_of[other]});
+    });
+    refiner.Finish(signature);
+    for (Channel channel = 0; channel < graph.channels(); ++channel) {
+      channels[channel].Open(kOne);
+      for (const Child child : signature.ChildrenIn(channel))
+        channels[channel].Append({static_cast<int32_t>(child.label + 1), child.count});
     }
-    sides[side].Interleave();
   }
-  return sides;
+  for (ChildMultisets& multisets : channels) multisets.Interleave();
+  return channels;
 }
 
 }  // namespace
@@ -66,24 +69,25 @@ absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOpti
   if (size > 0 && graph.Degree(chosen[0]) >= kMostNeighbours) {
     return absl::OutOfRangeError(absl::StrCat("RoleSim takes degrees below ", kMostNeighbours));
   }
-  RETURN_IF_ERROR(Located("RoleSim", work.AdmitMemory({0, 3.3 * Square::Bytes(size)})));
+  RETURN_IF_ERROR(Located("RoleSim", work.AdmitMemory({0, 3.3 * DistanceMatrix::Bytes(size)})));
 
-  const SideBags bags = NeighbourBags(graph, chosen, class_of);
-  Grid last(true);
-  Grid next(true);
-  for (Grid* grid : {&last, &next}) {
-    grid->Grow(size + 1, size + 1);
-    for (size_t i = 1; i <= size; ++i) std::fill_n(grid->Row<Mass>(i) + 1, size, kOne);
+  const ChannelMultisets multisets = NeighbourMultisets(graph, chosen, class_of);
+  OverlapMatrix last(true);
+  OverlapMatrix next(true);
+  for (OverlapMatrix* matrix : {&last, &next}) {
+    matrix->Grow(size + 1, size + 1);
+    for (size_t i = 1; i <= size; ++i) std::fill_n(matrix->Row<Mass>(i) + 1, size, kOne);
   }
   std::vector<Mass> changes(size + 1);
   for (int round = 1;; ++round) {
     RETURN_IF_ERROR(work.ParallelFor(size, [&](size_t i) {
       const std::span<Mass> row(next.Row<Mass>(i + 1) + 1, i);
-      ComputeOverlaps({&last, {}}, bags, i, bags, 0, row, work);
+      ComputeOverlaps({&last, {}}, multisets, i, multisets, 0, row, work);
       changes[i] = 0;
       for (size_t j = 0; j < i; ++j) {
         size_t places = 0;
-        for (const Bags& side : bags) places += std::max(side[i].size, side[j].size);
+        for (const ChildMultisets& channel : multisets)
+          places += std::max(channel[i].size, channel[j].size);
         row[j] = std::llround(decay * kOne + (1 - decay) * static_cast<double>(row[j]) /
                                                  static_cast<double>(places));
         changes[i] = std::max(changes[i], std::abs(row[j] - last.At(i + 1, j + 1)));
@@ -101,7 +105,7 @@ absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOpti
     }
     work.Report("RoleSim", -std::log(change), -std::log(tolerance));
   }
-  result.distances = Square(size);
+  result.distances = DistanceMatrix(size);
   for (size_t i = 0; i < size; ++i) {
     for (size_t j = 0; j < size; ++j)
       result.distances[i][j] = static_cast<double>(kOne - last.At(i + 1, j + 1)) / kOne;

@@ -1,17 +1,16 @@
 // RoleSim (Jin, Lee and Hong, KDD 2011), as the distance 1 - s.
 //
-//     s(x, y) = decay + (1 - decay) * (the best matching of their neighbours under s) /
-//     max(degrees)
-//
-// is iterated from all ones. Nodes that refinement never separates keep s = 1, so it runs on
-// classes. Similarities are multiples of 2^-40, which lets the integer kernel find each matching.
-
+// Problem: from all ones, iterate until no value moves by the tolerance:
+//     s(x, y) = decay + (1 - decay) * (the best matching of their neighbours under s) / max degree
+// Invariant: nodes that refinement never separates keep s = 1, so it runs on classes. Similarities
+// are multiples of 2^-40, which lets the integer kernel find each matching.
+// Cost: one matching for each pair of classes, in every round.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ROLESIM_H_
 #define ROLEDB_ENGINE_ANALYSIS_ROLESIM_H_
 
-#include "engine/analysis/square.h"
+#include "engine/analysis/distance_matrix.h"
+#include "engine/base/work.h"
 #include "engine/graph/graph.h"
-#include "engine/work.h"
 #include "roledb/v1/common.pb.h"
 
 namespace roledb {
@@ -20,7 +19,7 @@ namespace roledb {
 struct ClassDistances {
   std::vector<NodeId> nodes;      // In id order.
   std::vector<uint32_t> of_rank;  // The class of each.
-  Square distances;
+  DistanceMatrix distances;
 
   // The number of nodes in each class.
   std::vector<double> Weights() const {
@@ -30,7 +29,7 @@ struct ClassDistances {
   }
 };
 
-// In a directed graph each side is matched on its own, and the two matchings and maxima add.
+// In a directed graph each channel is matched on its own, and the two matchings and maxima add.
 absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOptions& options,
                                        Work& work);
 

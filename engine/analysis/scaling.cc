@@ -86,8 +86,8 @@ void FixSign(Vector& axis) {
 
 }  // namespace
 
-absl::StatusOr<Scaling> Scale(Square distances, std::span<const double> weights, size_t dimensions,
-                              Work& work) {
+absl::StatusOr<Scaling> Scale(DistanceMatrix distances, std::span<const double> weights,
+                              size_t dimensions, Work& work) {
   const auto size = static_cast<Eigen::Index>(distances.size());
   Scaling result = {dimensions, std::vector<double>(size * dimensions),
                     std::vector<double>(size * dimensions), std::vector<double>(dimensions),

@@ -1,4 +1,8 @@
 // An upper bound on the overlap of two labels, and so a lower bound on their distance.
+//
+// Two children overlap by at most the smaller mass. Under that weight it is best to match them in
+// order of mass, since min is supermodular (Hoffman, On simple linear programming problems, 1963).
+// Children are kept in that order, so the bound costs one pass over them.
 #ifndef ROLEDB_ENGINE_DISTANCE_BOUNDS_H_
 #define ROLEDB_ENGINE_DISTANCE_BOUNDS_H_
 
@@ -8,14 +12,14 @@
 
 namespace roledb {
 
-// Two children overlap by at most the smaller mass, and under that weight it is best to match them
-// in order of mass. On the levels with a closed form the bound is exact. Both labels are expanded.
+// Both labels are expanded. On the levels with a closed form the bound is exact.
 inline Mass OverlapBound(const LabelStore& labels, LabelId a, LabelId b) {
   Mass bound = 0;
-  for (int side = 0; side < labels.sides(); ++side) {
-    if (labels[a].level == 0) bound += std::min(labels[a].degree[side], labels[b].degree[side]);
-    const std::span<const Child> x = labels[a].Side(side);
-    const std::span<const Child> y = labels[b].Side(side);
+  for (Channel channel = 0; channel < labels.channels(); ++channel) {
+    if (labels[a].level == 0)
+      bound += std::min(labels[a].DegreeIn(channel), labels[b].DegreeIn(channel));
+    const std::span<const Child> x = labels[a].ChildrenIn(channel);
+    const std::span<const Child> y = labels[b].ChildrenIn(channel);
     uint32_t used_x = 0;
     uint32_t used_y = 0;
     for (size_t i = 0, j = 0; i < x.size() && j < y.size();) {

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <optional>
 
+#include "engine/base/text.h"
 #include "engine/distance/bounds.h"
-#include "engine/distance/panel.h"
+#include "engine/distance/on_demand.h"
 
 namespace roledb {
 namespace {
@@ -12,7 +13,7 @@ namespace {
 // Rounds start small, to find a good k-th distance cheaply, and grow to fill vectors and threads.
 constexpr size_t kFirstRound = 16;
 constexpr size_t kLargestRound = 1024;
-constexpr double kPanelBytesKept = 256 << 20;
+constexpr double kOverlapBytesKept = 256 << 20;
 
 struct Ranked {
   Gap gap;
@@ -20,9 +21,9 @@ struct Ranked {
 };
 
 // The labels that are in the answer so far.
-class Leaders {
+class BestSoFar {
  public:
-  explicit Leaders(const NearestQuery& query) : query_(query), less_{query.relative} {}
+  explicit BestSoFar(const NearestQuery& query) : query_(query), less_{query.relative} {}
 
   bool Admits(const Gap& gap) const { return query_.Reaches(gap) && !(kth_ && less_(*kth_, gap)); }
 
@@ -107,13 +108,13 @@ class Search {
       : labels_(source.labels),
         query_(query),
         work_(work),
-        closed_form_(HasClosedForm(level, labels_.sides())),
+        closed_form_(HasClosedForm(level, labels_.channels())),
         less_{query.relative},
         mass_(labels_[query.label].mass),
         up_(labels_, index, mass_, true),
         down_(labels_, index, mass_, false),
-        panel_(source, level, {query.label}),
-        leaders_(query) {}
+        on_demand_(source, level, {query.label}),
+        best_(query) {}
 
   absl::StatusOr<NearestResult> Run() {
     RETURN_IF_ERROR(Start());
@@ -121,21 +122,21 @@ class Search {
         static_cast<size_t>(std::clamp<int64_t>(query_.nodes, 3, kFirstRound - 1) + 1);
     for (size_t size = first;; size = std::min(kLargestRound, size + size / 2)) {
       ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(size));
-      if (round.empty()) return NearestResult{leaders_.Finish(), solved_};
+      if (round.empty()) return NearestResult{best_.Finish(), solved_};
       RETURN_IF_ERROR(Solve(round));
-      leaders_.Trim();
+      best_.Trim();
     }
   }
 
-  // A search solves several rounds, whose panels overlap. It is taken to cost four first ones.
+  // A search solves several rounds, which share some cells. It is taken to cost four first ones.
   absl::Status Admit() {
     RETURN_IF_ERROR(Start());
     ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(kFirstRound));
     double seconds = 0;
     for (const Ranked& entry : round) {
       if (Known(entry)) continue;
-      ASSIGN_OR_RETURN(const Cost cost, panel_.Plan({&entry.candidate.label, 1}, work_));
-      panel_.Clear();
+      ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan({&entry.candidate.label, 1}, work_));
+      on_demand_.Clear();
       RETURN_IF_ERROR(work_.AdmitQuery({seconds += 4 * cost.seconds, cost.bytes}));
     }
     return absl::OkStatus();
@@ -166,12 +167,12 @@ class Search {
         RETURN_IF_ERROR(labels_.Expand(candidate.label));
         const Gap bound(mass_, labels_[candidate.label].mass,
                         OverlapBound(labels_, query_.label, candidate.label));
-        if (!leaders_.Admits(bound)) continue;
+        if (!best_.Admits(bound)) continue;
         queue_.push_back({bound, candidate});
         std::push_heap(queue_.begin(), queue_.end(), later);
       } else if (!queue_.empty()) {
         std::pop_heap(queue_.begin(), queue_.end(), later);
-        if (leaders_.Admits(queue_.back().gap)) round.push_back(queue_.back());
+        if (best_.Admits(queue_.back().gap)) round.push_back(queue_.back());
         queue_.pop_back();
       } else {
         break;
@@ -185,7 +186,7 @@ class Search {
   Cursor* Nearer() {
     Cursor* best = nullptr;
     for (Cursor* cursor : {&up_, &down_}) {
-      if (cursor->current() == nullptr || !leaders_.Admits(cursor->current()->gap)) continue;
+      if (cursor->current() == nullptr || !best_.Admits(cursor->current()->gap)) continue;
       if (best == nullptr || less_(cursor->current()->gap, best->current()->gap)) best = cursor;
     }
     return best;
@@ -196,24 +197,26 @@ class Search {
     for (const Ranked& entry : round) {
       if (!Known(entry)) others.push_back(entry.candidate.label);
     }
-    ASSIGN_OR_RETURN(const Cost cost, panel_.Plan(others, work_));
+    ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan(others, work_));
     const double ceiling =
-        round.size() > 1 ? std::min(kPanelBytesKept, work_.memory()) : work_.memory();
+        round.size() > 1 ? std::min(kOverlapBytesKept, work_.memory()) : work_.memory();
     if (cost.bytes > ceiling && (round.size() > 1 || filled_)) {
-      // Try again with an empty panel, and if it was empty, with half the labels at a time.
-      panel_.Clear();
+      // Try again without the kept overlaps, and if there were none, with half the labels at a
+      // time.
+      on_demand_.Clear();
       if (std::exchange(filled_, false)) return Solve(round);
       RETURN_IF_ERROR(Solve(round.first(round.size() / 2)));
       return Solve(round.subspan(round.size() / 2));
     }
     RETURN_IF_ERROR(work_.AdmitQuery({seconds_ += cost.seconds, cost.bytes}));
-    RETURN_IF_ERROR(panel_.Fill(work_));
+    RETURN_IF_ERROR(on_demand_.Fill(work_));
     filled_ = true;
     for (const Ranked& entry : round) {
       const LabelId label = entry.candidate.label;
-      leaders_.Add(
-          Known(entry) ? entry.gap : Gap(mass_, labels_[label].mass, panel_.Overlap(0, label)),
-          entry.candidate);
+      const Gap gap =
+          Known(entry) ? entry.gap : Gap(mass_, labels_[label].mass, on_demand_.Overlap(0, label));
+      ROLEDB_ASSERT(!less_(gap, entry.gap));  // It was a lower bound.
+      best_.Add(gap, entry.candidate);
     }
     solved_ += std::ssize(round);
     return absl::OkStatus();
@@ -228,10 +231,10 @@ class Search {
   Cursor up_;
   Cursor down_;
   std::vector<Ranked> queue_;  // A heap, lowest bound first.
-  Panel panel_;
+  OnDemandOverlaps on_demand_;
   bool filled_ = false;
   double seconds_ = 0;
-  Leaders leaders_;
+  BestSoFar best_;
   int64_t solved_ = 0;
 };
 
@@ -250,16 +253,36 @@ absl::Status AdmitNearest(LabelSource source, int level, MassIndex& index, Label
 
 NearestResult ScanNearest(const LabelStore& labels, std::span<const Candidate> all,
                           absl::FunctionRef<Mass(LabelId)> overlap_of, const NearestQuery& query) {
-  Leaders leaders(query);
+  BestSoFar best(query);
   size_t next_trim = kFirstRound;
   for (size_t i = 0; i < all.size(); ++i) {
     const LabelId label = all[i].label;
-    leaders.Add(Gap(labels[query.label].mass, labels[label].mass, overlap_of(label)), all[i]);
+    best.Add(Gap(labels[query.label].mass, labels[label].mass, overlap_of(label)), all[i]);
     if (i < next_trim) continue;
-    leaders.Trim();
+    best.Trim();
     next_trim *= 2;
   }
-  return {leaders.Finish(), std::ssize(all)};
+  return {best.Finish(), std::ssize(all)};
+}
+
+absl::StatusOr<std::vector<NearNode>> NearestNodes(std::span<const NearLabel> labels,
+                                                   const NearestQuery& query, absl::string_view own,
+                                                   HoldersOf holders_of) {
+  const GapLess less = {query.relative};
+  const auto wanted = static_cast<size_t>(query.nodes);
+  std::vector<NearNode> nodes;
+  for (const NearLabel& near : labels) {
+    if (nodes.size() >= wanted && less(nodes.back().gap, near.gap)) break;
+    ASSIGN_OR_RETURN(std::vector<std::string> names, holders_of(near.label, wanted + 1));
+    for (std::string& name : names) {
+      if (name != own) nodes.push_back({std::move(name), near.gap});
+    }
+  }
+  std::sort(nodes.begin(), nodes.end(), [&](const NearNode& a, const NearNode& b) {
+    return less(a.gap, b.gap) || (!less(b.gap, a.gap) && NodeIdLess(a.node, b.node));
+  });
+  nodes.resize(std::min(nodes.size(), wanted));
+  return nodes;
 }
 
 }  // namespace roledb

@@ -1,34 +1,27 @@
 // The exact nearest labels of one label, without solving most of the others.
 //
-// Labels are met in order of their difference in mass, which bounds the distance from below. Each
-// then waits in a queue under the tighter OverlapBound, and is solved only if that bound does not
-// exceed the k-th distance so far. A bound equal to it is solved too, so no tie is lost.
+// Problem: the labels of the k nearest nodes, or all within a radius.
+// Invariant: labels are met in order of their difference in mass, which bounds the distance from
+// below. Each then waits in a queue under the tighter OverlapBound, and is passed over only if that
+// bound exceeds the k-th distance so far. A bound equal to it is solved, so no tie is lost.
+// Cost: one bound for each label whose mass is within the k-th distance, and one pair for each
+// whose bound is. At worst that is all of them. Source: optimal multi-step search (Seidl and
+// Kriegel, SIGMOD 1998).
 #ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <string>
 #include <vector>
 
+#include "engine/base/work.h"
+#include "engine/distance/mass_index.h"
 #include "engine/distance/metric.h"
 #include "engine/distance/stored_cells.h"
-#include "engine/work.h"
 
 namespace roledb {
-
-struct Candidate {
-  LabelId label = kEmptyLabel;
-  int64_t nodes = 0;  // At least this many hold it, and at least one.
-};
-
-// The held labels of one level, in order of mass and then key.
-class MassIndex {
- public:
-  virtual ~MassIndex() = default;
-  // The next few labels above or below (mass, key), nearest first. Empty at the end.
-  virtual absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) = 0;
-};
 
 struct NearestQuery {
   LabelId label = kEmptyLabel;
@@ -65,6 +58,21 @@ absl::Status AdmitNearest(LabelSource source, int level, MassIndex& index, Label
 // The same result from known overlaps: `overlap_of` has one for each of `all`.
 NearestResult ScanNearest(const LabelStore& labels, std::span<const Candidate> all,
                           absl::FunctionRef<Mass(LabelId)> overlap_of, const NearestQuery& query);
+
+struct NearNode {
+  std::string node;
+  Gap gap;
+};
+
+// The first `limit` nodes that hold a label, in id order.
+using HoldersOf =
+    absl::FunctionRef<absl::StatusOr<std::vector<std::string>>(LabelId, size_t limit)>;
+
+// From the labels of a result to the first query.nodes nodes, leaving out `own`. Equally near nodes
+// come in id order, which also settles a tie for the last place.
+absl::StatusOr<std::vector<NearNode>> NearestNodes(std::span<const NearLabel> labels,
+                                                   const NearestQuery& query, absl::string_view own,
+                                                   HoldersOf holders_of);
 
 }  // namespace roledb
 

@@ -7,27 +7,26 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "engine/distance/bounds.h"
-#include "engine/distance/matching.h"
-#include "engine/distance/panel.h"
+#include "engine/distance/on_demand.h"
+#include "engine/distance/solvers/matching.h"
 
 namespace roledb {
 namespace {
 
-// One side of a pair, split into the children that both labels have and the rest of each.
+// One channel of a pair, split into the children that both labels have and the rest of each.
 struct Remainder {
   std::vector<Child> common;
   std::vector<Child> a;
   std::vector<Child> b;
 
-  Remainder(const LabelStore& labels, LabelPair pair, int side) {
-    const std::span<const Child> x = labels[pair.first].Side(side);
-    const std::span<const Child> y = labels[pair.second].Side(side);
+  Remainder(const LabelStore& labels, LabelPair pair, Channel channel) {
+    const std::span<const Child> x = labels[pair.first].ChildrenIn(channel);
+    const std::span<const Child> y = labels[pair.second].ChildrenIn(channel);
     size_t j = 0;
     for (Child child : x) {
-      const Label& own = labels[child.label];
+      const Colour own = labels.ColourOf(child.label);
       for (; j < y.size(); ++j) {
-        const Label& other = labels[y[j].label];
-        if (other.mass != own.mass ? other.mass < own.mass : other.key >= own.key) break;
+        if (!ColourOrder(labels.ColourOf(y[j].label), own)) break;
         b.push_back(y[j]);
       }
       if (j < y.size() && y[j].label == child.label) {
@@ -45,7 +44,7 @@ struct Remainder {
   bool needs_solver() const { return !a.empty() && !b.empty(); }
 };
 
-// Solves some expanded pairs over one panel of their remaining children.
+// Solves some expanded pairs from one matrix of their remaining children.
 class PairGroup {
  public:
   PairGroup(LabelSource source, int level, std::span<const LabelPair> pairs)
@@ -60,8 +59,8 @@ class PairGroup {
     Cost top;
     for (const LabelPair& pair : pairs_) {
       wide |= NeedsWide(labels[pair.first].mass);
-      for (int side = 0; side < labels.sides(); ++side) {
-        const Remainder& rest = remainders_.emplace_back(labels, pair, side);
+      for (Channel channel = 0; channel < labels.channels(); ++channel) {
+        const Remainder& rest = remainders_.emplace_back(labels, pair, channel);
         if (!rest.needs_solver()) continue;
         for (const Child child : rest.a) {
           if (anchored.insert(child.label).second) anchors.push_back(child.label);
@@ -72,37 +71,37 @@ class PairGroup {
         top = {top.seconds + a.Seconds(b, false), std::max(top.bytes, a.SolverBytes(b))};
       }
     }
-    panel_ = std::make_unique<Panel>(source_, level_ - 1, std::move(anchors), wide);
-    ASSIGN_OR_RETURN(const Cost below, panel_->Plan(others, work));
+    on_demand_ = std::make_unique<OnDemandOverlaps>(source_, level_ - 1, std::move(anchors), wide);
+    ASSIGN_OR_RETURN(const Cost below, on_demand_->Plan(others, work));
     const auto solvers = static_cast<double>(std::min<size_t>(work.threads(), pairs_.size()));
     return Cost{top.seconds + below.seconds, top.bytes * solvers + below.bytes};
   }
 
   absl::Status Solve(std::span<Mass> overlaps, Work& work) {
-    RETURN_IF_ERROR(panel_->Fill(work));
-    const size_t sides = source_.labels.sides();
+    RETURN_IF_ERROR(on_demand_->Fill(work));
+    const size_t channels = source_.labels.channels();
     return work.ParallelFor(pairs_.size(), [&](size_t i) {
       overlaps[i] = 0;
-      for (size_t side = 0; side < sides; ++side) {
-        overlaps[i] += Match(remainders_[i * sides + side], nullptr, work);
+      for (Channel channel = 0; channel < channels; ++channel) {
+        overlaps[i] += Match(remainders_[i * channels + channel], nullptr, work);
       }
     });
   }
 
   // For a group of one pair.
   absl::StatusOr<std::vector<ChildMatch>> Matches(Work& work) {
-    RETURN_IF_ERROR(panel_->Fill(work));
+    RETURN_IF_ERROR(on_demand_->Fill(work));
     std::vector<ChildMatch> matches;
-    for (int side = 0; side < source_.labels.sides(); ++side) {
-      const Remainder& rest = remainders_[side];
+    for (Channel channel = 0; channel < source_.labels.channels(); ++channel) {
+      const Remainder& rest = remainders_[channel];
       for (const Child child : rest.common) {
         matches.push_back(
-            {side, child.label, child.label, child.count, source_.labels[child.label].mass});
+            {channel, child.label, child.label, child.count, source_.labels[child.label].mass});
       }
       std::vector<Flow> flows;
       Match(rest, &flows, work);
       RETURN_IF_ERROR(work.Check());
-      AppendFlows(side, rest, flows, matches);
+      AppendFlows(channel, rest, flows, matches);
     }
     return matches;
   }
@@ -113,43 +112,45 @@ class PairGroup {
     Mass total = 0;
     for (const Child child : rest.common) total += labels[child.label].mass * child.count;
     if (!rest.needs_solver()) return total;
-    Bags bags;
-    bags.Open(labels[rest.a[0].label].mass);
-    for (const Child child : rest.a) bags.Append({panel_->RowOf(child.label), child.count});
-    bags.Open(labels[rest.b[0].label].mass);
-    for (const Child child : rest.b) bags.Append({panel_->ColumnOf(child.label), child.count});
-    return total + MatchBags(panel_->grid(), bags[0], bags[1], work, flows);
+    ChildMultisets multisets;
+    multisets.Open(labels[rest.a[0].label].mass);
+    for (const Child child : rest.a)
+      multisets.Append({on_demand_->RowOf(child.label), child.count});
+    multisets.Open(labels[rest.b[0].label].mass);
+    for (const Child child : rest.b)
+      multisets.Append({on_demand_->ColumnOf(child.label), child.count});
+    return total + MatchMultisets(on_demand_->matrix(), multisets[0], multisets[1], work, flows);
   }
 
-  void AppendFlows(int side, Remainder rest, std::span<const Flow> flows,
+  void AppendFlows(Channel channel, Remainder rest, std::span<const Flow> flows,
                    std::vector<ChildMatch>& matches) const {
     absl::flat_hash_map<int32_t, Child*> rows;
     absl::flat_hash_map<int32_t, Child*> columns;
     if (rest.needs_solver()) {
-      for (Child& child : rest.a) rows[panel_->RowOf(child.label)] = &child;
-      for (Child& child : rest.b) columns[panel_->ColumnOf(child.label)] = &child;
+      for (Child& child : rest.a) rows[on_demand_->RowOf(child.label)] = &child;
+      for (Child& child : rest.b) columns[on_demand_->ColumnOf(child.label)] = &child;
     }
     for (const Flow flow : flows) {
       Child& a = *rows.at(flow.row);
       Child& b = *columns.at(flow.column);
       matches.push_back(
-          {side, a.label, b.label, flow.count, panel_->grid().At(flow.row, flow.column)});
+          {channel, a.label, b.label, flow.count, on_demand_->matrix().At(flow.row, flow.column)});
       a.count -= flow.count;
       b.count -= flow.count;
     }
     for (const Child child : rest.a) {
-      if (child.count > 0) matches.push_back({side, child.label, kEmptyLabel, child.count, 0});
+      if (child.count > 0) matches.push_back({channel, child.label, kEmptyLabel, child.count, 0});
     }
     for (const Child child : rest.b) {
-      if (child.count > 0) matches.push_back({side, kEmptyLabel, child.label, child.count, 0});
+      if (child.count > 0) matches.push_back({channel, kEmptyLabel, child.label, child.count, 0});
     }
   }
 
   LabelSource source_;
   int level_;
   std::span<const LabelPair> pairs_;
-  std::vector<Remainder> remainders_;  // By pair, then side.
-  std::unique_ptr<Panel> panel_;
+  std::vector<Remainder> remainders_;  // By pair, then channel.
+  std::unique_ptr<OnDemandOverlaps> on_demand_;
 };
 
 // The overlap if it takes no solver. Otherwise the labels are left expanded.
@@ -169,7 +170,7 @@ absl::StatusOr<std::optional<Mass>> QuickOverlap(LabelSource source, int level, 
   RETURN_IF_ERROR(labels.Expand(a));
   RETURN_IF_ERROR(labels.Expand(b));
   work.CountPairs(1);
-  if (HasClosedForm(level, labels.sides())) return OverlapBound(labels, a, b);
+  if (HasClosedForm(level, labels.channels())) return OverlapBound(labels, a, b);
   return std::nullopt;
 }
 
@@ -178,7 +179,7 @@ absl::Status PlanOne(PairGroup& group, Work& work) {
   return work.AdmitQuery(cost);
 }
 
-// Each pair over its own panel, small ones side by side and large ones in turn.
+// Each pair from its own matrix, small ones side by side and large ones in turn.
 absl::Status SolveApart(LabelSource source, int level, std::span<const LabelPair> pairs,
                         std::span<Mass> overlaps, Work& work) {
   std::mutex large;
@@ -204,14 +205,14 @@ absl::Status SolveAll(LabelSource source, int level, std::span<const LabelPair> 
   // After this, threads only read the store.
   RETURN_IF_ERROR(source.labels.ExpandAll(roots));
 
-  // Pairs in a small or deep graph need much the same cells, and then one panel serves them all.
-  constexpr double kSecondsPerPanel = 5e-6;
+  // Pairs in a small or deep graph need much the same cells, and then one matrix serves them all.
+  constexpr double kSecondsPerSetUp = 5e-6;
   const size_t samples = std::min<size_t>(pairs.size(), 32);
   double apart = 0;
   for (size_t i = 0; i < samples; ++i) {
     PairGroup sample(source, level, pairs.subspan(i * pairs.size() / samples, 1));
     ASSIGN_OR_RETURN(const Cost cost, sample.Plan(work));
-    apart += (cost.seconds + kSecondsPerPanel * level) / static_cast<double>(samples);
+    apart += (cost.seconds + kSecondsPerSetUp * level) / static_cast<double>(samples);
   }
   PairGroup together(source, level, pairs);
   ASSIGN_OR_RETURN(const Cost cost, together.Plan(work));

@@ -1,4 +1,7 @@
 // Overlaps and optimal matchings of given pairs of labels, computed on demand.
+//
+// A pair is read from a stored table if it is there. Otherwise the children that both labels have
+// cancel, and only the rest are compared: the cost is one rectangle of those on each level below.
 #ifndef ROLEDB_ENGINE_DISTANCE_PAIRS_H_
 #define ROLEDB_ENGINE_DISTANCE_PAIRS_H_
 
@@ -6,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "engine/base/work.h"
 #include "engine/distance/stored_cells.h"
-#include "engine/work.h"
 
 namespace roledb {
 
@@ -23,7 +26,7 @@ absl::Status AdmitPair(LabelSource source, int level, LabelPair pair, Work& work
 // `count` children of one label, matched with as many of the other. The empty label stands in for
 // the partner of those left over.
 struct ChildMatch {
-  int side = 0;
+  Channel channel = 0;
   LabelId a = kEmptyLabel;
   LabelId b = kEmptyLabel;
   uint32_t count = 0;

@@ -1,6 +1,6 @@
 #include "engine/distance/rectangle.h"
 
-#include "engine/distance/panel.h"
+#include "engine/distance/on_demand.h"
 
 namespace roledb {
 namespace {
@@ -20,18 +20,19 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
   size_t parts = 0;
   {
     const std::vector<LabelId> anchors = DistinctAnchors(rows);
-    Panel panel(source, level, anchors);
-    ASSIGN_OR_RETURN(const Cost cost, panel.Plan(columns, work));
+    OnDemandOverlaps on_demand(source, level, anchors);
+    ASSIGN_OR_RETURN(const Cost cost, on_demand.Plan(columns, work));
     const double budget = std::min(kRectangleBytes, work.memory());
     if (cost.bytes <= budget || anchors.size() < 2) {
       RETURN_IF_ERROR(work.AdmitMemory(cost));
-      RETURN_IF_ERROR(panel.Fill(work));
+      RETURN_IF_ERROR(on_demand.Fill(work));
       std::vector<int32_t> places;
-      for (const LabelId column : columns) places.push_back(panel.ColumnOf(column));
+      for (const LabelId column : columns) places.push_back(on_demand.ColumnOf(column));
       return work.ParallelFor(rows.size(), [&](size_t i) {
-        const int32_t row = rows[i] == kEmptyLabel ? 0 : panel.RowOf(rows[i]);
+        const int32_t row = rows[i] == kEmptyLabel ? 0 : on_demand.RowOf(rows[i]);
         std::vector<Mass> overlaps(columns.size());
-        for (size_t j = 0; j < places.size(); ++j) overlaps[j] = panel.grid().At(row, places[j]);
+        for (size_t j = 0; j < places.size(); ++j)
+          overlaps[j] = on_demand.matrix().At(row, places[j]);
         visit(first + i, overlaps);
       });
     }
@@ -60,8 +61,8 @@ absl::Status AdmitOverlaps(LabelSource source, int level, std::span<const LabelI
     return source.labels[a].mass < source.labels[b].mass;
   });
   if (heaviest == rows.end()) return absl::OkStatus();
-  Panel panel(source, level, DistinctAnchors({&*heaviest, 1}));
-  ASSIGN_OR_RETURN(const Cost cost, panel.Plan(columns, work));
+  OnDemandOverlaps on_demand(source, level, DistinctAnchors({&*heaviest, 1}));
+  ASSIGN_OR_RETURN(const Cost cost, on_demand.Plan(columns, work));
   return work.AdmitMemory(cost);
 }
 

@@ -3,8 +3,8 @@
 #ifndef ROLEDB_ENGINE_DISTANCE_RECTANGLE_H_
 #define ROLEDB_ENGINE_DISTANCE_RECTANGLE_H_
 
+#include "engine/base/work.h"
 #include "engine/distance/stored_cells.h"
-#include "engine/work.h"
 
 namespace roledb {
 

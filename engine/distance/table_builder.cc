@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/distance/kernel.h"
-#include "storage/packed_row.h"
+#include "engine/distance/solvers/kernel.h"
 
 namespace roledb {
 namespace {
@@ -24,36 +23,44 @@ size_t StepEnd(const LevelPlan& plan, size_t first, int threads) {
   return end;
 }
 
+// Whether no overlap in a slot's row is larger than the smaller of the two masses.
+bool WithinMasses(const LevelPlan& plan, std::span<const Mass> row) {
+  const Mass own = plan.masses[row.size()];
+  return std::equal(row.begin(), row.end(), plan.masses.begin(), [&](Mass overlap, Mass other) {
+    return overlap >= 0 && overlap <= std::min(own, other);
+  });
+}
+
 }  // namespace
 
-void ComputeRow(const LevelPlan& plan, const Grid* below, size_t slot, std::vector<Mass>& row,
-                Work& work) {
+void ComputeRow(const LevelPlan& plan, const OverlapMatrix* below, size_t slot,
+                std::vector<Mass>& row, Work& work) {
   row.resize(slot);
   const size_t index = slot - plan.stored;
   const Below lower = {plan.closed_form ? nullptr : below, {}};
   const std::span<Mass> cells = row;
-  ComputeOverlaps(lower, plan.missing_bags, index, plan.live_bags, 0, cells.first(plan.live.size()),
-                  work);
+  ComputeOverlaps(lower, plan.missing_children, index, plan.live_children, 0,
+                  cells.first(plan.live.size()), work);
   // Spread them to their slots, from the back so that none is overwritten.
   size_t unfilled = plan.stored;
   for (size_t i = plan.live.size(); unfilled > i;) {
     --unfilled;
     row[unfilled] = i > 0 && plan.live[i - 1] == unfilled ? row[--i] : 0;
   }
-  ComputeOverlaps(lower, plan.missing_bags, index, plan.missing_bags, 0, cells.subspan(plan.stored),
-                  work);
+  ComputeOverlaps(lower, plan.missing_children, index, plan.missing_children, 0,
+                  cells.subspan(plan.stored), work);
   work.CountPairs(static_cast<int64_t>(plan.live.size() + index));
 }
 
 absl::Status TableBuilder::Run(const TablePlan& plan, const RowReader& read, const RowWriter& write,
-                               Work& work, const GridVisitor& visit) {
+                               Work& work, const MatrixVisitor& visit) {
   const std::vector<LevelPlan>& levels = plan.levels();
   tables_.resize(levels.size());
   double bytes = 0;
   for (size_t level = 0; level < levels.size(); ++level) {
-    const Grid& held = tables_[level].grid;
-    bytes +=
-        std::max(levels[level].GridBytes(), Grid::Bytes(held.rows(), held.rows(), held.wide()));
+    const OverlapMatrix& held = tables_[level].matrix;
+    bytes += std::max(levels[level].MatrixBytes(),
+                      OverlapMatrix::Bytes(held.rows(), held.rows(), held.wide()));
   }
   const bool keep = bytes <= std::min(kBytesKept, work.memory() / 2);
   if (!keep) tables_ = std::vector<Table>(levels.size());
@@ -64,11 +71,20 @@ absl::Status TableBuilder::Run(const TablePlan& plan, const RowReader& read, con
       tables_.clear();
       return status;
     }
-    if (visit && levels[level].wanted_in_memory) RETURN_IF_ERROR(visit(level, tables_[level].grid));
-    if (!keep && level > 0 && (write || levels[level].wanted_in_memory))
+    if (visit && levels[level].wanted_in_memory)
+      RETURN_IF_ERROR(visit(level, tables_[level].matrix));
+    if (!keep && level > 0 && (write.store || levels[level].wanted_in_memory))
       tables_[level - 1] = Table();
   }
   return absl::OkStatus();
+}
+
+absl::Status TableBuilder::RunInMemory(const TablePlan& plan, LabelSource source, Work& work,
+                                       const MatrixVisitor& visit) {
+  const auto read = [&](int level, size_t first, StoredCells::RowVisitor visit_row) {
+    return source.cells->ScanRows(level, first, visit_row);
+  };
+  return Run(plan, read, {}, work, visit);
 }
 
 absl::Status TableBuilder::RunLevel(const LevelPlan& plan, int level, const RowReader& read,
@@ -76,32 +92,32 @@ absl::Status TableBuilder::RunLevel(const LevelPlan& plan, int level, const RowR
   if (!plan.wanted_in_memory) return ComputeMissing(plan, level, write, work);
   // Taken out while it is incomplete, in case an allocation throws.
   std::vector<int64_t> held = std::exchange(tables_[level].keys, {});
-  Grid& grid = tables_[level].grid;
-  if (held.empty() || grid.wide() != plan.wide || held.size() > plan.stored ||
+  OverlapMatrix& matrix = tables_[level].matrix;
+  if (held.empty() || matrix.wide() != plan.wide || held.size() > plan.stored ||
       !std::equal(held.begin(), held.end(), plan.keys.begin())) {
     held.clear();
-    grid = Grid(plan.wide);
+    matrix = OverlapMatrix(plan.wide);
   }
-  grid.Grow(plan.keys.size() + 1, plan.keys.size() + 1);
+  matrix.Grow(plan.keys.size() + 1, plan.keys.size() + 1);
   if (held.size() < plan.stored) {
     RETURN_IF_ERROR(read(level, held.size(), [&](size_t slot, std::span<const Mass> overlaps) {
-      if (slot < plan.stored) grid.Set(slot + 1, 1, overlaps);
+      if (slot < plan.stored) matrix.Set(slot + 1, 1, overlaps);
     }));
   }
   RETURN_IF_ERROR(ComputeMissing(plan, level, write, work));
   for (size_t slot = held.size(); slot < plan.keys.size(); ++slot) {
-    grid.Set(slot + 1, slot + 1, {&plan.masses[slot], 1});
+    matrix.Set(slot + 1, slot + 1, {&plan.masses[slot], 1});
   }
-  RETURN_IF_ERROR(grid.Mirror(held.size() + 1, work));
+  RETURN_IF_ERROR(matrix.Mirror(held.size() + 1, work));
   tables_[level].keys = plan.keys;
   return absl::OkStatus();
 }
 
 absl::Status TableBuilder::ComputeMissing(const LevelPlan& plan, int level, const RowWriter& write,
                                           Work& work) {
-  const bool writing = write && level > 0;
+  const bool writing = write.store && level > 0;
   if (!writing && !plan.wanted_in_memory) return absl::OkStatus();
-  const Grid* below = level > 0 ? &tables_[level - 1].grid : nullptr;
+  const OverlapMatrix* below = level > 0 ? &tables_[level - 1].matrix : nullptr;
   std::vector<std::string> finished;
   for (size_t first = plan.stored; first < plan.keys.size() || !finished.empty();) {
     const size_t end = StepEnd(plan, first, work.threads());
@@ -110,13 +126,14 @@ absl::Status TableBuilder::ComputeMissing(const LevelPlan& plan, int level, cons
     RETURN_IF_ERROR(work.TryParallelFor(end - first + 1, [&](size_t task) {
       if (task == 0) {
         return finished.empty() ? absl::OkStatus()
-                                : write(level, first - finished.size(), finished);
+                                : write.store(level, first - finished.size(), finished);
       }
       const size_t slot = first + task - 1;
       thread_local std::vector<Mass> row;
       ComputeRow(plan, below, slot, row, work);
-      if (plan.wanted_in_memory) tables_[level].grid.Set(slot + 1, 1, row);
-      if (writing) packed[task - 1] = storage::PackRow(row);
+      ROLEDB_ASSERT(WithinMasses(plan, row));
+      if (plan.wanted_in_memory) tables_[level].matrix.Set(slot + 1, 1, row);
+      if (writing) packed[task - 1] = write.pack(row);
       return absl::OkStatus();
     }));
     seconds_done_ +=

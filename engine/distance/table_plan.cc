@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <bit>
 
-#include "engine/distance/grid.h"
+#include "engine/distance/solvers/overlap_matrix.h"
 
 namespace roledb {
 
-double LevelPlan::GridBytes() const {
+double LevelPlan::MatrixBytes() const {
   const size_t side = keys.size() + 1;
-  return wanted_in_memory ? Grid::Bytes(side, side + side / 16, wide) : 0;
+  return wanted_in_memory ? OverlapMatrix::Bytes(side, side + side / 16, wide) : 0;
 }
 
 absl::StatusOr<TablePlan> TablePlan::Make(LabelSource source, const Labeling& labeling, int depth,
@@ -39,7 +39,7 @@ absl::Status TablePlan::PlanLevel(LabelSource source, const Labeling& labeling, 
   const LabelStore& store = source.labels;
   LevelPlan& plan = levels_[level];
   std::vector<LabelId>& labels = labels_[level];
-  plan.closed_form = HasClosedForm(level, store.sides());
+  plan.closed_form = HasClosedForm(level, store.channels());
   if (source.cells != nullptr && level > 0) {
     ASSIGN_OR_RETURN(const std::span<const int64_t> keys, source.cells->Keys(level));
     plan.keys.assign(keys.begin(), keys.end());
@@ -56,7 +56,7 @@ absl::Status TablePlan::PlanLevel(LabelSource source, const Labeling& labeling, 
   }
   std::vector<LabelId> missing = labeling.Distinct(level);
   std::erase_if(missing, [&](LabelId id) { return rows_[id] != 0; });
-  // With the largest first, a row's bag is the smaller one in each of its pairs.
+  // With the largest first, a row's multiset is the smaller one in each of its pairs.
   SortByDegree(store, missing);
   for (const LabelId id : missing) {
     const auto bits = static_cast<double>(std::bit_width(static_cast<uint64_t>(store[id].mass)));
@@ -82,8 +82,8 @@ Cost TablePlan::Estimate(int threads) const {
   double below = 0;
   for (const LevelPlan& level : levels_) {
     cost.seconds += level.seconds;
-    cost.bytes = std::max(cost.bytes, below + level.GridBytes() + level.solver_bytes * threads);
-    below = level.GridBytes();
+    cost.bytes = std::max(cost.bytes, below + level.MatrixBytes() + level.solver_bytes * threads);
+    below = level.MatrixBytes();
   }
   return cost;
 }
@@ -100,10 +100,10 @@ void TablePlan::Prepare(const LabelStore& labels) {
     LevelPlan& plan = levels_[level];
     if (plan.missing() == 0) continue;
     const std::span<const LabelId> ids = labels_[level];
-    plan.live_bags = MakeBags(labels, level, ids.first(plan.live.size()), place);
-    plan.missing_bags = MakeBags(labels, level, ids.subspan(plan.live.size()), place);
-    for (Bags& bags : plan.live_bags) bags.Interleave();
-    for (Bags& bags : plan.missing_bags) bags.Interleave();
+    plan.live_children = MakeMultisets(labels, level, ids.first(plan.live.size()), place);
+    plan.missing_children = MakeMultisets(labels, level, ids.subspan(plan.live.size()), place);
+    for (ChildMultisets& multisets : plan.live_children) multisets.Interleave();
+    for (ChildMultisets& multisets : plan.missing_children) multisets.Interleave();
   }
 }
 

@@ -5,14 +5,14 @@
 #include <cstdint>
 #include <vector>
 
-#include "engine/distance/bags.h"
+#include "engine/base/work.h"
+#include "engine/distance/solvers/multisets.h"
 #include "engine/distance/stored_cells.h"
 #include "engine/labels/labeling.h"
-#include "engine/work.h"
 
 namespace roledb {
 
-// The stored slots keep their places and the missing labels follow. In a grid, slot s is row and
+// The stored slots keep their places and the missing labels follow. In a matrix, slot s is row and
 // column s + 1.
 struct LevelPlan {
   std::vector<int64_t> keys;   // By slot.
@@ -21,7 +21,7 @@ struct LevelPlan {
   std::vector<uint32_t> live;  // The stored slots whose labels are still held, ascending.
   bool closed_form = false;
   bool wanted_in_memory = false;  // By the level above, or by the caller.
-  bool wide = false;              // The cells of that grid.
+  bool wide = false;              // The cells of that matrix.
 
   int64_t pairs = 0;  // To compute.
   double seconds = 0;
@@ -29,11 +29,11 @@ struct LevelPlan {
   double stored_bytes = 0;  // That the missing rows will take, at most.
 
   // Present if labels are missing.
-  SideBags live_bags;
-  SideBags missing_bags;
+  ChannelMultisets live_children;
+  ChannelMultisets missing_children;
 
   size_t missing() const { return keys.size() - stored; }
-  double GridBytes() const;
+  double MatrixBytes() const;
 };
 
 class TablePlan {
@@ -46,11 +46,11 @@ class TablePlan {
 
   Cost Estimate(int threads) const;
   double StoredBytes() const;
-  // Makes the bags. It is the slow part of planning, so it waits until the cost is accepted.
+  // Makes the multisets. It is the slow part of planning, so it waits until the cost is accepted.
   void Prepare(const LabelStore& labels);
 
   const std::vector<LevelPlan>& levels() const { return levels_; }
-  // A label's row in the grid of its level.
+  // A label's row in the matrix of its level.
   int32_t RowOf(LabelId label) const { return rows_[label]; }
 
  private:

@@ -77,7 +77,7 @@ class Applier {
 
   // An event after which a node stays, edge or no edge, if all its times had expired by then: its
   // declaration, or the removal of an edge without a time.
-  struct Reprieve {
+  struct KeepAlive {
     uint32_t order = 0;
     Time horizon = kNoTime;
   };
@@ -130,11 +130,11 @@ class Applier {
     change_.nodes_retimed.push_back(node);
   }
 
-  void NoteReprieve(const Event& event) {
+  void NoteKeepAlive(const Event& event) {
     if (!windowed()) return;
     for (const NodeId end : {event.source, event.target}) {
       if (event.order < last_timed_addition_[end]) continue;
-      Reprieve& last = reprieves_[nodes_[end]];
+      KeepAlive& last = kept_alive_[nodes_[end]];
       if (event.order >= last.order) last = {event.order, HorizonOf(event)};
     }
   }
@@ -144,7 +144,7 @@ class Applier {
       if (event.action == Action::kRemove) {
         ++change_.counts.absent_removals;
       } else if (event.time == kNoTime) {
-        NoteReprieve(event);
+        NoteKeepAlive(event);
       }
       if (event.action != Action::kAdd) continue;
       ++change_.counts.self_loops;
@@ -155,7 +155,7 @@ class Applier {
   void Step(const Event& event, EdgeState& state) {
     EventCounts& counts = change_.counts;
     const bool add = event.action == Action::kAdd;
-    if (!add && state.present && state.time == kNoTime) NoteReprieve(event);
+    if (!add && state.present && state.time == kNoTime) NoteKeepAlive(event);
     // Expiry waits for the end of the batch. Only an addition without a time could tell: it keeps
     // the time of an edge that is still there, and makes a lasting edge of one that has expired.
     if (add && event.time == kNoTime && state.present && state.time != kNoTime &&
@@ -224,17 +224,15 @@ class Applier {
 
   Time LastSight(NodeId node) const {
     Time last = timeline_.nodes.Get(node);
-    for (int side = 0; side < graph_.sides(); ++side) {
-      for (const NodeId other : graph_.Neighbours(node, side)) {
-        const Edge edge = side == 0 ? graph_.Between(node, other) : Edge{other, node};
-        last = std::max(last, timeline_.edges.Get(edge));
-      }
-    }
+    for (const NodeId other : graph_.Neighbours(node, kOut))
+      last = std::max(last, timeline_.edges.Get(graph_.Between(node, other)));
+    for (const NodeId other : graph_.Neighbours(node, kIn))
+      last = std::max(last, timeline_.edges.Get({other, node}));
     return last;
   }
 
   void Expire(Time horizon) {
-    absl::erase_if(reprieves_, [&](const auto& entry) {
+    absl::erase_if(kept_alive_, [&](const auto& entry) {
       return LastSight(entry.first) > entry.second.horizon;
     });
     std::vector<Edge> expired = timeline_.edges.TakeUntil(horizon);
@@ -246,7 +244,7 @@ class Applier {
     for (const Edge edge : expired) unseen.insert(unseen.end(), {edge.source, edge.target});
     for (const NodeId node : unseen) {
       if (graph_.Degree(node) == 0 && timeline_.nodes.Get(node) == kNoTime &&
-          !reprieves_.contains(node)) {
+          !kept_alive_.contains(node)) {
         change_.nodes_removed.push_back(node);
       }
     }
@@ -278,8 +276,8 @@ class Applier {
   GraphChange change_;
   std::vector<NodeId> nodes_;  // By the batch's number: the graph's, or kNoNode.
   std::vector<bool> listed_;   // By the batch's number: whether it is added or declared.
-  std::vector<uint32_t> last_timed_addition_;        // By the batch's number: that event's order.
-  absl::flat_hash_map<NodeId, Reprieve> reprieves_;  // The last of each node.
+  std::vector<uint32_t> last_timed_addition_;          // By the batch's number: that event's order.
+  absl::flat_hash_map<NodeId, KeepAlive> kept_alive_;  // The last of each node.
   std::vector<Edge> kept_;
   Times<Edge> old_edge_times_;
 };

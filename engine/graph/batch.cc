@@ -1,6 +1,6 @@
 #include "engine/graph/batch.h"
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 

@@ -6,8 +6,8 @@
 #include <limits>
 #include <vector>
 
+#include "engine/base/status.h"
 #include "engine/graph/names.h"
-#include "storage/status.h"
 
 namespace roledb {
 

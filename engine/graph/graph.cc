@@ -2,12 +2,20 @@
 
 #include <algorithm>
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 
+Graph Graph::Copy() const {
+  Graph copy(directed_);
+  copy.names_ = names_.Copy();
+  copy.lists_ = lists_;
+  copy.edge_count_ = edge_count_;
+  return copy;
+}
+
 bool Graph::Has(Edge edge) const {
-  const std::vector<NodeId>& list = lists_[0][edge.source];
+  const std::vector<NodeId>& list = lists_[kOut][edge.source];
   return std::binary_search(list.begin(), list.end(), edge.target);
 }
 
@@ -15,7 +23,7 @@ std::vector<Edge> Graph::Edges() const {
   std::vector<Edge> edges;
   edges.reserve(edge_count_);
   for (NodeId source = 0; source < names_.limit(); ++source) {
-    for (const NodeId target : lists_[0][source]) {
+    for (const NodeId target : lists_[kOut][source]) {
       if (directed_ || source < target) edges.push_back({source, target});
     }
   }
@@ -44,10 +52,13 @@ void Graph::PlaceNode(NodeId node, absl::string_view name) {
 }
 
 void Graph::Grow() {
-  for (int side = 0; side < sides(); ++side) lists_[side].resize(names_.limit());
+  lists_[kOut].resize(names_.limit());
+  SourcesByTarget().resize(names_.limit());
 }
 
 void Graph::AddEdges(std::span<const Edge> edges) {
+  ROLEDB_ASSERT(std::is_sorted(edges.begin(), edges.end()));
+  ROLEDB_ASSERT(std::none_of(edges.begin(), edges.end(), [&](Edge edge) { return Has(edge); }));
   // Ascending edges reach each list in ascending order, so a list is at most two sorted runs.
   std::vector<std::pair<std::vector<NodeId>*, size_t>> joins;
   const auto append = [&](std::vector<NodeId>& list, NodeId node) {
@@ -55,8 +66,8 @@ void Graph::AddEdges(std::span<const Edge> edges) {
     list.push_back(node);
   };
   for (const Edge edge : edges) {
-    append(lists_[0][edge.source], edge.target);
-    append(lists_[sides() - 1][edge.target], edge.source);
+    append(lists_[kOut][edge.source], edge.target);
+    append(SourcesByTarget()[edge.target], edge.source);
   }
   for (const auto& [list, middle] : joins) {
     std::inplace_merge(list->begin(), list->begin() + static_cast<ptrdiff_t>(middle), list->end());
@@ -65,11 +76,12 @@ void Graph::AddEdges(std::span<const Edge> edges) {
 }
 
 void Graph::RemoveEdges(std::span<const Edge> edges) {
+  ROLEDB_ASSERT(std::all_of(edges.begin(), edges.end(), [&](Edge edge) { return Has(edge); }));
   std::vector<std::pair<std::vector<NodeId>*, NodeId>> ends;
   ends.reserve(2 * edges.size());
   for (const Edge edge : edges) {
-    ends.emplace_back(&lists_[0][edge.source], edge.target);
-    ends.emplace_back(&lists_[sides() - 1][edge.target], edge.source);
+    ends.emplace_back(&lists_[kOut][edge.source], edge.target);
+    ends.emplace_back(&SourcesByTarget()[edge.target], edge.source);
   }
   std::sort(ends.begin(), ends.end());
   for (size_t next = 0; next < ends.size();) {

@@ -10,6 +10,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/string_view.h"
+#include "engine/base/assert.h"
 
 namespace roledb {
 
@@ -23,6 +24,18 @@ class Names {
   // std::deque allocates when it is moved from.
   Names(Names&&) = default;  // NOLINT(performance-noexcept-move-constructor)
   Names& operator=(Names&&) = default;
+
+  // It gives out the same numbers as this one would.
+  Names Copy() const {
+    Names copy;
+    copy.names_ = names_;
+    copy.unused_ = unused_;
+    copy.numbers_.reserve(size());
+    for (NodeId node = 0; node < limit(); ++node) {
+      if (Has(node)) copy.numbers_.emplace(copy.names_[node], node);
+    }
+    return copy;
+  }
 
   NodeId Find(absl::string_view name) const {
     const auto found = numbers_.find(name);
@@ -43,6 +56,7 @@ class Names {
 
   // Adds `name` under a chosen number, which must be at least limit().
   void Place(NodeId node, absl::string_view name) {
+    ROLEDB_ASSERT(node >= limit());
     for (NodeId skipped = limit(); skipped < node; ++skipped) unused_.push_back(skipped);
     names_.resize(node + 1);
     Set(node, name);
@@ -62,6 +76,7 @@ class Names {
 
  private:
   void Set(NodeId node, absl::string_view name) {
+    ROLEDB_ASSERT(!name.empty() && Find(name) == kNoNode);
     numbers_.emplace(names_[node].assign(name.data(), name.size()), node);
   }
 

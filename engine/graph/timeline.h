@@ -31,6 +31,7 @@ class Times {
   // A key's time may only grow. kNoTime removes the key.
   void Set(const Key& key, Time time) {
     const Time before = Get(key);
+    ROLEDB_ASSERT(time == kNoTime || time >= before);
     if (time == before) return;
     edits_.push_back({key, before, time});
     if (time == kNoTime) {

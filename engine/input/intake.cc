@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {

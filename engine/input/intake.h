@@ -4,8 +4,8 @@
 #define ROLEDB_ENGINE_INPUT_INTAKE_H_
 
 #include "absl/container/flat_hash_set.h"
+#include "engine/base/work.h"
 #include "engine/graph/batch.h"
-#include "engine/work.h"
 #include "roledb/v1/ingest.pb.h"
 
 namespace roledb {

@@ -2,18 +2,18 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "engine/errors.h"
-#include "engine/input/columns.h"
-#include "engine/input/layout.h"
-#include "engine/input/lines.h"
-#include "engine/text.h"
+#include "engine/base/errors.h"
+#include "engine/base/text.h"
+#include "engine/input/formats/columns.h"
+#include "engine/input/formats/layout.h"
+#include "engine/input/text/lines.h"
 
 namespace roledb {
 namespace {
 
-absl::StatusOr<std::vector<std::string>> ReadAllLines(const std::string& path,
+absl::StatusOr<std::vector<std::string>> ReadAllLines(const Files& files, const std::string& path,
                                                       const std::string& name) {
-  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(path, false));
+  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(files, path, false));
   Lines lines((Bytes(std::move(raw))));
   while (true) {
     const auto head = lines.Peek(256);
@@ -39,9 +39,9 @@ absl::StatusOr<std::vector<std::string>> ReadAllLines(const std::string& path,
 
 }  // namespace
 
-absl::StatusOr<PairFile> ReadPairFile(const std::string& path) {
+absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path) {
   PairFile file = {.name = path == "-" ? "stdin" : Printable(path)};
-  ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadAllLines(path, file.name));
+  ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadAllLines(files, path, file.name));
   const auto sample = std::span(lines).first(std::min<size_t>(lines.size(), 200));
   absl::StatusOr<Layout> layout = DetectLayout(sample, 1, {});
   if (!layout.ok()) {

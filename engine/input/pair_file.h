@@ -8,7 +8,8 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "storage/status.h"
+#include "engine/base/status.h"
+#include "engine/input/text/files.h"
 
 namespace roledb {
 
@@ -30,7 +31,7 @@ struct PairFile {
 };
 
 // "-" is standard input.
-absl::StatusOr<PairFile> ReadPairFile(const std::string& path);
+absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path);
 
 }  // namespace roledb
 

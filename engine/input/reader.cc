@@ -2,11 +2,11 @@
 
 #include "absl/strings/match.h"
 #include "absl/time/clock.h"
-#include "engine/graph/updates.h"
-#include "engine/input/formats/detect.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/document.h"
-#include "engine/input/layout.h"
-#include "engine/text.h"
+#include "engine/input/formats/layout.h"
+#include "engine/input/formats/registry.h"
+#include "engine/input/formats/unreadable.h"
 
 namespace roledb {
 namespace {
@@ -16,10 +16,6 @@ constexpr size_t kSampleRows = 200;
 constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
 constexpr int kMaxLinesInQuotes = 100;
-
-bool IsDocument(v1::Format format) {
-  return format >= v1::FORMAT_MTX && format <= v1::FORMAT_GRAPHML;
-}
 
 // The encoding that an XML declaration names, or "".
 std::string DeclaredEncoding(absl::string_view head) {
@@ -48,13 +44,8 @@ absl::StatusOr<std::unique_ptr<Reader>> Reader::Open(std::unique_ptr<RawBytes> r
       new Reader(std::move(raw), {summary.name(), intake, summary, std::move(times)}, resume));
 }
 
-absl::Status Reader::Placed(const absl::Status& status) const {
-  if (status.ok()) return status;
-  return {status.code(), absl::StrCat(context_.name, ":", status.message())};
-}
-
 stored::ReadMark Reader::Mark() {
-  if (format_ == v1::FORMAT_UNSPECIFIED || lines_.offset() < resume_.offset()) return resume_;
+  if (format_ == nullptr || lines_.offset() < resume_.offset()) return resume_;
   stored::ReadMark mark;
   mark.set_offset(lines_.offset());
   mark.set_hash(lines_.Hash());
@@ -84,13 +75,15 @@ absl::StatusOr<bool> Reader::Start() {
   const auto head = lines_.Peek(kSampleBytes);
   RETURN_IF_ERROR(Named(head.status()));
   if (head->size() < 4 && !lines_.bytes().ended()) return false;
-  const v1::Format chosen = context_.options().format();
   context_.summary.set_compression(lines_.bytes().compression());
   const size_t zeros = std::min(head->size(), head->find_first_not_of('\0'));
-  if (chosen == v1::FORMAT_PROTOBUF ||
-      (chosen == v1::FORMAT_UNSPECIFIED && StartsWithUpdate(head->substr(zeros)))) {
+  const Format* chosen = FindFormat(context_.options().format());
+  const Format* format = chosen != nullptr ? chosen : RecogniseBinary(head->substr(zeros));
+  if (format != nullptr && format->parse_records != nullptr) {
     RETURN_IF_ERROR(SkipZeros(1));
-    context_.summary.set_format(format_ = v1::FORMAT_PROTOBUF);
+    context_.summary.set_format(format->id);
+    records_ = format->parse_records(context_);
+    format_ = format;
     return true;
   }
   if (const absl::string_view kind = UnreadableKind(*head); !kind.empty()) {
@@ -106,7 +99,6 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
                                                                       : options.encoding())));
   }
   RETURN_IF_ERROR(SkipZeros(lines_.decoder().unit()));
-  v1::Format format = options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN;
   std::vector<std::string> sample;
   // A resumed source is judged by the same lines as before, however it has grown.
   const size_t wanted = resume_.sample_lines() > 0 ? resume_.sample_lines() : SIZE_MAX;
@@ -122,7 +114,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
     // A graph may be written on one line.
     if (sample.empty() && buffered->size() >= kSampleBytes) {
       sample.emplace_back(lines_.decoder().Decode(buffered->substr(0, 2000)).value_or(""));
-      if (IsDocument(DetectFormat(sample)) || bytes > kMaxLineBytes) break;
+      if (RecogniseText(sample).read_document != nullptr || bytes > kMaxLineBytes) break;
       sample.clear();
     }
     if (starved && rows < 20 && sample.size() < wanted) {
@@ -139,19 +131,12 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   sample_lines_ = sample.size();
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
-  if (format == v1::FORMAT_UNSPECIFIED) format = DetectFormat(sample);
-  context_.summary.set_format(format);
-  whole_ = IsDocument(format);
-  if (format == v1::FORMAT_ZEEK) {
-    parser_ = ZeekFormat(context_);
-  } else if (format == v1::FORMAT_JSONL) {
-    parser_ = JsonFormat(context_);
-  } else if (format == v1::FORMAT_PATTERN) {
-    ASSIGN_OR_RETURN(parser_, PatternFormat(context_));
-  } else if (!whole_) {
-    auto table = TableFormat(context_, sample);
-    RETURN_IF_ERROR(Placed(table.status()));
-    parser_ = *std::move(table);
+  const Format* format =
+      FindFormat(options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN);
+  if (format == nullptr) format = &RecogniseText(sample);
+  context_.summary.set_format(format->id);
+  if (format->parse_lines != nullptr) {
+    ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, sample));
   }
   format_ = format;
   return true;
@@ -185,9 +170,7 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
   }
   v1::IngestReply& reply = context_.intake.reply();
   reply.set_lines(reply.lines() + counter.number());
-  const auto read =
-      std::array{ReadMatrixMarket, ReadPajek, ReadGml, ReadGraphml}[format_ - v1::FORMAT_MTX];
-  RETURN_IF_ERROR(Placed(read(rest, context_)));
+  RETURN_IF_ERROR(context_.Placed(format_->read_document(rest, context_)));
   lines_.Take(bytes->size());
   return State::kEnded;
 }
@@ -236,14 +219,13 @@ absl::StatusOr<bool> Reader::NextLine() {
   return true;
 }
 
-absl::StatusOr<bool> Reader::NextMessage() {
-  const auto place = [&] { return absl::StrCat(context_.name, ": message ", messages_ + 1); };
-  v1::Update update;
+absl::StatusOr<bool> Reader::NextRecord() {
+  const auto place = [&] { return absl::StrCat(context_.name, ": message ", records_read_ + 1); };
   size_t size = 0;
   for (size_t wanted = 1; size == 0; wanted *= 2) {
     const auto bytes = lines_.Peek(wanted);
     RETURN_IF_ERROR(Named(bytes.status()));
-    const absl::StatusOr<size_t> parsed = ParseDelimited(*bytes, update);
+    const absl::StatusOr<size_t> parsed = records_->Next(*bytes);
     RETURN_IF_ERROR(Located(place(), parsed.status()));
     if ((size = *parsed) > 0 || bytes->size() >= wanted) continue;
     if (bytes->empty() || !lines_.bytes().ended()) return false;
@@ -255,27 +237,16 @@ absl::StatusOr<bool> Reader::NextMessage() {
   }
   const bool known = lines_.offset() < resume_.offset();
   CountLine(known);
-  if (!known) {
-    absl::StatusOr<Action> action = ActionOf(update);
-    if (update.source().empty())
-      action = absl::InvalidArgumentError("it is not an Update with a source");
-    absl::Status status = action.status();
-    if (status.ok()) {
-      status = *action == Action::kDeclare
-                   ? context_.intake.Declare(update.source())
-                   : context_.intake.Add(*action, update.source(), update.target(), TimeOf(update));
-    }
-    if (!status.ok()) RETURN_IF_ERROR(context_.intake.BadLine(place(), status));
-  }
-  if (update.has_time_micros()) context_.summary.set_time_column("time_micros");
+  if (const absl::Status status = known ? absl::OkStatus() : records_->Emit(); !status.ok())
+    RETURN_IF_ERROR(context_.intake.BadLine(place(), status));
   lines_.Take(size);
-  ++messages_;
+  ++records_read_;
   return true;
 }
 
 absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
   if (finished_) return State::kEnded;
-  if (format_ == v1::FORMAT_UNSPECIFIED) {
+  if (format_ == nullptr) {
     ASSIGN_OR_RETURN(const bool started, Start());
     if (!started) return State::kWaiting;
     if (zeros_skipped_ > resume_.offset()) {
@@ -285,15 +256,15 @@ absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
     }
   }
   State state = State::kBusy;
-  if (whole_) {
+  if (!resumable()) {
     ASSIGN_OR_RETURN(state, ReadWhole());
   }
   for (int i = 0; state == State::kBusy && i < kRecordsPerPump && context_.intake.pending() < limit;
        ++i) {
-    ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextMessage());
+    ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextRecord());
     if (!found) state = lines_.bytes().ended() ? State::kEnded : State::kWaiting;
   }
-  if (format_ != v1::FORMAT_PROTOBUF) {
+  if (records_ == nullptr) {
     context_.summary.set_encoding(lines_.decoder().name());
     if (lines_.decoder().guessed_code_page()) {
       context_.intake.Note(context_.name +

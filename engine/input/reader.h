@@ -3,7 +3,7 @@
 #ifndef ROLEDB_ENGINE_INPUT_READER_H_
 #define ROLEDB_ENGINE_INPUT_READER_H_
 
-#include "engine/input/formats/line_format.h"
+#include "engine/input/formats/format.h"
 #include "roledb/stored/stored.pb.h"
 
 namespace roledb {
@@ -23,14 +23,12 @@ class Reader {
   // Where the last record that reached the intake ends. Never before the mark it resumed from.
   stored::ReadMark Mark();
   // False for a format that describes a whole graph.
-  bool resumable() const { return !whole_; }
+  bool resumable() const { return format_ == nullptr || format_->read_document == nullptr; }
   RawBytes& raw() { return lines_.bytes().raw(); }
   // Whether bytes have arrived that are no whole record yet.
   bool holds_back() { return !lines_.Peek(0).value_or("").empty() || lines_.bytes().mid_stream(); }
   // Whether it is waiting for a larger sample, and will read what it has in a moment.
-  bool hesitates() const {
-    return format_ == v1::FORMAT_UNSPECIFIED && patience_ends_ != absl::InfiniteFuture();
-  }
+  bool hesitates() const { return format_ == nullptr && patience_ends_ != absl::InfiniteFuture(); }
 
  private:
   Reader(std::unique_ptr<RawBytes> raw, SourceContext context, stored::ReadMark resume)
@@ -42,21 +40,19 @@ class Reader {
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
   absl::StatusOr<bool> JoinQuotedLines(Line& line);
-  absl::StatusOr<bool> NextMessage();
+  absl::StatusOr<bool> NextRecord();
   void CountLine(bool known);
   absl::Status Named(const absl::Status& status) const { return Located(context_.name, status); }
-  // For an error that starts with a line number.
-  absl::Status Placed(const absl::Status& status) const;
 
   Lines lines_;
   SourceContext context_;
   stored::ReadMark resume_;
-  v1::Format format_ = v1::FORMAT_UNSPECIFIED;
-  bool whole_ = false;
+  const Format* format_ = nullptr;  // Null until it is known.
   bool finished_ = false;
-  std::unique_ptr<LineFormat> parser_;
+  std::unique_ptr<LineParser> parser_;
+  std::unique_ptr<RecordParser> records_;
   uint32_t sample_lines_ = 0;
-  int64_t messages_ = 0;
+  int64_t records_read_ = 0;
   int64_t zeros_skipped_ = 0;
   absl::Time patience_ends_ = absl::InfiniteFuture();
 };

@@ -2,7 +2,9 @@
 #ifndef ROLEDB_ENGINE_LABELS_CLASSES_H_
 #define ROLEDB_ENGINE_LABELS_CLASSES_H_
 
+#include <algorithm>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "engine/labels/labeled_graph.h"
@@ -27,6 +29,14 @@ struct Classes {
   }
 
   size_t size() const { return labels.size(); }
+
+  // The ids of the first `limit` nodes that hold a label.
+  std::vector<std::string> HoldersOf(LabelId label, size_t limit, const Names& names) const {
+    const std::vector<NodeId>& holders = members[of_label[label]];
+    std::vector<std::string> ids(std::min(limit, holders.size()));
+    for (size_t i = 0; i < ids.size(); ++i) ids[i] = names[holders[i]];
+    return ids;
+  }
 
   static constexpr uint32_t kNone = UINT32_MAX;
   std::vector<NodeId> nodes;       // In id order.

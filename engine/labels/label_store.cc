@@ -1,13 +1,9 @@
 #include "engine/labels/label_store.h"
 
-#include <algorithm>
-
-#include "storage/checksum.h"
-
 namespace roledb {
 
-LabelStore::LabelStore(int sides, int64_t next_key, Loader loader)
-    : sides_(sides),
+LabelStore::LabelStore(Channel channels, int64_t next_key, Loader loader)
+    : channels_(channels),
       next_key_(next_key),
       loader_(std::move(loader)),
       labels_(1),
@@ -19,7 +15,7 @@ LabelId LabelStore::Find(int64_t key) const {
   return found == by_key_.end() ? kNoLabel : found->second;
 }
 
-LabelId LabelStore::Insert(Label label) {
+LabelId LabelStore::Insert(const Label& label) {
   if (unused_.empty()) {
     unused_.push_back(labels_.size());
     labels_.emplace_back();
@@ -27,16 +23,44 @@ LabelId LabelStore::Insert(Label label) {
   const LabelId id = unused_.back();
   unused_.pop_back();
   by_key_[label.key] = id;
-  labels_[id] = std::move(label);
+  labels_[id] = label;
   return id;
 }
 
+bool LabelStore::IsWellFormed(const Label& label) const {
+  __int128_t mass = 0;
+  for (const Signature::Part& part : label.parts) {
+    if (part.channel >= channels_) return false;
+    if (label.level == 0) mass += part.degree;
+    const std::span<const Child> children = label.ChildrenIn(part.channel);
+    for (size_t i = 0; i < children.size(); ++i) {
+      const Label& child = labels_[children[i].label];
+      if (child.mass == 0 || child.level != label.level - 1 ||
+          (i > 0 && !ColourOrder(ColourOf(children[i - 1].label), ColourOf(children[i].label)))) {
+        return false;
+      }
+      mass += __int128_t{child.mass} * children[i].count;
+    }
+  }
+  return mass == label.mass;
+}
+
 LabelId LabelStore::Intern(const Label& content) {
-  if (content.mass == 0) return kEmptyLabel;
   probe_ = content;
-  probe_.hash = storage::Hash({content.level, content.degree[0], content.degree[1]},
-                              {reinterpret_cast<const char*>(content.children.data()),
-                               content.children.size() * sizeof(Child)});
+  return InternProbe();
+}
+
+LabelId LabelStore::Intern(int level, Refiner& refiner) {
+  probe_.key = 0;
+  probe_.level = level;
+  probe_.mass = refiner.Finish(probe_);
+  return probe_.mass == Refiner::kTooHeavy ? kNoLabel : InternProbe();
+}
+
+LabelId LabelStore::InternProbe() {
+  ROLEDB_ASSERT(IsWellFormed(probe_));
+  if (probe_.mass == 0) return kEmptyLabel;
+  probe_.hash = probe_.Hash();
   if (const auto found = by_content_.find(probe_); found != by_content_.end()) return *found;
   if (probe_.key == 0) probe_.key = next_key_++;
   const LabelId id = Insert(probe_);
@@ -44,33 +68,12 @@ LabelId LabelStore::Intern(const Label& content) {
   return id;
 }
 
-bool LabelStore::Heavier(LabelId a, LabelId b) const {
-  const Label& x = labels_[a];
-  const Label& y = labels_[b];
-  return x.mass != y.mass ? x.mass > y.mass : x.key < y.key;
-}
-
-LabelId LabelStore::Compose(int level, std::array<std::vector<LabelId>, 2> neighbours) {
-  Label label = {.level = level};
-  for (int side = 0; side < 2; ++side) {
-    std::vector<LabelId>& ids = neighbours[side];
-    std::sort(ids.begin(), ids.end(), [&](LabelId a, LabelId b) { return Heavier(a, b); });
-    label.degree[side] = ids.size();
-    for (size_t i = 0; i < ids.size(); ++i) {
-      label.mass += level == 0 ? 1 : labels_[ids[i]].mass;
-      if (level == 0) continue;
-      if (i == 0 || ids[i] != ids[i - 1]) label.children.push_back({ids[i], 0});
-      ++label.children.back().count;
-    }
-    if (side == 0) label.first_in = label.children.size();
-  }
-  return Intern(label);
-}
-
 void LabelStore::Erase(LabelId id) {
+  ROLEDB_ASSERT(id != kEmptyLabel && !has_imports());
   by_content_.erase(id);
   by_key_.erase(labels_[id].key);
-  labels_[id] = {};
+  labels_[id] = labels_[kEmptyLabel];
+  labels_[id].children.shrink_to_fit();
   unused_.push_back(id);
 }
 
@@ -80,8 +83,7 @@ LabelId LabelStore::Refer(int64_t key, int level, Mass mass) {
   label.key = key;
   label.mass = mass;
   label.level = level;
-  label.expanded = false;
-  return Insert(std::move(label));
+  return Insert(label);
 }
 
 absl::Status LabelStore::Load(LabelId id) {
@@ -116,11 +118,17 @@ std::vector<LabelId> LabelStore::Import(const LabelStore& other, std::span<const
 LabelId LabelStore::ImportOne(const LabelStore& other, LabelId root,
                               absl::flat_hash_map<LabelId, LabelId>& copies) {
   if (const auto found = copies.find(root); found != copies.end()) return found->second;
+  ROLEDB_ASSERT(other[root].expanded());
   Label copy = other[root];
   for (Child& child : copy.children) child.label = ImportOne(other, child.label, copies);
-  const auto heavier = [&](Child a, Child b) { return Heavier(a.label, b.label); };
-  std::sort(copy.children.begin(), copy.children.begin() + copy.first_in, heavier);
-  std::sort(copy.children.begin() + copy.first_in, copy.children.end(), heavier);
+  // The children have other keys here, and so another order.
+  if (copy.level > 0) {
+    for (const Signature::Part& part : copy.parts) {
+      for (const Child child : copy.ChildrenIn(part.channel))
+        importer_.Add(part.channel, ColourOf(child.label), child.count);
+    }
+    importer_.Finish(copy);
+  }
   copy.key = next_foreign_key_--;
   return copies[root] = Intern(copy);
 }

@@ -2,52 +2,31 @@
 #ifndef ROLEDB_ENGINE_LABELS_LABEL_STORE_H_
 #define ROLEDB_ENGINE_LABELS_LABEL_STORE_H_
 
-#include <array>
 #include <cstdint>
 #include <functional>
-#include <limits>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
-#include "storage/status.h"
+#include "engine/base/status.h"
+#include "engine/labels/refinement.h"
 
 namespace roledb {
 
-// A mass or an overlap.
-using Mass = int64_t;
-inline constexpr Mass kMaxMass = std::numeric_limits<Mass>::max();
-
-// A label's place in one LabelStore. Its `key` is its name in the database.
-using LabelId = uint32_t;
-inline constexpr LabelId kEmptyLabel = 0;  // On every level.
-inline constexpr LabelId kNoLabel = std::numeric_limits<LabelId>::max();
-
-struct Child {
-  LabelId label = kEmptyLabel;
-  uint32_t count = 0;
-  bool operator==(const Child&) const = default;
-};
-
-struct Label {
-  int64_t key = 0;  // Never reused. 0 for the empty label, and negative if not from the database.
+// A node's signature on one level. Its children are the neighbours' labels on the level below, so
+// level 0 has degrees only.
+struct Label : Signature {
+  // Its name in the database, never reused. 0 for the empty label, and negative for an imported
+  // one.
+  int64_t key = 0;
   Mass mass = 0;
   int level = 0;
-  // False while only the fields above are known; see LabelStore::Expand.
-  bool expanded = true;
-  std::array<uint32_t, 2> degree = {};  // By side.
-  uint32_t first_in = 0;                // Where side 1 starts in `children`.
   uint32_t hash = 0;
-  // The neighbours' labels on the level below; none on level 0. Each side is ordered by falling
-  // mass, then by key.
-  std::vector<Child> children;
 
-  std::span<const Child> Side(int side) const {
-    const std::span<const Child> all = children;
-    return side == 0 ? all.first(first_in) : all.subspan(first_in);
-  }
+  // False while only the key, mass and level are known; see LabelStore::Expand.
+  bool expanded() const { return mass == 0 || !parts.empty(); }
 };
 
 // Holds either all labels of a graph, interned, or those that queries have read so far. Const
@@ -57,11 +36,11 @@ class LabelStore {
   // Reads the definition of a label that Refer made.
   using Loader = std::function<absl::StatusOr<Label>(LabelId)>;
 
-  explicit LabelStore(int sides, int64_t next_key = 1, Loader loader = {});
+  explicit LabelStore(Channel channels, int64_t next_key = 1, Loader loader = {});
   LabelStore(const LabelStore&) = delete;
   LabelStore& operator=(const LabelStore&) = delete;
 
-  int sides() const { return sides_; }
+  Channel channels() const { return channels_; }
   const Label& operator[](LabelId id) const { return labels_[id]; }
   LabelId limit() const { return labels_.size(); }
   int64_t next_key() const { return next_key_; }
@@ -70,19 +49,23 @@ class LabelStore {
   // kNoLabel if absent.
   LabelId Find(int64_t key) const;
 
-  // The label with the level, degrees and children of `content`. A new one keeps content.key or,
-  // if that is 0, gets the next key.
+  Colour ColourOf(LabelId id) const { return {labels_[id].mass, labels_[id].key, id}; }
+  // Whether the children are labels of the level below, in order, and add up to the mass.
+  bool IsWellFormed(const Label& label) const;
+
+  // The label with the level and signature of `content`, which is well formed. A new one keeps
+  // content.key or, if that is 0, gets the next key.
   LabelId Intern(const Label& content);
-  // The label whose neighbours, by side, have these labels. On level 0 only their number counts.
-  // Their masses must add up within 63 bits.
-  LabelId Compose(int level, std::array<std::vector<LabelId>, 2> neighbours);
+  // The label on `level` of the neighbours that `refiner` has been given, as ColourOf or kNoColour.
+  // kNoLabel if its mass passes 63 bits.
+  LabelId Intern(int level, Refiner& refiner);
   // The label must be interned and no other's child.
   void Erase(LabelId id);
 
   // The label with this key, added unexpanded if it is absent.
   LabelId Refer(int64_t key, int level, Mass mass);
   // Makes the label's degrees and children known. Changes nothing if they are.
-  absl::Status Expand(LabelId id) { return labels_[id].expanded ? absl::OkStatus() : Load(id); }
+  absl::Status Expand(LabelId id) { return labels_[id].expanded() ? absl::OkStatus() : Load(id); }
   // Expands `roots` and everything below them.
   absl::Status ExpandAll(std::span<const LabelId> roots);
 
@@ -105,23 +88,24 @@ class LabelStore {
     bool operator()(const A& a, const B& b) const {
       const Label& x = Get(a);
       const Label& y = Get(b);
-      return x.level == y.level && x.degree == y.degree && x.children == y.children;
+      return x.level == y.level && static_cast<const Signature&>(x) == y;
     }
   };
 
-  bool Heavier(LabelId a, LabelId b) const;
-  LabelId Insert(Label label);
+  LabelId InternProbe();
+  LabelId Insert(const Label& label);
   absl::Status Load(LabelId id);
   LabelId ImportOne(const LabelStore& other, LabelId root,
                     absl::flat_hash_map<LabelId, LabelId>& copies);
 
-  int sides_;
+  Channel channels_;
   int64_t next_key_;
   int64_t next_foreign_key_ = -1;
   Loader loader_;
   std::vector<Label> labels_;
   std::vector<LabelId> unused_;
-  Label probe_;
+  Label probe_;  // The content being looked up. It is a member so that it keeps its memory.
+  Refiner importer_;
   absl::flat_hash_set<LabelId, ByContent, ByContent> by_content_;
   absl::flat_hash_map<int64_t, LabelId> by_key_;
 };

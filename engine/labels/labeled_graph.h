@@ -12,8 +12,8 @@
 namespace roledb {
 
 struct LabeledGraph {
-  LabeledGraph(Graph from, int64_t next_key)
-      : graph(std::move(from)), labels(graph.sides(), next_key), labeling(labels) {}
+  explicit LabeledGraph(Graph from, int64_t next_key = 1)
+      : graph(std::move(from)), labels(graph.channels(), next_key), labeling(labels) {}
 
   Graph graph;
   Timeline timeline;

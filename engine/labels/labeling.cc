@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/base/limits.h"
 #include "engine/labels/stable_depth.h"
 
 namespace roledb {
@@ -62,16 +63,13 @@ std::vector<NodeId> Labeling::Frontier(const Graph& graph, std::span<const NodeI
                                        std::span<const NodeId> moved) {
   queued_.resize(graph.names().limit());
   std::vector<NodeId> nodes;
-  const auto enqueue = [&](std::span<const NodeId> more) {
-    for (const NodeId node : more) {
-      if (!queued_[node]) nodes.push_back(node);
-      queued_[node] = true;
-    }
+  const auto enqueue = [&](NodeId node) {
+    if (!queued_[node]) nodes.push_back(node);
+    queued_[node] = true;
   };
-  enqueue(touched);
-  for (const NodeId node : moved) {
-    for (int side = 0; side < graph.sides(); ++side) enqueue(graph.Neighbours(node, side));
-  }
+  for (const NodeId node : touched) enqueue(node);
+  for (const NodeId node : moved)
+    graph.ForEachReferrer(node, [&](Channel, NodeId other) { enqueue(other); });
   for (const NodeId node : nodes) queued_[node] = false;
   std::sort(nodes.begin(), nodes.end());
   return nodes;
@@ -82,13 +80,12 @@ bool Labeling::Relabel(const Graph& graph, std::span<const NodeId> nodes, int le
                        LabelChange& change) {
   std::vector<NodeId>& moved = change.moved.emplace_back();
   std::vector<LabelChange::Former>& former = change.former.emplace_back();
-  Label content;
   for (const NodeId node : nodes) {
     LabelId label = kNoLabel;
     if (graph.names().Has(node)) {
-      if (!Describe(graph, node, level, content)) return false;
       const int64_t next_key = store_.next_key();
-      label = store_.Intern(content);
+      label = Refine(graph, node, level);
+      if (label == kNoLabel) return false;
       if (store_.next_key() != next_key) change.created.push_back(label);
     }
     const LabelId old = labels_[level][node];
@@ -101,30 +98,11 @@ bool Labeling::Relabel(const Graph& graph, std::span<const NodeId> nodes, int le
   return true;
 }
 
-bool Labeling::Describe(const Graph& graph, NodeId node, int level, Label& label) {
-  label.level = level;
-  label.mass = level == 0 ? static_cast<Mass>(graph.Degree(node)) : 0;
-  label.children.clear();
-  for (int side = 0; side < graph.sides(); ++side) {
-    label.degree[side] = graph.Neighbours(node, side).size();
-    if (level == 0) continue;
-    neighbours_.clear();
-    for (const NodeId neighbour : graph.Neighbours(node, side)) {
-      const LabelId child = labels_[level - 1][neighbour];
-      neighbours_.push_back({store_[child].mass, store_[child].key, child});
-      if (__builtin_add_overflow(label.mass, store_[child].mass, &label.mass)) return false;
-    }
-    std::sort(neighbours_.begin(), neighbours_.end(), [](const Neighbour& a, const Neighbour& b) {
-      return a.mass != b.mass ? a.mass > b.mass : a.key < b.key;
-    });
-    LabelId previous = kNoLabel;
-    for (const Neighbour& neighbour : neighbours_) {
-      if (neighbour.label != previous) label.children.push_back({previous = neighbour.label, 0});
-      ++label.children.back().count;
-    }
-    if (side == 0) label.first_in = label.children.size();
-  }
-  return true;
+LabelId Labeling::Refine(const Graph& graph, NodeId node, int level) {
+  graph.ForEachNeighbour(node, [&](Channel channel, NodeId other) {
+    refiner_.Add(channel, level == 0 ? kNoColour : store_.ColourOf(labels_[level - 1][other]));
+  });
+  return store_.Intern(level, refiner_);
 }
 
 void Labeling::Assign(NodeId node, int level, LabelId label) {
@@ -166,16 +144,21 @@ int DeepestLevel(const Graph& graph, int64_t wanted) {
   std::vector<Mass> below(graph.names().limit(), 1);
   for (int level = 0; level <= last; ++level) {
     std::vector<Mass> masses(below.size());
+    bool overflow = false;
     for (NodeId node = 0; node < masses.size(); ++node) {
-      for (int side = 0; side < graph.sides(); ++side) {
-        for (const NodeId other : graph.Neighbours(node, side)) {
-          if (__builtin_add_overflow(masses[node], below[other], &masses[node])) return level - 1;
-        }
-      }
+      graph.ForEachNeighbour(node, [&](Channel, NodeId other) {
+        overflow |= __builtin_add_overflow(masses[node], below[other], &masses[node]);
+      });
     }
+    if (overflow) return level - 1;
     below = std::move(masses);
   }
   return last;
+}
+
+absl::Status CheckDepthFits(const Graph& graph, int64_t depth) {
+  const int deepest = DeepestLevel(graph, depth);
+  return deepest < depth ? PastBitLimit(depth, deepest) : absl::OkStatus();
 }
 
 }  // namespace roledb

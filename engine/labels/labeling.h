@@ -1,7 +1,10 @@
 // The Weisfeiler-Lehman labels of a graph's nodes, kept current as the graph changes.
 //
-// A change moves the labels of the touched nodes on level 0. Level i then revisits those nodes and
-// the neighbours of every node that moved on level i - 1, each once.
+// Problem: after some nodes gained or lost edges, find the labels that moved, on every level.
+// Invariant: when level i is reached, level i - 1 is that of the new graph. So a label on level i
+// can move only if its node was touched or a neighbour moved on level i - 1, and only those nodes
+// are revisited, each once.
+// Cost: one step of refinement for each revisited node.
 #ifndef ROLEDB_ENGINE_LABELS_LABELING_H_
 #define ROLEDB_ENGINE_LABELS_LABELING_H_
 
@@ -50,20 +53,17 @@ class Labeling {
   // The resolved depth. It is levels() or more when it does not fit in 63 bits.
   int64_t depth() const { return depth_; }
   int levels() const { return static_cast<int>(labels_.size()); }
-  LabelId Of(NodeId node, int level) const { return labels_[level][node]; }
+  LabelId Of(NodeId node, int level) const {
+    ROLEDB_ASSERT(level < levels() && node < labels_[level].size());
+    return labels_[level][node];
+  }
   // The number of labels other than the empty one, by level.
   const std::vector<int64_t>& counts() const { return counts_; }
   // Those labels, each once.
   std::vector<LabelId> Distinct(int level) const;
 
  private:
-  struct Neighbour {
-    Mass mass;
-    int64_t key;
-    LabelId label;
-  };
-
-  bool Describe(const Graph& graph, NodeId node, int level, Label& label);
+  LabelId Refine(const Graph& graph, NodeId node, int level);
   bool Relabel(const Graph& graph, std::span<const NodeId> nodes, int level, LabelChange& change);
   std::vector<NodeId> Frontier(const Graph& graph, std::span<const NodeId> touched,
                                std::span<const NodeId> moved);
@@ -76,13 +76,15 @@ class Labeling {
   std::vector<int64_t> counts_;
   std::vector<uint32_t> holders_;  // By label.
   std::vector<LabelId> released_;
-  std::vector<Neighbour> neighbours_;
+  Refiner refiner_;
   std::vector<bool> queued_;
   int64_t depth_ = 0;
 };
 
 // The deepest level, up to `wanted`, that Labeling would keep. Much quicker than labelling.
 int DeepestLevel(const Graph& graph, int64_t wanted);
+// OUT_OF_RANGE, naming that level, if it is less than `depth`.
+absl::Status CheckDepthFits(const Graph& graph, int64_t depth);
 
 }  // namespace roledb
 

@@ -4,13 +4,14 @@
 #include <span>
 
 #include "absl/container/flat_hash_map.h"
+#include "engine/labels/refinement.h"
 
 namespace roledb {
 namespace {
 
-class Refiner {
+class Partition {
  public:
-  explicit Refiner(const std::vector<const Graph*>& graphs) {
+  explicit Partition(const std::vector<const Graph*>& graphs) {
     for (const Graph* graph : graphs) {
       const NodeId offset = members_.size();
       for (NodeId node = 0; node < graph->names().limit(); ++node) {
@@ -24,16 +25,16 @@ class Refiner {
   // False if no class split. The first round splits by degree.
   bool Round() {
     const std::vector<NodeId> touched = Notify();
-    // Members of a class agreed about all neighbours before, so the moved ones tell them apart.
-    absl::flat_hash_map<std::vector<uint64_t>, std::vector<NodeId>> parts;
+    absl::flat_hash_map<Subclass, std::vector<NodeId>> parts;
     for (const NodeId node : touched) {
-      std::vector<uint64_t> signature = std::exchange(members_[node].heard, {});
-      std::sort(signature.begin(), signature.end());
-      signature.push_back(members_[node].colour);
-      parts[std::move(signature)].push_back(node);
+      for (const auto [channel, colour] : std::exchange(members_[node].moved_neighbours, {}))
+        refiner_.Add(channel, {.key = colour, .id = colour});
+      Subclass subclass = {members_[node].colour};
+      refiner_.Finish(subclass.moved_neighbours);
+      parts[std::move(subclass)].push_back(node);
     }
     std::vector<const std::vector<NodeId>*> by_size;
-    for (const auto& [signature, nodes] : parts) by_size.push_back(&nodes);
+    for (const auto& [subclass, nodes] : parts) by_size.push_back(&nodes);
     std::sort(by_size.begin(), by_size.end(),
               [](const auto* a, const auto* b) { return a->size() < b->size(); });
     moved_.clear();
@@ -51,49 +52,63 @@ class Refiner {
   uint32_t ColourOf(NodeId node) const { return members_[node].colour; }
 
  private:
+  struct MovedNeighbour {
+    Channel channel;
+    uint32_t colour;
+  };
   struct Member {
     const Graph* graph;
-    NodeId offset;
-    uint64_t colour;
-    std::vector<uint64_t> heard;
+    NodeId offset;  // Of its graph's nodes among the members.
+    uint32_t colour;
+    std::vector<MovedNeighbour> moved_neighbours;
+  };
+  struct Subclass {
+    uint32_t colour;
+    Signature moved_neighbours;
+
+    bool operator==(const Subclass&) const = default;
+    template <typename H>
+    friend H AbslHashValue(H hash, const Subclass& subclass) {
+      return H::combine(std::move(hash), subclass.colour, subclass.moved_neighbours.Hash());
+    }
   };
 
+  // Tells the nodes beside each moved one of its new colour, and returns them.
   std::vector<NodeId> Notify() {
     std::vector<NodeId> touched;
     for (const NodeId node : moved_) {
       const Member& member = members_[node];
-      for (int side = 0; side < member.graph->sides(); ++side) {
-        for (const NodeId other : member.graph->Neighbours(node - member.offset, side)) {
-          std::vector<uint64_t>& heard = members_[other + member.offset].heard;
-          if (heard.empty()) touched.push_back(other + member.offset);
-          heard.push_back(2 * member.colour + side);
-        }
-      }
+      member.graph->ForEachReferrer(node - member.offset, [&](Channel channel, NodeId other) {
+        std::vector<MovedNeighbour>& known = members_[other + member.offset].moved_neighbours;
+        if (known.empty()) touched.push_back(other + member.offset);
+        known.push_back({channel, member.colour});
+      });
     }
     return touched;
   }
 
   std::vector<Member> members_;
   std::vector<size_t> sizes_;  // By colour.
-  std::vector<NodeId> moved_;
+  std::vector<NodeId> moved_;  // Those that got a new colour in the last round.
+  Refiner refiner_;
 };
 
 }  // namespace
 
 int64_t StableDepth(const std::vector<const Graph*>& graphs) {
-  Refiner refiner(graphs);
+  Partition partition(graphs);
   int64_t depth = 0;
-  if (refiner.Round()) {
-    while (refiner.Round()) ++depth;
+  if (partition.Round()) {
+    while (partition.Round()) ++depth;
   }
   return depth;
 }
 
 std::vector<uint32_t> StableColours(const Graph& graph) {
-  Refiner refiner({&graph});
-  while (refiner.Round()) continue;
+  Partition partition({&graph});
+  while (partition.Round()) continue;
   std::vector<uint32_t> colours(graph.names().limit());
-  for (NodeId node = 0; node < colours.size(); ++node) colours[node] = refiner.ColourOf(node);
+  for (NodeId node = 0; node < colours.size(); ++node) colours[node] = partition.ColourOf(node);
   return colours;
 }
 

@@ -1,4 +1,10 @@
-// The `auto` depth of a graph, found without its labels.
+// The `auto` depth of a graph, found without its labels, whose masses may not fit that deep.
+//
+// Problem: count the rounds of colour refinement until no class splits.
+// Invariant: the members of a class agreed about all neighbours in the round before, so only the
+// neighbours that changed colour since then can tell them apart.
+// Cost: a round looks only at the edges of those nodes, so a long path takes linear time. The idea
+// is that of Cardon and Crochemore (Theoretical Computer Science 19, 1982), kept in rounds.
 #ifndef ROLEDB_ENGINE_LABELS_STABLE_DEPTH_H_
 #define ROLEDB_ENGINE_LABELS_STABLE_DEPTH_H_
 
@@ -10,8 +16,6 @@
 namespace roledb {
 
 // The smallest level after which refinement splits no class of the disjoint union of `graphs`.
-// Each round looks only at the neighbours of nodes that left their class in the round before, so a
-// long path takes linear time.
 int64_t StableDepth(const std::vector<const Graph*>& graphs);
 
 // By node, a number that is equal for the nodes that refinement never separates.

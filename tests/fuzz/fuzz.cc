@@ -3,10 +3,9 @@
 #include <cstdlib>
 #include <map>
 
+#include "engine/base/text.h"
 #include "engine/input/reader.h"
-#include "engine/store/label_codec.h"
-#include "engine/store/label_set.h"
-#include "engine/text.h"
+#include "engine/labels/label_set.h"
 #include "storage/packed_row.h"
 #include "tools/shell/words.h"
 

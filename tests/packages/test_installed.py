@@ -1,5 +1,6 @@
 """What `meson install` puts in place, by way of the Debian package, used from outside the checkout."""
 
+import json
 import os
 import subprocess
 
@@ -15,7 +16,10 @@ def test_the_debian_package(tmp_path):
         "PATH": f"{tmp_path}/usr/bin:{os.environ['PATH']}",
         "EXAMPLES": f"{ROOT}/docs/examples",
     }
-    package = shell(f"'{ROOT}/tools/package-deb'").strip()
+    # With another value, it would rebuild the programs that other tests are running.
+    options = json.loads((ROOT / "build/meson-info/intro-buildoptions.json").read_text())
+    assertions = next(option["value"] for option in options if option["name"] == "assertions")
+    package = shell(f"'{ROOT}/tools/package-deb' -Dassertions={json.dumps(assertions)}").strip()
     assert "libsqlite3" in shell(f"dpkg-deb --extract '{package}' . && dpkg-deb --field '{package}' Depends")
     assert shell('roledb ingest g.db "$EXAMPLES/karate.txt" && roledb distance g.db 1 34') == "14\n"
     assert shell("roledb-server --version").startswith("roledb-server 0.")

@@ -11,8 +11,8 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "engine/base/status.h"
 #include "engine/database.h"
-#include "storage/status.h"
 #include "tests/support/reference.h"
 
 namespace roledb::test {

@@ -10,9 +10,9 @@
 
 #include "absl/strings/str_format.h"
 #include "engine/database.h"
-#include "engine/distance/panel.h"
-#include "engine/query/scene.h"
-#include "engine/store/sessions.h"
+#include "engine/distance/on_demand.h"
+#include "engine/session/graph_view.h"
+#include "engine/session/sessions.h"
 
 namespace roledb {
 namespace {
@@ -68,15 +68,15 @@ absl::Status Edges(Database& database, Words ends) {
 
 // With the graph in memory already, and on the same kernel and threads as a search.
 absl::StatusOr<double> SolveAll(Session& session, const std::string& node) {
-  ASSIGN_OR_RETURN(const Scene scene, Scene::Open(session, {}, Scene::Scope::kWhole));
-  ASSIGN_OR_RETURN(const LabelId label, scene.LabelOf(node, scene.depth()));
-  const std::vector<LabelId> all = scene.whole().labeling.Distinct(scene.depth());
+  ASSIGN_OR_RETURN(const GraphView view, GraphView::Open(session, {}, GraphView::Scope::kWhole));
+  ASSIGN_OR_RETURN(const LabelId label, view.LabelOf(node, view.depth()));
+  const std::vector<LabelId> all = view.whole().labeling.Distinct(view.depth());
   const CallOptions options;
   Work work(options);
   Stopwatch watch;
-  Panel panel(scene.source(), scene.depth(), {label});
-  RETURN_IF_ERROR(panel.Plan(all, work).status());
-  RETURN_IF_ERROR(panel.Fill(work));
+  OnDemandOverlaps on_demand(view.source(), view.depth(), {label});
+  RETURN_IF_ERROR(on_demand.Plan(all, work).status());
+  RETURN_IF_ERROR(on_demand.Fill(work));
   return watch.Lap();
 }
 

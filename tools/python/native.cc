@@ -6,10 +6,10 @@
 #include <atomic>
 #include <future>
 
+#include "engine/base/errors.h"
+#include "engine/base/status.h"
 #include "engine/database.h"
-#include "engine/errors.h"
-#include "storage/status.h"
-#include "tools/operations.h"
+#include "engine/operations/list.h"
 
 namespace roledb::python {
 namespace {
@@ -71,15 +71,12 @@ absl::Status Dispatch(Database& database, const std::string& name, const std::st
     const auto request = Parse<v1::Name##Request>(bytes); \
     return request.ok() ? run : request.status();         \
   }
-#define ROLEDB_BIND_CALL(Name) ROLEDB_BIND(Name, whole(database.Name(*request, options)))
-#define ROLEDB_BIND_STREAM(Name) ROLEDB_BIND(Name, database.Name(*request, options, keep))
+#define ROLEDB_BIND_CALL(Name, Takes) ROLEDB_BIND(Name, whole(database.Name(*request, options)))
+#define ROLEDB_BIND_STREAM(Name, Takes) ROLEDB_BIND(Name, database.Name(*request, options, keep))
   // NOLINTEND(bugprone-macro-parentheses)
   const auto whole = [&](const auto& reply) { return reply.ok() ? keep(*reply) : reply.status(); };
-  ROLEDB_FOR_EACH_CALL(ROLEDB_BIND_CALL)
-  ROLEDB_FOR_EACH_STREAM(ROLEDB_BIND_STREAM)
-  ROLEDB_BIND_STREAM(PlanBlocks)
-  ROLEDB_BIND_CALL(ComputeBlock)
-  ROLEDB_BIND_CALL(StoreBlock)
+  ROLEDB_ALL_OPERATIONS(ROLEDB_BIND_CALL, ROLEDB_BIND_STREAM)
+  ROLEDB_BIND_CALL(ComputeBlock, void)
   return absl::InvalidArgumentError("no operation " + name);
 }
 

@@ -3,7 +3,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/drift_pictures.h"
 #include "tools/report/drift_text.h"
 #include "tools/report/plot.h"

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "absl/strings/str_format.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/drift_text.h"
 #include "tools/report/plot.h"
 

@@ -2,8 +2,8 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
-#include "engine/text.h"
-#include "storage/status.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
 
 namespace roledb::report {
 namespace {

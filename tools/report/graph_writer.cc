@@ -4,7 +4,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
-#include "storage/status.h"
+#include "engine/base/status.h"
 #include "tools/report/table.h"
 
 namespace roledb::report {

@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "engine/base/status.h"
 #include "storage/descriptor.h"
-#include "storage/status.h"
 
 namespace roledb::report {
 

@@ -8,7 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/table.h"
 
 namespace roledb::report {

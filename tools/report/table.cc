@@ -9,7 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb::report {
 namespace {

@@ -15,8 +15,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/strip.h"
+#include "engine/base/status.h"
 #include "storage/descriptor.h"
-#include "storage/status.h"
 #include "tools/server/service.h"
 #include "tools/shell/arguments.h"
 

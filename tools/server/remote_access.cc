@@ -6,8 +6,8 @@
 #include <string>
 
 #include "absl/container/flat_hash_set.h"
+#include "engine/base/status.h"
 #include "roledb/v1/maintenance.pb.h"
-#include "storage/status.h"
 
 namespace roledb::server {
 namespace {

@@ -5,8 +5,8 @@
 #include <atomic>
 #include <chrono>
 
-#include "storage/status.h"
-#include "tools/operations.h"
+#include "engine/base/status.h"
+#include "engine/operations/list.h"
 #include "tools/server/remote_access.h"
 
 namespace roledb::server {
@@ -40,7 +40,7 @@ class Service : public v1::RoleDb::Service {
       : database_(database), limits_(std::move(limits)), token_(std::move(token)) {}
 
   // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
-#define ROLEDB_SERVE_CALL(Name)                                                        \
+#define ROLEDB_SERVE_CALL(Name, Takes)                                                 \
   grpc::Status Name(grpc::ServerContext* context, const v1::Name##Request* request,    \
                     v1::Name##Reply* reply) override {                                 \
     return Serve(*context, *request, [&](const CallOptions& options) -> absl::Status { \
@@ -49,7 +49,7 @@ class Service : public v1::RoleDb::Service {
       return absl::OkStatus();                                                         \
     });                                                                                \
   }
-#define ROLEDB_SERVE_STREAM(Name)                                                   \
+#define ROLEDB_SERVE_STREAM(Name, Takes)                                            \
   grpc::Status Name(grpc::ServerContext* context, const v1::Name##Request* request, \
                     grpc::ServerWriter<v1::Name##Reply>* writer) override {         \
     return Serve(*context, *request, [&](const CallOptions& options) {              \
@@ -60,8 +60,7 @@ class Service : public v1::RoleDb::Service {
     });                                                                             \
   }
   // NOLINTEND(bugprone-macro-parentheses)
-  ROLEDB_FOR_EACH_CALL(ROLEDB_SERVE_CALL)
-  ROLEDB_FOR_EACH_STREAM(ROLEDB_SERVE_STREAM)
+  ROLEDB_SERVICE_OPERATIONS(ROLEDB_SERVE_CALL, ROLEDB_SERVE_STREAM)
 
   grpc::Status ApplyStream(
       grpc::ServerContext* context,

@@ -12,7 +12,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb::shell {
 namespace {

@@ -7,7 +7,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
+#include "engine/session/guarded_files.h"
 #include "tools/shell/console.h"
 
 namespace roledb::shell {
@@ -115,7 +116,7 @@ void DeclareSnapshot(Arguments& arguments, std::string* snapshot) {
 }
 
 absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path) {
-  ASSIGN_OR_RETURN(PairFile file, ReadPairFile(path));
+  ASSIGN_OR_RETURN(PairFile file, ReadPairFile(GuardedFiles(), path));
   RETURN_IF_ERROR(file.DropHeader([&](const std::string& node) -> absl::StatusOr<bool> {
     v1::ListNodesRequest request;
     request.set_prefix(node);

@@ -4,7 +4,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
-#include "engine/suggestion.h"
+#include "engine/base/suggestion.h"
 #include "tools/shell/console.h"
 
 namespace roledb::shell {

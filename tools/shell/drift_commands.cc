@@ -1,7 +1,7 @@
 // snapshot, drift and history.
 
 #include "absl/strings/str_join.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"

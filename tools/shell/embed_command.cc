@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/plot.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"

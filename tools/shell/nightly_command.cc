@@ -11,7 +11,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/match.h"
 #include "absl/time/clock.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "storage/descriptor.h"
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"

@@ -1,7 +1,7 @@
 // distance, nearest, matrix and nodes.
 #include "absl/strings/numbers.h"
+#include "engine/base/text.h"
 #include "engine/input/pair_file.h"
-#include "engine/text.h"
 #include "tools/shell/command.h"
 
 namespace roledb::shell {

@@ -9,7 +9,7 @@
 #include <iostream>
 
 #include "absl/strings/str_join.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/shell/console.h"
 #include "tools/shell/dispatch.h"
 #include "tools/shell/words.h"

@@ -1,7 +1,7 @@
 // roles, explain and classify.
 
 #include "absl/strings/str_format.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"
 

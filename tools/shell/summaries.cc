@@ -2,7 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/shell/console.h"
 
 namespace roledb::shell {

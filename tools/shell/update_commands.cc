@@ -1,7 +1,7 @@
 // ingest, add, remove and export.
 
 #include "absl/strings/ascii.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/report/graph_writer.h"
 #include "tools/shell/command.h"
 #include "tools/shell/summaries.h"

@@ -1,5 +1,5 @@
 // refresh, stats, verify, backup and compact.
-#include "engine/text.h"
+#include "engine/base/text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"
 

@@ -11,9 +11,9 @@ namespace {
 // Below this share of its changed edges, a node's change is folded under a neighbour's.
 constexpr double kLeastOwnShare = 0.4;
 
-bool Linked(const Graph& graph, NodeId node, NodeId other, int side) {
+bool Linked(const Graph& graph, NodeId node, NodeId other, Direction end) {
   if (node == kNoNode || other == kNoNode) return false;
-  return graph.Has(side == 0 ? graph.Between(node, other) : Edge{other, node});
+  return graph.Has(end == kOut ? graph.Between(node, other) : graph.Between(other, node));
 }
 
 double WholeMass(const LabeledGraph& whole, NodeId node, int level) {
@@ -21,17 +21,16 @@ double WholeMass(const LabeledGraph& whole, NodeId node, int level) {
   if (level < whole.labeling.levels())
     return static_cast<double>(whole.labels[whole.labeling.Of(node, level)].mass);
   Mass mass = 0;
-  for (int side = 0; side < whole.graph.sides(); ++side) {
-    for (const NodeId other : whole.graph.Neighbours(node, side))
-      mass += whole.labels[whole.labeling.Of(other, level - 1)].mass;
-  }
+  whole.graph.ForEachNeighbour(node, [&](Channel, NodeId other) {
+    mass += whole.labels[whole.labeling.Of(other, level - 1)].mass;
+  });
   return static_cast<double>(mass);
 }
 
 }  // namespace
 
-ChangeScorer::ChangeScorer(std::span<const storage::Flip> flips, int sides, int depth)
-    : depth_(depth), labels_(sides) {
+ChangeScorer::ChangeScorer(std::span<const Flip> flips, Channel channels, int depth)
+    : depth_(depth), labels_(channels) {
   absl::flat_hash_map<absl::string_view, size_t> places;
   const auto place = [&](const std::string& name) {
     const auto [found, fresh] = places.try_emplace(name, entries_.size());
@@ -42,8 +41,8 @@ ChangeScorer::ChangeScorer(std::span<const storage::Flip> flips, int sides, int 
     const size_t from = place(source);
     if (target.empty()) continue;
     const size_t to = place(target);
-    entries_[from].links.push_back({to, 0});
-    entries_[to].links.push_back({from, sides - 1});
+    entries_[from].links.push_back({to, kOut});
+    entries_[to].links.push_back({from, kIn});
   }
 }
 
@@ -54,7 +53,7 @@ void ChangeScorer::See(const LabeledGraph& whole, When when) {
     OwnChange& result = entries_[i].result;
     result.present[when] = nodes[i] != kNoNode;
     for (const Link link : entries_[i].links) {
-      if (Linked(whole.graph, nodes[i], nodes[link.other], link.side))
+      if (Linked(whole.graph, nodes[i], nodes[link.other], link.end))
         (when == kBefore ? result.lost : result.gained).push_back(entries_[link.other].name);
     }
   }
@@ -68,13 +67,14 @@ void ChangeScorer::SeeLevel(const LabeledGraph& whole, When when, std::span<cons
     if (nodes[i] != kNoNode) below[i] = whole.labeling.Of(nodes[i], level - 1);
   }
   below = labels_.Import(whole.labels, below);
+  Refiner refiner;
   for (size_t i = 0; i < entries_.size(); ++i) {
-    std::array<std::vector<LabelId>, 2> children;
     for (const Link link : entries_[i].links) {
-      if (Linked(whole.graph, nodes[i], nodes[link.other], link.side))
-        children[link.side].push_back(below[link.other]);
+      if (Linked(whole.graph, nodes[i], nodes[link.other], link.end))
+        refiner.Add(whole.graph.ChannelAt(link.end),
+                    level == 0 ? kNoColour : labels_.ColourOf(below[link.other]));
     }
-    entries_[i].parts[when].push_back(labels_.Compose(level, std::move(children)));
+    entries_[i].parts[when].push_back(labels_.Intern(level, refiner));
     entries_[i].masses[when].push_back(WholeMass(whole, nodes[i], level));
   }
 }

@@ -6,6 +6,7 @@
 //
 // Both ends of a changed edge have a claim on it, in proportion to change x its changed edges.
 // The score is change x ln(1 + the edges that a node can claim)^2.
+// It costs one pair a level for each node with a changed edge, of the size of its change.
 
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
@@ -13,9 +14,9 @@
 #include <array>
 #include <string>
 
+#include "engine/base/work.h"
+#include "engine/graph/history.h"
 #include "engine/labels/labeled_graph.h"
-#include "engine/work.h"
-#include "storage/snapshot_rows.h"
 
 namespace roledb {
 
@@ -38,7 +39,7 @@ class ChangeScorer {
  public:
   enum When : size_t { kBefore, kAfter };
 
-  ChangeScorer(std::span<const storage::Flip> flips, int sides, int depth);
+  ChangeScorer(std::span<const Flip> flips, Channel channels, int depth);
 
   // Once for each of the two graphs, labelled to depth - 1 at least. It keeps no reference.
   void See(const LabeledGraph& whole, When when);
@@ -47,7 +48,7 @@ class ChangeScorer {
  private:
   struct Link {
     size_t other;
-    int side;
+    Direction end;  // Which end of the edge the entry is.
   };
   struct Entry {
     std::string name;

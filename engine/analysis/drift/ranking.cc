@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {
@@ -63,17 +63,15 @@ class CauseTracer {
     const LabelStore& labels = graphs_.after.labels;
     absl::string_view cause = graph_.names()[node];
     Mass largest = -1;
-    for (int side = 0; level > 0 && side < graph_.sides(); ++side) {
-      for (const NodeId other : graph_.Neighbours(node, side)) {
-        if (causes_[other].empty() || !Differs(other, level - 1)) continue;
-        const Mass was =
-            graphs_.InBoth(other) ? labels[graphs_.OldLabel(other, level - 1)].mass : 0;
-        const Mass moved = std::abs(labels[graphs_.after.labeling.Of(other, level - 1)].mass - was);
-        if (moved < largest || (moved == largest && !NodeIdLess(causes_[other], cause))) continue;
-        largest = moved;
-        cause = causes_[other];
-      }
-    }
+    if (level == 0) return cause;
+    graph_.ForEachNeighbour(node, [&](Channel, NodeId other) {
+      if (causes_[other].empty() || !Differs(other, level - 1)) return;
+      const Mass was = graphs_.InBoth(other) ? labels[graphs_.OldLabel(other, level - 1)].mass : 0;
+      const Mass moved = std::abs(labels[graphs_.after.labeling.Of(other, level - 1)].mass - was);
+      if (moved < largest || (moved == largest && !NodeIdLess(causes_[other], cause))) return;
+      largest = moved;
+      cause = causes_[other];
+    });
     return cause;
   }
 

@@ -1,5 +1,7 @@
 // Orders the nodes whose label changed, folds inherited drift under its cause, and judges the rest.
-
+//
+// A label that first differs on level i, with no change of the node's own, has a neighbour whose
+// label differs on level i - 1. So causes spread outward level by level, in one pass over each.
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_RANKING_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_RANKING_H_
 

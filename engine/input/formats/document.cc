@@ -3,7 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 

@@ -1,20 +1,14 @@
-// The formats that describe a whole graph, and are read in one piece. Their errors start with a
-// line number.
+// What the formats that describe a whole graph share. Their errors start with a line number.
 
 #ifndef ROLEDB_ENGINE_INPUT_FORMATS_DOCUMENT_H_
 #define ROLEDB_ENGINE_INPUT_FORMATS_DOCUMENT_H_
 
 #include "absl/container/flat_hash_map.h"
-#include "engine/input/formats/line_format.h"
+#include "engine/input/formats/format.h"
 
 namespace roledb {
 
 inline constexpr int kMaxNesting = 64;
-
-absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context);
-absl::Status ReadPajek(absl::string_view text, SourceContext& context);
-absl::Status ReadGml(absl::string_view text, SourceContext& context);
-absl::Status ReadGraphml(absl::string_view text, SourceContext& context);
 
 inline absl::Status AtLine(int64_t line, absl::string_view message) {
   return absl::InvalidArgumentError(absl::StrCat(line, ": ", message));

@@ -4,7 +4,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {

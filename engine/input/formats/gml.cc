@@ -2,10 +2,11 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/document.h"
 #include "engine/input/formats/entities.h"
-#include "engine/text.h"
 
 namespace roledb {
 namespace {
@@ -137,10 +138,19 @@ class GmlReader {
   Document document_;
 };
 
-}  // namespace
-
 absl::Status ReadGml(absl::string_view text, SourceContext& context) {
   return GmlReader(text, context).Run();
+}
+
+bool LooksLikeGml(const Opening& opening) {
+  return absl::StrContains(opening.text, "graph") && !absl::ascii_isdigit(opening.text[0]) &&
+         opening.Matches(R"(^(\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[)");
+}
+
+}  // namespace
+
+Format GmlFormat() {
+  return {.id = v1::FORMAT_GML, .recognises_text = LooksLikeGml, .read_document = ReadGml};
 }
 
 }  // namespace roledb

@@ -4,8 +4,9 @@
 #include <pugixml.hpp>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/document.h"
-#include "engine/text.h"
 
 namespace roledb {
 namespace {
@@ -145,10 +146,20 @@ class GraphmlReader {
   int64_t line_ = 1;
 };
 
-}  // namespace
-
 absl::Status ReadGraphml(absl::string_view text, SourceContext& context) {
   return GraphmlReader(text, context).Run();
+}
+
+bool LooksLikeGraphml(const Opening& opening) {
+  return opening.text.starts_with('<') &&
+         opening.Matches(R"(^<(\?xml|!--|!DOCTYPE|(\w+:)?graphml))");
+}
+
+}  // namespace
+
+Format GraphmlFormat() {
+  return {
+      .id = v1::FORMAT_GRAPHML, .recognises_text = LooksLikeGraphml, .read_document = ReadGraphml};
 }
 
 }  // namespace roledb

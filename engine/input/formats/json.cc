@@ -4,9 +4,10 @@
 #include <simdjson.h>
 
 #include "absl/strings/ascii.h"
-#include "engine/input/fields.h"
-#include "engine/input/formats/line_format.h"
-#include "engine/text.h"
+#include "absl/strings/match.h"
+#include "engine/base/text.h"
+#include "engine/input/formats/format.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
@@ -21,7 +22,7 @@ absl::Status JsonError(simdjson::error_code code) {
       absl::StrCat("not valid JSON: ", absl::StripSuffix(simdjson::error_message(code), ".")));
 }
 
-class JsonParser : public LineFormat {
+class JsonParser : public LineParser {
  public:
   explicit JsonParser(SourceContext& context) : context_(context) {}
 
@@ -171,10 +172,19 @@ class JsonParser : public LineFormat {
   bool chosen_ = false;
 };
 
+// A line is an object, or an array that starts with a string or a number.
+bool LooksLikeJson(const Opening& opening) {
+  if (opening.text.starts_with('{')) return opening.Matches(R"(^\{\s*["}])");
+  return opening.text.starts_with('[') && opening.first_line.back() == ']' &&
+         opening.Matches(R"(^\[\s*("|-?\d+\s*,))");
+}
+
 }  // namespace
 
-std::unique_ptr<LineFormat> JsonFormat(SourceContext& context) {
-  return std::make_unique<JsonParser>(context);
+Format JsonFormat() {
+  return {.id = v1::FORMAT_JSONL,
+          .recognises_text = LooksLikeJson,
+          .parse_lines = MakeLineParser<JsonParser>};
 }
 
 }  // namespace roledb

@@ -3,11 +3,12 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
-#include "engine/input/fields.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/document.h"
-#include "engine/text.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
+namespace {
 
 absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
   TextLines lines(text);
@@ -72,6 +73,21 @@ absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
         size_line, absl::StrCat("the file declares ", size[2], " entries and has ", entries)));
   }
   return document.Finish();
+}
+
+bool LooksLikeMatrixMarket(const Opening& opening) {
+  return std::any_of(opening.comments.begin(), opening.comments.end(), [](absl::string_view line) {
+    return absl::StartsWithIgnoreCase(line, "%%MatrixMarket") ||
+           absl::StartsWithIgnoreCase(line, "%MatrixMarket");
+  });
+}
+
+}  // namespace
+
+Format MatrixMarketFormat() {
+  return {.id = v1::FORMAT_MTX,
+          .recognises_text = LooksLikeMatrixMarket,
+          .read_document = ReadMatrixMarket};
 }
 
 }  // namespace roledb

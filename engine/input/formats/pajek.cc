@@ -1,11 +1,12 @@
 // Pajek networks and projects. The first network is read; partitions and vectors become attributes.
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
-#include "engine/input/fields.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/document.h"
-#include "engine/text.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
@@ -166,10 +167,18 @@ class PajekReader {
   std::string attribute_;
 };
 
-}  // namespace
-
 absl::Status ReadPajek(absl::string_view text, SourceContext& context) {
   return PajekReader(text, context).Run();
+}
+
+bool LooksLikePajek(const Opening& opening) {
+  return opening.text.starts_with('*') && opening.Matches(R"(^(?i)\*(network|vertices)\s)");
+}
+
+}  // namespace
+
+Format PajekFormat() {
+  return {.id = v1::FORMAT_PAJEK, .recognises_text = LooksLikePajek, .read_document = ReadPajek};
 }
 
 }  // namespace roledb

@@ -3,13 +3,13 @@
 #include <re2/re2.h>
 
 #include "absl/strings/str_replace.h"
-#include "engine/input/formats/line_format.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
+#include "engine/input/formats/format.h"
 
 namespace roledb {
 namespace {
 
-class PatternParser : public LineFormat {
+class PatternParser : public LineParser {
  public:
   // Older releases of RE2 know only Python's spelling of a named group.
   explicit PatternParser(SourceContext& context)
@@ -105,12 +105,16 @@ class PatternParser : public LineFormat {
   Columns columns_ = {};
 };
 
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<LineFormat>> PatternFormat(SourceContext& context) {
+absl::StatusOr<std::unique_ptr<LineParser>> MakePatternParser(
+    SourceContext& context, std::span<const std::string> /*sample*/) {
   auto parser = std::make_unique<PatternParser>(context);
   RETURN_IF_ERROR(parser->Start());
   return parser;
 }
+
+}  // namespace
+
+// It is never recognised: the user gives the pattern.
+Format PatternFormat() { return {.id = v1::FORMAT_PATTERN, .parse_lines = MakePatternParser}; }
 
 }  // namespace roledb

@@ -3,14 +3,14 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
-#include "engine/input/formats/line_format.h"
-#include "engine/input/layout.h"
-#include "engine/text.h"
+#include "engine/base/text.h"
+#include "engine/input/formats/format.h"
+#include "engine/input/formats/layout.h"
 
 namespace roledb {
 namespace {
 
-class TableParser : public LineFormat {
+class TableParser : public LineParser {
  public:
   TableParser(SourceContext& context, Layout layout)
       : context_(context), layout_(std::move(layout)) {}
@@ -179,17 +179,27 @@ class TableParser : public LineFormat {
   std::vector<int64_t> first_numbers_;
 };
 
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<LineFormat>> TableFormat(SourceContext& context,
-                                                        std::span<const std::string> sample) {
+absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(SourceContext& context,
+                                                            std::span<const std::string> sample) {
   const int64_t first_line = int64_t{context.options().skip()} + 1;
-  ASSIGN_OR_RETURN(Layout layout, DetectLayout(sample, first_line, context.options()));
+  absl::StatusOr<Layout> layout = DetectLayout(sample, first_line, context.options());
+  RETURN_IF_ERROR(context.Placed(layout.status()));
   const int64_t header =
-      first_line + static_cast<int64_t>(layout.has_header ? layout.lines_above - 1 : 0);
-  auto parser = std::make_unique<TableParser>(context, std::move(layout));
-  RETURN_IF_ERROR(Located(absl::StrCat(header), parser->Start(sample)));
+      first_line + static_cast<int64_t>(layout->has_header ? layout->lines_above - 1 : 0);
+  auto parser = std::make_unique<TableParser>(context, *std::move(layout));
+  RETURN_IF_ERROR(context.Placed(Located(absl::StrCat(header), parser->Start(sample))));
   return parser;
 }
+
+}  // namespace
+
+// Any text that is nothing else is a table. Its layout then tells which of the three it is.
+Format EdgesFormat() {
+  return {.id = v1::FORMAT_EDGES,
+          .recognises_text = [](const Opening&) { return true; },
+          .parse_lines = MakeTableParser};
+}
+Format CsvFormat() { return {.id = v1::FORMAT_CSV, .parse_lines = MakeTableParser}; }
+Format TsvFormat() { return {.id = v1::FORMAT_TSV, .parse_lines = MakeTableParser}; }
 
 }  // namespace roledb

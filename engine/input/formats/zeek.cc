@@ -1,10 +1,11 @@
 // Zeek's tab-separated logs. Each #fields line starts a new table, so joined logs work.
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "engine/input/formats/line_format.h"
+#include "engine/input/formats/format.h"
 
 namespace roledb {
 namespace {
@@ -27,7 +28,7 @@ std::string ZeekUnescape(absl::string_view text) {
   return out;
 }
 
-class ZeekParser : public LineFormat {
+class ZeekParser : public LineParser {
  public:
   explicit ZeekParser(SourceContext& context) : context_(context) {}
 
@@ -87,10 +88,18 @@ class ZeekParser : public LineFormat {
   std::vector<absl::string_view> cells_;
 };
 
+bool LooksLikeZeek(const Opening& opening) {
+  return std::any_of(opening.comments.begin(), opening.comments.end(), [](absl::string_view line) {
+    return absl::StartsWith(line, "#separator ") || absl::StartsWith(line, "#fields\t");
+  });
+}
+
 }  // namespace
 
-std::unique_ptr<LineFormat> ZeekFormat(SourceContext& context) {
-  return std::make_unique<ZeekParser>(context);
+Format ZeekFormat() {
+  return {.id = v1::FORMAT_ZEEK,
+          .recognises_text = LooksLikeZeek,
+          .parse_lines = MakeLineParser<ZeekParser>};
 }
 
 }  // namespace roledb

@@ -1,0 +1,43 @@
+// Node ids and numbers as text.
+#ifndef ROLEDB_ENGINE_BASE_TEXT_H_
+#define ROLEDB_ENGINE_BASE_TEXT_H_
+
+#include <cstdint>
+#include <string>
+
+#include "engine/base/status.h"
+
+namespace roledb {
+
+inline constexpr size_t kMaxIdBytes = 4096;
+
+// The length of the longest prefix of `text` that is valid UTF-8.
+size_t ValidUtf8Prefix(absl::string_view text);
+inline bool IsUtf8(absl::string_view text) { return ValidUtf8Prefix(text) == text.size(); }
+
+// `code` is at most 0x10ffff.
+void AppendUtf8(uint32_t code, std::string& out);
+
+// INVALID_ARGUMENT unless `id` is 1 to kMaxIdBytes bytes of UTF-8 without NUL.
+absl::Status CheckNodeId(absl::string_view id);
+
+// The same for the name of a snapshot, a role or an embedding: up to 200 bytes.
+absl::Status CheckName(absl::string_view name);
+
+// The order of nodes in every result: ids of digits alone first, shorter before longer, then all
+// others; within each, byte by byte.
+bool NodeIdLess(absl::string_view a, absl::string_view b);
+
+// Spells backslashes, control characters and invalid bytes as \\, \t, \n, \r and \xNN.
+std::string Printable(absl::string_view text);
+// Printable, in double quotes, and cut short if it is long. For messages.
+std::string Quoted(absl::string_view text);
+
+// "1.5 GB", in powers of 1024.
+std::string HumanBytes(double bytes);
+// "1 edge", "2 edges".
+std::string Counted(int64_t count, absl::string_view noun);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_BASE_TEXT_H_

@@ -1,0 +1,49 @@
+#include "engine/distance/mass_index.h"
+
+#include <algorithm>
+
+namespace roledb {
+namespace {
+
+constexpr ptrdiff_t kIndexPage = 128;
+
+class MemoryIndex : public MassIndex {
+ public:
+  MemoryIndex(const LabeledGraph& whole, int level) : labels_(whole.labels) {
+    std::vector<int64_t> holders(labels_.limit());
+    for (NodeId node = 0; node < whole.graph.names().limit(); ++node) {
+      if (whole.graph.names().Has(node)) ++holders[whole.labeling.Of(node, level)];
+    }
+    for (LabelId label = 0; label < holders.size(); ++label) {
+      if (holders[label] > 0) sorted_.push_back({label, holders[label]});
+    }
+    std::sort(sorted_.begin(), sorted_.end(),
+              [&](Candidate a, Candidate b) { return Place(a) < Place(b); });
+  }
+
+  absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) override {
+    const std::pair from(mass, key);
+    const auto edge = std::partition_point(sorted_.begin(), sorted_.end(), [&](Candidate entry) {
+      return up ? Place(entry) <= from : Place(entry) < from;
+    });
+    if (up) return std::vector(edge, edge + std::min(kIndexPage, sorted_.end() - edge));
+    const auto back = std::make_reverse_iterator(edge);
+    return std::vector(back, back + std::min(kIndexPage, edge - sorted_.begin()));
+  }
+
+ private:
+  std::pair<Mass, int64_t> Place(Candidate entry) const {
+    return {labels_[entry.label].mass, labels_[entry.label].key};
+  }
+
+  const LabelStore& labels_;
+  std::vector<Candidate> sorted_;
+};
+
+}  // namespace
+
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level) {
+  return std::make_unique<MemoryIndex>(whole, level);
+}
+
+}  // namespace roledb

@@ -1,0 +1,30 @@
+// The labels of one level in order of mass, which is where a nearest search starts.
+#ifndef ROLEDB_ENGINE_DISTANCE_MASS_INDEX_H_
+#define ROLEDB_ENGINE_DISTANCE_MASS_INDEX_H_
+
+#include <memory>
+#include <vector>
+
+#include "engine/labels/labeled_graph.h"
+
+namespace roledb {
+
+struct Candidate {
+  LabelId label = kEmptyLabel;
+  int64_t nodes = 0;  // At least this many hold it, and at least one.
+};
+
+// The held labels of one level, in order of mass and then key.
+class MassIndex {
+ public:
+  virtual ~MassIndex() = default;
+  // The next few labels above or below (mass, key), nearest first. Empty at the end.
+  virtual absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) = 0;
+};
+
+// Over a graph in memory. It may be used from several threads.
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DISTANCE_MASS_INDEX_H_

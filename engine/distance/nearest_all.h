@@ -1,0 +1,49 @@
+// The nearest labels of every class of a graph, from the whole table where that is the cheaper way.
+#ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
+#define ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
+
+#include <optional>
+#include <vector>
+
+#include "engine/distance/nearest.h"
+#include "engine/distance/whole_table.h"
+#include "engine/labels/classes.h"
+
+namespace roledb {
+
+class NearestForAll {
+ public:
+  // `classes` are those of `whole` on `level`, and `query` has no label.
+  NearestForAll(LabelSource source, const LabeledGraph& whole, const Classes& classes, int level,
+                const NearestQuery& query, Work& work)
+      : source_(source),
+        whole_(whole),
+        classes_(classes),
+        level_(level),
+        query_(query),
+        work_(work) {}
+
+  // Comes first. RESOURCE_EXHAUSTED, naming a depth that fits, if a search is past the limits.
+  absl::Status Prepare();
+  // Sets the entries of `found` for the classes from `first` to `end`.
+  absl::Status Search(size_t first, size_t end, std::vector<std::vector<NearLabel>>& found);
+
+ private:
+  absl::Status Admit(MassIndex& index, int level);
+  absl::Status WithAdvice(const absl::Status& status);
+
+  LabelSource source_;
+  const LabeledGraph& whole_;
+  const Classes& classes_;
+  int level_;
+  NearestQuery query_;
+  Work& work_;
+  // Either these two, or the index.
+  std::optional<WholeTable> table_;
+  std::vector<Candidate> all_;
+  std::unique_ptr<MassIndex> index_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_

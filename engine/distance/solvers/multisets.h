@@ -1,0 +1,111 @@
+// Labels in the form that the kernel reads: each a multiset of small integers, heaviest first.
+#ifndef ROLEDB_ENGINE_DISTANCE_SOLVERS_MULTISETS_H_
+#define ROLEDB_ENGINE_DISTANCE_SOLVERS_MULTISETS_H_
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "engine/labels/label_store.h"
+
+namespace roledb {
+
+// Level 0, and level 1 of a graph with one channel, need no table below them: the overlap of two
+// sorted lists of degrees is the sum of their minima, place by place.
+inline bool HasClosedForm(int level, Channel channels) {
+  return level == 0 || (level == 1 && channels == 1);
+}
+
+struct Run {
+  int32_t value = 0;  // A row or column of the matrix below; in a closed form, a degree.
+  uint32_t count = 0;
+};
+
+struct Multiset {
+  std::span<const Run> runs;
+  size_t size = 0;    // The sum of the counts.
+  Mass heaviest = 0;  // No weight of the first run, or of any other, is larger.
+};
+
+class ChildMultisets {
+ public:
+  // This many multisets lie side by side in one vector.
+  static constexpr size_t kLanes = 16;
+
+  size_t size() const { return entries_.size(); }
+  Multiset operator[](size_t i) const {
+    const Entry& entry = entries_[i];
+    return {std::span(runs_).subspan(entry.first, entry.runs), entry.size, entry.heaviest};
+  }
+
+  // Starts a multiset, which Append then fills.
+  void Open(Mass heaviest) { entries_.push_back({runs_.size(), 0, 0, heaviest}); }
+  void Append(Run run) {
+    runs_.push_back(run);
+    ++entries_.back().runs;
+    entries_.back().size += run.count;
+  }
+
+  // Prepares Group for use as columns. Keeps the first `length` values of each multiset.
+  void Interleave(size_t length = SIZE_MAX);
+  // The multisets from kLanes * group on: all their first values, then all their second, padded
+  // with 0.
+  std::span<const int32_t> Group(size_t group) const {
+    return std::span(lanes_).subspan(groups_[group], groups_[group + 1] - groups_[group]);
+  }
+  size_t LargestSize() const;
+
+ private:
+  struct Entry {
+    size_t first;
+    uint32_t runs;
+    uint32_t size;
+    Mass heaviest;
+  };
+
+  std::vector<Run> runs_;
+  std::vector<Entry> entries_;
+  std::vector<int32_t> lanes_;
+  std::vector<size_t> groups_;
+};
+
+// One ChildMultisets for each channel of the labels.
+using ChannelMultisets = std::vector<ChildMultisets>;
+
+// The multisets of `ids`, which are expanded and on `level`. `place` gives a child's row or column.
+ChannelMultisets MakeMultisets(const LabelStore& labels, int level, std::span<const LabelId> ids,
+                               absl::FunctionRef<int32_t(LabelId)> place);
+
+// Puts labels with many neighbours first, so that multisets which share a vector have similar
+// sizes.
+void SortByDegree(const LabelStore& labels, std::span<LabelId> ids);
+
+// How many labels there are of each size: enough to estimate the time for all their pairs.
+class SizeProfile {
+ public:
+  SizeProfile(const LabelStore& labels, std::span<const LabelId> ids);
+  // Of one label with these children.
+  explicit SizeProfile(std::span<const Child> children);
+  // On one core, for each of these labels against each of `other`.
+  double Seconds(const SizeProfile& other, bool closed_form) const;
+  // What one thread needs for the largest such pair.
+  double SolverBytes(const SizeProfile& other) const;
+
+ private:
+  struct Bucket {
+    double labels = 0;
+    double children = 0;
+  };
+
+  void Add(size_t distinct, size_t degree);
+
+  std::array<Bucket, 33> buckets_ = {};
+  double most_children_ = 0;
+  double largest_degree_ = 0;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_DISTANCE_SOLVERS_MULTISETS_H_

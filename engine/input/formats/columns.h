@@ -1,0 +1,56 @@
+// Which columns, keys or groups hold the parts of an update, and the names that people give them.
+
+#ifndef ROLEDB_ENGINE_INPUT_FORMATS_COLUMNS_H_
+#define ROLEDB_ENGINE_INPUT_FORMATS_COLUMNS_H_
+
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "engine/graph/batch.h"
+#include "roledb/v1/ingest.pb.h"
+
+namespace roledb {
+
+enum Part : size_t { kSourcePart, kTargetPart, kTimePart, kOperationPart, kParts };
+
+inline constexpr size_t kNoColumn = SIZE_MAX;
+using Columns = std::array<size_t, kParts>;
+
+// What the user asked for, or "".
+const std::string& Requested(const v1::InputOptions& options, size_t part);
+// "--source" and so on.
+absl::string_view FlagOf(size_t part);
+
+// Finds a name in any letter case. kNoColumn if it is absent.
+size_t FindColumn(std::span<const std::string> names, absl::string_view wanted);
+
+// The first two names that are a usual pair, such as src and dst, or nothing.
+std::optional<std::pair<size_t, size_t>> UsualEnds(std::span<const std::string> names);
+// Whether the word is common in headers: a part's usual name, or one like "user" or "weight".
+bool IsHeaderWord(absl::string_view word);
+
+// Nothing for a word that means neither adding nor removing.
+std::optional<Action> ActionOf(absl::string_view word);
+
+struct ColumnHints {
+  // Whether a column with a usual name for a time should be used.
+  bool wants_time = false;
+  // Whether columns have an order, so that the ends default to the first two.
+  bool ordered = true;
+  // A first row of values, to tell an operation column from one that only has such a name.
+  std::span<const std::string> example;
+};
+
+// `names` is empty if there is no header.
+absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
+                                      const v1::InputOptions& options, const ColumnHints& hints);
+
+// Writes the choice into `summary`.
+void DescribeColumns(const Columns& columns, std::span<const std::string> names,
+                     v1::SourceSummary& summary);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_INPUT_FORMATS_COLUMNS_H_

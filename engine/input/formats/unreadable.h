@@ -1,0 +1,14 @@
+// Kinds of file that people pass by mistake.
+#ifndef ROLEDB_ENGINE_INPUT_FORMATS_UNREADABLE_H_
+#define ROLEDB_ENGINE_INPUT_FORMATS_UNREADABLE_H_
+
+#include "absl/strings/string_view.h"
+
+namespace roledb {
+
+// What `head` is, with advice, if it starts a well-known kind of file that we cannot read; or "".
+absl::string_view UnreadableKind(absl::string_view head);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_INPUT_FORMATS_UNREADABLE_H_

@@ -1,0 +1,161 @@
+#include "engine/input/text/times.h"
+
+#include <array>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "absl/time/clock.h"
+#include "engine/base/text.h"
+#include "engine/input/text/fields.h"
+
+namespace roledb {
+namespace {
+
+const std::vector<std::string>& KnownTimeFormats() {
+  static const auto* const kFormats = [] {
+    auto* formats = new std::vector<std::string>;
+    for (const char* stem :
+         {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%d/%b/%Y:%H:%M:%E*S",
+          "%Y/%m/%d %H:%M:%E*S", "%Y-%m-%d%ET%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M",
+          "%E4Y%m%d%ET%H%M%E*S", "%a, %d %b %Y %H:%M:%S", "%a %b %d %H:%M:%E*S %Y",
+          "%b %d %Y %H:%M:%E*S", "%d %b %Y %H:%M:%E*S"}) {
+      for (const char* offset : {" %Ez", ""}) formats->push_back(absl::StrCat(stem, offset));
+    }
+    formats->insert(formats->end(), {"%Y-%m-%d", "%Y/%m/%d", "%b %d %H:%M:%E*S"});
+    return formats;
+  }();
+  return *kFormats;
+}
+
+bool Mentions(const std::string& format, std::initializer_list<absl::string_view> parts) {
+  return std::any_of(parts.begin(), parts.end(),
+                     [&](absl::string_view part) { return absl::StrContains(format, part); });
+}
+
+// Without a unit, the size decides: seconds reach the year 5138 before they are taken for
+// milliseconds, and so on.
+bool ReadEpoch(absl::string_view text, int unit_digits, Time& time) {
+  constexpr std::array<int64_t, 4> kNanoseconds = {1'000'000'000, 1'000'000, 1000, 1};
+  const size_t point = std::min(text.find('.'), text.size());
+  int64_t whole = 0;
+  double fraction = 0;
+  if (!absl::SimpleAtoi(text.substr(0, point), &whole) || absl::StrContains(text, 'e') ||
+      absl::StrContains(text, 'E')) {
+    if (!absl::SimpleAtod(text, &fraction) || !(std::abs(fraction) < 9e18)) return false;
+    whole = static_cast<int64_t>(fraction);
+    fraction -= static_cast<double>(whole);
+  } else if (point + 1 < text.size()) {
+    if (!absl::SimpleAtod(text.substr(point), &fraction)) return false;
+    if (text[0] == '-') fraction = -fraction;
+  }
+  const double size = std::abs(static_cast<double>(whole));
+  const int unit = unit_digits >= 0
+                       ? unit_digits / 3
+                       : (size >= 1e11 ? 1 : 0) + (size >= 1e14 ? 1 : 0) + (size >= 1e17 ? 1 : 0);
+  const __int128_t micros = (__int128_t{whole} * kNanoseconds[unit] +
+                             std::llround(fraction * static_cast<double>(kNanoseconds[unit]))) /
+                            1000;
+  time = static_cast<Time>(std::clamp<__int128_t>(micros, kEarliestTime - 1, kLatestTime + 1));
+  return true;
+}
+
+}  // namespace
+
+absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
+  TimeReader reader;
+  constexpr std::array<absl::string_view, 4> kUnits = {"s", "ms", "us", "ns"};
+  const auto* unit = std::find(kUnits.begin(), kUnits.end(), options.time_format());
+  if (unit != kUnits.end()) {
+    reader.unit_digits_ = 3 * static_cast<int>(unit - kUnits.begin());
+  } else {
+    reader.format_ = options.time_format();
+    if (const size_t at = reader.format_.find("%S.%f"); at != std::string::npos)
+      reader.format_.replace(at, 5, "%E*S");
+    if (Mentions(reader.format_, {"%Z"})) {
+      return absl::InvalidArgumentError(
+          "--time-format: zone names (%Z) are ambiguous; spell the name out and give --time-zone");
+    }
+  }
+  const std::string& zone = options.time_zone();
+  reader.zone_given_ = !zone.empty();
+  // A server passes requests on, so the name must not be able to pick a file.
+  const bool plain = !zone.empty() && absl::ascii_isalpha(zone[0]) &&
+                     zone.find_first_of(".:") == std::string::npos;
+  if (reader.zone_given_ && !(plain && absl::LoadTimeZone(zone, &reader.zone_))) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("unknown time zone ", Quoted(zone), " (use a name such as Europe/Berlin)"));
+  }
+  reader.year_ = static_cast<int>(std::min<uint32_t>(options.year(), 10'000));
+  return reader;
+}
+
+absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
+  text = absl::StripSuffix(absl::StripPrefix(absl::StripAsciiWhitespace(text), "["), "]");
+  Time time = kNoTime;
+  if (!format_.empty()) {
+    if (Parse(format_, text, time)) return time;
+    return absl::InvalidArgumentError(
+        absl::StrCat("the time ", Quoted(text), " does not fit --time-format ", Quoted(format_)));
+  }
+  if (IsNumber(text) && ReadEpoch(text, unit_digits_, time)) return time;
+  // Formats that start with a year would take the day of 01/02/03 for one.
+  const size_t digits =
+      std::find_if_not(text.begin(), text.end(), absl::ascii_isdigit) - text.begin();
+  const bool day_or_month =
+      digits > 0 && digits < 3 && digits + 1 < text.size() && absl::ascii_isdigit(text[digits + 1]);
+  if (unit_digits_ < 0 && !day_or_month && text.size() < 100) {
+    std::string tidy(text);
+    if (absl::EndsWith(tidy, "UTC") || absl::EndsWith(tidy, "GMT"))
+      tidy.replace(tidy.size() - 3, 3, "Z");
+    if (digits == 4) std::replace(tidy.begin(), tidy.end(), ',', '.');
+    const std::vector<std::string>& formats = KnownTimeFormats();
+    if (Parse(formats[last_format_], tidy, time)) return time;
+    for (size_t i = 0; i < formats.size(); ++i) {
+      if (!Parse(formats[i], tidy, time)) continue;
+      last_format_ = i;
+      return time;
+    }
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      day_or_month ? "cannot tell day from month in the time " : "cannot read the time ",
+      Quoted(text), " (give --time-format, such as \"%d/%m/%Y %H:%M\")"));
+}
+
+bool TimeReader::ParseInYear(const std::string& format, absl::string_view text, int64_t year,
+                             Time& time) const {
+  absl::Time parsed;
+  if (!absl::ParseTime("%Y " + format, absl::StrCat(year, " ", text), zone_, &parsed, nullptr))
+    return false;
+  time = absl::ToUnixMicros(parsed);
+  return time >= kEarliestTime && time <= kLatestTime;
+}
+
+bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& time) {
+  if (Mentions(format, {"%Y", "%E4Y", "%y", "%F", "%D", "%s", "%c"})) {
+    absl::Time parsed;
+    if (!absl::ParseTime(format, text, zone_, &parsed, nullptr)) return false;
+    time = std::clamp(absl::ToUnixMicros(parsed), kEarliestTime - 1, kLatestTime + 1);
+  } else {
+    // The latest year that puts the time before `ceiling`. 29 February may need eight tries.
+    Time ceiling = (written == kNoTime ? absl::ToUnixMicros(absl::Now()) : written) + 2 * kDay;
+    if (year_ != 0) {
+      ceiling = previous != kNoTime
+                    ? previous + 300 * kDay
+                    : absl::ToUnixMicros(absl::FromCivil(absl::CivilYear(year_ + 1), zone_)) - 1;
+    }
+    const int64_t latest = absl::ToCivilYear(absl::FromUnixMicros(ceiling), zone_).year();
+    int64_t year = latest;
+    while (!ParseInYear(format, text, year, time) || time > ceiling) {
+      if (--year < latest - 8) return false;
+    }
+    previous = time;
+    assumed_year |= year_ == 0;
+  }
+  assumed_utc |= !zone_given_ && !Mentions(format, {"%z", "%Ez", "%E*z", "%s"});
+  return true;
+}
+
+}  // namespace roledb

@@ -1,0 +1,28 @@
+#include "engine/operations/operations.h"
+#include "engine/session/snapshots.h"
+
+namespace roledb {
+
+absl::Status Perform(Sessions& sessions, const v1::DeleteSnapshotsRequest& request, Work& work,
+                     v1::DeleteSnapshotsReply& reply) {
+  return sessions.Write(work, [&](Session& session) -> absl::Status {
+    ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+    std::vector<bool> doomed(snapshots.now());
+    for (const std::string& name : request.names()) {
+      ASSIGN_OR_RETURN(const size_t place, snapshots.Find(name));
+      if (place == snapshots.now())
+        return absl::InvalidArgumentError("the present graph is no snapshot");
+      doomed[place] = true;
+    }
+    for (size_t place = doomed.size(), kept = 0; request.has_keep() && place-- > 0;) {
+      if (!doomed[place] && (snapshots.Describe(place).automatic() || !request.only_automatic()))
+        doomed[place] = ++kept > request.keep();
+    }
+    for (size_t place = 0; place < doomed.size(); ++place) {
+      if (doomed[place]) reply.add_deleted(snapshots.Name(place));
+    }
+    return RemoveSnapshots(session, doomed);
+  });
+}
+
+}  // namespace roledb

@@ -1,0 +1,62 @@
+#include <set>
+
+#include "engine/operations/operations.h"
+#include "engine/operations/parts.h"
+#include "engine/session/load.h"
+#include "engine/session/nodes.h"
+
+namespace roledb {
+
+absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& work,
+                     const Sink<v1::ExportReply>& sink) {
+  // Without labels, so that the edges can be saved from a file whose labels are damaged.
+  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadGraph(session));
+  const Graph& graph = whole->graph;
+  absl::flat_hash_map<NodeId, std::vector<std::pair<std::string, std::string>>> attributes;
+  std::set<std::string> attribute_names;
+  RETURN_IF_ERROR(
+      ScanAttributes(session, [&](NodeId node, absl::string_view name, absl::string_view value) {
+        attributes[node].emplace_back(name, value);
+        attribute_names.emplace(name);
+      }));
+
+  Parts reply(sink);
+  reply->set_directed(graph.directed());
+  reply->set_revision(session.meta().revision);
+  reply->set_timed(!whole->timeline.edges.empty());
+  reply->mutable_attributes()->Add(attribute_names.begin(), attribute_names.end());
+  const std::vector<NodeId> nodes = graph.SortedNodes();
+  std::vector<NodeId> rank(graph.names().limit());
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    rank[nodes[i]] = i;
+    v1::ExportReply::Node& entry = *reply->add_nodes();
+    entry.set_node(graph.names()[nodes[i]]);
+    entry.set_degree(graph.Degree(nodes[i]));
+    if (const auto found = attributes.find(nodes[i]); found != attributes.end()) {
+      for (const auto& [name, value] : found->second) (*entry.mutable_attributes())[name] = value;
+    }
+    RETURN_IF_ERROR(reply.Added(entry.ByteSizeLong()));
+  }
+  if (request.nodes_only()) return reply.Send();
+  std::vector<NodeId> targets;
+  for (const NodeId node : nodes) {
+    targets.clear();
+    for (const NodeId other : graph.Neighbours(node, kOut)) {
+      if (graph.directed() || rank[other] > rank[node]) targets.push_back(rank[other]);
+    }
+    std::sort(targets.begin(), targets.end());
+    for (const NodeId target : targets) {
+      v1::Update& edge = *reply->add_edges();
+      edge.set_source(graph.names()[node]);
+      edge.set_target(graph.names()[nodes[target]]);
+      if (const Time time = whole->timeline.edges.Get(graph.Between(node, nodes[target]));
+          time != kNoTime)
+        edge.set_time_micros(time);
+      RETURN_IF_ERROR(reply.Added(edge.ByteSizeLong()));
+    }
+    RETURN_IF_ERROR(work.Check());
+  }
+  return reply.Send();
+}
+
+}  // namespace roledb

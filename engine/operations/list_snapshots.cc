@@ -1,0 +1,14 @@
+#include "engine/operations/operations.h"
+#include "engine/session/snapshots.h"
+
+namespace roledb {
+
+absl::Status Perform(Session& session, const v1::ListSnapshotsRequest& /*request*/, Work& /*work*/,
+                     v1::ListSnapshotsReply& reply) {
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+  for (size_t place = 0; place < snapshots.now(); ++place)
+    *reply.add_snapshots() = snapshots.Describe(place);
+  return absl::OkStatus();
+}
+
+}  // namespace roledb

@@ -1,0 +1,46 @@
+#include "engine/operations/nearness.h"
+#include "engine/operations/operations.h"
+#include "engine/operations/parts.h"
+#include "engine/session/view_pair.h"
+
+namespace roledb {
+namespace {
+
+absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& request, Work& work,
+                         const Sink<v1::NearestReply>& sink) {
+  GraphView& view = views.other;
+  ASSIGN_OR_RETURN(NearestQuery query, QueryOf(request.nearness()));
+  ASSIGN_OR_RETURN(query.label, views.CarryNode(request.node(), view.depth()));
+  query.own_node = views.same();
+  const auto found =
+      FindNearest(view.source(), view.depth(), view.IndexByMass(view.depth()), query, work);
+  RETURN_IF_ERROR(
+      NameDepthThatFits(found.status(), "the search", view.depth(), [&](int level) -> absl::Status {
+        ASSIGN_OR_RETURN(const LabelId label, views.CarryNode(request.node(), level));
+        return AdmitNearest(view.source(), level, view.IndexByMass(level), label, work);
+      }));
+  ASSIGN_OR_RETURN(const auto nodes,
+                   view.NodesOf(found->labels, query, views.same() ? request.node() : ""));
+  Parts reply(sink);
+  reply->set_depth(view.depth());
+  reply->set_revision(views.own.revision());
+  reply->set_labels(view.LabelCount());
+  reply->set_labels_solved(found->labels_solved);
+  reply->set_pairs_computed(work.pairs_computed());
+  for (const NearNode& near : nodes) {
+    RETURN_IF_ERROR(SetNeighbour(near, view.depth(), *reply->add_neighbours()));
+    RETURN_IF_ERROR(reply.Added(near.node.size() + 16));
+  }
+  return reply.Send();
+}
+
+}  // namespace
+
+absl::Status Perform(Session& session, const v1::NearestRequest& request, Work& work,
+                     const Sink<v1::NearestReply>& sink) {
+  return WithViews(session, request.depth(), request.snapshot(), request.in_database(),
+                   GraphView::Scope::kAsNeeded,
+                   [&](const ViewPair& views) { return SendNearest(views, request, work, sink); });
+}
+
+}  // namespace roledb

@@ -1,0 +1,42 @@
+#include "engine/distance/nearest_all.h"
+#include "engine/operations/nearness.h"
+#include "engine/operations/operations.h"
+#include "engine/operations/parts.h"
+#include "engine/session/graph_view.h"
+
+namespace roledb {
+
+absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Work& work,
+                     const Sink<v1::NearestAllReply>& sink) {
+  ASSIGN_OR_RETURN(const NearestQuery query, QueryOf(request.nearness()));
+  ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, request.depth(),
+                                                   GraphView::Scope::kWhole, request.snapshot()));
+  const Classes& classes = view.classes();
+  NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, work);
+  RETURN_IF_ERROR(searches.Prepare());
+  Parts reply(sink);
+  reply->set_depth(view.depth());
+  reply->set_revision(view.revision());
+  // Classes are numbered as their nodes come up, so each is held only from its first to its last.
+  std::vector<std::vector<NearLabel>> found(classes.size());
+  size_t searched = 0;
+  for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
+    const size_t own = classes.of_rank[rank];
+    if (own == searched) {
+      searched = std::min(classes.size(), own + 256);
+      RETURN_IF_ERROR(searches.Search(own, searched, found));
+      work.Report("nearest", static_cast<double>(searched), static_cast<double>(classes.size()));
+    }
+    v1::NearestAllReply::Entry& entry = *reply->add_entries();
+    entry.set_node(view.whole().graph.names()[classes.nodes[rank]]);
+    ASSIGN_OR_RETURN(const auto nodes, view.NodesOf(found[own], query, entry.node()));
+    for (const NearNode& near : nodes) {
+      RETURN_IF_ERROR(SetNeighbour(near, view.depth(), *entry.add_neighbours()));
+    }
+    if (classes.members[own].back() == classes.nodes[rank]) found[own] = std::vector<NearLabel>();
+    RETURN_IF_ERROR(reply.Added(entry.ByteSizeLong()));
+  }
+  return reply.Send();
+}
+
+}  // namespace roledb

@@ -1,0 +1,44 @@
+#include "engine/session/models.h"
+
+#include "engine/base/errors.h"
+#include "engine/base/text.h"
+#include "storage/side_rows.h"
+
+namespace roledb {
+namespace {
+
+template <typename Message>
+absl::StatusOr<std::optional<Message>> ReadModelAs(Session& session, absl::string_view kind,
+                                                   absl::string_view name) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                   storage::ReadModel(session.sql(), kind, name));
+  if (!bytes) return std::nullopt;
+  Message model;
+  if (model.ParseFromString(*bytes) && model.depth() <= kDeepestLevel) return model;
+  return session.sql().Damaged(absl::StrCat("the stored ", kind, " cannot be parsed"));
+}
+
+}  // namespace
+
+absl::StatusOr<std::optional<stored::RoleModel>> ReadRoles(Session& session) {
+  return ReadModelAs<stored::RoleModel>(session, "roles", "");
+}
+
+absl::Status WriteRoles(Session& session, const stored::RoleModel& model) {
+  return storage::PutModel(session.sql(), "roles", "", model.SerializeAsString());
+}
+
+absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::string& name) {
+  ASSIGN_OR_RETURN(std::optional<stored::Embedding> embedding,
+                   ReadModelAs<stored::Embedding>(session, "embedding", name));
+  if (embedding) return *std::move(embedding);
+  return UnknownName(absl::StrCat("no embedding ", Quoted(name), " in ", session.name(),
+                                  " (`embed --save` stores one)"));
+}
+
+absl::Status WriteEmbedding(Session& session, const std::string& name,
+                            const stored::Embedding& embedding) {
+  return storage::PutModel(session.sql(), "embedding", name, embedding.SerializeAsString());
+}
+
+}  // namespace roledb

@@ -1,0 +1,22 @@
+// Stored roles and embeddings.
+
+#ifndef ROLEDB_ENGINE_SESSION_MODELS_H_
+#define ROLEDB_ENGINE_SESSION_MODELS_H_
+
+#include "engine/session/sessions.h"
+#include "roledb/stored/stored.pb.h"
+
+namespace roledb {
+
+// Nothing if there is none.
+absl::StatusOr<std::optional<stored::RoleModel>> ReadRoles(Session& session);
+absl::Status WriteRoles(Session& session, const stored::RoleModel& model);
+
+// NOT_FOUND if there is none of that name.
+absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::string& name);
+absl::Status WriteEmbedding(Session& session, const std::string& name,
+                            const stored::Embedding& embedding);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_MODELS_H_

@@ -1,0 +1,22 @@
+// Node ids and attributes, read without loading the graph.
+#ifndef ROLEDB_ENGINE_SESSION_NODES_H_
+#define ROLEDB_ENGINE_SESSION_NODES_H_
+
+#include <string>
+#include <vector>
+
+#include "engine/session/session.h"
+
+namespace roledb {
+
+// Up to `limit` ids in byte order, from the first that is not before `start`.
+absl::StatusOr<std::vector<std::string>> NodeIdsFrom(Session& session, absl::string_view start,
+                                                     int64_t limit);
+
+using AttributeVisitor =
+    absl::FunctionRef<void(NodeId node, absl::string_view name, absl::string_view value)>;
+absl::Status ScanAttributes(Session& session, AttributeVisitor visit);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_NODES_H_

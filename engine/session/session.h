@@ -1,0 +1,80 @@
+// A connection with what it has read so far. One call uses it at a time.
+#ifndef ROLEDB_ENGINE_SESSION_SESSION_H_
+#define ROLEDB_ENGINE_SESSION_SESSION_H_
+
+#include <memory>
+#include <string>
+
+#include "engine/base/work.h"
+#include "engine/labels/labeled_graph.h"
+#include "engine/session/cell_reader.h"
+#include "storage/file.h"
+#include "storage/meta.h"
+
+namespace roledb {
+
+using Meta = storage::Meta;
+
+class Session {
+ public:
+  using Body = storage::File::Body;
+
+  explicit Session(std::unique_ptr<storage::File> file)
+      : file_(std::move(file)), cells_(file_->sql()) {}
+
+  // Each runs `body` in a transaction, having noticed what others have committed.
+  absl::Status Read(Body body);
+  // Waits for other writers for as long as it takes, unless `work` is cancelled.
+  absl::Status Write(Work& work, Body body);
+
+  storage::File& file() { return *file_; }
+  storage::Connection& sql() { return file_->sql(); }
+  const std::string& name() { return sql().name(); }
+
+  // The rest is for use inside `body`.
+
+  const Meta& meta() const {
+    ROLEDB_ASSERT(file_->InTransaction());
+    return meta_;
+  }
+  CellReader& cells() {
+    ROLEDB_ASSERT(file_->InTransaction());
+    return cells_;
+  }
+  // Stored labels, read as they are needed.
+  LabelStore& lazy_labels();
+  // Writes a copy of this revision that appears at `path` whole or not at all. Returns its size.
+  absl::StatusOr<int64_t> WriteCopy(const std::string& path, bool overwrite, Work& work);
+  // The stored graph and labels. They stay in memory for as long as they are current.
+  absl::StatusOr<LabeledGraph*> Whole();
+  // The same, for a caller that will change it.
+  absl::StatusOr<std::unique_ptr<LabeledGraph>> TakeWhole();
+  // Stores `meta`. If the commit succeeds, `whole` is the stored state from then on.
+  absl::Status Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole);
+
+  // A graph that a query made from this revision, kept for the next query with the same `recipe`.
+  struct Derived {
+    std::string recipe;
+    std::unique_ptr<LabeledGraph> graph;
+  };
+  Derived& derived() { return derived_; }
+
+ private:
+  absl::Status Start(Body body);
+  absl::StatusOr<Label> LoadLabel(LabelId id);
+
+  std::unique_ptr<storage::File> file_;
+  storage::Meta meta_;
+  CellReader cells_;
+  std::unique_ptr<LabelStore> lazy_labels_;
+  size_t lazy_children_ = 0;
+  std::unique_ptr<LabeledGraph> whole_;
+  Derived derived_;
+};
+
+// For File's waits: gives up when `work` is cancelled, and tells the user about a long one.
+storage::KeepWaiting UntilCancelled(Work& work);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_SESSION_H_

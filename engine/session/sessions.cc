@@ -1,0 +1,95 @@
+#include "engine/session/sessions.h"
+
+#include <chrono>
+#include <filesystem>
+
+namespace roledb {
+namespace {
+
+constexpr size_t kIdleSessions = 32;
+
+}  // namespace
+
+bool Sessions::Exists() const {
+  if (location_.in_memory || !options_.create) return true;
+  std::error_code error;
+  return std::filesystem::file_size(location_.path, error) > 0 && !error;
+}
+
+absl::StatusOr<std::unique_ptr<Session>> Sessions::Open(storage::Access access) {
+  if (options_.read_only && access != storage::Access::kRead) {
+    return absl::PermissionDeniedError("the database was opened read-only");
+  }
+  if (options_.read_only) access = storage::Access::kLook;
+  auto file = storage::File::Open(location_, access);
+  if (absl::IsNotFound(file.status()) && options_.create && !options_.read_only) {
+    // Held open until the file that was asked for is, since a database in memory lasts no longer.
+    ASSIGN_OR_RETURN(const auto created, storage::File::Open(location_, storage::Access::kCreate));
+    file = storage::File::Open(location_, access);
+  }
+  RETURN_IF_ERROR(file.status());
+  return std::make_unique<Session>(*std::move(file));
+}
+
+std::unique_lock<std::recursive_mutex> Sessions::LockMemory() {
+  return location_.in_memory ? std::unique_lock(memory_mutex_)
+                             : std::unique_lock<std::recursive_mutex>();
+}
+
+absl::Status Sessions::Read(Use use) {
+  return WithReader([&](Session& session) { return session.Read([&] { return use(session); }); });
+}
+
+absl::Status Sessions::ReadAfresh(Use use) {
+  const auto turn = LockMemory();
+  ASSIGN_OR_RETURN(const std::unique_ptr<Session> session, Open(storage::Access::kRead));
+  return session->Read([&] { return use(*session); });
+}
+
+absl::Status Sessions::Write(Work& work, Use use) {
+  return WithWriter(
+      work, [&](Session& session) { return session.Write(work, [&] { return use(session); }); });
+}
+
+absl::Status Sessions::WithReader(Use use) {
+  const auto turn = LockMemory();
+  std::unique_ptr<Session> session;
+  if (const std::scoped_lock lock(idle_mutex_); !idle_.empty()) {
+    session = std::move(idle_.back());
+    idle_.pop_back();
+  }
+  if (session == nullptr || session->file().Stale()) {
+    ASSIGN_OR_RETURN(session, Open(storage::Access::kRead));
+  }
+  absl::Status status = use(*session);
+  const std::scoped_lock lock(idle_mutex_);
+  // What a session has cached from a damaged file may outlast a repair.
+  if (idle_.size() < kIdleSessions && !absl::IsDataLoss(status))
+    idle_.push_back(std::move(session));
+  return status;
+}
+
+absl::Status Sessions::Lend(Exclusive& exclusive, storage::Access access, Work& work, Use use) {
+  const auto turn = LockMemory();
+  std::unique_lock lock(exclusive.mutex, std::defer_lock);
+  while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(20))) {
+    RETURN_IF_ERROR(work.Check());
+  }
+  if (exclusive.session == nullptr) {
+    ASSIGN_OR_RETURN(exclusive.session, Open(access));
+  }
+  return use(*exclusive.session);
+}
+
+absl::Status Sessions::WithWriter(Work& work, Use use) {
+  const bool create = options_.create && !options_.read_only;
+  return Lend(writer_, create ? storage::Access::kCreate : storage::Access::kWrite, work, use);
+}
+
+absl::Status Sessions::WithRefresher(Work& work,
+                                     absl::FunctionRef<absl::Status(Session&, TableBuilder&)> use) {
+  return Lend(refresher_, storage::Access::kCache, work,
+              [&](Session& session) { return use(session, builder_); });
+}
+
+}  // namespace roledb

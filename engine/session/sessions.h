@@ -1,0 +1,63 @@
+// The sessions of one Database: one for commits, one for refreshes, and a pool for queries.
+#ifndef ROLEDB_ENGINE_SESSION_SESSIONS_H_
+#define ROLEDB_ENGINE_SESSION_SESSIONS_H_
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "engine/distance/table_builder.h"
+#include "engine/options.h"
+#include "engine/session/session.h"
+
+namespace roledb {
+
+// Thread-safe. Each method lends a session to `use` alone; sessions open at their first use.
+class Sessions {
+ public:
+  using Location = storage::Location;
+  using Use = absl::FunctionRef<absl::Status(Session&)>;
+
+  Sessions(storage::Location location, OpenOptions options)
+      : location_(std::move(location)), options_(options) {}
+
+  const storage::Location& location() const { return location_; }
+  // False while a database that may be created has no file, or an empty one.
+  bool Exists() const;
+
+  // Inside Session::Read.
+  absl::Status Read(Use use);
+  // The same on a new session, which has nothing cached.
+  absl::Status ReadAfresh(Use use);
+  // Inside Session::Write.
+  absl::Status Write(Work& work, Use use);
+  // These start no transaction.
+  absl::Status WithReader(Use use);
+  absl::Status WithWriter(Work& work, Use use);
+  absl::Status WithRefresher(Work& work,
+                             absl::FunctionRef<absl::Status(Session&, TableBuilder&)> use);
+
+ private:
+  struct Exclusive {
+    std::timed_mutex mutex;
+    std::unique_ptr<Session> session;
+  };
+
+  absl::StatusOr<std::unique_ptr<Session>> Open(storage::Access access);
+  absl::Status Lend(Exclusive& exclusive, storage::Access access, Work& work, Use use);
+  std::unique_lock<std::recursive_mutex> LockMemory();
+
+  const storage::Location location_;
+  const OpenOptions options_;
+  // A database in memory has no log, so its readers and writers take turns.
+  std::recursive_mutex memory_mutex_;
+  Exclusive writer_;
+  Exclusive refresher_;
+  TableBuilder builder_;
+  std::mutex idle_mutex_;
+  std::vector<std::unique_ptr<Session>> idle_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_SESSIONS_H_

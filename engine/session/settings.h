@@ -1,0 +1,33 @@
+// The settings of a database, between requests and the file.
+#ifndef ROLEDB_ENGINE_SESSION_SETTINGS_H_
+#define ROLEDB_ENGINE_SESSION_SETTINGS_H_
+
+#include "engine/session/session.h"
+#include "roledb/v1/update.pb.h"
+
+namespace roledb {
+
+// So a time or a span of a Meta can be compared with kNoTime.
+static_assert(kNoTime == storage::kUnset);
+
+// The present by event time, or kNoTime.
+inline Time TimeOf(const storage::Meta& meta) {
+  return EventClock{meta.latest_time, meta.second_latest_time}.Now(meta.window);
+}
+
+inline DepthSetting SettingOf(const storage::Meta& meta) {
+  return storage::IfSet(meta.pinned_depth);
+}
+
+// INVALID_ARGUMENT for `automatic: false`.
+absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset);
+
+// FAILED_PRECONDITION if they would turn a database directed or undirected.
+absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta);
+
+// INVALID_ARGUMENT for a negative span, or one past all times that can be stored.
+absl::StatusOr<Time> SpanOf(int64_t seconds);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_SETTINGS_H_

@@ -1,0 +1,139 @@
+#include "engine/session/snapshots.h"
+
+#include "absl/time/clock.h"
+#include "engine/base/errors.h"
+#include "engine/base/suggestion.h"
+#include "engine/base/text.h"
+#include "engine/session/load.h"
+#include "engine/session/settings.h"
+
+namespace roledb {
+namespace {
+
+v1::Snapshot SnapshotMessage(const storage::SnapshotRow& row) {
+  v1::Snapshot snapshot;
+  snapshot.set_name(row.name);
+  snapshot.set_automatic(row.automatic != 0);
+  snapshot.set_created_micros(row.created);
+  if (row.time != storage::kUnset) snapshot.set_time_micros(row.time);
+  snapshot.set_revision(row.revision);
+  snapshot.set_nodes(row.nodes);
+  snapshot.set_edges(row.edges);
+  snapshot.set_changes(row.changes);
+  return snapshot;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& name,
+                                         bool automatic) {
+  ROLEDB_ASSERT(session.file().InWrite());
+  RETURN_IF_ERROR(CheckName(name));
+  if (name == "now") return absl::InvalidArgumentError("\"now\" is the name of the present graph");
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+  if (snapshots.Find(name).ok())
+    return absl::AlreadyExistsError(
+        absl::StrCat(session.name(), " already has a snapshot ", Quoted(name)));
+  const storage::Meta& meta = session.meta();
+  storage::SnapshotRow row = {0,
+                              name,
+                              automatic ? 1 : 0,
+                              absl::ToUnixMicros(absl::Now()),
+                              TimeOf(meta),
+                              meta.revision,
+                              meta.nodes,
+                              meta.edges};
+  RETURN_IF_ERROR(storage::PutSnapshot(session.sql(), row));
+  return SnapshotMessage(row);
+}
+
+absl::Status RecordChange(storage::Connection& sql, const Graph& graph, const GraphChange& change) {
+  if (!change.ChangesStructure()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last, storage::ReadSnapshots(sql, 1));
+  if (last.empty()) return absl::OkStatus();
+  for (const auto* nodes : {&change.nodes_added, &change.nodes_removed}) {
+    for (const NodeId node : *nodes)
+      RETURN_IF_ERROR(storage::ToggleFlip(sql, last[0], graph.names()[node], ""));
+  }
+  for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
+    for (const Edge edge : *edges) {
+      absl::string_view source = graph.names()[edge.source];
+      absl::string_view target = graph.names()[edge.target];
+      if (!graph.directed() && target < source) std::swap(source, target);
+      RETURN_IF_ERROR(storage::ToggleFlip(sql, last[0], source, target));
+    }
+  }
+  return storage::PutSnapshot(sql, last[0]);
+}
+
+absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) {
+  ROLEDB_ASSERT(session.file().InWrite());
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> rows, storage::ReadSnapshots(session.sql()));
+  storage::SnapshotRow* last_kept = nullptr;
+  for (size_t place = 0; place < rows.size(); ++place) {
+    if (!doomed[place]) {
+      last_kept = &rows[place];
+      continue;
+    }
+    // The snapshot before it must now lead to the one after it.
+    if (last_kept != nullptr) {
+      ASSIGN_OR_RETURN(const std::vector<Flip> flips,
+                       storage::ReadFlips(session.sql(), rows[place]));
+      for (const auto& [source, target] : flips)
+        RETURN_IF_ERROR(storage::ToggleFlip(session.sql(), *last_kept, source, target));
+      RETURN_IF_ERROR(storage::PutSnapshot(session.sql(), *last_kept));
+    }
+    RETURN_IF_ERROR(storage::DeleteSnapshot(session.sql(), rows[place].id));
+  }
+  return absl::OkStatus();
+}
+
+v1::Snapshot SnapshotHistory::Describe(size_t place) const { return SnapshotMessage(rows_[place]); }
+
+absl::StatusOr<SnapshotHistory> SnapshotHistory::Read(Session& session) {
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> rows, storage::ReadSnapshots(session.sql()));
+  return SnapshotHistory(session, std::move(rows));
+}
+
+absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
+  if (name.empty() || name == "now") return now();
+  for (size_t place = 0; place < rows_.size(); ++place) {
+    if (rows_[place].name == name) return place;
+  }
+  Suggestion suggestion(name);
+  for (const storage::SnapshotRow& row : rows_) suggestion.Consider(row.name);
+  const std::string hint = suggestion.Text();
+  return UnknownName(absl::StrCat("no snapshot ", Quoted(name), " in ", session_->name(),
+                                  hint.empty() ? " (`snapshot --list` lists them)" : hint));
+}
+
+absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {
+  std::vector<Flip> net;
+  for (size_t place = std::min(a, b); place < std::max(a, b); ++place) {
+    ASSIGN_OR_RETURN(std::vector<Flip> flips, storage::ReadFlips(session_->sql(), rows_[place]));
+    std::vector<Flip> merged;
+    std::set_symmetric_difference(std::make_move_iterator(net.begin()),
+                                  std::make_move_iterator(net.end()),
+                                  std::make_move_iterator(flips.begin()),
+                                  std::make_move_iterator(flips.end()), std::back_inserter(merged));
+    net = std::move(merged);
+  }
+  return net;
+}
+
+absl::StatusOr<std::vector<NodeId>> SnapshotHistory::Move(Graph& graph, std::span<const Flip> flips,
+                                                          size_t place) const {
+  std::optional<std::vector<NodeId>> touched = ApplyFlips(flips, graph);
+  const auto size = place == now() ? std::pair(session_->meta().nodes, session_->meta().edges)
+                                   : std::pair(rows_[place].nodes, rows_[place].edges);
+  if (!touched || size != std::pair<int64_t, int64_t>(graph.names().size(), graph.edge_count()))
+    return session_->sql().Damaged("the snapshots do not fit the graph");
+  return *std::move(touched);
+}
+
+absl::StatusOr<Graph> SnapshotHistory::LoadPresent() const {
+  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadGraph(*session_));
+  return std::move(whole->graph);
+}
+
+}  // namespace roledb

@@ -1,0 +1,190 @@
+#include "engine/session/verify.h"
+
+#include "engine/base/text.h"
+#include "engine/distance/table_builder.h"
+#include "engine/session/load.h"
+#include "engine/session/settings.h"
+#include "engine/session/snapshots.h"
+#include "storage/mass_buckets.h"
+#include "storage/side_rows.h"
+
+namespace roledb {
+namespace {
+
+constexpr int kProblemsListed = 20;
+
+// Labels the stored edges afresh, pairs each stored label with the fresh one of its holders, and
+// compares definitions and cells through that pairing.
+class Verifier {
+ public:
+  Verifier(Session& session, Work& work, v1::VerifyReply& reply)
+      : session_(session), work_(work), reply_(reply) {}
+
+  absl::Status Run() {
+    const storage::Meta& meta = session_.meta();
+    ASSIGN_OR_RETURN(const auto faults, session_.file().CheckIntegrity());
+    for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
+    RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
+    RETURN_IF_ERROR(CheckSnapshots());
+    ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
+    RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *stored_));
+    RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
+    ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
+    fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
+    if (meta.revision > 0 && (fresh_->labeling.depth() != meta.depth ||
+                              fresh_->labeling.counts() != meta.labels_by_level)) {
+      Problem("the stored depth or numbers of labels differ from those of the edges");
+    }
+    if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();
+    RETURN_IF_ERROR(CheckBuckets());
+    CompareLabels();
+    return reply_.problems().empty() ? CompareCells() : absl::OkStatus();
+  }
+
+ private:
+  void Problem(std::string text) {
+    if (reply_.problems_size() < kProblemsListed) reply_.add_problems(std::move(text));
+  }
+
+  absl::Status CheckBuckets() {
+    for (int level = 0; level < stored_->labeling.levels(); ++level) {
+      storage::BucketSums sums;
+      for (NodeId node = 0; node < stored_->graph.names().limit(); ++node) {
+        if (!stored_->graph.names().Has(node)) continue;
+        const Label& label = stored_->labels[stored_->labeling.Of(node, level)];
+        storage::AddToSums({node, level, {label.key, label.mass}}, sums);
+      }
+      ASSIGN_OR_RETURN(const storage::BucketSums found,
+                       storage::ReadBucketSums(session_.sql(), level));
+      if (found != sums)
+        Problem(absl::StrCat("the sums of the index on mass are wrong on level ", level));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckSnapshots() {
+    ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session_));
+    if (snapshots.now() == 0) return absl::OkStatus();
+    ASSIGN_OR_RETURN(Graph graph, snapshots.LoadPresent());
+    for (size_t place = snapshots.now(); place-- > 0;) {
+      ASSIGN_OR_RETURN(const std::vector<Flip> flips, snapshots.Between(place, place + 1));
+      RETURN_IF_ERROR(snapshots.Move(graph, flips, place).status());
+    }
+    return absl::OkStatus();
+  }
+
+  bool SameContent(const Label& stored, const Label& fresh) const {
+    if (stored.parts != fresh.parts || stored.mass != fresh.mass) return false;
+    // Compared as sets, so that this does not rest on the order that refinement gives them.
+    return std::all_of(stored.parts.begin(), stored.parts.end(), [&](const Signature::Part& part) {
+      std::vector<std::pair<LabelId, uint32_t>> mine;
+      std::vector<std::pair<LabelId, uint32_t>> theirs;
+      for (const Child child : stored.ChildrenIn(part.channel))
+        mine.emplace_back(twin_[child.label], child.count);
+      for (const Child child : fresh.ChildrenIn(part.channel))
+        theirs.emplace_back(child.label, child.count);
+      std::sort(mine.begin(), mine.end());
+      std::sort(theirs.begin(), theirs.end());
+      return mine == theirs;
+    });
+  }
+
+  void CompareLabels() {
+    twin_.assign(stored_->labels.limit(), kNoLabel);
+    holder_.assign(fresh_->labels.limit(), kNoNode);
+    const Names& names = fresh_->graph.names();
+    for (int level = 0; level < fresh_->labeling.levels(); ++level) {
+      for (NodeId node = 0; node < names.limit(); ++node) {
+        if (!names.Has(node)) continue;
+        const LabelId stored = stored_->labeling.Of(node, level);
+        const LabelId fresh = fresh_->labeling.Of(node, level);
+        if (twin_[stored] == kNoLabel &&
+            SameContent(stored_->labels[stored], fresh_->labels[fresh])) {
+          twin_[stored] = fresh;
+          holder_[fresh] = node;
+          if (stored != kEmptyLabel) reply_.set_labels_checked(reply_.labels_checked() + 1);
+        }
+        if (twin_[stored] != fresh) {
+          Problem(
+              absl::StrCat("node ", Quoted(names[node]), " has a wrong label on level ", level));
+        }
+      }
+    }
+    if (reply_.problems().empty() && reply_.labels_checked() + 1 != stored_->labels.limit()) {
+      Problem("some stored labels are held by no node");
+    }
+  }
+
+  absl::Status CompareCells() {
+    int top = 0;
+    for (int level = 1; level < fresh_->labeling.levels(); ++level) {
+      ASSIGN_OR_RETURN(const auto keys, session_.cells().Keys(level));
+      if (!keys.empty()) top = level;
+    }
+    if (top == 0) return absl::OkStatus();
+    // Each level's fresh table comes from the fresh one below it, and no stored cell takes part.
+    ASSIGN_OR_RETURN(TablePlan plan, TablePlan::Make({fresh_->labels}, fresh_->labeling, top, top));
+    if (const absl::Status fits = work_.AdmitMemory(plan.Estimate(work_.threads())); !fits.ok()) {
+      return absl::ResourceExhaustedError(absl::StrCat("checking the tables ", fits.message()));
+    }
+    plan.Prepare(fresh_->labels);
+    TableBuilder builder;
+    return builder.Run(plan, {}, {}, work_, [&](int level, const OverlapMatrix& matrix) {
+      return level == 0 ? absl::OkStatus() : CompareLevel(level, plan, matrix);
+    });
+  }
+
+  absl::Status CompareLevel(int level, const TablePlan& plan, const OverlapMatrix& matrix) {
+    ASSIGN_OR_RETURN(const auto keys, session_.cells().Keys(level));
+    std::vector<LabelId> labels;
+    std::vector<int32_t> rows;
+    for (const int64_t key : keys) {
+      const LabelId stored = stored_->labels.Find(key);
+      labels.push_back(stored == kNoLabel ? kEmptyLabel : twin_[stored]);
+      rows.push_back(plan.RowOf(labels.back()));
+    }
+    const Names& names = fresh_->graph.names();
+    int64_t checked = 0;
+    RETURN_IF_ERROR(
+        session_.cells().ScanRows(level, 0, [&](size_t slot, std::span<const Mass> cells) {
+          for (size_t other = 0; other < slot && rows[slot] != 0; ++other) {
+            if (rows[other] == 0) continue;
+            ++checked;
+            const Mass right = matrix.At(rows[slot], rows[other]);
+            if (cells[other] == right || reply_.problems_size() == kProblemsListed) continue;
+            Problem(absl::StrCat("level ", level, " stores an overlap of ", cells[other], " for ",
+                                 Quoted(names[holder_[labels[slot]]]), " and ",
+                                 Quoted(names[holder_[labels[other]]]), ", which should be ",
+                                 right));
+          }
+        }));
+    reply_.set_cells_checked(reply_.cells_checked() + checked);
+    return absl::OkStatus();
+  }
+
+  Session& session_;
+  Work& work_;
+  v1::VerifyReply& reply_;
+  std::unique_ptr<LabeledGraph> stored_;
+  std::unique_ptr<LabeledGraph> fresh_;
+  std::vector<LabelId> twin_;   // By stored label.
+  std::vector<NodeId> holder_;  // By fresh label.
+};
+
+}  // namespace
+
+absl::StatusOr<v1::VerifyReply> CheckFile(Sessions& sessions, bool advise, Work& work) {
+  v1::VerifyReply reply;
+  const absl::Status status =
+      sessions.ReadAfresh([&](Session& session) { return Verifier(session, work, reply).Run(); });
+  if (absl::IsDataLoss(status)) {
+    reply.add_problems(
+        Printable(advise ? std::string(status.message()) : storage::WithoutAdvice(status)));
+  } else {
+    RETURN_IF_ERROR(status);
+  }
+  reply.set_ok(reply.problems().empty());
+  return reply;
+}
+
+}  // namespace roledb

@@ -1,0 +1,50 @@
+#include "engine/session/view_pair.h"
+
+#include "engine/labels/stable_depth.h"
+#include "engine/session/settings.h"
+
+namespace roledb {
+
+absl::StatusOr<std::vector<LabelId>> ViewPair::Carry(std::vector<LabelId> labels) const {
+  if (same()) return labels;
+  RETURN_IF_ERROR(own.labels().ExpandAll(labels));
+  return other.labels().Import(own.labels(), labels);
+}
+
+absl::StatusOr<LabelId> ViewPair::CarryNode(const std::string& node, int level) const {
+  ASSIGN_OR_RETURN(const LabelId label, own.LabelOf(node, level));
+  ASSIGN_OR_RETURN(const std::vector<LabelId> carried, Carry({label}));
+  return carried[0];
+}
+
+absl::Status WithViews(Session& session, const v1::Depth& depth, const std::string& snapshot,
+                       const std::string& other_path, GraphView::Scope scope,
+                       absl::FunctionRef<absl::Status(const ViewPair&)> use) {
+  if (other_path.empty()) {
+    ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, scope, snapshot));
+    return use({view, view});
+  }
+  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kLook));
+  Session other(std::move(file));
+  return other.Read([&]() -> absl::Status {
+    if (other.meta().directed != session.meta().directed) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "of ", session.name(), " and ", other.name(), ", one is directed and the other is not"));
+    }
+    ASSIGN_OR_RETURN(DepthSetting setting, ResolveSetting(depth, SettingOf(session.meta())));
+    v1::Depth fixed;
+    if (!setting) {
+      fixed.set_level(0);
+      ASSIGN_OR_RETURN(const GraphView first,
+                       GraphView::Open(session, fixed, GraphView::Scope::kWhole, snapshot));
+      ASSIGN_OR_RETURN(const LabeledGraph* second, other.Whole());
+      setting = StableDepth({&first.whole().graph, &second->graph});
+    }
+    fixed.set_level(*setting);
+    ASSIGN_OR_RETURN(GraphView own_view, GraphView::Open(session, fixed, scope, snapshot));
+    ASSIGN_OR_RETURN(GraphView other_view, GraphView::Open(other, fixed, scope));
+    return use({own_view, other_view});
+  });
+}
+
+}  // namespace roledb

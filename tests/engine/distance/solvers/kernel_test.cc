@@ -1,0 +1,134 @@
+#include <algorithm>
+
+#include "engine/distance/solvers/matching.h"
+#include "engine/distance/solvers/transport.h"
+#include "hwy/targets.h"
+#include "tests/support/fixtures.h"
+
+namespace roledb::test {
+namespace {
+
+// Runs `body` once on each vector target of this machine, the scalar one last.
+void ForEachTarget(const std::function<void()>& body) {
+  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+  REQUIRE((targets.back() & (HWY_SCALAR | HWY_EMU128)) != 0);
+  for (const int64_t target : targets) {
+    INFO(std::string(hwy::TargetName(target)));
+    hwy::SetSupportedTargetsForTest(target);
+    body();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+struct Problem {
+  Problem(std::mt19937_64& random, int bits) : grid(bits > 24) {
+    const size_t most = random() % 4 == 0 ? 45 : 18;
+    const unsigned repeats = std::array{1, 1, 3, 30}[random() % 4];
+    const bool like_overlaps = random() % 2 == 0;
+    const Mass heaviest = (Mass{1} << bits) - 1;
+    const std::array<size_t, 2> runs = {1 + random() % (repeats > 3 ? 3 : most),
+                                        1 + random() % (repeats > 3 ? 3 : most)};
+    for (const size_t count : runs) {
+      bags.Open(heaviest);
+      for (size_t i = 1; i <= count; ++i) {
+        bags.Append({static_cast<int32_t>(i), static_cast<uint32_t>(1 + random() % repeats)});
+      }
+    }
+    grid.Grow(runs[0] + 1, runs[1] + 1);
+    for (size_t i = 1; i <= runs[0]; ++i) {
+      for (size_t j = 1; j <= runs[1]; ++j) {
+        auto weight = static_cast<Mass>(random() & heaviest);
+        if (like_overlaps) weight = (heaviest - weight / 8) / static_cast<Mass>(std::max(i, j));
+        grid.Set(i, j, {&weight, 1});
+      }
+    }
+  }
+
+  Mass Expected() const {
+    const size_t size = std::max(bags[0].size, bags[1].size);
+    std::array<std::vector<int32_t>, 2> values;
+    for (size_t side = 0; side < 2; ++side) {
+      for (const Run run : bags[side].runs)
+        values[side].insert(values[side].end(), run.count, run.value);
+      values[side].resize(size, 0);
+    }
+    WideMatrix cost(size);
+    for (size_t i = 0; i < size; ++i) {
+      for (const int32_t column : values[1]) cost[i].push_back(-grid.At(values[0][i], column));
+    }
+    return static_cast<Mass>(-CheapestMatching(cost));
+  }
+
+  // Checks that `flows` are a matching, and returns its weight.
+  Mass Weigh(const std::vector<Flow>& flows) const {
+    std::array<std::map<int32_t, uint32_t>, 2> used;
+    Mass total = 0;
+    for (const Flow flow : flows) {
+      REQUIRE((used[0][flow.row] += flow.count) <= bags[0].runs[flow.row - 1].count);
+      REQUIRE((used[1][flow.column] += flow.count) <= bags[1].runs[flow.column - 1].count);
+      total += grid.At(flow.row, flow.column) * flow.count;
+    }
+    return total;
+  }
+
+  OverlapMatrix grid;
+  ChildMultisets bags;
+};
+
+TEST_CASE("kernel: both solvers find the optimum, on every target and with every lane width") {
+  std::mt19937_64 random(31);
+  const CallOptions options;
+  Work work(options);
+  for (int round = 0; round < 600; ++round) {
+    CAPTURE(round);
+    const Problem problem(random, std::array{1, 3, 10, 20, 21, 22, 24, 40, 53, 54, 55}[round % 11]);
+    const Mass expected = problem.Expected();
+    std::vector<Flow> flows;
+    REQUIRE(SolveTransport(problem.grid, problem.bags[0], problem.bags[1], work, &flows) ==
+            expected);
+    REQUIRE(problem.Weigh(flows) == expected);
+    std::set<std::vector<int32_t>> matchings;
+    ForEachTarget([&] {
+      flows.clear();
+      REQUIRE(MatchMultisets(problem.grid, problem.bags[0], problem.bags[1], work, &flows) ==
+              expected);
+      REQUIRE(problem.Weigh(flows) == expected);
+      std::vector<int32_t> pairs;
+      for (const Flow flow : flows) pairs.insert(pairs.end(), {flow.row, flow.column});
+      matchings.insert(pairs);
+    });
+    REQUIRE(matchings.size() == 1);
+  }
+}
+
+TEST_CASE("kernel: every target gives the reference's distances, in tables and on demand") {
+  std::mt19937 random(32);
+  for (const auto& [edges, depth] : {std::pair(70, 4), std::pair(500, 2), std::pair(220, 11)}) {
+    const Model model = Model::Of(RandomEdges(random, 60, edges));
+    const Reference reference(model, depth);
+    const auto database = InMemory(model.List(), depth);
+    ForEachTarget([&] {
+      ExpectMatrix(Must(database->Matrix({})), model, reference);
+      for (const std::string& node : model.nodes) {
+        REQUIRE(Must(Ask(*database, node, "1")).distance() == reference.Distance(node, "1"));
+      }
+    });
+  }
+}
+
+TEST_CASE("kernel: stars with many leaves take a handful of pairs") {
+  EdgeList edges = Edges("a1-tail");
+  for (int i = 0; i < 20'000; ++i) edges.emplace_back("a", absl::StrCat("a", i));
+  for (int i = 0; i < 19'999; ++i) edges.emplace_back("b", absl::StrCat("b", i));
+  const auto database = InMemory(edges, 2);
+  const v1::DistanceReply reply = Must(Ask(*database, "a", "b"));
+  // Each matched leaf differs by 1. Left over is a plain leaf of mass 20,000, or else the one with
+  // the tail, and either way the tail adds 1.
+  CHECK(reply.distance() == 19'999 + 20'000 + 1);
+  CHECK(reply.pairs_computed() <= 3);
+  Must(database->Refresh({}));
+  CHECK(Must(Ask(*database, "a", "b")).distance() == reply.distance());
+}
+
+}  // namespace
+}  // namespace roledb::test

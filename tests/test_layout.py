@@ -1,0 +1,49 @@
+"""The rules of the layout hold, and their checks notice when they do not."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from conftest import BUILD, ROOT
+
+
+def check_includes(checkout):
+    return subprocess.run([ROOT / "tools/check-includes", checkout], capture_output=True, text=True, check=False)
+
+
+def test_the_checkout_keeps_the_layering():
+    done = check_includes(ROOT)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
+@pytest.mark.parametrize(
+    ("file", "line"),
+    [
+        ("engine/base/text.h", '#include "engine/graph/graph.h"'),
+        ("engine/distance/solvers/kernel.cc", '#include "engine/analysis/scaling.h"'),
+        ("engine/input/logs/log.h", '#include "engine/session/session.h"'),
+        ("engine/session/commit.cc", '#include "engine/operations/parts.h"'),
+        ("engine/operations/stats.cc", '#include "engine/database.h"'),
+        ("engine/database.cc", '#include "tools/report/table.h"'),
+        ("engine/labels/labeling.cc", '#include "storage/checksum.h"'),
+        ("engine/operations/export.cc", "session.sql().Run(text);"),
+        ("engine/session/load.cc", "#include <sqlite3.h>"),
+        ("storage/file.cc", '#include "engine/base/text.h"'),
+        ("tools/shell/main.cc", '#include "engine/distance/pairs.h"'),
+        ("engine/input/reader.cc", "std::ifstream file(path);"),
+    ],
+)
+def test_a_line_against_the_layering_is_named(file, line, tmp_path):
+    for folder in ("engine", "storage", "tools"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / file).write_text(line + "\n")
+    done = check_includes(tmp_path)
+    assert (done.returncode, done.stdout.splitlines()[1:]) == (1, [f"{file}:1:{line}"])
+
+
+def test_the_shell_calls_every_operation_of_the_service():
+    operations = set(re.findall(r"rpc (\w+)\((?!stream )", (ROOT / "proto/roledb/v1/service.proto").read_text()))
+    needed = subprocess.check_output(["nm", "-Cu", BUILD / "tools/libroledb_shell.a"], text=True)
+    assert "Distance" in operations
+    assert operations - set(re.findall(r"roledb::Database::(\w+)\(", needed)) == set()
