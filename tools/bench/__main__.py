@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, drift, layers, paper, speed, streams
+from . import baselines, builds, drift, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -25,6 +25,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "dask": layers.dask,
     "window": streams.window,
     "follow": streams.follow,
+    "builds": builds.suite,
 }
 
 
@@ -33,6 +34,7 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
     parser.add_argument("--data", type=Path, help="the folder of public graphs; default: generated graphs")
     parser.add_argument("--rival", metavar="COMMAND", help="also time `COMMAND EDGES DEPTH` in the tables suite")
+    parser.add_argument("--against", type=Path, metavar="BUILD", help="another build folder, for the builds suite")
     parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder")
     parser.add_argument("--pictures", type=Path, default=Path("build/pictures"), help="where plots go")
@@ -42,7 +44,15 @@ def main() -> None:
     print(f"Measured on {hardware()}.")
     # Not the system's temporary folder, which may be in memory and would hide the cost of syncing.
     with tempfile.TemporaryDirectory(dir=options.build) as scratch:
-        bench = Bench(options.build, Path(scratch), options.data, options.rival, options.repeats, options.pictures)
+        bench = Bench(
+            options.build,
+            Path(scratch),
+            options.data,
+            options.rival,
+            options.repeats,
+            options.pictures,
+            options.against,
+        )
         for name in options.suites or SUITES:
             SUITES[name](bench)
 

@@ -40,6 +40,7 @@ class Bench:
     rival: str | None
     repeats: int
     pictures: Path
+    against: Path | None
 
     def roledb(self, *words: object) -> Run:
         return run(self.build / "roledb", *words)

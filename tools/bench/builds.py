@@ -1,0 +1,90 @@
+"""This build against another, such as a release's: the same work, in turns, in one run."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from statistics import geometric_mean, median
+
+import numpy as np
+
+from . import graphs, streams
+from .harness import Bench, Edges, Run, table
+
+Trial = Callable[[Bench], Run]
+Cases = Iterator[tuple[str, Trial]]
+
+
+def ingesting(bench: Bench, edges: Edges, *options: object) -> Trial:
+    file = bench.write("edges.txt", edges)
+    return lambda side: side.weighed("ingest", side.new(), file, *options)
+
+
+def asking(command: str, *words: object) -> Trial:
+    """On the database that the last ingest left."""
+    return lambda side: side.weighed(command, side.scratch / "bench.db", *words)
+
+
+def driving(case: str, *nodes: object, keys: tuple[str, ...]) -> Trial:
+    def trial(side: Bench) -> Run:
+        lines = side.driver(case, side.scratch / "bench.db", *nodes)
+        return Run(sum(line[key] for line in lines for key in keys), 0, "")
+
+    return trial
+
+
+def cases(bench: Bench) -> Cases:
+    random = np.random.default_rng(1)
+    for graph in (graphs.USA, graphs.MESSAGES, graphs.FACEBOOK, graphs.POWER, graphs.GRQC):
+        options = ("--depth", graph.depth, "--refresh", "always")
+        yield f"All pairs, {graph.name(bench)}", ingesting(bench, graph.load(bench), *options)
+    edges = graphs.simple(graphs.GRQC.load(bench))
+    yield "The same at depth 2", ingesting(bench, edges, "--depth", 2, "--refresh", "always")
+    chosen = random.choice(edges, 31, replace=False).flatten()
+    yield "Its commit and refresh, 31 edges", driving("edge", *chosen, keys=("commit", "refresh"))
+    yield "Its roles", asking("roles", "--no-save")
+    events = streams.timed_events(bench)
+    options_of_stream = ("--depth", 2, "--time", 3, "--window", "28d", "--refresh", "never")
+    yield "A stream under a window", ingesting(bench, events, *options_of_stream, "--batch", 1000)
+    yield (
+        "The same, directed, with a snapshot a day",
+        ingesting(bench, events, *options_of_stream, "--directed", "--snapshot-every", "1d"),
+    )
+    edges = graphs.GOWALLA.load(bench)
+    yield f"Ingest, {graphs.GOWALLA.name(bench)}", ingesting(bench, edges, "--depth", 2)
+    nodes = random.choice(np.unique(edges), 100, replace=False)
+    yield "Its distance, new process", asking("distance", *nodes[:2])
+    yield "Its nearest, 100 nodes", driving("search", *nodes, keys=("cold",))
+    changes = bench.write("changes.txt", random.choice(edges.flatten(), (len(edges) // 100, 2)))
+
+    def drift(side: Bench) -> Run:
+        database = side.scratch / "bench.db"
+        if side.reply("stats", database)["snapshots"] == 0:
+            side.roledb("snapshot", database, "before")
+            side.roledb("ingest", database, changes)
+        return side.weighed("drift", database, "before", "--html", side.scratch / "drift.html")
+
+    yield "Its drift report", drift
+
+
+def suite(bench: Bench) -> None:
+    if bench.against is None:
+        print("\nThe suite `builds` needs --against.")
+        return
+    other = dataclasses.replace(bench, build=bench.against, scratch=bench.scratch / "other")
+    other.scratch.mkdir()
+
+    def rows() -> Iterator[list[object]]:
+        medians = []
+        for name, trial in cases(bench):
+            # Each goes first in turn, so that neither gains from what the other leaves in the caches.
+            pairs = [
+                (trial(bench), trial(other)) if turn % 2 == 0 else (trial(other), trial(bench))[::-1]
+                for turn in range(bench.repeats)
+            ]
+            ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs]
+            medians.append(median(ratios))
+            ours, theirs = pairs[-1]
+            memory = ours.megabytes / theirs.megabytes if ours.megabytes else ""
+            yield [name, median(pair[0].seconds for pair in pairs), medians[-1], min(ratios), max(ratios), memory]
+        yield ["Geometric mean", "", geometric_mean(medians), "", "", ""]
+
+    table("This build, as a multiple of the other", ["Work", "Seconds", "Time", "Lowest", "Highest", "Memory"], rows())
