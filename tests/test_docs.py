@@ -49,6 +49,13 @@ def test_the_glob_for_vpc_flow_logs_fits_the_folders_of_aws(tool):
     assert tool.size() == (2, 1)
 
 
+def test_the_source_files_that_the_guides_name_exist():
+    text = (ROOT / "CONTRIBUTING.md").read_text() + (ROOT / "docs/architecture.md").read_text()
+    names = re.findall(r"`(\w+/[\w/]+\.(?:cc|h|py|proto|md))`", text)
+    assert names
+    assert [name for name in names if not (ROOT / name).exists() and not (ROOT / "engine" / name).exists()] == []
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text()):
