@@ -24,7 +24,7 @@ Mass Refiner::Finish(Signature& signature) {
     return a.channel != b.channel ? a.channel < b.channel
                                   : ColourOrder({a.mass, a.key}, {b.mass, b.key});
   });
-  signature.parts.resize(0);
+  signature.parts.resize(0);  // clear() would give up its memory.
   signature.children.clear();
   __int128_t mass = 0;
   for (const Entry& entry : entries_) {
