@@ -138,6 +138,7 @@ absl::StatusOr<Points> LabelMetric::Unpack(const stored::LabelSet& packed) const
 
 std::vector<NodeId> FirstMembers(const Classes& classes) {
   std::vector<NodeId> nodes;
+  nodes.reserve(classes.members.size());
   for (const std::vector<NodeId>& members : classes.members) nodes.push_back(members[0]);
   return nodes;
 }

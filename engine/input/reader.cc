@@ -227,7 +227,8 @@ absl::StatusOr<bool> Reader::NextRecord() {
     RETURN_IF_ERROR(Named(bytes.status()));
     const absl::StatusOr<size_t> parsed = records_->Next(*bytes);
     RETURN_IF_ERROR(Located(place(), parsed.status()));
-    if ((size = *parsed) > 0 || bytes->size() >= wanted) continue;
+    size = *parsed;
+    if (size > 0 || bytes->size() >= wanted) continue;
     if (bytes->empty() || !lines_.bytes().ended()) return false;
     RETURN_IF_ERROR(
         context_.intake.BadLine(place(), absl::InvalidArgumentError("it is cut short")));

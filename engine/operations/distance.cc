@@ -34,6 +34,7 @@ absl::StatusOr<std::vector<Gap>> GapsOf(const ViewPair& views, const NodePairs& 
         return absl::OkStatus();
       }));
   std::vector<Gap> gaps;
+  gaps.reserve(labels.size());
   for (size_t i = 0; i < labels.size(); ++i) {
     gaps.emplace_back(view.labels()[labels[i].first].mass, view.labels()[labels[i].second].mass,
                       (*overlaps)[i]);

@@ -14,8 +14,8 @@ void RefreshAfter(Sessions& sessions, v1::RefreshPolicy policy, Work& work, Repl
   const auto refreshed = RefreshTables(sessions, policy == v1::REFRESH_POLICY_AUTO, work);
   if (!refreshed.ok()) {
     reply.add_notes(absl::StrCat("tables not refreshed: ", refreshed.status().message()));
-  } else if (*refreshed) {
-    *reply.mutable_refresh() = **refreshed;
+  } else if (const auto& done = *refreshed; done.has_value()) {
+    *reply.mutable_refresh() = *done;
   } else {
     reply.add_notes(
         "tables not refreshed, as that would take long; queries are exact without them");

@@ -47,7 +47,8 @@ absl::StatusOr<const storage::PackedRow*> CellReader::RowAt(const storage::Direc
   const storage::BlockEntry& entry = directory.BlockOf(slot);
   auto found = blocks_.find(entry.id);
   if (found == blocks_.end()) {
-    if ((cached_bytes_ += entry.bytes) > kCachedBlockBytes) {
+    cached_bytes_ += entry.bytes;
+    if (cached_bytes_ > kCachedBlockBytes) {
       blocks_.clear();
       cached_bytes_ = entry.bytes;
     }

@@ -15,21 +15,22 @@ std::pair<Mass, int64_t> PlaceOf(const storage::NodeLabelRow& row) {
 
 absl::StatusOr<std::span<const storage::NodeLabelRow>> StoredMassIndex::Bucket(int64_t bucket) {
   if (!buckets_.contains(bucket)) {
-    ASSIGN_OR_RETURN(auto rows, storage::ReadBucket(sql_, level_, *sums_, bucket));
+    ASSIGN_OR_RETURN(auto rows, storage::ReadBucket(sql_, level_, sums_, bucket));
     buckets_[bucket] = std::move(rows);
   }
   return std::span<const storage::NodeLabelRow>(buckets_[bucket]);
 }
 
 absl::StatusOr<std::vector<Candidate>> StoredMassIndex::Next(Mass mass, int64_t key, bool up) {
-  if (!sums_) {
+  if (!has_sums_) {
     ASSIGN_OR_RETURN(sums_, storage::ReadBucketSums(sql_, level_));
+    has_sums_ = true;
   }
   const std::pair from(mass, key);
   std::vector<Candidate> page;
-  auto next = up ? sums_->lower_bound(storage::BucketOf(mass))
-                 : sums_->upper_bound(storage::BucketOf(mass));
-  while (page.empty() && next != (up ? sums_->end() : sums_->begin())) {
+  auto next =
+      up ? sums_.lower_bound(storage::BucketOf(mass)) : sums_.upper_bound(storage::BucketOf(mass));
+  while (page.empty() && next != (up ? sums_.end() : sums_.begin())) {
     ASSIGN_OR_RETURN(const auto rows, Bucket((up ? next++ : --next)->first));
     for (size_t i = 0; i < rows.size(); ++i) {
       const storage::NodeLabelRow& row = rows[up ? i : rows.size() - 1 - i];

@@ -27,7 +27,8 @@ class StoredMassIndex : public MassIndex {
   storage::Connection& sql_;
   LabelStore& labels_;
   int level_;
-  std::optional<storage::BucketSums> sums_;
+  storage::BucketSums sums_;
+  bool has_sums_ = false;
   std::map<int64_t, std::vector<storage::NodeLabelRow>> buckets_;
 };
 

@@ -16,7 +16,10 @@ TEST_CASE("packed row: every width and length reads back, and a short one is ref
       const std::string bytes = PackRow(values);
       absl::string_view rest = bytes;
       const std::optional<PackedRow> row = PackedRow::Consume(rest, size);
-      REQUIRE(row.has_value());
+      if (!row.has_value()) {
+        FAIL("the row cannot be read back");
+        return;
+      }
       CHECK(rest.empty());
       std::vector<int64_t> unpacked(size);
       row->Unpack(unpacked);

@@ -114,7 +114,8 @@ bool FaultVfs::Heal() {
 
 bool FaultVfs::Fails(Call call) {
   const std::scoped_lock lock(mutex_);
-  if (call != call_ || countdown_ == 0 || --countdown_ > 0) return false;
+  if (call != call_ || countdown_ == 0) return false;
+  if (--countdown_ > 0) return false;
   countdown_ = persistent_ ? 1 : 0;
   return failed_ = true;
 }

@@ -24,7 +24,8 @@ void Shorten(Reply& /*reply*/) {}
 void Shorten(v1::ListNodesReply& reply) {
   size_t bytes = 0;
   for (int i = 0; i < reply.nodes_size(); ++i) {
-    if ((bytes += reply.nodes(i).size() + 4) < kLargestReply) continue;
+    bytes += reply.nodes(i).size() + 4;
+    if (bytes < kLargestReply) continue;
     reply.mutable_nodes()->DeleteSubrange(i, reply.nodes_size() - i);
     reply.set_more(true);
   }

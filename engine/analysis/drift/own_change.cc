@@ -48,6 +48,7 @@ ChangeScorer::ChangeScorer(std::span<const Flip> flips, Channel channels, int de
 
 void ChangeScorer::See(const LabeledGraph& whole, When when) {
   std::vector<NodeId> nodes;
+  nodes.reserve(entries_.size());
   for (const Entry& entry : entries_) nodes.push_back(whole.graph.names().Find(entry.name));
   for (size_t i = 0; i < entries_.size(); ++i) {
     OwnChange& result = entries_[i].result;
@@ -82,6 +83,7 @@ void ChangeScorer::SeeLevel(const LabeledGraph& whole, When when, std::span<cons
 absl::StatusOr<OwnChanges> ChangeScorer::Finish(Work& work) && {
   for (int level = 0; level <= depth_; ++level) {
     std::vector<LabelPair> pairs;
+    pairs.reserve(entries_.size());
     for (const Entry& entry : entries_)
       pairs.emplace_back(entry.parts[kBefore][level], entry.parts[kAfter][level]);
     ASSIGN_OR_RETURN(const std::vector<Mass> overlaps, PairOverlaps({labels_}, level, pairs, work));

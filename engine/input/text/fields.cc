@@ -33,7 +33,8 @@ Fields::Result Fields::Split(absl::string_view line, char delimiter) {
       while (last > at && padding(line[last - 1])) --last;
       fields_.emplace_back(line.data() + at, last - at);
     }
-    if ((at = end) >= size) break;
+    at = end;
+    if (at >= size) break;
   }
   return Result::kOk;
 }

@@ -71,6 +71,7 @@ void RunTogether(const std::function<std::shared_ptr<Database>()>& handle) {
   std::vector<absl::Status> results(jobs.size());
   std::vector<std::atomic<int>> rounds(jobs.size());
   std::vector<std::thread> threads;
+  threads.reserve(jobs.size());
   for (size_t i = 0; i < jobs.size(); ++i) {
     threads.emplace_back([&, i, database = handle()] {
       while (!done && results[i].ok()) results[i] = jobs[i](*database, rounds[i]++);

@@ -97,6 +97,7 @@ TEST_CASE("across: distances and neighbours are those of the disjoint union") {
       if (level) nearest.mutable_depth()->set_level(*level);
       const v1::NearestReply reply = Must(database->Nearest(nearest));
       std::vector<int64_t> all;
+      all.reserve(second.nodes.size());
       for (const std::string& other : second.nodes)
         all.push_back(both.Distance("a:" + node, "b:" + other));
       std::sort(all.begin(), all.end());
