@@ -23,17 +23,25 @@ kernel_lib = static_library(
 )
 
 # From the bottom up. tools/check-includes keeps each from including those above it.
+# From the bottom up. tools/check-includes keeps each from including those above it.
+# From the bottom up. tools/check-includes keeps each from including those above it.
 engine_parts = {
   'base': files(
     'base/text.cc',
+    'base/weight.cc',
     'base/work.cc',
   ),
   'graph': files(
     'graph/apply.cc',
     'graph/batch.cc',
+    'graph/channels.cc',
     'graph/graph.cc',
     'graph/history.cc',
+    'graph/kind_rules.cc',
     'graph/periods.cc',
+    'graph/updates.cc',
+    'graph/weight_updater.cc',
+    'graph/weights.cc',
   ),
   'labels': files(
     'labels/label_codec.cc',
@@ -59,6 +67,7 @@ engine_parts = {
   ),
   'analysis': files(
     'analysis/classification.cc',
+    'analysis/drift/changes.cc',
     'analysis/drift/details.cc',
     'analysis/drift/own_change.cc',
     'analysis/drift/ranking.cc',
@@ -70,9 +79,11 @@ engine_parts = {
     'analysis/medoids.cc',
     'analysis/role_model.cc',
     'analysis/rolesim.cc',
+    'analysis/weight_advice.cc',
   ),
   'input': files(
     'input/intake.cc',
+    'input/kind_filter.cc',
     'input/logs/log.cc',
     'input/logs/log_set.cc',
     'input/logs/rotation.cc',
@@ -107,8 +118,10 @@ engine_parts = {
     'session/block_tasks.cc',
     'session/cell_reader.cc',
     'session/commit.cc',
+    'session/edge_weights.cc',
     'session/graph_view.cc',
     'session/guarded_files.cc',
+    'session/kinds.cc',
     'session/load.cc',
     'session/models.cc',
     'session/nodes.cc',
@@ -139,6 +152,7 @@ engine_parts = {
     'operations/export.cc',
     'operations/history.cc',
     'operations/ingest.cc',
+    'operations/ingest_plan.cc',
     'operations/list_nodes.cc',
     'operations/list_snapshots.cc',
     'operations/matrix.cc',

@@ -10,12 +10,13 @@ uint64_t TimeHash(const NodeRow& node) {
 }
 
 uint64_t TimeHash(const EdgeRow& edge) {
-  return edge.last_seen == kUnset ? 0 : Hash({edge.source, edge.target, edge.last_seen});
+  return edge.last_seen == kUnset ? 0 : Hash({edge.source, edge.target, edge.kind, edge.last_seen});
 }
 
 uint64_t TimeHash(const RemovalRow& removal) {
   if (removal.time == kUnset) return 0;
-  return Hash({static_cast<int64_t>(Hash({removal.time}, removal.source))}, removal.target);
+  return Hash({static_cast<int64_t>(Hash({removal.kind, removal.time}, removal.source))},
+              removal.target);
 }
 
 absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit) {
@@ -25,15 +26,16 @@ absl::Status ScanNodes(Connection& sql, Visitor<NodeRow> visit) {
 }
 
 absl::Status ScanEdges(Connection& sql, Visitor<EdgeRow> visit) {
-  return sql.Query("SELECT source, target, last_seen FROM edges ORDER BY source, target", {},
-                   [&](const Row& row) {
-                     return visit({row.Int(0), row.Int(1), row.OptionalInt(2).value_or(kUnset)});
-                   });
+  return sql.Query(
+      "SELECT source, target, kind, last_seen FROM edges ORDER BY source, target, kind", {},
+      [&](const Row& row) {
+        return visit({row.Int(0), row.Int(1), row.Int(2), row.OptionalInt(3).value_or(kUnset)});
+      });
 }
 
 absl::Status ScanRemovals(Connection& sql, Visitor<RemovalRow> visit) {
-  return sql.Query("SELECT source, target, time FROM removals", {}, [&](const Row& row) {
-    return visit({row.Bytes(0), row.Bytes(1), row.Int(2)});
+  return sql.Query("SELECT source, target, kind, time FROM removals", {}, [&](const Row& row) {
+    return visit({row.Bytes(0), row.Bytes(1), row.Int(2), row.Int(3)});
   });
 }
 
@@ -71,7 +73,7 @@ GraphWriter::GraphWriter(Connection& sql)
     : sql_(sql),
       nodes_(sql, "INSERT OR FAIL INTO nodes VALUES", 3,
              "ON CONFLICT(id) DO UPDATE SET last_seen = excluded.last_seen"),
-      edges_(sql, "REPLACE INTO edges VALUES", 3) {}
+      edges_(sql, "REPLACE INTO edges VALUES", 4) {}
 
 absl::Status GraphWriter::DeferIndex() {
   index_deferred_ = true;
@@ -87,20 +89,21 @@ absl::Status GraphWriter::DeleteNode(int64_t id) {
 }
 
 absl::Status GraphWriter::PutEdge(const EdgeRow& edge) {
-  return edges_.Add({edge.source, edge.target, IfSet(edge.last_seen)});
+  return edges_.Add({edge.source, edge.target, edge.kind, IfSet(edge.last_seen)});
 }
 
-absl::Status GraphWriter::DeleteEdge(int64_t source, int64_t target) {
-  return sql_.Run("DELETE FROM edges WHERE source = ? AND target = ?", {source, target});
+absl::Status GraphWriter::DeleteEdge(int64_t source, int64_t target, int64_t kind) {
+  return sql_.Run("DELETE FROM edges WHERE source = ? AND target = ? AND kind = ?",
+                  {source, target, kind});
 }
 
 absl::Status GraphWriter::PutRemoval(const RemovalRow& removal) {
   if (removal.time == kUnset) {
-    return sql_.Run("DELETE FROM removals WHERE source = ? AND target = ?",
-                    {removal.source, removal.target});
+    return sql_.Run("DELETE FROM removals WHERE source = ? AND target = ? AND kind = ?",
+                    {removal.source, removal.target, removal.kind});
   }
-  return sql_.Run("REPLACE INTO removals VALUES (?, ?, ?)",
-                  {removal.source, removal.target, removal.time});
+  return sql_.Run("REPLACE INTO removals VALUES (?, ?, ?, ?)",
+                  {removal.source, removal.target, removal.kind, removal.time});
 }
 
 absl::Status GraphWriter::Finish() {

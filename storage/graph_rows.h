@@ -20,18 +20,24 @@ struct NodeRow {
 struct EdgeRow {
   int64_t source = 0;
   int64_t target = 0;
+  int64_t kind = 0;
   int64_t last_seen = 0;
 };
+
+inline constexpr int64_t kEveryKind = 65535;
 
 struct RemovalRow {
   absl::string_view source;
   absl::string_view target;
+  int64_t kind = kEveryKind;
   int64_t time = 0;
 };
 
 // The terms of Meta::digest.
 inline uint64_t NodeHash(int64_t id, absl::string_view name) { return Hash({id}, name); }
-inline uint64_t EdgeHash(int64_t source, int64_t target) { return Hash({source, target}); }
+inline uint64_t EdgeHash(int64_t source, int64_t target, int64_t kind) {
+  return kind == 0 ? Hash({source, target}) : Hash({source, target, kind});
+}
 // The terms of Meta::times_digest and Meta::removals_digest. 0 for a row without a time.
 uint64_t TimeHash(const NodeRow& node);
 uint64_t TimeHash(const EdgeRow& edge);
@@ -64,7 +70,7 @@ class GraphWriter {
   absl::Status PutNode(const NodeRow& node);
   absl::Status DeleteNode(int64_t id);
   absl::Status PutEdge(const EdgeRow& edge);
-  absl::Status DeleteEdge(int64_t source, int64_t target);
+  absl::Status DeleteEdge(int64_t source, int64_t target, int64_t kind);
   // A time of kUnset deletes the row.
   absl::Status PutRemoval(const RemovalRow& removal);
   absl::Status Finish();

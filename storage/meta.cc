@@ -28,6 +28,12 @@ constexpr std::array kMetaFields = {
     MetaField{"second_latest_time", &Meta::second_latest_time},
     MetaField{"times_digest", &Meta::times_digest},
     MetaField{"removals_digest", &Meta::removals_digest},
+    MetaField{"weighting", &Meta::weighting},
+    MetaField{"edge_kinds", &Meta::edge_kinds},
+    MetaField{"node_kinds", &Meta::node_kinds},
+    MetaField{"kind_rules", &Meta::kind_rules},
+    MetaField{"absent_weights", &Meta::absent_weights},
+    MetaField{"scheme_digest", &Meta::scheme_digest},
 };
 constexpr size_t kFieldsOfVersion1 = 14;
 

@@ -27,9 +27,16 @@ struct Meta {
   int64_t events = 0;
   int64_t node_limit = 0;  // No node has this number or a higher one.
   int64_t next_label = 1;
-  int64_t digest = 0;           // The sum of the hashes of all nodes and edges.
+  int64_t digest = 0;           // The sum of the hashes of all nodes, their kinds, and edges.
   int64_t times_digest = 0;     // The same for the times at which they were last seen,
   int64_t removals_digest = 0;  // and for the removals.
+  int64_t weighting = 0;        // A v1::Weighting.
+  // Numbers of rows, so that a missing one is noticed.
+  int64_t edge_kinds = 0;
+  int64_t node_kinds = 0;
+  int64_t kind_rules = 0;
+  int64_t absent_weights = 0;
+  int64_t scheme_digest = 0;  // The sum of the hashes of all kinds and steps.
   // In microseconds.
   int64_t window = kUnset;
   int64_t snapshot_every = kUnset;

@@ -48,7 +48,62 @@ CREATE VIEW node_list AS
     ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth');
 )sql";
 
-constexpr std::array kMigrations = {Migration{kVersion1}, Migration{.finish = AddTimeDigests}};
+// Three tables get a longer key. They are copied and not renamed, which would rewrite any view that
+// a user has added.
+constexpr const char* kVersion2 = R"sql(
+CREATE TEMP TABLE old_edges AS SELECT * FROM edges;
+DROP TABLE edges;
+CREATE TABLE edges(source INTEGER, target INTEGER, kind INTEGER DEFAULT 0, last_seen INTEGER,
+  PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+INSERT INTO edges SELECT source, target, 0, last_seen FROM old_edges;
+DROP TABLE old_edges;
+
+CREATE TEMP TABLE old_removals AS SELECT * FROM removals;
+DROP TABLE removals;
+CREATE TABLE removals(source TEXT, target TEXT, kind INTEGER, time INTEGER NOT NULL,
+  PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+INSERT INTO removals SELECT source, target, 65535, time FROM old_removals;
+DROP TABLE old_removals;
+
+CREATE TEMP TABLE old_changes AS SELECT * FROM snapshot_changes;
+DROP TABLE snapshot_changes;
+CREATE TABLE snapshot_changes(snapshot INTEGER, source TEXT, target TEXT, kind INTEGER, tier INTEGER,
+  PRIMARY KEY(snapshot, source, target, kind, tier)) WITHOUT ROWID;
+INSERT INTO snapshot_changes SELECT snapshot, source, target, 0, 0 FROM old_changes;
+DROP TABLE old_changes;
+
+CREATE TABLE kinds(of_nodes INTEGER, id INTEGER, name TEXT, PRIMARY KEY(of_nodes, id)) WITHOUT ROWID;
+CREATE TABLE weight_steps(tier INTEGER PRIMARY KEY, weight INTEGER);
+CREATE TABLE node_kinds(node INTEGER PRIMARY KEY, kind INTEGER);
+CREATE TABLE kind_rules(match INTEGER, pattern TEXT, kind INTEGER, checksum INTEGER,
+  PRIMARY KEY(match, pattern)) WITHOUT ROWID;
+CREATE TABLE edge_weights(source INTEGER, target INTEGER, kind INTEGER, weight INTEGER,
+  checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+CREATE TABLE absent_weights(source TEXT, target TEXT, kind INTEGER, weight INTEGER,
+  checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+
+-- With weights, the mass on level 0 counts an edge once for each of its tiers.
+DROP VIEW node_list;
+CREATE VIEW node_list AS
+  SELECT n.name AS node, coalesce(w.edges, d.mass) AS degree, l.label, l.mass
+  FROM nodes n JOIN node_labels d ON d.node = n.id AND d.level = 0
+  LEFT JOIN node_labels l
+    ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth')
+  LEFT JOIN (SELECT node, count(*) AS edges FROM (SELECT source AS node FROM edge_weights
+    UNION ALL SELECT target FROM edge_weights) GROUP BY node) w ON w.node = n.id;
+CREATE VIEW edge_details AS
+  SELECT s.name AS source, t.name AS target, coalesce(k.name, '') AS kind, w.weight / 1e6 AS weight,
+    e.last_seen
+  FROM edges e JOIN nodes s ON s.id = e.source JOIN nodes t ON t.id = e.target
+  LEFT JOIN kinds k ON k.of_nodes = 0 AND k.id = e.kind
+  LEFT JOIN edge_weights w ON w.source = e.source AND w.target = e.target AND w.kind = e.kind;
+CREATE VIEW node_details AS
+  SELECT n.name AS node, coalesce(k.name, '') AS kind
+  FROM nodes n LEFT JOIN node_kinds o ON o.node = n.id
+  LEFT JOIN kinds k ON k.of_nodes = 1 AND k.id = o.kind;
+)sql";
+
+constexpr std::array kMigrations = {Migration{kVersion1}, Migration{kVersion2, AddTimeDigests}};
 
 }  // namespace
 

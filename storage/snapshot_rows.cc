@@ -14,8 +14,12 @@ int64_t SnapshotChecksum(const SnapshotRow& row) {
                   row.name);
 }
 
-int64_t FlipHash(absl::string_view source, absl::string_view target) {
-  return static_cast<int64_t>(Hash({static_cast<int64_t>(Hash({}, source))}, target));
+int64_t ChangeHash(const ChangeRow& change) {
+  const auto ends =
+      static_cast<int64_t>(Hash({static_cast<int64_t>(Hash({}, change.source))}, change.target));
+  // That of format 1, for what it could hold.
+  if (change.kind == 0 && change.tier == 0) return ends;
+  return static_cast<int64_t>(Hash({ends, change.kind, change.tier}));
 }
 
 }  // namespace
@@ -53,32 +57,34 @@ absl::Status DeleteSnapshot(Connection& sql, int64_t id) {
   return sql.Run("DELETE FROM snapshots WHERE id = ?", {id});
 }
 
-absl::StatusOr<std::vector<Flip>> ReadFlips(Connection& sql, const SnapshotRow& row) {
-  std::vector<Flip> flips;
+absl::Status ScanChanges(Connection& sql, const SnapshotRow& row,
+                         absl::FunctionRef<void(const ChangeRow&)> visit) {
+  int64_t count = 0;
   int64_t digest = 0;
   RETURN_IF_ERROR(sql.Query(
-      "SELECT source, target FROM snapshot_changes WHERE snapshot = ? ORDER BY source, target",
+      "SELECT source, target, kind, tier FROM snapshot_changes WHERE snapshot = ? ORDER BY source, "
+      "target, kind, tier",
       {row.id}, [&](const Row& found) {
-        flips.emplace_back(found.Bytes(0), found.Bytes(1));
-        digest ^= FlipHash(found.Bytes(0), found.Bytes(1));
+        const ChangeRow change = {found.Bytes(0), found.Bytes(1), found.Int(2), found.Int(3)};
+        ++count;
+        digest ^= ChangeHash(change);
+        visit(change);
         return absl::OkStatus();
       }));
-  if (digest == row.digest && std::ssize(flips) == row.changes &&
-      std::is_sorted(flips.begin(), flips.end()))
-    return flips;
+  if (digest == row.digest && count == row.changes) return absl::OkStatus();
   return sql.Damaged("the changes of a snapshot fail their checksum");
 }
 
-absl::Status ToggleFlip(Connection& sql, SnapshotRow& row, absl::string_view source,
-                        absl::string_view target) {
-  RETURN_IF_ERROR(
-      sql.Run("INSERT OR IGNORE INTO snapshot_changes VALUES (?, ?, ?)", {row.id, source, target}));
+absl::Status ToggleChange(Connection& sql, SnapshotRow& row, const ChangeRow& change) {
+  const Values key = {row.id, change.source, change.target, change.kind, change.tier};
+  RETURN_IF_ERROR(sql.Run("INSERT OR IGNORE INTO snapshot_changes VALUES (?, ?, ?, ?, ?)", key));
   const bool added = sql.RowsChanged() > 0;
   row.changes += added ? 1 : -1;
-  row.digest ^= FlipHash(source, target);
+  row.digest ^= ChangeHash(change);
   if (added) return absl::OkStatus();
-  return sql.Run("DELETE FROM snapshot_changes WHERE snapshot = ? AND source = ? AND target = ?",
-                 {row.id, source, target});
+  return sql.Run(
+      "DELETE FROM snapshot_changes WHERE (snapshot, source, target, kind, tier) = (?, ?, ?, ?, ?)",
+      key);
 }
 
 }  // namespace roledb::storage

@@ -28,8 +28,13 @@ struct SnapshotRow {
   int64_t digest = 0;
 };
 
-// An edge by the ids of its ends, or a node and "".
-using Flip = std::pair<std::string, std::string>;
+// A node or an edge, by ids. Views into a row end with the callback that received it.
+struct ChangeRow {
+  absl::string_view source;
+  absl::string_view target;  // Empty for a node.
+  int64_t kind = 0;
+  int64_t tier = 0;
+};
 
 // The last `limit`, oldest first.
 absl::StatusOr<std::vector<SnapshotRow>> ReadSnapshots(Connection& sql, int64_t limit = INT64_MAX);
@@ -37,11 +42,11 @@ absl::StatusOr<std::vector<SnapshotRow>> ReadSnapshots(Connection& sql, int64_t 
 absl::Status PutSnapshot(Connection& sql, SnapshotRow& row);
 absl::Status DeleteSnapshot(Connection& sql, int64_t id);
 
-// In order.
-absl::StatusOr<std::vector<Flip>> ReadFlips(Connection& sql, const SnapshotRow& row);
+// In order. On DATA_LOSS, what `visit` has seen is not to be trusted.
+absl::Status ScanChanges(Connection& sql, const SnapshotRow& row,
+                         absl::FunctionRef<void(const ChangeRow&)> visit);
 // Adds one to the snapshot, or takes it out if it is there. Follow these with PutSnapshot.
-absl::Status ToggleFlip(Connection& sql, SnapshotRow& row, absl::string_view source,
-                        absl::string_view target);
+absl::Status ToggleChange(Connection& sql, SnapshotRow& row, const ChangeRow& change);
 
 }  // namespace roledb::storage
 

@@ -15,6 +15,7 @@ unit_tests = executable(
   files(
     'engine/analysis/classification_test.cc',
     'engine/base/assert_test.cc',
+    'engine/base/weight_test.cc',
     'engine/database_test.cc',
     'engine/distance/solvers/kernel_test.cc',
     'engine/graph/history_test.cc',
@@ -32,6 +33,7 @@ unit_tests = executable(
     'engine/session/refresh_test.cc',
     'engine/session/view_pair_test.cc',
     'engine/timed_model_test.cc',
+    'engine/typed_model_test.cc',
     'storage/damage_test.cc',
     'storage/descriptor_test.cc',
     'storage/fault_test.cc',
@@ -46,7 +48,10 @@ unit_tests = executable(
   link_with: test_base,
   # No code refers to the service's descriptor by name.
   link_whole: proto_lib,
-  cpp_args: '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',
+  cpp_args: [
+    '-DDOCTEST_CONFIG_SUPER_FAST_ASSERTS',
+    '-DROLEDB_TESTS_FOLDER="@0@"'.format(meson.current_source_dir()),
+  ],
   # The tests are many and their time is spent in the engine, so they are built for a quick build.
   override_options: ['werror=false', 'optimization=0', 'unity=on', 'unity_size=12'],
 )

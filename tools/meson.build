@@ -30,7 +30,7 @@ shell_lib = static_library(
     'shell/drift_commands.cc',
     'shell/embed_command.cc',
     'shell/main.cc',
-    'shell/nightly_command.cc',
+    'shell/kind_options.cc', 'shell/nightly_command.cc',
     'shell/nights.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',

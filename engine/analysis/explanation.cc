@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 
+#include "engine/analysis/channel_message.h"
 #include "engine/base/text.h"
 #include "engine/distance/metric.h"
 #include "engine/distance/pairs.h"
@@ -47,6 +48,7 @@ class Explainer {
     for (const Pairing& pair : std::span(pairs).subspan(shown)) rest.cost += pair.cost;
     AddTerm(rest, nesting).set_count(pairs.size() - shown);
     terms.back().clear_side();
+    terms.back().clear_channel();
     return absl::OkStatus();
   }
 
@@ -65,11 +67,7 @@ class Explainer {
     return &whole.labels == &source_.labels ? labels : source_.labels.Import(whole.labels, labels);
   }
 
-  Groups GroupsOf(const LabeledGraph& whole, NodeId node, Channel channel, int level) const {
-    std::vector<NodeId> nodes;
-    whole.graph.ForEachNeighbour(node, [&](Channel its, NodeId other) {
-      if (its == channel) nodes.push_back(other);
-    });
+  Groups GroupsOf(const LabeledGraph& whole, std::vector<NodeId> nodes, int level) const {
     std::sort(nodes.begin(), nodes.end(), [&](NodeId x, NodeId y) {
       return NodeIdLess(whole.graph.names()[x], whole.graph.names()[y]);
     });
@@ -84,13 +82,17 @@ class Explainer {
       return MatchChildren(source_, level,
                            {LabelsOf(a_, {&a, 1}, level)[0], b_.labeling.Of(b, level)}, work_);
     std::vector<ChildMatch> matches;
-    for (Channel channel = 0; channel < b_.graph.channels(); ++channel) {
-      const uint32_t x = a_.labels[a_.labeling.Of(a, 0)].DegreeIn(channel);
-      const uint32_t y = b_.labels[b_.labeling.Of(b, 0)].DegreeIn(channel);
-      matches.push_back({channel, kNoLabel, kNoLabel, std::min(x, y), 1});
-      matches.push_back({channel, x > y ? kNoLabel : kEmptyLabel, x > y ? kEmptyLabel : kNoLabel,
-                         std::max(x, y) - std::min(x, y), 0});
-    }
+    using Part = Signature::Part;
+    ForEachChannel(
+        a_.labels[a_.labeling.Of(a, 0)], b_.labels[b_.labeling.Of(b, 0)],
+        [&](const Part* of_a, const Part* of_b) {
+          const Channel channel = (of_a != nullptr ? of_a : of_b)->channel;
+          const uint32_t x = of_a != nullptr ? of_a->degree : 0;
+          const uint32_t y = of_b != nullptr ? of_b->degree : 0;
+          matches.push_back({channel, kNoLabel, kNoLabel, std::min(x, y), 1});
+          matches.push_back({channel, x > y ? kNoLabel : kEmptyLabel,
+                             x > y ? kEmptyLabel : kNoLabel, std::max(x, y) - std::min(x, y), 0});
+        });
     return matches;
   }
 
@@ -98,9 +100,15 @@ class Explainer {
     ASSIGN_OR_RETURN(std::vector<ChildMatch> matches, Matches(a, b, level));
     const auto mass = [&](LabelId id) { return id == kNoLabel ? 1 : source_.labels[id].mass; };
     std::vector<Pairing> pairs;
-    for (Channel channel = 0; channel < b_.graph.channels(); ++channel) {
-      Groups left = GroupsOf(a_, a, channel, level - 1);
-      Groups right = GroupsOf(b_, b, channel, level - 1);
+    std::map<Channel, std::array<std::vector<NodeId>, 2>> neighbours;
+    a_.graph.ForEachNeighbour(
+        a, [&](Channel channel, NodeId other) { neighbours[channel][0].push_back(other); });
+    b_.graph.ForEachNeighbour(
+        b, [&](Channel channel, NodeId other) { neighbours[channel][1].push_back(other); });
+    for (const auto& entry : neighbours) {
+      const Channel channel = entry.first;
+      Groups left = GroupsOf(a_, entry.second[0], level - 1);
+      Groups right = GroupsOf(b_, entry.second[1], level - 1);
       std::map<std::pair<LabelId, LabelId>, std::pair<uint32_t, uint64_t>> quota;
       for (const ChildMatch& match : matches) {
         if (match.channel != channel) continue;
@@ -137,7 +145,7 @@ class Explainer {
       return node == kNoNode ? "" : absl::string_view(whole.graph.names()[node]);
     };
     std::sort(pairs.begin(), pairs.end(), [&](const Pairing& x, const Pairing& y) {
-      if (x.channel != y.channel) return x.channel < y.channel;
+      if (x.channel != y.channel) return source_.labels.scheme().NameOrder(x.channel, y.channel);
       return x.a != y.a ? NodeIdLess(name(a_, x.a), name(a_, y.a))
                         : NodeIdLess(name(b_, x.b), name(b_, y.b));
     });
@@ -163,9 +171,9 @@ class Explainer {
       term.set_degree_b(b_.graph.Degree(pair.b));
     }
     term.set_cost(static_cast<int64_t>(pair.cost));
-    if (b_.graph.directed())
-      term.set_side(Graph::DirectionOf(pair.channel) == kOut ? v1::Term::SIDE_OUT
-                                                             : v1::Term::SIDE_IN);
+    const ChannelScheme& scheme = source_.labels.scheme();
+    term.set_side(SideOf(scheme, pair.channel));
+    if (!scheme.plain()) *term.mutable_channel() = ChannelMessage(scheme, pair.channel);
     term.set_nesting(nesting);
     term.set_count(1);
     return term;
@@ -183,6 +191,7 @@ class Explainer {
 absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
                                                       NodeInGraph b, ExplainLimits limits,
                                                       Work& work) {
+  ROLEDB_ASSERT(a.whole->graph.scheme() == b.whole->graph.scheme());
   Explainer explainer(source, *a.whole, *b.whole, limits, work);
   RETURN_IF_ERROR(explainer.Open(a.node, b.node, level, 1));
   return std::move(explainer.terms);

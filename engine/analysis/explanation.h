@@ -25,7 +25,8 @@ struct ExplainLimits {
 };
 
 // The terms of the distance on `level`, as ExplainReply lists them. `source` has the labels of b's
-// graph; a's may be another. A neighbour that both share is matched with itself where that is free.
+// graph; a's may be another with the same scheme. A neighbour that both share is matched with
+// itself where that is free.
 absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
                                                       NodeInGraph b, ExplainLimits limits,
                                                       Work& work);

@@ -1,6 +1,7 @@
 #include "engine/analysis/role_model.h"
 
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "engine/analysis/medoids.h"
@@ -44,9 +45,9 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
     hubs += graph.Degree(node) >= hub ? 1 : 0;
     const size_t before = theirs.size();
     for (const Direction direction : {kOut, kIn}) {
-      degrees[direction].push_back(graph.Neighbours(node, direction).size());
-      for (const NodeId other : graph.Neighbours(node, direction))
-        theirs.push_back(graph.Degree(other));
+      degrees[direction].push_back(graph.Links(node, direction).size());
+      for (const Link link : graph.Links(node, direction))
+        theirs.push_back(graph.Degree(link.node));
     }
     beside_hubs += std::any_of(theirs.begin() + static_cast<ptrdiff_t>(before), theirs.end(),
                                [&](size_t degree) { return degree >= hub; })
@@ -65,6 +66,51 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
                       4 * beside_hubs > 3 * members.size() && Quantile(degrees[kOut], 0.5) <= 5
                           ? " and a hub"
                           : "");
+}
+
+std::string Percent(size_t part, size_t whole) {
+  return absl::StrCat((200 * part + whole) / (2 * whole), "%");
+}
+
+// What kinds the members are, which channels hold their edges, and how heavy those are.
+std::string DescribeKinds(const Graph& graph, std::span<const NodeId> members) {
+  constexpr size_t kChannelsNamed = 3;
+  const ChannelScheme& scheme = *graph.scheme();
+  std::map<std::string, size_t> kinds;
+  std::map<Channel, size_t> counts;
+  std::vector<Tier> tiers;
+  for (const NodeId node : members) {
+    ++kinds[scheme.node_kinds[graph.KindOf(node)]];
+    for (const Direction end : {kOut, kIn}) {
+      for (const Link link : graph.Links(node, end)) {
+        ++counts[graph.ChannelOf(end, {link.node, link.kind})];
+        tiers.push_back(link.tier);
+      }
+    }
+  }
+  std::string text;
+  for (const auto& [kind, count] : kinds) {
+    if (!kind.empty() && 2 * count > members.size())
+      absl::StrAppend(&text, "; ", Percent(count, members.size()), " are ",
+                      WithKind("nodes", kind));
+  }
+  if (tiers.empty()) return text;
+  std::vector<std::pair<Channel, size_t>> channels(counts.begin(), counts.end());
+  std::sort(channels.begin(), channels.end(), [&](const auto& a, const auto& b) {
+    return a.second != b.second ? a.second > b.second : scheme.NameOrder(a.first, b.first);
+  });
+  const bool has_kinds = scheme.edge_kinds.size() > 1 || scheme.node_kinds.size() > 1;
+  for (size_t i = 0; has_kinds && i < std::min(kChannelsNamed, channels.size()); ++i) {
+    const auto [channel, count] = channels[i];
+    if (i > 0 && 10 * count < tiers.size()) break;
+    absl::StrAppend(&text, i == 0 ? "; " : ", ", Percent(count, tiers.size()), " ",
+                    scheme.Describe(channel));
+  }
+  if (!scheme.weighted()) return text;
+  const Tier usual = Quantile(tiers, 0.5);
+  return absl::StrCat(text, "; the median edge weighs ",
+                      usual == 0 ? "under " + WeightText(scheme.steps[0])
+                                 : WeightText(scheme.StepOf(usual)) + " or more");
 }
 
 }  // namespace
@@ -151,7 +197,8 @@ std::vector<v1::Role> DescribeRoles(const stored::RoleModel& model, const Graph&
     roles[role].set_number(role + 1);
     roles[role].set_name(RoleName(model, role));
     roles[role].set_size(members[role].size());
-    roles[role].set_description(DescribeMembers(graph, members[role], hub));
+    roles[role].set_description(DescribeMembers(graph, members[role], hub) +
+                                DescribeKinds(graph, members[role]));
   }
   return roles;
 }

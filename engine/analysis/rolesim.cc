@@ -33,7 +33,7 @@ std::vector<NodeId> Representatives(const Graph& graph, std::vector<NodeId> node
 
 ChannelMultisets NeighbourMultisets(const Graph& graph, std::span<const NodeId> nodes,
                                     std::span<const uint32_t> class_of) {
-  ChannelMultisets channels(graph.channels());
+  ChannelMultisets channels;
   Refiner refiner;
   Signature signature;
   for (const NodeId node : nodes) {
@@ -41,13 +41,14 @@ ChannelMultisets NeighbourMultisets(const Graph& graph, std::span<const NodeId> 
       refiner.Add(channel, {.key = class_of[other], .id = class_of[other]});
     });
     refiner.Finish(signature);
-    for (Channel channel = 0; channel < graph.channels(); ++channel) {
-      channels[channel].Open(kOne);
-      for (const Child child : signature.ChildrenIn(channel))
-        channels[channel].Append({static_cast<int32_t>(child.label + 1), child.count});
+    channels.AddLabel();
+    for (const Signature::Part& part : signature.parts) {
+      ChildMultisets& children = channels.Open(part.channel, kOne).children;
+      for (const Child child : signature.ChildrenOf(part))
+        children.Append({static_cast<int32_t>(child.label + 1), child.count});
     }
   }
-  for (ChildMultisets& multisets : channels) multisets.Interleave();
+  channels.Interleave();
   return channels;
 }
 
@@ -55,6 +56,9 @@ ChannelMultisets NeighbourMultisets(const Graph& graph, std::span<const NodeId> 
 
 absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOptions& options,
                                        Work& work) {
+  if (!graph.scheme()->plain())
+    return absl::FailedPreconditionError(
+        "RoleSim is not defined for kinds or weights (use another metric)");
   const double decay = options.decay();
   const double tolerance = options.tolerance() == 0 ? kDefaultTolerance : options.tolerance();
   if (!(decay >= 0 && decay < 1))
@@ -86,8 +90,9 @@ absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOpti
       changes[i] = 0;
       for (size_t j = 0; j < i; ++j) {
         size_t places = 0;
-        for (const ChildMultisets& channel : multisets)
-          places += std::max(channel[i].size, channel[j].size);
+        for (const Direction end : {kOut, kIn})
+          places +=
+              std::max(graph.Links(chosen[i], end).size(), graph.Links(chosen[j], end).size());
         row[j] = std::llround(decay * kOne + (1 - decay) * static_cast<double>(row[j]) /
                                                  static_cast<double>(places));
         changes[i] = std::max(changes[i], std::abs(row[j] - last.At(i + 1, j + 1)));

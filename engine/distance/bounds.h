@@ -15,28 +15,29 @@ namespace roledb {
 // Both labels are expanded. On the levels with a closed form the bound is exact.
 inline Mass OverlapBound(const LabelStore& labels, LabelId a, LabelId b) {
   Mass bound = 0;
-  for (Channel channel = 0; channel < labels.channels(); ++channel) {
-    if (labels[a].level == 0)
-      bound += std::min(labels[a].DegreeIn(channel), labels[b].DegreeIn(channel));
-    const std::span<const Child> x = labels[a].ChildrenIn(channel);
-    const std::span<const Child> y = labels[b].ChildrenIn(channel);
-    uint32_t used_x = 0;
-    uint32_t used_y = 0;
-    for (size_t i = 0, j = 0; i < x.size() && j < y.size();) {
-      const uint32_t count = std::min(x[i].count - used_x, y[j].count - used_y);
-      bound += std::min(labels[x[i].label].mass, labels[y[j].label].mass) * count;
-      used_x += count;
-      used_y += count;
-      if (used_x == x[i].count) {
-        used_x = 0;
-        ++i;
-      }
-      if (used_y == y[j].count) {
-        used_y = 0;
-        ++j;
-      }
-    }
-  }
+  ForEachChannel(labels[a], labels[b],
+                 [&](const Signature::Part* of_a, const Signature::Part* of_b) {
+                   if (of_a == nullptr || of_b == nullptr) return;
+                   if (labels[a].level == 0) bound += std::min(of_a->degree, of_b->degree);
+                   const std::span<const Child> x = labels[a].ChildrenOf(*of_a);
+                   const std::span<const Child> y = labels[b].ChildrenOf(*of_b);
+                   uint32_t used_x = 0;
+                   uint32_t used_y = 0;
+                   for (size_t i = 0, j = 0; i < x.size() && j < y.size();) {
+                     const uint32_t count = std::min(x[i].count - used_x, y[j].count - used_y);
+                     bound += std::min(labels[x[i].label].mass, labels[y[j].label].mass) * count;
+                     used_x += count;
+                     used_y += count;
+                     if (used_x == x[i].count) {
+                       used_x = 0;
+                       ++i;
+                     }
+                     if (used_y == y[j].count) {
+                       used_y = 0;
+                       ++j;
+                     }
+                   }
+                 });
   return bound;
 }
 

@@ -9,10 +9,11 @@ constexpr ptrdiff_t kIndexPage = 128;
 
 class MemoryIndex : public MassIndex {
  public:
-  MemoryIndex(const LabeledGraph& whole, int level) : labels_(whole.labels) {
+  MemoryIndex(const LabeledGraph& whole, int level, Kind kind) : labels_(whole.labels) {
     std::vector<int64_t> holders(labels_.limit());
     for (NodeId node = 0; node < whole.graph.names().limit(); ++node) {
-      if (whole.graph.names().Has(node)) ++holders[whole.labeling.Of(node, level)];
+      if (whole.graph.names().Has(node) && (kind == kAnyKind || whole.graph.KindOf(node) == kind))
+        ++holders[whole.labeling.Of(node, level)];
     }
     for (LabelId label = 0; label < holders.size(); ++label) {
       if (holders[label] > 0) sorted_.push_back({label, holders[label]});
@@ -42,8 +43,8 @@ class MemoryIndex : public MassIndex {
 
 }  // namespace
 
-std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level) {
-  return std::make_unique<MemoryIndex>(whole, level);
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level, Kind kind) {
+  return std::make_unique<MemoryIndex>(whole, level, kind);
 }
 
 }  // namespace roledb

@@ -22,8 +22,9 @@ class MassIndex {
   virtual absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) = 0;
 };
 
-// Over a graph in memory. It may be used from several threads.
-std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level);
+// Over the nodes of a graph in memory, or those of one kind. It may be used from several threads.
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level,
+                                           Kind kind = kAnyKind);
 
 }  // namespace roledb
 

@@ -108,7 +108,7 @@ class Search {
       : labels_(source.labels),
         query_(query),
         work_(work),
-        closed_form_(HasClosedForm(level, labels_.channels())),
+        closed_form_(HasClosedForm(level, labels_.scheme())),
         less_{query.relative},
         mass_(labels_[query.label].mass),
         up_(labels_, index, mass_, true),

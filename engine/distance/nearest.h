@@ -25,7 +25,9 @@ namespace roledb {
 
 struct NearestQuery {
   LabelId label = kEmptyLabel;
-  bool own_node = true;  // Whether one holder of `label` is the node asked about.
+  // Whether one holder of `label` may be the node asked about. If it is not, the result has a node
+  // to spare.
+  bool own_node = true;
   int64_t nodes = std::numeric_limits<int64_t>::max();
   bool relative = false;
   uint64_t radius = std::numeric_limits<uint64_t>::max();

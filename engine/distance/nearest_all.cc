@@ -11,11 +11,16 @@ absl::Status NearestForAll::Prepare() {
   const bool cheap = cost.seconds < kSecondsPerSearch * static_cast<double>(classes_.size());
   if (work_.AdmitMemory(cost).ok() && (cheap || level_ > 2)) {
     ASSIGN_OR_RETURN(table_, WholeTable::Build(source_, whole_.labeling, level_, work_));
-    for (size_t i = 0; i < classes_.size(); ++i)
-      all_.push_back({classes_.labels[i], std::ssize(classes_.members[i])});
+    for (size_t i = 0; i < classes_.size(); ++i) {
+      const std::vector<NodeId>& members = classes_.members[i];
+      const auto nodes = std::count_if(members.begin(), members.end(), [&](NodeId node) {
+        return kind_ == kAnyKind || whole_.graph.KindOf(node) == kind_;
+      });
+      if (nodes > 0) all_.push_back({classes_.labels[i], nodes});
+    }
     return absl::OkStatus();
   }
-  index_ = MemoryMassIndex(whole_, level_);
+  index_ = MemoryMassIndex(whole_, level_, kind_);
   return WithAdvice(Admit(*index_, level_));
 }
 
@@ -46,7 +51,7 @@ absl::Status NearestForAll::Admit(MassIndex& index, int level) {
 
 absl::Status NearestForAll::WithAdvice(const absl::Status& status) {
   return NameDepthThatFits(status, "the largest search", level_, [&](int level) {
-    return Admit(*MemoryMassIndex(whole_, level), level);
+    return Admit(*MemoryMassIndex(whole_, level, kind_), level);
   });
 }
 

@@ -13,14 +13,16 @@ namespace roledb {
 
 class NearestForAll {
  public:
-  // `classes` are those of `whole` on `level`, and `query` has no label.
+  // `classes` are those of `whole` on `level`, and `query` has no label. The results
+  // are among the nodes of `kind`.
   NearestForAll(LabelSource source, const LabeledGraph& whole, const Classes& classes, int level,
-                const NearestQuery& query, Work& work)
+                const NearestQuery& query, Kind kind, Work& work)
       : source_(source),
         whole_(whole),
         classes_(classes),
         level_(level),
         query_(query),
+        kind_(kind),
         work_(work) {}
 
   // Comes first. RESOURCE_EXHAUSTED, naming a depth that fits, if a search is past the limits.
@@ -37,6 +39,7 @@ class NearestForAll {
   const Classes& classes_;
   int level_;
   NearestQuery query_;
+  Kind kind_;
   Work& work_;
   // Either these two, or the index.
   std::optional<WholeTable> table_;

@@ -59,14 +59,15 @@ absl::Status OnDemandOverlaps::FindAnchorSlots() {
 }
 
 absl::Status OnDemandOverlaps::PrepareAnchors() {
-  if (!anchor_children_.empty()) return absl::OkStatus();
+  if (anchor_children_.size() > 0) return absl::OkStatus();
   LabelStore& labels = source_.labels;
   RETURN_IF_ERROR(ExpandEach(labels, anchors_));
-  if (!HasClosedForm(level_, labels.channels())) {
+  if (!HasClosedForm(level_, labels.scheme())) {
     const bool wide = std::any_of(anchors_.begin(), anchors_.end(),
                                   [&](LabelId id) { return NeedsWide(labels[id].mass); });
-    below_ =
-        std::make_unique<OnDemandOverlaps>(source_, level_ - 1, ChildrenOf(labels, anchors_), wide);
+    std::vector<LabelId> children = ChildrenOf(labels, anchors_);
+    if (level_ == 1) RETURN_IF_ERROR(ExpandEach(labels, children));
+    below_ = std::make_unique<OnDemandOverlaps>(source_, level_ - 1, std::move(children), wide);
   }
   anchor_children_ =
       MakeMultisets(labels, level_, anchors_, [&](LabelId id) { return below_->RowOf(id); });
@@ -151,10 +152,7 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
   const LabelStore& labels = source_.labels;
   ChannelMultisets multisets =
       MakeMultisets(labels, level_, others, [&](LabelId id) { return below_->ColumnOf(id); });
-  for (Channel channel = 0; channel < multisets.size(); ++channel) {
-    multisets[channel].Interleave(below_ == nullptr ? anchor_children_[channel].LargestSize()
-                                                    : SIZE_MAX);
-  }
+  multisets.Interleave(below_ == nullptr ? &anchor_children_ : nullptr);
   std::vector<int32_t> twins = {0};
   if (below_ != nullptr) {
     for (const LabelId child : below_->anchors_) {

@@ -15,13 +15,14 @@ namespace {
 
 // One channel of a pair, split into the children that both labels have and the rest of each.
 struct Remainder {
+  Channel channel;
   std::vector<Child> common;
   std::vector<Child> a;
   std::vector<Child> b;
 
-  Remainder(const LabelStore& labels, LabelPair pair, Channel channel) {
-    const std::span<const Child> x = labels[pair.first].ChildrenIn(channel);
-    const std::span<const Child> y = labels[pair.second].ChildrenIn(channel);
+  Remainder(const LabelStore& labels, Channel channel, std::span<const Child> x,
+            std::span<const Child> y)
+      : channel(channel) {
     size_t j = 0;
     for (Child child : x) {
       const Colour own = labels.ColourOf(child.label);
@@ -59,8 +60,7 @@ class PairGroup {
     Cost top;
     for (const LabelPair& pair : pairs_) {
       wide |= NeedsWide(labels[pair.first].mass);
-      for (Channel channel = 0; channel < labels.channels(); ++channel) {
-        const Remainder& rest = remainders_.emplace_back(labels, pair, channel);
+      for (const Remainder& rest : Split(pair)) {
         if (!rest.needs_solver()) continue;
         for (const Child child : rest.a) {
           if (anchored.insert(child.label).second) anchors.push_back(child.label);
@@ -79,12 +79,9 @@ class PairGroup {
 
   absl::Status Solve(std::span<Mass> overlaps, Work& work) {
     RETURN_IF_ERROR(on_demand_->Fill(work));
-    const size_t channels = source_.labels.channels();
     return work.ParallelFor(pairs_.size(), [&](size_t i) {
       overlaps[i] = 0;
-      for (Channel channel = 0; channel < channels; ++channel) {
-        overlaps[i] += Match(remainders_[i * channels + channel], nullptr, work);
-      }
+      for (const Remainder& rest : remainders_[i]) overlaps[i] += Match(rest, nullptr, work);
     });
   }
 
@@ -92,21 +89,32 @@ class PairGroup {
   absl::StatusOr<std::vector<ChildMatch>> Matches(Work& work) {
     RETURN_IF_ERROR(on_demand_->Fill(work));
     std::vector<ChildMatch> matches;
-    for (Channel channel = 0; channel < source_.labels.channels(); ++channel) {
-      const Remainder& rest = remainders_[channel];
+    for (const Remainder& rest : remainders_[0]) {
       for (const Child child : rest.common) {
-        matches.push_back(
-            {channel, child.label, child.label, child.count, source_.labels[child.label].mass});
+        matches.push_back({rest.channel, child.label, child.label, child.count,
+                           source_.labels[child.label].mass});
       }
       std::vector<Flow> flows;
       Match(rest, &flows, work);
       RETURN_IF_ERROR(work.Check());
-      AppendFlows(channel, rest, flows, matches);
+      AppendFlows(rest, flows, matches);
     }
     return matches;
   }
 
  private:
+  const std::vector<Remainder>& Split(LabelPair pair) {
+    const Label& a = source_.labels[pair.first];
+    const Label& b = source_.labels[pair.second];
+    std::vector<Remainder>& remainders = remainders_.emplace_back();
+    ForEachChannel(a, b, [&](const Signature::Part* x, const Signature::Part* y) {
+      remainders.emplace_back(source_.labels, (x != nullptr ? x : y)->channel,
+                              x != nullptr ? a.ChildrenOf(*x) : std::span<const Child>(),
+                              y != nullptr ? b.ChildrenOf(*y) : std::span<const Child>());
+    });
+    return remainders;
+  }
+
   Mass Match(const Remainder& rest, std::vector<Flow>* flows, Work& work) const {
     const LabelStore& labels = source_.labels;
     Mass total = 0;
@@ -122,8 +130,9 @@ class PairGroup {
     return total + MatchMultisets(on_demand_->matrix(), multisets[0], multisets[1], work, flows);
   }
 
-  void AppendFlows(Channel channel, Remainder rest, std::span<const Flow> flows,
+  void AppendFlows(Remainder rest, std::span<const Flow> flows,
                    std::vector<ChildMatch>& matches) const {
+    const Channel channel = rest.channel;
     absl::flat_hash_map<int32_t, Child*> rows;
     absl::flat_hash_map<int32_t, Child*> columns;
     if (rest.needs_solver()) {
@@ -149,7 +158,7 @@ class PairGroup {
   LabelSource source_;
   int level_;
   std::span<const LabelPair> pairs_;
-  std::vector<Remainder> remainders_;  // By pair, then channel.
+  std::vector<std::vector<Remainder>> remainders_;  // By pair.
   std::unique_ptr<OnDemandOverlaps> on_demand_;
 };
 
@@ -170,7 +179,7 @@ absl::StatusOr<std::optional<Mass>> QuickOverlap(LabelSource source, int level, 
   RETURN_IF_ERROR(labels.Expand(a));
   RETURN_IF_ERROR(labels.Expand(b));
   work.CountPairs(1);
-  if (HasClosedForm(level, labels.channels())) return OverlapBound(labels, a, b);
+  if (HasClosedForm(level, labels.scheme())) return OverlapBound(labels, a, b);
   return std::nullopt;
 }
 

@@ -39,7 +39,7 @@ absl::Status TablePlan::PlanLevel(LabelSource source, const Labeling& labeling, 
   const LabelStore& store = source.labels;
   LevelPlan& plan = levels_[level];
   std::vector<LabelId>& labels = labels_[level];
-  plan.closed_form = HasClosedForm(level, store.channels());
+  plan.closed_form = HasClosedForm(level, store.scheme());
   if (source.cells != nullptr && level > 0) {
     ASSIGN_OR_RETURN(const std::span<const int64_t> keys, source.cells->Keys(level));
     plan.keys.assign(keys.begin(), keys.end());
@@ -102,8 +102,8 @@ void TablePlan::Prepare(const LabelStore& labels) {
     const std::span<const LabelId> ids = labels_[level];
     plan.live_children = MakeMultisets(labels, level, ids.first(plan.live.size()), place);
     plan.missing_children = MakeMultisets(labels, level, ids.subspan(plan.live.size()), place);
-    for (ChildMultisets& multisets : plan.live_children) multisets.Interleave();
-    for (ChildMultisets& multisets : plan.missing_children) multisets.Interleave();
+    plan.live_children.Interleave();
+    plan.missing_children.Interleave();
   }
 }
 

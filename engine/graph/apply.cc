@@ -3,14 +3,11 @@
 #include <algorithm>
 #include <tuple>
 
+#include "engine/base/sorting.h"
+#include "engine/graph/weight_updater.h"
+
 namespace roledb {
 namespace {
-
-template <typename T>
-void SortUnique(std::vector<T>& items) {
-  if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
-  items.erase(std::unique(items.begin(), items.end()), items.end());
-}
 
 // Both are ascending.
 template <typename T>
@@ -33,7 +30,12 @@ void CancelOut(std::vector<T>& added, std::vector<T>& removed) {
 class Applier {
  public:
   Applier(Batch& batch, bool replace, Graph& graph, Timeline& timeline)
-      : batch_(batch), replace_(replace), graph_(graph), timeline_(timeline) {}
+      : batch_(batch),
+        replace_(replace),
+        graph_(graph),
+        timeline_(timeline),
+        weighted_(graph.scheme()->weighted()),
+        weights_(graph, timeline.weights, change_) {}
 
   GraphChange Run(Time period_end, Time wall_clock) && {
     if (replace_) ForgetTimes();
@@ -48,23 +50,27 @@ class Applier {
       if (!graph_.directed() && event.source > event.target) std::swap(event.source, event.target);
     }
     std::sort(events.begin(), events.end(), [](const Event& a, const Event& b) {
-      return std::tie(a.source, a.target, a.order) < std::tie(b.source, b.target, b.order);
+      return std::tie(a.source, a.target, a.kind, a.order) <
+             std::tie(b.source, b.target, b.kind, b.order);
     });
     for (size_t begin = 0, end = 0; begin < events.size(); begin = end) {
       while (end < events.size() && events[end].source == events[begin].source &&
              events[end].target == events[begin].target) {
         ++end;
       }
-      Replay(std::span(events).subspan(begin, end - begin));
+      ReplayPair(std::span(events).subspan(begin, end - begin));
     }
     events = std::vector<Event>();
     if (replace_) RemoveUnlisted();
     SortUnique(change_.edges_added);
     SortUnique(change_.edges_removed);
+    if (weighted_) weights_.Dropping(change_.edges_removed);
     graph_.RemoveEdges(change_.edges_removed);
     graph_.AddEdges(change_.edges_added);
     const Time now = period_end != kNoTime ? period_end - 1 : timeline_.clock.Now(timeline_.window);
-    if (const Time horizon = timeline_.HorizonAt(now); horizon != kNoTime) Expire(horizon);
+    const Time horizon = timeline_.HorizonAt(now);
+    if (horizon != kNoTime) Expire(horizon);
+    if (weighted_) weights_.Finish(horizon);
     Tidy();
     return std::move(change_);
   }
@@ -72,8 +78,13 @@ class Applier {
  private:
   struct EdgeState {
     bool present = false;
-    Time time = kNoTime;  // Of the event that made it so.
+    Time seen = kNoTime;     // While it is present.
+    Time removed = kNoTime;  // The latest removal of it, by its kind or of every kind.
+    EdgeWeight weight;
   };
+
+  // What a removal did, to the edge where it did most.
+  enum class Outcome : uint8_t { kAbsent, kLate, kRemoved };
 
   // An event after which a node stays, edge or no edge, if all its times had expired by then: its
   // declaration, or the removal of an edge without a time.
@@ -93,6 +104,7 @@ class Applier {
     change_.nodes_retimed = timeline_.nodes.TakeUntil(kLatestTime);
     change_.removals_retimed = timeline_.removals.TakeUntil(kLatestTime);
     timeline_.clock = {};
+    if (weighted_) weights_.Clear();
   }
 
   // Only additions create nodes.
@@ -118,10 +130,23 @@ class Applier {
     }
   }
 
-  NamedEdge Named(const Event& event) const {
-    NamedEdge edge(batch_.names()[event.source], batch_.names()[event.target]);
-    if (!graph_.directed() && edge.first > edge.second) std::swap(edge.first, edge.second);
-    return edge;
+  NamedEdge Named(const Event& event, Kind kind) const {
+    return NamedEdge::Of(graph_, batch_.names()[event.source], batch_.names()[event.target], kind);
+  }
+
+  Time RemovedAt(const Event& event, Kind kind) const {
+    return timeline_.removals.empty() ? kNoTime : timeline_.removals.Get(Named(event, kind));
+  }
+
+  // `events` are of one pair of nodes and one kind, which may be kAnyKind.
+  void RecordRemovals(std::span<const Event> events) {
+    Time latest = kNoTime;
+    for (const Event& event : events) {
+      if (event.action == Action::kRemove) latest = std::max(latest, event.time);
+    }
+    if (latest == kNoTime || latest <= RemovedAt(events[0], events[0].kind)) return;
+    timeline_.removals.Set(change_.removals_retimed.emplace_back(Named(events[0], events[0].kind)),
+                           latest);
   }
 
   void Saw(NodeId node, Time time) {
@@ -152,58 +177,111 @@ class Applier {
     }
   }
 
-  void Step(const Event& event, EdgeState& state) {
+  void Add(const Event& event, EdgeState& state) {
     EventCounts& counts = change_.counts;
-    const bool add = event.action == Action::kAdd;
-    if (!add && state.present && state.time == kNoTime) NoteKeepAlive(event);
+    const Time horizon = HorizonOf(event);
     // Expiry waits for the end of the batch. Only an addition without a time could tell: it keeps
     // the time of an edge that is still there, and makes a lasting edge of one that has expired.
-    if (add && event.time == kNoTime && state.present && state.time != kNoTime &&
-        state.time <= HorizonOf(event)) {
+    if (event.time == kNoTime && state.present && state.seen != kNoTime && state.seen <= horizon) {
       ++counts.edges_expired;
-      state = {};
+      state.present = false;
     }
-    if (add == state.present) {
-      ++(add ? counts.repeats : counts.absent_removals);
-      state.time = std::max(state.time, event.time);
-    } else if (event.time != kNoTime && event.time < state.time) {
-      ++counts.late;
-    } else {
-      ++(add ? counts.edges_added : counts.edges_removed);
-      state = {add, event.time};
+    const bool overruled = event.time != kNoTime && event.time < state.removed;
+    if (weighted_ && !overruled) state.weight.Add(event.time, batch_.WeightOf(event));
+    // A removal that has left the window may have been forgotten, so it counts as forgotten.
+    if (overruled && state.removed > horizon) {
+      ++(state.present ? counts.repeats : counts.late);
+      return;
     }
+    ++(state.present ? counts.repeats : counts.edges_added);
+    state.seen = state.present ? std::max(state.seen, event.time) : event.time;
+    state.present = true;
   }
 
-  // `events` are all those of one edge, in order of arrival.
-  void Replay(std::span<const Event> events) {
-    const Event& first = events.front();
-    if (first.source == first.target) return ReplayLoops(events);
-    const Edge edge = graph_.Between(nodes_[first.source], nodes_[first.target]);
-    const bool existed = edge.source != kNoNode && edge.target != kNoNode && graph_.Has(edge);
-    const Time removed =
-        existed || timeline_.removals.empty() ? kNoTime : timeline_.removals.Get(Named(first));
+  Outcome Remove(const Event& event, EdgeState& state) {
+    if (state.present && state.seen == kNoTime) NoteKeepAlive(event);
+    state.removed = std::max(state.removed, event.time);
+    if (!state.weight.Remove(event.time)) ++change_.counts.weights_unsplit;
+    if (!state.present) return Outcome::kAbsent;
+    if (event.time != kNoTime && event.time < state.seen) return Outcome::kLate;
+    ++change_.counts.edges_removed;
+    state.present = false;
+    return Outcome::kRemoved;
+  }
+
+  void Count(Outcome outcome) {
+    if (outcome == Outcome::kAbsent) ++change_.counts.absent_removals;
+    if (outcome == Outcome::kLate) ++change_.counts.late;
+  }
+
+  // `events` are all those of two nodes, by kind and then in order of arrival.
+  void ReplayPair(std::span<const Event> events) {
+    const Event& pair = events.front();
+    if (pair.source == pair.target) return ReplayLoops(events);
+    const auto of_kind = [&](Kind kind) {
+      const auto begin = std::partition_point(
+          events.begin(), events.end(), [&](const Event& event) { return event.kind < kind; });
+      return std::span(begin, std::partition_point(begin, events.end(), [&](const Event& event) {
+                         return event.kind == kind;
+                       }));
+    };
+    const std::span<const Event> of_any = of_kind(kAnyKind);
+    kinds_.clear();
+    for (const Event& event : events.first(events.size() - of_any.size())) {
+      if (kinds_.empty() || kinds_.back() != event.kind) kinds_.push_back(event.kind);
+    }
+    if (!of_any.empty()) {
+      for (const Link link : graph_.LinksBetween(nodes_[pair.source], nodes_[pair.target]))
+        kinds_.push_back(link.kind);
+      if (weighted_) weights_.AppendAbsentKinds(Named(pair, 0), kinds_);
+      SortUnique(kinds_);
+    }
+    outcomes_.assign(of_any.size(), Outcome::kAbsent);
+    for (const Kind kind : kinds_) {
+      const std::span<const Event> own = of_kind(kind);
+      ReplayEdge(pair, kind, own, of_any);
+      RecordRemovals(own);
+    }
+    for (const Outcome outcome : outcomes_) Count(outcome);
+    RecordRemovals(of_any);
+  }
+
+  // Takes the edge's own events and the pair's removals of every kind, in order of arrival.
+  void ReplayEdge(const Event& pair, Kind kind, std::span<const Event> own,
+                  std::span<const Event> of_any) {
+    const Edge edge = graph_.Between(nodes_[pair.source], nodes_[pair.target], kind);
+    const bool existed = graph_.Has(edge);
     const Time seen = existed ? timeline_.edges.Get(edge) : kNoTime;
-    EdgeState state = {existed && !replace_, existed ? seen : removed};
+    EdgeState state = {existed && !replace_, seen,
+                       std::max(RemovedAt(pair, kind), RemovedAt(pair, kAnyKind))};
+    const auto named = [&] { return Named(pair, kind); };
+    if (weighted_) state.weight = weights_.Take(edge, existed, named);
     Time last_added = seen;
-    for (const Event& event : events) {
-      Step(event, state);
-      if (event.action == Action::kAdd) last_added = std::max(last_added, event.time);
+    for (size_t i = 0, j = 0; i < own.size() || j < of_any.size();) {
+      if (j < of_any.size() && (i == own.size() || of_any[j].order < own[i].order)) {
+        outcomes_[j] = std::max(outcomes_[j], Remove(of_any[j], state));
+        ++j;
+      } else if (const Event& event = own[i++]; event.action == Action::kRemove) {
+        Count(Remove(event, state));
+      } else {
+        Add(event, state);
+        last_added = std::max(last_added, event.time);
+      }
     }
 
+    const Time time = state.present ? state.seen : kNoTime;
     if (state.present != existed) {
       (existed ? change_.edges_removed : change_.edges_added).push_back(edge);
-    } else if (existed && state.time != (replace_ ? old_edge_times_.Get(edge) : seen)) {
+    } else if (existed && time != (replace_ ? old_edge_times_.Get(edge) : seen)) {
       change_.edges_retimed.push_back(edge);
     }
     if (replace_ && state.present) kept_.push_back(edge);
-    if (const Time time = state.present ? state.time : kNoTime; time != seen) {
+    if (time != seen) {
       if (time < seen) timeline_.edges.Set(edge, kNoTime);
       timeline_.edges.Set(edge, time);
     }
-    if (const Time time = state.present ? kNoTime : state.time; time != removed) {
-      timeline_.removals.Set(change_.removals_retimed.emplace_back(Named(first)), time);
-    }
-    if (last_added > (state.present ? state.time : kNoTime)) {
+    if (weighted_) weights_.Put(edge, state.present, named, std::move(state.weight));
+    if (last_added > time) {
       Saw(edge.source, last_added);
       Saw(edge.target, last_added);
     }
@@ -224,10 +302,10 @@ class Applier {
 
   Time LastSight(NodeId node) const {
     Time last = timeline_.nodes.Get(node);
-    for (const NodeId other : graph_.Neighbours(node, kOut))
-      last = std::max(last, timeline_.edges.Get(graph_.Between(node, other)));
-    for (const NodeId other : graph_.Neighbours(node, kIn))
-      last = std::max(last, timeline_.edges.Get({other, node}));
+    for (const Direction end : {kOut, kIn}) {
+      for (const Link link : graph_.Links(node, end))
+        last = std::max(last, timeline_.edges.Get(graph_.EdgeOf(node, end, link)));
+    }
     return last;
   }
 
@@ -237,6 +315,7 @@ class Applier {
     });
     std::vector<Edge> expired = timeline_.edges.TakeUntil(horizon);
     SortUnique(expired);
+    if (weighted_) weights_.Dropping(expired);
     graph_.RemoveEdges(expired);
     change_.counts.edges_expired += std::ssize(expired);
     std::vector<NodeId> unseen = timeline_.nodes.TakeUntil(horizon);
@@ -250,7 +329,9 @@ class Applier {
     }
     CancelOut(change_.edges_added, expired);
     change_.edges_removed.insert(change_.edges_removed.end(), expired.begin(), expired.end());
-    for (NamedEdge& edge : timeline_.removals.TakeUntil(horizon)) {
+    // A removal keeps late weights out for as long as its bucket lasts.
+    const Time forgotten = weighted_ ? timeline_.weights.BucketHorizon(horizon) : horizon;
+    for (NamedEdge& edge : timeline_.removals.TakeUntil(forgotten)) {
       change_.removals_retimed.push_back(std::move(edge));
     }
   }
@@ -273,9 +354,13 @@ class Applier {
   const bool replace_;
   Graph& graph_;
   Timeline& timeline_;
+  const bool weighted_;
   GraphChange change_;
-  std::vector<NodeId> nodes_;  // By the batch's number: the graph's, or kNoNode.
-  std::vector<bool> listed_;   // By the batch's number: whether it is added or declared.
+  WeightUpdater weights_;
+  std::vector<Kind> kinds_;        // Of the pair that is being replayed,
+  std::vector<Outcome> outcomes_;  // and of its removals of every kind.
+  std::vector<NodeId> nodes_;      // By the batch's number: the graph's, or kNoNode.
+  std::vector<bool> listed_;       // By the batch's number: whether it is added or declared.
   std::vector<uint32_t> last_timed_addition_;          // By the batch's number: that event's order.
   absl::flat_hash_map<NodeId, KeepAlive> kept_alive_;  // The last of each node.
   std::vector<Edge> kept_;
@@ -287,6 +372,34 @@ class Applier {
 GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
                         Timeline& timeline) {
   return Applier(period.batch, replace, graph, timeline).Run(period.end, wall_clock);
+}
+
+void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& graph,
+                    GraphChange& change) {
+  const Names& names = graph.names();
+  std::vector<NodeId> nodes = change.nodes_added;
+  bool every_node = false;
+  for (const KindRule& rule : rules) {
+    if (!all.Set(rule.pattern, rule.kind)) continue;
+    change.rules_changed.push_back(rule.pattern);
+    every_node |= rule.pattern.match != NodePattern::kId;
+    if (const NodeId node = names.Find(rule.pattern.text); node != kNoNode) nodes.push_back(node);
+  }
+  if (graph.scheme()->node_kinds.size() == 1) return;
+  for (NodeId node = 0; every_node && node < names.limit(); ++node) {
+    if (names.Has(node)) nodes.push_back(node);
+  }
+  nodes.insert(nodes.end(), change.nodes_removed.begin(), change.nodes_removed.end());
+  SortUnique(nodes);
+  SortUnique(change.rules_changed);
+  for (const NodeId node : nodes) {
+    const bool leaves =
+        std::binary_search(change.nodes_removed.begin(), change.nodes_removed.end(), node);
+    const Kind kind = leaves ? 0 : all.KindOf(names[node]);
+    if (kind == graph.KindOf(node)) continue;
+    change.kinds_moved.push_back({node, graph.KindOf(node), kind});
+    graph.SetKind(node, kind);
+  }
 }
 
 std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {
@@ -307,6 +420,13 @@ std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {
       touch(edge.target);
     }
   }
+  for (const TierChange& moved : change.tiers_moved) {
+    touch(moved.edge.source);
+    touch(moved.edge.target);
+  }
+  // A node's kind is not in its own label, but in those of its neighbours.
+  for (const KindChange& moved : change.kinds_moved)
+    graph.ForEachReferrer(moved.node, [&](Channel, NodeId other) { touch(other); });
   return touched;
 }
 

@@ -19,12 +19,26 @@ struct EventCounts {
   int64_t repeats = 0;
   int64_t absent_removals = 0;
   int64_t self_loops = 0;
-  int64_t late = 0;    // Overruled by a later event that had already arrived.
-  int64_t future = 0;  // Dated past tomorrow, so they did not move the clock.
+  int64_t late = 0;  // Overruled by a later event that had already arrived.
+  int64_t weights_at_limit = 0;
+  int64_t weights_unsplit = 0;  // See EdgeWeight::Remove.
+  int64_t future = 0;           // Dated past tomorrow, so they did not move the clock.
 };
 
-// No node or edge is in two of these lists, and each list is ascending.
+// An absent edge counts as one in tier 0, and an absent node as one of the empty kind.
+struct TierChange {
+  Edge edge;
+  Tier before = 0;
+  Tier after = 0;
+};
+struct KindChange {
+  NodeId node = kNoNode;
+  Kind before = 0;
+  Kind after = 0;
+};
+
 struct GraphChange {
+  // No node or edge is in two of these six lists, and each is ascending.
   std::vector<NodeId> nodes_added;
   std::vector<NodeId> nodes_retimed;
   // They have no edges, but are still in the graph so that their names can be read.
@@ -33,12 +47,19 @@ struct GraphChange {
   std::vector<Edge> edges_added;
   std::vector<Edge> edges_retimed;
   std::vector<Edge> edges_removed;
+
+  std::vector<TierChange> tiers_moved;
+  std::vector<KindChange> kinds_moved;
+  // The keys whose entries have changed, or gone.
   std::vector<NamedEdge> removals_retimed;
+  std::vector<Edge> weights_changed;
+  std::vector<NamedEdge> absent_weights_changed;
+  std::vector<NodePattern> rules_changed;
   EventCounts counts;
 
   bool ChangesStructure() const {
     return !(nodes_added.empty() && nodes_removed.empty() && edges_added.empty() &&
-             edges_removed.empty());
+             edges_removed.empty() && tiers_moved.empty() && kinds_moved.empty());
   }
 };
 
@@ -50,13 +71,18 @@ struct Period {
 
 // The result is that of taking the events one by one, so it does not depend on how a stream is cut
 // into batches. Each event moves the clock, which expires what has left the window, and then takes
-// effect unless one of its edge with a later time has come before it.
+// effect unless one of its edge with a later time has come before it. The batch has adopted the
+// graph's kinds.
 //
 // With `replace`, the result is what the batch alone would make of an empty graph.
 GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
                         Timeline& timeline);
 
-// Takes out the removed nodes. Returns all nodes that came, went, or gained or lost an edge.
+// Sets `rules`, and gives the nodes the kinds that they then have. It follows ApplyPeriod.
+void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& graph,
+                    GraphChange& change);
+
+// Takes out the removed nodes. Returns all nodes that came or went, or whose channels have changed.
 std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph);
 
 }  // namespace roledb

@@ -5,7 +5,8 @@
 namespace roledb {
 
 absl::Status Batch::Add(Action action, absl::string_view source, absl::string_view target,
-                        Time time) {
+                        const EdgeValues& values) {
+  const Time time = values.time;
   if (time != kNoTime && (time < kEarliestTime || time > kLatestTime)) {
     return absl::InvalidArgumentError("the time is outside the years 1 to 9999");
   }
@@ -14,8 +15,55 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
   }
   ASSIGN_OR_RETURN(const NodeId from, Number(source));
   ASSIGN_OR_RETURN(const NodeId to, Number(target));
-  events_.push_back({from, to, time, static_cast<uint32_t>(events_.size()), action});
-  untimed_edges_ |= action == Action::kAdd && time == kNoTime && from != to;
+  Kind kind = action == Action::kRemove ? kAnyKind : 0;
+  // A self-loop has no edge to give a kind to.
+  if (values.kind && from != to) {
+    ASSIGN_OR_RETURN(kind, kinds_.AdmitEdgeKind(*values.kind));
+  }
+  Push({from, to, time, 0, kind, action}, values.weight);
+  return absl::OkStatus();
+}
+
+void Batch::AddFrom(const Batch& other, const Event& event) {
+  Event copy = event;
+  // The ids were valid there.
+  copy.source = *Number(other.names_[event.source]);
+  copy.target = *Number(other.names_[event.target]);
+  Push(copy, other.WeightOf(event));
+}
+
+void Batch::Push(Event event, Weight weight) {
+  event.order = events_.size();
+  if (weight != kUnitWeight) {
+    weights_.resize(event.order, kUnitWeight);
+    weights_.push_back(weight);
+  }
+  events_.push_back(event);
+  untimed_edges_ |=
+      event.action == Action::kAdd && event.time == kNoTime && event.source != event.target;
+}
+
+absl::Status Batch::SetKind(NodePattern::Match match, absl::string_view pattern,
+                            absl::string_view kind) {
+  KindRule rule;
+  ASSIGN_OR_RETURN(rule.pattern, NodePattern::Make(match, pattern));
+  ASSIGN_OR_RETURN(rule.kind, kinds_.AdmitNodeKind(kind));
+  text_bytes_ += pattern.size();
+  kind_rules_.push_back(std::move(rule));
+  return absl::OkStatus();
+}
+
+absl::Status Batch::AdoptKinds(ChannelScheme& scheme) {
+  std::vector<Kind> edge_kinds(kinds_.edge_kinds.size());
+  for (size_t kind = 1; kind < edge_kinds.size(); ++kind) {
+    ASSIGN_OR_RETURN(edge_kinds[kind], scheme.AdmitEdgeKind(kinds_.edge_kinds[kind]));
+  }
+  for (Event& event : events_) {
+    if (event.kind != kAnyKind) event.kind = edge_kinds[event.kind];
+  }
+  for (KindRule& rule : kind_rules_) {
+    ASSIGN_OR_RETURN(rule.kind, scheme.AdmitNodeKind(kinds_.node_kinds[rule.kind]));
+  }
   return absl::OkStatus();
 }
 

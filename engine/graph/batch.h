@@ -4,9 +4,11 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "engine/base/status.h"
+#include "engine/graph/kind_rules.h"
 #include "engine/graph/names.h"
 
 namespace roledb {
@@ -20,6 +22,9 @@ inline constexpr Time kDay = 86'400 * kSecond;
 inline constexpr Time kEarliestTime = -62'135'596'800 * kSecond;
 inline constexpr Time kLatestTime = 253'402'300'799 * kSecond;
 
+// To a multiple of `length` since 1970, also for times before then.
+inline Time RoundDown(Time time, Time length) { return time - (time % length + length) % length; }
+
 enum class Action : uint8_t { kAdd, kRemove, kDeclare };
 
 struct Event {
@@ -27,7 +32,22 @@ struct Event {
   NodeId target = 0;
   Time time = kNoTime;
   uint32_t order = 0;  // The place in the batch.
+  Kind kind = 0;       // Of the batch's own scheme, until AdoptKinds.
   Action action = Action::kAdd;
+};
+
+// What an update says about its edge, beyond the ends.
+struct EdgeValues {
+  Time time = kNoTime;
+  // Without one, an addition has the empty kind, and a removal is of every kind.
+  std::optional<absl::string_view> kind;
+  // A negative one takes back what an earlier addition gave.
+  Weight weight = kUnitWeight;
+};
+
+struct KindRule {
+  NodePattern pattern;
+  Kind kind = 0;
 };
 
 struct Attribute {
@@ -38,15 +58,28 @@ struct Attribute {
 
 class Batch {
  public:
-  // Fails, and adds no event, if an id or the time is invalid.
+  // Fails, and adds no event, if an id or a value is invalid.
   absl::Status Add(Action action, absl::string_view source, absl::string_view target,
-                   Time time = kNoTime);
+                   const EdgeValues& values = {});
+  // Adds an event of another batch, whose kinds have been adopted.
+  void AddFrom(const Batch& other, const Event& event);
   // Adds a node without an edge.
   absl::Status Declare(absl::string_view node) { return Add(Action::kDeclare, node, node); }
 
   // Takes effect if the node is there after the events.
   absl::Status SetAttribute(std::string node, absl::string_view name, absl::string_view value);
 
+  // It takes effect before the events. The empty kind deletes a rule.
+  absl::Status SetKind(NodePattern::Match match, absl::string_view pattern, absl::string_view kind);
+
+  // Renumbers the batch's kinds to those of `scheme`, and adds the new ones to it. It comes once,
+  // before the batch is applied. RESOURCE_EXHAUSTED if there would be too many.
+  absl::Status AdoptKinds(ChannelScheme& scheme);
+
+  Weight WeightOf(const Event& event) const {
+    return event.order < weights_.size() ? weights_[event.order] : kUnitWeight;
+  }
+  std::vector<KindRule>& kind_rules() { return kind_rules_; }
   size_t size() const { return events_.size(); }
   size_t text_bytes() const { return text_bytes_; }
   bool has_untimed_edges() const { return untimed_edges_; }
@@ -58,9 +91,13 @@ class Batch {
 
  private:
   absl::StatusOr<NodeId> Number(absl::string_view name);
+  void Push(Event event, Weight weight);
 
   Names names_;
   std::vector<Event> events_;
+  std::vector<Weight> weights_;  // By order, up to the last that is not 1.
+  ChannelScheme kinds_;
+  std::vector<KindRule> kind_rules_;
   std::vector<Time> clock_on_arrival_;
   std::vector<Attribute> attributes_;
   size_t text_bytes_ = 0;

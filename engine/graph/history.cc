@@ -2,28 +2,93 @@
 
 #include <algorithm>
 
-#include "engine/graph/apply.h"
-
 namespace roledb {
+namespace {
+
+bool FlipNodes(std::span<const Flip> flips, Graph& graph, GraphChange& change) {
+  for (const Flip& flip : flips) {
+    if (!flip.target.empty()) continue;
+    const NodeId node = graph.names().Find(flip.source);
+    if (flip.kind == 0) {
+      node == kNoNode ? change.nodes_added.push_back(graph.AddNode(flip.source))
+                      : change.nodes_removed.push_back(node);
+      continue;
+    }
+    if (node == kNoNode || flip.kind >= graph.scheme()->node_kinds.size()) return false;
+    // Of a node's two flips, one takes its kind away and the other gives it one, in either order.
+    if (change.kinds_moved.empty() || change.kinds_moved.back().node != node)
+      change.kinds_moved.push_back({node, graph.KindOf(node)});
+    KindChange& moved = change.kinds_moved.back();
+    if (flip.kind != moved.before) moved.after = flip.kind;
+    graph.SetKind(node, moved.after);
+  }
+  return true;
+}
+
+bool ListEdgeFlips(std::span<const Flip> flips, const Graph& graph, GraphChange& change) {
+  const ChannelScheme& scheme = *graph.scheme();
+  for (size_t next = 0; next < flips.size();) {
+    const Flip& first = flips[next];
+    // An edge's flips are a run of tiers, which starts just above its own or ends with it.
+    Tier last = first.tier;
+    while (++next < flips.size() && flips[next].source == first.source &&
+           flips[next].target == first.target && flips[next].kind == first.kind) {
+      if (flips[next].tier != ++last) return false;
+    }
+    if (first.target.empty()) continue;
+    const Edge edge = graph.Between(graph.names().Find(first.source),
+                                    graph.names().Find(first.target), first.kind);
+    if (edge.source == kNoNode || edge.target == kNoNode || edge.kind >= scheme.edge_kinds.size() ||
+        last > scheme.steps.size())
+      return false;
+    const Link* link = graph.Find(edge);
+    const int before = link == nullptr ? -1 : link->tier;
+    if (first.tier != before + 1 && last != before) return false;
+    const int after = last == before ? first.tier - 1 : last;
+    if (first.tier == 0)
+      (link == nullptr ? change.edges_added : change.edges_removed).push_back(edge);
+    if (last > 0 && after >= 0)
+      change.tiers_moved.push_back(
+          {edge, static_cast<Tier>(std::max(before, 0)), static_cast<Tier>(after)});
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Flip> FlipsOf(const GraphChange& change, const Graph& graph) {
+  std::vector<Flip> flips;
+  const auto flip_edge = [&](Edge edge, Tier tier) {
+    NamedEdge named = NamedEdge::Of(graph, edge);
+    flips.push_back({std::move(named.source), std::move(named.target), edge.kind, tier});
+  };
+  for (const auto* nodes : {&change.nodes_added, &change.nodes_removed}) {
+    for (const NodeId node : *nodes) flips.push_back({graph.names()[node]});
+  }
+  for (const auto& [node, before, after] : change.kinds_moved) {
+    for (const Kind kind : {before, after}) {
+      if (kind != 0) flips.push_back({graph.names()[node], "", kind});
+    }
+  }
+  for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
+    for (const Edge edge : *edges) flip_edge(edge, 0);
+  }
+  for (const auto& [edge, before, after] : change.tiers_moved) {
+    for (Tier tier = std::max(before, after); tier > std::min(before, after); --tier)
+      flip_edge(edge, tier);
+  }
+  return flips;
+}
 
 std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph& graph) {
+  ROLEDB_ASSERT(std::is_sorted(flips.begin(), flips.end()));
   GraphChange change;
-  for (const auto& [name, other] : flips) {
-    if (!other.empty()) continue;
-    const NodeId node = graph.names().Find(name);
-    node == kNoNode ? change.nodes_added.push_back(graph.AddNode(name))
-                    : change.nodes_removed.push_back(node);
-  }
-  for (const auto& [source, target] : flips) {
-    if (target.empty()) continue;
-    const Edge edge = graph.Between(graph.names().Find(source), graph.names().Find(target));
-    if (edge.source == kNoNode || edge.target == kNoNode) return std::nullopt;
-    (graph.Has(edge) ? change.edges_removed : change.edges_added).push_back(edge);
-  }
+  if (!FlipNodes(flips, graph, change) || !ListEdgeFlips(flips, graph, change)) return std::nullopt;
   for (auto* edges : {&change.edges_added, &change.edges_removed})
     std::sort(edges->begin(), edges->end());
   graph.RemoveEdges(change.edges_removed);
   graph.AddEdges(change.edges_added);
+  for (const TierChange& moved : change.tiers_moved) graph.SetTier(moved.edge, moved.after);
   for (const NodeId node : change.nodes_removed) {
     if (graph.Degree(node) > 0) return std::nullopt;
   }

@@ -9,15 +9,31 @@
 #include <vector>
 
 #include "engine/base/status.h"
+#include "engine/graph/apply.h"
 #include "engine/graph/graph.h"
 
 namespace roledb {
 
-// What is in exactly one of two graphs: an edge by the ids of its ends, or a node and "".
-using Flip = std::pair<std::string, std::string>;
+// A fact that holds in exactly one of two graphs.
+//
+//   source  target  kind  tier
+//   a       ""      0     0     The node a is there.
+//   a       ""      k     0     It has the kind k.
+//   a       b       k     t     The edge is there, in tier t or a higher one.
+struct Flip {
+  std::string source;
+  std::string target;
+  Kind kind = 0;
+  Tier tier = 0;
 
-// Adds what is absent and removes what is present. Returns the nodes that came, went, or gained or
-// lost an edge; or nothing, with `graph` spoilt, if the flips leave an edge without its node.
+  auto operator<=>(const Flip&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
+};
+
+// The flips that a change has made. It comes before FinishChange.
+std::vector<Flip> FlipsOf(const GraphChange& change, const Graph& graph);
+
+// Adds what is absent and removes what is present. `flips` are in order. Returns what
+// FinishChange does; or nothing, with `graph` spoilt, if the flips do not fit it.
 std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph& graph);
 
 // A series of graphs, by place: the snapshots from 0, and then the present.

@@ -28,11 +28,10 @@ class PeriodCutter {
     for (size_t part = 0; part < ends_.size(); ++part) periods[part].end = ends_[part];
     for (const Event& event : events_) {
       Batch& part = periods[part_[event.order]].batch;
-      // They were valid in the whole.
-      part.Add(event.action, batch_.names()[event.source], batch_.names()[event.target], event.time)
-          .IgnoreError();
+      part.AddFrom(batch_, event);
       if (timeline_.window != kNoTime) part.clock_on_arrival().push_back(clocks[event.order]);
     }
+    periods.front().batch.kind_rules() = std::move(batch_.kind_rules());
     periods.back().batch.attributes() = std::move(batch_.attributes());
     return periods;
   }
@@ -42,7 +41,7 @@ class PeriodCutter {
     EventClock clock = timeline_.clock;
     const auto open_end = [&] {
       const Time now = clock.Now(timeline_.window);
-      return now == kNoTime ? kNoTime : now - (now % length + length) % length + length;
+      return now == kNoTime ? kNoTime : RoundDown(now, length) + length;
     };
     std::vector<uint32_t> by_time(events_.size());
     std::iota(by_time.begin(), by_time.end(), 0);
@@ -57,10 +56,12 @@ class PeriodCutter {
   }
 
   bool IsStoredWithoutTime(const Event& event) const {
-    const Edge edge = graph_.Between(graph_.names().Find(batch_.names()[event.source]),
-                                     graph_.names().Find(batch_.names()[event.target]));
-    return edge.source != kNoNode && edge.target != kNoNode && graph_.Has(edge) &&
-           timeline_.edges.Get(edge) == kNoTime;
+    const NodeId source = graph_.names().Find(batch_.names()[event.source]);
+    const std::span<const Link> links =
+        graph_.LinksBetween(source, graph_.names().Find(batch_.names()[event.target]));
+    return std::any_of(links.begin(), links.end(), [&](Link link) {
+      return timeline_.edges.Get(graph_.EdgeOf(source, kOut, link)) == kNoTime;
+    });
   }
 
   // Anchors the events whose effect depends on when they arrive, and moves the other events of

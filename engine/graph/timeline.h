@@ -10,6 +10,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "engine/graph/batch.h"
 #include "engine/graph/graph.h"
+#include "engine/graph/weights.h"
 
 namespace roledb {
 
@@ -141,17 +142,16 @@ inline std::vector<Time> ClockOnArrival(std::span<const Event> events, EventCloc
   return clocks;
 }
 
-// An edge by the ids of its ends, the smaller first if undirected. The nodes need not exist.
-using NamedEdge = std::pair<std::string, std::string>;
-
 struct Timeline {
   Time window = kNoTime;
   EventClock clock;
   Times<Edge> edges;  // When each was last seen.
   // When a node was last seen other than on an edge that it still has.
   Times<NodeId> nodes;
-  // When an absent edge was removed. An addition from before then does not bring it back.
+  // When an edge, or with kAnyKind all of two nodes', was last removed. An addition from before
+  // then has no effect.
   Times<NamedEdge> removals;
+  Weights weights;
 
   // By `now`, what was last seen at this time or earlier has expired. kNoTime if nothing can have.
   Time HorizonAt(Time now) const {

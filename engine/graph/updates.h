@@ -1,5 +1,4 @@
-// Update messages as the events of a batch.
-
+// The messages of the API as the events and rules of a batch.
 #ifndef ROLEDB_ENGINE_GRAPH_UPDATES_H_
 #define ROLEDB_ENGINE_GRAPH_UPDATES_H_
 
@@ -8,22 +7,28 @@
 
 namespace roledb {
 
-inline absl::StatusOr<Action> ActionOf(const v1::Update& update) {
-  if (update.action() == v1::Update::ACTION_ADD) return Action::kAdd;
-  if (update.action() == v1::Update::ACTION_REMOVE) return Action::kRemove;
-  if (update.action() == v1::Update::ACTION_ADD_NODE) return Action::kDeclare;
-  return absl::InvalidArgumentError(absl::StrCat("unknown action ", update.action()));
-}
+// kDeclare for the actions on a node.
+absl::StatusOr<Action> ActionOf(const v1::Update& update);
+// The time and the kind. The result has a view of `update`.
+EdgeValues ValuesOf(const v1::Update& update);
+absl::Status AddKindRule(const v1::KindRule& rule, Batch& batch);
 
-inline Time TimeOf(const v1::Update& update) {
-  return update.has_time_micros() ? std::max(update.time_micros(), kEarliestTime - 1) : kNoTime;
-}
+// Counts the weights that are taken, but not as they stand or not to any effect.
+struct WeightRemarks {
+  int64_t zero = 0;
+  int64_t rounded = 0;
 
-inline absl::Status AddUpdate(const v1::Update& update, Batch& batch) {
-  ASSIGN_OR_RETURN(const Action action, ActionOf(update));
-  if (action == Action::kDeclare) return batch.Declare(update.source());
-  return batch.Add(action, update.source(), update.target(), TimeOf(update));
-}
+  Weight Take(ParsedWeight parsed) {
+    zero += parsed.weight == 0 ? 1 : 0;
+    rounded += parsed.rounded ? 1 : 0;
+    return parsed.weight;
+  }
+};
+
+// Notes for the user on those, and on what the commits did with weights. They have no figures, so
+// that a follower says each once.
+std::vector<std::string> NotesOnWeights(const WeightRemarks& remarks,
+                                        const v1::ChangeSummary& change);
 
 }  // namespace roledb
 

@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "absl/strings/match.h"
 #include "engine/base/text.h"
 
 namespace roledb {
@@ -14,8 +15,33 @@ constexpr int64_t kBadLinesNamed = 10;
 
 }  // namespace
 
+void Intake::Prepare(v1::InputOptions options, const Destination& destination) {
+  options_ = std::move(options);
+  destination_ = destination;
+  kinds_ = KindFilter(options_.keep_kinds());
+  reads_weights_ = destination.weighted && options_.weight() != "count";
+}
+
+absl::StatusOr<Weight> Intake::ReadWeight(absl::string_view text) {
+  const bool missing = text.empty() || text == "-" || text == "NA" || text == "null" ||
+                       absl::EqualsIgnoreCase(text, "nan");
+  if (missing && !options_.has_missing_weight()) {
+    return absl::InvalidArgumentError(
+        NamesWeightColumn(options_)
+            ? absl::StrCat("the weight ", Quoted(options_.weight()),
+                           " is missing (--missing-weight gives one to such edges)")
+            : "the database has weights, and this edge has none (give --weight COL, or --weight "
+              "count)");
+  }
+  ASSIGN_OR_RETURN(const ParsedWeight parsed,
+                   missing ? WeightOf(options_.missing_weight()) : ParseWeight(text));
+  if (!missing) return seen.weights.Take(parsed);
+  Note("some weights are missing, and were taken as " + WeightText(parsed.weight));
+  return parsed.weight;
+}
+
 absl::Status Intake::Add(Action action, absl::string_view source, absl::string_view target,
-                         Time time) {
+                         const EdgeText& text) {
   std::string from;
   std::string to;
   // An empty id stays empty, and is refused.
@@ -23,20 +49,56 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
     source = from = absl::StrCat(options().source_prefix(), source);
   if (!options().target_prefix().empty() && !target.empty())
     target = to = absl::StrCat(options().target_prefix(), target);
-  if (const absl::Status status = batch_.Add(action, source, target, time); !status.ok()) {
-    if (IsUtf8(source) && IsUtf8(target)) return status;
+  const bool adds = action == Action::kAdd && source != target;
+  if (retracting_ && !adds) return absl::OkStatus();
+  EdgeValues values = {text.time, text.kind};
+  const bool other = text.kind && !kinds_.Keeps(*text.kind);
+  if (other) values.kind = kOtherKind;
+  if (adds && reads_weights_) {
+    seen.weight_column |= text.weight.has_value();
+    ASSIGN_OR_RETURN(values.weight, ReadWeight(text.weight.value_or("")));
+  }
+  if (retracting_) values.weight = -values.weight;
+  if (const absl::Status status = batch_.Add(action, source, target, values); !status.ok()) {
+    if (IsUtf8(source) && IsUtf8(target) && IsUtf8(text.kind.value_or(""))) return status;
     return absl::InvalidArgumentError(
         absl::StrCat(status.message(), " (name the encoding with --encoding)"));
   }
+  if (retracting_) return absl::OkStatus();
+  seen.additions += adds ? 1 : 0;
+  seen.other_kinds += adds && other ? 1 : 0;
   reply_.set_updates(reply_.updates() + 1);
-  if (request_.dry_run() && reply_.preview_size() < kPreviewUpdates) {
-    v1::Update& update = *reply_.add_preview();
-    update.set_source(std::string(source));
-    update.set_target(std::string(target));
-    if (action == Action::kRemove) update.set_action(v1::Update::ACTION_REMOVE);
-    if (time != kNoTime) update.set_time_micros(time);
-  }
+  if (request_.dry_run() && reply_.preview_size() < kPreviewUpdates)
+    Preview(action, source, target, values);
   return absl::OkStatus();
+}
+
+void Intake::Preview(Action action, absl::string_view source, absl::string_view target,
+                     const EdgeValues& values) {
+  v1::Update& update = *reply_.add_preview();
+  update.set_source(std::string(source));
+  update.set_target(std::string(target));
+  if (action == Action::kRemove) update.set_action(v1::Update::ACTION_REMOVE);
+  if (values.time != kNoTime) update.set_time_micros(values.time);
+  if (source == target) return;
+  if (values.kind) update.set_kind(std::string(*values.kind));
+  if (destination_.weighted && action == Action::kAdd)
+    update.set_weight(WeightNumber(values.weight));
+}
+
+void Intake::Retract(absl::FunctionRef<void()> read) {
+  const int64_t unmatched = reply_.unmatched_lines();
+  const int64_t unset = reply_.unset_lines();
+  retracting_ = true;
+  read();
+  retracting_ = false;
+  reply_.set_unmatched_lines(unmatched);
+  reply_.set_unset_lines(unset);
+}
+
+absl::Status Intake::SetKind(absl::string_view node, absl::string_view kind) {
+  ++pending_kinds_;
+  return batch_.SetKind(NodePattern::kId, absl::StrCat(options().source_prefix(), node), kind);
 }
 
 absl::Status Intake::Declare(absl::string_view node) {

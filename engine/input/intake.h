@@ -4,30 +4,69 @@
 #define ROLEDB_ENGINE_INPUT_INTAKE_H_
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/functional/function_ref.h"
 #include "engine/base/work.h"
-#include "engine/graph/batch.h"
+#include "engine/graph/updates.h"
+#include "engine/input/kind_filter.h"
 #include "roledb/v1/ingest.pb.h"
 
 namespace roledb {
 
+// What the readers of a source say about an edge, beyond its ends.
+struct EdgeText {
+  Time time = kNoTime;
+  std::optional<absl::string_view> kind;
+  std::optional<absl::string_view> weight;
+};
+
+// What the database that is fed means for reading.
+struct Destination {
+  bool directed = false;
+  bool wants_time = false;
+  bool weighted = false;
+  // Whether an earlier ingest named these columns, so that a source may lack them.
+  bool kind_is_kept = false;
+  bool weight_is_kept = false;
+};
+
+// Whether the option names a column, and is not "none" or "count".
+inline bool NamesWeightColumn(const v1::InputOptions& options) {
+  return !options.weight().empty() && options.weight() != "none" && options.weight() != "count";
+}
+
 class Intake {
  public:
   Intake(const v1::IngestRequest& request, Work& work, v1::IngestReply& reply)
-      : request_(request), work_(work), reply_(reply) {}
+      : request_(request), work_(work), reply_(reply) {
+    Prepare(request.input(), {});
+  }
 
-  const v1::InputOptions& options() const { return request_.input(); }
+  // Comes before any reading. `options` are the request's, with those that the database keeps.
+  void Prepare(v1::InputOptions options, const Destination& destination);
+  const v1::InputOptions& options() const { return options_; }
+  const Destination& destination() const { return destination_; }
+  // Whether reading a line a second time would change the database.
+  bool counts_once() const { return destination_.weighted && !request_.count_again(); }
   v1::IngestReply& reply() { return reply_; }
   Work& work() { return work_; }
 
   // Each puts the user's prefixes in front of the ids.
   absl::Status Add(Action action, absl::string_view source, absl::string_view target,
-                   Time time = kNoTime);
+                   const EdgeText& text = {});
   absl::Status Declare(absl::string_view node);
   absl::Status SetAttribute(absl::string_view node, absl::string_view name,
                             absl::string_view value);
+  absl::Status SetKind(absl::string_view node, absl::string_view kind);
+  // It is for the ids as they are stored, prefixes included.
+  absl::Status AddRule(const v1::KindRule& rule) { return AddKindRule(rule, batch_); }
+  // Runs `read`, in which an addition takes its weight back and nothing is counted.
+  void Retract(absl::FunctionRef<void()> read);
 
-  size_t pending() const { return batch_.size(); }
-  Batch TakeBatch() { return std::exchange(batch_, Batch()); }
+  size_t pending() const { return batch_.size() + pending_kinds_; }
+  Batch TakeBatch() {
+    pending_kinds_ = 0;
+    return std::exchange(batch_, Batch());
+  }
   // RESOURCE_EXHAUSTED if committing that much more would pass the memory budget.
   absl::Status Admit(double nodes, double updates) const;
 
@@ -41,15 +80,31 @@ class Intake {
   // Lasts as long as the reply.
   v1::SourceSummary& NewSummary();
 
-  // Of the database.
-  bool directed = false;
-  bool wants_time = false;
+  // What the sources have held so far.
+  struct Seen {
+    int64_t additions = 0;
+    int64_t other_kinds = 0;
+    bool node_kind = false;
+    bool weight_column = false;
+    uint32_t kind_columns = 0;  // A bit for each of options().edge_kind().
+    WeightRemarks weights;
+  } seen;
 
  private:
+  absl::StatusOr<Weight> ReadWeight(absl::string_view text);
+  void Preview(Action action, absl::string_view source, absl::string_view target,
+               const EdgeValues& values);
+
   const v1::IngestRequest& request_;
   Work& work_;
   v1::IngestReply& reply_;
+  v1::InputOptions options_;
+  Destination destination_;
+  KindFilter kinds_;
+  bool reads_weights_ = false;
+  bool retracting_ = false;
   Batch batch_;
+  size_t pending_kinds_ = 0;  // From SetKind.
   absl::flat_hash_set<std::string> said_;
   v1::SourceSummary unlisted_;
 };

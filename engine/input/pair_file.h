@@ -32,6 +32,8 @@ struct PairFile {
 
 // "-" is standard input.
 absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path);
+// Nodes and their kinds, without the header. Each node stands once, and all are valid.
+absl::StatusOr<PairFile> ReadKindFile(const Files& files, const std::string& path);
 
 }  // namespace roledb
 

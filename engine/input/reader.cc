@@ -135,6 +135,12 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
       FindFormat(options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN);
   if (format == nullptr) format = &RecogniseText(sample);
   context_.summary.set_format(format->id);
+  if (!options.node_kind().empty() && format->read_document == nullptr &&
+      !context_.intake.seen.node_kind) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--node-kinds: there is no file ", Quoted(options.node_kind()),
+                     ", and the nodes in ", context_.name, " have no attributes"));
+  }
   if (format->parse_lines != nullptr) {
     ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, sample));
   }
@@ -156,6 +162,17 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
                      HumanBytes(static_cast<double>(limit)), " that --memory allows for that"));
   }
   if (!lines_.bytes().ended()) return State::kWaiting;
+  if (resume_.offset() > 0) {
+    // Only a database with weights keeps a mark in such a file.
+    if (lines_.offset() + std::ssize(*bytes) > resume_.offset()) {
+      return absl::FailedPreconditionError(
+          context_.name +
+          " has grown since it was read, so its weights would count twice (use --replace)");
+    }
+    context_.intake.Note(context_.name + " was read before, so its weights are not added again");
+    lines_.Take(bytes->size());
+    return State::kEnded;
+  }
   const auto text = lines_.decoder().Decode(*bytes);
   RETURN_IF_ERROR(Named(text.status()));
   // Skipped lines stay as empty ones, so that line numbers hold.
@@ -194,6 +211,16 @@ absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
   return lines_.Next(line);
 }
 
+// Takes back the weight that the beginning of this line gave, when that was all there was of it.
+absl::Status Reader::RetractBeginning(Line line) {
+  const auto size = static_cast<size_t>(resume_.offset() - lines_.offset());
+  ASSIGN_OR_RETURN(const absl::string_view bytes, lines_.Peek(size));
+  line.text = lines_.decoder().Decode(bytes.substr(0, size)).value_or("");
+  // If it was a bad line, it gave nothing.
+  context_.intake.Retract([&] { parser_->Parse(line).IgnoreError(); });
+  return absl::OkStatus();
+}
+
 absl::StatusOr<bool> Reader::NextLine() {
   Line line;
   absl::StatusOr<bool> found = lines_.Next(line);
@@ -202,11 +229,17 @@ absl::StatusOr<bool> Reader::NextLine() {
     found = JoinQuotedLines(line);
   if (!found.ok()) return Named(found.status());
   if (!*found) return false;
+  std::string whole;
   const bool known = lines_.offset() < resume_.offset() && lines_.text_end() <= resume_.offset();
   if (!known && lines_.offset() < resume_.offset()) {
     context_.intake.Note(
         absl::StrCat(context_.name, ":", line.number,
                      " was half written when it was last read, and is read again"));
+    if (context_.intake.destination().weighted && line.number > context_.options().skip()) {
+      // The decoder is about to reuse its buffer.
+      line.text = whole = std::string(line.text);
+      RETURN_IF_ERROR(RetractBeginning(line));
+    }
   }
   CountLine(known);
   absl::Status status;

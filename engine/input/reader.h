@@ -39,6 +39,7 @@ class Reader {
   absl::StatusOr<bool> StartText(absl::string_view head);
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
+  absl::Status RetractBeginning(Line line);
   absl::StatusOr<bool> JoinQuotedLines(Line& line);
   absl::StatusOr<bool> NextRecord();
   void CountLine(bool known);

@@ -14,8 +14,11 @@ namespace roledb {
 // Classes are numbered by their first node in id order, so the numbers depend on the graph alone
 // and not on the updates that led to it.
 struct Classes {
-  Classes(const LabeledGraph& whole, int level)
+  // With a `kind`, of the nodes of that kind alone.
+  Classes(const LabeledGraph& whole, int level, Kind kind = kAnyKind)
       : nodes(whole.graph.SortedNodes()), of_label(whole.labels.limit(), kNone) {
+    std::erase_if(
+        nodes, [&](NodeId node) { return kind != kAnyKind && whole.graph.KindOf(node) != kind; });
     for (const NodeId node : nodes) {
       const LabelId label = whole.labeling.Of(node, level);
       if (of_label[label] == kNone) {

@@ -3,12 +3,19 @@
 #include "engine/labels/label_codec.h"
 
 namespace roledb {
+namespace {
+
+std::shared_ptr<ChannelScheme> WithoutKinds(const ChannelScheme& scheme) {
+  return std::make_shared<ChannelScheme>(ChannelScheme{scheme.directed, scheme.steps});
+}
+
+}  // namespace
 
 stored::LabelSet PackLabels(const LabelStore& labels, std::span<const LabelId> roots) {
   // A new store gives out ids as labels arrive, children first.
-  LabelStore own(labels.channels());
+  LabelStore own(WithoutKinds(labels.scheme()));
   stored::LabelSet set;
-  set.set_directed(labels.channels() == 2);
+  set.set_directed(labels.scheme().directed);
   for (const LabelId root : own.Import(labels, roots)) set.add_roots(own[root].key);
   std::string buffer;
   for (LabelId id = 1; id < own.limit(); ++id) {
@@ -19,13 +26,25 @@ stored::LabelSet PackLabels(const LabelStore& labels, std::span<const LabelId> r
     entry.set_mass(encoded.mass);
     entry.set_definition(buffer);
   }
+  const ChannelScheme& scheme = own.scheme();
+  for (size_t kind = 1; kind < scheme.edge_kinds.size(); ++kind)
+    set.add_edge_kinds(scheme.edge_kinds[kind]);
+  for (size_t kind = 1; kind < scheme.node_kinds.size(); ++kind)
+    set.add_node_kinds(scheme.node_kinds[kind]);
   return set;
 }
 
 absl::StatusOr<std::vector<LabelId>> UnpackLabels(const stored::LabelSet& set, LabelStore& labels) {
   const absl::Status damaged = absl::DataLossError("a set of labels is not consistent");
-  if (set.directed() != (labels.channels() == 2)) return damaged;
-  LabelStore own(labels.channels());
+  if (set.directed() != labels.scheme().directed) return damaged;
+  const std::shared_ptr<ChannelScheme> scheme = WithoutKinds(labels.scheme());
+  for (const std::string& name : set.edge_kinds()) {
+    if (!scheme->AdmitEdgeKind(name).ok()) return damaged;
+  }
+  for (const std::string& name : set.node_kinds()) {
+    if (!scheme->AdmitNodeKind(name).ok()) return damaged;
+  }
+  LabelStore own(scheme);
   for (const stored::LabelSet::Entry& entry : set.labels()) {
     if (InternEncoded({entry.id(), entry.level(), entry.mass(), entry.definition()}, own) ==
         kNoLabel)

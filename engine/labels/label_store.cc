@@ -2,8 +2,8 @@
 
 namespace roledb {
 
-LabelStore::LabelStore(Channel channels, int64_t next_key, Loader loader)
-    : channels_(channels),
+LabelStore::LabelStore(std::shared_ptr<ChannelScheme> scheme, int64_t next_key, Loader loader)
+    : scheme_(std::move(scheme)),
       next_key_(next_key),
       loader_(std::move(loader)),
       labels_(1),
@@ -30,9 +30,11 @@ LabelId LabelStore::Insert(const Label& label) {
 bool LabelStore::IsWellFormed(const Label& label) const {
   __int128_t mass = 0;
   for (const Signature::Part& part : label.parts) {
-    if (part.channel >= channels_) return false;
+    if (!scheme_->Has(part.channel) ||
+        (&part != label.parts.data() && (&part - 1)->channel >= part.channel))
+      return false;
     if (label.level == 0) mass += part.degree;
-    const std::span<const Child> children = label.ChildrenIn(part.channel);
+    const std::span<const Child> children = label.ChildrenOf(part);
     for (size_t i = 0; i < children.size(); ++i) {
       const Label& child = labels_[children[i].label];
       if (child.mass == 0 || child.level != label.level - 1 ||
@@ -108,6 +110,8 @@ absl::Status LabelStore::ExpandAll(std::span<const LabelId> roots) {
 }
 
 std::vector<LabelId> LabelStore::Import(const LabelStore& other, std::span<const LabelId> roots) {
+  ROLEDB_ASSERT(other.scheme_->directed == scheme_->directed &&
+                other.scheme_->steps == scheme_->steps);
   absl::flat_hash_map<LabelId, LabelId> copies;
   std::vector<LabelId> imported;
   imported.reserve(roots.size());
@@ -121,14 +125,14 @@ LabelId LabelStore::ImportOne(const LabelStore& other, LabelId root,
   ROLEDB_ASSERT(other[root].expanded());
   Label copy = other[root];
   for (Child& child : copy.children) child.label = ImportOne(other, child.label, copies);
-  // The children have other keys here, and so another order.
-  if (copy.level > 0) {
-    for (const Signature::Part& part : copy.parts) {
-      for (const Child child : copy.ChildrenIn(part.channel))
-        importer_.Add(part.channel, ColourOf(child.label), child.count);
-    }
-    importer_.Finish(copy);
+  // Children and channels have other numbers here, and so another order.
+  for (const Signature::Part& part : copy.parts) {
+    const Channel channel = scheme_->Translate(part.channel, *other.scheme_);
+    if (copy.level == 0) importer_.Add(channel, kNoColour, part.degree);
+    for (const Child child : copy.ChildrenOf(part))
+      importer_.Add(channel, ColourOf(child.label), child.count);
   }
+  importer_.Finish(copy);
   copy.key = next_foreign_key_--;
   return copies[root] = Intern(copy);
 }

@@ -36,11 +36,12 @@ class LabelStore {
   // Reads the definition of a label that Refer made.
   using Loader = std::function<absl::StatusOr<Label>(LabelId)>;
 
-  explicit LabelStore(Channel channels, int64_t next_key = 1, Loader loader = {});
+  explicit LabelStore(std::shared_ptr<ChannelScheme> scheme, int64_t next_key = 1,
+                      Loader loader = {});
   LabelStore(const LabelStore&) = delete;
   LabelStore& operator=(const LabelStore&) = delete;
 
-  Channel channels() const { return channels_; }
+  const ChannelScheme& scheme() const { return *scheme_; }
   const Label& operator[](LabelId id) const { return labels_[id]; }
   LabelId limit() const { return labels_.size(); }
   int64_t next_key() const { return next_key_; }
@@ -69,7 +70,8 @@ class LabelStore {
   // Expands `roots` and everything below them.
   absl::Status ExpandAll(std::span<const LabelId> roots);
 
-  // Copies labels of another store, expanded with all below them, under negative keys.
+  // Copies labels of another store, expanded with all below them, under negative keys. Kinds
+  // match by name, and new ones are added to the scheme. The two must have the same steps.
   std::vector<LabelId> Import(const LabelStore& other, std::span<const LabelId> roots);
 
  private:
@@ -98,7 +100,7 @@ class LabelStore {
   LabelId ImportOne(const LabelStore& other, LabelId root,
                     absl::flat_hash_map<LabelId, LabelId>& copies);
 
-  Channel channels_;
+  std::shared_ptr<ChannelScheme> scheme_;
   int64_t next_key_;
   int64_t next_foreign_key_ = -1;
   Loader loader_;

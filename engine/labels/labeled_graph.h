@@ -13,10 +13,11 @@ namespace roledb {
 
 struct LabeledGraph {
   explicit LabeledGraph(Graph from, int64_t next_key = 1)
-      : graph(std::move(from)), labels(graph.channels(), next_key), labeling(labels) {}
+      : graph(std::move(from)), labels(graph.scheme(), next_key), labeling(labels) {}
 
   Graph graph;
   Timeline timeline;
+  KindRules kind_rules;
   LabelStore labels;
   Labeling labeling;
 };

@@ -68,8 +68,11 @@ std::vector<NodeId> Labeling::Frontier(const Graph& graph, std::span<const NodeI
     queued_[node] = true;
   };
   for (const NodeId node : touched) enqueue(node);
-  for (const NodeId node : moved)
-    graph.ForEachReferrer(node, [&](Channel, NodeId other) { enqueue(other); });
+  for (const NodeId node : moved) {
+    for (const Direction end : {kOut, kIn}) {
+      for (const Link link : graph.Links(node, end)) enqueue(link.node);
+    }
+  }
   for (const NodeId node : nodes) queued_[node] = false;
   std::sort(nodes.begin(), nodes.end());
   return nodes;

@@ -43,7 +43,7 @@ class Labeling {
   // Labels that no node holds are erased from `store`, which must outlive this object.
   explicit Labeling(LabelStore& store) : store_(store) {}
 
-  // `touched` are the nodes that came, went, or gained or lost an edge since the last call. Keeps
+  // `touched` are the nodes that came, went, or had a channel change since the last call. Keeps
   // the levels up to the depth, and under `auto` one more, but none whose masses pass 63 bits.
   LabelChange Update(const Graph& graph, std::span<const NodeId> touched, DepthSetting setting);
 

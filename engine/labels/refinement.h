@@ -47,11 +47,14 @@ struct Signature {
   absl::InlinedVector<Part, 2> parts;
   std::vector<Child> children;
 
+  // `part` is an element of `parts`.
+  std::span<const Child> ChildrenOf(const Part& part) const {
+    const uint32_t begin = &part == parts.data() ? 0 : (&part - 1)->end;
+    return std::span(children).subspan(begin, part.end - begin);
+  }
   std::span<const Child> ChildrenIn(Channel channel) const {
-    uint32_t begin = 0;
     for (const Part& part : parts) {
-      if (part.channel == channel) return std::span(children).subspan(begin, part.end - begin);
-      begin = part.end;
+      if (part.channel == channel) return ChildrenOf(part);
     }
     return {};
   }
@@ -85,6 +88,19 @@ struct Signature {
   uint64_t Hash() const;
   bool operator==(const Signature&) const = default;
 };
+
+// Calls visit(x, y) with the parts of `a` and `b` for each channel that either has, and null for
+// one that it lacks.
+template <typename Visit>
+void ForEachChannel(const Signature& a, const Signature& b, Visit visit) {
+  const Signature::Part* x = a.parts.begin();
+  const Signature::Part* y = b.parts.begin();
+  while (x != a.parts.end() || y != b.parts.end()) {
+    const bool in_a = x != a.parts.end() && (y == b.parts.end() || x->channel <= y->channel);
+    const bool in_b = y != b.parts.end() && (x == a.parts.end() || y->channel <= x->channel);
+    visit(in_a ? x++ : nullptr, in_b ? y++ : nullptr);
+  }
+}
 
 struct Colour {
   Mass mass = 0;

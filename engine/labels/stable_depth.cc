@@ -11,7 +11,7 @@ namespace {
 
 class Partition {
  public:
-  explicit Partition(const std::vector<const Graph*>& graphs) {
+  explicit Partition(const std::vector<const Graph*>& graphs) : scheme_(*graphs[0]->scheme()) {
     for (const Graph* graph : graphs) {
       const NodeId offset = members_.size();
       for (NodeId node = 0; node < graph->names().limit(); ++node) {
@@ -81,12 +81,15 @@ class Partition {
       member.graph->ForEachReferrer(node - member.offset, [&](Channel channel, NodeId other) {
         std::vector<MovedNeighbour>& known = members_[other + member.offset].moved_neighbours;
         if (known.empty()) touched.push_back(other + member.offset);
-        known.push_back({channel, member.colour});
+        known.push_back(
+            {member.offset == 0 ? channel : scheme_.Translate(channel, *member.graph->scheme()),
+             member.colour});
       });
     }
     return touched;
   }
 
+  ChannelScheme scheme_;  // The first graph's, with the kinds of the others added.
   std::vector<Member> members_;
   std::vector<size_t> sizes_;  // By colour.
   std::vector<NodeId> moved_;  // Those that got a new colour in the last round.

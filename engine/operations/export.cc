@@ -23,6 +23,10 @@ absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& w
   Parts reply(sink);
   reply->set_directed(graph.directed());
   reply->set_revision(session.meta().revision);
+  const ChannelScheme& scheme = *graph.scheme();
+  reply->set_edge_kinds(scheme.edge_kinds.size() > 1);
+  reply->set_node_kinds(scheme.node_kinds.size() > 1);
+  reply->set_weights(scheme.weighted());
   reply->set_timed(!whole->timeline.edges.empty());
   reply->mutable_attributes()->Add(attribute_names.begin(), attribute_names.end());
   const std::vector<NodeId> nodes = graph.SortedNodes();
@@ -31,6 +35,7 @@ absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& w
     rank[nodes[i]] = i;
     v1::ExportReply::Node& entry = *reply->add_nodes();
     entry.set_node(graph.names()[nodes[i]]);
+    entry.set_kind(scheme.node_kinds[graph.KindOf(nodes[i])]);
     entry.set_degree(graph.Degree(nodes[i]));
     if (const auto found = attributes.find(nodes[i]); found != attributes.end()) {
       for (const auto& [name, value] : found->second) (*entry.mutable_attributes())[name] = value;
@@ -38,19 +43,25 @@ absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& w
     RETURN_IF_ERROR(reply.Added(entry.ByteSizeLong()));
   }
   if (request.nodes_only()) return reply.Send();
-  std::vector<NodeId> targets;
+  std::vector<Link> links;
   for (const NodeId node : nodes) {
-    targets.clear();
-    for (const NodeId other : graph.Neighbours(node, kOut)) {
-      if (graph.directed() || rank[other] > rank[node]) targets.push_back(rank[other]);
+    links.clear();
+    for (const Link link : graph.Links(node, kOut)) {
+      if (graph.directed() || rank[link.node] > rank[node]) links.push_back(link);
     }
-    std::sort(targets.begin(), targets.end());
-    for (const NodeId target : targets) {
+    std::sort(links.begin(), links.end(), [&](Link a, Link b) {
+      return a.node != b.node ? rank[a.node] < rank[b.node]
+                              : scheme.edge_kinds[a.kind] < scheme.edge_kinds[b.kind];
+    });
+    for (const Link link : links) {
+      const Edge key = graph.EdgeOf(node, kOut, link);
       v1::Update& edge = *reply->add_edges();
       edge.set_source(graph.names()[node]);
-      edge.set_target(graph.names()[nodes[target]]);
-      if (const Time time = whole->timeline.edges.Get(graph.Between(node, nodes[target]));
-          time != kNoTime)
+      edge.set_target(graph.names()[link.node]);
+      if (link.kind != 0) edge.set_kind(scheme.edge_kinds[link.kind]);
+      if (scheme.weighted())
+        edge.set_weight(WeightNumber(whole->timeline.weights.present.at(key).Total()));
+      if (const Time time = whole->timeline.edges.Get(key); time != kNoTime)
         edge.set_time_micros(time);
       RETURN_IF_ERROR(reply.Added(edge.ByteSizeLong()));
     }

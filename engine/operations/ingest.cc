@@ -3,10 +3,12 @@
 
 #include "engine/base/text.h"
 #include "engine/input/logs/log_set.h"
+#include "engine/operations/ingest_plan.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
 #include "engine/session/commit.h"
 #include "engine/session/guarded_files.h"
+#include "engine/session/models.h"
 #include "engine/session/refresh.h"
 #include "engine/session/settings.h"
 #include "engine/session/stored_positions.h"
@@ -78,26 +80,37 @@ class Ingester {
     if (!following_) RETURN_IF_ERROR(CheckOutcome());
     if (reply_.change().commits() == 0 || intake_.pending() > 0 || logs_->Moved())
       RETURN_IF_ERROR(Commit());
+    if (storing_)
+      RETURN_IF_ERROR(
+          sessions_.Read([&](Session& session) { return plan_.Review(session, intake_); }));
     return std::move(reply_);
   }
 
  private:
   absl::Status ReadSettings() {
-    Meta meta;
     std::vector<SavedPosition> positions;
     if (sessions_.Exists()) {
       RETURN_IF_ERROR(sessions_.Read([&](Session& session) -> absl::Status {
-        meta = session.meta();
+        ASSIGN_OR_RETURN(plan_, IngestPlan::Make(request_, &session));
         if (request_.replace() || request_.dry_run()) return absl::OkStatus();
         ASSIGN_OR_RETURN(positions, StoredPositions(session).Read(0, INT64_MAX));
         return absl::OkStatus();
       }));
+    } else {
+      ASSIGN_OR_RETURN(plan_, IngestPlan::Make(request_, nullptr));
     }
-    RETURN_IF_ERROR(ApplySettings(request_.settings(), meta));
-    intake_.directed = meta.directed != 0;
-    intake_.wants_time = meta.window != kNoTime || meta.snapshot_every != kNoTime;
+    intake_.Prepare(plan_.options, plan_.destination);
+    for (const std::string& note : plan_.notes) intake_.Note(note);
+    for (const v1::KindRule& rule : request_.settings().kind_rules())
+      RETURN_IF_ERROR(intake_.AddRule(rule));
+    const bool from_start =
+        request_.count_again() || (request_.from_start() && !intake_.counts_once());
+    if (request_.from_start() && !from_start && !positions.empty())
+      intake_.Note(
+          "lines that were read before are passed over, as their weights would count twice "
+          "(--count-again reads them, and --replace starts anew)");
     logs_ = std::make_unique<LogSet>(GuardedFiles(), intake_, std::move(positions), following_,
-                                     request_.from_start());
+                                     from_start);
     return absl::OkStatus();
   }
 
@@ -203,11 +216,12 @@ class Ingester {
       return absl::InvalidArgumentError(absl::StrCat("--pattern matched no line of the ",
                                                      reply_.unmatched_lines(), " that were read"));
     }
-    return absl::OkStatus();
+    return plan_.CheckNamesFound(intake_);
   }
 
   absl::Status CheckTimes(const Batch& batch) {
-    if (!intake_.wants_time || request_.input().time() == "none" || !batch.has_untimed_edges())
+    if (!plan_.destination.wants_time || request_.input().time() == "none" ||
+        !batch.has_untimed_edges())
       return absl::OkStatus();
     if (request_.settings().window_seconds() > 0 ||
         request_.settings().snapshot_every_seconds() > 0) {
@@ -240,6 +254,8 @@ class Ingester {
     RETURN_IF_ERROR(CheckTimes(batch));
     if (storing_) RETURN_IF_ERROR(Store(std::move(batch)));
     commit_failed_ = false;
+    for (const std::string& note : NotesOnWeights(intake_.seen.weights, reply_.change()))
+      intake_.Note(note);
     lines_committed_ = reply_.lines();
     oldest_ = Clock::now();
     return absl::OkStatus();
@@ -253,21 +269,25 @@ class Ingester {
     const int64_t future = change.future_events();
     RETURN_IF_ERROR(
         sessions_.Write(following_ || on_pipe_ ? uncancelled : work_, [&](Session& session) {
-          if ((session.meta().directed != 0) != intake_.directed && session.meta().revision > 0) {
+          const Meta before = session.meta();
+          if (before.revision > 0 &&
+              ((before.directed != 0) != plan_.destination.directed ||
+               (before.weighting != v1::WEIGHTING_NONE) != plan_.destination.weighted)) {
             return absl::AbortedError(
                 "another ingest has created the database meanwhile (try again)");
           }
           StoredPositions positions(session);
           if (request_.replace()) RETURN_IF_ERROR(positions.Delete(0, INT64_MAX));
           RETURN_IF_ERROR(logs_->Save(positions));
-          const Meta before = session.meta();
           // Later commits leave the settings to whoever has changed them since.
+          if (change.commits() == 0 && plan_.to_keep)
+            RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
           RETURN_IF_ERROR(CommitBatch(session, std::move(batch), request_.replace(),
-                                      change.commits() == 0 ? request_.settings() : v1::Settings(),
+                                      change.commits() == 0 ? plan_.settings : v1::Settings(),
                                       change));
           return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
         }));
-    if (change.future_events() > future && intake_.wants_time) {
+    if (change.future_events() > future && plan_.destination.wants_time) {
       intake_.Note(
           "some events are dated in the future; they are stored, but do not move the window");
     }
@@ -285,6 +305,7 @@ class Ingester {
   const bool storing_;
   const bool following_;
   v1::IngestReply reply_;
+  IngestPlan plan_;
   Intake intake_;
   std::unique_ptr<LogSet> logs_;
   bool on_pipe_ = false;

@@ -10,6 +10,8 @@ absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& reques
                          const Sink<v1::NearestReply>& sink) {
   GraphView& view = views.other;
   ASSIGN_OR_RETURN(NearestQuery query, QueryOf(request.nearness()));
+  if (request.nearness().has_kind())
+    RETURN_IF_ERROR(view.OnlyKind(request.nearness().kind()).status());
   ASSIGN_OR_RETURN(query.label, views.CarryNode(request.node(), view.depth()));
   query.own_node = views.same();
   const auto found =
@@ -38,9 +40,10 @@ absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& reques
 
 absl::Status Perform(Session& session, const v1::NearestRequest& request, Work& work,
                      const Sink<v1::NearestReply>& sink) {
-  return WithViews(session, request.depth(), request.snapshot(), request.in_database(),
-                   GraphView::Scope::kAsNeeded,
-                   [&](const ViewPair& views) { return SendNearest(views, request, work, sink); });
+  return WithViews(
+      session, request.depth(), request.snapshot(), request.in_database(),
+      request.nearness().has_kind() ? GraphView::Scope::kWhole : GraphView::Scope::kAsNeeded,
+      [&](const ViewPair& views) { return SendNearest(views, request, work, sink); });
 }
 
 }  // namespace roledb

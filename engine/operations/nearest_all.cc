@@ -12,7 +12,11 @@ absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Wor
   ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, request.depth(),
                                                    GraphView::Scope::kWhole, request.snapshot()));
   const Classes& classes = view.classes();
-  NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, work);
+  Kind kind = kAnyKind;
+  if (request.nearness().has_kind()) {
+    ASSIGN_OR_RETURN(kind, view.OnlyKind(request.nearness().kind()));
+  }
+  NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, kind, work);
   RETURN_IF_ERROR(searches.Prepare());
   Parts reply(sink);
   reply->set_depth(view.depth());

@@ -1,9 +1,54 @@
+#include <algorithm>
+
 #include "engine/operations/operations.h"
+#include "engine/session/edge_weights.h"
+#include "engine/session/kinds.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
 
 namespace roledb {
+namespace {
+
+absl::Status ListKinds(Session& session, bool of_nodes, const KindNames& names,
+                       google::protobuf::RepeatedPtrField<v1::StatsReply::KindCount>& list) {
+  if (names.size() == 1) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const std::vector<int64_t> counts, CountByKind(session, of_nodes));
+  for (size_t kind = 0; kind < counts.size(); ++kind) {
+    if (counts[kind] == 0) continue;
+    v1::StatsReply::KindCount& entry = *list.Add();
+    entry.set_kind(names[kind]);
+    entry.set_count(counts[kind]);
+  }
+  std::sort(list.pointer_begin(), list.pointer_end(), [](const auto* a, const auto* b) {
+    return a->count() != b->count() ? a->count() > b->count() : a->kind() < b->kind();
+  });
+  return absl::OkStatus();
+}
+
+absl::Status AddKindsAndWeights(Session& session, v1::StatsReply& reply) {
+  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  if (scheme->plain()) return absl::OkStatus();
+  RETURN_IF_ERROR(ListKinds(session, false, scheme->edge_kinds, *reply.mutable_edge_kinds()));
+  RETURN_IF_ERROR(ListKinds(session, true, scheme->node_kinds, *reply.mutable_node_kinds()));
+  ASSIGN_OR_RETURN(const std::vector<KindRule> rules, ReadGeneralRules(session));
+  for (const auto& [pattern, kind] : rules) {
+    v1::StatsReply::Rule& rule = *reply.add_kind_rules();
+    rule.set_nodes(pattern.text + (pattern.match == NodePattern::kPrefix ? "*" : ""));
+    rule.set_kind(scheme->node_kinds[kind]);
+  }
+  for (const Weight step : scheme->steps) reply.add_weight_steps(WeightNumber(step));
+  ASSIGN_OR_RETURN(const std::vector<Weight> weights, ReadAllWeights(session));
+  auto& tiers = *reply.mutable_edges_by_tier();
+  for (const Weight weight : weights) {
+    const int tier = scheme->TierOf(weight);
+    if (tier >= tiers.size()) tiers.Resize(tier + 1, 0);
+    ++tiers[tier];
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
 
 absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work& /*work*/,
                      v1::StatsReply& reply) {
@@ -42,7 +87,7 @@ absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work
   reply.set_free_bytes(sizes.free);
   reply.set_log_bytes(sizes.log);
   reply.set_format_version(session.file().format_version());
-  return absl::OkStatus();
+  return AddKindsAndWeights(session, reply);
 }
 
 }  // namespace roledb

@@ -29,9 +29,9 @@ bool ParsePiece(std::string_view bytes, google::protobuf::Message& piece) {
 // The rows of the matrix below that missing labels `first` to `end` read.
 std::set<int32_t> RowsRead(const ChannelMultisets& multisets, size_t first, size_t end) {
   std::set<int32_t> rows;
-  for (const ChildMultisets& channel : multisets) {
-    for (size_t i = first; i < end; ++i) {
-      for (const Run run : channel[i].runs) rows.insert(run.value);
+  for (size_t label = first; label < end; ++label) {
+    for (const ChannelMultisets::Place place : multisets.PlacesOf(label)) {
+      for (const Run run : multisets.At(place).runs) rows.insert(run.value);
     }
   }
   return rows;
@@ -39,16 +39,17 @@ std::set<int32_t> RowsRead(const ChannelMultisets& multisets, size_t first, size
 
 absl::StatusOr<std::string> PackTaskLabels(const LevelPlan& plan, const OverlapMatrix& below) {
   stored::TaskLabels labels;
-  for (Channel channel = 0; channel < plan.missing_children.size(); ++channel) {
-    stored::TaskLabels::Channel& out = *labels.add_channels();
-    for (const ChildMultisets* multisets :
-         {&plan.live_children[channel], &plan.missing_children[channel]}) {
-      for (size_t i = 0; i < multisets->size(); ++i) {
-        out.add_heaviest((*multisets)[i].heaviest);
-        out.add_runs((*multisets)[i].runs.size());
-        for (const Run run : (*multisets)[i].runs) {
-          out.add_values(run.value);
-          out.add_counts(run.count);
+  for (const ChannelMultisets* multisets : {&plan.live_children, &plan.missing_children}) {
+    for (size_t label = 0; label < multisets->size(); ++label) {
+      labels.add_multisets(multisets->PlacesOf(label).size());
+      for (const ChannelMultisets::Place place : multisets->PlacesOf(label)) {
+        const Multiset multiset = multisets->At(place);
+        labels.add_channels(place.channel);
+        labels.add_heaviest(multiset.heaviest);
+        labels.add_runs(multiset.runs.size());
+        for (const Run run : multiset.runs) {
+          labels.add_values(run.value);
+          labels.add_counts(run.count);
         }
       }
     }
@@ -66,26 +67,29 @@ absl::StatusOr<LevelPlan> UnpackTaskLabels(const stored::TaskLabels& labels) {
   LevelPlan plan = {.stored = labels.stored(),
                     .live = {labels.live().begin(), labels.live().end()},
                     .closed_form = labels.matrix_size() == 0};
-  for (const stored::TaskLabels::Channel& channel : labels.channels()) {
-    if (channel.runs_size() != channel.heaviest_size() ||
-        channel.values_size() != channel.counts_size() || channel.runs_size() < labels.live_size())
-      return NotATask();
-    ChildMultisets& live = plan.live_children.emplace_back();
-    ChildMultisets& missing = plan.missing_children.emplace_back();
-    for (int i = 0, next = 0; i < channel.runs_size(); ++i) {
-      ChildMultisets& multisets = i < labels.live_size() ? live : missing;
-      multisets.Open(channel.heaviest(i));
-      for (uint32_t run = 0; run < channel.runs(i); ++run, ++next) {
-        if (next == channel.values_size() ||
+  if (labels.runs_size() != labels.channels_size() ||
+      labels.heaviest_size() != labels.channels_size() ||
+      labels.values_size() != labels.counts_size() || labels.multisets_size() < labels.live_size())
+    return NotATask();
+  for (int label = 0, set = 0, run = 0; label < labels.multisets_size(); ++label) {
+    ChannelMultisets& multisets =
+        label < labels.live_size() ? plan.live_children : plan.missing_children;
+    multisets.AddLabel();
+    for (uint32_t sets_left = labels.multisets(label); sets_left > 0; --sets_left, ++set) {
+      if (set == labels.channels_size() || labels.runs(set) == 0) return NotATask();
+      ChildMultisets& children =
+          multisets.Open(labels.channels(set), labels.heaviest(set)).children;
+      for (uint32_t runs_left = labels.runs(set); runs_left > 0; --runs_left, ++run) {
+        if (run == labels.values_size() ||
             (!plan.closed_form &&
-             static_cast<uint32_t>(channel.values(next)) >= labels.matrix_size()))
+             static_cast<uint32_t>(labels.values(run)) >= labels.matrix_size()))
           return NotATask();
-        multisets.Append({channel.values(next), channel.counts(next)});
+        children.Append({labels.values(run), labels.counts(run)});
       }
     }
-    live.Interleave();
-    missing.Interleave();
   }
+  plan.live_children.Interleave();
+  plan.missing_children.Interleave();
   return plan;
 }
 
@@ -121,10 +125,10 @@ v1::PlanBlocksReply CutTasks(const LevelPlan& plan, int level, size_t count,
   std::vector<double> costs;
   double earlier = 0;
   for (const ChannelMultisets* multisets : {&plan.live_children, &plan.missing_children}) {
-    for (size_t i = 0; i < (*multisets)[0].size(); ++i) {
+    for (size_t i = 0; i < multisets->size(); ++i) {
       double size = 1;
-      for (const ChildMultisets& channel : *multisets)
-        size += static_cast<double>(channel[i].runs.size());
+      for (const ChannelMultisets::Place place : multisets->PlacesOf(i))
+        size += static_cast<double>(multisets->At(place).runs.size());
       if (multisets == &plan.missing_children) costs.push_back(size * (earlier + 1));
       earlier += size;
     }
@@ -210,14 +214,13 @@ absl::StatusOr<v1::ComputeBlockReply> ComputeTask(std::string_view task,
   stored::TaskBlock block;
   stored::TaskLabels labels;
   if (!ParsePiece(task, block) || block.version() != ROLEDB_VERSION || inputs.empty() ||
-      !ParsePiece(inputs[0], labels) || labels.channels().empty() ||
-      block.first_slot() < labels.stored()) {
+      !ParsePiece(inputs[0], labels) || block.first_slot() < labels.stored()) {
     return NotATask();
   }
   ASSIGN_OR_RETURN(const LevelPlan plan, UnpackTaskLabels(labels));
   const size_t first = block.first_slot() - plan.stored;
   const size_t count = block.keys_size();
-  if (first + count > plan.missing_children[0].size()) return NotATask();
+  if (first + count > plan.missing_children.size()) return NotATask();
   OverlapMatrix below(labels.wide());
   if (!plan.closed_form) {
     below.Grow(labels.matrix_size(), labels.matrix_size());

@@ -6,6 +6,7 @@
 #include "engine/base/text.h"
 #include "engine/graph/apply.h"
 #include "engine/graph/periods.h"
+#include "engine/session/kinds.h"
 #include "engine/session/save.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
@@ -38,6 +39,23 @@ void Summarise(const GraphChange& graph, const LabelChange& labels, const storag
   s.set_repeats(s.repeats() + counts.repeats);
   s.set_absent_removals(s.absent_removals() + counts.absent_removals);
   s.set_self_loops(s.self_loops() + counts.self_loops);
+  const auto lists = [](const auto& sorted, const auto& item) {
+    return std::binary_search(sorted.begin(), sorted.end(), item);
+  };
+  s.set_kinds_changed(s.kinds_changed() +
+                      std::count_if(graph.kinds_moved.begin(), graph.kinds_moved.end(),
+                                    [&](const KindChange& moved) {
+                                      return !lists(graph.nodes_added, moved.node) &&
+                                             !lists(graph.nodes_removed, moved.node);
+                                    }));
+  s.set_tiers_changed(s.tiers_changed() +
+                      std::count_if(graph.tiers_moved.begin(), graph.tiers_moved.end(),
+                                    [&](const TierChange& moved) {
+                                      return !lists(graph.edges_added, moved.edge) &&
+                                             !lists(graph.edges_removed, moved.edge);
+                                    }));
+  s.set_weights_at_limit(s.weights_at_limit() + counts.weights_at_limit);
+  s.set_weights_unsplit(s.weights_unsplit() + counts.weights_unsplit);
   s.set_labels_checked(s.labels_checked() + labels.nodes_visited);
   s.set_labels_created(s.labels_created() + std::ssize(labels.created));
   s.set_labels_collected(s.labels_collected() + std::ssize(labels.erased_keys));
@@ -53,12 +71,11 @@ absl::Status StorePeriod(Session& session, Period period, bool replace, storage:
                          v1::ChangeSummary& summary) {
   const storage::Meta before = session.meta();
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
-  if (meta.directed != before.directed)
-    whole = std::make_unique<LabeledGraph>(Graph(meta.directed != 0), meta.next_label);
-  whole->timeline.window = meta.window;
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
-  const GraphChange change = ApplyPeriod(
-      std::move(period), replace, absl::ToUnixMicros(absl::Now()), whole->graph, whole->timeline);
+  const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
+  GraphChange change = ApplyPeriod(std::move(period), replace, absl::ToUnixMicros(absl::Now()),
+                                   whole->graph, whole->timeline);
+  ApplyKindRules(rules, whole->kind_rules, whole->graph, change);
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
   UpdateTimeDigests(whole->timeline, meta);
   RETURN_IF_ERROR(RecordChange(session.sql(), whole->graph, change));
@@ -73,7 +90,10 @@ absl::Status StorePeriod(Session& session, Period period, bool replace, storage:
   RETURN_IF_ERROR(SaveAttributes(session.sql(), whole->graph, attributes));
   Describe(*whole, meta);
   meta.events += change.counts.events;
-  if (meta != before || !attributes.empty() || before.revision == 0) ++meta.revision;
+  // Others notice a change by the revision, and these leave no other trace in `meta`.
+  const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||
+                      !change.weights_changed.empty() || !change.absent_weights_changed.empty();
+  if (meta != before || unseen || before.revision == 0) ++meta.revision;
   RETURN_IF_ERROR(session.Publish(meta, std::move(whole)));
   Summarise(change, labels, meta, summary);
   return absl::OkStatus();
@@ -86,12 +106,21 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
   ROLEDB_ASSERT(session.file().InWrite());
   storage::Meta meta = session.meta();
   RETURN_IF_ERROR(ApplySettings(settings, meta));
+  ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
+  ASSIGN_OR_RETURN(std::vector<Weight> steps,
+                   ResolveSteps(settings, session.meta(), whole->labels.scheme().steps));
+  const bool first = meta.revision == 0;
+  if (first)
+    whole = &session.StartWith(
+        std::make_shared<ChannelScheme>(ChannelScheme{meta.directed != 0, std::move(steps)}));
+  whole->timeline.window = meta.window;
+  whole->timeline.weights.bucket_length = Weights::BucketLength(meta.window, meta.snapshot_every);
+  RETURN_IF_ERROR(batch.AdoptKinds(*whole->graph.scheme()));
+  RETURN_IF_ERROR(SaveScheme(session.sql(), *whole->graph.scheme(), first, meta));
   summary.set_commits(summary.commits() + 1);
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
     return StorePeriod(session, {std::move(batch)}, replace, meta, summary);
-  ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
-  whole->timeline.window = meta.window;
   for (Period& period : CutIntoPeriods(std::move(batch), meta.snapshot_every, whole->graph,
                                        whole->timeline, absl::ToUnixMicros(absl::Now()))) {
     const Time end = period.end;
@@ -121,10 +150,19 @@ std::optional<std::string> NoteOnReplace(const storage::Meta& before,
 }
 
 absl::Status StoreAnew(Session& session, storage::Meta meta, std::unique_ptr<LabeledGraph> whole) {
-  const GraphChange all = {.nodes_added = whole->graph.SortedNodes(),
-                           .edges_added = whole->graph.Edges(),
-                           .removals_retimed = whole->timeline.removals.Keys()};
-  meta.digest = 0;
+  GraphChange all = {.nodes_added = whole->graph.SortedNodes(),
+                     .edges_added = whole->graph.Edges(),
+                     .removals_retimed = whole->timeline.removals.Keys()};
+  for (const NodeId node : all.nodes_added) {
+    if (const Kind kind = whole->graph.KindOf(node); kind != 0)
+      all.kinds_moved.push_back({node, 0, kind});
+  }
+  for (const auto& [pattern, kind] : whole->kind_rules.all()) all.rules_changed.push_back(pattern);
+  if (meta.weighting != 0) all.weights_changed = all.edges_added;
+  for (const auto& [edge, weight] : whole->timeline.weights.absent)
+    all.absent_weights_changed.push_back(edge);
+  meta.digest = meta.scheme_digest = meta.edge_kinds = meta.node_kinds = 0;
+  RETURN_IF_ERROR(SaveScheme(session.sql(), *whole->graph.scheme(), true, meta));
   RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, all, meta));
   const LabelChange labels = whole->labeling.Update(whole->graph, {}, SettingOf(meta));
   RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, {}, labels, {}));

@@ -8,7 +8,8 @@
 
 namespace roledb {
 
-// Runs inside session.Write. Adds what it did to `summary`.
+// Runs inside session.Write. Adds what it did to `summary`. The settings' rules for kinds are in
+// the batch already.
 absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
                          v1::ChangeSummary& summary);
 

@@ -39,6 +39,8 @@ absl::StatusOr<GraphView> GraphView::Open(Session& session, const v1::Depth& dep
     view.depth_ = static_cast<int>(*level);
     if (scope == Scope::kWhole) {
       ASSIGN_OR_RETURN(view.whole_, session.Whole());
+    } else {
+      ASSIGN_OR_RETURN(view.lazy_labels_, session.LazyLabels());
     }
   } else if (level && meta.depth >= stored) {
     return PastBitLimit(*level, stored - 1);
@@ -110,7 +112,8 @@ absl::StatusOr<std::vector<NearNode>> GraphView::NodesOf(std::span<const NearLab
 }
 
 absl::StatusOr<std::vector<std::string>> GraphView::HoldersOf(LabelId label, size_t limit) {
-  if (whole_ != nullptr) return classes().HoldersOf(label, limit, whole_->graph.names());
+  if (whole_ != nullptr)
+    return (results_ ? *results_ : classes()).HoldersOf(label, limit, whole_->graph.names());
   ASSIGN_OR_RETURN(std::vector<std::string> names,
                    static_cast<StoredMassIndex&>(IndexByMass(depth_)).HoldersOf(label));
   const auto end = names.begin() + static_cast<ptrdiff_t>(std::min(limit, names.size()));
@@ -122,7 +125,7 @@ absl::StatusOr<std::vector<std::string>> GraphView::HoldersOf(LabelId label, siz
 MassIndex& GraphView::IndexByMass(int level) {
   std::unique_ptr<MassIndex>& index = indexes_[level];
   if (index == nullptr) {
-    index = whole_ != nullptr ? MemoryMassIndex(*whole_, level)
+    index = whole_ != nullptr ? MemoryMassIndex(*whole_, level, results_kind_)
                               : std::make_unique<StoredMassIndex>(session_->sql(), labels(), level);
   }
   return *index;
@@ -131,6 +134,21 @@ MassIndex& GraphView::IndexByMass(int level) {
 const Classes& GraphView::classes() {
   if (!classes_) classes_.emplace(whole(), depth_);
   return *classes_;
+}
+
+absl::StatusOr<Kind> GraphView::OnlyKind(const std::string& name) {
+  const KindNames& kinds = whole().labels.scheme().node_kinds;
+  const Kind kind = kinds.Find(name);
+  if (kind > session_->meta().node_kinds) {
+    Suggestion suggestion(name);
+    for (int64_t known = 1; known <= session_->meta().node_kinds; ++known)
+      suggestion.Consider(kinds[known]);
+    const std::string hint = suggestion.Text();
+    return UnknownName(absl::StrCat("no kind of node ", Quoted(name), " in ", session_->name(),
+                                    hint.empty() ? " (`stats` lists them)" : hint));
+  }
+  results_.emplace(whole(), depth_, kind);
+  return results_kind_ = kind;
 }
 
 }  // namespace roledb

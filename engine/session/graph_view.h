@@ -29,9 +29,7 @@ class GraphView {
   int depth() const { return depth_; }
   int64_t revision() const { return session_->meta().revision; }
   int64_t LabelCount() const;
-  LabelStore& labels() const {
-    return whole_ != nullptr ? whole_->labels : session_->lazy_labels();
-  }
+  LabelStore& labels() const { return whole_ != nullptr ? whole_->labels : *lazy_labels_; }
   LabelSource source() const { return {labels(), &session_->cells()}; }
 
   // NOT_FOUND, with a suggestion, for an unknown node.
@@ -48,6 +46,9 @@ class GraphView {
     return *whole_;
   }
   const Classes& classes();
+  // From now on, IndexByMass and NodesOf know only the nodes of this kind. Comes before either.
+  // NOT_FOUND, with a suggestion, for an unknown one.
+  absl::StatusOr<Kind> OnlyKind(const std::string& name);
 
  private:
   explicit GraphView(Session& session) : session_(&session) {}
@@ -58,7 +59,11 @@ class GraphView {
   Session* session_;
   std::string snapshot_;
   int depth_ = 0;
+  // One of these two is set.
   LabeledGraph* whole_ = nullptr;
+  LabelStore* lazy_labels_ = nullptr;
+  Kind results_kind_ = kAnyKind;
+  std::optional<Classes> results_;
   std::optional<Classes> classes_;
   std::map<int, std::unique_ptr<MassIndex>> indexes_;
 };

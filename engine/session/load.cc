@@ -1,11 +1,15 @@
 #include "engine/session/load.h"
 
 #include "engine/labels/label_codec.h"
+#include "engine/session/edge_weights.h"
+#include "engine/session/kinds.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
 
 namespace roledb {
 namespace {
+
+static_assert(kAnyKind == storage::kEveryKind);
 
 bool IsNode(const Graph& graph, int64_t id) {
   return id >= 0 && id < graph.names().limit() && graph.names().Has(id);
@@ -29,7 +33,8 @@ absl::Status LoadNodes(storage::Connection& sql, const storage::Meta& meta, Labe
 
 absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
                                                         const storage::Meta& meta) {
-  auto loaded = std::make_unique<LabeledGraph>(Graph(meta.directed != 0), meta.next_label);
+  ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(sql, meta));
+  auto loaded = std::make_unique<LabeledGraph>(Graph(std::move(scheme)), meta.next_label);
   Graph& graph = loaded->graph;
   Timeline& timeline = loaded->timeline;
   timeline.window = meta.window;
@@ -40,16 +45,19 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
   for (NodeId node = 0; node < graph.names().limit(); ++node) {
     if (graph.names().Has(node)) digest += storage::NodeHash(node, graph.names()[node]);
   }
+  RETURN_IF_ERROR(LoadNodeKinds(sql, graph, digest));
   std::vector<Edge> edges;
   RETURN_IF_ERROR(storage::ScanEdges(sql, [&](const storage::EdgeRow& row) {
-    const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target)};
+    const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
+                       static_cast<Kind>(row.kind)};
     if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
-        graph.Between(edge.source, edge.target) != edge ||
+        row.kind < 0 || row.kind > meta.edge_kinds ||
+        graph.Between(edge.source, edge.target, edge.kind) != edge ||
         (!edges.empty() && edge <= edges.back())) {
       return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
     }
     edges.push_back(edge);
-    digest += storage::EdgeHash(row.source, row.target);
+    digest += storage::EdgeHash(row.source, row.target, row.kind);
     if (row.last_seen != kNoTime) timeline.edges.Restore(edge, row.last_seen);
     times_digest += storage::TimeHash(row);
     return absl::OkStatus();
@@ -60,6 +68,7 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql
   if (static_cast<int64_t>(times_digest) != meta.times_digest)
     return sql.Damaged("the times of its nodes and edges fail their checksum");
   graph.AddEdges(edges);
+  RETURN_IF_ERROR(LoadWeights(sql, meta, *loaded));
   return loaded;
 }
 
@@ -67,7 +76,8 @@ absl::Status LoadRemovals(storage::Connection& sql, const storage::Meta& meta, L
   Times<NamedEdge> removals;
   uint64_t digest = 0;
   RETURN_IF_ERROR(storage::ScanRemovals(sql, [&](const storage::RemovalRow& row) {
-    removals.Restore({std::string(row.source), std::string(row.target)}, row.time);
+    removals.Restore(
+        {std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)}, row.time);
     digest += storage::TimeHash(row);
     return absl::OkStatus();
   }));

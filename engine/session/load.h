@@ -11,7 +11,8 @@
 
 namespace roledb {
 
-// The nodes, the edges and their times, with no label yet. DATA_LOSS if they contradict `meta`.
+// The nodes and edges with their kinds, times and weights, with no label yet. DATA_LOSS if they
+// contradict `meta`.
 absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
                                                         const storage::Meta& meta);
 

@@ -41,4 +41,16 @@ absl::Status WriteEmbedding(Session& session, const std::string& name,
   return storage::PutModel(session.sql(), "embedding", name, embedding.SerializeAsString());
 }
 
+absl::StatusOr<stored::KeptInput> ReadKeptInput(Session& session) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                   storage::ReadModel(session.sql(), "input", "columns"));
+  stored::KeptInput input;
+  if (input.ParseFromString(bytes.value_or(""))) return input;
+  return session.sql().Damaged("the stored names of columns cannot be parsed");
+}
+
+absl::Status WriteKeptInput(Session& session, const stored::KeptInput& input) {
+  return storage::PutModel(session.sql(), "input", "columns", input.SerializeAsString());
+}
+
 }  // namespace roledb

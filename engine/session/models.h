@@ -1,4 +1,4 @@
-// Stored roles and embeddings.
+// Stored roles, embeddings and names of columns.
 
 #ifndef ROLEDB_ENGINE_SESSION_MODELS_H_
 #define ROLEDB_ENGINE_SESSION_MODELS_H_
@@ -16,6 +16,10 @@ absl::Status WriteRoles(Session& session, const stored::RoleModel& model);
 absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::string& name);
 absl::Status WriteEmbedding(Session& session, const std::string& name,
                             const stored::Embedding& embedding);
+
+// Empty if no ingest has named such columns.
+absl::StatusOr<stored::KeptInput> ReadKeptInput(Session& session);
+absl::Status WriteKeptInput(Session& session, const stored::KeptInput& input);
 
 }  // namespace roledb
 

@@ -2,7 +2,9 @@
 
 #include "engine/base/text.h"
 #include "engine/session/commit.h"
+#include "engine/session/kinds.h"
 #include "engine/session/load.h"
+#include "engine/session/snapshots.h"
 #include "storage/copy.h"
 #include "storage/side_rows.h"
 #include "storage/snapshot_rows.h"
@@ -16,7 +18,7 @@ absl::Status CopySnapshots(storage::Connection& from, storage::Connection& to,
   for (int64_t count = 1;; ++count) {
     auto rows = storage::ReadSnapshots(from, count);
     if (rows.ok() && std::ssize(*rows) < count) return absl::OkStatus();
-    const auto flips = rows.ok() ? storage::ReadFlips(from, rows->front()) : rows.status();
+    const auto flips = rows.ok() ? ReadFlips(from, rows->front()) : rows.status();
     if (absl::IsDataLoss(flips.status())) {
       losses.push_back(absl::StrCat("a damaged snapshot and those before it, leaving ", count - 1));
       return absl::OkStatus();
@@ -24,10 +26,13 @@ absl::Status CopySnapshots(storage::Connection& from, storage::Connection& to,
     RETURN_IF_ERROR(flips.status());
     storage::SnapshotRow& row = rows->front();
     row.changes = row.digest = 0;
-    for (const auto& [source, target] : *flips)
-      RETURN_IF_ERROR(storage::ToggleFlip(to, row, source, target));
-    RETURN_IF_ERROR(storage::PutSnapshot(to, row));
+    RETURN_IF_ERROR(ToggleFlips(to, row, *flips));
   }
+}
+
+void KeepKindsByName(LabeledGraph& whole) {
+  for (const NodeId node : whole.graph.SortedNodes())
+    whole.kind_rules.Set({NodePattern::kId, whole.graph.names()[node]}, whole.graph.KindOf(node));
 }
 
 absl::Status Rebuild(storage::Connection& from, Session& to, std::vector<std::string>& losses) {
@@ -42,10 +47,15 @@ absl::Status Rebuild(storage::Connection& from, Session& to, std::vector<std::st
   const absl::Status removals = LoadRemovals(from, *meta, **whole);
   if (!absl::IsDataLoss(removals)) RETURN_IF_ERROR(removals);
   if (!removals.ok()) meta->removals_digest = 0;
+  const absl::Status rules = LoadKindRules(from, *meta, (*whole)->kind_rules);
+  if (!absl::IsDataLoss(rules)) RETURN_IF_ERROR(rules);
+  if (!rules.ok()) KeepKindsByName(**whole);
   RETURN_IF_ERROR(StoreAnew(to, *meta, *std::move(whole)));
   ASSIGN_OR_RETURN(losses, storage::CopySoundSideRows(from, to.sql()));
   if (!removals.ok())
     losses.emplace_back("the times of removals, so a late addition can bring a removed edge back");
+  if (!rules.ok())
+    losses.emplace_back("the rules for kinds; nodes keep theirs, but new ones get none");
   RETURN_IF_ERROR(CopySnapshots(from, to.sql(), losses));
   return storage::CarrySequences(from, to.sql());
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "engine/labels/label_codec.h"
+#include "engine/session/edge_weights.h"
+#include "engine/session/kinds.h"
 #include "storage/blocks.h"
 #include "storage/graph_rows.h"
 #include "storage/label_rows.h"
@@ -66,21 +68,25 @@ absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
   RETURN_IF_ERROR(SaveNodes(whole, change, rows, digest));
   for (const NodeId node : change.nodes_removed)
     RETURN_IF_ERROR(storage::DeleteAttributes(sql, node));
-  for (const auto [source, target] : change.edges_removed) {
-    digest -= storage::EdgeHash(source, target);
-    RETURN_IF_ERROR(rows.DeleteEdge(source, target));
+  for (const auto [source, target, kind] : change.edges_removed) {
+    digest -= storage::EdgeHash(source, target, kind);
+    RETURN_IF_ERROR(rows.DeleteEdge(source, target, kind));
   }
-  for (const auto [source, target] : change.edges_added)
-    digest += storage::EdgeHash(source, target);
+  for (const auto [source, target, kind] : change.edges_added)
+    digest += storage::EdgeHash(source, target, kind);
   for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
     for (const Edge edge : *edges) {
-      RETURN_IF_ERROR(rows.PutEdge({edge.source, edge.target, whole.timeline.edges.Get(edge)}));
+      RETURN_IF_ERROR(
+          rows.PutEdge({edge.source, edge.target, edge.kind, whole.timeline.edges.Get(edge)}));
     }
   }
   for (const NamedEdge& edge : change.removals_retimed) {
-    RETURN_IF_ERROR(rows.PutRemoval({edge.first, edge.second, whole.timeline.removals.Get(edge)}));
+    RETURN_IF_ERROR(
+        rows.PutRemoval({edge.source, edge.target, edge.kind, whole.timeline.removals.Get(edge)}));
   }
   meta.digest = static_cast<int64_t>(digest);
+  RETURN_IF_ERROR(SaveNodeKinds(sql, whole.kind_rules, change, meta));
+  if (meta.weighting != 0) RETURN_IF_ERROR(SaveWeights(sql, whole.timeline.weights, change, meta));
   return rows.Finish();
 }
 
@@ -94,13 +100,13 @@ void UpdateTimeDigests(Timeline& timeline, storage::Meta& meta) {
   AddEdits(
       timeline.edges,
       [](Edge edge, Time time) {
-        return storage::EdgeRow{edge.source, edge.target, time};
+        return storage::EdgeRow{edge.source, edge.target, edge.kind, time};
       },
       meta.times_digest);
   AddEdits(
       timeline.removals,
       [](const NamedEdge& edge, Time time) {
-        return storage::RemovalRow{edge.first, edge.second, time};
+        return storage::RemovalRow{edge.source, edge.target, edge.kind, time};
       },
       meta.removals_digest);
 }

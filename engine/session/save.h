@@ -8,7 +8,8 @@
 
 namespace roledb {
 
-// Comes before FinishChange, while removed nodes still have their names. Updates meta.digest.
+// Comes before FinishChange, while removed nodes still have their names. Updates the digests and
+// counts in `meta`.
 absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
                        const GraphChange& change, storage::Meta& meta);
 // Takes the edits from `timeline`.

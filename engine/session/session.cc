@@ -2,6 +2,7 @@
 
 #include "engine/base/text.h"
 #include "engine/labels/label_codec.h"
+#include "engine/session/kinds.h"
 #include "engine/session/load.h"
 #include "storage/copy.h"
 #include "storage/label_rows.h"
@@ -10,8 +11,6 @@ namespace roledb {
 namespace {
 
 constexpr size_t kLazyLabelBytes = 256 << 20;
-
-Channel ChannelsOf(const storage::Meta& meta) { return Graph(meta.directed != 0).channels(); }
 
 }  // namespace
 
@@ -45,25 +44,32 @@ absl::Status Session::Start(Body body) {
     whole_.reset();
     derived_ = {};
   }
+  // The same number of kinds may be another database's, and not those that a commit has added.
+  if (meta.scheme_digest != meta_.scheme_digest) lazy_labels_.reset();
   meta_ = std::move(meta);
   cells_.Reconsider();
+  // A query that compared with another database may have left that one's kinds behind.
+  if (whole_ != nullptr && !SchemeFits(whole_->labels.scheme(), meta_)) whole_.reset();
+  if (derived_.graph != nullptr && !SchemeFits(derived_.graph->labels.scheme(), meta_))
+    derived_ = {};
   // Labels never change and their keys are never reused, so only size limits this cache.
   if (lazy_labels_ != nullptr &&
-      (lazy_labels_->channels() != ChannelsOf(meta_) ||
+      (!SchemeFits(lazy_labels_->scheme(), meta_) ||
        lazy_labels_->limit() * sizeof(Label) + lazy_children_ * sizeof(Child) > kLazyLabelBytes)) {
     lazy_labels_.reset();
   }
   return body();
 }
 
-LabelStore& Session::lazy_labels() {
+absl::StatusOr<LabelStore*> Session::LazyLabels() {
   ROLEDB_ASSERT(file_->InTransaction());
   if (lazy_labels_ == nullptr) {
     lazy_children_ = 0;
-    lazy_labels_ = std::make_unique<LabelStore>(ChannelsOf(meta_), 1,
+    ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(sql(), meta_));
+    lazy_labels_ = std::make_unique<LabelStore>(std::move(scheme), 1,
                                                 [this](LabelId id) { return LoadLabel(id); });
   }
-  return *lazy_labels_;
+  return lazy_labels_.get();
 }
 
 absl::StatusOr<Label> Session::LoadLabel(LabelId id) {
@@ -94,8 +100,15 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole() {
   if (whole_ != nullptr) return std::move(whole_);
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> loaded, LoadGraph(sql(), meta_));
   RETURN_IF_ERROR(LoadRemovals(sql(), meta_, *loaded));
+  RETURN_IF_ERROR(LoadKindRules(sql(), meta_, loaded->kind_rules));
   RETURN_IF_ERROR(LoadLabels(sql(), meta_, *loaded));
   return loaded;
+}
+
+LabeledGraph& Session::StartWith(std::shared_ptr<ChannelScheme> scheme) {
+  ROLEDB_ASSERT(file_->InWrite() && meta_.revision == 0);
+  whole_ = std::make_unique<LabeledGraph>(Graph(std::move(scheme)), meta_.next_label);
+  return *whole_;
 }
 
 absl::Status Session::Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole) {

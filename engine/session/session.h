@@ -42,13 +42,15 @@ class Session {
     return cells_;
   }
   // Stored labels, read as they are needed.
-  LabelStore& lazy_labels();
+  absl::StatusOr<LabelStore*> LazyLabels();
   // Writes a copy of this revision that appears at `path` whole or not at all. Returns its size.
   absl::StatusOr<int64_t> WriteCopy(const std::string& path, bool overwrite, Work& work);
   // The stored graph and labels. They stay in memory for as long as they are current.
   absl::StatusOr<LabeledGraph*> Whole();
   // The same, for a caller that will change it.
   absl::StatusOr<std::unique_ptr<LabeledGraph>> TakeWhole();
+  // For the first commit: makes the whole graph an empty one with this scheme.
+  LabeledGraph& StartWith(std::shared_ptr<ChannelScheme> scheme);
   // Stores `meta`. If the commit succeeds, `whole` is the stored state from then on.
   absl::Status Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole);
 

@@ -1,5 +1,7 @@
 #include "engine/session/settings.h"
 
+#include "absl/strings/str_join.h"
+
 namespace roledb {
 
 absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset) {
@@ -20,6 +22,18 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
     }
     meta.directed = settings.directed() ? 1 : 0;
   }
+  if (!v1::Weighting_IsValid(settings.weighting()))
+    return absl::InvalidArgumentError("unknown weighting");
+  if (settings.weighting() != v1::WEIGHTING_NONE && meta.weighting == v1::WEIGHTING_NONE) {
+    if (meta.revision > 0)
+      return absl::FailedPreconditionError(
+          "the database has no weights, which was fixed when it was created (ingest into a new "
+          "one)");
+    meta.weighting = settings.weighting();
+  }
+  if (!settings.weight_steps().empty() && meta.weighting == v1::WEIGHTING_NONE)
+    return absl::InvalidArgumentError(
+        "--weight-steps needs a database with weights (give --weight)");
   ASSIGN_OR_RETURN(const Time window, SpanOf(settings.window_seconds()));
   ASSIGN_OR_RETURN(const Time period, SpanOf(settings.snapshot_every_seconds()));
   if (settings.has_window_seconds()) meta.window = window == 0 ? kNoTime : window;
@@ -31,6 +45,39 @@ absl::StatusOr<Time> SpanOf(int64_t seconds) {
   if (seconds < 0 || seconds > kLatestTime / kSecond)
     return absl::InvalidArgumentError("a span of time must be from 0 to 8,000 years");
   return seconds * kSecond;
+}
+
+absl::StatusOr<std::vector<Weight>> ResolveSteps(const v1::Settings& settings, const Meta& before,
+                                                 const std::vector<Weight>& stored) {
+  std::vector<Weight> steps;
+  for (const double number : settings.weight_steps()) {
+    const absl::StatusOr<ParsedWeight> step = WeightOf(number);
+    RETURN_IF_ERROR(Located("--weight-steps", step.status()));
+    if (step->rounded || step->weight <= (steps.empty() ? 0 : steps.back()) ||
+        steps.size() == kMostSteps) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("--weight-steps: expected up to ", kMostSteps,
+                       " ascending numbers above 0, with at most six decimals"));
+    }
+    steps.push_back(step->weight);
+  }
+  if (before.revision > 0) {
+    if (steps.empty() || steps == stored) return stored;
+    return absl::FailedPreconditionError(
+        absl::StrCat("the database has ", StepsText(stored),
+                     ", which was fixed when it was created (ingest into a new one)"));
+  }
+  constexpr int kDefaultSteps = 15;
+  if (steps.empty() && settings.weighting() != v1::WEIGHTING_NONE) {
+    for (int power = 1; power <= kDefaultSteps; ++power) steps.push_back(kUnitWeight << 2 * power);
+  }
+  return steps;
+}
+
+std::string StepsText(const std::vector<Weight>& steps) {
+  if (steps.empty()) return "no weights";
+  return "the weight steps " +
+         absl::StrJoin(steps, ",", [](std::string* out, Weight step) { *out += WeightText(step); });
 }
 
 }  // namespace roledb

@@ -22,11 +22,18 @@ inline DepthSetting SettingOf(const storage::Meta& meta) {
 // INVALID_ARGUMENT for `automatic: false`.
 absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset);
 
-// FAILED_PRECONDITION if they would turn a database directed or undirected.
+// FAILED_PRECONDITION if they would change whether a database is directed, or has weights.
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta);
 
 // INVALID_ARGUMENT for a negative span, or one past all times that can be stored.
 absl::StatusOr<Time> SpanOf(int64_t seconds);
+
+// The steps of weight of a database after `settings`: the `stored` ones, unless `before` is new.
+// FAILED_PRECONDITION if they would change those.
+absl::StatusOr<std::vector<Weight>> ResolveSteps(const v1::Settings& settings, const Meta& before,
+                                                 const std::vector<Weight>& stored);
+// "no weights", or "the weight steps 4,16".
+std::string StepsText(const std::vector<Weight>& steps);
 
 }  // namespace roledb
 

@@ -51,19 +51,26 @@ absl::Status RecordChange(storage::Connection& sql, const Graph& graph, const Gr
   if (!change.ChangesStructure()) return absl::OkStatus();
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last, storage::ReadSnapshots(sql, 1));
   if (last.empty()) return absl::OkStatus();
-  for (const auto* nodes : {&change.nodes_added, &change.nodes_removed}) {
-    for (const NodeId node : *nodes)
-      RETURN_IF_ERROR(storage::ToggleFlip(sql, last[0], graph.names()[node], ""));
-  }
-  for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
-    for (const Edge edge : *edges) {
-      absl::string_view source = graph.names()[edge.source];
-      absl::string_view target = graph.names()[edge.target];
-      if (!graph.directed() && target < source) std::swap(source, target);
-      RETURN_IF_ERROR(storage::ToggleFlip(sql, last[0], source, target));
-    }
-  }
-  return storage::PutSnapshot(sql, last[0]);
+  return ToggleFlips(sql, last[0], FlipsOf(change, graph));
+}
+
+absl::StatusOr<std::vector<Flip>> ReadFlips(storage::Connection& sql,
+                                            const storage::SnapshotRow& row) {
+  std::vector<Flip> flips;
+  RETURN_IF_ERROR(storage::ScanChanges(sql, row, [&](const storage::ChangeRow& change) {
+    flips.push_back({std::string(change.source), std::string(change.target),
+                     static_cast<Kind>(change.kind), static_cast<Tier>(change.tier)});
+  }));
+  if (std::is_sorted(flips.begin(), flips.end())) return flips;
+  return sql.Damaged("the changes of a snapshot are out of order");
+}
+
+absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
+                         std::span<const Flip> flips) {
+  for (const Flip& flip : flips)
+    RETURN_IF_ERROR(
+        storage::ToggleChange(sql, row, {flip.source, flip.target, flip.kind, flip.tier}));
+  return storage::PutSnapshot(sql, row);
 }
 
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) {
@@ -77,11 +84,8 @@ absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) 
     }
     // The snapshot before it must now lead to the one after it.
     if (last_kept != nullptr) {
-      ASSIGN_OR_RETURN(const std::vector<Flip> flips,
-                       storage::ReadFlips(session.sql(), rows[place]));
-      for (const auto& [source, target] : flips)
-        RETURN_IF_ERROR(storage::ToggleFlip(session.sql(), *last_kept, source, target));
-      RETURN_IF_ERROR(storage::PutSnapshot(session.sql(), *last_kept));
+      ASSIGN_OR_RETURN(const std::vector<Flip> flips, ReadFlips(session.sql(), rows[place]));
+      RETURN_IF_ERROR(ToggleFlips(session.sql(), *last_kept, flips));
     }
     RETURN_IF_ERROR(storage::DeleteSnapshot(session.sql(), rows[place].id));
   }
@@ -110,7 +114,7 @@ absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
 absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {
   std::vector<Flip> net;
   for (size_t place = std::min(a, b); place < std::max(a, b); ++place) {
-    ASSIGN_OR_RETURN(std::vector<Flip> flips, storage::ReadFlips(session_->sql(), rows_[place]));
+    ASSIGN_OR_RETURN(std::vector<Flip> flips, ReadFlips(session_->sql(), rows_[place]));
     std::vector<Flip> merged;
     std::set_symmetric_difference(std::make_move_iterator(net.begin()),
                                   std::make_move_iterator(net.end()),

@@ -15,6 +15,12 @@ namespace roledb {
 absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& name, bool automatic);
 // Before FinishChange.
 absl::Status RecordChange(storage::Connection& sql, const Graph& graph, const GraphChange& change);
+// In order.
+absl::StatusOr<std::vector<Flip>> ReadFlips(storage::Connection& sql,
+                                            const storage::SnapshotRow& row);
+// Adds them to the snapshot, or takes out those that it has, and stores it.
+absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
+                         std::span<const Flip> flips);
 // `doomed` is by place. The others still lead to their graphs.
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed);
 

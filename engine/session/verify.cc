@@ -2,6 +2,7 @@
 
 #include "engine/base/text.h"
 #include "engine/distance/table_builder.h"
+#include "engine/session/kinds.h"
 #include "engine/session/load.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
@@ -28,6 +29,7 @@ class Verifier {
     RETURN_IF_ERROR(CheckSnapshots());
     ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
     RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *stored_));
+    RETURN_IF_ERROR(CheckKinds());
     RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
     ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
     fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
@@ -44,6 +46,18 @@ class Verifier {
  private:
   void Problem(std::string text) {
     if (reply_.problems_size() < kProblemsListed) reply_.add_problems(std::move(text));
+  }
+
+  absl::Status CheckKinds() {
+    KindRules rules;
+    RETURN_IF_ERROR(LoadKindRules(session_.sql(), session_.meta(), rules));
+    const Graph& graph = stored_->graph;
+    for (NodeId node = 0; session_.meta().node_kinds > 0 && node < graph.names().limit(); ++node) {
+      if (graph.names().Has(node) && graph.KindOf(node) != rules.KindOf(graph.names()[node]))
+        Problem(absl::StrCat("node ", Quoted(graph.names()[node]),
+                             " has another kind than the rules give"));
+    }
+    return absl::OkStatus();
   }
 
   absl::Status CheckBuckets() {

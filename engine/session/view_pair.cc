@@ -1,6 +1,7 @@
 #include "engine/session/view_pair.h"
 
 #include "engine/labels/stable_depth.h"
+#include "engine/session/kinds.h"
 #include "engine/session/settings.h"
 
 namespace roledb {
@@ -30,6 +31,13 @@ absl::Status WithViews(Session& session, const v1::Depth& depth, const std::stri
     if (other.meta().directed != session.meta().directed) {
       return absl::FailedPreconditionError(absl::StrCat(
           "of ", session.name(), " and ", other.name(), ", one is directed and the other is not"));
+    }
+    ASSIGN_OR_RETURN(const auto ours, LoadScheme(session));
+    ASSIGN_OR_RETURN(const auto theirs, LoadScheme(other));
+    if (ours->steps != theirs->steps) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(session.name(), " has ", StepsText(ours->steps), " and ", other.name(),
+                       " has ", StepsText(theirs->steps), ", so their roles cannot be compared"));
     }
     ASSIGN_OR_RETURN(DepthSetting setting, ResolveSetting(depth, SettingOf(session.meta())));
     v1::Depth fixed;

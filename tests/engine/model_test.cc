@@ -79,7 +79,7 @@ class ModelRun {
     const Reference reference(model_, level);
     v1::MatrixRequest matrix;
     *matrix.mutable_depth() = depth;
-    ExpectMatrix(Must(Any().Matrix(matrix)), model_, reference);
+    ExpectMatrix(Must(Any().Matrix(matrix)), model_.nodes, reference);
     v1::DistancesRequest pairs;
     *pairs.mutable_depth() = depth;
     for (int i = Chance(2) ? 2 : 30; i > 0; --i) {

@@ -5,10 +5,15 @@
 namespace roledb::test {
 namespace {
 
-TEST_CASE("properties: both distances are metrics") {
+TEST_CASE("properties: both distances are metrics, with kinds and weights too") {
   std::mt19937 random(11);
-  for (int round = 0; round < 6; ++round) {
-    const auto database = InMemory(RandomEdges(random, 40, 30 + 40 * round), round % 4);
+  for (int round = 0; round < 14; ++round) {
+    const EdgeList edges = RandomEdges(random, 40, 30 + 40 * (round % 6));
+    v1::ApplyRequest graph = round < 6 ? Updates(edges) : TypedUpdates(random, edges);
+    graph.mutable_settings()->set_directed(round >= 10);
+    *graph.mutable_settings()->mutable_depth() = DepthOf(round % 4);
+    const auto database = Must(Database::OpenInMemory());
+    Must(database->Apply(graph));
     v1::MatrixRequest request;
     const v1::MatrixReply raw = Must(database->Matrix(request));
     request.set_metric(v1::METRIC_RELATIVE);

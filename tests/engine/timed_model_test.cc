@@ -13,7 +13,8 @@ struct TimedModel {
   Model graph;
   Time window = kNoTime;
   EventClock clock;
-  std::map<Key, Time> edge_times;          // Of the event that added or removed each.
+  std::map<Key, Time> edge_times;  // When each edge was last seen.
+  std::map<Key, Time> removal_times;
   std::map<std::string, Time> node_times;  // Of the last addition that named each.
 
   void Take(const v1::Update& update, Time wall_clock) {
@@ -27,16 +28,22 @@ struct TimedModel {
       if (add) graph.nodes.insert(node);
       if (add && time != kNoTime) node_times[node] = std::max(node_times[node], time);
     }
-    if (a != b) {
-      Time& last = edge_times.try_emplace(graph.Key(a, b), kNoTime).first->second;
-      if (add == graph.edges.contains(graph.Key(a, b))) {
-        last = std::max(last, time);
-      } else if (time == kNoTime || time >= last) {
-        add ? graph.Add(a, b) : graph.Remove(a, b);
-        last = time;
-      }
-    }
+    if (a != b) add ? Add(graph.Key(a, b), time) : Remove(graph.Key(a, b), time);
     Expire();
+  }
+
+  void Add(const Key& edge, Time time) {
+    if (time != kNoTime && removal_times.contains(edge) && time < removal_times[edge]) return;
+    graph.edges.insert(edge);
+    Time& seen = edge_times.try_emplace(edge, time).first->second;
+    seen = std::max(seen, time);
+  }
+
+  void Remove(const Key& edge, Time time) {
+    if (time != kNoTime) removal_times[edge] = std::max(removal_times[edge], time);
+    if (!graph.edges.contains(edge) || (time != kNoTime && time < edge_times[edge])) return;
+    graph.edges.erase(edge);
+    edge_times.erase(edge);
   }
 
   void Expire() {
@@ -48,6 +55,7 @@ struct TimedModel {
       if (expired(entry)) graph.edges.erase(entry.first);
     }
     std::erase_if(edge_times, expired);
+    std::erase_if(removal_times, expired);
     for (const auto& entry : node_times) {
       const auto touches = [&](const Key& edge) {
         return edge.first == entry.first || edge.second == entry.first;

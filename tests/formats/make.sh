@@ -10,4 +10,5 @@ rm -f "$db"
 "$roledb" embed "$db" --metric layered --save map >/dev/null
 echo 'graph [ node [ id 0 label "guest" team "red" ] ]' | "$roledb" ingest "$db" -
 printf '12 15 100\n12 16 100\n12 19 100\n- 1 17 110\n' | "$roledb" ingest "$db" - --time 3 --window 1h
+"$roledb" kind "$db" 'gue*' visitor
 "$roledb" compact "$db"

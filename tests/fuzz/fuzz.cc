@@ -26,12 +26,21 @@ void ReadSource(v1::Format format, absl::string_view data) {
   options.set_skip_bad_lines((data[0] & 1) != 0);
   options.set_skip((data[0] >> 1) & 1);
   if ((data[0] & 4) != 0) options.set_time("3");
+  const bool typed = (data[0] & 16) != 0;
+  if (typed) {
+    const bool numbered = (data[0] & 32) != 0;
+    options.set_weight(numbered ? "3" : "weight");
+    options.add_edge_kind(numbered ? "4" : "op");
+    if ((data[0] & 64) != 0) options.set_node_kind("label");
+  }
   if (format == v1::FORMAT_PATTERN) options.set_pattern(R"((?P<source>\S+) (?P<target>\S*)( .+)?)");
   const CallOptions limits = {.threads = 1, .memory_bytes = 4 << 20};
   Work work(limits);
   v1::IngestReply reply;
   Intake intake(request, work, reply);
-  intake.wants_time = intake.directed = (data[0] & 8) != 0;
+  intake.Prepare(
+      options,
+      {.directed = (data[0] & 8) != 0, .wants_time = (data[0] & 8) != 0, .weighted = typed});
   const auto reader = Reader::Open(std::make_unique<RawBytes>(data.substr(1)), "input", intake);
   absl::StatusOr<Reader::State> state = Reader::State::kBusy;
   for (int pumps = 0; pumps < 20 && state.value_or(Reader::State::kEnded) != Reader::State::kEnded;
@@ -53,6 +62,13 @@ void ReadTime(absl::string_view data) {
   for (int i = 0; times.ok() && i < 2; ++i) times->Read(data.substr(bar + 1)).IgnoreError();
 }
 
+void ReadWeightOrNetwork(absl::string_view data) {
+  const absl::StatusOr<ParsedWeight> parsed = ParseWeight(data);
+  if (parsed.ok()) Require(ParseWeight(WeightText(parsed->weight))->weight == parsed->weight);
+  const absl::StatusOr<NodePattern> network = NodePattern::Make(NodePattern::kNetwork, data);
+  if (network.ok()) Require(NodePattern::Make(NodePattern::kNetwork, network->text) == network);
+}
+
 void ReadPackedRow(absl::string_view data) {
   if (data.empty()) return;
   std::vector<int64_t> values(static_cast<uint8_t>(data[0]));
@@ -70,7 +86,7 @@ void ReadPackedRow(absl::string_view data) {
 void ReadLabels(absl::string_view data) {
   stored::LabelSet set;
   if (!set.ParseFromArray(data.data(), static_cast<int>(data.size()))) return;
-  LabelStore labels(set.directed() ? 2 : 1);
+  LabelStore labels(std::make_shared<ChannelScheme>(ChannelScheme{set.directed(), {4, 16}}));
   const auto roots = UnpackLabels(set, labels);
   if (roots.ok()) Require(UnpackLabels(PackLabels(labels, *roots), labels) == roots);
 }
@@ -82,6 +98,7 @@ std::function<void(absl::string_view)> Target(const std::string& name) {
   }
   const std::map<std::string, std::function<void(absl::string_view)>> others = {
       {"time", ReadTime},
+      {"values", ReadWeightOrNetwork},
       {"row", ReadPackedRow},
       {"labels", ReadLabels},
       {"words", [](absl::string_view data) {

@@ -33,9 +33,10 @@ ZSTD = b"\x28\xb5\x2f\xfd\x20\x04\x21\0\0a b\n"
 PACKED = [gzip.compress(TABLE), ZSTD, bz2.compress(TABLE), lzma.compress(TABLE, preset=0), bytes(9) + TABLE]
 LEAF = b"\x0a\x04\x08\x02\x18\x01"
 PARENT = b"\x0a\x11\x08\x04\x10\x01\x18\x02\x22\x09\x0a\x01\x01\x12\x01\x02\x1a\x01\x02"
-SEEDS = {name: [b"\x08" + text, b"\x05" + text] for name, text in SOURCES.items()} | {
+SEEDS = {name: [flags + text for flags in (b"\x08", b"\x05", b"\x31", b"\x51")] for name, text in SOURCES.items()} | {
     "detect": [b"\x09" + text for text in (*SOURCES.values(), *PACKED, "a b\r\n".encode("utf-16"))],
     "time": [b"-1.5", b"[10/Oct/2000:13:55:36 -0700]", b"Feb 29 01:02:03", b"%d.%m. %S.%f|1.2. 3.4"],
+    "values": [b"12.5e-3", b"9223372036854.775807", b"10.1.0.0/16", b"2001:db8::/32"],
     "row": [b"\x03\x07\xff\x01\x02", b"\x41\x01\x3f" + bytes(range(30))],
     "labels": [LEAF + PARENT + b"\x12\x01\x04"],
     "words": [b'add \'a b\' "c\\"" d\\ e'],

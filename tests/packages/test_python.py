@@ -16,7 +16,7 @@ import roledb
 import roledb.dask
 from conftest import ROOT
 from distributed import Client, LocalCluster
-from roledb.v1 import blocks_pb2, maintenance_pb2
+from roledb.v1 import blocks_pb2, ingest_pb2, maintenance_pb2
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
@@ -138,6 +138,7 @@ def cells(path):
 @pytest.mark.parametrize("directed", [False, True])
 def test_dask_with_a_killed_worker_stores_what_a_local_refresh_does(tmp_path, directed):
     graph = nx.gnm_random_graph(700, 4000, seed=1, directed=directed)
+    typed = {"edge_kind": True, "weight": True, "kind_rules": {"1*": "server"}} if directed else {}
     local, shared = (roledb.Database(tmp_path / name, create=True) for name in ("local.db", "shared.db"))
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
@@ -148,14 +149,53 @@ def test_dask_with_a_killed_worker_stores_what_a_local_refresh_does(tmp_path, di
                 os.kill(victims.pop(), signal.SIGKILL)
 
         for data in (graph, [("p", "q"), ("q", "r"), ("r", "s"), ("r", "t")]):
+            rows = [(a, b, "xy"[i % 2], i % 20) for i, (a, b) in enumerate(getattr(data, "edges", data))]
             for database in (local, shared):
-                database.ingest(data, depth=3, refresh="never")
+                database.ingest(rows, directed=directed, depth=3, refresh="never", **typed)
             expected = local.refresh().pairs_computed
             assert roledb.dask.refresh(shared, client, progress=kill).pairs_computed == expected > 0
             assert cells(tmp_path / "shared.db") == cells(tmp_path / "local.db")
             assert shared.call(maintenance_pb2.VerifyRequest()).ok
         assert roledb.dask.refresh(shared, client).pairs_computed == 0
     assert not victims
+
+
+def test_kinds_and_weights_from_graphs_frames_tuples_and_files(tmp_path, caplog):
+    rows = [("a", "b", "tcp", 22, 20.5), ("a", "b", "udp", 53, 1), ("b", "c", "icmp", None, 3), ("c", "d", "tcp", 9, 4)]
+    frame = pd.DataFrame(rows, columns=["u", "v", "proto", "port", "bytes"])
+    graph = nx.from_pandas_edgelist(frame, "u", "v", True, nx.MultiGraph)
+    graph.nodes["a"]["tier"] = "front"
+    frame.astype({"port": "Int64"}).to_csv(tmp_path / "flows.csv", index=False)
+    named = {"edge_kind": ["proto", "port"], "weight": "bytes", "node_kinds": {"a": "front"}}
+    for data, options in (
+        (frame, named),
+        (graph, named | {"node_kinds": "tier"}),
+        (rows, named | {"edge_kind": [True, True], "weight": True}),
+        (tmp_path / "flows.csv", named | {"source": "u", "target": "v"}),
+    ):
+        database = roledb.Database()
+        database.ingest(
+            data, keep_kinds=["well-known", "icmp"], weight_steps=[2, 10], kind_rules={"d*": "back"}, **options
+        )
+        stored = database.call(ingest_pb2.ExportRequest())
+        assert [(edge.kind, edge.weight) for edge in stored.edges] == [
+            ("tcp/22", 20.5),
+            ("udp/53", 1),
+            ("icmp", 3),
+            ("other", 4),
+        ]
+        assert [node.kind for node in stored.nodes] == ["front", "", "", "back"]
+    assert [node for node, _ in database.nearest("a", kind="back")] == ["d"]
+    change = database.update(
+        [("a", "b", "udp/53", 1)], [("a", "b", "tcp/22")], edge_kind=True, weight=True, node_kinds={"b": "back"}
+    )
+    assert (change.edges_removed, change.tiers_changed, change.kinds_changed) == (1, 1, 1)
+    with pytest.raises(ValueError, match="edge 2 has no weight"):
+        roledb.Database().ingest(frame, source="u", target="v", weight="port")
+    with pytest.raises(KeyError, match="no edge has the attribute 'prot'"):
+        roledb.Database().ingest(graph, edge_kind="prot")
+    roledb.Database().ingest([(1, 2, 0.1), (2, 3, 0.2), (3, 4, 0.3)], weight=True)
+    assert "--weight-steps" in caplog.text
 
 
 def test_tasks_carry_what_they_need_and_stale_blocks_are_refused():

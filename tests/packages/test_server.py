@@ -200,3 +200,18 @@ def test_tls_and_token(server):
         assert code_of(stub.Distance, PAIR, metadata=wrong) == CODE.UNAUTHENTICATED
         assert code_of(stub.ApplyStream, iter([edges(("p", "q"))]), metadata=wrong) == CODE.UNAUTHENTICATED
     assert stub.Distance(PAIR, metadata=[("authorization", "Bearer 0123456789abcdef")]).distance == 14
+
+
+def test_kinds_pass_through_the_server(server):
+    stub = server.start()
+    rule = update_pb2.KindRule(prefix="new", kind="guest")
+    updates = [update_pb2.Update(source="1", target="new1", kind="ssh")]
+    stub.Apply(update_pb2.ApplyRequest(updates=updates, settings={"kind_rules": [rule]}, keep_kinds=["ssh"]))
+    source = ingest_pb2.Source(content=b"2 new2 ssh\n")
+    stub.Ingest(ingest_pb2.IngestRequest(sources=[source], input={"edge_kind": ["3"]}))
+    (reply,) = stub.Nearest(query_pb2.NearestRequest(node="new1", nearness={"kind": "guest"}))
+    assert [near.node for near in reply.neighbours] == ["new2"]
+    assert {entry.kind: entry.count for entry in stub.Stats(maintenance_pb2.StatsRequest()).edge_kinds} == {
+        "": 78,
+        "ssh": 2,
+    }

@@ -40,17 +40,20 @@ std::vector<std::string> Answers(Database& database) {
   return answers;
 }
 
-std::vector<std::string> Prepare(const Scratch& scratch) {
+std::vector<std::string> Prepare(const Scratch& scratch, bool typed = false) {
   std::mt19937 random(72);
   const auto database = scratch.Open();
+  const auto add = [&](const EdgeList& edges) {
+    Must(database->Apply(typed ? TypedUpdates(random, edges) : Updates(edges)));
+  };
+  add(Path(20));
   SetDepth(*database, 2);
-  Add(*database, Path(20));
-  Add(*database, RandomEdges(random, 24, 25));
+  add(RandomEdges(random, 24, 25));
   v1::CreateSnapshotRequest snapshot;
   snapshot.set_name("then");
   Must(database->CreateSnapshot(snapshot));
   Must(database->Refresh({}));
-  Add(*database, Edges("19-new"));
+  add(Edges("19-new"));
   std::vector<std::string> right = Answers(*database);
   for (const std::string& answer : right) REQUIRE(!answer.empty());
   return right;
@@ -79,7 +82,10 @@ v1::VerifyRequest Repair() {
 TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
   const FaultVfs quick_syncs;
   const Scratch scratch;
-  const std::vector<std::string> right = Prepare(scratch);
+  bool typed = false;
+  SUBCASE("plain") {}
+  SUBCASE("with kinds and weights") { typed = true; }
+  const std::vector<std::string> right = Prepare(scratch, typed);
   const std::string sound = scratch.Read("test.db");
   const bool all_bits = std::getenv("ROLEDB_SOAK") != nullptr;  // NOLINT(concurrency-mt-unsafe)
   std::mt19937 random(73);
@@ -89,7 +95,7 @@ TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
     // Most of each page is unused.
     if (sound.find_first_not_of('\0', at - std::min<size_t>(at, 2)) > at + 2) continue;
     for (int bit = 0; bit < 8; ++bit) {
-      if (!all_bits && random() % 24 != 0) continue;
+      if (!all_bits && random() % (typed ? 96 : 24) != 0) continue;
       INFO("page ", at / 8192 + 1, ", byte ", at % 8192, ", bit ", bit);
       std::string bytes = sound;
       bytes[at] = static_cast<char>(bytes[at] ^ 1 << bit);
@@ -141,6 +147,29 @@ TEST_CASE("damage: repair names what it leaves out, and does not bless damaged e
               "restore a backup");
   CHECK(scratch.Read("test.db") == before);
   CHECK(std::distance(std::filesystem::directory_iterator(scratch.Path("")), {}) == 1);
+}
+
+TEST_CASE(
+    "damage: a changed kind, step or weight is noticed, and labels are rebuilt from sound ones") {
+  for (const std::string change :
+       {"UPDATE kinds SET name = 'x' WHERE name = 'ssh'",
+        "UPDATE weight_steps SET weight = weight + 1", "UPDATE node_kinds SET kind = 3 - kind",
+        "DELETE FROM kind_rules WHERE pattern = '3'", "UPDATE edge_weights SET weight = weight + 1",
+        "DELETE FROM edge_weights WHERE source = 0"}) {
+    CAPTURE(change);
+    const Scratch scratch;
+    Prepare(scratch, true);
+    scratch.Sql(change);
+    std::mt19937 random(74);
+    CHECK(absl::IsDataLoss(scratch.Open()->Apply(TypedUpdates(random, Edges("e-f"))).status()));
+    CHECK(!Must(scratch.Open()->Verify({})).ok());
+  }
+  const Scratch scratch;
+  const std::vector<std::string> right = Prepare(scratch, true);
+  scratch.Sql("DELETE FROM labels");
+  const v1::VerifyReply reply = Must(scratch.Open()->Verify(Repair()));
+  CHECK((reply.ok() && reply.repaired() && reply.losses().empty()));
+  CHECK(Answers(*scratch.Open()) == right);
 }
 
 TEST_CASE("damage: a changed time is noticed before it can expire or bring back an edge") {

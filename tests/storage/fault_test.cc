@@ -174,5 +174,57 @@ TEST_CASE("faults: a power cut keeps every acknowledged commit, and all or none 
   CHECK(cuts.size() > 200);
 }
 
+TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
+  FaultVfs vfs;
+  const Scratch scratch;
+  std::filesystem::copy_file(ROLEDB_TESTS_FOLDER "/releases/1/directed.db", scratch.Path("old.db"));
+  const std::string old_file = scratch.Read("old.db");
+  const std::string expected = Must(Observe(*scratch.Open("old.db")));
+  std::map<int64_t, int> outcomes;
+  const auto expect_whole = [&] {
+    // SQLite folds the log into the file as this connection closes.
+    const int64_t version = scratch.Sql("SELECT count(*) FROM edges; PRAGMA user_version");
+    ++outcomes[version];
+    if (version == 1) REQUIRE((scratch.Read("test.db") == old_file));
+    REQUIRE(Must(Observe(*scratch.Open())) == expected);
+    REQUIRE(scratch.Sql("PRAGMA user_version") == 2);
+  };
+  for (const FaultVfs::Call call :
+       {FaultVfs::Call::kRead, FaultVfs::Call::kWrite, FaultVfs::Call::kSync}) {
+    bool failed = true;
+    for (int nth = 1; failed; ++nth) {
+      INFO("call ", static_cast<int>(call), " number ", nth);
+      PutDisk(scratch, {{"test.db", old_file}});
+      vfs.Fail(call, nth, true);
+      Database::Open(scratch.Path()).IgnoreError();
+      failed = vfs.Heal();
+      expect_whole();
+    }
+  }
+  CHECK((outcomes[1] > 10 && outcomes[2] > 0));
+}
+
+TEST_CASE("faults: a power cut during a migration leaves the old file or the new one") {
+  const Scratch scratch;
+  std::filesystem::copy_file(ROLEDB_TESTS_FOLDER "/releases/1/directed.db", scratch.Path());
+  const std::string old_file = scratch.Read("test.db");
+  FaultVfs vfs;
+  vfs.AssumeSynced("test.db", old_file);
+  std::set<FaultVfs::Disk> cuts;
+  vfs.RecordCuts([&](const FaultVfs::Disk& disk) { cuts.insert(disk); });
+  const std::string expected = Must(Observe(*scratch.Open()));
+  vfs.RecordCuts(nullptr);
+  std::set<int64_t> versions;
+  for (const FaultVfs::Disk& cut : cuts) {
+    PutDisk(scratch, cut);
+    const int64_t version = scratch.Sql("SELECT count(*) FROM edges; PRAGMA user_version");
+    if (version == 1) REQUIRE((scratch.Read("test.db") == old_file));
+    versions.insert(version);
+    REQUIRE(Must(Observe(*scratch.Open())) == expected);
+    ExpectVerified(*scratch.Open());
+  }
+  CHECK(versions == std::set<int64_t>{1, 2});
+}
+
 }  // namespace
 }  // namespace roledb::test

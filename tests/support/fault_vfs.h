@@ -34,6 +34,10 @@ class FaultVfs {
   // From now on, after every write and sync, `record` gets the disk as it might be after a power
   // cut: once without any unsynced write, and once with a random half of them, some torn.
   void RecordCuts(std::function<void(const Disk&)> record);
+  // For a file that was there before.
+  void AssumeSynced(const std::string& name, std::string bytes) {
+    synced_[name] = std::move(bytes);
+  }
   // Without any unsynced write.
   Disk Synced();
 

@@ -110,6 +110,19 @@ v1::ApplyRequest Updates(const EdgeList& edges, v1::Update::Action action) {
   return request;
 }
 
+v1::ApplyRequest TypedUpdates(std::mt19937& random, const EdgeList& edges) {
+  v1::ApplyRequest request = Updates(edges);
+  request.mutable_settings()->set_weighting(v1::WEIGHTING_VALUES);
+  for (v1::Update& update : *request.mutable_updates()) {
+    update.set_kind(std::array{"", "dns", "ssh"}[random() % 3]);
+    update.set_weight(static_cast<double>(random() % 40) / (random() % 2 == 0 ? 10 : 1));
+    v1::KindRule& rule = *request.mutable_settings()->add_kind_rules();
+    rule.set_node(update.source());
+    rule.set_kind(random() % 2 == 0 ? "client" : "server");
+  }
+  return request;
+}
+
 v1::ChangeSummary Add(Database& database, const EdgeList& edges) {
   return Must(database.Apply(Updates(edges))).change();
 }
@@ -141,10 +154,11 @@ absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a,
   return database.Distance(request, options);
 }
 
-void ExpectMatrix(const v1::MatrixReply& matrix, const Model& model, const Reference& reference) {
-  REQUIRE(std::set<std::string>(matrix.nodes().begin(), matrix.nodes().end()) == model.nodes);
+void ExpectMatrix(const v1::MatrixReply& matrix, const std::set<std::string>& nodes,
+                  const Reference& reference) {
+  REQUIRE(std::set<std::string>(matrix.nodes().begin(), matrix.nodes().end()) == nodes);
   REQUIRE(matrix.depth() == reference.depth());
-  REQUIRE(matrix.rows_size() == model.nodes.size());
+  REQUIRE(matrix.rows_size() == nodes.size());
   for (const v1::MatrixReply::Row& row : matrix.rows()) {
     std::vector<int64_t> expected;
     for (const std::string& other : matrix.nodes())
@@ -156,7 +170,7 @@ void ExpectMatrix(const v1::MatrixReply& matrix, const Model& model, const Refer
 }
 
 void ExpectEquals(Database& database, const Model& model, std::optional<int> level) {
-  ExpectMatrix(Must(database.Matrix({})), model, Reference(model, level));
+  ExpectMatrix(Must(database.Matrix({})), model.nodes, Reference(model, level));
 }
 
 void ExpectVerified(Database& database) {

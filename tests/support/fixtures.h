@@ -58,6 +58,8 @@ EdgeList RandomEdges(std::mt19937& random, int nodes, int edges);
 // No level means `auto`.
 v1::Depth DepthOf(std::optional<int> level);
 v1::ApplyRequest Updates(const EdgeList& edges, v1::Update::Action action = v1::Update::ACTION_ADD);
+// The same with kinds for the edges and for most nodes, and weights, all drawn at random.
+v1::ApplyRequest TypedUpdates(std::mt19937& random, const EdgeList& edges);
 v1::ChangeSummary Add(Database& database, const EdgeList& edges);
 v1::ChangeSummary Remove(Database& database, const EdgeList& edges);
 void SetDepth(Database& database, std::optional<int> level);
@@ -67,7 +69,8 @@ absl::StatusOr<v1::DistanceReply> Ask(Database& database, const std::string& a,
                                       const std::string& b, const v1::Depth& depth = {},
                                       const CallOptions& options = {});
 // Checks the nodes, the depth and every distance of a matrix against the reference.
-void ExpectMatrix(const v1::MatrixReply& matrix, const Model& model, const Reference& reference);
+void ExpectMatrix(const v1::MatrixReply& matrix, const std::set<std::string>& nodes,
+                  const Reference& reference);
 void ExpectEquals(Database& database, const Model& model, std::optional<int> level);
 void ExpectVerified(Database& database);
 

@@ -1,12 +1,11 @@
 #include "tests/support/reference.h"
 
 #include <algorithm>
-#include <array>
 
 namespace roledb::test {
 namespace {
 
-using Lists = std::array<std::vector<size_t>, 2>;
+using Lists = std::map<std::string, std::vector<size_t>>;  // By channel.
 using Labels = std::map<std::string, size_t>;
 
 size_t CountClasses(const Labels& labels) {
@@ -16,17 +15,15 @@ size_t CountClasses(const Labels& labels) {
 }
 
 // Label 0 is the empty one.
-Labels Refine(const Model& model, const Labels& labels, std::vector<Lists>& definitions) {
+Labels Refine(const ChannelModel& model, const Labels& labels, std::vector<Lists>& definitions) {
   std::map<std::string, Lists> around;
-  for (const auto& [a, b] : model.edges) {
-    around[a][0].push_back(labels.at(b));
-    around[b][model.directed ? 1 : 0].push_back(labels.at(a));
-  }
+  for (const auto& arc : model.arcs)
+    around[arc.node][arc.channel].push_back(labels.at(arc.neighbour));
   definitions = {Lists()};
   Labels finer;
   for (const std::string& node : model.nodes) {
     Lists& lists = around[node];
-    for (auto& list : lists) std::sort(list.begin(), list.end());
+    for (auto& [channel, list] : lists) std::sort(list.begin(), list.end());
     finer[node] = std::find(definitions.begin(), definitions.end(), lists) - definitions.begin();
     if (finer[node] == definitions.size()) definitions.push_back(lists);
   }
@@ -44,7 +41,23 @@ Wide ListDistance(const WideMatrix& below, std::vector<size_t> x, std::vector<si
   return CheapestMatching(cost);
 }
 
+Wide LabelDistance(const WideMatrix& below, Lists x, Lists y) {
+  for (const auto& [channel, list] : y) x[channel];
+  Wide total = 0;
+  for (const auto& [channel, list] : x) total += ListDistance(below, list, y[channel]);
+  return total;
+}
+
 }  // namespace
+
+ChannelModel ChannelModel::Of(const Model& model) {
+  ChannelModel seen = {model.nodes};
+  for (const auto& [a, b] : model.edges) {
+    seen.arcs.push_back({a, "out", b});
+    seen.arcs.push_back({b, model.directed ? "in" : "out", a});
+  }
+  return seen;
+}
 
 std::pair<std::string, std::string> Model::Key(const std::string& a, const std::string& b) const {
   return directed || a < b ? std::pair(a, b) : std::pair(b, a);
@@ -111,7 +124,7 @@ Wide CheapestMatching(const WideMatrix& cost) {
   return total;
 }
 
-Reference::Reference(const Model& model, std::optional<int> depth) {
+Reference::Reference(const ChannelModel& model, std::optional<int> depth) {
   // Level 0 is a step from a level on which every node has one label, at distance 1 from the empty.
   for (const std::string& node : model.nodes) label_[node] = 1;
   table_ = {{0, 1}, {1, 0}};
@@ -122,8 +135,7 @@ Reference::Reference(const Model& model, std::optional<int> depth) {
     WideMatrix table(definitions.size(), std::vector<Wide>(definitions.size()));
     for (size_t i = 0; i < table.size(); ++i) {
       for (size_t j = 0; j < i; ++j) {
-        table[i][j] = table[j][i] = ListDistance(table_, definitions[i][0], definitions[j][0]) +
-                                    ListDistance(table_, definitions[i][1], definitions[j][1]);
+        table[i][j] = table[j][i] = LabelDistance(table_, definitions[i], definitions[j]);
       }
     }
     label_ = std::move(finer);

@@ -30,6 +30,19 @@ struct Model {
   static Model Union(const Model& a, const Model& b);
 };
 
+// A graph as the metric sees it: who has which neighbour, in a channel that is any text.
+struct ChannelModel {
+  struct Arc {
+    std::string node;
+    std::string channel;
+    std::string neighbour;
+  };
+  std::set<std::string> nodes;
+  std::vector<Arc> arcs;
+
+  static ChannelModel Of(const Model& model);
+};
+
 using Wide = __int128_t;
 using WideMatrix = std::vector<std::vector<Wide>>;
 
@@ -39,7 +52,9 @@ Wide CheapestMatching(const WideMatrix& cost);
 class Reference {
  public:
   // No depth means `auto`.
-  Reference(const Model& model, std::optional<int> depth);
+  Reference(const ChannelModel& model, std::optional<int> depth);
+  Reference(const Model& model, std::optional<int> depth)
+      : Reference(ChannelModel::Of(model), depth) {}
 
   int depth() const { return depth_; }
   int64_t Distance(const std::string& a, const std::string& b) const;

@@ -21,21 +21,24 @@ KILLS = 1000 if "ROLEDB_SOAK" in os.environ else 40
 class TimedLog(Log):
     """Additions and removals in no strict order of time."""
 
-    def __init__(self, tool):
-        self.random, self.history = random.Random(1), []
+    def __init__(self, tool, signs="++-"):
+        self.random, self.history, self.signs = random.Random(1), [], signs
         super().__init__(tool, "app.log", "op,src,dst,time\n")
 
     def lines(self, count):
         draw = self.random.randrange
-        new = [f"{'++-'[draw(3)]},{draw(30)},{draw(30)},{len(self.history) + i + draw(20)}\n" for i in range(count)]
+        sign, now = self.signs, len(self.history)
+        new = [f"{sign[draw(len(sign))]},{draw(30)},{draw(30)},{now + i + draw(20)}\n" for i in range(count)]
         self.history += new
         return "".join(new)
 
 
-def test_kills_lose_and_repeat_nothing(tool):
-    log, chance = TimedLog(tool), random.Random(2)
-    options = ("--window", "300s", "--depth", 2, "--snapshot-every", "1000s")
+@pytest.mark.parametrize("weights", [False, True])
+def test_kills_lose_and_repeat_nothing(tool, weights):
+    log, chance = TimedLog(tool, "+" if weights else "++-"), random.Random(2)
+    options = ("--window", "300s", "--depth", 2, "--snapshot-every", "1000s", *(["--weight", "count"] * weights))
     log.write()
+    (tool.folder / "g.db").unlink()
     tool.run("ingest", "g.db", "app.log", *options)
     interrupted = 0
     for _ in range(KILLS):
@@ -152,7 +155,9 @@ def test_a_database_of_each_format_opens_whole(tool, file):
     assert tool.json("drift", "g.db", "club")["entries"][0]["node"] == "12"
     assert tool.rows("roles", "g.db", "--summary")[1][1] == "leaders"
     assert len(tool.rows("embed", "g.db", "--use", "map")) == 1 + 35
-    assert tool.json("export", "g.db")["nodes"][-1] == {"node": "guest", "attributes": {"team": "red"}, "degree": 0}
+    kind = "" if file.name == "version-1.db" else "visitor"
+    guest = {"node": "guest", "attributes": {"team": "red"}, "degree": 0, "kind": kind}
+    assert tool.json("export", "g.db")["nodes"][-1] == guest
     tool.run("ingest", "g.db", "-", "--time", 3, "--refresh", "always", stdin="1 34 5000\n1 17 50\n")
     assert tool.size() == (35, 79)
     assert tool.json("verify", "g.db")["ok"]

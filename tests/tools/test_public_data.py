@@ -94,3 +94,17 @@ def test_one_edge_of_the_power_grid_costs_under_two_percent(tool, data):
         tool.run("add", "g.db", *edge, "--refresh", "always")
     assert 0 < statistics.median(shares) < 0.02
     assert tool.json("verify", "g.db")["ok"]
+
+
+@pytest.mark.parametrize(
+    ("file", "sums"),
+    [
+        ("manufacturing/communication.csv.gz", (1672786076, 16373283164, 65013200914)),
+        ("enron/mails.csv.gz", (342459780, 2524200626, 7143567566)),
+    ],
+)
+@pytest.mark.parametrize("case", range(3), ids=["plain", "weights", "directed"])
+def test_sums_with_weights(tool, data, file, sums, case):
+    options = ([], ["--weight", "count"], ["--weight", "count", "--directed"])[case]
+    tool.run("ingest", "g.db", data / file, "--depth", 2, *options)
+    assert total(tool) == sums[case]

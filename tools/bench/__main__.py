@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, builds, drift, layers, paper, speed, streams
+from . import baselines, builds, channels, drift, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -18,6 +18,7 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "hubs": speed.hubs,
     "embed": paper.embed,
     "paper": paper.experiments,
+    "channels": channels.suite,
     "detection": drift.detection,
     "tuning": drift.tune,
     "report": drift.report,

@@ -7,7 +7,7 @@ _roledb() {
     choices=$("$tool" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')
   elif [[ $word == -* ]]; then
     choices=$("$tool" "$command" --help 2>/dev/null | grep -oE '^  (-[a-z],)?--[a-z-]+' | grep -oE -- '--.*')
-  elif ((COMP_CWORD > 2)) && [[ $3 != -* && $command =~ ^(add|distance|explain|history|nearest|remove)$ ]]; then
+  elif ((COMP_CWORD > 2)) && [[ $3 != -* && $command =~ ^(add|distance|explain|history|kind|nearest|remove)$ ]]; then
     # Ids are users' text, so they are quoted, and never pass through compgen, which expands them.
     while IFS= read -r choices; do
       COMPREPLY+=("$(printf %q "$choices")")

@@ -31,7 +31,14 @@ std::string TermText(const v1::Term& term) {
                            : term.a() == term.b()
                                ? absl::StrCat(side, term.a(), " changed")
                                : absl::StrCat(side, term.b(), " in place of ", term.a());
-  return absl::StrCat(what, " (", term.cost(), ")");
+  return absl::StrCat(what, term.has_channel() ? ", among " + term.channel().text() : "", " (",
+                      term.cost(), ")");
+}
+
+std::string ChangesText(const v1::DriftEntry& entry) {
+  return absl::StrJoin(
+      entry.changes(), "; ",
+      [](std::string* out, const v1::DriftEntry::Change& change) { *out += change.text(); });
 }
 
 std::string Lookalikes(const google::protobuf::RepeatedPtrField<v1::Neighbour>& nodes) {
@@ -78,8 +85,11 @@ std::string DriftSentence(const v1::DriftReply& reply) {
   std::string lead;
   for (const v1::DriftEntry& entry : reply.entries()) {
     if (!IsAlert(entry.verdict()) || !lead.empty()) continue;
-    lead = absl::StrCat(reply.alerts() > 1 ? ", led by " : ": ", entry.node(), ", which gained ",
-                        Counted(entry.edges_gained(), "edge"), " and lost ", entry.edges_lost());
+    lead = absl::StrCat(reply.alerts() > 1 ? ", led by " : ": ", entry.node(), ", which ",
+                        entry.changes().empty()
+                            ? absl::StrCat("gained ", Counted(entry.edges_gained(), "edge"),
+                                           " and lost ", entry.edges_lost())
+                            : entry.changes(0).text());
   }
   return absl::StrCat(Counted(reply.alerts(), "unusual change"), lead, ". ", moved);
 }
@@ -105,8 +115,13 @@ std::vector<std::pair<std::string, std::string>> DriftFacts(const v1::DriftReply
   };
   const bool same = entry.role_before() == entry.role_after();
   std::vector<std::pair<std::string, std::string>> facts = {
-      {"Gained", listed(details.gained(), entry.edges_gained())},
-      {"Lost", listed(details.lost(), entry.edges_lost())},
+      {"Edges", ChangesText(entry)},
+      {"Kind",
+       entry.kind_before() == entry.kind_after()
+           ? ""
+           : absl::StrCat(Quoted(entry.kind_before()), " became ", Quoted(entry.kind_after()))},
+      {"Gained", listed(details.gained(), details.neighbours_gained())},
+      {"Lost", listed(details.lost(), details.neighbours_lost())},
       {"Role was", same ? "" : RoleWithDescription(reply, entry.role_before())},
       {same ? "Role is still" : "Role is", RoleWithDescription(reply, entry.role_after())},
       {"Resembled", Lookalikes(details.resembled())},
@@ -132,9 +147,15 @@ std::string LoneNodes(const google::protobuf::RepeatedPtrField<v1::DriftReply::L
 }
 
 absl::Status WriteDriftRows(const v1::DriftReply& reply, Table& table) {
-  RETURN_IF_ERROR(table.Header({"node", "distance", "relative", "score", "verdict", "degree_before",
-                                "degree_after", "edges_gained", "edges_lost", "role_before",
-                                "role_after", "followers", "cause"}));
+  std::vector<absl::string_view> header = {
+      "node",          "distance",     "relative",     "score",      "verdict",
+      "degree_before", "degree_after", "edges_gained", "edges_lost", "role_before",
+      "role_after",    "followers",    "cause"};
+  const bool channels =
+      std::any_of(reply.entries().begin(), reply.entries().end(),
+                  [](const v1::DriftEntry& entry) { return !entry.changes().empty(); });
+  if (channels) header.emplace_back("changes");
+  RETURN_IF_ERROR(table.Header(header));
   for (const v1::DriftEntry& entry : reply.entries()) {
     table.Text(entry.node())
         .Integer(entry.distance())
@@ -145,11 +166,12 @@ absl::Status WriteDriftRows(const v1::DriftReply& reply, Table& table) {
         .Integer(entry.degree_after())
         .Integer(entry.edges_gained())
         .Integer(entry.edges_lost());
-    RETURN_IF_ERROR(table.Text(entry.role_before())
-                        .Text(entry.role_after())
-                        .Integer(entry.followers())
-                        .Text(entry.cause())
-                        .EndRow());
+    table.Text(entry.role_before())
+        .Text(entry.role_after())
+        .Integer(entry.followers())
+        .Text(entry.cause());
+    if (channels) table.Text(ChangesText(entry));
+    RETURN_IF_ERROR(table.EndRow());
   }
   return absl::OkStatus();
 }

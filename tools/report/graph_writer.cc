@@ -3,6 +3,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
 #include "tools/report/table.h"
@@ -11,6 +12,9 @@ namespace roledb::report {
 namespace {
 
 using ExportedNode = v1::ExportReply::Node;
+
+// The attribute that holds a node's kind.
+constexpr absl::string_view kNodeKind = "node_kind";
 
 // The order that all formats share: a head, the nodes, the edges, a tail.
 class SectionWriter : public GraphWriter {
@@ -21,7 +25,15 @@ class SectionWriter : public GraphWriter {
     if (!std::exchange(started_, true)) {
       directed_ = part.directed();
       timed_ = part.timed();
+      edge_kinds_ = part.edge_kinds();
+      node_kinds_ = part.node_kinds();
+      weights_ = part.weights();
       attributes_.assign(part.attributes().begin(), part.attributes().end());
+      if (node_kinds_) {
+        // One of that name is from an earlier export, and may be out of date.
+        std::erase(attributes_, kNodeKind);
+        attributes_.emplace_back(kNodeKind);
+      }
       RETURN_IF_ERROR(Head());
     }
     for (const ExportedNode& node : part.nodes()) RETURN_IF_ERROR(Node(node));
@@ -29,8 +41,16 @@ class SectionWriter : public GraphWriter {
     return absl::OkStatus();
   }
   absl::Status Finish() override { return absl::OkStatus(); }
+  std::string ImportFlags() const override {
+    std::vector<std::string> flags;
+    if (edge_kinds_) flags.emplace_back("--edge-kind kind");
+    if (weights_) flags.emplace_back("--weight weight");
+    if (node_kinds_) flags.push_back("--node-kinds " + NodeKindSource());
+    return absl::StrJoin(flags, " ");
+  }
 
  protected:
+  virtual std::string NodeKindSource() const { return std::string(kNodeKind); }
   virtual absl::Status Head() = 0;
   virtual absl::Status Node(const ExportedNode& node) = 0;
   virtual absl::Status Edge(const v1::Update& edge) = 0;
@@ -47,13 +67,18 @@ class SectionWriter : public GraphWriter {
   template <typename Visit>
   void ForAttributes(const ExportedNode& node, Visit visit) const {
     for (size_t i = 0; i < attributes_.size(); ++i) {
-      if (const auto found = node.attributes().find(attributes_[i]);
-          found != node.attributes().end())
+      if (node_kinds_ && attributes_[i] == kNodeKind) {
+        if (!node.kind().empty()) visit(i, node.kind());
+      } else if (const auto found = node.attributes().find(attributes_[i]);
+                 found != node.attributes().end()) {
         visit(i, found->second);
+      }
     }
   }
   bool directed() const { return directed_; }
   bool timed() const { return timed_; }
+  bool edge_kinds() const { return edge_kinds_; }
+  bool weights() const { return weights_; }
   const std::vector<std::string>& attributes() const { return attributes_; }
 
  private:
@@ -61,6 +86,9 @@ class SectionWriter : public GraphWriter {
   bool started_ = false;
   bool directed_ = false;
   bool timed_ = false;
+  bool edge_kinds_ = false;
+  bool node_kinds_ = false;
+  bool weights_ = false;
   std::vector<std::string> attributes_;
   absl::flat_hash_map<std::string, size_t> numbers_;
 };
@@ -77,8 +105,18 @@ class ListWriter : public SectionWriter {
     loop.set_target(node.node());
     return node.degree() == 0 ? Edge(loop) : absl::OkStatus();
   }
+  std::string NodeKindSource() const override {
+    return "FILE, with what `roledb nodes --kinds` writes";
+  }
+  std::vector<absl::string_view> Columns() const {
+    std::vector<absl::string_view> names = {"source", "target"};
+    if (timed()) names.emplace_back("time");
+    if (edge_kinds()) names.emplace_back("kind");
+    if (weights()) names.emplace_back("weight");
+    return names;
+  }
   static std::string When(const v1::Update& edge) {
-    return edge.has_time_micros() ? IsoTime(edge.time_micros()) : "";
+    return edge.has_time_micros() ? IsoTime(edge.time_micros()) : "-";
   }
 };
 
@@ -91,16 +129,15 @@ class EdgesWriter : public ListWriter {
     const bool plain = std::all_of(id.begin(), id.end(), [](char c) {
       return absl::ascii_isalnum(c) || absl::StrContains("_.:/@-", c) || (c & 0x80) != 0;
     });
-    return plain && id != "-" ? id
-                              : absl::StrCat("\"", absl::StrReplaceAll(id, {{"\"", "\"\""}}), "\"");
+    return plain && !id.empty() && id != "-"
+               ? id
+               : absl::StrCat("\"", absl::StrReplaceAll(id, {{"\"", "\"\""}}), "\"");
   }
-  absl::Status Head() override { return Put("# source target", timed() ? " time\n" : "\n"); }
+  absl::Status Head() override { return Put("# ", absl::StrJoin(Columns(), " "), "\n"); }
   absl::Status Edge(const v1::Update& edge) override {
-    return Put(Word(edge.source()), " ", Word(edge.target()),
-               !timed()                 ? ""
-               : edge.has_time_micros() ? " "
-                                        : " -",
-               When(edge), "\n");
+    return Put(Word(edge.source()), " ", Word(edge.target()), timed() ? " " + When(edge) : "",
+               edge_kinds() ? " " + Word(edge.kind()) : "",
+               weights() ? " " + Decimal(edge.weight()) : "", "\n");
   }
 };
 
@@ -109,13 +146,12 @@ class SheetWriter : public ListWriter {
   SheetWriter(Output& output, Style style) : ListWriter(output), table_(output, style) {}
 
  private:
-  absl::Status Head() override {
-    return timed() ? table_.Header({"source", "target", "time"})
-                   : table_.Header({"source", "target"});
-  }
+  absl::Status Head() override { return table_.Header(Columns()); }
   absl::Status Edge(const v1::Update& edge) override {
     table_.Text(edge.source()).Text(edge.target());
-    if (timed()) table_.Text(edge.has_time_micros() ? When(edge) : "-");
+    if (timed()) table_.Text(When(edge));
+    if (edge_kinds()) table_.Text(edge.kind());
+    if (weights()) table_.Text(Decimal(edge.weight()));
     return table_.EndRow();
   }
 
@@ -136,6 +172,12 @@ class GraphmlWriter : public SectionWriter {
       RETURN_IF_ERROR(Put("  <key id=\"d", i, "\" for=\"node\" attr.name=\"",
                           XmlText(attributes()[i]), "\" attr.type=\"string\"/>\n"));
     }
+    if (edge_kinds())
+      RETURN_IF_ERROR(
+          Put(R"(  <key id="kind" for="edge" attr.name="kind" attr.type="string"/>)", "\n"));
+    if (weights())
+      RETURN_IF_ERROR(
+          Put(R"(  <key id="weight" for="edge" attr.name="weight" attr.type="double"/>)", "\n"));
     return Put("  <graph edgedefault=\"", directed() ? "directed" : "undirected", "\">\n");
   }
   absl::Status Node(const ExportedNode& node) override {
@@ -146,8 +188,14 @@ class GraphmlWriter : public SectionWriter {
     return Put("    <node id=\"", XmlText(node.node()), "\">", data, "</node>\n");
   }
   absl::Status Edge(const v1::Update& edge) override {
+    std::string data;
+    if (edge_kinds())
+      absl::StrAppend(&data, "<data key=\"kind\">", XmlText(edge.kind()), "</data>");
+    if (weights())
+      absl::StrAppend(&data, "<data key=\"weight\">", Decimal(edge.weight()), "</data>");
     return Put("    <edge source=\"", XmlText(edge.source()), "\" target=\"",
-               XmlText(edge.target()), "\"/>\n");
+               XmlText(edge.target()),
+               data.empty() ? "\"/>\n" : absl::StrCat("\">", data, "</edge>\n"));
   }
 };
 
@@ -178,7 +226,10 @@ class GmlWriter : public SectionWriter {
                ? name
                : "a_" + name;
   }
-  absl::Status Head() override { return Put("graph [\n  directed ", directed() ? 1 : 0, "\n"); }
+  absl::Status Head() override {
+    return Put("graph [\n  directed ", directed() ? 1 : 0,
+               edge_kinds() ? "\n  multigraph 1\n" : "\n");
+  }
   absl::Status Node(const ExportedNode& node) override {
     std::string data;
     ForAttributes(node, [&](size_t i, const std::string& value) {
@@ -189,7 +240,8 @@ class GmlWriter : public SectionWriter {
   }
   absl::Status Edge(const v1::Update& edge) override {
     return Put("  edge [\n    source ", Number(edge.source()), "\n    target ",
-               Number(edge.target()), "\n  ]\n");
+               Number(edge.target()), edge_kinds() ? "\n    kind " + String(edge.kind()) : "",
+               weights() ? "\n    weight " + Decimal(edge.weight()) : "", "\n  ]\n");
   }
 };
 
@@ -199,18 +251,30 @@ class PajekWriter : public SectionWriter {
   absl::Status Finish() override { return EndVertices(); }
 
  private:
+  static std::string String(absl::string_view text) {
+    return absl::StrCat(
+        "\"",
+        absl::StrReplaceAll(text,
+                            {{"\"", "&#34;"}, {"\n", "&#10;"}, {"\r", "&#13;"}, {"&#", "&#38;#"}}),
+        "\"");
+  }
   absl::Status Head() override { return absl::OkStatus(); }
   absl::Status Node(const ExportedNode& node) override {
-    absl::StrAppend(
-        &vertices_, count_ = Number(node.node()), " \"",
-        absl::StrReplaceAll(node.node(),
-                            {{"\"", "&#34;"}, {"\n", "&#10;"}, {"\r", "&#13;"}, {"&#", "&#38;#"}}),
-        "\"\n");
+    // Other values can only follow a place and a shape.
+    absl::StrAppend(&vertices_, count_ = Number(node.node()), " ", String(node.node()),
+                    node.kind().empty()
+                        ? ""
+                        : absl::StrCat(" 0.0 0.0 ellipse ", kNodeKind, " ", String(node.kind())),
+                    "\n");
     return absl::OkStatus();
   }
   absl::Status Edge(const v1::Update& edge) override {
     RETURN_IF_ERROR(EndVertices());
-    return Put(Number(edge.source()), " ", Number(edge.target()), "\n");
+    return Put(Number(edge.source()), " ", Number(edge.target()),
+               weights()      ? " " + Decimal(edge.weight())
+               : edge_kinds() ? " 1"
+                              : "",
+               edge_kinds() ? " kind " + String(edge.kind()) : "", "\n");
   }
   // Their number comes first, so they are held until the last.
   absl::Status EndVertices() {

@@ -19,6 +19,8 @@ class GraphWriter {
   // Takes the parts of the reply in order.
   virtual absl::Status Write(const v1::ExportReply& part) = 0;
   virtual absl::Status Finish() = 0;
+  // After Finish: the options of `ingest` that bring back the kinds and weights, or "".
+  virtual std::string ImportFlags() const = 0;
 };
 
 }  // namespace roledb::report

@@ -41,6 +41,13 @@ std::string Exact(double value) {
   return {digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr};
 }
 
+std::string Decimal(double value) {
+  std::array<char, 32> digits = {};
+  const auto [end, error] =
+      std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed);
+  return error == std::errc() ? std::string(digits.data(), end) : Exact(value);
+}
+
 std::string MarkdownText(absl::string_view text) {
   std::string out;
   for (const char c :

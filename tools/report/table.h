@@ -15,6 +15,8 @@ enum class Style { kAligned, kTsv, kCsv, kMarkdown };
 
 // The shortest text that reads back as `value`.
 std::string Exact(double value);
+// The same without an exponent, for a weight.
+std::string Decimal(double value);
 // `text` with everything that Markdown or HTML would act on escaped.
 std::string MarkdownText(absl::string_view text);
 

@@ -16,6 +16,7 @@ using google::protobuf::FieldDescriptor;
 
 // None of these is ever taken for a path.
 constexpr std::array kOpenFields = {
+    "ApplyRequest.keep_kinds",
     "ClassifyRequest.ExamplesEntry.key",
     "ClassifyRequest.ExamplesEntry.value",
     "ClassifyRequest.attribute",
@@ -35,7 +36,10 @@ constexpr std::array kOpenFields = {
     "ExplainRequest.snapshot",
     "HistoryRequest.node",
     "InputOptions.delimiter",
+    "InputOptions.edge_kind",
     "InputOptions.encoding",
+    "InputOptions.keep_kinds",
+    "InputOptions.node_kind",
     "InputOptions.operation",
     "InputOptions.pattern",
     "InputOptions.source",
@@ -45,16 +49,23 @@ constexpr std::array kOpenFields = {
     "InputOptions.time",
     "InputOptions.time_format",
     "InputOptions.time_zone",  // TimeReader keeps it within the system's zones.
+    "InputOptions.weight",
+    "KindRule.kind",
+    "KindRule.network",
+    "KindRule.node",
+    "KindRule.prefix",
     "ListNodesRequest.after",
     "ListNodesRequest.prefix",
     "NearestAllRequest.snapshot",
     "NearestRequest.node",
     "NearestRequest.snapshot",
+    "Nearness.kind",
     "NodePair.a",
     "NodePair.b",
     "RolesRequest.NamesEntry.key",
     "RolesRequest.NamesEntry.value",
     "Source.content",
+    "Update.kind",
     "Update.source",
     "Update.target",
 };

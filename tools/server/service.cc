@@ -24,8 +24,9 @@ void Shorten(Reply& /*reply*/) {}
 void Shorten(v1::ListNodesReply& reply) {
   size_t bytes = 0;
   for (int i = 0; i < reply.nodes_size(); ++i) {
-    bytes += reply.nodes(i).size() + 4;
+    bytes += reply.nodes(i).size() + 4 + (reply.kinds().empty() ? 0 : reply.kinds(i).size() + 4);
     if (bytes < kLargestReply) continue;
+    if (!reply.kinds().empty()) reply.mutable_kinds()->DeleteSubrange(i, reply.kinds_size() - i);
     reply.mutable_nodes()->DeleteSubrange(i, reply.nodes_size() - i);
     reply.set_more(true);
   }

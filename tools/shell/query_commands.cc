@@ -91,6 +91,10 @@ class Nearest : public Command {
     arguments.Text("--radius", "X", &radius_, "Only nodes at this distance or less");
     arguments.Flag("--relative", "Use the relative distance, from 0 to 1",
                    [=] { nearness->set_relative(true); });
+    arguments.Option("--kind", "KIND", "Only nodes of this kind", [=](const std::string& kind) {
+      nearness->set_kind(kind);
+      return absl::OkStatus();
+    });
     arguments.Text("--in", "OTHER_DB", request_.mutable_in_database(),
                    "Look among the nodes of this database");
     DeclareSnapshot(arguments, request_.mutable_snapshot());
@@ -220,15 +224,22 @@ class Nodes : public Command {
     request_.set_limit(INT32_MAX);
     arguments.Text("--prefix", "TEXT", request_.mutable_prefix(), "Only ids that start with this");
     arguments.Count("--limit", 1, "At most this many", [this](int n) { request_.set_limit(n); });
+    arguments.Flag("--kinds", "With their kinds, as --node-kinds reads them",
+                   [this] { request_.set_with_kinds(true); });
     context.DeclareOutput(arguments);
   }
 
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().ListNodes(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
-    RETURN_IF_ERROR(context.table().Header({"node"}));
-    for (const std::string& node : reply.nodes())
-      RETURN_IF_ERROR(context.table().Text(node).EndRow());
+    report::Table& table = context.table();
+    RETURN_IF_ERROR(request_.with_kinds() ? table.Header({"node", "kind"})
+                                          : table.Header({"node"}));
+    for (int i = 0; i < reply.nodes_size(); ++i) {
+      table.Text(reply.nodes(i));
+      if (request_.with_kinds()) table.Text(reply.kinds(i));
+      RETURN_IF_ERROR(table.EndRow());
+    }
     return absl::OkStatus();
   }
 

@@ -118,9 +118,10 @@ class Explain : public Command {
   static std::string Remark(const v1::Term& term) {
     if (term.a().empty() && term.b().empty())
       return absl::StrCat("the other ", Counted(term.count(), "term"));
-    const char* side = term.side() == v1::Term::SIDE_OUT  ? "out, "
-                       : term.side() == v1::Term::SIDE_IN ? "in, "
-                                                          : "";
+    const std::string side = term.has_channel()                  ? term.channel().text() + ": "
+                             : term.side() == v1::Term::SIDE_OUT ? "out, "
+                             : term.side() == v1::Term::SIDE_IN  ? "in, "
+                                                                 : "";
     if (term.a().empty() || term.b().empty())
       return absl::StrCat(side, "unmatched, degree ", term.degree_a() + term.degree_b());
     return absl::StrCat(side, "matched, degrees ", term.degree_a(), " and ", term.degree_b());

@@ -37,7 +37,11 @@ std::string DescribeSource(const v1::SourceSummary& source) {
           absl::StrCat("source ", source.source_column(), ", target ", source.target_column()));
   mention(!source.time_column().empty(), "time " + source.time_column());
   mention(!source.operation_column().empty(), "operation " + source.operation_column());
-  mention(source.weights_ignored(), "weights and other values ignored");
+  mention(!source.kind_columns().empty(), "kind " + absl::StrJoin(source.kind_columns(), "/"));
+  mention(!source.weight_column().empty(), "weight " + source.weight_column());
+  mention(source.weights_ignored(), source.weight_column().empty()
+                                        ? "weights and other values ignored"
+                                        : "other values ignored");
   mention(source.directions_ignored(), "directions ignored");
   mention(source.lines_known() != 0,
           absl::StrCat("only new lines read, after line ", source.lines_known(),
@@ -55,6 +59,8 @@ void SayChange(const v1::ChangeSummary& change) {
   facts.Add(change.late_events(), "event", " overruled by later ones");
   facts.Add(change.self_loops(), "self-loop");
   facts.Add(change.nodes_removed(), "node", " removed");
+  facts.Add(change.kinds_changed(), "node", " changed kind");
+  facts.Add(change.tiers_changed(), "edge", " changed tier");
   facts.Add(change.snapshots_taken(), "snapshot", " taken");
   Say(absl::StrCat(facts.Joined(), "; now ", Counted(change.nodes(), "node"), ", ",
                    Counted(change.edges(), "edge"), ", depth ", change.depth()));

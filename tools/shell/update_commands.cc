@@ -1,9 +1,11 @@
-// ingest, add, remove and export.
+// ingest, add, remove, kind and export.
 
 #include "absl/strings/ascii.h"
 #include "engine/base/text.h"
 #include "tools/report/graph_writer.h"
 #include "tools/shell/command.h"
+#include "tools/shell/console.h"
+#include "tools/shell/kind_options.h"
 #include "tools/shell/summaries.h"
 
 namespace roledb::shell {
@@ -26,7 +28,7 @@ void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
   arguments.Text("--operation", "COL", input->mutable_operation(),
                  "Says add or remove, + or -; or none");
   arguments.Text("--pattern", "REGEX", input->mutable_pattern(),
-                 "For text logs: has the groups source, target, [time], [op]");
+                 "For text logs: has the groups source, target, [time], [op], [kind]");
   arguments.Text("--source-prefix", "TEXT", input->mutable_source_prefix(),
                  "Put in front of each source, as in user:");
   arguments.Text("--target-prefix", "TEXT", input->mutable_target_prefix(),
@@ -92,6 +94,7 @@ class Ingest : public Command {
                    [=](int64_t seconds) { settings->set_window_seconds(seconds); });
     arguments.Span("--snapshot-every", "Cut snapshots by event time, such as 1d; or none",
                    [=](int64_t seconds) { settings->set_snapshot_every_seconds(seconds); });
+    DeclareKindsAndWeights(arguments, &request_, &node_kinds_);
     DeclareColumns(arguments, request_.mutable_input());
     DeclareSpelling(arguments, request_.mutable_input());
   }
@@ -101,11 +104,14 @@ class Ingest : public Command {
       return UsageError("--replace goes with neither --follow nor --batch");
     if (request_.allow_empty() && !request_.replace())
       return UsageError("--allow-empty goes with --replace");
+    if (node_kinds_ == "-" && std::count(files_.begin(), files_.end(), "-") > 0)
+      return UsageError("standard input can hold the edges or the kinds, but not both");
     return absl::OkStatus();
   }
 
   absl::Status Run(Context& context) override {
     for (const std::string& file : files_) request_.add_sources()->set_path(file);
+    RETURN_IF_ERROR(ApplyNodeKinds(node_kinds_, request_));
     ASSIGN_OR_RETURN(const auto reply, context.database().Ingest(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
     if (request_.dry_run()) RETURN_IF_ERROR(PrintPreview(context, reply));
@@ -116,34 +122,35 @@ class Ingest : public Command {
  private:
   static absl::Status PrintPreview(Context& context, const v1::IngestReply& reply) {
     report::Table& table = context.table();
-    RETURN_IF_ERROR(table.Header({"source", "target", "operation", "time"}));
-    for (const v1::Update& update : reply.preview()) {
+    const auto& updates = reply.preview();
+    const bool kinds =
+        std::any_of(updates.begin(), updates.end(), std::mem_fn(&v1::Update::has_kind));
+    const bool weights =
+        std::any_of(updates.begin(), updates.end(), std::mem_fn(&v1::Update::has_weight));
+    std::vector<absl::string_view> header = {"source", "target", "operation", "time"};
+    if (kinds) header.emplace_back("kind");
+    if (weights) header.emplace_back("weight");
+    RETURN_IF_ERROR(table.Header(header));
+    for (const v1::Update& update : updates) {
       table.Text(update.source())
           .Text(update.target())
-          .Text(update.action() == v1::Update::ACTION_REMOVE ? "remove" : "add");
-      RETURN_IF_ERROR(
-          table.Text(update.has_time_micros() ? report::IsoTime(update.time_micros()) : "")
-              .EndRow());
+          .Text(update.action() == v1::Update::ACTION_REMOVE ? "remove" : "add")
+          .Text(update.has_time_micros() ? report::IsoTime(update.time_micros()) : "");
+      if (kinds) table.Text(update.kind());
+      if (weights) table.Text(update.has_weight() ? report::Decimal(update.weight()) : "");
+      RETURN_IF_ERROR(table.EndRow());
     }
     return context.Flush();
   }
 
   std::vector<std::string> files_;
+  std::string node_kinds_;
   v1::IngestRequest request_;
 };
 
-template <v1::Update::Action kAction>
-class ChangeEdge : public Command {
+// A command that makes one Apply.
+class Change : public Command {
  public:
-  void Declare(Arguments& arguments, Context& /*context*/) override {
-    v1::Update& update = *request_.add_updates();
-    update.set_action(kAction);
-    arguments.Required("A", update.mutable_source(), "One end, or the source");
-    arguments.Required("B", update.mutable_target(), "The other end, or the target");
-    DeclareRefresh(arguments, "End by refreshing the tables (default: never)",
-                   [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
-  }
-
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Apply(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
@@ -151,8 +158,55 @@ class ChangeEdge : public Command {
     return absl::OkStatus();
   }
 
+ protected:
+  v1::ApplyRequest& request() { return request_; }
+  void DeclareEnding(Arguments& arguments) {
+    DeclareRefresh(arguments, "End by refreshing the tables (default: never)",
+                   [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
+  }
+
  private:
   v1::ApplyRequest request_;
+};
+
+template <v1::Update::Action kAction>
+class ChangeEdge : public Change {
+ public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    constexpr bool kAdds = kAction == v1::Update::ACTION_ADD;
+    v1::Update* update = request().add_updates();
+    update->set_action(kAction);
+    arguments.Required("A", update->mutable_source(), "One end, or the source");
+    arguments.Required("B", update->mutable_target(), "The other end, or the target");
+    arguments.Option("--kind,--edge-kind", "KIND",
+                     kAdds ? "The edge's kind" : "Only the edge of this kind (default: all)",
+                     [=](const std::string& kind) {
+                       update->set_kind(kind);
+                       return absl::OkStatus();
+                     });
+    if (kAdds)
+      arguments.Number("--weight", "What it adds to the edge's weight",
+                       [=](double weight) { update->set_weight(weight); });
+    DeclareEnding(arguments);
+  }
+};
+
+class SetKind : public Change {
+ public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    arguments.Required("NODES", &nodes_, "An id, a prefix followed by *, or a network");
+    arguments.Required("KIND", &kind_, "Their kind; '' deletes the rule");
+    DeclareEnding(arguments);
+  }
+
+  absl::Status Check() override {
+    *request().mutable_settings()->add_kind_rules() = KindRuleFor(nodes_, kind_);
+    return absl::OkStatus();
+  }
+
+ private:
+  std::string nodes_;
+  std::string kind_;
 };
 
 class Export : public Command {
@@ -166,7 +220,12 @@ class Export : public Command {
     RETURN_IF_ERROR(
         context.Stream(&Database::Export, v1::ExportRequest(),
                        [&](const v1::ExportReply& part) { return writer->Write(part); }));
-    return context.json() ? absl::OkStatus() : writer->Finish();
+    if (context.json()) return absl::OkStatus();
+    RETURN_IF_ERROR(writer->Finish());
+    RETURN_IF_ERROR(context.Flush());
+    if (const std::string flags = writer->ImportFlags(); !flags.empty())
+      Say("note: to read it back, give " + flags);
+    return absl::OkStatus();
   }
 };
 
@@ -178,11 +237,19 @@ std::vector<CommandInfo> UpdateCommands() {
        "Read edges from files and logs; creates the database",
        {"edges.txt", "today.csv --replace --depth 2",
         "flows.csv --source client --target server --dry-run",
+        "flows.csv --directed --edge-kind proto,port --keep-kinds well-known --weight bytes",
         "conn.log --follow --window 28d --depth 2"},
        Make<Ingest>,
        true},
-      {"add", "Add one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_ADD>>},
+      {"add",
+       "Add one edge",
+       {"web-01 db-02", "web-01 db-02 --kind ssh --weight 20"},
+       Make<ChangeEdge<v1::Update::ACTION_ADD>>},
       {"remove", "Remove one edge", {"web-01 db-02"}, Make<ChangeEdge<v1::Update::ACTION_REMOVE>>},
+      {"kind",
+       "Give nodes a kind, those that come later too",
+       {"db-02 database", "'web-*' server", "10.0.0.0/8 inside"},
+       Make<SetKind>},
       {"export", "Write the graph to a file", {"-o edges.txt", "-o graph.graphml"}, Make<Export>},
   };
 }

@@ -1,4 +1,5 @@
 // refresh, stats, verify, backup and compact.
+#include "absl/strings/str_join.h"
 #include "engine/base/text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/console.h"
@@ -19,6 +20,28 @@ absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply
 
 std::string Shown(int64_t number) { return absl::StrCat(number); }
 std::string YesNo(bool flag) { return flag ? "yes" : "no"; }
+
+void AddKindsAndWeights(const v1::StatsReply& reply, Facts& facts) {
+  const auto name = [](absl::string_view what, const std::string& kind) {
+    return kind.empty() ? absl::StrCat(what, "_without_kind")
+                        : absl::StrCat(what, "_of_kind_", kind);
+  };
+  for (const auto& entry : reply.edge_kinds())
+    facts.emplace_back(name("edges", entry.kind()), Shown(entry.count()));
+  for (const auto& entry : reply.node_kinds())
+    facts.emplace_back(name("nodes", entry.kind()), Shown(entry.count()));
+  for (const auto& rule : reply.kind_rules())
+    facts.emplace_back("kind_rule", absl::StrCat(rule.nodes(), "=", rule.kind()));
+  if (reply.weight_steps().empty()) return;
+  facts.emplace_back("weight_steps",
+                     absl::StrJoin(reply.weight_steps(), ",", [](std::string* out, double step) {
+                       *out += report::Decimal(step);
+                     }));
+  for (int tier = 0; tier < reply.edges_by_tier_size(); ++tier) {
+    if (reply.edges_by_tier(tier) > 0)
+      facts.emplace_back(absl::StrCat("edges_in_tier_", tier), Shown(reply.edges_by_tier(tier)));
+  }
+}
 
 class Refresh : public Command {
  public:
@@ -63,6 +86,7 @@ class Stats : public Command {
     if (reply.snapshot_every_seconds() != 0)
       facts.emplace_back("snapshot_every_seconds", Shown(reply.snapshot_every_seconds()));
     if (reply.has_time_micros()) facts.emplace_back("time", report::IsoTime(reply.time_micros()));
+    AddKindsAndWeights(reply, facts);
     for (const auto& level : reply.levels()) {
       if (level.level() > reply.depth()) break;
       facts.emplace_back(absl::StrCat("labels_on_level_", level.level()), Shown(level.labels()));

@@ -20,16 +20,19 @@ absl::Status IfAffordable(const absl::Status& status) {
   return absl::IsResourceExhausted(status) ? absl::OkStatus() : status;
 }
 
-void ListHeaviest(const Graph& graph, std::vector<std::string> names,
-                  google::protobuf::RepeatedPtrField<std::string>& out) {
+// Returns how many different names there are.
+size_t ListHeaviest(const Graph& graph, std::vector<std::string> names,
+                    google::protobuf::RepeatedPtrField<std::string>& out) {
   const auto degree = [&](const std::string& name) {
     return graph.Degree(graph.names().Find(name));
   };
   std::sort(names.begin(), names.end(), [&](const std::string& a, const std::string& b) {
     return degree(a) != degree(b) ? degree(a) > degree(b) : NodeIdLess(a, b);
   });
+  names.erase(std::unique(names.begin(), names.end()), names.end());
   out.Add(names.begin(),
           names.begin() + static_cast<ptrdiff_t>(std::min(kNamesListed, names.size())));
+  return names.size();
 }
 
 }  // namespace
@@ -171,8 +174,10 @@ absl::Status DriftDetails::AddDetails(NodeId node, const OwnChange* change,
                                       std::span<const NodeId> followers,
                                       v1::DriftEntry::Details& details) {
   if (change != nullptr) {
-    ListHeaviest(graphs_.after.graph, change->gained, *details.mutable_gained());
-    ListHeaviest(graphs_.before.graph, change->lost, *details.mutable_lost());
+    details.set_neighbours_gained(
+        ListHeaviest(graphs_.after.graph, change->gained, *details.mutable_gained()));
+    details.set_neighbours_lost(
+        ListHeaviest(graphs_.before.graph, change->lost, *details.mutable_lost()));
   }
   for (const NodeId follower : followers.first(std::min(kNamesListed, followers.size())))
     details.add_followers(graphs_.after.graph.names()[follower]);

@@ -11,11 +11,6 @@ namespace {
 // Below this share of its changed edges, a node's change is folded under a neighbour's.
 constexpr double kLeastOwnShare = 0.4;
 
-bool Linked(const Graph& graph, NodeId node, NodeId other, Direction end) {
-  if (node == kNoNode || other == kNoNode) return false;
-  return graph.Has(end == kOut ? graph.Between(node, other) : graph.Between(other, node));
-}
-
 double WholeMass(const LabeledGraph& whole, NodeId node, int level) {
   if (node == kNoNode) return 0;
   if (level < whole.labeling.levels())
@@ -29,21 +24,30 @@ double WholeMass(const LabeledGraph& whole, NodeId node, int level) {
 
 }  // namespace
 
-ChangeScorer::ChangeScorer(std::span<const Flip> flips, Channel channels, int depth)
-    : depth_(depth), labels_(channels) {
+ChangeScorer::ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelScheme> scheme,
+                           int depth)
+    : depth_(depth), labels_(std::move(scheme)) {
   absl::flat_hash_map<absl::string_view, size_t> places;
   const auto place = [&](const std::string& name) {
     const auto [found, fresh] = places.try_emplace(name, entries_.size());
     if (fresh) entries_.push_back({name});
     return found->second;
   };
-  for (const auto& [source, target] : flips) {
+  for (const auto& [source, target, kind, tier] : flips) {
     const size_t from = place(source);
     if (target.empty()) continue;
     const size_t to = place(target);
-    entries_[from].links.push_back({to, kOut});
-    entries_[to].links.push_back({from, kIn});
+    entries_[from].links.push_back({to, kind, tier, kOut});
+    entries_[to].links.push_back({from, kind, tier, kIn});
   }
+}
+
+std::optional<Channel> ChangeScorer::ChannelIn(const Graph& graph, NodeId node, NodeId other,
+                                               Changed link) {
+  const Link wanted = {other, link.kind, link.tier};
+  const Link* found = graph.Find(graph.EdgeOf(node, link.end, wanted));
+  if (found == nullptr || found->tier < link.tier) return std::nullopt;
+  return graph.ChannelOf(link.end, wanted);
 }
 
 void ChangeScorer::See(const LabeledGraph& whole, When when) {
@@ -53,9 +57,14 @@ void ChangeScorer::See(const LabeledGraph& whole, When when) {
   for (size_t i = 0; i < entries_.size(); ++i) {
     OwnChange& result = entries_[i].result;
     result.present[when] = nodes[i] != kNoNode;
-    for (const Link link : entries_[i].links) {
-      if (Linked(whole.graph, nodes[i], nodes[link.other], link.end))
+    if (result.present[when]) result.kind[when] = whole.graph.KindOf(nodes[i]);
+    for (const Changed link : entries_[i].links) {
+      const std::optional<Channel> channel =
+          ChannelIn(whole.graph, nodes[i], nodes[link.other], link);
+      if (!channel) continue;
+      if (link.tier == 0)
         (when == kBefore ? result.lost : result.gained).push_back(entries_[link.other].name);
+      if (!labels_.scheme().plain()) ++result.by_channel[*channel][when];
     }
   }
   for (int level = 0; level <= depth_; ++level) SeeLevel(whole, when, nodes, level);
@@ -70,10 +79,9 @@ void ChangeScorer::SeeLevel(const LabeledGraph& whole, When when, std::span<cons
   below = labels_.Import(whole.labels, below);
   Refiner refiner;
   for (size_t i = 0; i < entries_.size(); ++i) {
-    for (const Link link : entries_[i].links) {
-      if (Linked(whole.graph, nodes[i], nodes[link.other], link.end))
-        refiner.Add(whole.graph.ChannelAt(link.end),
-                    level == 0 ? kNoColour : labels_.ColourOf(below[link.other]));
+    for (const Changed link : entries_[i].links) {
+      if (const auto channel = ChannelIn(whole.graph, nodes[i], nodes[link.other], link))
+        refiner.Add(*channel, level == 0 ? kNoColour : labels_.ColourOf(below[link.other]));
     }
     entries_[i].parts[when].push_back(labels_.Intern(level, refiner));
     entries_[i].masses[when].push_back(WholeMass(whole, nodes[i], level));
@@ -103,7 +111,7 @@ absl::StatusOr<OwnChanges> ChangeScorer::Finish(Work& work) && {
   for (Entry& entry : entries_) {
     double claimed = 0;
     const Entry* strongest = &entry;
-    for (const Link link : entry.links) {
+    for (const Changed link : entry.links) {
       const Entry& other = entries_[link.other];
       claimed += entry.claim == other.claim ? 0.5 : entry.claim / (entry.claim + other.claim);
       if (other.claim > strongest->claim && other.links.size() >= entry.links.size())

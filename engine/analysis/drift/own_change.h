@@ -12,6 +12,7 @@
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_OWN_CHANGE_H_
 
 #include <array>
+#include <map>
 #include <string>
 
 #include "engine/base/work.h"
@@ -22,8 +23,12 @@ namespace roledb {
 
 struct OwnChange {
   std::array<bool, 2> present = {};  // Before and after.
+  std::array<Kind, 2> kind = {};
+  // The other end of each edge.
   std::vector<std::string> lost;
   std::vector<std::string> gained;
+  // How many edges left each channel, and entered it. Empty without kinds and weights.
+  std::map<Channel, std::array<uint32_t, 2>> by_channel;
   double score = 0;
   // If others have most of the claim on its edges: the strongest of them with as many changed
   // edges.
@@ -32,28 +37,31 @@ struct OwnChange {
   bool in_both() const { return present[0] && present[1]; }
 };
 
-// For the nodes that came, went, or gained or lost an edge.
+// For the nodes that came, went, changed their kind, or gained or lost an edge or a tier.
 using OwnChanges = absl::flat_hash_map<std::string, OwnChange>;
 
 class ChangeScorer {
  public:
   enum When : size_t { kBefore, kAfter };
 
-  ChangeScorer(std::span<const Flip> flips, Channel channels, int depth);
+  ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelScheme> scheme, int depth);
 
   // Once for each of the two graphs, labelled to depth - 1 at least. It keeps no reference.
   void See(const LabeledGraph& whole, When when);
   absl::StatusOr<OwnChanges> Finish(Work& work) &&;
 
  private:
-  struct Link {
+  // An edge that entered or left a tier.
+  struct Changed {
     size_t other;
+    Kind kind;
+    Tier tier;
     Direction end;  // Which end of the edge the entry is.
   };
   struct Entry {
     std::string name;
     OwnChange result;
-    std::vector<Link> links;
+    std::vector<Changed> links;
     // By When and level: a label made of the changed edges alone, and the node's whole mass.
     std::array<std::vector<LabelId>, 2> parts;
     std::array<std::vector<double>, 2> masses;
@@ -61,6 +69,9 @@ class ChangeScorer {
     double claim = 0;
   };
 
+  // The channel of an entry's node that the edge is in, if `graph` has it in that tier.
+  static std::optional<Channel> ChannelIn(const Graph& graph, NodeId node, NodeId other,
+                                          Changed link);
   void SeeLevel(const LabeledGraph& whole, When when, std::span<const NodeId> nodes, int level);
 
   int depth_;

@@ -30,7 +30,7 @@ class CauseTracer {
   std::vector<absl::string_view> Run() && {
     for (const auto& [name, change] : changes_) {
       const NodeId node = graph_.names().Find(name);
-      if (node != kNoNode && (change.score > 0 || !change.blamed.empty()))
+      if (node != kNoNode && (change.score > 0 || !change.blamed.empty() || ChangedKind(node)))
         causes_[node] = Root(name);
     }
     for (int level = 0; level <= graphs_.depth; ++level) {
@@ -53,6 +53,11 @@ class CauseTracer {
     return name;
   }
 
+  bool ChangedKind(NodeId node) const {
+    return graphs_.InBoth(node) &&
+           graphs_.before.graph.KindOf(graphs_.old_node[node]) != graph_.KindOf(node);
+  }
+
   bool Differs(NodeId node, int level) const {
     return !graphs_.InBoth(node) ||
            graphs_.OldLabel(node, level) != graphs_.after.labeling.Of(node, level);
@@ -63,7 +68,16 @@ class CauseTracer {
     const LabelStore& labels = graphs_.after.labels;
     absl::string_view cause = graph_.names()[node];
     Mass largest = -1;
-    if (level == 0) return cause;
+    if (level == 0) {
+      // Without an edge of its own, only a neighbour's kind can have moved that label.
+      bool found = false;
+      graph_.ForEachNeighbour(node, [&](Channel, NodeId other) {
+        if (ChangedKind(other) &&
+            (!std::exchange(found, true) || NodeIdLess(causes_[other], cause)))
+          cause = causes_[other];
+      });
+      return cause;
+    }
     graph_.ForEachNeighbour(node, [&](Channel, NodeId other) {
       if (causes_[other].empty() || !Differs(other, level - 1)) return;
       const Mass was = graphs_.InBoth(other) ? labels[graphs_.OldLabel(other, level - 1)].mass : 0;

@@ -1,5 +1,6 @@
 #include "engine/analysis/drift/report.h"
 
+#include "engine/analysis/drift/changes.h"
 #include "engine/analysis/drift/details.h"
 #include "engine/analysis/drift/steps.h"
 #include "engine/base/text.h"
@@ -43,7 +44,7 @@ class DriftReporter {
   }
 
   absl::Status Compute() {
-    ChangeScorer scorer(flips_, after_->graph.channels(), depth_);
+    ChangeScorer scorer(flips_, after_->graph.scheme(), depth_);
     scorer.See(*before_, ChangeScorer::kBefore);
     scorer.See(*after_, ChangeScorer::kAfter);
     ASSIGN_OR_RETURN(changes_, std::move(scorer).Finish(work_));
@@ -102,6 +103,7 @@ class DriftReporter {
   absl::Status List(const GraphPair& graphs) {
     const size_t count =
         std::min(plan_.top, plan_.causes_only ? ranking_.causes : ranking_.drifters.size());
+    const ChannelScheme& scheme = after_->labels.scheme();
     std::vector<LabelPair> pairs;
     for (const Drifter& drifter : std::span(ranking_.drifters).first(count)) {
       listed_.push_back(drifter.node);
@@ -117,7 +119,11 @@ class DriftReporter {
       if (const OwnChange* change = ChangeOf(entry.node())) {
         entry.set_edges_gained(change->gained.size());
         entry.set_edges_lost(change->lost.size());
+        ListChanges(scheme, *change, entry);
       }
+      entry.set_kind_before(
+          scheme.node_kinds[before_->graph.KindOf(graphs.old_node[drifter.node])]);
+      entry.set_kind_after(scheme.node_kinds[after_->graph.KindOf(drifter.node)]);
     }
     ASSIGN_OR_RETURN(const std::vector<Mass> overlaps,
                      PairOverlaps({after_->labels}, depth_, pairs, work_));

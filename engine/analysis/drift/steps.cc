@@ -10,7 +10,7 @@ namespace roledb {
 absl::StatusOr<OwnChanges> StepBack(const GraphHistory& snapshots, size_t place, size_t earlier,
                                     int depth, int levels_to, LabeledGraph& whole, Work& work) {
   ASSIGN_OR_RETURN(const std::vector<Flip> flips, snapshots.Between(earlier, place));
-  ChangeScorer scorer(flips, whole.graph.channels(), depth);
+  ChangeScorer scorer(flips, whole.graph.scheme(), depth);
   scorer.See(whole, ChangeScorer::kAfter);
   ASSIGN_OR_RETURN(const std::vector<NodeId> touched, snapshots.Move(whole.graph, flips, earlier));
   RETURN_IF_ERROR(CheckDepthFits(whole.graph, depth));
@@ -31,7 +31,7 @@ absl::StatusOr<std::vector<v1::HistoryReply::Step>> TraceNode(const GraphHistory
     work.Report("history", static_cast<double>(snapshots.now() - place),
                 static_cast<double>(steps));
     RETURN_IF_ERROR(work.AdmitQuery({}));
-    LabelStore labels(whole.graph.channels());
+    LabelStore labels(whole.graph.scheme());
     const auto label_of = [&](NodeId id) {
       return id == kNoNode
                  ? kEmptyLabel

@@ -209,14 +209,32 @@ void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
                       const ChannelMultisets& columns, size_t first, std::span<Mass> out,
                       Work& work) {
   std::fill(out.begin(), out.end(), 0);
-  for (Channel channel = 0; channel < rows.size(); ++channel) {
-    const Multiset multiset = rows[channel][row];
-    if (multiset.size == 0) continue;
-    const bool wide = below.matrix != nullptr
-                          ? below.matrix->wide()
+  thread_local std::vector<Mass> sums;
+  for (const ChannelMultisets::Place place : rows.PlacesOf(row)) {
+    const ChannelMultisets::InChannel* theirs = columns.Find(place.channel);
+    if (theirs == nullptr) continue;
+    const ChannelMultisets::InChannel& own = *rows.Find(place.channel);
+    const bool by_degrees = own.sole_below != ChannelMultisets::kSeveralChannels &&
+                            own.sole_below == theirs->sole_below;
+    const Below lower = by_degrees ? Below() : below;
+    const Multiset multiset = (by_degrees ? own.degrees : own.children)[place.index];
+    const ChildMultisets& others = by_degrees ? theirs->degrees : theirs->children;
+    const bool wide = lower.matrix != nullptr
+                          ? lower.matrix->wide()
                           : NeedsWide(static_cast<Mass>(multiset.size) * multiset.runs[0].value);
-    (wide ? AddChannel<int64_t> : AddChannel<int32_t>)(below, multiset, columns[channel], first,
-                                                       out, work);
+    const auto add = wide ? AddChannel<int64_t> : AddChannel<int32_t>;
+    const std::vector<uint32_t>& owners = theirs->owners;
+    if (owners.size() == columns.size()) {
+      add(lower, multiset, others, first, out, work);
+      continue;
+    }
+    // Only the columns that have the channel are matched.
+    const auto begin = std::lower_bound(owners.begin(), owners.end(), first);
+    sums.assign(std::lower_bound(begin, owners.end(), first + out.size()) - begin, 0);
+    const std::span<Mass> found = sums;
+    add(lower, multiset, others, begin - owners.begin(), found, work);
+    for (size_t i = 0; i < found.size(); ++i)
+      out[begin[static_cast<ptrdiff_t>(i)] - first] += found[i];
   }
 }
 

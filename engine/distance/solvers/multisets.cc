@@ -7,6 +7,26 @@
 #include "engine/distance/solvers/matching.h"
 
 namespace roledb {
+namespace {
+
+// Keeps `degrees` level with `children`, for as long as the channel has a closed form.
+void AppendDegrees(const LabelStore& labels, std::span<const Child> children,
+                   ChannelMultisets::InChannel& in) {
+  if (in.owners.size() == 1) in.sole_below = labels[children[0].label].parts.front().channel;
+  if (in.sole_below == ChannelMultisets::kSeveralChannels) return;
+  in.degrees.Open(0);
+  for (const Child child : children) {
+    const Label& below = labels[child.label];
+    if (below.parts.size() > 1 || below.parts.front().channel != in.sole_below) {
+      in.sole_below = ChannelMultisets::kSeveralChannels;
+      in.degrees = {};
+      return;
+    }
+    in.degrees.Append({static_cast<int32_t>(below.mass), child.count});
+  }
+}
+
+}  // namespace
 
 void ChildMultisets::Interleave(size_t length) {
   groups_ = {0};
@@ -36,24 +56,42 @@ size_t ChildMultisets::LargestSize() const {
   return largest;
 }
 
+ChannelMultisets::InChannel& ChannelMultisets::Open(Channel channel, Mass heaviest) {
+  InChannel& in = channels_[channel];
+  places_.push_back({channel, static_cast<uint32_t>(in.owners.size())});
+  in.owners.push_back(starts_.size() - 1);
+  in.children.Open(heaviest);
+  return in;
+}
+
+void ChannelMultisets::Interleave(const ChannelMultisets* only_rows) {
+  for (auto& [channel, in] : channels_) {
+    const InChannel* rows = only_rows == nullptr ? nullptr : only_rows->Find(channel);
+    if (only_rows != nullptr && rows == nullptr) continue;
+    in.children.Interleave(rows == nullptr ? SIZE_MAX : rows->children.LargestSize());
+    if (in.sole_below != kSeveralChannels) in.degrees.Interleave();
+  }
+}
+
 ChannelMultisets MakeMultisets(const LabelStore& labels, int level, std::span<const LabelId> ids,
                                absl::FunctionRef<int32_t(LabelId)> place) {
-  const bool closed_form = HasClosedForm(level, labels.channels());
-  ChannelMultisets channels(labels.channels());
-  for (Channel channel = 0; channel < labels.channels(); ++channel) {
-    ChildMultisets& multisets = channels[channel];
-    for (const LabelId id : ids) {
-      const std::span<const Child> children = labels[id].ChildrenIn(channel);
-      multisets.Open(children.empty() ? 0 : labels[children[0].label].mass);
-      if (level == 0) multisets.Append({static_cast<int32_t>(labels[id].DegreeIn(channel)), 1});
-      for (const Child child : children) {
-        multisets.Append(
+  const bool closed_form = HasClosedForm(level, labels.scheme());
+  ChannelMultisets all;
+  for (const LabelId id : ids) {
+    all.AddLabel();
+    for (const Signature::Part& part : labels[id].parts) {
+      const std::span<const Child> children = labels[id].ChildrenOf(part);
+      ChannelMultisets::InChannel& in =
+          all.Open(part.channel, level == 0 ? 0 : labels[children[0].label].mass);
+      if (level == 0) in.children.Append({static_cast<int32_t>(part.degree), 1});
+      for (const Child child : children)
+        in.children.Append(
             {closed_form ? static_cast<int32_t>(labels[child.label].mass) : place(child.label),
              child.count});
-      }
+      if (level == 1 && !closed_form) AppendDegrees(labels, children, in);
     }
   }
-  return channels;
+  return all;
 }
 
 void SortByDegree(const LabelStore& labels, std::span<LabelId> ids) {
@@ -69,7 +107,19 @@ void SortByDegree(const LabelStore& labels, std::span<LabelId> ids) {
 
 SizeProfile::SizeProfile(const LabelStore& labels, std::span<const LabelId> ids) {
   for (const LabelId id : ids) {
-    Add(labels[id].children.size(), labels[id].Degree());
+    const Label& label = labels[id];
+    if (label.parts.size() <= 2) {
+      Add(label.children.size(), label.Degree());
+      continue;
+    }
+    // Each channel is matched by itself, so the cells of a pair are at most the product of these.
+    double distinct = 0;
+    double degree = 0;
+    for (const Signature::Part& part : label.parts) {
+      distinct += std::pow(label.ChildrenOf(part).size(), 2);
+      degree += std::pow(part.degree, 2);
+    }
+    Add(std::lround(std::sqrt(distinct)), std::lround(std::sqrt(degree)));
   }
 }
 

@@ -14,8 +14,8 @@ namespace roledb {
 
 // Level 0, and level 1 of a graph with one channel, need no table below them: the overlap of two
 // sorted lists of degrees is the sum of their minima, place by place.
-inline bool HasClosedForm(int level, Channel channels) {
-  return level == 0 || (level == 1 && channels == 1);
+inline bool HasClosedForm(int level, const ChannelScheme& scheme) {
+  return level == 0 || (level == 1 && !scheme.directed && scheme.plain());
 }
 
 struct Run {
@@ -71,10 +71,54 @@ class ChildMultisets {
   std::vector<size_t> groups_;
 };
 
-// One ChildMultisets for each channel of the labels.
-using ChannelMultisets = std::vector<ChildMultisets>;
+// The children of some labels, channel by channel. A channel holds only the labels that have it.
+class ChannelMultisets {
+ public:
+  static constexpr Channel kSeveralChannels = UINT32_MAX;
 
-// The multisets of `ids`, which are expanded and on `level`. `place` gives a child's row or column.
+  struct InChannel {
+    std::vector<uint32_t> owners;  // Ascending: the label of each multiset, by its place.
+    ChildMultisets children;
+    // The closed form on level 1 also holds within a channel, if its children all have neighbours
+    // in one and the same channel only. This is that channel, and `degrees` the children as
+    // degrees.
+    Channel sole_below = kSeveralChannels;
+    ChildMultisets degrees;
+  };
+  // One multiset of a label.
+  struct Place {
+    Channel channel;
+    uint32_t index;
+  };
+
+  // The number of labels.
+  size_t size() const { return starts_.size(); }
+  std::span<const Place> PlacesOf(size_t label) const {
+    const size_t end = label + 1 < starts_.size() ? starts_[label + 1] : places_.size();
+    return std::span(places_).subspan(starts_[label], end - starts_[label]);
+  }
+  // Null if no label has it.
+  const InChannel* Find(Channel channel) const {
+    const auto found = channels_.find(channel);
+    return found == channels_.end() ? nullptr : &found->second;
+  }
+  Multiset At(Place place) const { return channels_.at(place.channel).children[place.index]; }
+
+  // Starts a label. Open then starts each of its multisets, which the caller fills.
+  void AddLabel() { starts_.push_back(places_.size()); }
+  InChannel& Open(Channel channel, Mass heaviest);
+  // Prepares them for use as columns. A closed form looks at no more values than its row has, so
+  // with `only_rows` no more are laid out.
+  void Interleave(const ChannelMultisets* only_rows = nullptr);
+
+ private:
+  absl::flat_hash_map<Channel, InChannel> channels_;
+  std::vector<Place> places_;
+  std::vector<size_t> starts_;  // By label, in `places_`.
+};
+
+// The multisets of `ids`, which are expanded and on `level`, as their children are on level 1.
+// `place` gives a child's row or column.
 ChannelMultisets MakeMultisets(const LabelStore& labels, int level, std::span<const LabelId> ids,
                                absl::FunctionRef<int32_t(LabelId)> place);
 

@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "engine/base/text.h"
+#include "engine/input/intake.h"
 
 namespace roledb {
 namespace {
@@ -26,7 +27,8 @@ constexpr absl::string_view kTimeNames =
     "time timestamp ts datetime eventtime lastseen date start unixts epoch when";
 constexpr absl::string_view kOperationNames = "op operation action";
 constexpr absl::string_view kEdgeValueNames =
-    "weight count value rating score type label note notes comment comments remarks description";
+    "weight count value rating score kind type label note notes comment comments remarks "
+    "description";
 constexpr absl::string_view kOtherHeaderWords =
     "user username userid account host hostname computer client server service ip address node "
     "vertex id name "
@@ -80,12 +82,20 @@ absl::StatusOr<size_t> NamedColumn(std::span<const std::string> names, const std
 }  // namespace
 
 const std::string& Requested(const v1::InputOptions& options, size_t part) {
+  static const auto* const nothing = new std::string;
+  if (part == kWeightPart) return NamesWeightColumn(options) ? options.weight() : *nothing;
+  if (part >= kKindPart) {
+    const auto piece = static_cast<int>(part - kKindPart);
+    return piece < options.edge_kind_size() ? options.edge_kind(piece) : *nothing;
+  }
   return *std::array{&options.source(), &options.target(), &options.time(),
                      &options.operation()}[part];
 }
 
 absl::string_view FlagOf(size_t part) {
-  return std::array{"--source", "--target", "--time", "--operation"}[part];
+  return std::array{
+      "--source", "--target", "--time", "--operation", "--weight", "--edge-kind"}[std::min<size_t>(
+      part, kKindPart)];
 }
 
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted) {
@@ -116,6 +126,10 @@ bool IsHeaderWord(absl::string_view word) {
          Lists(kOtherHeaderWords, bare);
 }
 
+size_t UsualWeight(std::span<const std::string> names) {
+  return FindBare(names, "weight weights edgeweight strength value count");
+}
+
 std::optional<Action> ActionOf(absl::string_view word) {
   const std::string lower = absl::AsciiStrToLower(word);
   if (Lists("+ add added insert create 1 +1 action_add", lower)) return Action::kAdd;
@@ -125,11 +139,16 @@ std::optional<Action> ActionOf(absl::string_view word) {
 
 absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
                                       const v1::InputOptions& options, const ColumnHints& hints) {
-  Columns columns = {kNoColumn, kNoColumn, kNoColumn, kNoColumn};
+  Columns columns;
+  columns.fill(kNoColumn);
   for (size_t part = 0; part < kParts; ++part) {
     const std::string& wanted = Requested(options, part);
     if (wanted.empty() || (part >= kTimePart && wanted == "none")) continue;
-    ASSIGN_OR_RETURN(columns[part], NamedColumn(names, wanted, part));
+    const absl::StatusOr<size_t> column = NamedColumn(names, wanted, part);
+    const bool optional = part == kWeightPart ? hints.weight_is_optional
+                                              : part >= kKindPart && hints.kind_is_optional;
+    if (!column.ok() && !optional) return column.status();
+    columns[part] = column.value_or(kNoColumn);
   }
   const auto taken = [&](size_t column) {
     return std::find(columns.begin(), columns.end(), column) != columns.end();
@@ -163,7 +182,7 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
           absl::StrCat("cannot tell which of ", Listed(names),
                        " are the ends of an edge (give --source and --target)"));
     }
-    for (size_t column = 0; column < 2 * kParts; ++column) {
+    for (size_t column = 0; column <= kParts; ++column) {
       if (column == time && names.size() > 2) continue;
       offer(kSourcePart, column);
       offer(kTargetPart, column);
@@ -171,6 +190,11 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
   }
   if (columns[kSourcePart] == columns[kTargetPart])
     return absl::InvalidArgumentError("--source and --target name the same column");
+  for (size_t part = kWeightPart; part < kParts; ++part) {
+    if (columns[part] == columns[kSourcePart] || columns[part] == columns[kTargetPart])
+      return absl::InvalidArgumentError(
+          absl::StrCat(FlagOf(part), " names the column of one of the edge's ends"));
+  }
   return columns;
 }
 
@@ -185,6 +209,11 @@ void DescribeColumns(const Columns& columns, std::span<const std::string> names,
   summary.set_target_column(name(kTargetPart));
   summary.set_time_column(name(kTimePart));
   summary.set_operation_column(name(kOperationPart));
+  summary.set_weight_column(name(kWeightPart));
+  summary.clear_kind_columns();
+  for (size_t part = kKindPart; part < kParts; ++part) {
+    if (columns[part] != kNoColumn) summary.add_kind_columns(name(part));
+  }
 }
 
 }  // namespace roledb

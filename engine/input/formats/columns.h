@@ -13,12 +13,22 @@
 
 namespace roledb {
 
-enum Part : size_t { kSourcePart, kTargetPart, kTimePart, kOperationPart, kParts };
+inline constexpr size_t kMostKindColumns = 4;
+// A kind has a part for each of its columns, from kKindPart on.
+enum Part : size_t {
+  kSourcePart,
+  kTargetPart,
+  kTimePart,
+  kOperationPart,
+  kWeightPart,
+  kKindPart,
+  kParts = kKindPart + kMostKindColumns
+};
 
 inline constexpr size_t kNoColumn = SIZE_MAX;
 using Columns = std::array<size_t, kParts>;
 
-// What the user asked for, or "".
+// What the user asked for, or "". The time and the operation may be "none".
 const std::string& Requested(const v1::InputOptions& options, size_t part);
 // "--source" and so on.
 absl::string_view FlagOf(size_t part);
@@ -30,6 +40,8 @@ size_t FindColumn(std::span<const std::string> names, absl::string_view wanted);
 std::optional<std::pair<size_t, size_t>> UsualEnds(std::span<const std::string> names);
 // Whether the word is common in headers: a part's usual name, or one like "user" or "weight".
 bool IsHeaderWord(absl::string_view word);
+// The first name that is usual for a weight, or kNoColumn.
+size_t UsualWeight(std::span<const std::string> names);
 
 // Nothing for a word that means neither adding nor removing.
 std::optional<Action> ActionOf(absl::string_view word);
@@ -41,6 +53,9 @@ struct ColumnHints {
   bool ordered = true;
   // A first row of values, to tell an operation column from one that only has such a name.
   std::span<const std::string> example;
+  // Whether it is no error if these columns are absent.
+  bool kind_is_optional = false;
+  bool weight_is_optional = false;
 };
 
 // `names` is empty if there is no header.

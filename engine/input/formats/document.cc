@@ -37,8 +37,22 @@ absl::Status Document::AddNode(Node node) {
 }
 
 void Document::AddEdge(absl::string_view source, absl::string_view target, bool directed,
-                       int64_t line) {
-  links_.push_back({std::string(source), std::string(target), directed, line});
+                       int64_t line, Values values) {
+  links_.push_back({std::string(source), std::string(target), directed, line, std::move(values)});
+}
+
+void Document::Offer(absl::string_view name, absl::string_view value, Values& values) {
+  const size_t before = values.size();
+  for (size_t part = kWeightPart; part < kParts && !name.empty(); ++part) {
+    if (absl::EqualsIgnoreCase(name, Requested(context_.options(), part)))
+      values.emplace_back(part, absl::StripAsciiWhitespace(value));
+  }
+  const bool weight = absl::EqualsIgnoreCase(name, "weight") || name == "value";
+  has_weights_ |= values.size() > before && values[before].first == kWeightPart;
+  if (values.size() > before || !weight || !other_weight_.empty()) return;
+  other_weight_ = std::string(name);
+  context_.summary.set_weights_ignored(true);
+  context_.PassOverWeights(name);
 }
 
 absl::Status Document::BadLine(int64_t line, absl::string_view message) {
@@ -79,6 +93,35 @@ std::vector<absl::string_view> Document::ChooseIds(absl::string_view& attribute)
   return ids;
 }
 
+absl::Status Document::EmitNode(const Node& node, absl::string_view id, absl::string_view naming) {
+  Intake& intake = context_.intake;
+  RETURN_IF_ERROR(intake.Declare(id));
+  const std::string& kind_name = context_.options().node_kind();
+  absl::string_view kind;
+  for (const auto& [name, value] : node.attributes) {
+    if (name.empty()) continue;
+    if (absl::EqualsIgnoreCase(name, kind_name)) {
+      kind = value;
+      intake.seen.node_kind = true;
+    }
+    if (absl::EqualsIgnoreCase(name, naming)) continue;
+    if (const absl::Status status = intake.SetAttribute(id, name, value); !status.ok())
+      intake.Note(absl::StrCat(context_.name, ": an attribute was left out: ", status.message()));
+  }
+  return kind_name.empty() ? absl::OkStatus() : intake.SetKind(id, kind);
+}
+
+absl::Status Document::EmitEdge(const Link& link, absl::string_view source,
+                                absl::string_view target) {
+  Record record = {source, target};
+  for (const auto& [part, value] : link.values) record[part] = value;
+  RETURN_IF_ERROR(context_.Emit(record));
+  if (!context_.intake.destination().directed || link.directed || source == target)
+    return absl::OkStatus();
+  std::swap(record[kSourcePart], record[kTargetPart]);
+  return context_.Emit(record);
+}
+
 absl::Status Document::Finish() {
   Intake& intake = context_.intake;
   if (context_.options().source_prefix() != context_.options().target_prefix()) {
@@ -88,18 +131,20 @@ absl::Status Document::Finish() {
   }
   RETURN_IF_ERROR(Located(
       "1", intake.Admit(static_cast<double>(nodes_.size()), static_cast<double>(links_.size()))));
+  if (NamesWeightColumn(context_.options()) && !has_weights_ && !links_.empty() &&
+      !intake.destination().weight_is_kept) {
+    return AtLine(
+        links_[0].line,
+        absl::StrCat("--weight: no edge has ", Quoted(context_.options().weight()),
+                     other_weight_.empty() ? "" : " (try --weight " + other_weight_ + ")"));
+  }
   absl::string_view naming;
   const std::vector<absl::string_view> ids = ChooseIds(naming);
-  for (size_t i = 0; i < nodes_.size(); ++i) {
-    const std::string line = absl::StrCat(nodes_[i].line);
-    RETURN_IF_ERROR(Located(line, intake.Declare(ids[i])));
-    for (const auto& [name, value] : nodes_[i].attributes) {
-      if (name.empty() || absl::EqualsIgnoreCase(name, naming)) continue;
-      if (const absl::Status status = intake.SetAttribute(ids[i], name, value); !status.ok()) {
-        intake.Note(absl::StrCat(context_.name, ": an attribute was left out: ", status.message()));
-      }
-    }
-  }
+  for (size_t i = 0; i < nodes_.size(); ++i)
+    RETURN_IF_ERROR(Located(absl::StrCat(nodes_[i].line), EmitNode(nodes_[i], ids[i], naming)));
+  if (context_.options().weight() != "none")
+    context_.summary.set_weight_column(context_.options().weight());
+  *context_.summary.mutable_kind_columns() = context_.options().edge_kind();
   for (const Link& link : links_) {
     const auto source = by_key_.find(link.source);
     const auto target = by_key_.find(link.target);
@@ -110,11 +155,14 @@ absl::Status Document::Finish() {
                                   ", which is not a declared node")));
       continue;
     }
-    RETURN_IF_ERROR(intake.Add(Action::kAdd, ids[source->second], ids[target->second]));
-    if (intake.directed && !link.directed && source != target) {
-      RETURN_IF_ERROR(intake.Add(Action::kAdd, ids[target->second], ids[source->second]));
+    const absl::Status status = EmitEdge(link, ids[source->second], ids[target->second]);
+    if (absl::IsInvalidArgument(status)) {
+      RETURN_IF_ERROR(BadLine(link.line, status.message()));
+    } else if (!status.ok()) {
+      return Located(absl::StrCat(link.line), status);
     }
-    if (link.directed && !intake.directed) context_.summary.set_directions_ignored(true);
+    if (link.directed && !intake.destination().directed)
+      context_.summary.set_directions_ignored(true);
   }
   return absl::OkStatus();
 }

@@ -35,6 +35,9 @@ class Document {
     std::vector<std::pair<std::string, std::string>> attributes;
   };
 
+  // Those attributes of an edge that the options ask for, each with its Part.
+  using Values = std::vector<std::pair<size_t, std::string>>;
+
   explicit Document(SourceContext& context) : context_(context) {}
 
   // For a count that the file only claims: refuses more nodes than fit.
@@ -43,7 +46,10 @@ class Document {
   Node& node(size_t index) { return nodes_[index]; }
   size_t nodes() const { return nodes_.size(); }
   // An edge that is not `directed` goes both ways in a directed database.
-  void AddEdge(absl::string_view source, absl::string_view target, bool directed, int64_t line);
+  void AddEdge(absl::string_view source, absl::string_view target, bool directed, int64_t line,
+               Values values = {});
+  // Puts an attribute of an edge into `values`, if it is asked for. A later one of a name wins.
+  void Offer(absl::string_view name, absl::string_view value, Values& values);
   // Returns the error, or counts it if bad lines are skipped.
   absl::Status BadLine(int64_t line, absl::string_view message);
 
@@ -57,14 +63,19 @@ class Document {
     std::string target;
     bool directed;
     int64_t line;
+    Values values;
   };
 
   std::vector<absl::string_view> ChooseIds(absl::string_view& attribute);
+  absl::Status EmitNode(const Node& node, absl::string_view id, absl::string_view naming);
+  absl::Status EmitEdge(const Link& link, absl::string_view source, absl::string_view target);
 
   SourceContext& context_;
   std::vector<Node> nodes_;
   absl::flat_hash_map<std::string, size_t> by_key_;
   std::vector<Link> links_;
+  bool has_weights_ = false;  // Under the name that the options give.
+  std::string other_weight_;  // A usual name for weights that was met instead.
 };
 
 }  // namespace roledb

@@ -3,13 +3,63 @@
 #include <re2/re2.h>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "engine/base/text.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
 
-absl::Status SourceContext::Emit(const std::array<std::optional<absl::string_view>, kParts>& parts,
-                                 Action action) {
+namespace {
+
+// Joins the pieces of a record's kind into context.kind. Nothing if they are all empty.
+std::optional<absl::string_view> JoinKind(const Record& parts, SourceContext& context) {
+  std::string& kind = context.kind;
+  kind.clear();
+  size_t filled = 0;
+  for (int piece = 0; piece < context.options().edge_kind_size(); ++piece) {
+    const std::optional<absl::string_view>& text = parts[kKindPart + piece];
+    if (piece > 0) kind += kKindSeparator;
+    if (!text) continue;
+    context.intake.seen.kind_columns |= 1U << piece;
+    kind.append(text->data(), text->size());
+    if (!text->empty()) filled = kind.size();
+  }
+  if (filled == 0) return std::nullopt;
+  return absl::string_view(kind).substr(0, filled);
+}
+
+}  // namespace
+
+absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names,
+                                              ColumnHints hints) {
+  hints.kind_is_optional = intake.destination().kind_is_kept;
+  hints.weight_is_optional = intake.destination().weight_is_kept;
+  ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
+  DescribeColumns(columns, names, summary);
+  if (options().weight() == "count") summary.set_weight_column("count");
+  const auto unused = [&](size_t column) {
+    return column != kNoColumn &&
+           std::find(columns.begin(), columns.end(), column) == columns.end();
+  };
+  if (const size_t column = UsualWeight(names); unused(column)) PassOverWeights(names[column]);
+  if (options().weight() == "count" && unused(FindColumn(names, "count"))) PassOverWeights("count");
+  return columns;
+}
+
+void SourceContext::PassOverWeights(absl::string_view column) {
+  // Columns are found in any letter case, and the keyword in only one.
+  const bool keyword = column == "count";
+  if (options().weight().empty()) {
+    intake.Note(absl::StrCat("the weights in ", Quoted(column),
+                             " are ignored (a new database takes them with --weight ",
+                             keyword ? "COUNT" : Printable(column), ")"));
+  } else if (keyword && options().weight() == "count") {
+    intake.Note(
+        "each edge counts as 1, whatever its column 'count' says (--weight COUNT reads that)");
+  }
+}
+
+absl::Status SourceContext::Emit(const Record& parts, Action action) {
   if (const absl::string_view word = parts[kOperationPart].value_or(""); !word.empty()) {
     const std::optional<Action> named = ActionOf(word);
     if (!named) {
@@ -37,7 +87,19 @@ absl::Status SourceContext::Emit(const std::array<std::optional<absl::string_vie
           "changes that)");
     }
   }
-  return intake.Add(action, parts[kSourcePart].value_or(""), parts[kTargetPart].value_or(""), time);
+  const absl::string_view source = parts[kSourcePart].value_or("");
+  const absl::string_view target = parts[kTargetPart].value_or("");
+  EdgeText text = {.time = time, .weight = parts[kWeightPart]};
+  if (!options().edge_kind().empty()) {
+    text.kind = JoinKind(parts, *this);
+    if (!text.kind && action == Action::kAdd && source != target &&
+        !std::exchange(had_empty_kind, true)) {
+      intake.Note(absl::StrCat("some edges have no ",
+                               Quoted(absl::StrJoin(options().edge_kind(), ",")),
+                               ", and got the empty kind"));
+    }
+  }
+  return intake.Add(action, source, target, text);
 }
 
 absl::Status SourceContext::Unset() {

@@ -12,6 +12,9 @@
 
 namespace roledb {
 
+// The texts of one record. A part that it lacks is nothing.
+using Record = std::array<std::optional<absl::string_view>, kParts>;
+
 // What the parsers of one source share.
 struct SourceContext {
   std::string name;
@@ -19,12 +22,17 @@ struct SourceContext {
   v1::SourceSummary& summary;
   TimeReader times;
   bool first_time = true;
+  bool had_empty_kind = false;
+  std::string kind;  // Of the current record.
 
   const v1::InputOptions& options() const { return intake.options(); }
 
-  // Adds the update of one record. A part that the format lacks is nothing.
-  absl::Status Emit(const std::array<std::optional<absl::string_view>, kParts>& parts,
-                    Action action = Action::kAdd);
+  // ChooseColumns, with the choice in the summary and notes on what it leaves out.
+  absl::StatusOr<Columns> Choose(std::span<const std::string> names, ColumnHints hints);
+  // For a column that looks like weights: says so if the user may not know that it is ignored.
+  void PassOverWeights(absl::string_view column);
+  // Adds the update of one record.
+  absl::Status Emit(const Record& parts, Action action = Action::kAdd);
   // For an error that starts with a line number: puts the source's name in front.
   absl::Status Placed(const absl::Status& status) const;
   // Counts a record whose source or target is marked as unset.

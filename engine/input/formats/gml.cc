@@ -92,6 +92,7 @@ class GmlReader {
       std::string source;
       std::string target;
       int64_t line;
+      Document::Values values;
     };
     // `directed` may come after the edges.
     std::vector<Ends> edges;
@@ -108,11 +109,12 @@ class GmlReader {
         if (text == nullptr) return SkipList(3);
         if (part == "source") edge.source = *text;
         if (part == "target") edge.target = *text;
-        if (part == "value" || part == "weight") context_.summary.set_weights_ignored(true);
+        document_.Offer(part, *text, edge.values);
         return absl::OkStatus();
       });
     }));
-    for (const Ends& edge : edges) document_.AddEdge(edge.source, edge.target, directed, edge.line);
+    for (Ends& edge : edges)
+      document_.AddEdge(edge.source, edge.target, directed, edge.line, std::move(edge.values));
     return absl::OkStatus();
   }
 

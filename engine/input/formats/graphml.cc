@@ -85,9 +85,11 @@ class GraphmlReader {
     names_[id] = name;
     const absl::string_view domain = key.attribute("for").as_string("all");
     for (const pugi::xml_node child : key.children()) {
-      if (LocalName(child) == "default" && (domain == "node" || domain == "all") &&
-          defaults_.size() < 100)
+      if (LocalName(child) != "default") continue;
+      if ((domain == "node" || domain == "all") && defaults_.size() < 100)
         defaults_.emplace_back(name, TextOf(child));
+      if ((domain == "edge" || domain == "all") && edge_defaults_.size() < kParts)
+        document_.Offer(name, TextOf(child), edge_defaults_);
     }
   }
 
@@ -101,12 +103,22 @@ class GraphmlReader {
       if (LocalName(child) == "node") RETURN_IF_ERROR(ReadNode(child, line, depth));
       if (LocalName(child) == "hyperedge")
         RETURN_IF_ERROR(document_.BadLine(line, "hyperedges are not read"));
-      if (LocalName(child) != "edge") continue;
-      document_.AddEdge(child.attribute("source").value(), child.attribute("target").value(),
-                        child.attribute("directed").as_bool(directed), line);
-      if (!child.child("data").empty()) context_.summary.set_weights_ignored(true);
+      if (LocalName(child) == "edge") ReadEdge(child, directed, line);
     }
     return absl::OkStatus();
+  }
+
+  void ReadEdge(pugi::xml_node element, bool directed, int64_t line) {
+    Document::Values values = edge_defaults_;
+    for (const pugi::xml_node data : element.children()) {
+      if (LocalName(data) != "data") continue;
+      const size_t before = values.size();
+      if (const auto name = names_.find(data.attribute("key").value()); name != names_.end())
+        document_.Offer(name->second, TextOf(data), values);
+      if (values.size() == before) context_.summary.set_weights_ignored(true);
+    }
+    document_.AddEdge(element.attribute("source").value(), element.attribute("target").value(),
+                      element.attribute("directed").as_bool(directed), line, std::move(values));
   }
 
   absl::Status ReadNode(pugi::xml_node element, int64_t line, int depth) {
@@ -142,6 +154,7 @@ class GraphmlReader {
   Document document_;
   absl::flat_hash_map<std::string, std::string> names_;  // By key.
   std::vector<std::pair<std::string, std::string>> defaults_;
+  Document::Values edge_defaults_;
   ptrdiff_t counted_ = 0;
   int64_t line_ = 1;
 };

@@ -37,11 +37,11 @@ class JsonParser : public LineParser {
     if (text.empty() || text[0] == '#') return absl::OkStatus();
     RETURN_IF_ERROR(Flatten(text));
     if (!chosen_) RETURN_IF_ERROR(Choose());
-    std::array<std::optional<absl::string_view>, kParts> parts;
+    Record parts;
     for (size_t part = 0; part < kParts; ++part) {
       if (wanted_[part].empty()) continue;
       const size_t place = FindColumn(keys(), wanted_[part]);
-      if (place == kNoColumn && part != kOperationPart)
+      if (place == kNoColumn && part < kOperationPart)
         return absl::InvalidArgumentError("no text or number has the key " + Quoted(wanted_[part]));
       if (place == kNoColumn) continue;
       if (nulls_[place] && part < kTimePart) return context_.Unset();
@@ -61,15 +61,14 @@ class JsonParser : public LineParser {
       if (!wanted.empty() && FindColumn(names, wanted) == kNoColumn) names.push_back(wanted);
     }
     const bool zeek = FindColumn(names, "id.orig_h") != kNoColumn;
-    ASSIGN_OR_RETURN(const Columns columns,
-                     ChooseColumns(names, context_.options(),
-                                   {.wants_time = zeek || context_.intake.wants_time,
-                                    .ordered = FindColumn(names, "2") == 1,
-                                    .example = std::span(values_).first(count_)}));
+    ASSIGN_OR_RETURN(
+        const Columns columns,
+        context_.Choose(names, {.wants_time = zeek || context_.intake.destination().wants_time,
+                                .ordered = FindColumn(names, "2") == 1,
+                                .example = std::span(values_).first(count_)}));
     for (size_t part = 0; part < kParts; ++part) {
       if (columns[part] < names.size()) wanted_[part] = names[columns[part]];
     }
-    DescribeColumns(columns, names, context_.summary);
     // Streams often mark only their removals.
     if (context_.options().operation().empty() && FindColumn(names, "op") == kNoColumn &&
         wanted_[kOperationPart].empty()) {

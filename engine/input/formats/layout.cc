@@ -84,8 +84,10 @@ class Detector {
     for (size_t part = 0; part < kParts; ++part) {
       const std::string& wanted = Requested(options_, part);
       if (wanted.empty() || wanted == "none" || IsNumber(wanted)) continue;
-      if (FindColumn(cells, wanted) == kNoColumn) return UsualEnds(cells).has_value();
-      asked = true;
+      const bool found = FindColumn(cells, wanted) != kNoColumn;
+      // The columns of weights and kinds may be those of an earlier file.
+      if (!found && part < kWeightPart) return UsualEnds(cells).has_value();
+      asked |= found;
     }
     return asked || UsualEnds(cells).has_value();
   }

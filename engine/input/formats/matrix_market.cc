@@ -20,7 +20,8 @@ absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
                   "expected \"%%MatrixMarket matrix coordinate\"; dense arrays are not read");
   }
   const bool general = absl::StrContains(banner, "general");
-  context.summary.set_weights_ignored(!absl::StrContains(banner, "pattern"));
+  context.summary.set_weights_ignored(!absl::StrContains(banner, "pattern") &&
+                                      !NamesWeightColumn(context.options()));
 
   while (lines.Next(line) && (line.empty() || IsComment(line))) continue;
   Fields fields;
@@ -61,7 +62,10 @@ absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
     for (size_t i = 0; sound && i < 2; ++i)
       sound = absl::SimpleAtoi(fields[i], &ends[i]) && ends[i] >= 1 && ends[i] <= sides[i];
     if (sound) {
-      document.AddEdge(key(0, ends[0]), key(1, ends[1]), general, lines.number());
+      Document::Values values;
+      if (fields.size() == 3) document.Offer("weight", fields[2], values);
+      document.AddEdge(key(0, ends[0]), key(1, ends[1]), general, lines.number(),
+                       std::move(values));
     } else {
       RETURN_IF_ERROR(document.BadLine(
           lines.number(), absl::StrCat("expected a row up to ", sides[0], " and a column up to ",

@@ -53,6 +53,10 @@ class PajekReader {
     in_network_ = in_network_ && (name == "*edges" || name == "*arcs" || name == "*edgeslist" ||
                                   name == "*arcslist" || name == "*matrix");
     if (in_network_) {
+      // As in: *Arcs :2 "likes"
+      relation_ = words_.size() > 1 && absl::StartsWith(words_[1], ":")
+                      ? Unescaped(words_.size() > 2 ? words_[2] : words_[1].substr(1))
+                      : "";
       section_ = name == "*matrix"              ? Section::kMatrix
                  : absl::EndsWith(name, "list") ? Section::kLists
                                                 : Section::kPairs;
@@ -96,8 +100,44 @@ class PajekReader {
                : 0;
   }
 
-  void Link(uint64_t source, uint64_t target) {
-    document_.AddEdge(absl::StrCat(source), absl::StrCat(target), directed_, lines_.number());
+  static std::string Unescaped(absl::string_view word) {
+    return absl::StrReplaceAll(word,
+                               {{"&#34;", "\""}, {"&#10;", "\n"}, {"&#13;", "\r"}, {"&#38;", "&"}});
+  }
+
+  // `more` are names and values in turn.
+  void Link(uint64_t source, uint64_t target, absl::string_view weight = "1",
+            std::span<const absl::string_view> more = {}) {
+    Document::Values values;
+    // 1 is what Pajek gives an edge without a weight, and what writers give it too.
+    if (NamesWeightColumn(context_.options()) || (weight != "1" && weight != "1.0"))
+      document_.Offer("weight", weight, values);
+    if (!relation_.empty()) document_.Offer("relation", relation_, values);
+    for (size_t i = 0; i + 1 < more.size(); i += 2)
+      document_.Offer(more[i], Unescaped(more[i + 1]), values);
+    document_.AddEdge(absl::StrCat(source), absl::StrCat(target), directed_, lines_.number(),
+                      std::move(values));
+  }
+
+  void ReadVertex() {
+    Document::Node& node = document_.node(Vertex(0) - 1);
+    node.line = lines_.number();
+    if (words_.size() > 1) node.attributes.emplace_back("label", Unescaped(words_[1]));
+    // Names and values follow a place and a shape, each of which may be left out.
+    for (size_t i = 2; i + 1 < words_.size(); ++i) {
+      if (words_[i].empty() || !absl::EqualsIgnoreCase(words_[i], context_.options().node_kind()))
+        continue;
+      node.attributes.emplace_back(words_[i], Unescaped(words_[i + 1]));
+      break;
+    }
+  }
+
+  void ReadPair() {
+    const bool weighed = words_.size() > 2 && IsNumber(words_[2]);
+    if (words_.size() > 2 && !NamesWeightColumn(context_.options()))
+      context_.summary.set_weights_ignored(true);
+    Link(Vertex(0), Vertex(1), weighed ? words_[2] : "1",
+         std::span(words_).subspan(weighed ? 3 : 2));
   }
 
   absl::Status ReadRow(absl::string_view line) {
@@ -113,18 +153,11 @@ class PajekReader {
     }
     switch (section_) {
       case Section::kVertices:
-        document_.node(Vertex(0) - 1).line = lines_.number();
-        if (words_.size() > 1) {
-          document_.node(Vertex(0) - 1)
-              .attributes.emplace_back("label", absl::StrReplaceAll(words_[1], {{"&#34;", "\""},
-                                                                                {"&#10;", "\n"},
-                                                                                {"&#13;", "\r"},
-                                                                                {"&#38;", "&"}}));
-        }
+        ReadVertex();
         break;
       case Section::kPairs:
-        if (words_.size() > 2) context_.summary.set_weights_ignored(true);
-        [[fallthrough]];
+        ReadPair();
+        break;
       case Section::kLists:
         for (size_t i = 1; i < numbers; ++i) Link(Vertex(0), Vertex(i));
         break;
@@ -147,8 +180,7 @@ class PajekReader {
       double weight = 0;
       if (width == 0 || !absl::SimpleAtod(word, &weight))
         return AtLine(lines_.number(), "expected a cell of the matrix, found " + Quoted(word));
-      if (weight != 0) Link(row_ / width + 1, first_mode_ + row_ % width + 1);
-      if (weight != 0 && weight != 1) context_.summary.set_weights_ignored(true);
+      if (weight != 0) Link(row_ / width + 1, first_mode_ + row_ % width + 1, word);
       ++row_;
     }
     return absl::OkStatus();
@@ -165,6 +197,7 @@ class PajekReader {
   uint32_t first_mode_ = 0;
   size_t row_ = 0;  // Values or cells read in this section.
   std::string attribute_;
+  std::string relation_;
 };
 
 absl::Status ReadPajek(absl::string_view text, SourceContext& context) {

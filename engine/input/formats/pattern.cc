@@ -29,17 +29,15 @@ class PatternParser : public LineParser {
     groups_.resize(names_.size() + 1);
     const std::vector<std::string> any_operation(names_.size(), "+");
     const auto columns =
-        ChooseColumns(names_, context_.options(),
-                      {.wants_time = true, .ordered = false, .example = any_operation});
+        context_.Choose(names_, {.wants_time = true, .ordered = false, .example = any_operation});
     if (!columns.ok() || std::any_of(columns->begin(), columns->end(), [&](size_t group) {
           return group != kNoColumn && group >= names_.size();
         })) {
       return absl::InvalidArgumentError(
           "--pattern needs the groups (?P<source>...) and (?P<target>...), and those that "
-          "--source, --target, --time and --operation name");
+          "--source, --target, --time, --operation, --edge-kind and --weight name");
     }
     columns_ = *columns;
-    DescribeColumns(columns_, names_, context_.summary);
     return absl::OkStatus();
   }
 
@@ -49,7 +47,7 @@ class PatternParser : public LineParser {
       reply.set_unmatched_lines(reply.unmatched_lines() + 1);
       return absl::OkStatus();
     }
-    std::array<std::optional<absl::string_view>, kParts> parts;
+    Record parts;
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] != kNoColumn) parts[part] = Captured(columns_[part]);
     }

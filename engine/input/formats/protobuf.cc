@@ -33,7 +33,8 @@ bool StartsWithUpdate(absl::string_view head) {
   // Text cannot pass for one: the target's tag, and the action's, are control characters.
   return head.size() > 2 && (head[1] == '\n' || head[2] == '\n') &&
          ParseDelimited(head, update).value_or(0) > 0 && !update.source().empty() &&
-         (!update.target().empty() || update.action() == v1::Update::ACTION_ADD_NODE);
+         (!update.target().empty() || update.action() == v1::Update::ACTION_ADD_NODE ||
+          update.action() == v1::Update::ACTION_SET_KIND);
 }
 
 class UpdateParser : public RecordParser {
@@ -50,13 +51,28 @@ class UpdateParser : public RecordParser {
     if (update_.source().empty())
       return absl::InvalidArgumentError("it is not an Update with a source");
     ASSIGN_OR_RETURN(const Action action, ActionOf(update_));
-    if (action == Action::kDeclare) return context_.intake.Declare(update_.source());
-    return context_.intake.Add(action, update_.source(), update_.target(), TimeOf(update_));
+    if (action == Action::kDeclare) return EmitNode();
+    const EdgeValues values = ValuesOf(update_);
+    // A message names its own fields, so whatever the options call the columns, they are there.
+    context_.intake.seen.kind_columns = UINT32_MAX;
+    const std::string weight = update_.has_weight() ? ShortestText(update_.weight()) : "";
+    if (update_.has_weight() && !std::exchange(had_weight_, true))
+      context_.PassOverWeights("weight");
+    return context_.intake.Add(action, update_.source(), update_.target(),
+                               {values.time, values.kind, weight});
   }
 
  private:
+  absl::Status EmitNode() {
+    const bool only_kind = update_.action() == v1::Update::ACTION_SET_KIND;
+    if (only_kind || update_.has_kind())
+      RETURN_IF_ERROR(context_.intake.SetKind(update_.source(), update_.kind()));
+    return only_kind ? absl::OkStatus() : context_.intake.Declare(update_.source());
+  }
+
   SourceContext& context_;
   v1::Update update_;
+  bool had_weight_ = false;
 };
 
 }  // namespace

@@ -19,13 +19,17 @@ class TableParser : public LineParser {
     const v1::InputOptions& options = context_.options();
     v1::SourceSummary& summary = context_.summary;
     last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
-    ASSIGN_OR_RETURN(columns_, ChooseColumns(layout_.names, options,
-                                             {.wants_time = context_.intake.wants_time,
-                                              .example = layout_.first_row}));
+    ASSIGN_OR_RETURN(
+        columns_,
+        context_.Choose(layout_.names, {.wants_time = context_.intake.destination().wants_time,
+                                        .example = layout_.first_row}));
     if (!sample.empty()) ReadKonectBanner(sample[0]);
-    for (const size_t column : columns_) {
-      if (column != kNoColumn) needed_ = std::max(needed_, column + 1);
+    for (size_t part = 0; part < kParts; ++part) {
+      if (columns_[part] == kNoColumn) continue;
+      used_ = std::max(used_, columns_[part] + 1);
+      if (part < kWeightPart) needed_ = used_;
     }
+    NoticeUnnamedWeights();
     const char delimiter = layout_.delimiter;
     plain_ = (delimiter == kBlanks || (delimiter == '\t' && !layout_.has_header)) &&
              columns_[kOperationPart] == kNoColumn;
@@ -36,7 +40,6 @@ class TableParser : public LineParser {
                                             : v1::FORMAT_CSV);
     summary.set_delimiter(std::string(1, delimiter));
     summary.set_header_line(layout_.has_header ? last_above_ : 0);
-    DescribeColumns(columns_, layout_.names, summary);
     return absl::OkStatus();
   }
 
@@ -63,13 +66,14 @@ class TableParser : public LineParser {
         std::equal(cells.begin(), cells.end(), layout_.names.begin(), layout_.names.end()))
       return absl::OkStatus();
     RETURN_IF_ERROR(CheckWidth(line));
-    std::array<std::optional<absl::string_view>, kParts> parts;
+    Record parts;
     for (size_t part = 0; part < kParts; ++part) {
-      if (columns_[part] != kNoColumn) parts[part] = cells[columns_[part]];
+      if (columns_[part] < cells.size()) parts[part] = cells[columns_[part]];
     }
     if (dash_is_unset_ && parts[kSourcePart] == "-" && parts[kTargetPart] == "-")
       return context_.Unset();
     RETURN_IF_ERROR(context_.Emit(parts, action));
+    if (layout_.delimiter == ';') NoticeThousands(parts[kWeightPart].value_or(""));
     Observe(line);
     return absl::OkStatus();
   }
@@ -89,6 +93,26 @@ class TableParser : public LineParser {
   }
 
  private:
+  // As in "a b 0.5". Large numbers are more likely times.
+  void NoticeUnnamedWeights() {
+    double number = 0;
+    if (layout_.names.empty() && layout_.width == 3 && used_ == 2 &&
+        layout_.first_row.size() == 3 && layout_.first_row[0] != "+" &&
+        layout_.first_row[0] != "-" && absl::SimpleAtod(layout_.first_row[2], &number) &&
+        number >= 0 && number < 1e8) {
+      context_.PassOverWeights("3");
+    }
+  }
+
+  // Spreadsheets write semicolons where the comma is the decimal mark, and 5.200 is then 5200.
+  void NoticeThousands(absl::string_view weight) {
+    const size_t point = weight.find('.');
+    if (point == 0 || point > 3 || weight.size() != point + 4 || weight[0] == '0') return;
+    context_.intake.Note(context_.name +
+                         " has weights such as 1.234, whose point was read as a decimal one (if it "
+                         "marks thousands, save them without)");
+  }
+
   // KONECT lists start with a line such as "% asym positive", and have times in column 4.
   void ReadKonectBanner(absl::string_view line) {
     if (fields_.Split(line, kBlanks) != Fields::Result::kOk || fields_.size() != 3 ||
@@ -96,21 +120,24 @@ class TableParser : public LineParser {
       return;
     if (fields_[1] != "sym" && fields_[1] != "asym" && fields_[1] != "bip") return;
     const v1::InputOptions& options = context_.options();
-    if (fields_[1] == "asym") context_.summary.set_directions_ignored(!context_.intake.directed);
+    if (fields_[1] == "asym")
+      context_.summary.set_directions_ignored(!context_.intake.destination().directed);
     if (fields_[1] == "bip" && options.source_prefix() == options.target_prefix()) {
       context_.intake.Note(context_.name +
                            " is bipartite, and equal ids in its two columns were taken for one "
                            "node (--source-prefix keeps them apart)");
     }
-    if (context_.intake.wants_time && options.time().empty() && layout_.width == 4)
+    if (context_.intake.destination().wants_time && options.time().empty() && layout_.width == 4) {
       columns_[kTimePart] = 3;
+      context_.summary.set_time_column("4");
+    }
   }
 
   absl::Status Split(absl::string_view text, char delimiter) {
     const Fields::Result result = fields_.Split(text, delimiter);
     if (result == Fields::Result::kOk) return absl::OkStatus();
     // An edge list's later columns may be free text.
-    if (plain_ && fields_.size() > needed_) return absl::OkStatus();
+    if (plain_ && fields_.size() > used_) return absl::OkStatus();
     return absl::InvalidArgumentError(result == Fields::Result::kOpenQuote
                                           ? "a quote is not closed"
                                           : "text follows a closing quote");
@@ -125,16 +152,19 @@ class TableParser : public LineParser {
     const bool tabs = layout_.delimiter == '\t' &&
                       absl::StrContains(absl::StripTrailingAsciiWhitespace(text), '\t');
     RETURN_IF_ERROR(Split(text, tabs ? '\t' : kBlanks));
-    if (tabs && needed_ == 2) std::erase(fields_.all(), "");
+    if (tabs && used_ == 2) std::erase(fields_.all(), "");
     return absl::OkStatus();
   }
 
   absl::Status CheckWidth(const Line& line) {
-    if (fields_.size() < needed_) {
+    // A removal needs no kind or weight, but a sheet's row that lacks their cells was cut short.
+    const bool sheet =
+        layout_.has_header && layout_.delimiter != kBlanks && columns_[kOperationPart] == kNoColumn;
+    if (const size_t needed = sheet ? used_ : needed_; fields_.size() < needed) {
       const bool top =
           rows_ == 0 && !layout_.has_header && line.number < 20 && layout_.width >= needed_;
       return absl::InvalidArgumentError(absl::StrCat(
-          "expected ", needed_, " or more columns, found ", fields_.size(),
+          "expected ", needed, " or more columns, found ", fields_.size(),
           top ? absl::StrCat(" (if it is a title, use --skip ", line.number, ")") : ""));
     }
     // An unquoted delimiter in an id shifts the columns.
@@ -167,7 +197,8 @@ class TableParser : public LineParser {
   Columns columns_ = {};
   Fields fields_;
   int64_t last_above_ = 0;
-  size_t needed_ = 0;
+  size_t needed_ = 0;  // Columns, without those of the kind and the weight.
+  size_t used_ = 0;    // With them.
   bool plain_ = false;
   bool dash_is_unset_ = false;
 

@@ -42,13 +42,11 @@ class ZeekParser : public LineParser {
     if (words[0] == "empty_field") empty_ = words[1];
     if (words[0] != "fields") return absl::OkStatus();
     words.erase(words.begin());
-    const auto columns =
-        ChooseColumns(words, context_.options(), {.wants_time = true, .ordered = false});
+    const auto columns = context_.Choose(words, {.wants_time = true, .ordered = false});
     if (!columns.ok()) return Fatal(columns.status());
     columns_ = *columns;
     width_ = words.size();
     context_.summary.set_header_line(line.number);
-    DescribeColumns(columns_, words, context_.summary);
     return absl::OkStatus();
   }
 
@@ -63,8 +61,7 @@ class ZeekParser : public LineParser {
       return absl::InvalidArgumentError(
           absl::StrCat("expected ", width_, " columns, as in #fields, found ", cells_.size()));
     }
-    std::array<std::string, kParts> plain;
-    std::array<std::optional<absl::string_view>, kParts> parts;
+    Record parts;
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] == kNoColumn) continue;
       if (columns_[part] >= width_)
@@ -72,8 +69,11 @@ class ZeekParser : public LineParser {
             absl::StrCat(FlagOf(part), ": the log has only ", width_, " columns"));
       const absl::string_view cell = cells_[columns_[part]];
       if (part < kTimePart && (cell == unset_ || cell == empty_)) return context_.Unset();
-      if (part == kOperationPart && cell == unset_) continue;
-      parts[part] = absl::StrContains(cell, '\\') ? plain[part] = ZeekUnescape(cell) : cell;
+      if (part >= kOperationPart && (cell == unset_ || (part > kOperationPart && cell == empty_))) {
+        parts[part] = "";
+        continue;
+      }
+      parts[part] = absl::StrContains(cell, '\\') ? unescaped_[part] = ZeekUnescape(cell) : cell;
     }
     return context_.Emit(parts);
   }
@@ -86,6 +86,7 @@ class ZeekParser : public LineParser {
   Columns columns_ = {};
   size_t width_ = 0;
   std::vector<absl::string_view> cells_;
+  std::array<std::string, kParts> unescaped_;
 };
 
 bool LooksLikeZeek(const Opening& opening) {

@@ -20,10 +20,15 @@ constexpr absl::Duration kIdle = absl::Hours(1);
 
 // Other columns or another pattern make other edges of the same lines, so they read them again.
 uint64_t RecipeOf(const v1::InputOptions& options) {
-  return StableHash(
+  std::string recipe =
       absl::StrJoin({options.source(), options.target(), options.time(), options.operation(),
                      options.pattern(), options.source_prefix(), options.target_prefix()},
-                    "\n"));
+                    "\n");
+  // Without kinds it is as in format version 1.
+  if (!options.edge_kind().empty())
+    absl::StrAppend(&recipe, "\n", absl::StrJoin(options.edge_kind(), ","), "\n",
+                    absl::StrJoin(options.keep_kinds(), ","));
+  return StableHash(recipe);
 }
 
 // The last part stays as it is: a link that is pointed elsewhere is a rotation.
@@ -56,9 +61,9 @@ LogSet::LogSet(const Files& files, Intake& intake, std::vector<SavedPosition> po
   for (SavedPosition& saved : positions) {
     last_id_ = saved.id;
     Log log;
-    if (!log.position.ParseFromString(saved.bytes) || log.position.recipe() != recipe_) continue;
+    if (!log.position.ParseFromString(saved.bytes)) continue;
     log.saved = std::move(saved);
-    logs_.push_back(std::move(log));
+    (log.position.recipe() == recipe_ ? logs_ : read_otherwise_).push_back(std::move(log));
   }
 }
 
@@ -192,6 +197,22 @@ void LogSet::ReportUnreadable(const Found& file, const absl::Status& cause) {
       absl::StrCat(file.name, " may hold rotated lines, but cannot be read: ", cause.message()));
 }
 
+absl::Status LogSet::CheckNotReadOtherwise(const Found& file) const {
+  if (!intake_.counts_once() || !file.named) return absl::OkStatus();
+  for (const Log& log : read_otherwise_) {
+    const stored::ReadMark& mark = log.position.mark();
+    if (mark.offset() == 0 ||
+        (log.position.path() != file.path && !file.state.SameFile(log.Recorded())))
+      continue;
+    if (!CompareWithMark(files_, file.path, mark).value_or(Comparison()).continues) continue;
+    return absl::FailedPreconditionError(
+        file.name +
+        " was read with other options for its columns, so its weights would count twice (give the "
+        "same ones, or --replace, or --count-again if it holds other edges too)");
+  }
+  return absl::OkStatus();
+}
+
 void LogSet::StartAnew(Found& file) {
   int64_t since = file.state.modified;
   bool rotated = false;
@@ -236,8 +257,8 @@ void LogSet::Enqueue(Found& file) {
       (log.at_rest || log.position.finished())) {
     resumed_ |= first;
     if (first && file.named && !follow_) {
-      intake_.Note(file.name +
-                   " has no new lines since it was last read (--from-start reads it again)");
+      intake_.Note(absl::StrCat(file.name, " has no new lines since it was last read",
+                                intake_.counts_once() ? "" : " (--from-start reads it again)"));
     }
     return;
   }
@@ -293,7 +314,10 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
   // Open files keep their places: they are older than those that are not.
   std::erase_if(queue_, [](const Log* log) { return log->reader == nullptr; });
   for (Found& file : files) {
-    if (file.log == nullptr && !file.skipped) StartAnew(file);
+    if (file.log == nullptr && !file.skipped) {
+      RETURN_IF_ERROR(CheckNotReadOtherwise(file));
+      StartAnew(file);
+    }
     if (file.log != nullptr && file.log->reader == nullptr) Enqueue(file);
     if (file.log != nullptr) file.log->name = file.name;
   }
@@ -353,7 +377,8 @@ absl::StatusOr<Reader::State> LogSet::PumpOne(Log& log, size_t limit) {
   const bool resumable = log.reader->resumable();
   log.Close();
   log.at_rest = true;
-  if (!resumable) {
+  // Reading a whole graph again is harmless, unless its weights would add up.
+  if (!resumable && !intake_.destination().weighted) {
     log.position.clear_mark();
     log.position.set_finished(false);
   }

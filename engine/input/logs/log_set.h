@@ -53,6 +53,7 @@ class LogSet {
   std::vector<Log*> PositionsWithoutFile(const Found& file);
   void TakeUpPosition(Found& file, bool shorter);
   void ReportUnreadable(const Found& file, const absl::Status& cause);
+  absl::Status CheckNotReadOtherwise(const Found& file) const;
   void StartAnew(Found& file);
   void Enqueue(Found& file);
   absl::StatusOr<Reader::State> PumpOne(Log& log, size_t limit);
@@ -65,6 +66,7 @@ class LogSet {
   bool from_start_;
   uint64_t recipe_;
   std::list<Log> logs_;
+  std::list<Log> read_otherwise_;  // Under another recipe.
   std::vector<Log*> queue_;
   std::vector<int64_t> dropped_ids_;
   int64_t last_id_ = 0;

@@ -11,8 +11,9 @@ namespace {
 //     a            b -- b3
 TEST_CASE("classification: equally near examples vote in id order, and a node not for itself") {
   LabeledGraph whole((Graph(false)));
-  std::vector<Flip> all = Edges("a-a1 a-a2 b-b1 b-b2 b-b3");
-  for (const char* node : {"a", "a1", "a2", "b", "b1", "b2", "b3"}) all.emplace_back(node, "");
+  std::vector<Flip> all = {{"a", "a1"}, {"a", "a2"}, {"b", "b1"}, {"b", "b2"}, {"b", "b3"}};
+  for (const char* node : {"a", "a1", "a2", "b", "b1", "b2", "b3"}) all.push_back({node});
+  std::sort(all.begin(), all.end());
   REQUIRE(ApplyFlips(all, whole.graph));
   whole.labeling.Update(whole.graph, {}, 1);
   const Examples examples = {{"a", "hub"}, {"a1", "leaf"}, {"b1", "first"}, {"b2", "second"}};

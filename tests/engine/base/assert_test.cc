@@ -41,7 +41,7 @@ TEST_CASE("assertions: a broken invariant ends the process") {
   CHECK(Aborts([] { Gap(3, 5, 4).Relative(); }) == kAssertions);
 
   CHECK(Aborts([] {
-          LabelStore labels(1);
+          LabelStore labels(std::make_shared<ChannelScheme>());
           Refiner refiner;
           Label unsorted;
           unsorted.level = 1;

@@ -15,7 +15,7 @@ TEST_CASE(
   const auto neighbour_of_a = [](const Graph& of) {
     REQUIRE(of.edge_count() == 1);
     REQUIRE(of.names().size() == 2);
-    return of.names()[of.Neighbours(of.names().Find("a"), kOut)[0]];
+    return of.names()[of.Links(of.names().Find("a"), kOut)[0].node];
   };
   CHECK(neighbour_of_a(copy) == "c");
   CHECK(neighbour_of_a(graph) == "b");

@@ -1,4 +1,4 @@
-// Labels with more channels than a graph has, made without a graph or a database.
+// Labels with several channels, made without a graph or a database.
 #include <algorithm>
 
 #include "engine/distance/bounds.h"
@@ -11,6 +11,11 @@ namespace roledb::test {
 namespace {
 
 constexpr Channel kManyChannels = 5;
+
+// It has the channels 0 to 5.
+std::shared_ptr<ChannelScheme> TieredScheme() {
+  return std::make_shared<ChannelScheme>(ChannelScheme{.directed = true, .steps = {4, 16}});
+}
 
 // Some labels on each of the levels 0 to 2.
 std::vector<std::vector<LabelId>> RandomLabels(std::mt19937& random, LabelStore& labels) {
@@ -78,7 +83,7 @@ TEST_CASE(
 }
 
 TEST_CASE("refinement: a mass past 63 bits makes no label") {
-  LabelStore labels(1);
+  LabelStore labels(std::make_shared<ChannelScheme>());
   Refiner refiner;
   LabelId label = kEmptyLabel;
   for (int level = 0; level < 3; ++level) {
@@ -93,7 +98,7 @@ TEST_CASE("refinement: with five channels, every way to a distance gives that of
   const CallOptions options;
   Work work(options);
   for (int round = 0; round < 5; ++round) {
-    LabelStore labels(kManyChannels);
+    LabelStore labels(TieredScheme());
     const std::vector<std::vector<LabelId>> levels = RandomLabels(random, labels);
     std::map<LabelPair, Mass> known;
     for (int level = 0; level < 3; ++level) {
@@ -103,7 +108,7 @@ TEST_CASE("refinement: with five channels, every way to a distance gives that of
                          [&](size_t row, std::span<const Mass> overlaps) {
                            rows[row].assign(overlaps.begin(), overlaps.end());
                          }));
-      LabelStore other(kManyChannels);
+      LabelStore other(TieredScheme());
       const std::vector<LabelId> copies = other.Import(labels, ids);
       for (size_t i = 0; i < ids.size(); ++i) {
         for (size_t j = 0; j < ids.size(); ++j) {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, Literal, TypeVar
 
@@ -129,27 +129,50 @@ class Database:
         source: Any = None,
         target: Any = None,
         time: Any = None,
+        edge_kind: Any = None,
+        keep_kinds: Sequence[str] | str = (),
+        weight: Any = None,
+        weight_steps: Sequence[float] = (),
+        missing_weight: float | None = None,
+        node_kinds: Mapping[Any, Any] | str | None = None,
+        kind_rules: Mapping[str, str] | None = None,
         **options: Any,
     ) -> update_pb2.ChangeSummary:
         """Adds the edges of a path, a list of paths, a NetworkX graph, a pandas frame or an iterable of pairs.
 
-        `source`, `target` and `time` name columns. For a graph, `time` is an attribute of its edges, and for an
-        iterable, True takes each third item. Times are seconds since 1970 or datetimes, in UTC unless they say
-        otherwise. A DiGraph makes a new database directed. `replace` refuses to empty the graph without
-        `allow_empty`. `options` are for files: the fields of InputOptions, and batch, follow and from_start.
+        `source`, `target`, `time`, `edge_kind` (one or a list) and `weight` name columns, or for a graph attributes
+        of its edges. For an iterable, True says that each item has that part, in this order. `weight` may be "count".
+        Times are seconds since 1970 or datetimes, in UTC unless they say otherwise. `node_kinds` maps nodes to kinds,
+        or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A DiGraph makes a new
+        database directed. `replace` refuses to empty the graph without `allow_empty`. `options` are for files: the
+        fields of InputOptions, and batch, follow, from_start and count_again.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
         if directed is None and stats.revision == 0 and _sources.is_graph(data):
             directed = data.is_directed()
         chosen: dict[str, Any] = {"directed": directed, "window_seconds": _seconds(window)}
         settings = update_pb2.Settings(depth=_depth(depth), snapshot_every_seconds=_seconds(snapshot_every), **chosen)
+        settings.weight_steps.extend(weight_steps)
+        paths = data if isinstance(data, list | tuple) else [data]
+        from_files = bool(paths) and all(isinstance(path, str | os.PathLike) for path in paths)
+        if isinstance(node_kinds, str) and from_files:
+            options["node_kind"], node_kinds = node_kinds, None
+        elif isinstance(node_kinds, str):
+            node_kinds = _sources.node_attribute(data, node_kinds)
+        settings.kind_rules.extend(_sources.kind_rules(node_kinds, kind_rules))
+        kinds = edge_kind if isinstance(edge_kind, list | tuple) else [] if edge_kind is None else [edge_kind]
+        kept = [keep_kinds] if isinstance(keep_kinds, str) else [str(kind) for kind in keep_kinds]
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
         shared["refresh"] = _choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
-        paths = data if isinstance(data, list | tuple) else [data]
-        if paths and all(isinstance(path, str | os.PathLike) for path in paths):
-            shared |= {name: options.pop(name) for name in ("batch", "follow", "from_start") if name in options}
+        if from_files:
+            flags = ("batch", "follow", "from_start", "count_again")
+            shared |= {name: options.pop(name) for name in flags if name in options}
+            named = (("source", source), ("target", target), ("time", time), ("weight", weight))
+            options |= {key: str(value) for key, value in named if value}
             options |= {
-                key: str(value) for key, value in (("source", source), ("target", target), ("time", time)) if value
+                "edge_kind": [str(kind) for kind in kinds],
+                "keep_kinds": kept,
+                "missing_weight": missing_weight,
             }
             if "format" in options:
                 options["format"] = _choice(ingest_pb2.Format, "FORMAT_", options["format"])
@@ -161,21 +184,37 @@ class Database:
             raise TypeError(f"only files take {', '.join(options)}")
         if time is None and (settings.window_seconds or settings.snapshot_every_seconds):
             raise ValueError("window and snapshot_every need the time of each edge (give time=)")
-        request = update_pb2.ApplyRequest(**shared)
-        _sources.add_updates(request, data, bool(directed or stats.directed), source, target, time)
+        if weight is not None:
+            settings.weighting = update_pb2.WEIGHTING_COUNT if weight == "count" else update_pb2.WEIGHTING_VALUES
+        request = update_pb2.ApplyRequest(keep_kinds=kept, **shared)
+        columns = _sources.Columns(source, target, time, kinds, None if weight == "count" else weight)
+        _sources.add_updates(request, data, columns, bool(directed or stats.directed), missing_weight)
         if replace and not request.updates and stats.nodes and not allow_empty:
             raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
         return _log_notes(self._ask(request, update_pb2.ApplyReply))
 
-    def update(self, add: Iterable[Any] = (), remove: Iterable[Any] = ()) -> update_pb2.ChangeSummary:
-        """Removes and then adds edges, in one commit."""
+    def update(
+        self,
+        add: Iterable[Any] = (),
+        remove: Iterable[Any] = (),
+        *,
+        edge_kind: bool = False,
+        weight: bool = False,
+        node_kinds: Mapping[Any, Any] | None = None,
+    ) -> update_pb2.ChangeSummary:
+        """Removes and then adds edges, and sets the kinds of nodes, in one commit.
+
+        With `edge_kind`, each edge has its kind after its ends; in a removal None is every kind. With `weight`,
+        each addition ends with one.
+        """
         request = update_pb2.ApplyRequest()
-        for action, edges in ((update_pb2.Update.ACTION_REMOVE, remove), (update_pb2.Update.ACTION_ADD, add)):
-            first = len(request.updates)
-            _sources.add_updates(request, edges, False, None, None, None)
-            for update in request.updates[first:]:
-                update.action = update.action or action
-        return self._ask(request, update_pb2.ApplyReply).change
+        request.settings.kind_rules.extend(_sources.kind_rules(node_kinds, None))
+        kinds = ["kind"] if edge_kind else []
+        _sources.add_updates(request, remove, _sources.Columns(kinds=kinds))
+        for update in request.updates:
+            update.action = update.action or update_pb2.Update.ACTION_REMOVE
+        _sources.add_updates(request, add, _sources.Columns(kinds=kinds, weight="weight" if weight else None))
+        return _log_notes(self._ask(request, update_pb2.ApplyReply))
 
     def distance(
         self, a: object, b: object, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
@@ -188,13 +227,23 @@ class Database:
         return reply.relative if relative else reply.distance
 
     def nearest(
-        self, node: object, k: int = 10, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
+        self,
+        node: object,
+        k: int = 10,
+        *,
+        relative: bool = False,
+        depth: Depth = None,
+        at: str = "",
+        other: Path = "",
+        kind: str | None = None,
     ) -> list[tuple[str, int | float]]:
-        """Nodes and their distances, nearest first."""
+        """Nodes and their distances, nearest first. With `kind`, only nodes of that kind."""
         request = query_pb2.NearestRequest(
             node=str(node), depth=_depth(depth), snapshot=at, in_database=os.fspath(other)
         )
         request.nearness.k, request.nearness.relative = k, relative
+        if kind is not None:
+            request.nearness.kind = kind
         reply = self._ask(request, query_pb2.NearestReply)
         return [(near.node, near.relative if relative else near.distance) for near in reply.neighbours]
 

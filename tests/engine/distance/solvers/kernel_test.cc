@@ -108,7 +108,7 @@ TEST_CASE("kernel: every target gives the reference's distances, in tables and o
     const Reference reference(model, depth);
     const auto database = InMemory(model.List(), depth);
     ForEachTarget([&] {
-      ExpectMatrix(Must(database->Matrix({})), model, reference);
+      ExpectMatrix(Must(database->Matrix({})), model.nodes, reference);
       for (const std::string& node : model.nodes) {
         REQUIRE(Must(Ask(*database, node, "1")).distance() == reference.Distance(node, "1"));
       }

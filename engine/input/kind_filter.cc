@@ -1,0 +1,36 @@
+#include "engine/input/kind_filter.h"
+
+#include "absl/strings/str_split.h"
+
+namespace roledb {
+namespace {
+
+// Not all ports below 1024: one scan would make a kind of each. Databases depend on this list, as
+// it decides which kind a later line of the same service gets. docs/kinds.md repeats it.
+constexpr absl::string_view kWellKnownPorts =
+    "20 21 22 23 25 53 67 68 69 79 80 88 110 111 113 119 123 135 137 138 139 143 161 162 179 389 "
+    "443 445 464 465 500 502 513 514 515 587 631 636 853 873 993 995 1080 1194 1433 1521 1812 1883 "
+    "1900 2049 3128 3268 3306 3389 4500 5060 5353 5432 5672 5900 5985 5986 6379 6443 6667 8080 "
+    "8443 9092 9200 11211 27017";
+
+}  // namespace
+
+KindFilter::KindFilter(const google::protobuf::RepeatedPtrField<std::string>& keep_kinds) {
+  for (const std::string& entry : keep_kinds) {
+    if (entry != "well-known") {
+      kept_.insert(entry);
+      continue;
+    }
+    for (const absl::string_view port : absl::StrSplit(kWellKnownPorts, ' ')) kept_.emplace(port);
+  }
+}
+
+bool KindFilter::Keeps(absl::string_view kind) const {
+  if (kept_.empty() || kind.empty() || kept_.contains(kind)) return true;
+  for (const absl::string_view piece : absl::StrSplit(kind, kKindSeparator)) {
+    if (kept_.contains(piece)) return true;
+  }
+  return false;
+}
+
+}  // namespace roledb

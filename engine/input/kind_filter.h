@@ -1,0 +1,32 @@
+// Keeps the number of edge kinds small, by calling all but some of them "other".
+#ifndef ROLEDB_ENGINE_INPUT_KIND_FILTER_H_
+#define ROLEDB_ENGINE_INPUT_KIND_FILTER_H_
+
+#include <google/protobuf/repeated_field.h>
+
+#include <string>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/string_view.h"
+
+namespace roledb {
+
+// Between the values of the columns that make one kind.
+inline constexpr char kKindSeparator = '/';
+inline constexpr absl::string_view kOtherKind = "other";
+
+class KindFilter {
+ public:
+  KindFilter() = default;
+  explicit KindFilter(const google::protobuf::RepeatedPtrField<std::string>& keep_kinds);
+
+  // Whether the kind, or one of its pieces, is listed. Without a list all are kept.
+  bool Keeps(absl::string_view kind) const;
+
+ private:
+  absl::flat_hash_set<std::string> kept_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_INPUT_KIND_FILTER_H_

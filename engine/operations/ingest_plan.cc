@@ -1,0 +1,126 @@
+#include "engine/operations/ingest_plan.h"
+
+#include "absl/strings/match.h"
+#include "engine/base/text.h"
+#include "engine/input/formats/columns.h"
+#include "engine/session/edge_weights.h"
+#include "engine/session/kinds.h"
+#include "engine/session/models.h"
+#include "engine/session/settings.h"
+
+namespace roledb {
+namespace {
+
+absl::Status PlanKinds(bool has_edges, stored::KeptInput& kept, IngestPlan& plan) {
+  v1::InputOptions& options = plan.options;
+  if (options.edge_kind().size() > static_cast<int>(kMostKindColumns) ||
+      std::find(options.edge_kind().begin(), options.edge_kind().end(), "") !=
+          options.edge_kind().end()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("--edge-kind: expected up to ", kMostKindColumns, " names of columns"));
+  }
+  if (options.edge_kind_size() == 1 && options.edge_kind(0) == "none") {
+    options.clear_edge_kind();
+    return absl::OkStatus();
+  }
+  const bool only_kindless = has_edges && !plan.had_edge_kinds && kept.edge_kind().empty();
+  if (options.edge_kind().empty() && absl::StrContains(options.pattern(), "<kind>")) {
+    // A job that has fed this database without kinds goes on as it did.
+    if (!only_kindless) options.add_edge_kind("kind");
+    if (only_kindless)
+      plan.notes.emplace_back(
+          "the pattern's group `kind` is ignored, as the database has no kinds (--edge-kind kind "
+          "uses it)");
+  }
+  plan.destination.kind_is_kept = options.edge_kind().empty();
+  if (options.edge_kind().empty()) *options.mutable_edge_kind() = kept.edge_kind();
+  const bool same = std::equal(options.edge_kind().begin(), options.edge_kind().end(),
+                               kept.edge_kind().begin(), kept.edge_kind().end());
+  if (same && options.keep_kinds().empty()) *options.mutable_keep_kinds() = kept.keep_kinds();
+  if (options.edge_kind().empty() && !options.keep_kinds().empty())
+    return absl::InvalidArgumentError("--keep-kinds goes with --edge-kind");
+  if (only_kindless && !options.edge_kind().empty())
+    plan.notes.emplace_back(
+        "the edges that were stored without a kind stay beside the new ones (--replace drops "
+        "them)");
+  *kept.mutable_edge_kind() = options.edge_kind();
+  *kept.mutable_keep_kinds() = options.keep_kinds();
+  return absl::OkStatus();
+}
+
+absl::Status PlanWeights(int64_t weighting, stored::KeptInput& kept, IngestPlan& plan) {
+  v1::InputOptions& options = plan.options;
+  plan.destination.weighted = weighting != v1::WEIGHTING_NONE;
+  if (options.has_missing_weight()) {
+    if (!plan.destination.weighted)
+      return absl::InvalidArgumentError("--missing-weight goes with --weight");
+    RETURN_IF_ERROR(Located("--missing-weight", WeightOf(options.missing_weight()).status()));
+  }
+  if (weighting == v1::WEIGHTING_COUNT && !NamesWeightColumn(options)) options.set_weight("count");
+  if (weighting != v1::WEIGHTING_VALUES) return absl::OkStatus();
+  if (NamesWeightColumn(options)) kept.set_weight(options.weight());
+  plan.destination.weight_is_kept = options.weight().empty();
+  if (options.weight().empty()) options.set_weight(kept.weight().empty() ? "none" : kept.weight());
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Session* session) {
+  IngestPlan plan = {.options = request.input(), .settings = request.settings()};
+  const Meta before = session != nullptr ? session->meta() : Meta();
+  stored::KeptInput kept;
+  std::vector<Weight> steps;
+  if (session != nullptr) {
+    ASSIGN_OR_RETURN(kept, ReadKeptInput(*session));
+    ASSIGN_OR_RETURN(const auto scheme, LoadScheme(*session));
+    steps = scheme->steps;
+    plan.had_edge_kinds = scheme->edge_kinds.size() > 1;
+  }
+  if (NamesWeightColumn(plan.options)) plan.settings.set_weighting(v1::WEIGHTING_VALUES);
+  if (plan.options.weight() == "count") plan.settings.set_weighting(v1::WEIGHTING_COUNT);
+  Meta after = before;
+  RETURN_IF_ERROR(ApplySettings(plan.settings, after));
+  // The commit checks them too, but only after all the reading.
+  RETURN_IF_ERROR(ResolveSteps(plan.settings, before, steps).status());
+  plan.anew = request.replace() || before.edges == 0;
+  plan.destination.directed = after.directed != 0;
+  plan.destination.wants_time = after.window != kNoTime || after.snapshot_every != kNoTime;
+  const std::string kept_before = kept.SerializeAsString();
+  RETURN_IF_ERROR(PlanKinds(!plan.anew, kept, plan));
+  RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));
+  if (kept.SerializeAsString() != kept_before) plan.to_keep = std::move(kept);
+  return plan;
+}
+
+absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
+  // Once a database has kinds, a short log without one is no sign of a wrong name.
+  for (int piece = 0;
+       piece < options.edge_kind_size() && !had_edge_kinds && !destination.kind_is_kept; ++piece) {
+    if (intake.seen.additions > 0 && (intake.seen.kind_columns >> piece & 1) == 0)
+      return absl::InvalidArgumentError("--edge-kind: no edge has " +
+                                        Quoted(options.edge_kind(piece)));
+  }
+  if (NamesWeightColumn(options) && anew && intake.seen.additions > 0 && !intake.seen.weight_column)
+    return absl::InvalidArgumentError("--weight: no edge has " + Quoted(options.weight()));
+  if (!options.node_kind().empty() && !intake.seen.node_kind && intake.seen.additions > 0) {
+    return absl::InvalidArgumentError(absl::StrCat("--node-kinds: there is no file ",
+                                                   Quoted(options.node_kind()),
+                                                   ", and no node has such an attribute"));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status IngestPlan::Review(Session& session, Intake& intake) const {
+  if (intake.seen.other_kinds > 0 && intake.seen.other_kinds == intake.seen.additions)
+    intake.Note("no edge has a kind that --keep-kinds lists, so all are `other`");
+  if (destination.weighted && anew) {
+    ASSIGN_OR_RETURN(const auto advice, NoteOnSteps(session));
+    if (advice) intake.Note(*advice);
+  }
+  ASSIGN_OR_RETURN(const auto note, NoteOnAbsentNodes(session, settings));
+  if (note) intake.Note(*note);
+  return absl::OkStatus();
+}
+
+}  // namespace roledb

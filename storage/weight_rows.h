@@ -1,0 +1,43 @@
+// The rows of `edge_weights` and `absent_weights`. Reading a row checks its checksum.
+#ifndef ROLEDB_STORAGE_WEIGHT_ROWS_H_
+#define ROLEDB_STORAGE_WEIGHT_ROWS_H_
+
+#include "storage/graph_rows.h"
+
+namespace roledb::storage {
+
+// The ends are node numbers, or for an absent edge node ids.
+template <typename End>
+struct WeightRow {
+  End source = {};
+  End target = {};
+  int64_t kind = 0;
+  int64_t weight = 0;
+  absl::string_view buckets;
+};
+using EdgeWeightRow = WeightRow<int64_t>;
+using AbsentWeightRow = WeightRow<absl::string_view>;
+
+absl::Status ScanEdgeWeights(Connection& sql, Visitor<EdgeWeightRow> visit);
+absl::Status ScanAbsentWeights(Connection& sql, Visitor<AbsentWeightRow> visit);
+
+// Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
+class WeightWriter {
+ public:
+  explicit WeightWriter(Connection& sql)
+      : sql_(sql), edges_(sql, "REPLACE INTO edge_weights VALUES", 6) {}
+
+  absl::Status Put(const EdgeWeightRow& row);
+  absl::Status Put(const AbsentWeightRow& row);
+  absl::Status Delete(const EdgeWeightRow& key);
+  absl::Status Delete(const AbsentWeightRow& key);
+  absl::Status Finish() { return edges_.Finish(); }
+
+ private:
+  Connection& sql_;
+  BulkInsert edges_;
+};
+
+}  // namespace roledb::storage
+
+#endif  // ROLEDB_STORAGE_WEIGHT_ROWS_H_
