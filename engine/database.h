@@ -108,6 +108,12 @@ class Database {
                      const Sink<v1::DriftReply>& sink);
   absl::StatusOr<v1::HistoryReply> History(const v1::HistoryRequest& request,
                                            const CallOptions& options = {});
+  absl::StatusOr<v1::AlertsReply> Alerts(const v1::AlertsRequest& request,
+                                         const CallOptions& options = {});
+  absl::Status Alerts(const v1::AlertsRequest& request, const CallOptions& options,
+                      const Sink<v1::AlertsReply>& sink);
+  absl::StatusOr<v1::SetAlertPolicyReply> SetAlertPolicy(const v1::SetAlertPolicyRequest& request,
+                                                         const CallOptions& options = {});
 
   absl::StatusOr<v1::RefreshReply> Refresh(const v1::RefreshRequest& request,
                                            const CallOptions& options = {});

@@ -23,8 +23,6 @@ kernel_lib = static_library(
 )
 
 # From the bottom up. tools/check-includes keeps each from including those above it.
-# From the bottom up. tools/check-includes keeps each from including those above it.
-# From the bottom up. tools/check-includes keeps each from including those above it.
 engine_parts = {
   'base': files(
     'base/text.cc',
@@ -32,6 +30,7 @@ engine_parts = {
     'base/work.cc',
   ),
   'graph': files(
+    'graph/activity.cc',
     'graph/apply.cc',
     'graph/batch.cc',
     'graph/channels.cc',
@@ -81,6 +80,17 @@ engine_parts = {
     'analysis/rolesim.cc',
     'analysis/weight_advice.cc',
   ),
+  'alerts': files(
+    'analysis/alerts/chronicle.cc',
+    'analysis/alerts/detector.cc',
+    'analysis/alerts/node_list.cc',
+    'analysis/alerts/role_changes.cc',
+    'analysis/alerts/role_judge.cc',
+    'analysis/alerts/search.cc',
+    'analysis/alerts/stream_watch.cc',
+    'analysis/alerts/successors.cc',
+    'analysis/alerts/volume_judge.cc',
+  ),
   'input': files(
     'input/intake.cc',
     'input/kind_filter.cc',
@@ -115,6 +125,7 @@ engine_parts = {
     'input/formats/zeek.cc',
   ),
   'session': files(
+    'session/activity_log.cc',
     'session/block_tasks.cc',
     'session/cell_reader.cc',
     'session/commit.cc',
@@ -133,11 +144,13 @@ engine_parts = {
     'session/settings.cc',
     'session/snapshots.cc',
     'session/stored_mass_index.cc',
+    'session/stored_periods.cc',
     'session/stored_positions.cc',
     'session/verify.cc',
     'session/view_pair.cc',
   ),
   'operations': files(
+    'operations/alerts.cc',
     'operations/any_metric.cc',
     'operations/apply.cc',
     'operations/backup.cc',
@@ -162,6 +175,7 @@ engine_parts = {
     'operations/plan_blocks.cc',
     'operations/refresh.cc',
     'operations/roles.cc',
+    'operations/set_alert_policy.cc',
     'operations/stats.cc',
     'operations/store_block.cc',
     'operations/verify.cc',

@@ -2,6 +2,7 @@ storage_deps = [absl_dep, sqlite_dep, dependency('libxxhash', version: '>=0.8')]
 storage_lib = static_library(
   'roledb_storage',
   files(
+    'activity_rows.cc',
     'blocks.cc',
     'connection.cc',
     'copy.cc',

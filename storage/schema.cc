@@ -81,6 +81,10 @@ CREATE TABLE edge_weights(source INTEGER, target INTEGER, kind INTEGER, weight I
   checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
 CREATE TABLE absent_weights(source TEXT, target TEXT, kind INTEGER, weight INTEGER,
   checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+CREATE TABLE activity(id INTEGER PRIMARY KEY, snapshot INTEGER, first_time INTEGER, last_time INTEGER,
+  additions INTEGER, repeats INTEGER, dump INTEGER, checksum INTEGER, edges_checksum INTEGER,
+  edges BLOB);
+CREATE INDEX activity_by_snapshot ON activity(snapshot);
 
 -- With weights, the mass on level 0 counts an edge once for each of its tiers.
 DROP VIEW node_list;

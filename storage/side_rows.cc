@@ -40,7 +40,8 @@ constexpr std::array kSideTables = {
                 return PutSource(to, row.Bytes(1), source);
               }},
     SideTable{
-        "SELECT kind, name, model, checksum FROM models", "damaged roles or embeddings",
+        "SELECT kind, name, model, checksum FROM models",
+        "damaged roles, embeddings, or rules for input or alerts",
         [](const Row& row) { return row.Int(3) == ModelChecksum(row.Bytes(1), row.Bytes(2)); },
         [](Connection& to, const Row& row) {
           return PutModel(to, row.Bytes(0), row.Bytes(1), row.Bytes(2));

@@ -10,6 +10,8 @@ arguments_lib = static_library(
 report_lib = static_library(
   'roledb_report',
   files(
+    'report/alert_section.cc',
+    'report/alert_text.cc',
     'report/drift_page.cc',
     'report/drift_pictures.cc',
     'report/drift_text.cc',
@@ -24,13 +26,15 @@ report_lib = static_library(
 shell_lib = static_library(
   'roledb_shell',
   files(
+    'shell/alerts_command.cc',
     'shell/command.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
     'shell/drift_commands.cc',
     'shell/embed_command.cc',
     'shell/main.cc',
-    'shell/kind_options.cc', 'shell/nightly_command.cc',
+    'shell/kind_options.cc',
+    'shell/nightly_command.cc',
     'shell/nights.cc',
     'shell/query_commands.cc',
     'shell/repl.cc',

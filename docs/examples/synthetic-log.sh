@@ -1,13 +1,16 @@
 #!/bin/sh
 # Prints three weeks of made-up connections in a small office, as CSV. Nothing in it is real.
-# On the last day, pc-042 scans its neighbours, and camera-7 starts talking to servers.
-exec awk 'function draw(n) { seed = seed * 16807 % 2147483647; return seed % n }
+# On the last day, pc-042 scans its neighbours, and camera-7 starts talking to servers. With the
+# argument `more`, a stranger also tries many machines, pc-077 floods a server, and the monitor goes on
+# under another name.
+exec awk -v more="${1:-}" 'function draw(n) { seed = seed * 16807 % 2147483647; return seed % n }
 function emit(from, to) { printf "%d,%s,%s\n", 1767225600 + day * 86400 + draw(86400), from, to }
 function pc(i) { return sprintf("pc-%03d", i) }
 BEGIN {
   seed = 7
   print "time,source,target"
   for (day = 0; day < 21; day++) {
+    monitor = more && day == 20 ? "updater" : "monitor"
     for (i = 1; i <= 120; i++) {
       emit(pc(i), "proxy")
       emit(pc(i), "files-" (1 + i % 3))
@@ -15,8 +18,8 @@ BEGIN {
       if (draw(9) == 0) emit(pc(i), "print-" (1 + i % 5))
       if (draw(60) == 0) emit(pc(i), "wiki")
     }
-    for (i = 1; i <= 4; i++) { emit("app-" i, "db-" (1 + i % 2)); emit("monitor", "app-" i) }
-    for (i = 1; i <= 3; i++) { emit("backup", "files-" i); emit("monitor", "files-" i) }
+    for (i = 1; i <= 4; i++) { emit("app-" i, "db-" (1 + i % 2)); emit(monitor, "app-" i) }
+    for (i = 1; i <= 3; i++) { emit("backup", "files-" i); emit(monitor, "files-" i) }
     for (i = 1; i <= 15; i++) emit("camera-" i, "recorder")
     if (day % 5 == 0) for (i = 0; i < 14; i++) emit("helpdesk", pc(1 + draw(120)))
     emit("helpdesk", "proxy")
@@ -26,4 +29,6 @@ BEGIN {
   for (i = 43; i < 68; i++) emit("pc-042", pc(i))
   for (i = 1; i <= 2; i++) emit("pc-042", "db-" i)
   for (i = 1; i <= 3; i++) { emit("camera-7", "files-" i); emit("camera-7", "app-" i) }
+  for (i = 0; more && i < 18; i++) emit("laptop-x", pc(90 + i))
+  for (i = 0; more && i < 2400; i++) emit("pc-077", "files-3")
 }'

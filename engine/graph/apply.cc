@@ -9,15 +9,6 @@
 namespace roledb {
 namespace {
 
-// Both are ascending.
-template <typename T>
-std::vector<T> Without(const std::vector<T>& items, const std::vector<T>& unwanted) {
-  std::vector<T> rest;
-  std::set_difference(items.begin(), items.end(), unwanted.begin(), unwanted.end(),
-                      std::back_inserter(rest));
-  return rest;
-}
-
 // Takes what the two ascending lists share out of both.
 template <typename T>
 void CancelOut(std::vector<T>& added, std::vector<T>& removed) {

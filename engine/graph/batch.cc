@@ -20,7 +20,7 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
   if (values.kind && from != to) {
     ASSIGN_OR_RETURN(kind, kinds_.AdmitEdgeKind(*values.kind));
   }
-  Push({from, to, time, 0, kind, action}, values.weight);
+  Push({from, to, time, 0, kind, action}, values.weight, values.count);
   return absl::OkStatus();
 }
 
@@ -29,14 +29,18 @@ void Batch::AddFrom(const Batch& other, const Event& event) {
   // The ids were valid there.
   copy.source = *Number(other.names_[event.source]);
   copy.target = *Number(other.names_[event.target]);
-  Push(copy, other.WeightOf(event));
+  Push(copy, other.WeightOf(event), other.CountOf(event));
 }
 
-void Batch::Push(Event event, Weight weight) {
+void Batch::Push(Event event, Weight weight, int64_t count) {
   event.order = events_.size();
   if (weight != kUnitWeight) {
     weights_.resize(event.order, kUnitWeight);
     weights_.push_back(weight);
+  }
+  if (count != 1) {
+    counts_.resize(event.order, 1);
+    counts_.push_back(count);
   }
   events_.push_back(event);
   untimed_edges_ |=

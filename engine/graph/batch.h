@@ -43,7 +43,10 @@ struct EdgeValues {
   std::optional<absl::string_view> kind;
   // A negative one takes back what an earlier addition gave.
   Weight weight = kUnitWeight;
+  int64_t count = 1;  // Of the events that it stands for.
 };
+
+inline constexpr int64_t kMostCount = 1'000'000'000'000;
 
 struct KindRule {
   NodePattern pattern;
@@ -79,6 +82,9 @@ class Batch {
   Weight WeightOf(const Event& event) const {
     return event.order < weights_.size() ? weights_[event.order] : kUnitWeight;
   }
+  int64_t CountOf(const Event& event) const {
+    return event.order < counts_.size() ? counts_[event.order] : 1;
+  }
   std::vector<KindRule>& kind_rules() { return kind_rules_; }
   size_t size() const { return events_.size(); }
   size_t text_bytes() const { return text_bytes_; }
@@ -86,16 +92,18 @@ class Batch {
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
   std::vector<Event>& events() { return events_; }
+  const std::vector<Event>& events() const { return events_; }
   // For a part of a larger batch: ClockOnArrival of its events within that one. Otherwise empty.
   std::vector<Time>& clock_on_arrival() { return clock_on_arrival_; }
 
  private:
   absl::StatusOr<NodeId> Number(absl::string_view name);
-  void Push(Event event, Weight weight);
+  void Push(Event event, Weight weight, int64_t count);
 
   Names names_;
   std::vector<Event> events_;
   std::vector<Weight> weights_;  // By order, up to the last that is not 1.
+  std::vector<int64_t> counts_;  // The same.
   ChannelScheme kinds_;
   std::vector<KindRule> kind_rules_;
   std::vector<Time> clock_on_arrival_;

@@ -31,8 +31,9 @@ bool ListEdgeFlips(std::span<const Flip> flips, const Graph& graph, GraphChange&
     const Flip& first = flips[next];
     // An edge's flips are a run of tiers, which starts just above its own or ends with it.
     Tier last = first.tier;
-    while (++next < flips.size() && flips[next].source == first.source &&
-           flips[next].target == first.target && flips[next].kind == first.kind) {
+    for (++next; next < flips.size() && flips[next].source == first.source &&
+                 flips[next].target == first.target && flips[next].kind == first.kind;
+         ++next) {
       if (flips[next].tier != ++last) return false;
     }
     if (first.target.empty()) continue;

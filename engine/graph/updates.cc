@@ -21,6 +21,12 @@ EdgeValues ValuesOf(const v1::Update& update) {
   return values;
 }
 
+absl::Status CheckCount(int64_t count) {
+  if (count >= 0 && count <= kMostCount) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("the count ", count, " is not from 0 to ", kMostCount));
+}
+
 absl::Status AddKindRule(const v1::KindRule& rule, Batch& batch) {
   if (rule.has_prefix()) return batch.SetKind(NodePattern::kPrefix, rule.prefix(), rule.kind());
   if (rule.has_network()) return batch.SetKind(NodePattern::kNetwork, rule.network(), rule.kind());

@@ -11,6 +11,8 @@ namespace roledb {
 absl::StatusOr<Action> ActionOf(const v1::Update& update);
 // The time and the kind. The result has a view of `update`.
 EdgeValues ValuesOf(const v1::Update& update);
+// For the number of events that one update stands for.
+absl::Status CheckCount(int64_t count);
 absl::Status AddKindRule(const v1::KindRule& rule, Batch& batch);
 
 // Counts the weights that are taken, but not as they stand or not to any effect.

@@ -40,6 +40,23 @@ absl::StatusOr<Weight> Intake::ReadWeight(absl::string_view text) {
   return parsed.weight;
 }
 
+absl::StatusOr<int64_t> Intake::ReadCount(std::optional<absl::string_view> text) {
+  if (!text && destination_.count_is_kept) {
+    Note(absl::StrCat("some rows have no ", Quoted(options_.count()),
+                      ", and stand for one event each"));
+    return 1;
+  }
+  // Frames write 12.0, and spreadsheets 1E+06.
+  const absl::StatusOr<ParsedWeight> number = ParseWeight(text.value_or(""));
+  if (!number.ok() || number->rounded || number->weight % kUnitWeight != 0) {
+    return absl::InvalidArgumentError(absl::StrCat("--count: expected a whole number of events in ",
+                                                   Quoted(options_.count()), ", found ",
+                                                   Quoted(text.value_or(""))));
+  }
+  RETURN_IF_ERROR(CheckCount(number->weight / kUnitWeight));
+  return number->weight / kUnitWeight;
+}
+
 absl::Status Intake::Add(Action action, absl::string_view source, absl::string_view target,
                          const EdgeText& text) {
   std::string from;
@@ -54,11 +71,18 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
   EdgeValues values = {text.time, text.kind};
   const bool other = text.kind && !kinds_.Keeps(*text.kind);
   if (other) values.kind = kOtherKind;
+  if (adds && (text.count || !options_.count().empty())) {
+    ASSIGN_OR_RETURN(values.count, ReadCount(text.count));
+    values.weight = values.count * kUnitWeight;
+  }
   if (adds && reads_weights_) {
     seen.weight_column |= text.weight.has_value();
     ASSIGN_OR_RETURN(values.weight, ReadWeight(text.weight.value_or("")));
   }
-  if (retracting_) values.weight = -values.weight;
+  if (retracting_) {
+    values.weight = -values.weight;
+    values.count = -values.count;
+  }
   if (const absl::Status status = batch_.Add(action, source, target, values); !status.ok()) {
     if (IsUtf8(source) && IsUtf8(target) && IsUtf8(text.kind.value_or(""))) return status;
     return absl::InvalidArgumentError(
@@ -81,6 +105,7 @@ void Intake::Preview(Action action, absl::string_view source, absl::string_view 
   if (action == Action::kRemove) update.set_action(v1::Update::ACTION_REMOVE);
   if (values.time != kNoTime) update.set_time_micros(values.time);
   if (source == target) return;
+  if (values.count != 1) update.set_count(values.count);
   if (values.kind) update.set_kind(std::string(*values.kind));
   if (destination_.weighted && action == Action::kAdd)
     update.set_weight(WeightNumber(values.weight));

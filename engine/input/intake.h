@@ -17,6 +17,7 @@ struct EdgeText {
   Time time = kNoTime;
   std::optional<absl::string_view> kind;
   std::optional<absl::string_view> weight;
+  std::optional<absl::string_view> count;
 };
 
 // What the database that is fed means for reading.
@@ -27,6 +28,7 @@ struct Destination {
   // Whether an earlier ingest named these columns, so that a source may lack them.
   bool kind_is_kept = false;
   bool weight_is_kept = false;
+  bool count_is_kept = false;
 };
 
 // Whether the option names a column, and is not "none" or "count".
@@ -91,6 +93,7 @@ class Intake {
   } seen;
 
  private:
+  absl::StatusOr<int64_t> ReadCount(std::optional<absl::string_view> text);
   absl::StatusOr<Weight> ReadWeight(absl::string_view text);
   void Preview(Action action, absl::string_view source, absl::string_view target,
                const EdgeValues& values);

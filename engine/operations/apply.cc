@@ -31,6 +31,11 @@ absl::Status AddUpdate(const v1::Update& update, int number, const KindFilter& k
   if (action == Action::kAdd && update.source() != update.target()) {
     int& first = update.has_weight() ? given.first_with : given.first_without;
     if (first == 0) first = number;
+    if (update.has_count()) {
+      RETURN_IF_ERROR(CheckCount(update.count()));
+      values.count = update.count();
+      values.weight = values.count * kUnitWeight;
+    }
     if (update.has_weight()) {
       ASSIGN_OR_RETURN(const ParsedWeight weight, WeightOf(update.weight()));
       values.weight = given.remarks.Take(weight);

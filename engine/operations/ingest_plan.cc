@@ -64,6 +64,14 @@ absl::Status PlanWeights(int64_t weighting, stored::KeptInput& kept, IngestPlan&
   return absl::OkStatus();
 }
 
+void PlanCount(stored::KeptInput& kept, IngestPlan& plan) {
+  v1::InputOptions& options = plan.options;
+  plan.destination.count_is_kept = options.count().empty();
+  if (options.count() == "none") return options.clear_count();
+  if (options.count().empty()) options.set_count(kept.count());
+  kept.set_count(options.count());
+}
+
 }  // namespace
 
 absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Session* session) {
@@ -89,6 +97,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   const std::string kept_before = kept.SerializeAsString();
   RETURN_IF_ERROR(PlanKinds(!plan.anew, kept, plan));
   RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));
+  PlanCount(kept, plan);
   if (kept.SerializeAsString() != kept_before) plan.to_keep = std::move(kept);
   return plan;
 }

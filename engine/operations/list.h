@@ -26,6 +26,8 @@
   CALL(DeleteSnapshots, Sessions) \
   STREAM(Drift, Session) \
   CALL(History, Session) \
+  STREAM(Alerts, Session) \
+  CALL(SetAlertPolicy, Sessions) \
   CALL(Refresh, Sessions) \
   CALL(Stats, Session) \
   CALL(Verify, Sessions) \

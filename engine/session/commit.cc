@@ -6,6 +6,7 @@
 #include "engine/base/text.h"
 #include "engine/graph/apply.h"
 #include "engine/graph/periods.h"
+#include "engine/session/activity_log.h"
 #include "engine/session/kinds.h"
 #include "engine/session/save.h"
 #include "engine/session/settings.h"
@@ -73,6 +74,7 @@ absl::Status StorePeriod(Session& session, Period period, bool replace, storage:
   ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
   const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
+  ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
   GraphChange change = ApplyPeriod(std::move(period), replace, absl::ToUnixMicros(absl::Now()),
                                    whole->graph, whole->timeline);
   ApplyKindRules(rules, whole->kind_rules, whole->graph, change);
@@ -89,6 +91,7 @@ absl::Status StorePeriod(Session& session, Period period, bool replace, storage:
   }
   RETURN_IF_ERROR(SaveAttributes(session.sql(), whole->graph, attributes));
   Describe(*whole, meta);
+  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts));
   meta.events += change.counts.events;
   // Others notice a change by the revision, and these leave no other trace in `meta`.
   const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||

@@ -41,6 +41,18 @@ absl::Status WriteEmbedding(Session& session, const std::string& name,
   return storage::PutModel(session.sql(), "embedding", name, embedding.SerializeAsString());
 }
 
+absl::StatusOr<stored::AlertPolicy> ReadAlertPolicy(Session& session) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                   storage::ReadModel(session.sql(), "alerts", "policy"));
+  stored::AlertPolicy policy;
+  if (policy.ParseFromString(bytes.value_or(""))) return policy;
+  return session.sql().Damaged("the stored rules for alerts cannot be parsed");
+}
+
+absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& policy) {
+  return storage::PutModel(session.sql(), "alerts", "policy", policy.SerializeAsString());
+}
+
 absl::StatusOr<stored::KeptInput> ReadKeptInput(Session& session) {
   ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
                    storage::ReadModel(session.sql(), "input", "columns"));

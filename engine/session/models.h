@@ -17,6 +17,9 @@ absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::str
 absl::Status WriteEmbedding(Session& session, const std::string& name,
                             const stored::Embedding& embedding);
 
+absl::StatusOr<stored::AlertPolicy> ReadAlertPolicy(Session& session);
+absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& policy);
+
 // Empty if no ingest has named such columns.
 absl::StatusOr<stored::KeptInput> ReadKeptInput(Session& session);
 absl::Status WriteKeptInput(Session& session, const stored::KeptInput& input);

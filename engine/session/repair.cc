@@ -1,6 +1,7 @@
 #include "engine/session/repair.h"
 
 #include "engine/base/text.h"
+#include "engine/session/activity_log.h"
 #include "engine/session/commit.h"
 #include "engine/session/kinds.h"
 #include "engine/session/load.h"
@@ -57,6 +58,9 @@ absl::Status Rebuild(storage::Connection& from, Session& to, std::vector<std::st
   if (!rules.ok())
     losses.emplace_back("the rules for kinds; nodes keep theirs, but new ones get none");
   RETURN_IF_ERROR(CopySnapshots(from, to.sql(), losses));
+  ASSIGN_OR_RETURN(const bool all_activity, CopyActivity(from, to.sql()));
+  if (!all_activity)
+    losses.emplace_back("the damaged activity of some periods, which alerts go by");
   return storage::CarrySequences(from, to.sql());
 }
 

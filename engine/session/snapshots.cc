@@ -4,6 +4,7 @@
 #include "engine/base/errors.h"
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
+#include "engine/session/activity_log.h"
 #include "engine/session/load.h"
 #include "engine/session/settings.h"
 
@@ -44,6 +45,7 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
                               meta.nodes,
                               meta.edges};
   RETURN_IF_ERROR(storage::PutSnapshot(session.sql(), row));
+  RETURN_IF_ERROR(CloseStretch(session, row.id));
   return SnapshotMessage(row);
 }
 
@@ -73,9 +75,19 @@ absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
   return storage::PutSnapshot(sql, row);
 }
 
+bool EndsPeriod(const Meta& meta, Time time, Time next) {
+  const Time length = meta.snapshot_every;
+  if (length == kNoTime || time == kNoTime || next == kNoTime) return true;
+  return RoundDown(time, length) != RoundDown(next, length);
+}
+
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) {
   ROLEDB_ASSERT(session.file().InWrite());
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> rows, storage::ReadSnapshots(session.sql()));
+  const auto within_period = [&](size_t place) {
+    return !EndsPeriod(session.meta(), rows[place].time,
+                       place + 1 < rows.size() ? rows[place + 1].time : TimeOf(session.meta()));
+  };
   storage::SnapshotRow* last_kept = nullptr;
   for (size_t place = 0; place < rows.size(); ++place) {
     if (!doomed[place]) {
@@ -87,6 +99,11 @@ absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) 
       ASSIGN_OR_RETURN(const std::vector<Flip> flips, ReadFlips(session.sql(), rows[place]));
       RETURN_IF_ERROR(ToggleFlips(session.sql(), *last_kept, flips));
     }
+    const int64_t next = place + 1 < rows.size() ? rows[place + 1].id : storage::kOpenStretch;
+    // Its events are now of the next period, unless nothing is left before them.
+    RETURN_IF_ERROR(BequeathStretch(
+        session, rows[place].id,
+        last_kept != nullptr || within_period(place) ? std::optional(next) : std::nullopt));
     RETURN_IF_ERROR(storage::DeleteSnapshot(session.sql(), rows[place].id));
   }
   return absl::OkStatus();

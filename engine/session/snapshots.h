@@ -21,6 +21,9 @@ absl::StatusOr<std::vector<Flip>> ReadFlips(storage::Connection& sql,
 // Adds them to the snapshot, or takes out those that it has, and stores it.
 absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
                          std::span<const Flip> flips);
+// Whether a snapshot at this event time ends a period for alerts, given that of the next snapshot
+// or the present. Where event time cuts snapshots, those that are taken in between end none.
+bool EndsPeriod(const Meta& meta, Time time, Time next);
 // `doomed` is by place. The others still lead to their graphs.
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed);
 

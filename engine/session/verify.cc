@@ -2,6 +2,7 @@
 
 #include "engine/base/text.h"
 #include "engine/distance/table_builder.h"
+#include "engine/session/activity_log.h"
 #include "engine/session/kinds.h"
 #include "engine/session/load.h"
 #include "engine/session/settings.h"
@@ -27,6 +28,7 @@ class Verifier {
     for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
     RETURN_IF_ERROR(CheckSnapshots());
+    RETURN_IF_ERROR(CheckActivity(session_.sql()));
     ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
     RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *stored_));
     RETURN_IF_ERROR(CheckKinds());

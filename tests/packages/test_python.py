@@ -198,6 +198,22 @@ def test_kinds_and_weights_from_graphs_frames_tuples_and_files(tmp_path, caplog)
     assert "--weight-steps" in caplog.text
 
 
+def test_alerts():
+    rows = [(f"pc{i}", "proxy", day * 86400, 20) for day in range(9) for i in range(30)]
+    frame = pd.DataFrame([*rows, ("pc3", "proxy", 8 * 86400, 5000)], columns=["src", "dst", "t", "n"])
+    database = roledb.Database()
+    database.ingest(frame, time="t", count="n", directed=True, snapshot_every=timedelta(1), window=timedelta(3))
+    (alert,) = database.alerts(watch="pc*", details=True).alerts
+    assert (alert.node, alert.reason, alert.until) == ("pc3", "volume", "now")
+    assert [point.value for point in alert.details.history] == [20] * 8 + [5020]
+    database.set_alert_policy(ignore=["pc3", "10.0.0.0/8", "kind:x"])
+    assert not database.alerts(all_periods=True).alerts
+    database.set_alert_policy()
+    assert database.alerts().alerts
+    database.accept("pc3")
+    assert not database.alerts().alerts
+
+
 def test_tasks_carry_what_they_need_and_stale_blocks_are_refused():
     database = roledb.Database()
     database.ingest(nx.gnm_random_graph(1500, 2500, seed=1), depth=2, refresh="never")

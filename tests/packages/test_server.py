@@ -13,7 +13,16 @@ import pytest
 from conftest import BUILD, ROOT, until
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
-from roledb.v1 import analysis_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, service_pb2_grpc, update_pb2
+from roledb.v1 import (
+    alerts_pb2,
+    analysis_pb2,
+    drift_pb2,
+    ingest_pb2,
+    maintenance_pb2,
+    query_pb2,
+    service_pb2_grpc,
+    update_pb2,
+)
 from test_commands import random_edges
 from test_docs import blocks
 
@@ -215,3 +224,13 @@ def test_kinds_pass_through_the_server(server):
         "": 78,
         "ssh": 2,
     }
+
+
+def test_alerts_and_their_policy(server):
+    stub = server.start()
+    stub.CreateSnapshot(drift_pb2.CreateSnapshotRequest(name="before"))
+    stub.Apply(edges(*(("12", str(node)) for node in range(15, 30))))
+    (reply,) = stub.Alerts(alerts_pb2.AlertsRequest(since="before", policy={"watch": [{"prefix": "1"}]}))
+    assert [(alert.node, alert.reason) for alert in reply.alerts] == [("12", "role")]
+    stub.SetAlertPolicy(alerts_pb2.SetAlertPolicyRequest(accept=["12"]))
+    assert not next(stub.Alerts(alerts_pb2.AlertsRequest())).alerts

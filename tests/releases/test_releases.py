@@ -91,3 +91,14 @@ def test_python_calls(release, tmp_path):
     shutil.copytree(release, tmp_path, dirs_exist_ok=True)
     environment = {**os.environ, "PYTHONPATH": str(BUILD / "python")}
     subprocess.run([sys.executable, "calls.py"], cwd=tmp_path, env=environment, check=True)
+
+
+@each_release
+def test_alerts_go_by_the_snapshots_of_a_file_without_activity(release, tool):
+    shutil.copy(release / "directed.db", tool.folder / "g.db")
+    stats = tool.json("stats", "g.db")
+    nodes = [row[0] for row in tool.rows("nodes", "g.db")[1:]]
+    lines = "".join(f"intruder {node} {int(stats['time_micros']) // 10**6}\n" for node in nodes)
+    tool.run("ingest", "g.db", "-", "--time", 3, stdin=lines)
+    reply = tool.json("alerts", "g.db")
+    assert reply["whole_graphs"] and "intruder" in [alert["node"] for alert in reply["alerts"]]

@@ -129,7 +129,7 @@ def test_nightly_first_quiet_repeated_and_pruned(karate):
         "2026-01-03.2.html",
         "2026-01-03.html",
     ]
-    assert len(os.listdir(karate.folder / "r")) == 6
+    assert len(os.listdir(karate.folder / "r")) == 7
     # The first night has no report left, but is part of the history.
     assert snapshots(karate) == ["nightly-2026-01-01", "mine", *(f"nightly-2026-01-0{day}" for day in (2, 3, 3.2))]
     assert "cannot write to" in karate.error("nightly", "g.db", "--out", "g.db/x")

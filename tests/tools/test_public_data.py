@@ -108,3 +108,14 @@ def test_sums_with_weights(tool, data, file, sums, case):
     options = ([], ["--weight", "count"], ["--weight", "count", "--directed"])[case]
     tool.run("ingest", "g.db", data / file, "--depth", 2, *options)
     assert total(tool) == sums[case]
+
+
+def test_alerts_on_darpa(tool, data):
+    options = ("--directed", "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
+    tool.run("ingest", "g.db", data / "darpa98/events.csv.gz", *options)
+    truth = [line.split("\t") for line in (data / "darpa98/truth.tsv").read_text().splitlines()[1:]]
+    found = tool.json("alerts", "g.db", "--since", "1998-06-06")["alerts"]
+    raised = {(str(np.datetime64(int(alert["time_micros"]), "us"))[:10], alert["node"]) for alert in found}
+    caught = [kind for day, node, kind in truth if (day, node) in raised]
+    assert caught.count("sweep") + caught.count("smurfed") >= 12 and caught.count("flood") >= 11
+    assert len(raised) <= 4 * 24 and len(raised - {(day, node) for day, node, _ in truth}) <= 24

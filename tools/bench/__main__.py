@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import baselines, builds, channels, drift, layers, paper, speed, streams
+from . import alerts, baselines, builds, channels, drift, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -20,6 +20,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "paper": paper.experiments,
     "channels": channels.suite,
     "detection": drift.detection,
+    "alerts": alerts.suite,
+    "alert-cost": alerts.cost,
     "tuning": drift.tune,
     "report": drift.report,
     "server": layers.server,

@@ -49,9 +49,13 @@ def managers(bench: Bench, data: Path) -> None:
     """By the protocol of the airports, with the setting that was chosen on them."""
     mails = data / "manufacturing/communication.csv.gz"
     reports = [line.split(",") for line in (data / "manufacturing/reportsto.csv").read_text().splitlines()[1:]]
+    staff = {person for person, _ in reports}
     bosses = {boss for person, boss in reports if boss != person}
 
     def score(nodes: list[str], features: Array) -> list[str]:
+        # For the other accounts, the data does not say.
+        listed = [place for place, node in enumerate(nodes) if node in staff]
+        nodes, features = [nodes[place] for place in listed], features[listed]
         splits = StratifiedShuffleSplit(50, test_size=0.2, random_state=0)
         classes = [node in bosses for node in nodes]
         names = ("accuracy", "balanced_accuracy", "roc_auc")
@@ -70,7 +74,7 @@ def managers(bench: Bench, data: Path) -> None:
         counts[nodes.index(edge["target"]), 2:] += (1, edge["weight"])
     rows.append(["logarithms of contacts and mails, out and in", *score(nodes, scale(np.log1p(counts)))])
     rows.append(["always no", *score(nodes, np.zeros((len(nodes), 1)))])
-    title = f"Manufacturing: {len(bosses & set(nodes))} of {len(nodes)} manage someone; mean and deviation of 50 splits"
+    title = f"Manufacturing: {len(bosses)} of {len(staff)} manage someone; mean and deviation of 50 splits"
     table(title, ["Features", "Accuracy", "Balanced accuracy", "ROC AUC"], rows)
 
 

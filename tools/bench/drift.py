@@ -157,7 +157,7 @@ def evaluate(bench: Bench, chosen_days: dict[str, list[int]]) -> None:
         "Degree change",
         "Edge churn",
         "Raw distance",
-        "Alerted",
+        "Unusual",
     ]
     table("Planted changes among the top 20", header, rows())
 
@@ -185,7 +185,7 @@ def detection(bench: Bench) -> None:
                 max(alerts),
             ]
         )
-    table("With nothing planted", ["Data", "Nights", "Nodes that drift", "Alerts a night", "Most alerts"], rows)
+    table("With nothing planted", ["Data", "Nights", "Nodes that drift", "Unusual a night", "Most"], rows)
 
 
 def report(bench: Bench) -> None:

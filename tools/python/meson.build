@@ -12,6 +12,7 @@ python.extension_module(
 )
 python.install_sources(
   'roledb/__init__.py',
+  'roledb/_alerts.py',
   'roledb/_arrays.py',
   'roledb/_database.py',
   'roledb/_errors.py',

@@ -4,6 +4,8 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "engine/base/text.h"
+#include "tools/report/alert_section.h"
+#include "tools/report/alert_text.h"
 #include "tools/report/drift_pictures.h"
 #include "tools/report/drift_text.h"
 #include "tools/report/plot.h"
@@ -154,9 +156,11 @@ std::string PictureSection(const v1::DriftReply& reply) {
   return html + "</table>\n";
 }
 
-}  // namespace
+std::string SpanText(const v1::DriftReply& reply) {
+  return absl::StrCat("from ", reply.from_snapshot(), " to ", reply.to_snapshot());
+}
 
-std::string DriftPage(const v1::DriftReply& reply, const std::string& name) {
+std::string DriftSections(const v1::DriftReply& reply) {
   std::string body = absl::StrCat("<p class=\"soft\">", DriftCounts(reply), "</p>\n");
   for (const std::string& note : reply.notes())
     absl::StrAppend(&body, "<p class=\"soft\">Note: ", Shown(note), ".</p>\n");
@@ -169,8 +173,22 @@ std::string DriftPage(const v1::DriftReply& reply, const std::string& name) {
                     Shown(LoneNodes(reply.vanished_nodes(), reply.nodes_vanished()), 20'000),
                     "</p>\n");
   if (!reply.map().empty()) body += PictureSection(reply);
-  return Frame(name, absl::StrCat("from ", reply.from_snapshot(), " to ", reply.to_snapshot()),
-               DriftSentence(reply), reply.alerts() > 0, body);
+  return body;
+}
+
+}  // namespace
+
+std::string DriftPage(const v1::DriftReply& reply, const std::string& name) {
+  return Frame(name, SpanText(reply), DriftSentence(reply), reply.alerts() > 0,
+               DriftSections(reply));
+}
+
+std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
+                        const std::string& name) {
+  return Frame(name, SpanText(reply), AlertSentence(alerts),
+               !alerts.alerts().empty() || !alerts.notices().empty(),
+               absl::StrCat(AlertSection(alerts), "<h2>Drift of the whole graph</h2>\n<p>",
+                            Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));
 }
 
 std::string FirstPage(const v1::Snapshot& snapshot, const std::string& name) {

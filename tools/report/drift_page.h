@@ -6,12 +6,16 @@
 #include <string>
 #include <vector>
 
+#include "roledb/v1/alerts.pb.h"
 #include "roledb/v1/drift.pb.h"
 
 namespace roledb::report {
 
 // `name` is the database's.
 std::string DriftPage(const v1::DriftReply& reply, const std::string& name);
+// The same below the alerts, which make the summary.
+std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
+                        const std::string& name);
 // For the night that has nothing to compare with.
 std::string FirstPage(const v1::Snapshot& snapshot, const std::string& name);
 

@@ -16,6 +16,7 @@ using google::protobuf::FieldDescriptor;
 
 // None of these is ever taken for a path.
 constexpr std::array kOpenFields = {
+    "AlertsRequest.since",
     "ApplyRequest.keep_kinds",
     "ClassifyRequest.ExamplesEntry.key",
     "ClassifyRequest.ExamplesEntry.value",
@@ -35,6 +36,7 @@ constexpr std::array kOpenFields = {
     "ExplainRequest.b",
     "ExplainRequest.snapshot",
     "HistoryRequest.node",
+    "InputOptions.count",
     "InputOptions.delimiter",
     "InputOptions.edge_kind",
     "InputOptions.encoding",
@@ -62,8 +64,13 @@ constexpr std::array kOpenFields = {
     "Nearness.kind",
     "NodePair.a",
     "NodePair.b",
+    "NodeRule.kind",
+    "NodeRule.network",
+    "NodeRule.node",
+    "NodeRule.prefix",
     "RolesRequest.NamesEntry.key",
     "RolesRequest.NamesEntry.value",
+    "SetAlertPolicyRequest.accept",
     "Source.content",
     "Update.kind",
     "Update.source",

@@ -101,6 +101,7 @@ std::vector<CommandInfo> QueryCommands();
 std::vector<CommandInfo> RoleCommands();
 std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> DriftCommands();
+std::vector<CommandInfo> AlertCommands();
 std::vector<CommandInfo> NightlyCommands();
 std::vector<CommandInfo> UpkeepCommands();
 
@@ -116,12 +117,15 @@ void DeclareDepth(Arguments& arguments, v1::Depth* depth,
 void DeclareMetric(Arguments& arguments, v1::RoleSimOptions* rolesim,
                    const std::function<void(v1::Metric)>& set);
 void DeclareDrift(Arguments& arguments, v1::DriftRequest* request, bool* fail_on_alert);
+void DeclareAlertPolicy(Arguments& arguments, v1::AlertPolicy* policy);
 void DeclareSnapshot(Arguments& arguments, std::string* snapshot);
 
 // Reads a file of two columns whose first holds nodes of `database`, without its header.
 absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path);
 
 std::string ToJson(const google::protobuf::Message& message);
+// A JSON object on a line for each alert, without its details.
+std::string AlertLines(const v1::AlertsReply& reply);
 
 // For .npy, which has no room for them: writes the ids of the rows to a file beside the output.
 absl::Status WriteNodeList(const Context& context, const std::vector<std::string>& nodes);

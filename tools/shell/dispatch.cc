@@ -54,7 +54,7 @@ const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
     for (const auto group : {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands,
-                             DriftCommands, NightlyCommands, UpkeepCommands}) {
+                             DriftCommands, AlertCommands, NightlyCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;

@@ -188,7 +188,7 @@ void DeclareDrift(Arguments& arguments, v1::DriftRequest* request, bool* fail_on
                   [=](int depth) { request->set_depth(depth); });
   arguments.Count("--nights", 0, "How much history to judge by (default: 28 intervals)",
                   [=](int n) { request->set_nights(n); });
-  arguments.Flag("--fail-on-alert", "Exit with status 3 if a change is unusual",
+  arguments.Flag("--fail-on-alert", "Exit with status 3 if there is an alert",
                  [=] { *fail_on_alert = true; });
 }
 

@@ -13,6 +13,7 @@
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "storage/descriptor.h"
+#include "tools/report/alert_text.h"
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"
@@ -47,6 +48,7 @@ class Nightly : public Command {
                      : UsageError("expected a date such as 2026-01-31, found " + Quoted(text));
         });
     DeclareDrift(arguments, &request_, &fail_on_alert_);
+    DeclareAlertPolicy(arguments, &policy_);
   }
 
   absl::Status Check() override {
@@ -130,11 +132,66 @@ class Nightly : public Command {
                                     [](const v1::RolesReply&) { return absl::OkStatus(); });
   }
 
+  // Where event time cuts the periods, a log that has stopped cuts none, so only this job can tell.
+  absl::Status NoticeSilence(Context& context, v1::AlertsReply& alerts) const {
+    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
+    const v1::Snapshot& tonight = snapshots_.back();
+    const bool silent =
+        std::any_of(snapshots_.begin(), snapshots_.end(), [&](const v1::Snapshot& snapshot) {
+          const std::optional<Stem> stem = Stem::Of(snapshot);
+          return stem && stem->day < day_ && snapshot.revision() == tonight.revision();
+        });
+    if (!silent || (stats.snapshot_every_seconds() == 0 && !alerts.whole_graphs()))
+      return absl::OkStatus();
+    v1::AlertsReply::Notice& notice = *alerts.add_notices();
+    notice.set_until(tonight.name());
+    notice.set_text("the stream has stopped: nothing was ingested since the last report");
+    notice.set_id(absl::StrCat("silent-at-", tonight.revision()));
+    return absl::OkStatus();
+  }
+
+  // A period that was open at an earlier report is judged again, and what that report had is left
+  // out.
+  void DropReported(v1::AlertsReply& alerts) const {
+    for (const v1::Snapshot& snapshot : snapshots_) {
+      const std::optional<Stem> stem = Stem::Of(snapshot);
+      if (!stem || !(*stem < stem_)) continue;
+      const std::string page = storage::ReadFile(PathOf(*stem)).value_or("");
+      const auto drop = [&](auto& items) {
+        const auto reported = [&](const auto& item) {
+          return absl::StrContains(page, absl::StrCat(" id=\"", item.id(), "\""));
+        };
+        items.erase(std::remove_if(items.begin(), items.end(), reported), items.end());
+      };
+      drop(*alerts.mutable_alerts());
+      drop(*alerts.mutable_notices());
+    }
+  }
+
+  absl::StatusOr<v1::AlertsReply> FindAlerts(Context& context) const {
+    v1::AlertsRequest request;
+    request.set_since(request_.from_snapshot());
+    *request.mutable_policy() = policy_;
+    request.set_details(true);
+    ASSIGN_OR_RETURN(v1::AlertsReply alerts, context.database().Alerts(request, context.options()));
+    RETURN_IF_ERROR(NoticeSilence(context, alerts));
+    DropReported(alerts);
+    return alerts;
+  }
+
   absl::Status WriteReport(Context& context) {
+    v1::AlertsReply alerts;
     v1::DriftReply reply;
     reply.set_to_snapshot(request_.to_snapshot());
     const bool first = request_.from_snapshot().empty();
     if (!first) {
+      ASSIGN_OR_RETURN(alerts, FindAlerts(context));
+      std::error_code absent;
+      if (alerts.alerts().empty()) {
+        fs::remove(PathOf(stem_, ".jsonl"), absent);
+      } else {
+        RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(alerts)));
+      }
       RETURN_IF_ERROR(StoreRoles(context));
       request_.set_causes_only(true);
       request_.set_overview(true);
@@ -144,11 +201,13 @@ class Nightly : public Command {
     RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".json"), ToJson(reply) + "\n"));
     RETURN_IF_ERROR(report::WriteFile(PathOf(stem_),
                                       first ? report::FirstPage(snapshots_.back(), context.name())
-                                            : report::DriftPage(reply, context.name())));
-    if (fail_on_alert_ && reply.alerts() > 0) context.exit_status = kAlertStatus;
+                                            : report::NightlyPage(alerts, reply, context.name())));
+    if (fail_on_alert_ && !alerts.alerts().empty()) context.exit_status = kAlertStatus;
     if (context.json()) return context.PrintJson(reply);
     Say(first ? "First snapshot; there is nothing to compare it with yet."
-              : Printable(report::DriftSentence(reply)));
+              : Printable(report::AlertSentence(alerts)));
+    if (!first) Say("Drift: " + Printable(report::DriftSentence(reply)));
+    for (const std::string& note : alerts.notes()) Say("note: " + note);
     return context.PrintLine(PathOf(stem_));
   }
 
@@ -180,7 +239,7 @@ class Nightly : public Command {
     RETURN_IF_ERROR(report::WriteFile(fs::path(folder_) / "index.html",
                                       report::IndexPage(entries, context.name())));
     for (const std::string& name : expired) {
-      for (const char* ending : {".json", ".html"})
+      for (const char* ending : {".json", ".jsonl", ".html"})
         fs::remove(fs::path(folder_) / (name + ending), error);
     }
     if (!expired.empty()) Say("pruned " + CountedRange(expired, "report"));
@@ -227,6 +286,7 @@ class Nightly : public Command {
   absl::CivilDay day_ = absl::ToCivilDay(absl::Now(), absl::UTCTimeZone());
   bool fail_on_alert_ = false;
   v1::DriftRequest request_;
+  v1::AlertPolicy policy_;
   Stem stem_;
   std::vector<v1::Snapshot> snapshots_;  // The last is tonight's.
   size_t oldest_used_ = 0;               // By tonight's report and its history.
@@ -236,7 +296,7 @@ class Nightly : public Command {
 
 std::vector<CommandInfo> NightlyCommands() {
   return {{"nightly",
-           "Snapshot, compare with the night before, write the report, prune",
+           "Snapshot, write the night's alerts and drift as a report, prune",
            {"--out reports", "--out reports --keep 60 --fail-on-alert"},
            Make<Nightly>}};
 }

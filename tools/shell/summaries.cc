@@ -38,6 +38,7 @@ std::string DescribeSource(const v1::SourceSummary& source) {
   mention(!source.time_column().empty(), "time " + source.time_column());
   mention(!source.operation_column().empty(), "operation " + source.operation_column());
   mention(!source.kind_columns().empty(), "kind " + absl::StrJoin(source.kind_columns(), "/"));
+  mention(!source.count_column().empty(), "count " + source.count_column());
   mention(!source.weight_column().empty(), "weight " + source.weight_column());
   mention(source.weights_ignored(), source.weight_column().empty()
                                         ? "weights and other values ignored"

@@ -27,6 +27,8 @@ void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
   arguments.Text("--time", "COL", input->mutable_time(), "The event's time, or none");
   arguments.Text("--operation", "COL", input->mutable_operation(),
                  "Says add or remove, + or -; or none");
+  arguments.Text("--count", "COL", input->mutable_count(),
+                 "How many events a row stands for; or none");
   arguments.Text("--pattern", "REGEX", input->mutable_pattern(),
                  "For text logs: has the groups source, target, [time], [op], [kind]");
   arguments.Text("--source-prefix", "TEXT", input->mutable_source_prefix(),

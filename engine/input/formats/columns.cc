@@ -84,6 +84,7 @@ absl::StatusOr<size_t> NamedColumn(std::span<const std::string> names, const std
 const std::string& Requested(const v1::InputOptions& options, size_t part) {
   static const auto* const nothing = new std::string;
   if (part == kWeightPart) return NamesWeightColumn(options) ? options.weight() : *nothing;
+  if (part == kCountPart) return options.count();
   if (part >= kKindPart) {
     const auto piece = static_cast<int>(part - kKindPart);
     return piece < options.edge_kind_size() ? options.edge_kind(piece) : *nothing;
@@ -93,9 +94,8 @@ const std::string& Requested(const v1::InputOptions& options, size_t part) {
 }
 
 absl::string_view FlagOf(size_t part) {
-  return std::array{
-      "--source", "--target", "--time", "--operation", "--weight", "--edge-kind"}[std::min<size_t>(
-      part, kKindPart)];
+  return std::array{"--source", "--target", "--time",     "--operation",
+                    "--weight", "--count",  "--edge-kind"}[std::min<size_t>(part, kKindPart)];
 }
 
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted) {
@@ -145,8 +145,9 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
     const std::string& wanted = Requested(options, part);
     if (wanted.empty() || (part >= kTimePart && wanted == "none")) continue;
     const absl::StatusOr<size_t> column = NamedColumn(names, wanted, part);
-    const bool optional = part == kWeightPart ? hints.weight_is_optional
-                                              : part >= kKindPart && hints.kind_is_optional;
+    const bool optional = part == kWeightPart  ? hints.weight_is_optional
+                          : part == kCountPart ? hints.count_is_optional
+                                               : part >= kKindPart && hints.kind_is_optional;
     if (!column.ok() && !optional) return column.status();
     columns[part] = column.value_or(kNoColumn);
   }
@@ -210,6 +211,7 @@ void DescribeColumns(const Columns& columns, std::span<const std::string> names,
   summary.set_time_column(name(kTimePart));
   summary.set_operation_column(name(kOperationPart));
   summary.set_weight_column(name(kWeightPart));
+  summary.set_count_column(name(kCountPart));
   summary.clear_kind_columns();
   for (size_t part = kKindPart; part < kParts; ++part) {
     if (columns[part] != kNoColumn) summary.add_kind_columns(name(part));

@@ -21,6 +21,7 @@ enum Part : size_t {
   kTimePart,
   kOperationPart,
   kWeightPart,
+  kCountPart,
   kKindPart,
   kParts = kKindPart + kMostKindColumns
 };
@@ -56,6 +57,7 @@ struct ColumnHints {
   // Whether it is no error if these columns are absent.
   bool kind_is_optional = false;
   bool weight_is_optional = false;
+  bool count_is_optional = false;
 };
 
 // `names` is empty if there is no header.

@@ -33,6 +33,7 @@ std::optional<absl::string_view> JoinKind(const Record& parts, SourceContext& co
 absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names,
                                               ColumnHints hints) {
   hints.kind_is_optional = intake.destination().kind_is_kept;
+  hints.count_is_optional = intake.destination().count_is_kept;
   hints.weight_is_optional = intake.destination().weight_is_kept;
   ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
   DescribeColumns(columns, names, summary);
@@ -55,7 +56,7 @@ void SourceContext::PassOverWeights(absl::string_view column) {
                              keyword ? "COUNT" : Printable(column), ")"));
   } else if (keyword && options().weight() == "count") {
     intake.Note(
-        "each edge counts as 1, whatever its column 'count' says (--weight COUNT reads that)");
+        "each edge counts as 1, whatever its column 'count' says (--count count reads that)");
   }
 }
 
@@ -89,7 +90,7 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   }
   const absl::string_view source = parts[kSourcePart].value_or("");
   const absl::string_view target = parts[kTargetPart].value_or("");
-  EdgeText text = {.time = time, .weight = parts[kWeightPart]};
+  EdgeText text = {.time = time, .weight = parts[kWeightPart], .count = parts[kCountPart]};
   if (!options().edge_kind().empty()) {
     text.kind = JoinKind(parts, *this);
     if (!text.kind && action == Action::kAdd && source != target &&

@@ -56,10 +56,14 @@ class UpdateParser : public RecordParser {
     // A message names its own fields, so whatever the options call the columns, they are there.
     context_.intake.seen.kind_columns = UINT32_MAX;
     const std::string weight = update_.has_weight() ? ShortestText(update_.weight()) : "";
+    const std::string count = absl::StrCat(update_.has_count() ? update_.count() : 1);
     if (update_.has_weight() && !std::exchange(had_weight_, true))
       context_.PassOverWeights("weight");
     return context_.intake.Add(action, update_.source(), update_.target(),
-                               {values.time, values.kind, weight});
+                               {values.time, values.kind, weight,
+                                update_.has_count() || !context_.options().count().empty()
+                                    ? std::optional<absl::string_view>(count)
+                                    : std::nullopt});
   }
 
  private:

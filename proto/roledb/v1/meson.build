@@ -1,4 +1,5 @@
 api_protos = files(
+  'alerts.proto',
   'analysis.proto',
   'blocks.proto',
   'common.proto',

@@ -12,10 +12,10 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native, _sources
+from . import _alerts, _native, _sources
 from ._arrays import NodeArray
 from ._errors import BadValueError
-from .v1 import analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
+from .v1 import alerts_pb2, analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
 
 Path = str | os.PathLike[str]
 Depth = int | Literal["auto"] | None
@@ -134,14 +134,16 @@ class Database:
         weight: Any = None,
         weight_steps: Sequence[float] = (),
         missing_weight: float | None = None,
+        count: Any = None,
         node_kinds: Mapping[Any, Any] | str | None = None,
         kind_rules: Mapping[str, str] | None = None,
         **options: Any,
     ) -> update_pb2.ChangeSummary:
         """Adds the edges of a path, a list of paths, a NetworkX graph, a pandas frame or an iterable of pairs.
 
-        `source`, `target`, `time`, `edge_kind` (one or a list) and `weight` name columns, or for a graph attributes
-        of its edges. For an iterable, True says that each item has that part, in this order. `weight` may be "count".
+        `source`, `target`, `time`, `edge_kind` (one or a list), `weight` and `count` name columns, or for a graph
+        attributes of its edges. For an iterable, True says that each item has that part, in this order. `count` is how
+        many events a row stands for, and `weight` may be "count".
         Times are seconds since 1970 or datetimes, in UTC unless they say otherwise. `node_kinds` maps nodes to kinds,
         or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A DiGraph makes a new
         database directed. `replace` refuses to empty the graph without `allow_empty`. `options` are for files: the
@@ -167,7 +169,7 @@ class Database:
         if from_files:
             flags = ("batch", "follow", "from_start", "count_again")
             shared |= {name: options.pop(name) for name in flags if name in options}
-            named = (("source", source), ("target", target), ("time", time), ("weight", weight))
+            named = (("source", source), ("target", target), ("time", time), ("weight", weight), ("count", count))
             options |= {key: str(value) for key, value in named if value}
             options |= {
                 "edge_kind": [str(kind) for kind in kinds],
@@ -187,7 +189,7 @@ class Database:
         if weight is not None:
             settings.weighting = update_pb2.WEIGHTING_COUNT if weight == "count" else update_pb2.WEIGHTING_VALUES
         request = update_pb2.ApplyRequest(keep_kinds=kept, **shared)
-        columns = _sources.Columns(source, target, time, kinds, None if weight == "count" else weight)
+        columns = _sources.Columns(source, target, time, kinds, None if weight == "count" else weight, count)
         _sources.add_updates(request, data, columns, bool(directed or stats.directed), missing_weight)
         if replace and not request.updates and stats.nodes and not allow_empty:
             raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
@@ -311,6 +313,31 @@ class Database:
         """Whose role changed between two snapshots. A `top` of 0 lists all."""
         request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, top=top, depth=depth, details=details)
         return self._ask(request, drift_pb2.DriftReply)
+
+    def alerts(
+        self,
+        since: str = "",
+        *,
+        all_periods: bool = False,
+        watch: _alerts.Rules = (),
+        ignore: _alerts.Rules = (),
+        sensitivity: float | None = None,
+        details: bool = False,
+    ) -> alerts_pb2.AlertsReply:
+        """Who acted unusually. A rule is an id, "web-*", "10.0.0.0/8" or "kind:server"."""
+        policy = _alerts.policy(watch, ignore, sensitivity)
+        request = alerts_pb2.AlertsRequest(since=since, all=all_periods, policy=policy, details=details)
+        return self._ask(request, alerts_pb2.AlertsReply)
+
+    def set_alert_policy(
+        self, watch: _alerts.Rules = (), ignore: _alerts.Rules = (), sensitivity: float | None = None
+    ) -> None:
+        """Stores these for later alerts, in place of the stored ones."""
+        self.call(alerts_pb2.SetAlertPolicyRequest(policy=_alerts.policy(watch, ignore, sensitivity)))
+
+    def accept(self, *nodes: object) -> None:
+        """What these nodes have done so far counts as normal."""
+        self.call(alerts_pb2.SetAlertPolicyRequest(accept=map(str, nodes)))
 
     def refresh(self) -> maintenance_pb2.RefreshReply:
         return self._ask(maintenance_pb2.RefreshRequest(), maintenance_pb2.RefreshReply)

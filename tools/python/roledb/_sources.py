@@ -33,10 +33,11 @@ class Columns:
     time: Any = None
     kinds: Sequence[Any] = ()
     weight: Any = None
+    count: Any = None
 
     def values(self) -> list[Any]:
         """Those beyond the ends, in the order that rows have them."""
-        return [name for name in (self.time, *self.kinds, self.weight) if name is not None]
+        return [name for name in (self.time, *self.kinds, self.weight, self.count) if name is not None]
 
 
 def _is_missing(value: Any) -> bool:
@@ -60,6 +61,12 @@ def _weight(value: Any, place: int, if_missing: float | None) -> float:
         return float(value)
     except (TypeError, ValueError):
         raise ValueError(f"the weight of edge {place} is {value!r}, which is not a number") from None
+
+
+def _count(value: Any, place: int) -> int:
+    if _is_missing(value) or isinstance(value, str) or value != int(value):
+        raise ValueError(f"the count of edge {place} is {value!r}, which is not a whole number")
+    return int(value)
 
 
 def _frame_rows(frame: Any, columns: Columns) -> Iterator[tuple[Any, ...]]:
@@ -122,6 +129,7 @@ def add_updates(
     shape = ["source", "target"] + ["time"] * (columns.time is not None)
     first_kind = len(shape)
     shape += ["kind"] * len(columns.kinds) + ["weight"] * (columns.weight is not None)
+    shape += ["count"] * (columns.count is not None)
     for place, row in enumerate(rows):
         if isinstance(row, str | bytes) or not hasattr(row, "__len__") or len(row) < len(shape):
             raise ValueError(f"edge {place} is {row!r}, not ({', '.join(shape)})")
@@ -134,7 +142,9 @@ def add_updates(
         if pieces:
             update.kind = "/".join(pieces)
         if columns.weight is not None and update.source != update.target:
-            update.weight = _weight(row[len(shape) - 1], place, missing_weight)
+            update.weight = _weight(row[shape.index("weight")], place, missing_weight)
+        if columns.count is not None:
+            update.count = _count(row[len(shape) - 1], place)
 
 
 def kind_rules(kinds: Mapping[Any, Any] | None, rules: Mapping[str, str] | None) -> list[KindRule]:

@@ -1,0 +1,119 @@
+#include "engine/analysis/alerts/detector.h"
+
+#include "absl/container/flat_hash_set.h"
+#include "engine/analysis/alerts/successors.h"
+#include "engine/base/text.h"
+
+namespace roledb {
+namespace {
+
+// A successor stands in for the findings of both ids, unless the old one is still there and
+// changed.
+void AddSuccessors(const Chronicle& chronicle, std::vector<Finding> successors,
+                   std::vector<Finding>& findings) {
+  for (Finding& successor : successors) {
+    const auto replaced = [&](const Finding& finding) {
+      return finding.node == successor.node ||
+             (finding.node == successor.related && chronicle.DegreeNow(finding.node) == 0);
+    };
+    for (Finding& finding : findings) {
+      std::erase_if(finding.folded, replaced);
+      if (!replaced(finding)) continue;
+      successor.severity = std::max(successor.severity, finding.severity);
+      std::move(finding.folded.begin(), finding.folded.end(), std::back_inserter(successor.folded));
+    }
+    std::erase_if(findings, replaced);
+    findings.push_back(std::move(successor));
+  }
+}
+
+void KeepOutliers(std::vector<Finding>& findings) {
+  std::vector<double> severities;
+  severities.reserve(findings.size());
+  for (const Finding& finding : findings) severities.push_back(finding.severity);
+  const double bar = 3 * Quantile(std::move(severities), 0.5);
+  std::erase_if(findings, [&](const Finding& finding) { return finding.severity <= bar; });
+}
+
+}  // namespace
+
+// Nothing raises an alert while the first periods are learnt, so an attack among them would pass
+// for normal. Hindsight shows the plainest ones: ten times what the node has in any other period.
+void Detector::ReviewFirstPeriods() {
+  for (NodeId node = 0; node < chronicle_.limit(); ++node) {
+    const std::span<Conduct> past = chronicle_.Of(node).first(chronicle_.Before(node).size());
+    if (past.size() < 3) continue;
+    const auto by_size = [](const Conduct& a, const Conduct& b) {
+      return a.contacts.size() < b.contacts.size();
+    };
+    Conduct& largest = *std::max_element(past.begin(), past.end(), by_size);
+    const auto far_smaller = [&](const Conduct& other) {
+      return &other == &largest || 10 * (other.contacts.size() + 1) < largest.contacts.size();
+    };
+    if (largest.first >= kPeriodsToLearn || !std::all_of(past.begin(), past.end(), far_smaller))
+      continue;
+    largest.normal = false;
+    for (Load& load : volumes_.Of(node)) load.normal &= load.period != largest.first;
+  }
+}
+
+void Detector::Remember(NodeId node) {
+  const int now = chronicle_.now();
+  auto& [first, last] = runs_.try_emplace(node, now, now).first->second;
+  const bool was_settled = last < now && last - first + 1 >= kPeriodsToSettle;
+  if (last < now - 1 || was_settled) first = now;
+  last = now;
+  const bool settled = last - first + 1 >= kPeriodsToSettle;
+  const int since = settled ? first : now;
+  for (Conduct& conduct : chronicle_.Of(node)) {
+    if (conduct.first >= since) conduct.normal = settled;
+  }
+  for (Load& load : volumes_.Of(node)) {
+    if (load.period >= since) load.normal = settled;
+  }
+}
+
+absl::StatusOr<Judgement> Detector::Judge(const PeriodFacts& facts,
+                                          absl::FunctionRef<bool(NodeId)> accepted, Work& work) {
+  const bool whole = chronicle_.whole_graphs();
+  const int earlier = chronicle_.now();
+  if (!whole && earlier >= kPeriodsToLearn && earlier <= 2 * kPeriodsToLearn) ReviewFirstPeriods();
+  stream_.Observe(facts.edges, facts.time, facts.open && !whole);
+  // A few periods show too little of what nodes do.
+  const double strictness = (earlier >= kPeriodsToLearn + (whole ? 0 : 2) ? 1 : 1.5) / sensitivity_;
+  volumes_.Count(facts.events, strictness);
+  ASSIGN_OR_RETURN(RoleJudge::Verdict roles,
+                   roles_.Judge(strictness, whole ? facts.edges_expire : stream_.Thin(), work));
+  Judgement judgement = {.learning = earlier < (whole ? 1 : kPeriodsToLearn)};
+  std::vector<Finding>& findings = judgement.findings;
+  if (!judgement.learning) {
+    findings = std::move(roles.findings);
+    std::vector<Finding> successors = FindSuccessors(chronicle_, strictness);
+    std::erase_if(successors, [&](const Finding& found) {
+      return !paired_.insert({found.node, found.related}).second;
+    });
+    AddSuccessors(chronicle_, std::move(successors), findings);
+    if (earlier >= kPeriodsToLearn) volumes_.Judge(findings);
+    const size_t changed = std::max(roles.changed, findings.size());
+    const bool upheaval =
+        stream_.Replaced() || (changed >= 8 && 4 * changed >= chronicle_.active());
+    if (upheaval) KeepOutliers(findings);
+    judgement.notice = stream_.OnPeriod(changed, upheaval, volumes_.growth());
+  }
+  std::erase_if(findings, [&](const Finding& finding) { return accepted(finding.node); });
+  for (const Finding& finding : findings) {
+    // A successor goes on with a past that was normal.
+    if (finding.reason != Reason::kSuccessor) Remember(finding.node);
+    for (const Finding& folded : finding.folded) Remember(folded.node);
+  }
+  for (const NodeId node : roles.continuing) Remember(node);
+  roles_.Learn();
+  std::sort(findings.begin(), findings.end(), [&](const Finding& a, const Finding& b) {
+    return a.severity != b.severity
+               ? a.severity > b.severity
+               : NodeIdLess(chronicle_.names()[a.node], chronicle_.names()[b.node]);
+  });
+  return judgement;
+}
+
+}  // namespace roledb

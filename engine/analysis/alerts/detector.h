@@ -1,0 +1,67 @@
+// Judges one period after another, and learns from each what is normal.
+//
+// Invariant: a period in which a node was part of an alert is no precedent for it, until the change
+// has settled or been accepted. So the periods must be taken in order.
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "engine/analysis/alerts/role_judge.h"
+#include "engine/analysis/alerts/stream_watch.h"
+#include "engine/analysis/alerts/volume_judge.h"
+
+namespace roledb {
+
+// A log is not judged before it has had this many periods.
+inline constexpr int kPeriodsToLearn = 3;
+
+struct PeriodFacts {
+  std::span<const EdgeEvents> events;
+  size_t edges = 0;  // Of its graph.
+  Time time = kNoTime;
+  bool open = false;
+  // Whether edges leave its graph by age, which is no news.
+  bool edges_expire = false;
+};
+
+struct Judgement {
+  std::vector<Finding> findings;  // The most severe first.
+  std::string notice;
+  bool learning = false;
+};
+
+class Detector {
+ public:
+  Detector(Chronicle& chronicle, double sensitivity)
+      : chronicle_(chronicle),
+        sensitivity_(sensitivity),
+        roles_(chronicle),
+        volumes_(chronicle),
+        stream_(chronicle) {}
+
+  // For the period that the chronicle has just been given. What an `accepted` node does is normal.
+  absl::StatusOr<Judgement> Judge(const PeriodFacts& facts,
+                                  absl::FunctionRef<bool(NodeId)> accepted, Work& work);
+  // For a period without events, which the chronicle is not given.
+  std::string OnSilence() { return stream_.OnSilence(); }
+
+  const VolumeJudge& volumes() const { return volumes_; }
+
+ private:
+  void ReviewFirstPeriods();
+  void Remember(NodeId node);
+
+  Chronicle& chronicle_;
+  double sensitivity_;
+  RoleJudge roles_;
+  VolumeJudge volumes_;
+  StreamWatch stream_;
+  // For a node with alerts: the first and the last period of its latest run of them.
+  absl::flat_hash_map<NodeId, std::pair<int, int>> runs_;
+  absl::flat_hash_set<std::pair<NodeId, NodeId>> paired_;  // Successors, with their predecessors.
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_

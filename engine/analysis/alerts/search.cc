@@ -1,0 +1,260 @@
+#include "engine/analysis/alerts/search.h"
+
+#include "absl/strings/str_format.h"
+#include "engine/analysis/alerts/detector.h"
+#include "engine/base/hash.h"
+#include "engine/base/sorting.h"
+#include "engine/base/text.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kAffectedListed = 10;
+constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
+constexpr int kChartedPeriods = 28;
+// What is normal depends on the alerts before it, but ever less. Four memories back is far enough.
+constexpr size_t kMemoriesRead = 4;
+
+std::string IdOf(const PeriodSpan& span, absl::string_view subject) {
+  return absl::StrFormat("%016x", StableHash(subject, StableHash(span.since)));
+}
+
+class AlertWalk {
+ public:
+  AlertWalk(const PeriodSource& source, const AlertSearch& search, Work& work)
+      : source_(source),
+        search_(search),
+        work_(work),
+        chronicle_(search.scheme, search.kind_rules, search.memory, source.whole_graphs()),
+        detector_(chronicle_, search.sensitivity) {}
+
+  absl::Status Run(const Sink<v1::AlertsReply>& sink) {
+    const std::span<const PeriodSpan> periods = source_.periods();
+    const size_t first =
+        search_.first_listed - std::min(search_.first_listed, kMemoriesRead * search_.memory);
+    v1::AlertsReply last;
+    bool learning = false;
+    for (size_t period = first; period < periods.size() && search_.first_listed < periods.size();
+         ++period) {
+      RETURN_IF_ERROR(work_.Check());
+      work_.Report("periods judged:", static_cast<double>(period - first),
+                   static_cast<double>(periods.size() - first));
+      ASSIGN_OR_RETURN(const std::optional<Judgement> judgement, Step(period));
+      if (period < search_.first_listed || !judgement) continue;
+      learning = judgement->learning;
+      last.set_periods(last.periods() + (learning ? 0 : 1));
+      const v1::AlertsReply part = List(*judgement, periods[period]);
+      if (!part.alerts().empty() || !part.notices().empty()) RETURN_IF_ERROR(sink(part));
+    }
+    last.set_whole_graphs(source_.whole_graphs());
+    if (learning || chronicle_.now() < 0) {
+      last.add_notes(source_.whole_graphs()
+                         ? "there is no earlier graph to judge by yet"
+                         : absl::StrCat("alerts begin after ", kPeriodsToLearn,
+                                        " periods with events, and there are too few yet"));
+    }
+    if (!search_.watched.empty() && chronicle_.now() >= 0 && !WatchesAny())
+      last.add_notes("no node is among those that are watched");
+    return sink(last);
+  }
+
+ private:
+  // Nothing for an open period in which nothing has happened.
+  absl::StatusOr<std::optional<Judgement>> Step(size_t period) {
+    const PeriodSpan& span = source_.periods()[period];
+    Activity activity(chronicle_.names(), search_.scheme->directed);
+    RETURN_IF_ERROR(source_.LoadEvents(period, chronicle_.names(), activity));
+    events_ = activity.Edges();
+    if (std::any_of(events_.begin(), events_.end(), [&](const EdgeEvents& entry) {
+          return entry.edge.kind >= search_.scheme->edge_kinds.size();
+        }))
+      return absl::DataLossError("the activity of a period has an unknown kind of edge");
+    if (source_.whole_graphs()) {
+      ASSIGN_OR_RETURN(const std::vector<std::string> changed, MoveGraph(span.place));
+      if (span.open && changed.empty() && events_.empty()) return std::nullopt;
+      chronicle_.AddGraph(graph_, changed);
+    } else if (events_.empty()) {
+      if (span.open) return std::nullopt;
+      return Judgement{.notice = detector_.OnSilence(),
+                       .learning = chronicle_.now() < kPeriodsToLearn};
+    } else {
+      chronicle_.AddSeen(events_);
+    }
+    ends_.push_back(&span.until);
+    const auto accepted = [&](NodeId node) {
+      const auto found = search_.accepted.find(chronicle_.names()[node]);
+      return found != search_.accepted.end() && span.since_id <= found->second;
+    };
+    return detector_.Judge({events_, source_.whole_graphs() ? graph_.edge_count() : events_.size(),
+                            span.time, span.open, source_.edges_expire()},
+                           accepted, work_);
+  }
+
+  // Returns the ids that may have changed.
+  absl::StatusOr<std::vector<std::string>> MoveGraph(size_t place) {
+    const GraphHistory& history = source_.history();
+    std::vector<std::string> changed;
+    if (chronicle_.now() < 0) {
+      ASSIGN_OR_RETURN(graph_, history.LoadPresent());
+      RETURN_IF_ERROR(history.Rewind(graph_, place).status());
+      for (NodeId node = 0; node < graph_.names().limit(); ++node) {
+        if (graph_.names().Has(node)) changed.push_back(graph_.names()[node]);
+      }
+    } else {
+      ASSIGN_OR_RETURN(const std::vector<Flip> flips, history.Between(place_, place));
+      RETURN_IF_ERROR(history.Move(graph_, flips, place).status());
+      for (const Flip& flip : flips) {
+        if (flip.tier != 0) continue;
+        changed.push_back(flip.source);
+        if (!flip.target.empty()) changed.push_back(flip.target);
+      }
+    }
+    place_ = place;
+    return changed;
+  }
+
+  bool Lists(const NodeList& list, NodeId node) const {
+    return list.Has(chronicle_.names()[node], search_.scheme->node_kinds[chronicle_.KindOf(node)]);
+  }
+
+  bool WatchesAny() const {
+    for (NodeId node = 0; node < chronicle_.limit(); ++node) {
+      if (Lists(search_.watched, node)) return true;
+    }
+    return false;
+  }
+
+  v1::AlertsReply List(const Judgement& judgement, const PeriodSpan& span) const {
+    v1::AlertsReply part;
+    const auto wanted = [&](const Finding& finding) {
+      return !Lists(search_.ignored, finding.node) &&
+             (search_.watched.empty() || Lists(search_.watched, finding.node));
+    };
+    for (const Finding& finding : judgement.findings) {
+      if (Lists(search_.ignored, finding.node)) continue;
+      if (wanted(finding)) {
+        Fill(finding, span, *part.add_alerts());
+        continue;
+      }
+      // The incident is told from the side of the watched node that it hit hardest.
+      const Finding* hit = nullptr;
+      for (const Finding& folded : finding.folded) {
+        if (wanted(folded) && (hit == nullptr || folded.severity > hit->severity)) hit = &folded;
+      }
+      if (hit == nullptr) continue;
+      v1::Alert& alert = *part.add_alerts();
+      Fill(*hit, span, alert);
+      alert.set_related(chronicle_.names()[finding.node]);
+    }
+    std::stable_sort(
+        part.mutable_alerts()->pointer_begin(), part.mutable_alerts()->pointer_end(),
+        [](const v1::Alert* a, const v1::Alert* b) { return a->severity() > b->severity(); });
+    if (!judgement.notice.empty()) {
+      v1::AlertsReply::Notice& notice = *part.add_notices();
+      notice.set_until(span.until);
+      notice.set_text(judgement.notice);
+      // Its figures change while the period is open.
+      notice.set_id(IdOf(span, judgement.notice.substr(0, judgement.notice.find(':') + 1)));
+    }
+    return part;
+  }
+
+  // The first `limit` in the order of ids.
+  template <typename Item, typename NodeOf>
+  std::vector<Item> FirstById(std::vector<Item> items, size_t limit, NodeOf node_of) const {
+    std::stable_sort(items.begin(), items.end(), [&](const Item& a, const Item& b) {
+      return NodeIdLess(chronicle_.names()[node_of(a)], chronicle_.names()[node_of(b)]);
+    });
+    items.resize(std::min(items.size(), limit));
+    return items;
+  }
+
+  void Fill(const Finding& finding, const PeriodSpan& span, v1::Alert& alert) const {
+    const Names& names = chronicle_.names();
+    alert.set_id(IdOf(span, names[finding.node]));
+    alert.set_node(names[finding.node]);
+    alert.set_node_kind(search_.scheme->node_kinds[chronicle_.KindOf(finding.node)]);
+    alert.set_since(span.since);
+    alert.set_until(span.until);
+    if (span.time != kNoTime) alert.set_time_micros(span.time);
+    alert.set_reason(
+        std::array{"role", "newcomer", "volume", "successor"}[static_cast<size_t>(finding.reason)]);
+    alert.set_severity(std::round(100 * finding.severity) / 100);
+    alert.set_text(finding.text);
+    if (finding.related != kNoNode) alert.set_related(names[finding.related]);
+    std::vector<NodeId> affected = finding.peers;
+    for (const Finding& folded : finding.folded) affected.push_back(folded.node);
+    SortUnique(affected);
+    alert.set_affected(affected.size());
+    for (const NodeId node : FirstById(std::move(affected), kAffectedListed, std::identity()))
+      alert.add_affected_nodes(names[node]);
+    if (!search_.details) return;
+    FillChart(finding, *alert.mutable_details());
+    FillNeighbours(finding, *alert.mutable_details());
+  }
+
+  void FillChart(const Finding& finding, v1::Alert::Details& details) const {
+    const bool volume = finding.reason == Reason::kVolume;
+    details.set_measure(volume ? "events" : "contacts");
+    const std::span<const Load> loads = detector_.volumes().Of(finding.node);
+    for (int period = std::max(chronicle_.oldest(), chronicle_.now() - kChartedPeriods);
+         period <= chronicle_.now(); ++period) {
+      v1::Alert::Point& point = *details.add_history();
+      point.set_until(*ends_[period]);
+      const auto load = std::find_if(loads.begin(), loads.end(),
+                                     [&](const Load& of) { return of.period == period; });
+      const Conduct* conduct = chronicle_.At(finding.node, period);
+      if (volume && load != loads.end()) point.set_value(load->events[finding.measure]);
+      if (!volume && conduct != nullptr) point.set_value(conduct->Peers(finding.end));
+      point.set_alerted(period == chronicle_.now() || (load != loads.end() && !load->normal) ||
+                        (conduct != nullptr && !conduct->normal && conduct->first == period));
+    }
+  }
+
+  void FillNeighbours(const Finding& finding, v1::Alert::Details& details) const {
+    const Conduct* before = finding.before;
+    // It was nearest to doing nothing, which makes a poor picture.
+    for (const Conduct& conduct : chronicle_.Before(finding.node)) {
+      if (finding.before == nullptr && chronicle_.IsPrecedent(conduct)) before = &conduct;
+    }
+    if (before != nullptr) details.set_before(*ends_[std::min(before->last, chronicle_.now() - 1)]);
+    const ContactChanges changes =
+        CompareContacts(before, chronicle_.At(finding.node, chronicle_.now()));
+    details.set_gained(changes.gained.size());
+    details.set_lost(changes.lost.size());
+    details.set_kept(changes.kept.size());
+    for (const auto* group : {&changes.kept, &changes.lost, &changes.gained}) {
+      std::vector<Contact> shown = FirstById(*group, SIZE_MAX, std::mem_fn(&Contact::peer));
+      std::stable_partition(shown.begin(), shown.end(),
+                            [&](Contact contact) { return contact.peer == finding.related; });
+      for (const Contact contact :
+           std::span(shown).first(std::min(shown.size(), kNeighboursListed))) {
+        v1::Alert::Neighbour& neighbour = *details.add_neighbours();
+        neighbour.set_node(chronicle_.names()[contact.peer]);
+        neighbour.set_incoming(contact.end == kIn);
+        neighbour.set_edge_kind(search_.scheme->edge_kinds[contact.kind]);
+        neighbour.set_before(group != &changes.gained);
+        neighbour.set_after(group != &changes.lost);
+      }
+    }
+  }
+
+  const PeriodSource& source_;
+  const AlertSearch& search_;
+  Work& work_;
+  Chronicle chronicle_;
+  Detector detector_;
+  std::vector<EdgeEvents> events_;
+  std::vector<const std::string*> ends_;  // By the chronicle's periods.
+  Graph graph_ = Graph(false);
+  size_t place_ = 0;  // Of graph_.
+};
+
+}  // namespace
+
+absl::Status SearchAlerts(const PeriodSource& source, const AlertSearch& search, Work& work,
+                          const Sink<v1::AlertsReply>& sink) {
+  return AlertWalk(source, search, work).Run(sink);
+}
+
+}  // namespace roledb

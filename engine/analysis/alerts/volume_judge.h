@@ -1,0 +1,65 @@
+// Finds the nodes that have far more events than they usually do, and folds floods under their
+// cause.
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_VOLUME_JUDGE_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_VOLUME_JUDGE_H_
+
+#include <optional>
+
+#include "absl/container/flat_hash_map.h"
+#include "engine/analysis/alerts/background.h"
+
+namespace roledb {
+
+struct Load {
+  int period = 0;
+  std::array<int64_t, kMeasures> events = {};
+  NodeId busiest = kNoNode;  // The other end of that edge.
+  bool normal = true;
+};
+
+class VolumeJudge {
+ public:
+  explicit VolumeJudge(const Chronicle& chronicle) : chronicle_(chronicle) {}
+
+  // Takes the events of the chronicle's present period. `edges` must last until the next call.
+  void Count(std::span<const EdgeEvents> edges, double strictness);
+  // How many times its usual events the typical node has now; at least 1.
+  double growth() const { return growth_; }
+  // Adds to `findings`, which are those of the other judges, and of which each node has at most
+  // one.
+  void Judge(std::vector<Finding>& findings) const;
+
+  // The node's remembered periods with events, in order.
+  std::span<Load> Of(NodeId node);
+  std::span<const Load> Of(NodeId node) const { return const_cast<VolumeJudge*>(this)->Of(node); }
+
+ private:
+  struct Excess {
+    NodeId node = kNoNode;
+    Measure measure = kBusiestEdge;
+    int64_t events = 0;
+    double threshold = 0;
+  };
+  class Folder;
+
+  std::vector<double> Earlier(NodeId node, Measure measure) const;
+  double Usual(NodeId node, Measure measure) const;
+  void FindExcesses(double strictness);
+  Finding Describe(const Excess& excess) const;
+
+  const Chronicle& chronicle_;
+  std::span<const EdgeEvents> edges_;
+  std::vector<std::vector<Load>> loads_;  // By node.
+  std::vector<NodeId> active_;
+  std::vector<Excess> excesses_;
+  std::array<Background, kMeasures> backgrounds_;
+  // The median node's in the period before. It lifts the floors where events are counted in
+  // millions.
+  std::array<double, kMeasures> typical_ = {};
+  double growth_ = 1;
+  std::optional<int> grown_at_;
+};
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_VOLUME_JUDGE_H_

@@ -1,0 +1,72 @@
+#include "engine/graph/activity.h"
+
+#include <algorithm>
+
+namespace roledb {
+
+void Activity::Add(Edge edge, int64_t events) {
+  constexpr int64_t kMostEvents = 1'000'000'000'000'000;
+  if (!directed_ && edge.target < edge.source) std::swap(edge.source, edge.target);
+  int64_t& sum = events_[edge];
+  sum = std::clamp(sum + std::clamp(events, -kMostEvents, kMostEvents), -kMostEvents, kMostEvents);
+}
+
+std::vector<EdgeEvents> Activity::Edges(int64_t least) const {
+  std::vector<EdgeEvents> edges;
+  for (const auto& [edge, events] : events_) {
+    if (events >= least && events != 0) edges.push_back({edge, events});
+  }
+  std::sort(edges.begin(), edges.end(),
+            [](const EdgeEvents& a, const EdgeEvents& b) { return a.edge < b.edge; });
+  return edges;
+}
+
+stored::Activity Activity::Pack(int64_t least) const {
+  const std::vector<EdgeEvents> edges = Edges(least);
+  stored::Activity packed;
+  absl::flat_hash_map<NodeId, uint32_t> places;
+  const auto place = [&](NodeId node) {
+    const auto [found, fresh] = places.try_emplace(node, places.size());
+    if (fresh) packed.add_nodes(names_[node]);
+    return found->second;
+  };
+  const bool kinds = std::any_of(edges.begin(), edges.end(),
+                                 [](const EdgeEvents& entry) { return entry.edge.kind != 0; });
+  // The sources come first, so that their places ascend.
+  uint32_t last = 0;
+  for (const EdgeEvents& entry : edges) {
+    const uint32_t source = place(entry.edge.source);
+    packed.add_source_gaps(source - std::exchange(last, source));
+  }
+  for (const auto& [edge, events] : edges) {
+    packed.add_targets(place(edge.target));
+    if (kinds) packed.add_kinds(edge.kind);
+    packed.add_events(events);
+  }
+  return packed;
+}
+
+bool Unpack(const stored::Activity& packed, Names& names, Activity& into) {
+  const int size = packed.events_size();
+  if (packed.source_gaps_size() != size || packed.targets_size() != size ||
+      (packed.kinds_size() != size && !packed.kinds().empty()))
+    return false;
+  std::vector<NodeId> nodes;
+  nodes.reserve(packed.nodes_size());
+  for (const std::string& name : packed.nodes()) {
+    if (name.empty()) return false;
+    const NodeId known = names.Find(name);
+    nodes.push_back(known != kNoNode ? known : names.Add(name));
+  }
+  size_t source = 0;
+  for (int i = 0; i < size; ++i) {
+    source += packed.source_gaps(i);
+    const uint32_t kind = packed.kinds().empty() ? 0 : packed.kinds(i);
+    if (source >= nodes.size() || packed.targets(i) >= nodes.size() || kind > kMostKinds)
+      return false;
+    into.Add({nodes[source], nodes[packed.targets(i)], static_cast<Kind>(kind)}, packed.events(i));
+  }
+  return true;
+}
+
+}  // namespace roledb
