@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/format.h"
 #include "engine/input/text/fields.h"
