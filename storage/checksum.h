@@ -29,6 +29,11 @@ inline int64_t Checksum(std::initializer_list<int64_t> numbers, absl::string_vie
   return static_cast<int32_t>(Hash(numbers, bytes));
 }
 
+// A digest is a sum of hashes, modulo 2^64.
+inline void AddHash(uint64_t hash, int64_t& digest) {
+  digest = static_cast<int64_t>(static_cast<uint64_t>(digest) + hash);
+}
+
 }  // namespace roledb::storage
 
 #endif  // ROLEDB_STORAGE_CHECKSUM_H_

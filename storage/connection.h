@@ -58,7 +58,9 @@ class Row {
   sqlite3_stmt* statement_;
 };
 
-using RowVisitor = absl::FunctionRef<absl::Status(const Row&)>;
+template <typename T>
+using Visitor = absl::FunctionRef<absl::Status(const T&)>;
+using RowVisitor = Visitor<Row>;
 
 class Connection {
  public:

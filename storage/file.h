@@ -39,7 +39,7 @@ class File {
   using Body = absl::FunctionRef<absl::Status()>;
 
   static absl::StatusOr<std::unique_ptr<File>> Open(const Location& location, Access access,
-                                                    Migrations migrations = CurrentMigrations());
+                                                    Migrations migrations);
 
   // Runs `body` on one committed state of the file.
   absl::Status Read(Body body);

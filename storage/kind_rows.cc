@@ -5,12 +5,18 @@
 namespace roledb::storage {
 namespace {
 
-void AddHash(uint64_t hash, int64_t& digest) {
-  digest = static_cast<int64_t>(static_cast<uint64_t>(digest) + hash);
-}
-
 int64_t RuleChecksum(const KindRuleRow& row) {
   return Checksum({row.match, row.kind}, row.pattern);
+}
+
+absl::Status QueryRules(Connection& sql, absl::string_view query, Values values,
+                        Visitor<KindRuleRow> visit) {
+  return sql.Query(query, values, [&](const Row& row) {
+    const KindRuleRow rule = {row.Int(0), row.Bytes(1), row.Int(2)};
+    return row.Int(3) == RuleChecksum(rule)
+               ? visit(rule)
+               : sql.Damaged("a rule for the kinds of nodes fails its checksum");
+  });
 }
 
 }  // namespace
@@ -58,15 +64,18 @@ absl::Status PutNodeKind(Connection& sql, const NodeKindRow& row) {
 }
 
 absl::Status ScanKindRules(Connection& sql, int64_t least_match, Visitor<KindRuleRow> visit) {
-  return sql.Query(
-      "SELECT match, pattern, kind, checksum FROM kind_rules WHERE match >= ? ORDER BY match, "
-      "pattern",
-      {least_match}, [&](const Row& row) {
-        const KindRuleRow rule = {row.Int(0), row.Bytes(1), row.Int(2)};
-        return row.Int(3) == RuleChecksum(rule)
-                   ? visit(rule)
-                   : sql.Damaged("a rule for the kinds of nodes fails its checksum");
-      });
+  return QueryRules(sql, "SELECT * FROM kind_rules WHERE match >= ? ORDER BY match, pattern",
+                    {least_match}, visit);
+}
+
+absl::StatusOr<int64_t> KindOfRule(Connection& sql, int64_t match, absl::string_view pattern) {
+  int64_t kind = 0;
+  RETURN_IF_ERROR(QueryRules(sql, "SELECT * FROM kind_rules WHERE match = ? AND pattern = ?",
+                             {match, pattern}, [&](const KindRuleRow& row) {
+                               kind = row.kind;
+                               return absl::OkStatus();
+                             }));
+  return kind;
 }
 
 absl::Status PutKindRule(Connection& sql, const KindRuleRow& row) {

@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "storage/graph_rows.h"
+#include "storage/checksum.h"
+#include "storage/connection.h"
 #include "storage/meta.h"
 
 namespace roledb::storage {
@@ -44,6 +45,8 @@ struct KindRuleRow {
 
 // Those whose `match` is at least `least_match`.
 absl::Status ScanKindRules(Connection& sql, int64_t least_match, Visitor<KindRuleRow> visit);
+// That of the rule for this pattern, or 0.
+absl::StatusOr<int64_t> KindOfRule(Connection& sql, int64_t match, absl::string_view pattern);
 absl::Status PutKindRule(Connection& sql, const KindRuleRow& row);
 
 // By kind: how many edges, or nodes, have it. No checksum is consulted.

@@ -1,69 +1,41 @@
-// The rows of `labels` and `node_labels`. Reading a row checks its checksum.
+// The rows of `label_pages` and `label_holders`. Every read checks a checksum, and that no row is
+// missing.
 #ifndef ROLEDB_STORAGE_LABEL_ROWS_H_
 #define ROLEDB_STORAGE_LABEL_ROWS_H_
 
-#include <cstdint>
-#include <optional>
 #include <string>
-#include <vector>
 
 #include "storage/connection.h"
-#include "storage/graph_rows.h"
 
 namespace roledb::storage {
 
-struct LabelRow {
-  int64_t id = 0;
+// The labels of some nodes on one level. They are in decimal, so that a view can read them.
+struct LabelPageRow {
   int64_t level = 0;
-  int64_t mass = 0;
-  absl::string_view definition;
+  int64_t page = 0;
+  int64_t label_digits = 0;
+  int64_t mass_digits = 0;
+  std::string digits;
+  std::string hashes;
 };
 
-// A label as a node holds it. Label 0, of mass 0, is the empty one and has no row in `labels`.
-struct HeldLabel {
-  int64_t label = 0;
-  int64_t mass = 0;
-};
+absl::StatusOr<LabelPageRow> ReadLabelPage(Connection& sql, int64_t level, int64_t page);
+absl::Status PutLabelPage(Connection& sql, const LabelPageRow& row);
 
-struct NodeLabelRow {
-  int64_t node = 0;
+// The holders on one level from the key `first` up to `next`, where the next row starts.
+struct HolderRow {
   int64_t level = 0;
-  HeldLabel held;
+  std::string first;
+  std::string next;
+  std::string holders;
 };
 
-// In order of id, which puts children before their parents.
-absl::Status ScanLabels(Connection& sql, Visitor<LabelRow> visit);
-absl::Status ReadLabel(Connection& sql, int64_t id, Visitor<LabelRow> visit);
-// How many of `ids` have a row.
-absl::StatusOr<int64_t> CountLabels(Connection& sql, std::span<const int64_t> ids);
+// The row whose range has `key`.
+absl::StatusOr<HolderRow> ReadHolderRow(Connection& sql, int64_t level, const std::string& key);
+// It takes the place of all rows that start in its range.
+absl::Status PutHolderRow(Connection& sql, const HolderRow& row);
 
-// `name_of` gives a node's name, which the checksum covers.
-absl::Status ScanNodeLabels(Connection& sql, absl::FunctionRef<absl::string_view(int64_t)> name_of,
-                            Visitor<NodeLabelRow> visit);
-// Nothing if there is no such node.
-absl::StatusOr<std::optional<HeldLabel>> LabelOfNode(Connection& sql, absl::string_view name,
-                                                     int level);
-absl::StatusOr<std::string> NameOfHolder(Connection& sql, const NodeLabelRow& row);
-
-// Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
-class LabelWriter {
- public:
-  explicit LabelWriter(Connection& sql);
-  // Comes before the first row of a commit that writes most of `node_labels`.
-  absl::Status DeferIndex();
-  absl::Status PutLabel(const LabelRow& label);
-  absl::Status DeleteLabel(int64_t id);
-  absl::Status PutNodeLabel(const NodeLabelRow& row, absl::string_view name);
-  absl::Status DeleteNode(int64_t node);
-  absl::Status DeleteLevelsFrom(int64_t level);
-  absl::Status Finish();
-
- private:
-  Connection& sql_;
-  BulkInsert labels_;
-  BulkInsert node_labels_;
-  bool index_deferred_ = false;
-};
+absl::Status DeleteLabelsFrom(Connection& sql, int64_t level);
 
 }  // namespace roledb::storage
 

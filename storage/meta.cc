@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "storage/checksum.h"
-#include "storage/graph_rows.h"
 #include "storage/status.h"
 
 namespace roledb::storage {
@@ -26,7 +25,6 @@ constexpr std::array kMetaFields = {
     MetaField{"snapshot_every", &Meta::snapshot_every},
     MetaField{"latest_time", &Meta::latest_time},
     MetaField{"second_latest_time", &Meta::second_latest_time},
-    MetaField{"times_digest", &Meta::times_digest},
     MetaField{"removals_digest", &Meta::removals_digest},
     MetaField{"weighting", &Meta::weighting},
     MetaField{"edge_kinds", &Meta::edge_kinds},
@@ -34,6 +32,19 @@ constexpr std::array kMetaFields = {
     MetaField{"kind_rules", &Meta::kind_rules},
     MetaField{"absent_weights", &Meta::absent_weights},
     MetaField{"scheme_digest", &Meta::scheme_digest},
+    MetaField{"removals", &Meta::removals},
+    MetaField{"former_nodes", &Meta::former_nodes},
+    MetaField{"link_pages", &Meta::link_pages},
+    MetaField{"log_rows", &Meta::log_rows},
+    MetaField{"log_changes", &Meta::log_changes},
+    MetaField{"folds", &Meta::folds},
+    MetaField{"epoch", &Meta::epoch},
+    MetaField{"old_pages_digest", &Meta::old_pages_digest},
+    MetaField{"relabels", &Meta::relabels},
+    MetaField{"labeled_revision", &Meta::labeled_revision},
+    MetaField{"labeled_limit", &Meta::labeled_limit},
+    MetaField{"lag_commits", &Meta::lag_commits},
+    MetaField{"lag_changes", &Meta::lag_changes},
 };
 constexpr size_t kFieldsOfVersion1 = 14;
 
@@ -106,20 +117,9 @@ absl::Status WriteMeta(Connection& sql, const Meta& meta) {
   return absl::OkStatus();
 }
 
-absl::Status AddTimeDigests(Connection& sql) {
+absl::StatusOr<Meta> ReadSettingsOfVersion1(Connection& sql) {
   std::optional<int64_t> levels_checksum;
-  ASSIGN_OR_RETURN(Meta meta, ReadMetaRows(sql, levels_checksum, kFieldsOfVersion1));
-  if (meta.revision == 0) return absl::OkStatus();
-  const auto add_to = [](int64_t& digest) {
-    return [&digest](const auto& row) {
-      digest = static_cast<int64_t>(static_cast<uint64_t>(digest) + TimeHash(row));
-      return absl::OkStatus();
-    };
-  };
-  RETURN_IF_ERROR(ScanNodes(sql, add_to(meta.times_digest)));
-  RETURN_IF_ERROR(ScanEdges(sql, add_to(meta.times_digest)));
-  RETURN_IF_ERROR(ScanRemovals(sql, add_to(meta.removals_digest)));
-  return WriteSettings(sql, meta);
+  return ReadMetaRows(sql, levels_checksum, kFieldsOfVersion1);
 }
 
 }  // namespace roledb::storage

@@ -21,29 +21,44 @@ struct Meta {
   int64_t revision = 0;  // Counts the commits that changed anything here or in the graph.
   int64_t directed = 0;
   int64_t pinned_depth = kUnset;
-  int64_t depth = 0;
+  int64_t depth = 0;  // That of the stored labels.
   int64_t nodes = 0;
   int64_t edges = 0;
   int64_t events = 0;
   int64_t node_limit = 0;  // No node has this number or a higher one.
   int64_t next_label = 1;
   int64_t digest = 0;           // The sum of the hashes of all nodes, their kinds, and edges.
-  int64_t times_digest = 0;     // The same for the times at which they were last seen,
-  int64_t removals_digest = 0;  // and for the removals.
+  int64_t removals_digest = 0;  // The same for the removals.
   int64_t weighting = 0;        // A v1::Weighting.
   // Numbers of rows, so that a missing one is noticed.
   int64_t edge_kinds = 0;
   int64_t node_kinds = 0;
   int64_t kind_rules = 0;
   int64_t absent_weights = 0;
+  int64_t removals = 0;
+  int64_t former_nodes = 0;
   int64_t scheme_digest = 0;  // The sum of the hashes of all kinds and steps.
   // In microseconds.
   int64_t window = kUnset;
   int64_t snapshot_every = kUnset;
   int64_t latest_time = kUnset;
   int64_t second_latest_time = kUnset;
+  // The links; see link_rows.h.
+  int64_t link_pages = 0;
+  int64_t log_rows = 0;
+  int64_t log_changes = 0;
+  int64_t folds = 0;  // How often the pages have changed.
+  int64_t epoch = 0;
+  int64_t old_pages_digest = 0;
+  // The stored labels.
+  int64_t relabels = 0;  // How often they have changed.
+  int64_t labeled_revision = 0;
+  int64_t labeled_limit = 0;  // The node_limit of that revision.
+  int64_t lag_commits = 0;    // Those since then that may have moved a label,
+  int64_t lag_changes = 0;    // and the nodes and edges that they changed.
   std::vector<int64_t> labels_by_level = {0};
 
+  bool lags() const { return lag_commits > 0; }
   bool operator==(const Meta&) const = default;
 };
 
@@ -52,8 +67,8 @@ absl::StatusOr<Meta> ReadMeta(Connection& sql);
 absl::StatusOr<Meta> ReadSettings(Connection& sql);
 absl::Status WriteMeta(Connection& sql, const Meta& meta);
 
-// Gives a file of format 1 the digests of its times, as they stand.
-absl::Status AddTimeDigests(Connection& sql);
+// Under the checksum of format 1. Without labels_by_level.
+absl::StatusOr<Meta> ReadSettingsOfVersion1(Connection& sql);
 
 }  // namespace roledb::storage
 

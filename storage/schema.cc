@@ -1,14 +1,10 @@
 #include "storage/schema.h"
 
-#include <array>
-
-#include "storage/meta.h"
 #include "storage/status.h"
 
 namespace roledb::storage {
-namespace {
 
-constexpr const char* kVersion1 = R"sql(
+const char* const kVersion1 = R"sql(
 CREATE TABLE meta(name TEXT PRIMARY KEY, value INTEGER) WITHOUT ROWID;
 CREATE TABLE nodes(id INTEGER PRIMARY KEY, name TEXT NOT NULL, last_seen INTEGER);
 CREATE UNIQUE INDEX nodes_by_name ON nodes(name);
@@ -48,29 +44,37 @@ CREATE VIEW node_list AS
     ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth');
 )sql";
 
-// Three tables get a longer key. They are copied and not renamed, which would rewrite any view that
-// a user has added.
-constexpr const char* kVersion2 = R"sql(
+// Tables that get another key are copied and not renamed, which would rewrite any view that a user
+// has added. The step's `finish` fills in the rest, and drops what is left of format 1.
+const char* const kVersion2 = R"sql(
+ALTER TABLE nodes ADD COLUMN checksum INTEGER;
+CREATE TABLE former_nodes(id INTEGER PRIMARY KEY, name TEXT, revision INTEGER, checksum INTEGER);
+CREATE INDEX former_nodes_by_name ON former_nodes(name, revision);
+
 CREATE TEMP TABLE old_edges AS SELECT * FROM edges;
 DROP TABLE edges;
 CREATE TABLE edges(source INTEGER, target INTEGER, kind INTEGER DEFAULT 0, last_seen INTEGER,
-  PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
-INSERT INTO edges SELECT source, target, 0, last_seen FROM old_edges;
-DROP TABLE old_edges;
+  checksum INTEGER, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
 
 CREATE TEMP TABLE old_removals AS SELECT * FROM removals;
 DROP TABLE removals;
 CREATE TABLE removals(source TEXT, target TEXT, kind INTEGER, time INTEGER NOT NULL,
-  PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
-INSERT INTO removals SELECT source, target, 65535, time FROM old_removals;
-DROP TABLE old_removals;
+  checksum INTEGER, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
 
 CREATE TEMP TABLE old_changes AS SELECT * FROM snapshot_changes;
 DROP TABLE snapshot_changes;
-CREATE TABLE snapshot_changes(snapshot INTEGER, source TEXT, target TEXT, kind INTEGER, tier INTEGER,
-  PRIMARY KEY(snapshot, source, target, kind, tier)) WITHOUT ROWID;
-INSERT INTO snapshot_changes SELECT snapshot, source, target, 0, 0 FROM old_changes;
-DROP TABLE old_changes;
+CREATE TABLE snapshot_changes(snapshot INTEGER, source INTEGER, target INTEGER, kind INTEGER,
+  tier INTEGER, PRIMARY KEY(snapshot, source, target, kind, tier)) WITHOUT ROWID;
+CREATE TABLE packed_changes(snapshot INTEGER, part INTEGER, changes BLOB, UNIQUE(snapshot, part));
+
+CREATE TABLE link_pages(page INTEGER PRIMARY KEY, checksum INTEGER, links BLOB);
+CREATE TABLE link_log(id INTEGER PRIMARY KEY, checksum INTEGER, changes BLOB);
+CREATE TABLE old_link_pages(page INTEGER, epoch INTEGER, checksum INTEGER, links BLOB,
+  UNIQUE(page, epoch));
+CREATE TABLE label_pages(id INTEGER PRIMARY KEY, label_digits INTEGER, mass_digits INTEGER,
+  checksum INTEGER, digits BLOB, hashes BLOB);
+CREATE TABLE label_holders(level INTEGER, first BLOB, next BLOB, checksum INTEGER, holders BLOB,
+  UNIQUE(level, first));
 
 CREATE TABLE kinds(of_nodes INTEGER, id INTEGER, name TEXT, PRIMARY KEY(of_nodes, id)) WITHOUT ROWID;
 CREATE TABLE weight_steps(tier INTEGER PRIMARY KEY, weight INTEGER);
@@ -78,21 +82,30 @@ CREATE TABLE node_kinds(node INTEGER PRIMARY KEY, kind INTEGER);
 CREATE TABLE kind_rules(match INTEGER, pattern TEXT, kind INTEGER, checksum INTEGER,
   PRIMARY KEY(match, pattern)) WITHOUT ROWID;
 CREATE TABLE edge_weights(source INTEGER, target INTEGER, kind INTEGER, weight INTEGER,
-  checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+  checksum INTEGER, buckets BLOB, oldest INTEGER, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
 CREATE TABLE absent_weights(source TEXT, target TEXT, kind INTEGER, weight INTEGER,
-  checksum INTEGER, buckets BLOB, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
+  checksum INTEGER, buckets BLOB, oldest INTEGER, PRIMARY KEY(source, target, kind)) WITHOUT ROWID;
 CREATE TABLE activity(id INTEGER PRIMARY KEY, snapshot INTEGER, first_time INTEGER, last_time INTEGER,
   additions INTEGER, repeats INTEGER, dump INTEGER, checksum INTEGER, edges_checksum INTEGER,
   edges BLOB);
 CREATE INDEX activity_by_snapshot ON activity(snapshot);
 
--- With weights, the mass on level 0 counts an edge once for each of its tiers.
+-- A page of labels has 256 nodes, and the id (level << 32) + node / 256. With weights, the mass on
+-- level 0 counts an edge once for each of its tiers.
 DROP VIEW node_list;
 CREATE VIEW node_list AS
-  SELECT n.name AS node, coalesce(w.edges, d.mass) AS degree, l.label, l.mass
-  FROM nodes n JOIN node_labels d ON d.node = n.id AND d.level = 0
-  LEFT JOIN node_labels l
-    ON l.node = n.id AND l.level = (SELECT value FROM meta WHERE name = 'depth')
+  SELECT n.name AS node,
+    coalesce(w.edges, CAST(nullif(trim(substr(d.digits,
+      1 + n.id % 256 * (d.label_digits + d.mass_digits) + d.label_digits, d.mass_digits)), '')
+      AS INTEGER)) AS degree,
+    CAST(nullif(trim(substr(l.digits,
+      1 + n.id % 256 * (l.label_digits + l.mass_digits), l.label_digits)), '') AS INTEGER) AS label,
+    CAST(nullif(trim(substr(l.digits,
+      1 + n.id % 256 * (l.label_digits + l.mass_digits) + l.label_digits, l.mass_digits)), '')
+      AS INTEGER) AS mass
+  FROM nodes n LEFT JOIN label_pages d ON d.id = n.id / 256
+  LEFT JOIN label_pages l
+    ON l.id = ((SELECT value FROM meta WHERE name = 'depth') << 32) + n.id / 256
   LEFT JOIN (SELECT node, count(*) AS edges FROM (SELECT source AS node FROM edge_weights
     UNION ALL SELECT target FROM edge_weights) GROUP BY node) w ON w.node = n.id;
 CREATE VIEW edge_details AS
@@ -107,11 +120,24 @@ CREATE VIEW node_details AS
   LEFT JOIN kinds k ON k.of_nodes = 1 AND k.id = o.kind;
 )sql";
 
-constexpr std::array kMigrations = {Migration{kVersion1}, Migration{kVersion2, AddTimeDigests}};
-
-}  // namespace
-
-Migrations CurrentMigrations() { return kMigrations; }
+absl::Status IndexByTime(Connection& connection, bool wanted) {
+  if (!wanted) {
+    return connection.Script(R"sql(
+DROP INDEX IF EXISTS nodes_by_time;
+DROP INDEX IF EXISTS edges_by_time;
+DROP INDEX IF EXISTS removals_by_time;
+DROP INDEX IF EXISTS edge_weights_by_time;
+DROP INDEX IF EXISTS absent_weights_by_time;
+)sql");
+  }
+  return connection.Script(R"sql(
+CREATE INDEX IF NOT EXISTS nodes_by_time ON nodes(last_seen) WHERE last_seen IS NOT NULL;
+CREATE INDEX IF NOT EXISTS edges_by_time ON edges(last_seen) WHERE last_seen IS NOT NULL;
+CREATE INDEX IF NOT EXISTS removals_by_time ON removals(time);
+CREATE INDEX IF NOT EXISTS edge_weights_by_time ON edge_weights(oldest) WHERE oldest IS NOT NULL;
+CREATE INDEX IF NOT EXISTS absent_weights_by_time ON absent_weights(oldest);
+)sql");
+}
 
 absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations) {
   int64_t application = 0;

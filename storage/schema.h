@@ -20,7 +20,13 @@ struct Migration {
 // Step i takes a file from format version i to i + 1; version 0 is an empty file. A released step
 // never changes: append another.
 using Migrations = std::span<const Migration>;
-Migrations CurrentMigrations();
+// The scripts of the steps. The engine lists them, as only it can finish some.
+extern const char* const kVersion1;
+extern const char* const kVersion2;
+
+// Makes or drops the indexes by which a window finds what expires. They slow every commit, so a
+// database without a window has none.
+absl::Status IndexByTime(Connection& connection, bool wanted);
 
 // The file's version. Fails for a file of another program or of a version past `migrations`.
 absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations);

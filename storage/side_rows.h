@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "storage/graph_rows.h"
+#include "storage/checksum.h"
+#include "storage/connection.h"
 
 namespace roledb::storage {
 

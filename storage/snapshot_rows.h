@@ -1,11 +1,14 @@
-// The rows of `snapshots` and `snapshot_changes`.
+// The rows of `snapshots`, `snapshot_changes` and `packed_changes`.
 //
 // A snapshot holds the nodes and edges that are in exactly one of its graph and the next, the last
-// one's next being the present. So any graph is the present with some of them flipped.
+// one's next being the present. So any graph is the present with some of them flipped. The changes
+// of the last snapshot are rows, which commits toggle. Those of the others are packed.
 
 #ifndef ROLEDB_STORAGE_SNAPSHOT_ROWS_H_
 #define ROLEDB_STORAGE_SNAPSHOT_ROWS_H_
 
+#include <compare>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -28,25 +31,36 @@ struct SnapshotRow {
   int64_t digest = 0;
 };
 
-// A node or an edge, by ids. Views into a row end with the callback that received it.
+// An edge by the numbers of its ends, or a node as both ends. It is packed as it stands.
 struct ChangeRow {
-  absl::string_view source;
-  absl::string_view target;  // Empty for a node.
-  int64_t kind = 0;
-  int64_t tier = 0;
+  uint32_t source = 0;
+  uint32_t target = 0;
+  uint16_t kind = 0;
+  uint16_t tier = 0;
+
+  auto operator<=>(const ChangeRow&) const =
+      default;  // NOLINT(modernize-use-nullptr): a false alarm.
 };
+
+// A term of SnapshotRow::digest.
+uint64_t ChangeHash(const ChangeRow& change);
 
 // The last `limit`, oldest first.
 absl::StatusOr<std::vector<SnapshotRow>> ReadSnapshots(Connection& sql, int64_t limit = INT64_MAX);
+// Those after the last that is damaged.
+absl::StatusOr<std::vector<SnapshotRow>> ReadLastSoundSnapshots(Connection& sql);
 // Gives the row an id if it has none.
 absl::Status PutSnapshot(Connection& sql, SnapshotRow& row);
 absl::Status DeleteSnapshot(Connection& sql, int64_t id);
 
-// In order. On DATA_LOSS, what `visit` has seen is not to be trusted.
-absl::Status ScanChanges(Connection& sql, const SnapshotRow& row,
-                         absl::FunctionRef<void(const ChangeRow&)> visit);
-// Adds one to the snapshot, or takes it out if it is there. Follow these with PutSnapshot.
+// In order.
+absl::StatusOr<std::vector<ChangeRow>> ReadChanges(Connection& sql, const SnapshotRow& row);
+// For a snapshot whose changes are rows: adds one, or takes it out if it is there. Follow these
+// with PutSnapshot.
 absl::Status ToggleChange(Connection& sql, SnapshotRow& row, const ChangeRow& change);
+// Stores the snapshot with these changes, which are in order, in place of those that it had.
+absl::Status PutChanges(Connection& sql, SnapshotRow& row, std::span<const ChangeRow> changes,
+                        bool packed);
 
 }  // namespace roledb::storage
 

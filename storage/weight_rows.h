@@ -2,7 +2,9 @@
 #ifndef ROLEDB_STORAGE_WEIGHT_ROWS_H_
 #define ROLEDB_STORAGE_WEIGHT_ROWS_H_
 
-#include "storage/graph_rows.h"
+#include "storage/checksum.h"
+#include "storage/connection.h"
+#include "storage/meta.h"
 
 namespace roledb::storage {
 
@@ -14,18 +16,28 @@ struct WeightRow {
   int64_t kind = 0;
   int64_t weight = 0;
   absl::string_view buckets;
+  int64_t oldest = kUnset;  // The last time in its first bucket that can expire.
 };
 using EdgeWeightRow = WeightRow<int64_t>;
 using AbsentWeightRow = WeightRow<absl::string_view>;
 
 absl::Status ScanEdgeWeights(Connection& sql, Visitor<EdgeWeightRow> visit);
 absl::Status ScanAbsentWeights(Connection& sql, Visitor<AbsentWeightRow> visit);
+// Those with a bucket that ends by `time`.
+absl::Status ScanEdgeWeightsUntil(Connection& sql, int64_t time, Visitor<EdgeWeightRow> visit);
+absl::Status ScanAbsentWeightsUntil(Connection& sql, int64_t time, Visitor<AbsentWeightRow> visit);
+// DATA_LOSS if it has no row.
+absl::Status ReadEdgeWeight(Connection& sql, const EdgeWeightRow& key,
+                            Visitor<EdgeWeightRow> visit);
+// Those of two nodes, of any kind.
+absl::Status ReadAbsentWeights(Connection& sql, absl::string_view source, absl::string_view target,
+                               Visitor<AbsentWeightRow> visit);
 
 // Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
 class WeightWriter {
  public:
   explicit WeightWriter(Connection& sql)
-      : sql_(sql), edges_(sql, "REPLACE INTO edge_weights VALUES", 6) {}
+      : sql_(sql), edges_(sql, "REPLACE INTO edge_weights VALUES", 7) {}
 
   absl::Status Put(const EdgeWeightRow& row);
   absl::Status Put(const AbsentWeightRow& row);

@@ -1,6 +1,7 @@
 #include "engine/analysis/explanation.h"
 
 #include <deque>
+#include <functional>
 #include <map>
 
 #include "engine/analysis/channel_message.h"
@@ -22,8 +23,7 @@ struct Pairing {
 
 class Explainer {
  public:
-  Explainer(LabelSource source, const LabeledGraph& a, const LabeledGraph& b, ExplainLimits limits,
-            Work& work)
+  Explainer(LabelSource source, NodeLabels& a, NodeLabels& b, ExplainLimits limits, Work& work)
       : source_(source), a_(a), b_(b), limits_(limits), work_(work) {}
 
   absl::Status Open(NodeId a, NodeId b, int level, uint32_t nesting) {
@@ -58,33 +58,48 @@ class Explainer {
   // Neighbours by their label, each group in id order.
   using Groups = std::map<LabelId, std::deque<NodeId>>;
 
-  std::vector<LabelId> LabelsOf(const LabeledGraph& whole, std::span<const NodeId> nodes,
-                                int level) const {
+  absl::StatusOr<std::vector<LabelId>> LabelsOf(NodeLabels& graph, std::span<const NodeId> nodes,
+                                                int level) const {
     // Below level 0 all nodes are alike.
     std::vector<LabelId> labels(nodes.size(), kNoLabel);
     if (level < 0) return labels;
-    for (size_t i = 0; i < nodes.size(); ++i) labels[i] = whole.labeling.Of(nodes[i], level);
-    return &whole.labels == &source_.labels ? labels : source_.labels.Import(whole.labels, labels);
+    for (size_t i = 0; i < nodes.size(); ++i) {
+      ASSIGN_OR_RETURN(labels[i], graph.LabelOf(nodes[i], level));
+    }
+    return &graph.labels() == &source_.labels ? labels
+                                              : source_.labels.Import(graph.labels(), labels);
   }
 
-  Groups GroupsOf(const LabeledGraph& whole, std::vector<NodeId> nodes, int level) const {
-    std::sort(nodes.begin(), nodes.end(), [&](NodeId x, NodeId y) {
-      return NodeIdLess(whole.graph.names()[x], whole.graph.names()[y]);
-    });
-    const std::vector<LabelId> labels = LabelsOf(whole, nodes, level);
+  absl::StatusOr<Groups> GroupsOf(NodeLabels& graph, std::vector<NodeId> nodes, int level) const {
+    std::sort(nodes.begin(), nodes.end(),
+              [&](NodeId x, NodeId y) { return NodeIdLess(Name(graph, x), Name(graph, y)); });
+    ASSIGN_OR_RETURN(const std::vector<LabelId> labels, LabelsOf(graph, nodes, level));
     Groups groups;
     for (size_t i = 0; i < nodes.size(); ++i) groups[labels[i]].push_back(nodes[i]);
     return groups;
   }
 
+  static absl::string_view Name(NodeLabels& graph, NodeId node) {
+    return node == kNoNode ? "" : absl::string_view(graph.graph().NameOf(node));
+  }
+
+  static NodeLinks LinksOf(NodeLabels& graph, NodeId node) {
+    NodeLinks links;
+    graph.graph().Read(node, links);
+    return links;
+  }
+
   absl::StatusOr<std::vector<ChildMatch>> Matches(NodeId a, NodeId b, int level) const {
-    if (level > 0)
-      return MatchChildren(source_, level,
-                           {LabelsOf(a_, {&a, 1}, level)[0], b_.labeling.Of(b, level)}, work_);
+    ASSIGN_OR_RETURN(const std::vector<LabelId> carried, LabelsOf(a_, {&a, 1}, level));
+    LabelPair pair(carried[0], kEmptyLabel);
+    ASSIGN_OR_RETURN(pair.second, b_.LabelOf(b, level));
+    if (level > 0) return MatchChildren(source_, level, pair, work_);
+    RETURN_IF_ERROR(source_.labels.Expand(pair.first));
+    RETURN_IF_ERROR(source_.labels.Expand(pair.second));
     std::vector<ChildMatch> matches;
     using Part = Signature::Part;
     ForEachChannel(
-        a_.labels[a_.labeling.Of(a, 0)], b_.labels[b_.labeling.Of(b, 0)],
+        source_.labels[pair.first], source_.labels[pair.second],
         [&](const Part* of_a, const Part* of_b) {
           const Channel channel = (of_a != nullptr ? of_a : of_b)->channel;
           const uint32_t x = of_a != nullptr ? of_a->degree : 0;
@@ -96,20 +111,35 @@ class Explainer {
     return matches;
   }
 
+  // By keys, the imported ones last, as a label's place in a store depends on earlier queries.
+  std::function<bool(LabelPair, LabelPair)> PairOrder() const {
+    return [this](const LabelPair& x, const LabelPair& y) {
+      const auto place = [&](LabelId id) {
+        const int64_t key = id == kNoLabel ? INT64_MAX : source_.labels[id].key;
+        return std::pair(key < 0, std::abs(key));
+      };
+      return std::pair(place(x.first), place(x.second)) <
+             std::pair(place(y.first), place(y.second));
+    };
+  }
+
   absl::StatusOr<std::vector<Pairing>> Match(NodeId a, NodeId b, int level) const {
     ASSIGN_OR_RETURN(std::vector<ChildMatch> matches, Matches(a, b, level));
     const auto mass = [&](LabelId id) { return id == kNoLabel ? 1 : source_.labels[id].mass; };
     std::vector<Pairing> pairs;
     std::map<Channel, std::array<std::vector<NodeId>, 2>> neighbours;
-    a_.graph.ForEachNeighbour(
-        a, [&](Channel channel, NodeId other) { neighbours[channel][0].push_back(other); });
-    b_.graph.ForEachNeighbour(
-        b, [&](Channel channel, NodeId other) { neighbours[channel][1].push_back(other); });
+    a_.graph().ForEachNeighbour(LinksOf(a_, a), [&](Channel channel, NodeId other) {
+      neighbours[channel][0].push_back(other);
+    });
+    b_.graph().ForEachNeighbour(LinksOf(b_, b), [&](Channel channel, NodeId other) {
+      neighbours[channel][1].push_back(other);
+    });
     for (const auto& entry : neighbours) {
       const Channel channel = entry.first;
-      Groups left = GroupsOf(a_, entry.second[0], level - 1);
-      Groups right = GroupsOf(b_, entry.second[1], level - 1);
-      std::map<std::pair<LabelId, LabelId>, std::pair<uint32_t, uint64_t>> quota;
+      ASSIGN_OR_RETURN(Groups left, GroupsOf(a_, entry.second[0], level - 1));
+      ASSIGN_OR_RETURN(Groups right, GroupsOf(b_, entry.second[1], level - 1));
+      std::map<LabelPair, std::pair<uint32_t, uint64_t>, std::function<bool(LabelPair, LabelPair)>>
+          quota(PairOrder());
       for (const ChildMatch& match : matches) {
         if (match.channel != channel) continue;
         auto& [count, cost] = quota[{match.a, match.b}];
@@ -119,12 +149,12 @@ class Explainer {
       // Namesakes first, and then the rest in id order.
       absl::flat_hash_map<absl::string_view, std::pair<NodeId, LabelId>> by_name;
       for (const auto& [label, nodes] : right) {
-        for (const NodeId node : nodes) by_name[b_.graph.names()[node]] = {node, label};
+        for (const NodeId node : nodes) by_name[Name(b_, node)] = {node, label};
       }
       absl::flat_hash_set<NodeId> paired;
       for (auto& group : left) {
         std::erase_if(group.second, [&](NodeId node) {
-          const auto twin = by_name.find(a_.graph.names()[node]);
+          const auto twin = by_name.find(Name(a_, node));
           const auto open =
               twin == by_name.end() ? quota.end() : quota.find({group.first, twin->second.second});
           if (open == quota.end() || open->second.first == 0) return false;
@@ -141,13 +171,10 @@ class Explainer {
               {Take(left, labels.first), Take(right, labels.second), open.second, channel});
       }
     }
-    const auto name = [](const LabeledGraph& whole, NodeId node) {
-      return node == kNoNode ? "" : absl::string_view(whole.graph.names()[node]);
-    };
     std::sort(pairs.begin(), pairs.end(), [&](const Pairing& x, const Pairing& y) {
       if (x.channel != y.channel) return source_.labels.scheme().NameOrder(x.channel, y.channel);
-      return x.a != y.a ? NodeIdLess(name(a_, x.a), name(a_, y.a))
-                        : NodeIdLess(name(b_, x.b), name(b_, y.b));
+      return x.a != y.a ? NodeIdLess(Name(a_, x.a), Name(a_, y.a))
+                        : NodeIdLess(Name(b_, x.b), Name(b_, y.b));
     });
     return pairs;
   }
@@ -163,12 +190,12 @@ class Explainer {
   v1::Term& AddTerm(const Pairing& pair, uint32_t nesting) {
     v1::Term& term = terms.emplace_back();
     if (pair.a != kNoNode) {
-      term.set_a(a_.graph.names()[pair.a]);
-      term.set_degree_a(a_.graph.Degree(pair.a));
+      term.set_a(a_.graph().NameOf(pair.a));
+      term.set_degree_a(LinksOf(a_, pair.a).Degree());
     }
     if (pair.b != kNoNode) {
-      term.set_b(b_.graph.names()[pair.b]);
-      term.set_degree_b(b_.graph.Degree(pair.b));
+      term.set_b(b_.graph().NameOf(pair.b));
+      term.set_degree_b(LinksOf(b_, pair.b).Degree());
     }
     term.set_cost(static_cast<int64_t>(pair.cost));
     const ChannelScheme& scheme = source_.labels.scheme();
@@ -180,8 +207,8 @@ class Explainer {
   }
 
   LabelSource source_;
-  const LabeledGraph& a_;
-  const LabeledGraph& b_;
+  NodeLabels& a_;
+  NodeLabels& b_;
   ExplainLimits limits_;
   Work& work_;
 };
@@ -191,9 +218,10 @@ class Explainer {
 absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
                                                       NodeInGraph b, ExplainLimits limits,
                                                       Work& work) {
-  ROLEDB_ASSERT(a.whole->graph.scheme() == b.whole->graph.scheme());
-  Explainer explainer(source, *a.whole, *b.whole, limits, work);
+  ROLEDB_ASSERT(a.graph->graph().scheme() == b.graph->graph().scheme());
+  Explainer explainer(source, *a.graph, *b.graph, limits, work);
   RETURN_IF_ERROR(explainer.Open(a.node, b.node, level, 1));
+  RETURN_IF_ERROR(b.graph->graph().status());
   return std::move(explainer.terms);
 }
 

@@ -8,14 +8,14 @@
 
 #include "engine/base/work.h"
 #include "engine/distance/stored_cells.h"
-#include "engine/labels/labeled_graph.h"
+#include "engine/labels/node_labels.h"
 #include "roledb/v1/analysis.pb.h"
 
 namespace roledb {
 
 // A node, in a graph that is labelled to the level in question.
 struct NodeInGraph {
-  const LabeledGraph* whole = nullptr;
+  NodeLabels* graph = nullptr;
   NodeId node = kNoNode;
 };
 
@@ -25,8 +25,8 @@ struct ExplainLimits {
 };
 
 // The terms of the distance on `level`, as ExplainReply lists them. `source` has the labels of b's
-// graph; a's may be another with the same scheme. A neighbour that both share is matched with
-// itself where that is free.
+// graph; a's may be another, in memory, with the same scheme. A neighbour that both share is
+// matched with itself where that is free.
 absl::StatusOr<std::vector<v1::Term>> ExplainDistance(LabelSource source, int level, NodeInGraph a,
                                                       NodeInGraph b, ExplainLimits limits,
                                                       Work& work);

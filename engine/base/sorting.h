@@ -3,6 +3,7 @@
 #define ROLEDB_ENGINE_BASE_SORTING_H_
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 namespace roledb {
@@ -11,6 +12,22 @@ template <typename T>
 void SortUnique(std::vector<T>& items) {
   if (!std::is_sorted(items.begin(), items.end())) std::sort(items.begin(), items.end());
   items.erase(std::unique(items.begin(), items.end()), items.end());
+}
+
+// A stable sort by key(item), which is below `limit`. It counts, where that is quicker.
+template <typename T, typename Key>
+void SortByKey(std::vector<T>& items, size_t limit, Key key) {
+  if (items.size() < limit / 16) {
+    std::stable_sort(items.begin(), items.end(),
+                     [&](const T& a, const T& b) { return key(a) < key(b); });
+    return;
+  }
+  std::vector<size_t> starts(limit + 1);
+  for (const T& item : items) ++starts[key(item) + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<T> sorted(items.size());
+  for (const T& item : items) sorted[starts[key(item)]++] = item;
+  items = std::move(sorted);
 }
 
 // Both are ascending.

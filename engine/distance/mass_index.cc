@@ -22,17 +22,21 @@ class MemoryIndex : public MassIndex {
               [&](Candidate a, Candidate b) { return Place(a) < Place(b); });
   }
 
-  absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) override {
-    const std::pair from(mass, key);
+  absl::StatusOr<std::vector<Candidate>> Next(Mass from, bool up) override {
     const auto edge = std::partition_point(sorted_.begin(), sorted_.end(), [&](Candidate entry) {
-      return up ? Place(entry) <= from : Place(entry) < from;
+      return up ? MassOf(entry) < from : MassOf(entry) <= from;
     });
-    if (up) return std::vector(edge, edge + std::min(kIndexPage, sorted_.end() - edge));
-    const auto back = std::make_reverse_iterator(edge);
-    return std::vector(back, back + std::min(kIndexPage, edge - sorted_.begin()));
+    return up ? Page(edge, sorted_.end()) : Page(std::make_reverse_iterator(edge), sorted_.rend());
   }
 
  private:
+  template <typename Iterator>
+  std::vector<Candidate> Page(Iterator first, Iterator end) const {
+    Iterator last = first + std::min(kIndexPage, end - first);
+    while (last != end && MassOf(*last) == MassOf(*(last - 1))) ++last;
+    return {first, last};
+  }
+  Mass MassOf(Candidate entry) const { return labels_[entry.label].mass; }
   std::pair<Mass, int64_t> Place(Candidate entry) const {
     return {labels_[entry.label].mass, labels_[entry.label].key};
   }

@@ -14,12 +14,13 @@ struct Candidate {
   int64_t nodes = 0;  // At least this many hold it, and at least one.
 };
 
-// The held labels of one level, in order of mass and then key.
+// The held labels of one level, in order of mass.
 class MassIndex {
  public:
   virtual ~MassIndex() = default;
-  // The next few labels above or below (mass, key), nearest first. Empty at the end.
-  virtual absl::StatusOr<std::vector<Candidate>> Next(Mass mass, int64_t key, bool up) = 0;
+  // All labels of the next few masses, up or down from `from` itself, nearest first. Empty at the
+  // end.
+  virtual absl::StatusOr<std::vector<Candidate>> Next(Mass from, bool up) = 0;
 };
 
 // Over the nodes of a graph in memory, or those of one kind. It may be used from several threads.

@@ -79,9 +79,15 @@ class Cursor {
 
   absl::Status Advance() {
     if (next_ == page_.size()) {
-      const Label* last = page_.empty() ? nullptr : &labels_[page_.back().label];
-      ASSIGN_OR_RETURN(page_, last != nullptr ? index_.Next(last->mass, last->key, up_)
-                                              : index_.Next(mass_, INT64_MIN, up_));
+      // Labels with the query's own mass are met on the way up.
+      const bool first = page_.empty();
+      const Mass last = first ? mass_ : labels_[page_.back().label].mass;
+      page_.clear();
+      if (first && up_) {
+        ASSIGN_OR_RETURN(page_, index_.Next(last, up_));
+      } else if (last != (up_ ? kMaxMass : 0)) {
+        ASSIGN_OR_RETURN(page_, index_.Next(up_ ? last + 1 : last - 1, up_));
+      }
       next_ = 0;
     }
     current_.reset();

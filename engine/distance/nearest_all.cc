@@ -44,7 +44,7 @@ absl::Status NearestForAll::Search(size_t first, size_t end,
 
 // The heaviest label has the hardest search.
 absl::Status NearestForAll::Admit(MassIndex& index, int level) {
-  ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, INT64_MAX, false));
+  ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, false));
   if (heaviest.empty()) return absl::OkStatus();
   return AdmitNearest(source_, level, index, heaviest[0].label, work_);
 }

@@ -18,13 +18,20 @@ void CancelOut(std::vector<T>& added, std::vector<T>& removed) {
   added = std::move(kept);
 }
 
+template <typename T>
+bool Lists(const std::vector<T>& sorted, const T& item) {
+  return std::binary_search(sorted.begin(), sorted.end(), item);
+}
+
 class Applier {
  public:
-  Applier(Batch& batch, bool replace, Graph& graph, Timeline& timeline)
+  Applier(Batch& batch, bool replace, Graph& graph, Timeline& timeline,
+          absl::FunctionRef<bool(NodeId)> has_other_edges)
       : batch_(batch),
         replace_(replace),
         graph_(graph),
         timeline_(timeline),
+        has_other_edges_(has_other_edges),
         weighted_(graph.scheme()->weighted()),
         weights_(graph, timeline.weights, change_) {}
 
@@ -40,10 +47,12 @@ class Applier {
     for (Event& event : events) {
       if (!graph_.directed() && event.source > event.target) std::swap(event.source, event.target);
     }
-    std::sort(events.begin(), events.end(), [](const Event& a, const Event& b) {
+    const auto order = [](const Event& a, const Event& b) {
       return std::tie(a.source, a.target, a.kind, a.order) <
              std::tie(b.source, b.target, b.kind, b.order);
-    });
+    };
+    if (!std::is_sorted(events.begin(), events.end(), order))
+      std::sort(events.begin(), events.end(), order);
     for (size_t begin = 0, end = 0; begin < events.size(); begin = end) {
       while (end < events.size() && events[end].source == events[begin].source &&
              events[end].target == events[begin].target) {
@@ -91,7 +100,7 @@ class Applier {
   }
 
   void ForgetTimes() {
-    old_edge_times_ = timeline_.edges.Clear();
+    old_edge_times_ = std::exchange(timeline_.edges, {});
     change_.nodes_retimed = timeline_.nodes.TakeUntil(kLatestTime);
     change_.removals_retimed = timeline_.removals.TakeUntil(kLatestTime);
     timeline_.clock = {};
@@ -113,6 +122,7 @@ class Applier {
       }
     }
     nodes_.resize(names.limit());
+    graph_.Reserve(names.size());
     for (NodeId i = 0; i < names.limit(); ++i) {
       nodes_[i] = graph_.names().Find(names[i]);
       if (nodes_[i] == kNoNode && listed_[i]) {
@@ -267,10 +277,7 @@ class Applier {
       change_.edges_retimed.push_back(edge);
     }
     if (replace_ && state.present) kept_.push_back(edge);
-    if (time != seen) {
-      if (time < seen) timeline_.edges.Set(edge, kNoTime);
-      timeline_.edges.Set(edge, time);
-    }
+    if (time != seen) timeline_.edges.Set(edge, time);
     if (weighted_) weights_.Put(edge, state.present, named, std::move(state.weight));
     if (last_added > time) {
       Saw(edge.source, last_added);
@@ -312,9 +319,10 @@ class Applier {
     std::vector<NodeId> unseen = timeline_.nodes.TakeUntil(horizon);
     change_.nodes_retimed.insert(change_.nodes_retimed.end(), unseen.begin(), unseen.end());
     for (const Edge edge : expired) unseen.insert(unseen.end(), {edge.source, edge.target});
+    SortUnique(unseen);
     for (const NodeId node : unseen) {
       if (graph_.Degree(node) == 0 && timeline_.nodes.Get(node) == kNoTime &&
-          !kept_alive_.contains(node)) {
+          !kept_alive_.contains(node) && !has_other_edges_(node)) {
         change_.nodes_removed.push_back(node);
       }
     }
@@ -345,6 +353,7 @@ class Applier {
   const bool replace_;
   Graph& graph_;
   Timeline& timeline_;
+  absl::FunctionRef<bool(NodeId)> has_other_edges_;
   const bool weighted_;
   GraphChange change_;
   WeightUpdater weights_;
@@ -360,9 +369,37 @@ class Applier {
 
 }  // namespace
 
+int64_t GraphChange::KindsChanged() const {
+  return std::count_if(kinds_moved.begin(), kinds_moved.end(), [&](const KindChange& moved) {
+    return !Lists(nodes_added, moved.node) && !Lists(nodes_removed, moved.node);
+  });
+}
+
+int64_t GraphChange::TiersChanged() const {
+  return std::count_if(tiers_moved.begin(), tiers_moved.end(), [&](const TierChange& moved) {
+    return !Lists(edges_added, moved.edge) && !Lists(edges_removed, moved.edge);
+  });
+}
+
+int64_t GraphChange::Size() const {
+  return std::ssize(nodes_added) + std::ssize(nodes_removed) + std::ssize(edges_added) +
+         std::ssize(edges_removed) + KindsChanged() + TiersChanged();
+}
+
 GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
-                        Timeline& timeline) {
-  return Applier(period.batch, replace, graph, timeline).Run(period.end, wall_clock);
+                        Timeline& timeline, absl::FunctionRef<bool(NodeId)> has_other_edges) {
+  return Applier(period.batch, replace, graph, timeline, has_other_edges)
+      .Run(period.end, wall_clock);
+}
+
+Time HorizonAfter(const Period& period, Time wall_clock, const Timeline& timeline) {
+  if (timeline.window == kNoTime) return kNoTime;
+  if (period.end != kNoTime) return timeline.HorizonAt(period.end - 1);
+  EventClock clock = timeline.clock;
+  for (const Event& event : period.batch.events()) {
+    if (event.time != kNoTime) clock.Observe(event.time, wall_clock);
+  }
+  return timeline.HorizonAt(clock.Now(timeline.window));
 }
 
 void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& graph,
@@ -391,34 +428,6 @@ void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& grap
     change.kinds_moved.push_back({node, graph.KindOf(node), kind});
     graph.SetKind(node, kind);
   }
-}
-
-std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {
-  std::vector<NodeId> touched;
-  std::vector<bool> seen(graph.names().limit());
-  const auto touch = [&](NodeId node) {
-    if (!seen[node]) touched.push_back(node);
-    seen[node] = true;
-  };
-  for (const NodeId node : change.nodes_added) touch(node);
-  for (const NodeId node : change.nodes_removed) {
-    touch(node);
-    graph.RemoveNode(node);
-  }
-  for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
-    for (const Edge edge : *edges) {
-      touch(edge.source);
-      touch(edge.target);
-    }
-  }
-  for (const TierChange& moved : change.tiers_moved) {
-    touch(moved.edge.source);
-    touch(moved.edge.target);
-  }
-  // A node's kind is not in its own label, but in those of its neighbours.
-  for (const KindChange& moved : change.kinds_moved)
-    graph.ForEachReferrer(moved.node, [&](Channel, NodeId other) { touch(other); });
-  return touched;
 }
 
 }  // namespace roledb

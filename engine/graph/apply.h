@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "engine/graph/batch.h"
 #include "engine/graph/graph.h"
 #include "engine/graph/timeline.h"
@@ -42,7 +43,6 @@ struct GraphChange {
   std::vector<NodeId> nodes_added;
   std::vector<NodeId> nodes_retimed;
   // They have no edges, but are still in the graph so that their names can be read.
-  // FinishChange takes them out.
   std::vector<NodeId> nodes_removed;
   std::vector<Edge> edges_added;
   std::vector<Edge> edges_retimed;
@@ -57,6 +57,11 @@ struct GraphChange {
   std::vector<NodePattern> rules_changed;
   EventCounts counts;
 
+  // Of the nodes and edges that neither came nor went.
+  int64_t KindsChanged() const;
+  int64_t TiersChanged() const;
+  // How many nodes and edges came or went, or changed their kind or tier.
+  int64_t Size() const;
   bool ChangesStructure() const {
     return !(nodes_added.empty() && nodes_removed.empty() && edges_added.empty() &&
              edges_removed.empty() && tiers_moved.empty() && kinds_moved.empty());
@@ -75,15 +80,19 @@ struct Period {
 // graph's kinds.
 //
 // With `replace`, the result is what the batch alone would make of an empty graph.
+//
+// Otherwise `graph` and `timeline` may be an excerpt of a larger graph. It has the batch's nodes,
+// all that is known about the pairs of them that the batch names, and what expires by HorizonAfter.
+// `has_other_edges` tells whether a node has edges that the excerpt lacks.
 GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
-                        Timeline& timeline);
+                        Timeline& timeline, absl::FunctionRef<bool(NodeId)> has_other_edges);
+// What was last seen at this time or earlier expires by the end of the period. kNoTime if nothing
+// can.
+Time HorizonAfter(const Period& period, Time wall_clock, const Timeline& timeline);
 
 // Sets `rules`, and gives the nodes the kinds that they then have. It follows ApplyPeriod.
 void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& graph,
                     GraphChange& change);
-
-// Takes out the removed nodes. Returns all nodes that came or went, or whose channels have changed.
-std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph);
 
 }  // namespace roledb
 

@@ -1,8 +1,29 @@
 #include "engine/graph/batch.h"
 
+#include <cstring>
+
 #include "engine/base/text.h"
+#include "engine/base/varint.h"
 
 namespace roledb {
+namespace {
+
+// The bytes never leave the process, so they are those of the objects.
+template <typename T>
+void PackArray(std::vector<T> items, std::string& packed) {
+  AppendVarint(items.size(), packed);
+  if (!items.empty())
+    packed.append(reinterpret_cast<const char*>(items.data()), items.size() * sizeof(T));
+}
+
+template <typename T>
+void UnpackArray(absl::string_view& packed, std::vector<T>& items) {
+  items.resize(TakeVarint(packed));
+  if (!items.empty()) std::memcpy(items.data(), packed.data(), items.size() * sizeof(T));
+  packed.remove_prefix(items.size() * sizeof(T));
+}
+
+}  // namespace
 
 absl::Status Batch::Add(Action action, absl::string_view source, absl::string_view target,
                         const EdgeValues& values) {
@@ -43,6 +64,7 @@ void Batch::Push(Event event, Weight weight, int64_t count) {
     counts_.push_back(count);
   }
   events_.push_back(event);
+  has_times_ |= event.time != kNoTime;
   untimed_edges_ |=
       event.action == Action::kAdd && event.time == kNoTime && event.source != event.target;
 }
@@ -82,6 +104,31 @@ absl::Status Batch::SetAttribute(std::string node, absl::string_view name,
   text_bytes_ += node.size() + name.size() + value.size();
   attributes_.push_back({std::move(node), std::string(name), std::string(value)});
   return absl::OkStatus();
+}
+
+std::string Batch::Pack() {
+  std::string packed;
+  packed.reserve(events_.size() * sizeof(Event) + text_bytes_ + 2 * names_.size() + 32);
+  PackArray(std::exchange(events_, {}), packed);
+  PackArray(std::exchange(weights_, {}), packed);
+  PackArray(std::exchange(counts_, {}), packed);
+  for (NodeId node = 0; node < names_.limit(); ++node) {
+    AppendVarint(names_[node].size(), packed);
+    packed += names_[node];
+  }
+  names_ = {};
+  return packed;
+}
+
+void Batch::Unpack(absl::string_view packed) {
+  UnpackArray(packed, events_);
+  UnpackArray(packed, weights_);
+  UnpackArray(packed, counts_);
+  while (!packed.empty()) {
+    const size_t size = TakeVarint(packed);
+    names_.Add(packed.substr(0, size));
+    packed.remove_prefix(size);
+  }
 }
 
 absl::StatusOr<NodeId> Batch::Number(absl::string_view name) {

@@ -79,6 +79,11 @@ class Batch {
   // before the batch is applied. RESOURCE_EXHAUSTED if there would be too many.
   absl::Status AdoptKinds(ChannelScheme& scheme);
 
+  // Takes out what is large: the ids and the events. Nothing but Unpack may follow, with the
+  // result.
+  std::string Pack();
+  void Unpack(absl::string_view packed);
+
   Weight WeightOf(const Event& event) const {
     return event.order < weights_.size() ? weights_[event.order] : kUnitWeight;
   }
@@ -88,6 +93,7 @@ class Batch {
   std::vector<KindRule>& kind_rules() { return kind_rules_; }
   size_t size() const { return events_.size(); }
   size_t text_bytes() const { return text_bytes_; }
+  bool has_times() const { return has_times_; }
   bool has_untimed_edges() const { return untimed_edges_; }
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
@@ -109,6 +115,7 @@ class Batch {
   std::vector<Time> clock_on_arrival_;
   std::vector<Attribute> attributes_;
   size_t text_bytes_ = 0;
+  bool has_times_ = false;
   bool untimed_edges_ = false;
 };
 

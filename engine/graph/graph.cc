@@ -93,6 +93,18 @@ void Graph::Grow() {
 void Graph::AddEdges(std::span<const Edge> edges) {
   ROLEDB_ASSERT(std::is_sorted(edges.begin(), edges.end()));
   ROLEDB_ASSERT(std::none_of(edges.begin(), edges.end(), [&](Edge edge) { return Has(edge); }));
+  if (edge_count_ == 0) {
+    std::array<std::vector<uint32_t>, 2> degrees;
+    for (const Direction end : {kOut, kIn}) degrees[end].resize(lists_[end].size());
+    for (const Edge edge : edges) {
+      ++degrees[kOut][edge.source];
+      ++degrees[directed_ ? kIn : kOut][edge.target];
+    }
+    for (const Direction end : {kOut, kIn}) {
+      for (NodeId node = 0; node < degrees[end].size(); ++node)
+        lists_[end][node].reserve(degrees[end][node]);
+    }
+  }
   // Ascending edges reach each list in ascending order, so a list is at most two sorted runs.
   std::vector<std::pair<std::vector<Link>*, size_t>> joins;
   const auto append = [&](std::vector<Link>& list, Link link) {

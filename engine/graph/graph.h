@@ -35,6 +35,7 @@ struct Link {
 
   // Links are in the order of this.
   uint64_t Key() const { return uint64_t{node} << 16 | kind; }
+  bool operator==(const Link&) const = default;
 };
 
 class Graph {
@@ -102,6 +103,8 @@ class Graph {
   // In the order of NodeIdLess.
   std::vector<NodeId> SortedNodes() const;
 
+  // For that many nodes in all.
+  void Reserve(size_t nodes) { names_.Reserve(nodes); }
   // It has the empty kind.
   NodeId AddNode(absl::string_view name);
   // See Names::Place.

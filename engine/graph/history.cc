@@ -55,20 +55,49 @@ bool ListEdgeFlips(std::span<const Flip> flips, const Graph& graph, GraphChange&
   return true;
 }
 
+// Takes out the removed nodes, and returns those that ApplyFlips does.
+std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {
+  std::vector<NodeId> touched;
+  std::vector<bool> seen(graph.names().limit());
+  const auto touch = [&](NodeId node) {
+    if (!seen[node]) touched.push_back(node);
+    seen[node] = true;
+  };
+  for (const NodeId node : change.nodes_added) touch(node);
+  for (const NodeId node : change.nodes_removed) {
+    touch(node);
+    graph.RemoveNode(node);
+  }
+  for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
+    for (const Edge edge : *edges) {
+      touch(edge.source);
+      touch(edge.target);
+    }
+  }
+  for (const TierChange& moved : change.tiers_moved) {
+    touch(moved.edge.source);
+    touch(moved.edge.target);
+  }
+  // A node's kind is not in its own label, but in those of its neighbours.
+  for (const KindChange& moved : change.kinds_moved)
+    graph.ForEachReferrer(moved.node, [&](Channel, NodeId other) { touch(other); });
+  return touched;
+}
+
 }  // namespace
 
-std::vector<Flip> FlipsOf(const GraphChange& change, const Graph& graph) {
-  std::vector<Flip> flips;
+std::vector<NumberedFlip> FlipsOf(const GraphChange& change, const Graph& graph,
+                                  std::span<const NodeId> numbers) {
+  std::vector<NumberedFlip> flips;
   const auto flip_edge = [&](Edge edge, Tier tier) {
-    NamedEdge named = NamedEdge::Of(graph, edge);
-    flips.push_back({std::move(named.source), std::move(named.target), edge.kind, tier});
+    flips.push_back({graph.Between(numbers[edge.source], numbers[edge.target], edge.kind), tier});
   };
   for (const auto* nodes : {&change.nodes_added, &change.nodes_removed}) {
-    for (const NodeId node : *nodes) flips.push_back({graph.names()[node]});
+    for (const NodeId node : *nodes) flip_edge({node, node}, 0);
   }
   for (const auto& [node, before, after] : change.kinds_moved) {
     for (const Kind kind : {before, after}) {
-      if (kind != 0) flips.push_back({graph.names()[node], "", kind});
+      if (kind != 0) flip_edge({node, node, kind}, 0);
     }
   }
   for (const auto* edges : {&change.edges_added, &change.edges_removed}) {
@@ -78,6 +107,7 @@ std::vector<Flip> FlipsOf(const GraphChange& change, const Graph& graph) {
     for (Tier tier = std::max(before, after); tier > std::min(before, after); --tier)
       flip_edge(edge, tier);
   }
+  std::sort(flips.begin(), flips.end());
   return flips;
 }
 

@@ -29,12 +29,27 @@ struct Flip {
   auto operator<=>(const Flip&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
 };
 
-// The flips that a change has made. It comes before FinishChange.
-std::vector<Flip> FlipsOf(const GraphChange& change, const Graph& graph);
+// The same by the nodes' numbers, with a node as both ends of the facts about itself.
+struct NumberedFlip {
+  Edge edge;
+  Tier tier = 0;
 
-// Adds what is absent and removes what is present. `flips` are in order. Returns what
-// FinishChange does; or nothing, with `graph` spoilt, if the flips do not fit it.
+  auto operator<=>(const NumberedFlip&) const =
+      default;  // NOLINT(modernize-use-nullptr): a false alarm.
+};
+
+// The flips that a change has made to `graph`, in order. `numbers` has the number that each of its
+// nodes gets in the result.
+std::vector<NumberedFlip> FlipsOf(const GraphChange& change, const Graph& graph,
+                                  std::span<const NodeId> numbers);
+
+// Adds what is absent and removes what is present. `flips` are in order. Returns all nodes that
+// came or went, or whose channels have changed; or nothing, with `graph` spoilt, if the flips do
+// not fit it.
 std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph& graph);
+
+class FlipIndex;
+class PastGraph;
 
 // A series of graphs, by place: the snapshots from 0, and then the present.
 class GraphHistory {
@@ -49,6 +64,10 @@ class GraphHistory {
   // ApplyFlips, for flips that lead to `place`. DATA_LOSS if they do not.
   virtual absl::StatusOr<std::vector<NodeId>> Move(Graph& graph, std::span<const Flip> flips,
                                                    size_t place) const = 0;
+
+  // For work on a few nodes: the present graph, and the flips from `place` to the next.
+  virtual absl::StatusOr<std::unique_ptr<PastGraph>> OpenPresent() const = 0;
+  virtual absl::StatusOr<FlipIndex> FlipsAfter(size_t place) const = 0;
 
   // Turns the present graph into that at `place`.
   absl::StatusOr<std::vector<NodeId>> Rewind(Graph& present, size_t place) const;

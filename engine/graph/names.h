@@ -42,6 +42,8 @@ class Names {
     return found == numbers_.end() ? kNoNode : found->second;
   }
 
+  void Reserve(size_t names) { numbers_.reserve(names); }
+
   // `name` must be new.
   NodeId Add(absl::string_view name) {
     if (unused_.empty()) {

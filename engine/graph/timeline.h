@@ -18,66 +18,23 @@ namespace roledb {
 template <typename Key>
 class Times {
  public:
-  struct Edit {
-    Key key;
-    Time before = kNoTime;
-    Time after = kNoTime;
-  };
-
   Time Get(const Key& key) const {
     const auto found = times_.find(key);
     return found == times_.end() ? kNoTime : found->second;
   }
 
-  // A key's time may only grow. kNoTime removes the key.
+  // kNoTime removes the key.
   void Set(const Key& key, Time time) {
-    const Time before = Get(key);
-    ROLEDB_ASSERT(time == kNoTime || time >= before);
-    if (time == before) return;
-    edits_.push_back({key, before, time});
-    if (time == kNoTime) {
-      times_.erase(key);
-    } else {
-      times_.insert_or_assign(key, time);
-      if (before == kNoTime && queued_) Push(key, time);
-    }
+    time == kNoTime ? void(times_.erase(key)) : void(times_.insert_or_assign(key, time));
   }
-
-  // For a stored time, before any other call. It makes no edit.
-  void Restore(const Key& key, Time time) { times_.emplace(key, time); }
-
-  // Removes all keys, and returns their times.
-  Times Clear() {
-    for (const auto& [key, time] : times_) edits_.push_back({key, time, kNoTime});
-    queue_.clear();
-    Times former;
-    former.times_.swap(times_);
-    return former;
-  }
-
-  // All changes since the last call, in order.
-  std::vector<Edit> TakeEdits() { return std::exchange(edits_, {}); }
 
   // Removes and returns the keys whose time is `horizon` or earlier.
   std::vector<Key> TakeUntil(Time horizon) {
-    if (!queued_ || queue_.size() > 2 * times_.size() + 1024) {
-      queued_ = true;
-      queue_.clear();
-      for (const auto& [key, time] : times_) Push(key, time);
-    }
     std::vector<Key> keys;
-    while (!queue_.empty() && queue_.front().first <= horizon) {
-      std::pop_heap(queue_.begin(), queue_.end(), std::greater<>());
-      const Key key = std::move(queue_.back().second);
-      queue_.pop_back();
-      const Time time = Get(key);
-      if (time > horizon) {
-        Push(key, time);
-      } else if (time != kNoTime) {
-        Set(key, kNoTime);
-        keys.push_back(key);
-      }
+    for (const auto& [key, time] : times_) {
+      if (time <= horizon) keys.push_back(key);
     }
+    for (const Key& key : keys) times_.erase(key);
     return keys;
   }
 
@@ -90,16 +47,7 @@ class Times {
   bool empty() const { return times_.empty(); }
 
  private:
-  void Push(const Key& key, Time time) {
-    queue_.emplace_back(time, key);
-    std::push_heap(queue_.begin(), queue_.end(), std::greater<>());
-  }
-
   absl::flat_hash_map<Key, Time> times_;
-  // A heap with an entry for each key, no later than its time. Kept once something can expire.
-  std::vector<std::pair<Time, Key>> queue_;
-  bool queued_ = false;
-  std::vector<Edit> edits_;
 };
 
 // The present, by event time: the latest time seen, unless that one event stands alone more than a

@@ -57,26 +57,14 @@ void WeightUpdater::Dropping(std::span<const Edge> edges) {
   }
 }
 
-// The horizon moves once a bucket, and only then are all edges looked at.
 void WeightUpdater::ExpireBuckets(Time until) {
-  if (std::exchange(weights_.expired_until, until) != until) {
-    for (auto& [edge, weight] : weights_.present) {
-      if (weight.Expire(until)) change_.weights_changed.push_back(edge);
-    }
-    for (auto& [edge, weight] : weights_.absent) {
-      if (weight.Expire(until)) change_.absent_weights_changed.push_back(edge);
-    }
+  for (auto& [edge, weight] : weights_.present) {
+    if (weight.Expire(until)) change_.weights_changed.push_back(edge);
   }
-  for (const Edge edge : change_.weights_changed) {
-    if (const auto entry = weights_.present.find(edge); entry != weights_.present.end())
-      entry->second.Expire(until);
+  for (auto& [edge, weight] : weights_.absent) {
+    if (weight.Expire(until)) change_.absent_weights_changed.push_back(edge);
   }
-  for (const NamedEdge& edge : change_.absent_weights_changed) {
-    const auto entry = weights_.absent.find(edge);
-    if (entry == weights_.absent.end()) continue;
-    entry->second.Expire(until);
-    if (entry->second.buckets.empty()) weights_.absent.erase(entry);
-  }
+  absl::erase_if(weights_.absent, [](const auto& entry) { return entry.second.buckets.empty(); });
 }
 
 void WeightUpdater::Finish(Time horizon) {

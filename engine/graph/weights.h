@@ -72,7 +72,6 @@ struct Weights {
   Time bucket_length = kNoTime;
   absl::flat_hash_map<Edge, EdgeWeight> present;  // One for each edge of a weighted graph.
   absl::btree_map<NamedEdge, EdgeWeight> absent;  // None is empty.
-  Time expired_until = kNoTime;                   // No bucket is left from up to then.
 };
 
 }  // namespace roledb

@@ -135,18 +135,22 @@ absl::Status Intake::SetAttribute(absl::string_view node, absl::string_view name
   return batch_.SetAttribute(absl::StrCat(options().source_prefix(), node), name, value);
 }
 
-absl::Status Intake::Admit(double nodes, double updates) const {
+double Intake::BytesToCommit(double nodes, double updates) const {
   // Measured on ingests at depth 2.
-  constexpr double kBytesPerNode = 500;
-  constexpr double kBytesPerUpdate = 60;
-  const double bytes = kBytesPerNode * (nodes + static_cast<double>(batch_.names().size())) +
-                       kBytesPerUpdate * (updates + static_cast<double>(batch_.size())) +
-                       static_cast<double>(batch_.text_bytes()) * 2;
-  const absl::Status fits = work_.AdmitMemory({0, bytes});
+  constexpr double kBytesPerNode = 250;
+  const double bytes_per_update =
+      90 + (batch_.has_times() ? 70 : 0) + (destination_.weighted ? 150 : 0);
+  return kBytesPerNode * (nodes + static_cast<double>(batch_.names().size())) +
+         bytes_per_update * (updates + static_cast<double>(batch_.size())) +
+         static_cast<double>(batch_.text_bytes()) * 2;
+}
+
+absl::Status Intake::Admit(double nodes, double updates) const {
+  const absl::Status fits = work_.AdmitMemory({0, BytesToCommit(nodes, updates)});
   if (fits.ok()) return fits;
   return absl::ResourceExhaustedError(
       absl::StrCat("one commit of this input ", fits.message(),
-                   nodes + updates > 0 ? "" : " (use --batch, or raise the limit)"));
+                   nodes + updates > 0 ? "" : " (raise the limit)"));
 }
 
 absl::Status Intake::BadLine(absl::string_view place, const absl::Status& error) {

@@ -69,6 +69,8 @@ class Intake {
     pending_kinds_ = 0;
     return std::exchange(batch_, Batch());
   }
+  // The memory that storing the batch would take, with that many more nodes and updates.
+  double BytesToCommit(double nodes = 0, double updates = 0) const;
   // RESOURCE_EXHAUSTED if committing that much more would pass the memory budget.
   absl::Status Admit(double nodes, double updates) const;
 

@@ -10,6 +10,12 @@ LabelStore::LabelStore(std::shared_ptr<ChannelScheme> scheme, int64_t next_key, 
       by_content_(0, ByContent{&labels_}, ByContent{&labels_}),
       by_key_({{0, kEmptyLabel}}) {}
 
+void LabelStore::Reserve(size_t labels) {
+  labels_.reserve(labels + 1);
+  by_content_.reserve(labels);
+  by_key_.reserve(labels + 1);
+}
+
 LabelId LabelStore::Find(int64_t key) const {
   const auto found = by_key_.find(key);
   return found == by_key_.end() ? kNoLabel : found->second;
@@ -52,8 +58,8 @@ LabelId LabelStore::Intern(const Label& content) {
   return InternProbe();
 }
 
-LabelId LabelStore::Intern(int level, Refiner& refiner) {
-  probe_.key = 0;
+LabelId LabelStore::Intern(int level, Refiner& refiner, int64_t key) {
+  probe_.key = key;
   probe_.level = level;
   probe_.mass = refiner.Finish(probe_);
   return probe_.mass == Refiner::kTooHeavy ? kNoLabel : InternProbe();

@@ -47,6 +47,8 @@ class LabelStore {
   int64_t next_key() const { return next_key_; }
   // If so, no label may be erased: it might be the child of an imported one.
   bool has_imports() const { return next_foreign_key_ != -1; }
+  // For that many labels in all.
+  void Reserve(size_t labels);
   // kNoLabel if absent.
   LabelId Find(int64_t key) const;
 
@@ -59,7 +61,7 @@ class LabelStore {
   LabelId Intern(const Label& content);
   // The label on `level` of the neighbours that `refiner` has been given, as ColourOf or kNoColour.
   // kNoLabel if its mass passes 63 bits.
-  LabelId Intern(int level, Refiner& refiner);
+  LabelId Intern(int level, Refiner& refiner, int64_t key = 0);
   // The label must be interned and no other's child.
   void Erase(LabelId id);
 

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "engine/graph/graph.h"
-#include "engine/graph/timeline.h"
 #include "engine/labels/label_store.h"
 #include "engine/labels/labeling.h"
 
@@ -16,8 +15,6 @@ struct LabeledGraph {
       : graph(std::move(from)), labels(graph.scheme(), next_key), labeling(labels) {}
 
   Graph graph;
-  Timeline timeline;
-  KindRules kind_rules;
   LabelStore labels;
   Labeling labeling;
 };

@@ -4,14 +4,13 @@
 #include <numeric>
 
 #include "engine/base/limits.h"
+#include "engine/base/sorting.h"
 #include "engine/labels/stable_depth.h"
 
 namespace roledb {
 
-LabelChange Labeling::Update(const Graph& graph, std::span<const NodeId> touched,
-                             DepthSetting setting) {
-  const int64_t first_new_key = store_.next_key();
-  LabelChange change;
+void Labeling::Update(const Graph& graph, std::span<const NodeId> touched, DepthSetting setting) {
+  std::vector<NodeId> moved;
   std::optional<int64_t> depth;
   int level = 0;
   for (; !depth && level <= kDeepestLevel; ++level) {
@@ -22,20 +21,18 @@ LabelChange Labeling::Update(const Graph& graph, std::span<const NodeId> touched
       nodes.resize(graph.names().limit());
       std::iota(nodes.begin(), nodes.end(), 0);
     } else {
-      nodes = Frontier(graph, touched, level == 0 ? std::span<NodeId>() : change.moved.back());
+      nodes = Frontier(graph, touched, moved);
     }
     labels_[level].resize(graph.names().limit(), kNoLabel);
-    if (!Relabel(graph, nodes, level, change)) break;
+    if (!Relabel(graph, nodes, level, moved)) break;
     if (setting == level) depth = level;
     // A label determines the one before it, so a level splits a class only by having more labels.
     if (!setting && level > 0 && counts_[level] == counts_[level - 1]) depth = level - 1;
   }
   Truncate(level);
-  change.moved.resize(level);
   if (!depth) depth = setting ? *setting : StableDepth({&graph});
   depth_ = *depth;
-  Collect(first_new_key, change);
-  return change;
+  Collect();
 }
 
 void Labeling::Restore(std::vector<std::vector<LabelId>> labels, int64_t depth) {
@@ -80,24 +77,18 @@ std::vector<NodeId> Labeling::Frontier(const Graph& graph, std::span<const NodeI
 
 // False if a mass passes 63 bits.
 bool Labeling::Relabel(const Graph& graph, std::span<const NodeId> nodes, int level,
-                       LabelChange& change) {
-  std::vector<NodeId>& moved = change.moved.emplace_back();
-  std::vector<LabelChange::Former>& former = change.former.emplace_back();
+                       std::vector<NodeId>& moved) {
+  moved.clear();
   for (const NodeId node : nodes) {
     LabelId label = kNoLabel;
     if (graph.names().Has(node)) {
-      const int64_t next_key = store_.next_key();
       label = Refine(graph, node, level);
       if (label == kNoLabel) return false;
-      if (store_.next_key() != next_key) change.created.push_back(label);
     }
-    const LabelId old = labels_[level][node];
-    if (label == old) continue;
-    if (old != kNoLabel) former.push_back({node, store_[old].key, store_[old].mass});
+    if (label == labels_[level][node]) continue;
     Assign(node, level, label);
     if (label != kNoLabel) moved.push_back(node);
   }
-  change.nodes_visited += std::ssize(nodes);
   return true;
 }
 
@@ -129,17 +120,12 @@ void Labeling::Truncate(int levels) {
 
 // Comes last, so that a label which only passes from one node to another keeps its key. The
 // children of a held label are held by the holder's neighbours, so holders alone decide.
-void Labeling::Collect(int64_t first_new_key, LabelChange& change) {
-  std::erase_if(change.created, [&](LabelId id) { return holders_[id] == 0; });
-  std::sort(released_.begin(), released_.end());
-  released_.erase(std::unique(released_.begin(), released_.end()), released_.end());
+void Labeling::Collect() {
+  SortUnique(released_);
   for (const LabelId id : released_) {
-    if (holders_[id] > 0) continue;
-    if (store_[id].key < first_new_key) change.erased_keys.push_back(store_[id].key);
-    store_.Erase(id);
+    if (holders_[id] == 0) store_.Erase(id);
   }
   released_.clear();
-  std::sort(change.erased_keys.begin(), change.erased_keys.end());
 }
 
 int DeepestLevel(const Graph& graph, int64_t wanted) {

@@ -1,4 +1,4 @@
-// The Weisfeiler-Lehman labels of a graph's nodes, kept current as the graph changes.
+// The Weisfeiler-Lehman labels of a graph in memory, kept current as the graph changes.
 //
 // Problem: after some nodes gained or lost edges, find the labels that moved, on every level.
 // Invariant: when level i is reached, level i - 1 is that of the new graph. So a label on level i
@@ -24,20 +24,6 @@ inline constexpr int kDeepestLevel = 128;
 // A level, or nothing for `auto`.
 using DepthSetting = std::optional<int64_t>;
 
-struct LabelChange {
-  struct Former {
-    NodeId node;
-    int64_t key;
-    Mass mass;
-  };
-  // By level: the labels that moved and removed nodes had.
-  std::vector<std::vector<Former>> former;
-  std::vector<std::vector<NodeId>> moved;  // By level: the nodes that have a new label.
-  std::vector<LabelId> created;            // Children first.
-  std::vector<int64_t> erased_keys;
-  int64_t nodes_visited = 0;
-};
-
 class Labeling {
  public:
   // Labels that no node holds are erased from `store`, which must outlive this object.
@@ -45,7 +31,7 @@ class Labeling {
 
   // `touched` are the nodes that came, went, or had a channel change since the last call. Keeps
   // the levels up to the depth, and under `auto` one more, but none whose masses pass 63 bits.
-  LabelChange Update(const Graph& graph, std::span<const NodeId> touched, DepthSetting setting);
+  void Update(const Graph& graph, std::span<const NodeId> touched, DepthSetting setting);
 
   // Puts back a stored state: the labels by level and node, with kNoLabel for unused numbers.
   void Restore(std::vector<std::vector<LabelId>> labels, int64_t depth);
@@ -64,12 +50,13 @@ class Labeling {
 
  private:
   LabelId Refine(const Graph& graph, NodeId node, int level);
-  bool Relabel(const Graph& graph, std::span<const NodeId> nodes, int level, LabelChange& change);
+  bool Relabel(const Graph& graph, std::span<const NodeId> nodes, int level,
+               std::vector<NodeId>& moved);
   std::vector<NodeId> Frontier(const Graph& graph, std::span<const NodeId> touched,
                                std::span<const NodeId> moved);
   void Assign(NodeId node, int level, LabelId label);
   void Truncate(int levels);
-  void Collect(int64_t first_new_key, LabelChange& change);
+  void Collect();
 
   LabelStore& store_;
   std::vector<std::vector<LabelId>> labels_;

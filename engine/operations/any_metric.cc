@@ -2,11 +2,12 @@
 
 namespace roledb {
 
-absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth) {
+absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth,
+                                  Work& work) {
   if (!v1::Metric_IsValid(metric)) return absl::InvalidArgumentError("unknown metric");
   v1::Depth level = depth;
   if (metric == v1::METRIC_ROLESIM) level.set_level(0);
-  return GraphView::Open(session, level, GraphView::Scope::kWhole);
+  return GraphView::Open(session, level, GraphView::Scope::kWhole, work);
 }
 
 absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,

@@ -9,7 +9,8 @@
 namespace roledb {
 
 // RoleSim has no depth, so its view is opened at level 0, which always fits.
-absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth);
+absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth,
+                                  Work& work);
 
 // RESOURCE_EXHAUSTED, naming a depth that fits, if it is past the memory budget.
 absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,

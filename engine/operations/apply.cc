@@ -77,8 +77,10 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
     Meta after = before;
     RETURN_IF_ERROR(ApplySettings(request.settings(), after));
     RETURN_IF_ERROR(CheckWeighting(after.weighting, given));
-    RETURN_IF_ERROR(CommitBatch(session, std::move(batch), request.replace(), request.settings(),
-                                *reply.mutable_change()));
+    RETURN_IF_ERROR(StoreBatch(session, std::move(batch), request.replace(), request.settings(),
+                               *reply.mutable_change()));
+    RETURN_IF_ERROR(FinishCommit(session, request.relabel() != v1::RELABEL_POLICY_LATER, work,
+                                 *reply.mutable_change()));
     if (const auto note = NoteOnReplace(before, reply.change()); note && request.replace())
       reply.add_notes(*note);
     if (after.weighting != v1::WEIGHTING_NONE && (request.replace() || before.edges == 0)) {

@@ -74,6 +74,7 @@ absl::Status Perform(Session& session, const v1::ClassifyRequest& request, Work&
   if (request.metric() < 0 || request.metric() > v1::METRIC_RELATIVE)
     return absl::InvalidArgumentError("classes go by the automorphic or the relative distance");
   return WithViews(session, request.depth(), "", request.in_database(), GraphView::Scope::kWhole,
+                   work,
                    [&](const ViewPair& views) { return ClassifyAll(views, request, work, sink); });
 }
 

@@ -48,7 +48,7 @@ absl::StatusOr<std::vector<Gap>> Measure(Session& session, const Request& reques
                                          const NodePairs& pairs, Work& work, Reply& reply) {
   std::vector<Gap> gaps;
   RETURN_IF_ERROR(WithViews(session, request.depth(), request.snapshot(), request.in_database(),
-                            GraphView::Scope::kAsNeeded,
+                            GraphView::Scope::kNodes, work,
                             [&](const ViewPair& views) -> absl::Status {
                               ASSIGN_OR_RETURN(gaps, GapsOf(views, pairs, work));
                               reply.set_depth(views.own.depth());

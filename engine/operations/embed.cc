@@ -59,7 +59,7 @@ absl::Status EmbedGraph(Session& session, const v1::EmbedRequest& request, Work&
     metric = static_cast<v1::Metric>(saved.metric());
     depth.set_level(saved.depth());
   }
-  ASSIGN_OR_RETURN(GraphView view, OpenFor(session, metric, depth));
+  ASSIGN_OR_RETURN(GraphView view, OpenFor(session, metric, depth, work));
   out.head.set_depth(view.depth());
   out.head.set_metric(metric);
   out.head.set_revision(view.revision());

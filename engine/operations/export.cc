@@ -9,8 +9,8 @@ namespace roledb {
 
 absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& work,
                      const Sink<v1::ExportReply>& sink) {
-  // Without labels, so that the edges can be saved from a file whose labels are damaged.
-  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadGraph(session));
+  // From the rows alone, so that the edges can be saved from a file in which all else is damaged.
+  ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> whole, LoadRows(session));
   const Graph& graph = whole->graph;
   absl::flat_hash_map<NodeId, std::vector<std::pair<std::string, std::string>>> attributes;
   std::set<std::string> attribute_names;

@@ -3,6 +3,7 @@
 #include "engine/base/suggestion.h"
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
+#include "engine/session/nodes.h"
 #include "engine/session/snapshots.h"
 
 namespace roledb {
@@ -11,25 +12,27 @@ namespace {
 absl::Status FillHistory(Session& session, const v1::HistoryRequest& request, Work& work,
                          v1::HistoryReply& reply) {
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
-  ASSIGN_OR_RETURN(Graph present, snapshots.LoadPresent());
   const int64_t depth = request.has_depth() ? request.depth() : kDriftDepth;
-  RETURN_IF_ERROR(CheckDepthFits(present, depth));
-  bool seen = present.names().Find(request.node()) != kNoNode;
-  Suggestion suggestion(request.node());
-  for (NodeId other = 0; !seen && other < present.names().limit(); ++other)
-    suggestion.Consider(present.names()[other]);
-
   const size_t last = request.has_last() ? request.last() : kDriftNights;
   const size_t steps = last == 0 ? snapshots.now() : std::min(last, snapshots.now());
-  LabeledGraph whole(std::move(present));
-  ASSIGN_OR_RETURN(
-      std::vector<v1::HistoryReply::Step> trace,
-      TraceNode(snapshots, request.node(), steps, static_cast<int>(depth), whole, work));
-  for (v1::HistoryReply::Step& step : trace) {
+  auto trace = TraceNode(snapshots, request.node(), steps, depth, work);
+  if (absl::IsOutOfRange(trace.status())) {
+    // Only the whole graph can tell which depth fits every node.
+    ASSIGN_OR_RETURN(const Graph present, snapshots.LoadPresent());
+    RETURN_IF_ERROR(CheckDepthFits(present, depth));
+  }
+  RETURN_IF_ERROR(trace.status());
+  ASSIGN_OR_RETURN(StoredGraph * present, session.graph());
+  bool seen = present->Find(request.node()) != kNoNode;
+  for (v1::HistoryReply::Step& step : *trace) {
     seen |= step.present_before();
     *reply.add_steps() = std::move(step);
   }
-  if (!seen) return UnknownNode(request.node(), session.name() + suggestion.Text());
+  if (!seen) {
+    Suggestion suggestion(request.node());
+    RETURN_IF_ERROR(ConsiderNodeIds(session, request.node(), suggestion));
+    return UnknownNode(request.node(), session.name() + suggestion.Text());
+  }
   reply.set_depth(depth);
   reply.set_revision(session.meta().revision);
   return absl::OkStatus();

@@ -6,11 +6,13 @@
 #include "engine/operations/ingest_plan.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
+#include "engine/session/background_relabel.h"
 #include "engine/session/commit.h"
 #include "engine/session/guarded_files.h"
 #include "engine/session/models.h"
 #include "engine/session/refresh.h"
 #include "engine/session/settings.h"
+#include "engine/session/spool.h"
 #include "engine/session/stored_positions.h"
 
 namespace roledb {
@@ -25,6 +27,10 @@ constexpr milliseconds kPollInterval(50);
 constexpr milliseconds kLivePipeWait(400);
 constexpr size_t kFollowBatch = 200'000;
 constexpr size_t kPipeBatch = 4'000'000;
+// A larger commit is stored in pieces, which take this much memory, or this much for each update so
+// far. Each piece may visit all of the file, so they must grow with it.
+constexpr double kLeastPieceBytes = 300e6;
+constexpr double kPieceBytesPerUpdate = 40;
 
 bool IsStream(const v1::Source& source) {
   if (source.source_case() != v1::Source::kPath) return false;
@@ -62,7 +68,12 @@ class Ingester {
         work_(work),
         storing_(storing),
         following_(request.follow() && storing),
-        intake_(request, work, reply_) {}
+        defers_(request.relabel() == v1::RELABEL_POLICY_UNSPECIFIED
+                    ? following_
+                    : request.relabel() == v1::RELABEL_POLICY_LATER),
+        intake_(request, work, reply_),
+        spool_(sessions.location()),
+        relabel_(sessions) {}
 
   absl::StatusOr<v1::IngestReply> Run() && {
     RETURN_IF_ERROR(ReadSettings());
@@ -71,15 +82,16 @@ class Ingester {
     const bool stopped =
         absl::IsCancelled(status) && (following_ || (on_pipe_ && storing_ && !request_.replace()));
     if (!status.ok() && !stopped) {
-      if (following_ && !commit_failed_ && intake_.pending() > 0) RETURN_IF_ERROR(Commit());
+      if (following_ && !commit_failed_ && Pending() > 0) RETURN_IF_ERROR(Commit());
       if (reply_.change().commits() == 0 || following_) return status;
       return absl::Status(status.code(),
                           absl::StrCat(status.message(), "; kept: ",
                                        Counted(reply_.change().commits(), "earlier commit")));
     }
     if (!following_) RETURN_IF_ERROR(CheckOutcome());
-    if (reply_.change().commits() == 0 || intake_.pending() > 0 || logs_->Moved())
+    if (reply_.change().commits() == 0 || Pending() > 0 || logs_->Moved())
       RETURN_IF_ERROR(Commit());
+    if (following_ && defers_) RETURN_IF_ERROR(CatchUpAtStop());
     if (storing_)
       RETURN_IF_ERROR(
           sessions_.Read([&](Session& session) { return plan_.Review(session, intake_); }));
@@ -124,7 +136,7 @@ class Ingester {
 
   absl::Status ReadInOrder() {
     for (const v1::Source& source : request_.sources()) {
-      const size_t pending = intake_.pending();
+      const size_t pending = Pending();
       std::unique_ptr<Reader> stream;
       if (source.source_case() != v1::Source::kPath || IsStream(source)) {
         ASSIGN_OR_RETURN(stream, OpenStream(source));
@@ -133,7 +145,7 @@ class Ingester {
       }
       on_pipe_ = stream != nullptr && stream->raw().is_pipe();
       for (Reader::State state = Reader::State::kBusy; state != Reader::State::kEnded;) {
-        ASSIGN_OR_RETURN(state, stream != nullptr ? stream->Pump(Limit()) : logs_->Pump(Limit()));
+        ASSIGN_OR_RETURN(state, stream != nullptr ? stream->Pump(Room()) : logs_->Pump(Room()));
         RETURN_IF_ERROR(AfterPump());
         if (state != Reader::State::kWaiting || stream == nullptr) continue;
         const Clock::time_point start = Clock::now();
@@ -141,7 +153,7 @@ class Ingester {
         waited_ += Clock::now() - start;
       }
       if (request_.replace() && storing_ && request_.sources_size() > 1 && source.has_path() &&
-          intake_.pending() == pending)
+          Pending() == pending)
         intake_.Note(source.path() + " has no edge; the other inputs alone make the new graph");
     }
     return absl::OkStatus();
@@ -165,10 +177,10 @@ class Ingester {
         next_scan_ =
             Clock::now() + std::max<Clock::duration>(kPollInterval, 10 * (Clock::now() - start));
       }
-      ASSIGN_OR_RETURN(const Reader::State files, logs_->Pump(Limit()));
+      ASSIGN_OR_RETURN(const Reader::State files, logs_->Pump(Room()));
       busy = files == Reader::State::kBusy;
       for (std::unique_ptr<Reader>& stream : streams) {
-        ASSIGN_OR_RETURN(const Reader::State state, stream->Pump(Limit()));
+        ASSIGN_OR_RETURN(const Reader::State state, stream->Pump(Room()));
         busy |= state == Reader::State::kBusy;
         if (state == Reader::State::kEnded) stream.reset();
       }
@@ -192,8 +204,46 @@ class Ingester {
     return on_pipe_ && !request_.replace() ? kPipeBatch : SIZE_MAX;
   }
 
+  size_t Pending() const { return spool_.events() + intake_.pending(); }
+  // How far the batch in memory may grow.
+  size_t Room() const { return Limit() - spool_.events(); }
+
+  // Moves the batch to the spool once it is as large as a piece should be.
+  absl::Status BoundMemory() {
+    if (request_.replace()) return intake_.Admit(0, 0);
+    // Events are sorted into periods only within a piece, so those are as large as may be.
+    const double usual =
+        plan_.cuts_periods
+            ? work_.memory()
+            : std::max(kLeastPieceBytes, kPieceBytesPerUpdate * static_cast<double>(Pending()));
+    if (intake_.BytesToCommit() < std::min(usual, work_.memory() / 2)) return absl::OkStatus();
+    RETURN_IF_ERROR(intake_.Admit(0, 0));
+    if (plan_.cuts_periods) {
+      intake_.Note(
+          "the input is stored in pieces, to stay within --memory; if it is not in order of time, "
+          "some events miss their snapshot");
+    }
+    Batch batch = intake_.TakeBatch();
+    RETURN_IF_ERROR(CheckTimes(batch));
+    return spool_.Push(std::move(batch));
+  }
+
+  // The updates are committed by now, so a failure is a note.
+  void NoteOnRelabel(const absl::Status& status) {
+    if (!status.ok()) intake_.Note(absl::StrCat("labels not stored: ", status.message()));
+  }
+
+  absl::Status CatchUpAtStop() {
+    NoteOnRelabel(relabel_.Finish());
+    return sessions_.Read([&](Session& session) {
+      DescribeGraph(session.meta(), *reply_.mutable_change());
+      return absl::OkStatus();
+    });
+  }
+
   absl::Status AfterPump() {
-    if (storing_) RETURN_IF_ERROR(intake_.Admit(0, 0));
+    if (storing_) RETURN_IF_ERROR(BoundMemory());
+    if (following_) NoteOnRelabel(relabel_.Poll());
     const Clock::time_point now = Clock::now();
     if (reply_.lines() == lines_committed_ && !following_) oldest_ = now;
     if (reply_.lines() == lines_committed_ && following_ && now - oldest_ >= kCommitDelay) {
@@ -203,9 +253,8 @@ class Ingester {
     }
     const bool live =
         following_ || (on_pipe_ && !request_.replace() &&
-                       (request_.batch() > 0 || waited_ >= kLivePipeWait) && intake_.pending() > 0);
-    if (intake_.pending() >= Limit() || (live && now - oldest_ >= kCommitDelay))
-      RETURN_IF_ERROR(Commit());
+                       (request_.batch() > 0 || waited_ >= kLivePipeWait) && Pending() > 0);
+    if (Pending() >= Limit() || (live && now - oldest_ >= kCommitDelay)) RETURN_IF_ERROR(Commit());
     if (!following_) work_.Report("lines read:", static_cast<double>(reply_.lines()), 0);
     return work_.Check();
   }
@@ -267,26 +316,37 @@ class Ingester {
     Work uncancelled(patient);
     v1::ChangeSummary& change = *reply_.mutable_change();
     const int64_t future = change.future_events();
-    RETURN_IF_ERROR(
-        sessions_.Write(following_ || on_pipe_ ? uncancelled : work_, [&](Session& session) {
-          const Meta before = session.meta();
-          if (before.revision > 0 &&
-              ((before.directed != 0) != plan_.destination.directed ||
-               (before.weighting != v1::WEIGHTING_NONE) != plan_.destination.weighted)) {
-            return absl::AbortedError(
-                "another ingest has created the database meanwhile (try again)");
-          }
-          StoredPositions positions(session);
-          if (request_.replace()) RETURN_IF_ERROR(positions.Delete(0, INT64_MAX));
-          RETURN_IF_ERROR(logs_->Save(positions));
-          // Later commits leave the settings to whoever has changed them since.
-          if (change.commits() == 0 && plan_.to_keep)
-            RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
-          RETURN_IF_ERROR(CommitBatch(session, std::move(batch), request_.replace(),
-                                      change.commits() == 0 ? plan_.settings : v1::Settings(),
-                                      change));
-          return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
-        }));
+    const int64_t revision = change.revision();
+    Work& work = following_ || on_pipe_ ? uncancelled : work_;
+    if (!spool_.empty()) RETURN_IF_ERROR(spool_.Push(std::exchange(batch, {})));
+    RETURN_IF_ERROR(sessions_.Write(work, [&](Session& session) {
+      const Meta before = session.meta();
+      if (before.revision > 0 &&
+          ((before.directed != 0) != plan_.destination.directed ||
+           (before.weighting != v1::WEIGHTING_NONE) != plan_.destination.weighted)) {
+        return absl::AbortedError("another ingest has created the database meanwhile (try again)");
+      }
+      StoredPositions positions(session);
+      if (request_.replace()) RETURN_IF_ERROR(positions.Delete(0, INT64_MAX));
+      RETURN_IF_ERROR(logs_->Save(positions));
+      // Later commits leave the settings to whoever has changed them since.
+      if (change.commits() == 0 && plan_.to_keep)
+        RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
+      v1::Settings settings = change.commits() == 0 ? plan_.settings : v1::Settings();
+      const auto total = static_cast<double>(spool_.events());
+      do {
+        if (!spool_.empty()) {
+          RETURN_IF_ERROR(work.Check());
+          work_.Report("storing", total - static_cast<double>(spool_.events()), total);
+          ASSIGN_OR_RETURN(batch, spool_.Pop());
+        }
+        RETURN_IF_ERROR(StoreBatch(session, std::exchange(batch, {}), request_.replace(),
+                                   std::exchange(settings, {}), change));
+      } while (!spool_.empty());
+      RETURN_IF_ERROR(FinishCommit(session, !defers_, work, change));
+      return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
+    }));
+    if (following_ && change.labels_lag() && change.revision() != revision) relabel_.NoteLag();
     if (change.future_events() > future && plan_.destination.wants_time) {
       intake_.Note(
           "some events are dated in the future; they are stored, but do not move the window");
@@ -304,9 +364,12 @@ class Ingester {
   Work& work_;
   const bool storing_;
   const bool following_;
+  const bool defers_;
   v1::IngestReply reply_;
   IngestPlan plan_;
   Intake intake_;
+  Spool spool_;
+  BackgroundRelabel relabel_;
   std::unique_ptr<LogSet> logs_;
   bool on_pipe_ = false;
   bool commit_failed_ = false;

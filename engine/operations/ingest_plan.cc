@@ -94,6 +94,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   plan.anew = request.replace() || before.edges == 0;
   plan.destination.directed = after.directed != 0;
   plan.destination.wants_time = after.window != kNoTime || after.snapshot_every != kNoTime;
+  plan.cuts_periods = after.snapshot_every != kNoTime;
   const std::string kept_before = kept.SerializeAsString();
   RETURN_IF_ERROR(PlanKinds(!plan.anew, kept, plan));
   RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));

@@ -25,6 +25,7 @@ struct IngestPlan {
   std::optional<stored::KeptInput> to_keep;
   // Whether the graph will hold only this input.
   bool anew = false;
+  bool cuts_periods = false;
   bool had_edge_kinds = false;
   std::vector<std::string> notes;
 };

@@ -1,6 +1,5 @@
 #include "absl/strings/match.h"
 #include "engine/operations/operations.h"
-#include "engine/session/load.h"
 #include "engine/session/nodes.h"
 
 namespace roledb {
@@ -16,13 +15,10 @@ absl::Status Perform(Session& session, const v1::ListNodesRequest& request, Work
     if (!reply.more()) reply.add_nodes(std::move(name));
   }
   if (!request.with_kinds()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadGraph(session));
-  const Graph& graph = whole->graph;
-  for (const std::string& name : reply.nodes()) {
-    const NodeId node = graph.names().Find(name);
-    reply.add_kinds(graph.scheme()->node_kinds[node == kNoNode ? 0 : graph.KindOf(node)]);
-  }
-  return absl::OkStatus();
+  ASSIGN_OR_RETURN(StoredGraph * graph, session.graph());
+  for (const std::string& name : reply.nodes())
+    reply.add_kinds(graph->scheme()->node_kinds[graph->KindOf(graph->Find(name))]);
+  return graph->status();
 }
 
 }  // namespace roledb

@@ -47,7 +47,7 @@ absl::Status SendMatrix(const GraphView& view, std::span<const NodeId> nodes,
 
 absl::Status Perform(Session& session, const v1::MatrixRequest& request, Work& work,
                      const Sink<v1::MatrixReply>& sink) {
-  ASSIGN_OR_RETURN(GraphView view, OpenFor(session, request.metric(), request.depth()));
+  ASSIGN_OR_RETURN(GraphView view, OpenFor(session, request.metric(), request.depth(), work));
   if (request.metric() > v1::METRIC_RELATIVE) {
     ASSIGN_OR_RETURN(const ClassDistances all,
                      AllDistances(view, request.metric(), request.rolesim(), work));

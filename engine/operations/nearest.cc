@@ -42,7 +42,7 @@ absl::Status Perform(Session& session, const v1::NearestRequest& request, Work& 
                      const Sink<v1::NearestReply>& sink) {
   return WithViews(
       session, request.depth(), request.snapshot(), request.in_database(),
-      request.nearness().has_kind() ? GraphView::Scope::kWhole : GraphView::Scope::kAsNeeded,
+      request.nearness().has_kind() ? GraphView::Scope::kWhole : GraphView::Scope::kIndex, work,
       [&](const ViewPair& views) { return SendNearest(views, request, work, sink); });
 }
 

@@ -9,8 +9,9 @@ namespace roledb {
 absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Work& work,
                      const Sink<v1::NearestAllReply>& sink) {
   ASSIGN_OR_RETURN(const NearestQuery query, QueryOf(request.nearness()));
-  ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, request.depth(),
-                                                   GraphView::Scope::kWhole, request.snapshot()));
+  ASSIGN_OR_RETURN(GraphView view,
+                   GraphView::Open(session, request.depth(), GraphView::Scope::kWhole, work,
+                                   request.snapshot()));
   const Classes& classes = view.classes();
   Kind kind = kAnyKind;
   if (request.nearness().has_kind()) {

@@ -53,7 +53,8 @@ class RoleFinder {
                 (request_.k() == 0 || request_.k() == static_cast<uint32_t>(stored_->names_size()));
     v1::Depth depth = request_.depth();
     if (keep && !own_depth) depth.set_level(stored_->depth());
-    ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, GraphView::Scope::kWhole));
+    ASSIGN_OR_RETURN(GraphView view,
+                     GraphView::Open(session, depth, GraphView::Scope::kWhole, work_));
     keep = keep && stored_->depth() == static_cast<uint32_t>(view.depth());
     const Classes& classes = view.classes();
     const LabelMetric metric(view.source(), view.depth(), v1::METRIC_RELATIVE);

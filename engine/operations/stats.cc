@@ -3,6 +3,7 @@
 #include "engine/operations/operations.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
+#include "engine/session/level_stats.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
@@ -50,14 +51,14 @@ absl::Status AddKindsAndWeights(Session& session, v1::StatsReply& reply) {
 
 }  // namespace
 
-absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work& /*work*/,
+absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work& work,
                      v1::StatsReply& reply) {
   const Meta& meta = session.meta();
   reply.set_nodes(meta.nodes);
   reply.set_edges(meta.edges);
-  reply.set_depth(meta.depth);
   reply.set_automatic_depth(!SettingOf(meta));
-  reply.set_depth_fits(meta.depth < std::ssize(meta.labels_by_level));
+  reply.set_lag_commits(meta.lag_commits);
+  reply.set_lag_changes(meta.lag_changes);
   reply.set_directed(meta.directed != 0);
   reply.set_revision(meta.revision);
   reply.set_events(meta.events);
@@ -69,19 +70,7 @@ absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work
   if (roles) reply.set_roles(roles->names_size());
   if (meta.window != kNoTime) reply.set_window_seconds(meta.window / kSecond);
   if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);
-  for (int level = 0; level < std::ssize(meta.labels_by_level); ++level) {
-    ASSIGN_OR_RETURN(const CellReader::TableSize table, session.cells().SizeOf(level));
-    const int64_t labels = meta.labels_by_level[level];
-    const int64_t stored = table.live_labels;
-    v1::StatsReply::Level& entry = *reply.add_levels();
-    entry.set_level(level);
-    entry.set_labels(labels);
-    entry.set_labels_stored(stored);
-    entry.set_table_bytes(table.bytes);
-    if (level == 0 || level > meta.depth) continue;
-    reply.set_pairs_missing(reply.pairs_missing() +
-                            (labels * (labels - 1) - stored * (stored - 1)) / 2);
-  }
+  RETURN_IF_ERROR(DescribeLevels(session, work, reply));
   ASSIGN_OR_RETURN(const auto sizes, session.file().Sizes());
   reply.set_file_bytes(sizes.file);
   reply.set_free_bytes(sizes.free);

@@ -1,5 +1,7 @@
 #include "engine/session/block_tasks.h"
 
+#include "engine/session/load.h"
+
 #include <numeric>
 #include <set>
 
@@ -188,7 +190,7 @@ absl::Status UnpackCells(std::span<const std::string_view> inputs, std::set<int3
 
 absl::Status SendTasks(Session& session, int level, size_t tasks, Work& work,
                        const Sink<v1::PlanBlocksReply>& sink) {
-  ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
+  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadStoredLabels(session));
   const LabelSource source = {whole->labels, &session.cells()};
   ASSIGN_OR_RETURN(TablePlan plan, TablePlan::Make(source, whole->labeling, level));
   const LevelPlan& top = plan.levels()[level];

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "storage/label_rows.h"
-
 namespace roledb {
 namespace {
 
@@ -21,14 +19,6 @@ absl::StatusOr<const storage::Directory*> CellReader::DirectoryOf(int level) {
   if (!entry.current) RETURN_IF_ERROR(storage::UpdateDirectory(sql_, level, entry.directory));
   entry.current = true;
   return &entry.directory;
-}
-
-absl::StatusOr<CellReader::TableSize> CellReader::SizeOf(int level) {
-  ASSIGN_OR_RETURN(const storage::Directory* directory, DirectoryOf(level));
-  TableSize size;
-  ASSIGN_OR_RETURN(size.live_labels, storage::CountLabels(sql_, directory->labels));
-  for (const storage::BlockEntry& block : directory->blocks) size.bytes += block.bytes;
-  return size;
 }
 
 absl::StatusOr<std::span<const int64_t>> CellReader::Keys(int level) {

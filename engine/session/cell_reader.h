@@ -19,12 +19,6 @@ class CellReader : public StoredCells {
   void Reconsider();
   absl::StatusOr<const storage::Directory*> DirectoryOf(int level);
 
-  struct TableSize {
-    int64_t live_labels = 0;
-    int64_t bytes = 0;
-  };
-  absl::StatusOr<TableSize> SizeOf(int level);
-
   absl::StatusOr<std::span<const int64_t>> Keys(int level) override;
   absl::StatusOr<int64_t> SlotOf(int level, int64_t key) override;
   absl::Status Read(int level, int64_t slot, std::span<const int64_t> others,

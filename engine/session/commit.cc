@@ -8,27 +8,17 @@
 #include "engine/graph/periods.h"
 #include "engine/session/activity_log.h"
 #include "engine/session/kinds.h"
+#include "engine/session/load.h"
+#include "engine/session/relabel.h"
 #include "engine/session/save.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
-#include "storage/graph_rows.h"
+#include "storage/edge_rows.h"
 
 namespace roledb {
 namespace {
 
-void Describe(const LabeledGraph& whole, storage::Meta& meta) {
-  meta.depth = whole.labeling.depth();
-  meta.nodes = static_cast<int64_t>(whole.graph.names().size());
-  meta.edges = static_cast<int64_t>(whole.graph.edge_count());
-  meta.node_limit = std::max<int64_t>(meta.node_limit, whole.graph.names().limit());
-  meta.next_label = whole.labels.next_key();
-  meta.latest_time = whole.timeline.clock.latest;
-  meta.second_latest_time = whole.timeline.clock.second_latest;
-  meta.labels_by_level = whole.labeling.counts();
-}
-
-void Summarise(const GraphChange& graph, const LabelChange& labels, const storage::Meta& meta,
-               v1::ChangeSummary& s) {
+void Summarise(const GraphChange& graph, v1::ChangeSummary& s) {
   const EventCounts& counts = graph.counts;
   s.set_edges_added(s.edges_added() + counts.edges_added);
   s.set_edges_removed(s.edges_removed() + counts.edges_removed);
@@ -40,94 +30,126 @@ void Summarise(const GraphChange& graph, const LabelChange& labels, const storag
   s.set_repeats(s.repeats() + counts.repeats);
   s.set_absent_removals(s.absent_removals() + counts.absent_removals);
   s.set_self_loops(s.self_loops() + counts.self_loops);
-  const auto lists = [](const auto& sorted, const auto& item) {
-    return std::binary_search(sorted.begin(), sorted.end(), item);
-  };
-  s.set_kinds_changed(s.kinds_changed() +
-                      std::count_if(graph.kinds_moved.begin(), graph.kinds_moved.end(),
-                                    [&](const KindChange& moved) {
-                                      return !lists(graph.nodes_added, moved.node) &&
-                                             !lists(graph.nodes_removed, moved.node);
-                                    }));
-  s.set_tiers_changed(s.tiers_changed() +
-                      std::count_if(graph.tiers_moved.begin(), graph.tiers_moved.end(),
-                                    [&](const TierChange& moved) {
-                                      return !lists(graph.edges_added, moved.edge) &&
-                                             !lists(graph.edges_removed, moved.edge);
-                                    }));
+  s.set_kinds_changed(s.kinds_changed() + graph.KindsChanged());
+  s.set_tiers_changed(s.tiers_changed() + graph.TiersChanged());
   s.set_weights_at_limit(s.weights_at_limit() + counts.weights_at_limit);
   s.set_weights_unsplit(s.weights_unsplit() + counts.weights_unsplit);
-  s.set_labels_checked(s.labels_checked() + labels.nodes_visited);
-  s.set_labels_created(s.labels_created() + std::ssize(labels.created));
-  s.set_labels_collected(s.labels_collected() + std::ssize(labels.erased_keys));
+}
 
-  s.set_revision(meta.revision);
-  s.set_nodes(meta.nodes);
-  s.set_edges(meta.edges);
-  s.set_depth(meta.depth);
+// A replacement needs all of the graph, to find what it leaves out.
+absl::StatusOr<std::unique_ptr<Excerpt>> LoadFor(Session& session, const Period& period,
+                                                 std::span<const KindRule> rules, bool replace,
+                                                 Time wall_clock, Excerpt empty, const Meta& meta) {
+  if (replace) {
+    ASSIGN_OR_RETURN(auto all, LoadRows(session.sql(), meta, empty.graph.scheme()));
+    RETURN_IF_ERROR(LoadRemovals(session.sql(), meta, *all));
+    RETURN_IF_ERROR(LoadKindRules(session.sql(), meta, all->kind_rules));
+    all->stored_rules = meta.kind_rules;
+    return all;
+  }
+  auto part = std::make_unique<Excerpt>(std::move(empty));
+  RETURN_IF_ERROR(LoadExcerpt(session, period.batch, rules,
+                              HorizonAfter(period, wall_clock, part->timeline), *part));
+  return part;
 }
 
 // `meta` is the session's, with the settings that it should have.
-absl::Status StorePeriod(Session& session, Period period, bool replace, storage::Meta meta,
+absl::Status StorePeriod(Session& session, Period period, bool replace,
+                         const std::shared_ptr<ChannelScheme>& scheme, Meta meta,
                          v1::ChangeSummary& summary) {
-  const storage::Meta before = session.meta();
-  ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session.TakeWhole());
+  const Meta before = session.meta();
+  const Time wall_clock = absl::ToUnixMicros(absl::Now());
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
   const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
   ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
-  GraphChange change = ApplyPeriod(std::move(period), replace, absl::ToUnixMicros(absl::Now()),
-                                   whole->graph, whole->timeline);
-  ApplyKindRules(rules, whole->kind_rules, whole->graph, change);
-  RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, change, meta));
-  UpdateTimeDigests(whole->timeline, meta);
-  RETURN_IF_ERROR(RecordChange(session.sql(), whole->graph, change));
+  ASSIGN_OR_RETURN(
+      std::unique_ptr<Excerpt> excerpt,
+      LoadFor(session, period, rules, replace, wall_clock, Excerpt(scheme, meta), meta));
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
+  GraphChange change = ApplyPeriod(std::move(period), replace, wall_clock, excerpt->graph,
+                                   excerpt->timeline, OtherEdges(*excerpt, *stored));
+  ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
 
-  LabelChange labels;
-  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
-      before.revision == 0) {
-    const std::vector<NodeId> touched = FinishChange(change, whole->graph);
-    labels = whole->labeling.Update(whole->graph, touched, SettingOf(meta));
-    RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, change.nodes_removed, labels, before));
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
+                   storage::ReadSnapshots(session.sql(), 1));
+  RETURN_IF_ERROR(SaveRows(session.sql(), *excerpt, change, !last.empty(), meta));
+  RETURN_IF_ERROR(SaveAttributes(session, *excerpt, change, attributes));
+  if (!last.empty() && change.ChangesStructure()) {
+    RETURN_IF_ERROR(
+        RecordFlips(session.sql(), last[0], FlipsOf(change, excerpt->graph, excerpt->numbers)));
   }
-  RETURN_IF_ERROR(SaveAttributes(session.sql(), whole->graph, attributes));
-  Describe(*whole, meta);
+  // The links of a large batch need as much memory again as the excerpt, so that goes first.
+  const bool directed = excerpt->graph.directed();
+  const std::vector<NodeId> numbers = std::move(excerpt->numbers);
+  excerpt.reset();
+  RETURN_IF_ERROR(StoreLinkChanges(session.sql(), LinkChangesOf(change, directed, numbers), meta));
+  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth || before.revision == 0)
+    ++meta.lag_commits;
+  meta.lag_changes += change.Size();
+
   RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts));
   meta.events += change.counts.events;
   // Others notice a change by the revision, and these leave no other trace in `meta`.
   const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||
-                      !change.weights_changed.empty() || !change.absent_weights_changed.empty();
-  if (meta != before || unseen || before.revision == 0) ++meta.revision;
-  RETURN_IF_ERROR(session.Publish(meta, std::move(whole)));
-  Summarise(change, labels, meta, summary);
-  return absl::OkStatus();
+                      !change.weights_changed.empty() || !change.absent_weights_changed.empty() ||
+                      !change.nodes_retimed.empty();
+  if (meta != before || unseen) ++meta.revision;
+  Summarise(change, summary);
+  return session.Publish(meta);
+}
+
+absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
+                                              const std::shared_ptr<ChannelScheme>& scheme,
+                                              const Meta& meta) {
+  // Of the stored graph, only the edges that are removed under a window have a say.
+  Batch removals;
+  for (const Event& event : batch.events()) {
+    if (event.action == Action::kRemove && meta.window != kNoTime) removals.AddFrom(batch, event);
+  }
+  Excerpt excerpt(scheme, meta);
+  if (removals.size() > 0) RETURN_IF_ERROR(LoadExcerpt(session, removals, {}, kNoTime, excerpt));
+  return CutIntoPeriods(std::move(batch), meta.snapshot_every, excerpt.graph, excerpt.timeline,
+                        absl::ToUnixMicros(absl::Now()));
+}
+
+// What makes an empty graph into this one.
+GraphChange AllOf(const Graph& graph) {
+  GraphChange all = {.edges_added = graph.Edges()};
+  for (NodeId node = 0; node < graph.names().limit(); ++node) {
+    if (!graph.names().Has(node)) continue;
+    all.nodes_added.push_back(node);
+    if (graph.KindOf(node) != 0) all.kinds_moved.push_back({node, 0, graph.KindOf(node)});
+    for (const Link link : graph.Links(node, kOut)) {
+      if (link.tier != 0 && (graph.directed() || node < link.node))
+        all.tiers_moved.push_back({{node, link.node, link.kind}, 0, link.tier});
+    }
+  }
+  return all;
 }
 
 }  // namespace
 
-absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
-                         v1::ChangeSummary& summary) {
+absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                        v1::ChangeSummary& summary) {
   ROLEDB_ASSERT(session.file().InWrite());
-  storage::Meta meta = session.meta();
+  Meta meta = session.meta();
   RETURN_IF_ERROR(ApplySettings(settings, meta));
-  ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
-  ASSIGN_OR_RETURN(std::vector<Weight> steps,
-                   ResolveSteps(settings, session.meta(), whole->labels.scheme().steps));
-  const bool first = meta.revision == 0;
-  if (first)
-    whole = &session.StartWith(
-        std::make_shared<ChannelScheme>(ChannelScheme{meta.directed != 0, std::move(steps)}));
-  whole->timeline.window = meta.window;
-  whole->timeline.weights.bucket_length = Weights::BucketLength(meta.window, meta.snapshot_every);
-  RETURN_IF_ERROR(batch.AdoptKinds(*whole->graph.scheme()));
-  RETURN_IF_ERROR(SaveScheme(session.sql(), *whole->graph.scheme(), first, meta));
-  summary.set_commits(summary.commits() + 1);
+  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  ASSIGN_OR_RETURN(scheme->steps, ResolveSteps(settings, session.meta(), scheme->steps));
+  scheme->directed = meta.directed != 0;
+  RETURN_IF_ERROR(batch.AdoptKinds(*scheme));
+  // It reads the stored kinds, which will not fit the session's counts again until Publish.
+  RETURN_IF_ERROR(session.graph().status());
+  RETURN_IF_ERROR(SaveScheme(session.sql(), *scheme, meta.revision == 0, meta));
+  if (meta.window != session.meta().window)
+    RETURN_IF_ERROR(storage::IndexByTime(session.sql(), meta.window != kNoTime));
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
-    return StorePeriod(session, {std::move(batch)}, replace, meta, summary);
-  for (Period& period : CutIntoPeriods(std::move(batch), meta.snapshot_every, whole->graph,
-                                       whole->timeline, absl::ToUnixMicros(absl::Now()))) {
+    return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);
+  ASSIGN_OR_RETURN(std::vector<Period> periods, PeriodsOf(session, std::move(batch), scheme, meta));
+  for (Period& period : periods) {
     const Time end = period.end;
-    RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, meta, summary));
+    RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, scheme, meta, summary));
     meta = session.meta();
     if (end == kNoTime) break;
     const char* format = meta.snapshot_every % kDay == 0 ? "%E4Y-%m-%d" : "%E4Y-%m-%dT%H:%M:%SZ";
@@ -143,6 +165,28 @@ absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::
   return absl::OkStatus();
 }
 
+absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary) {
+  Meta meta = session.meta();
+  if (relabel && meta.lags()) {
+    ASSIGN_OR_RETURN(const Relabeled done, RelabelInCommit(session.sql(), meta, work));
+    RETURN_IF_ERROR(session.Publish(meta));
+    summary.set_labels_checked(summary.labels_checked() + done.nodes_visited);
+    summary.set_labels_created(summary.labels_created() + done.labels_created);
+    summary.set_labels_collected(summary.labels_collected() + done.labels_collected);
+  }
+  summary.set_commits(summary.commits() + 1);
+  DescribeGraph(meta, summary);
+  return absl::OkStatus();
+}
+
+void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary) {
+  summary.set_revision(meta.revision);
+  summary.set_nodes(meta.nodes);
+  summary.set_edges(meta.edges);
+  summary.set_depth(SettingOf(meta).value_or(meta.depth));
+  summary.set_labels_lag(meta.lags());
+}
+
 std::optional<std::string> NoteOnReplace(const storage::Meta& before,
                                          const v1::ChangeSummary& change) {
   if (2 * change.edges_removed() <= before.edges && 2 * change.nodes_removed() <= before.nodes)
@@ -152,26 +196,36 @@ std::optional<std::string> NoteOnReplace(const storage::Meta& before,
                       Counted(before.nodes, "node"));
 }
 
-absl::Status StoreAnew(Session& session, storage::Meta meta, std::unique_ptr<LabeledGraph> whole) {
-  GraphChange all = {.nodes_added = whole->graph.SortedNodes(),
-                     .edges_added = whole->graph.Edges(),
-                     .removals_retimed = whole->timeline.removals.Keys()};
-  for (const NodeId node : all.nodes_added) {
-    if (const Kind kind = whole->graph.KindOf(node); kind != 0)
-      all.kinds_moved.push_back({node, 0, kind});
-  }
-  for (const auto& [pattern, kind] : whole->kind_rules.all()) all.rules_changed.push_back(pattern);
+absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {
+  GraphChange all = AllOf(rows.graph);
+  all.removals_retimed = rows.timeline.removals.Keys();
+  for (const auto& [pattern, kind] : rows.kind_rules.all()) all.rules_changed.push_back(pattern);
   if (meta.weighting != 0) all.weights_changed = all.edges_added;
-  for (const auto& [edge, weight] : whole->timeline.weights.absent)
+  for (const auto& [edge, weight] : rows.timeline.weights.absent)
     all.absent_weights_changed.push_back(edge);
-  meta.digest = meta.scheme_digest = meta.edge_kinds = meta.node_kinds = 0;
-  RETURN_IF_ERROR(SaveScheme(session.sql(), *whole->graph.scheme(), true, meta));
-  RETURN_IF_ERROR(SaveGraph(session.sql(), *whole, all, meta));
-  const LabelChange labels = whole->labeling.Update(whole->graph, {}, SettingOf(meta));
-  RETURN_IF_ERROR(SaveLabels(session.sql(), *whole, {}, labels, {}));
-  Describe(*whole, meta);
-  ++meta.revision;
-  return session.Publish(meta, std::move(whole));
+  rows.stored_removals = {};
+  rows.stored_absent_weights = rows.stored_rules = 0;
+  for (int64_t* count :
+       {&meta.nodes, &meta.edges, &meta.digest, &meta.removals, &meta.removals_digest,
+        &meta.former_nodes, &meta.edge_kinds, &meta.node_kinds, &meta.kind_rules,
+        &meta.absent_weights, &meta.scheme_digest}) {
+    *count = 0;
+  }
+  RETURN_IF_ERROR(SaveScheme(sql, *rows.graph.scheme(), true, meta));
+  return SaveRows(sql, rows, all, false, meta);
+}
+
+absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
+                            const std::vector<std::vector<int64_t>>& keys) {
+  meta.link_pages = meta.log_rows = meta.log_changes = meta.old_pages_digest = 0;
+  meta.labeled_limit = 0;
+  meta.labels_by_level = {0};
+  // Even with no link to fold: others must not go on with the pages that they have read.
+  ++meta.folds;
+  RETURN_IF_ERROR(storage::IndexByTime(sql, meta.window != kNoTime));
+  RETURN_IF_ERROR(
+      FoldLinks(sql, meta, LinkChangesOf(AllOf(rows.graph), rows.graph.directed(), rows.numbers)));
+  return RelabelInCommit(sql, meta, work, keys).status();
 }
 
 absl::StatusOr<int64_t> ForgetRemovals(Session& session, Time age) {
@@ -180,10 +234,10 @@ absl::StatusOr<int64_t> ForgetRemovals(Session& session, Time age) {
   // A window forgets them by itself, once they can have no effect.
   if (now == kNoTime || meta.window != kNoTime) return 0;
   ASSIGN_OR_RETURN(const int64_t forgotten,
-                   storage::DeleteRemovalsBefore(session.sql(), now - age, meta.removals_digest));
+                   storage::DeleteRemovalsBefore(session.sql(), now - age, meta));
   if (forgotten == 0) return 0;
   ++meta.revision;
-  RETURN_IF_ERROR(session.Publish(meta, nullptr));
+  RETURN_IF_ERROR(session.Publish(meta));
   return forgotten;
 }
 

@@ -1,25 +1,33 @@
-// Applies a batch to the stored graph and its labels. It computes no distance.
+// Applies a batch to the stored graph, reading only what lies around it. It computes no distance.
 #ifndef ROLEDB_ENGINE_SESSION_COMMIT_H_
 #define ROLEDB_ENGINE_SESSION_COMMIT_H_
 
 #include "engine/graph/batch.h"
-#include "engine/session/session.h"
+#include "engine/session/excerpt.h"
 #include "roledb/v1/update.pb.h"
 
 namespace roledb {
 
-// Runs inside session.Write. Adds what it did to `summary`. The settings' rules for kinds are in
-// the batch already.
-absl::Status CommitBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
-                         v1::ChangeSummary& summary);
+// One commit is one or more calls of StoreBatch and then FinishCommit, inside session.Write. Each
+// adds what it did to `summary`. The settings' rules for kinds are in the batch already.
+absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                        v1::ChangeSummary& summary);
+absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary);
+
+// Sets the fields about the graph after the last commit.
+void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary);
 
 // A note for the user if a commit that replaced the graph of `before` dropped most of it.
 std::optional<std::string> NoteOnReplace(const storage::Meta& before,
                                          const v1::ChangeSummary& change);
 
-// Labels `whole`, which has no labels yet, and stores it in an empty database under `meta`'s
-// settings.
-absl::Status StoreAnew(Session& session, storage::Meta meta, std::unique_ptr<LabeledGraph> whole);
+// These two take all of a graph, as LoadRows gives it, and run inside a write transaction.
+
+// Stores its rows in an empty database, under `meta`'s settings.
+absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta);
+// Stores its links and labels in a database that has none. See RelabelInCommit for `keys`.
+absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
+                            const std::vector<std::vector<int64_t>>& keys = {});
 
 // Runs inside session.Write. Forgets the removals that are older than `age` by event time, and
 // returns their number.

@@ -5,7 +5,6 @@
 #include "engine/analysis/weight_advice.h"
 #include "engine/session/kinds.h"
 #include "roledb/stored/stored.pb.h"
-#include "storage/weight_rows.h"
 
 namespace roledb {
 namespace {
@@ -56,49 +55,74 @@ absl::Status SaveWeight(storage::WeightWriter& rows, Row row, const Map& weights
   const std::string buckets = EncodeBuckets(found->second);
   row.weight = found->second.Total();
   row.buckets = buckets;
+  for (const EdgeWeight::Bucket& bucket : found->second.buckets) {
+    if (row.oldest == kNoTime) row.oldest = bucket.last;
+  }
   return rows.Put(row);
+}
+
+absl::Status MisfitWeights(const storage::Connection& sql) {
+  return sql.Damaged("its weights do not fit its edges");
 }
 
 }  // namespace
 
-absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, LabeledGraph& into) {
-  if (meta.weighting == 0) return absl::OkStatus();
+absl::Status TakeWeight(storage::Connection& sql, const storage::EdgeWeightRow& row, Edge edge,
+                        Excerpt& into) {
   Graph& graph = into.graph;
-  Weights& weights = into.timeline.weights;
-  const absl::Status damaged = sql.Damaged("its weights do not fit its edges");
-  weights.present.reserve(graph.edge_count());
-  RETURN_IF_ERROR(storage::ScanEdgeWeights(sql, [&](const storage::EdgeWeightRow& row) {
-    const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
-                       static_cast<Kind>(row.kind)};
-    std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
-    if (!weight || edge.source >= graph.names().limit() || !graph.Has(edge)) return damaged;
-    if (const Tier tier = graph.scheme()->TierOf(row.weight); tier != 0) graph.SetTier(edge, tier);
-    weights.present[edge] = *std::move(weight);
-    return absl::OkStatus();
-  }));
-  RETURN_IF_ERROR(storage::ScanAbsentWeights(sql, [&](const storage::AbsentWeightRow& row) {
-    std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
-    if (!weight) return damaged;
-    weights
-        .absent[{std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)}] =
-        *std::move(weight);
-    return absl::OkStatus();
-  }));
-  const bool complete = weights.present.size() == graph.edge_count() &&
-                        std::ssize(weights.absent) == meta.absent_weights;
-  return complete ? absl::OkStatus() : damaged;
+  std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
+  if (!weight || edge.source >= graph.names().limit() || !graph.Has(edge))
+    return MisfitWeights(sql);
+  if (const Tier tier = graph.scheme()->TierOf(row.weight); tier != 0) graph.SetTier(edge, tier);
+  into.timeline.weights.present[edge] = *std::move(weight);
+  return absl::OkStatus();
 }
 
-absl::Status SaveWeights(storage::Connection& sql, const Weights& weights,
+absl::Status TakeWeight(storage::Connection& sql, const storage::AbsentWeightRow& row,
+                        Excerpt& into) {
+  std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
+  if (!weight) return MisfitWeights(sql);
+  const NamedEdge edge = {std::string(row.source), std::string(row.target),
+                          static_cast<Kind>(row.kind)};
+  into.timeline.weights.absent[edge] = *std::move(weight);
+  return absl::OkStatus();
+}
+
+absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, Excerpt& into) {
+  if (meta.weighting == 0) return absl::OkStatus();
+  into.timeline.weights.present.reserve(into.graph.edge_count());
+  RETURN_IF_ERROR(storage::ScanEdgeWeights(sql, [&](const storage::EdgeWeightRow& row) {
+    return TakeWeight(sql, row,
+                      {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
+                       static_cast<Kind>(row.kind)},
+                      into);
+  }));
+  if (into.timeline.weights.present.size() != into.graph.edge_count()) return MisfitWeights(sql);
+  return LoadAbsentWeights(sql, meta, into);
+}
+
+absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, Excerpt& into) {
+  RETURN_IF_ERROR(storage::ScanAbsentWeights(
+      sql, [&](const storage::AbsentWeightRow& row) { return TakeWeight(sql, row, into); }));
+  return std::ssize(into.timeline.weights.absent) == meta.absent_weights ? absl::OkStatus()
+                                                                         : MisfitWeights(sql);
+}
+
+absl::Status SaveWeights(storage::Connection& sql, const Excerpt& excerpt,
                          const GraphChange& change, Meta& meta) {
+  const Weights& weights = excerpt.timeline.weights;
   storage::WeightWriter rows(sql);
-  for (const Edge edge : change.weights_changed)
-    RETURN_IF_ERROR(SaveWeight(rows, storage::EdgeWeightRow{edge.source, edge.target, edge.kind},
-                               weights.present, edge));
+  for (const Edge edge : change.weights_changed) {
+    const auto [source, target, kind] = excerpt.Stored(edge);
+    // An edge that came and went may be of a node that did too, and so never got a number.
+    if (source == kNoNode || target == kNoNode) continue;
+    RETURN_IF_ERROR(
+        SaveWeight(rows, storage::EdgeWeightRow{source, target, kind}, weights.present, edge));
+  }
   for (const NamedEdge& edge : change.absent_weights_changed)
     RETURN_IF_ERROR(SaveWeight(rows, storage::AbsentWeightRow{edge.source, edge.target, edge.kind},
                                weights.absent, edge));
-  meta.absent_weights = std::ssize(weights.absent);
+  meta.absent_weights += std::ssize(weights.absent) - excerpt.stored_absent_weights;
   return rows.Finish();
 }
 

@@ -2,15 +2,20 @@
 #ifndef ROLEDB_ENGINE_SESSION_EDGE_WEIGHTS_H_
 #define ROLEDB_ENGINE_SESSION_EDGE_WEIGHTS_H_
 
-#include "engine/graph/apply.h"
-#include "engine/labels/labeled_graph.h"
-#include "engine/session/session.h"
+#include "engine/session/excerpt.h"
+#include "storage/weight_rows.h"
 
 namespace roledb {
 
-// Also sets the tiers in the graph, which has all its edges.
-absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, LabeledGraph& into);
-absl::Status SaveWeights(storage::Connection& sql, const Weights& weights,
+// For an edge that the excerpt has. It also sets its tier.
+absl::Status TakeWeight(storage::Connection& sql, const storage::EdgeWeightRow& row, Edge edge,
+                        Excerpt& into);
+absl::Status TakeWeight(storage::Connection& sql, const storage::AbsentWeightRow& row,
+                        Excerpt& into);
+// All of them; the first for an excerpt that has all edges, under their own numbers.
+absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, Excerpt& into);
+absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, Excerpt& into);
+absl::Status SaveWeights(storage::Connection& sql, const Excerpt& excerpt,
                          const GraphChange& change, Meta& meta);
 
 // The weight of each edge, without loading the graph.

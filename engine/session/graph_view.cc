@@ -7,19 +7,23 @@
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
 #include "engine/labels/stable_depth.h"
+#include "engine/session/nodes.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
-#include "engine/session/stored_mass_index.h"
-#include "storage/label_rows.h"
+#include "engine/session/stored_labels.h"
 
 namespace roledb {
 namespace {
 
-// The depth for `setting`, if the stored counts settle it.
-std::optional<int64_t> StoredDepth(const storage::Meta& meta, DepthSetting setting) {
+// Deeper than this, the surroundings of a node are most of the graph.
+constexpr int64_t kDeepestLocal = 3;
+
+// The depth for `setting`, if the labels' counts settle it.
+std::optional<int64_t> KnownDepth(const Meta& meta, const LabelSummary& labels,
+                                  DepthSetting setting) {
   if (setting) return setting;
-  if (!SettingOf(meta)) return meta.depth;
-  const std::vector<int64_t>& counts = meta.labels_by_level;
+  if (!SettingOf(meta)) return labels.depth;
+  const std::vector<int64_t>& counts = labels.counts;
   const auto stable = std::adjacent_find(counts.begin(), counts.end());
   if (stable == counts.end()) return std::nullopt;
   return stable - counts.begin();
@@ -28,38 +32,82 @@ std::optional<int64_t> StoredDepth(const storage::Meta& meta, DepthSetting setti
 }  // namespace
 
 absl::StatusOr<GraphView> GraphView::Open(Session& session, const v1::Depth& depth, Scope scope,
-                                          const std::string& snapshot) {
+                                          Work& work, const std::string& snapshot) {
   const storage::Meta& meta = session.meta();
   ASSIGN_OR_RETURN(const DepthSetting setting, ResolveSetting(depth, SettingOf(meta)));
   GraphView view(session);
   view.snapshot_ = snapshot;
-  const std::optional<int64_t> level = snapshot.empty() ? StoredDepth(meta, setting) : std::nullopt;
-  const int64_t stored = std::ssize(meta.labels_by_level);
-  if (level && *level < stored) {
-    view.depth_ = static_cast<int>(*level);
-    if (scope == Scope::kWhole) {
-      ASSIGN_OR_RETURN(view.whole_, session.Whole());
-    } else {
-      ASSIGN_OR_RETURN(view.lazy_labels_, session.LazyLabels());
+  if (scope == Scope::kNodes && setting) {
+    ASSIGN_OR_RETURN(const bool local, view.PrefersLocal(*setting));
+    if (local) {
+      RETURN_IF_ERROR(view.OpenLocal(static_cast<int>(*setting)));
+      return view;
     }
-  } else if (level && meta.depth >= stored) {
-    return PastBitLimit(*level, stored - 1);
+  }
+  if (!snapshot.empty()) {
+    RETURN_IF_ERROR(view.Derive(setting, work));
+    return view;
+  }
+  ASSIGN_OR_RETURN(StoredLabels * stored, session.Labels(work));
+  const LabelSummary& summary = stored->current().summary;
+  const std::optional<int64_t> level = KnownDepth(meta, summary, setting);
+  const int64_t levels = std::ssize(summary.counts);
+  if (!level || *level >= levels) {
+    if (level && summary.depth >= levels) return PastBitLimit(*level, levels - 1);
+    RETURN_IF_ERROR(view.Derive(setting, work));
+    return view;
+  }
+  view.depth_ = static_cast<int>(*level);
+  if (scope == Scope::kWhole) {
+    ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole(work));
+    view.Hold(*whole);
   } else {
-    RETURN_IF_ERROR(view.Derive(setting));
+    view.nodes_ = view.stored_ = stored;
+    view.labels_ = &stored->labels();
   }
   return view;
 }
 
-absl::Status GraphView::Derive(DepthSetting setting) {
+// A graph that has a table is small, and local labels could not use that.
+absl::StatusOr<bool> GraphView::PrefersLocal(int64_t depth) const {
+  const Meta& meta = session_->meta();
+  const bool stored = snapshot_.empty() && !meta.lags() && depth < std::ssize(meta.labels_by_level);
+  if (stored || depth > kDeepestLocal) return false;
+  ASSIGN_OR_RETURN(const auto keys, session_->cells().Keys(static_cast<int>(depth)));
+  return keys.empty();
+}
+
+absl::Status GraphView::OpenLocal(int depth) {
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(*session_));
+  ASSIGN_OR_RETURN(const size_t wanted, snapshots.Find(snapshot_));
+  ASSIGN_OR_RETURN(past_, snapshots.OpenPresent());
+  for (size_t place = snapshots.now(); place-- > wanted;) {
+    ASSIGN_OR_RETURN(FlipIndex flips, snapshots.FlipsAfter(place));
+    past_->StepBack(std::move(flips));
+  }
+  auto local = std::make_unique<LocalLabels>(*past_);
+  labels_ = &local->labels();
+  nodes_ = (own_nodes_ = std::move(local)).get();
+  depth_ = depth;
+  return absl::OkStatus();
+}
+
+void GraphView::Hold(LabeledGraph& whole) {
+  whole_ = &whole;
+  labels_ = &whole.labels;
+  nodes_ = (own_nodes_ = std::make_unique<MemoryLabels>(whole)).get();
+}
+
+absl::Status GraphView::Derive(DepthSetting setting, Work& work) {
   Session::Derived& derived = session_->derived();
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(*session_));
   ASSIGN_OR_RETURN(const size_t place, snapshots.Find(snapshot_));
   const std::string recipe = absl::StrCat(setting.value_or(-1), " ", snapshots.Id(place));
   if (derived.recipe != recipe) {
     derived = {};
-    ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole());
+    ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole(work));
     if (whole->labels.has_imports()) {
-      ASSIGN_OR_RETURN(whole, session_->TakeWhole());
+      ASSIGN_OR_RETURN(whole, session_->TakeWhole(work));
     }
     ASSIGN_OR_RETURN(const std::vector<NodeId> touched, snapshots.Rewind(whole->graph, place));
     const int64_t depth = setting ? *setting : StableDepth({&whole->graph});
@@ -67,24 +115,26 @@ absl::Status GraphView::Derive(DepthSetting setting) {
     whole->labeling.Update(whole->graph, touched, depth);
     derived = {recipe, std::move(whole)};
   }
-  whole_ = derived.graph.get();
+  Hold(*derived.graph);
   depth_ = static_cast<int>(whole_->labeling.depth());
   return absl::OkStatus();
 }
 
 int64_t GraphView::LabelCount() const {
-  return (whole_ != nullptr ? whole_->labeling.counts() : session_->meta().labels_by_level)[depth_];
+  return (whole_ != nullptr ? whole_->labeling.counts()
+                            : stored_->current().summary.counts)[depth_];
+}
+
+absl::StatusOr<NodeId> GraphView::Find(const std::string& node) const {
+  const NodeId found = nodes_->graph().Find(node);
+  RETURN_IF_ERROR(nodes_->graph().status());
+  if (found == kNoNode) return NoSuchNode(node);
+  return found;
 }
 
 absl::StatusOr<LabelId> GraphView::LabelOf(const std::string& node, int level) const {
-  if (whole_ != nullptr) {
-    const NodeId found = whole_->graph.names().Find(node);
-    if (found == kNoNode) return NoSuchNode(node);
-    return whole_->labeling.Of(found, level);
-  }
-  ASSIGN_OR_RETURN(const auto held, storage::LabelOfNode(session_->sql(), node, level));
-  if (!held) return NoSuchNode(node);
-  return labels().Refer(held->label, level, held->mass);
+  ASSIGN_OR_RETURN(const NodeId found, Find(node));
+  return nodes_->LabelOf(found, level);
 }
 
 absl::Status GraphView::NoSuchNode(const std::string& node) const {
@@ -93,11 +143,7 @@ absl::Status GraphView::NoSuchNode(const std::string& node) const {
     const Names& names = whole_->graph.names();
     for (NodeId other = 0; other < names.limit(); ++other) suggestion.Consider(names[other]);
   } else {
-    RETURN_IF_ERROR(storage::ScanNodes(session_->sql(), [&](const storage::NodeRow& row) {
-      suggestion.Consider(row.name);
-      return row.name == node ? session_->sql().Damaged("the index of node ids is incomplete")
-                              : absl::OkStatus();
-    }));
+    RETURN_IF_ERROR(ConsiderNodeIds(*session_, node, suggestion));
   }
   return UnknownNode(
       node, absl::StrCat(session_->name(), snapshot_.empty() ? "" : " at " + Quoted(snapshot_),
@@ -114,8 +160,11 @@ absl::StatusOr<std::vector<NearNode>> GraphView::NodesOf(std::span<const NearLab
 absl::StatusOr<std::vector<std::string>> GraphView::HoldersOf(LabelId label, size_t limit) {
   if (whole_ != nullptr)
     return (results_ ? *results_ : classes()).HoldersOf(label, limit, whole_->graph.names());
-  ASSIGN_OR_RETURN(std::vector<std::string> names,
-                   static_cast<StoredMassIndex&>(IndexByMass(depth_)).HoldersOf(label));
+  ASSIGN_OR_RETURN(const std::vector<NodeId> holders, stored_->HoldersOf(label, depth_));
+  std::vector<std::string> names;
+  names.reserve(holders.size());
+  for (const NodeId node : holders) names.push_back(stored_->graph().NameOf(node));
+  RETURN_IF_ERROR(stored_->graph().status());
   const auto end = names.begin() + static_cast<ptrdiff_t>(std::min(limit, names.size()));
   std::partial_sort(names.begin(), end, names.end(), NodeIdLess);
   names.erase(end, names.end());
@@ -126,7 +175,7 @@ MassIndex& GraphView::IndexByMass(int level) {
   std::unique_ptr<MassIndex>& index = indexes_[level];
   if (index == nullptr) {
     index = whole_ != nullptr ? MemoryMassIndex(*whole_, level, results_kind_)
-                              : std::make_unique<StoredMassIndex>(session_->sql(), labels(), level);
+                              : stored_->IndexByMass(level);
   }
   return *index;
 }

@@ -8,32 +8,40 @@
 #include <vector>
 
 #include "engine/distance/nearest.h"
+#include "engine/graph/past_graph.h"
 #include "engine/labels/classes.h"
+#include "engine/labels/node_labels.h"
 #include "engine/session/session.h"
 #include "roledb/v1/common.pb.h"
 
 namespace roledb {
 
-// Lives inside one Session::Read. Stored levels are read piece by piece, as the query needs them;
-// deeper ones, and those of a snapshot, are made in memory from the whole graph.
+// Lives inside one Session::Read. It takes the cheapest way to labels that are exact and current:
+// it reads stored ones piece by piece, builds a few from the edges around their nodes, or holds the
+// whole graph in memory.
 class GraphView {
  public:
-  enum class Scope { kAsNeeded, kWhole };
+  // What the query needs: the labels of a few nodes, also the index by mass, or everything.
+  enum class Scope { kNodes, kIndex, kWhole };
 
   // OUT_OF_RANGE if masses at the depth pass 63 bits.
   static absl::StatusOr<GraphView> Open(Session& session, const v1::Depth& depth, Scope scope,
-                                        const std::string& snapshot = "");
+                                        Work& work, const std::string& snapshot = "");
 
   Session& session() const { return *session_; }
 
   int depth() const { return depth_; }
   int64_t revision() const { return session_->meta().revision; }
-  int64_t LabelCount() const;
-  LabelStore& labels() const { return whole_ != nullptr ? whole_->labels : *lazy_labels_; }
-  LabelSource source() const { return {labels(), &session_->cells()}; }
+  LabelStore& labels() const { return *labels_; }
+  LabelSource source() const { return {labels(), past_ == nullptr ? &session_->cells() : nullptr}; }
+  NodeLabels& nodes() const { return *nodes_; }
 
   // NOT_FOUND, with a suggestion, for an unknown node.
+  absl::StatusOr<NodeId> Find(const std::string& node) const;
   absl::StatusOr<LabelId> LabelOf(const std::string& node, int level) const;
+
+  // These need Scope::kIndex at least.
+  int64_t LabelCount() const;
   // NearestNodes, for labels from the index of the view's depth.
   absl::StatusOr<std::vector<NearNode>> NodesOf(std::span<const NearLabel> labels,
                                                 const NearestQuery& query, absl::string_view own);
@@ -52,16 +60,23 @@ class GraphView {
 
  private:
   explicit GraphView(Session& session) : session_(&session) {}
-  absl::Status Derive(DepthSetting setting);
+  absl::StatusOr<bool> PrefersLocal(int64_t depth) const;
+  absl::Status OpenLocal(int depth);
+  absl::Status Derive(DepthSetting setting, Work& work);
+  void Hold(LabeledGraph& whole);
   absl::StatusOr<std::vector<std::string>> HoldersOf(LabelId label, size_t limit);
   absl::Status NoSuchNode(const std::string& node) const;
 
   Session* session_;
   std::string snapshot_;
   int depth_ = 0;
-  // One of these two is set.
+  // One of these three is set.
   LabeledGraph* whole_ = nullptr;
-  LabelStore* lazy_labels_ = nullptr;
+  StoredLabels* stored_ = nullptr;
+  std::unique_ptr<PastGraph> past_;
+  std::unique_ptr<NodeLabels> own_nodes_;  // Unless they are `stored_`.
+  NodeLabels* nodes_ = nullptr;
+  LabelStore* labels_ = nullptr;
   Kind results_kind_ = kAnyKind;
   std::optional<Classes> results_;
   std::optional<Classes> classes_;

@@ -5,8 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "engine/graph/apply.h"
-#include "engine/session/session.h"
+#include "engine/session/excerpt.h"
 #include "roledb/v1/update.pb.h"
 
 namespace roledb {
@@ -27,7 +26,7 @@ absl::Status LoadNodeKinds(storage::Connection& sql, Graph& graph, uint64_t& dig
 // All of them, or with an error none.
 absl::Status LoadKindRules(storage::Connection& sql, const Meta& meta, KindRules& into);
 // Stores the kinds that moved, and the rules that changed.
-absl::Status SaveNodeKinds(storage::Connection& sql, const KindRules& rules,
+absl::Status SaveNodeKinds(storage::Connection& sql, const Excerpt& excerpt,
                            const GraphChange& change, Meta& meta);
 
 // A note for the user if some of the ids that `settings` give a kind are no nodes.

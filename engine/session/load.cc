@@ -1,10 +1,12 @@
 #include "engine/session/load.h"
 
-#include "engine/labels/label_codec.h"
+#include <numeric>
+
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
-#include "storage/graph_rows.h"
-#include "storage/label_rows.h"
+#include "storage/edge_rows.h"
+#include "storage/kind_rows.h"
+#include "storage/node_rows.h"
 
 namespace roledb {
 namespace {
@@ -15,105 +17,191 @@ bool IsNode(const Graph& graph, int64_t id) {
   return id >= 0 && id < graph.names().limit() && graph.names().Has(id);
 }
 
-absl::Status LoadNodes(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into,
-                       uint64_t& times_digest) {
+// Adds their hashes to `digest`. `times` may be null.
+absl::Status LoadNodes(storage::Connection& sql, const Meta& meta, Graph& graph,
+                       Times<NodeId>* times, uint64_t& digest) {
+  graph.Reserve(meta.nodes);
   return storage::ScanNodes(sql, [&](const storage::NodeRow& row) {
-    if (row.id < into.graph.names().limit() || row.id >= meta.node_limit || row.name.empty() ||
-        into.graph.names().Find(row.name) != kNoNode) {
+    if (row.id < graph.names().limit() || row.id >= meta.node_limit || row.name.empty() ||
+        graph.names().Find(row.name) != kNoNode) {
       return sql.Damaged(absl::StrCat("node ", row.id, " is not valid"));
     }
-    into.graph.PlaceNode(row.id, row.name);
-    if (row.last_seen != kNoTime) into.timeline.nodes.Restore(row.id, row.last_seen);
-    times_digest += storage::TimeHash(row);
+    graph.PlaceNode(row.id, row.name);
+    if (times != nullptr && row.last_seen != kNoTime) times->Set(row.id, row.last_seen);
+    digest += storage::NodeHash(row.id, row.name);
     return absl::OkStatus();
   });
 }
 
+// They must come in order.
+absl::Status AppendEdge(storage::Connection& sql, const Graph& graph, const storage::EdgeRow& row,
+                        std::vector<Edge>& edges, uint64_t& digest) {
+  const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
+                     static_cast<Kind>(row.kind)};
+  if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
+      row.kind < 0 || row.kind >= std::ssize(graph.scheme()->edge_kinds) ||
+      graph.Between(edge.source, edge.target, edge.kind) != edge ||
+      (!edges.empty() && edge <= edges.back())) {
+    return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
+  }
+  edges.push_back(edge);
+  digest += storage::EdgeHash(row.source, row.target, row.kind);
+  return absl::OkStatus();
+}
+
+absl::Status CheckDigest(storage::Connection& sql, const Meta& meta, uint64_t digest) {
+  return static_cast<int64_t>(digest) == meta.digest
+             ? absl::OkStatus()
+             : sql.Damaged("its nodes and edges fail their checksum");
+}
+
+// Gives a graph that has its nodes their kinds and edges.
+absl::Status LoadLinks(storage::Connection& sql, LinkReader& stored, Graph& graph,
+                       uint64_t& digest) {
+  const ChannelScheme& scheme = *graph.scheme();
+  std::vector<Edge> edges;
+  std::vector<std::pair<Edge, Tier>> tiers;
+  NodeLinks links;
+  for (NodeId node = 0; node < graph.names().limit(); ++node) {
+    stored.Read(node, links);
+    RETURN_IF_ERROR(stored.status());
+    bool valid = links.present == graph.names().Has(node) && links.kind < scheme.node_kinds.size();
+    for (const Link link : links.links[kOut]) {
+      if (!graph.directed() && link.node < node) continue;
+      RETURN_IF_ERROR(AppendEdge(sql, graph, {node, link.node, link.kind}, edges, digest));
+      if (link.tier != 0) tiers.emplace_back(edges.back(), link.tier);
+      valid &= link.tier <= scheme.steps.size();
+    }
+    if (!valid) return sql.Damaged(absl::StrCat("the links of node ", node, " are not valid"));
+    graph.SetKind(node, links.kind);
+    digest += storage::KindHash({node, links.kind});
+  }
+  graph.AddEdges(edges);
+  for (const auto& [edge, tier] : tiers) graph.SetTier(edge, tier);
+  return absl::OkStatus();
+}
+
+// kNoLabel if it does not fit the edges. `below` is null on level 0.
+LabelId BuildLabel(LinkReader& stored, const NodeLinks& links, const HeldLabel& held, int level,
+                   const std::vector<LabelId>* below, Refiner& refiner, LabelStore& labels) {
+  bool valid = true;
+  stored.ForEachNeighbour(links, [&](Channel channel, NodeId other) {
+    const LabelId child = below != nullptr && other < below->size() ? (*below)[other] : kNoLabel;
+    valid &= labels.scheme().Has(channel) &&
+             (below == nullptr || (child != kNoLabel && child != kEmptyLabel));
+    if (valid) refiner.Add(channel, below == nullptr ? kNoColour : labels.ColourOf(child));
+  });
+  const LabelId id = labels.Intern(level, refiner, held.key);
+  return valid && id != kNoLabel && labels[id].key == held.key ? id : kNoLabel;
+}
+
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
-                                                        const storage::Meta& meta) {
-  ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(sql, meta));
-  auto loaded = std::make_unique<LabeledGraph>(Graph(std::move(scheme)), meta.next_label);
-  Graph& graph = loaded->graph;
-  Timeline& timeline = loaded->timeline;
-  timeline.window = meta.window;
-  timeline.clock = {meta.latest_time, meta.second_latest_time};
-  uint64_t times_digest = 0;
-  RETURN_IF_ERROR(LoadNodes(sql, meta, *loaded, times_digest));
-  uint64_t digest = 0;
-  for (NodeId node = 0; node < graph.names().limit(); ++node) {
-    if (graph.names().Has(node)) digest += storage::NodeHash(node, graph.names()[node]);
+absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(storage::Connection& sql, const Meta& meta,
+                                                  std::shared_ptr<ChannelScheme> scheme) {
+  if (scheme == nullptr) {
+    ASSIGN_OR_RETURN(scheme, LoadScheme(sql, meta));
   }
+  auto rows = std::make_unique<Excerpt>(std::move(scheme), meta);
+  Graph& graph = rows->graph;
+  uint64_t digest = 0;
+  RETURN_IF_ERROR(LoadNodes(sql, meta, graph, &rows->timeline.nodes, digest));
+  for (NodeId node = 0; node < graph.names().limit(); ++node)
+    rows->numbers.push_back(graph.names().Has(node) ? node : kNoNode);
   RETURN_IF_ERROR(LoadNodeKinds(sql, graph, digest));
   std::vector<Edge> edges;
   RETURN_IF_ERROR(storage::ScanEdges(sql, [&](const storage::EdgeRow& row) {
-    const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
-                       static_cast<Kind>(row.kind)};
-    if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
-        row.kind < 0 || row.kind > meta.edge_kinds ||
-        graph.Between(edge.source, edge.target, edge.kind) != edge ||
-        (!edges.empty() && edge <= edges.back())) {
-      return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
-    }
-    edges.push_back(edge);
-    digest += storage::EdgeHash(row.source, row.target, row.kind);
-    if (row.last_seen != kNoTime) timeline.edges.Restore(edge, row.last_seen);
-    times_digest += storage::TimeHash(row);
+    RETURN_IF_ERROR(AppendEdge(sql, graph, row, edges, digest));
+    if (row.last_seen != kNoTime) rows->timeline.edges.Set(edges.back(), row.last_seen);
     return absl::OkStatus();
   }));
-  if (static_cast<int64_t>(digest) != meta.digest) {
-    return sql.Damaged("its nodes and edges fail their checksum");
-  }
-  if (static_cast<int64_t>(times_digest) != meta.times_digest)
-    return sql.Damaged("the times of its nodes and edges fail their checksum");
+  RETURN_IF_ERROR(CheckDigest(sql, meta, digest));
   graph.AddEdges(edges);
-  RETURN_IF_ERROR(LoadWeights(sql, meta, *loaded));
-  return loaded;
+  RETURN_IF_ERROR(LoadWeights(sql, meta, *rows));
+  rows->stored_absent_weights = meta.absent_weights;
+  return rows;
 }
 
-absl::Status LoadRemovals(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into) {
+absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, Excerpt& into) {
   Times<NamedEdge> removals;
-  uint64_t digest = 0;
-  RETURN_IF_ERROR(storage::ScanRemovals(sql, [&](const storage::RemovalRow& row) {
-    removals.Restore(
-        {std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)}, row.time);
-    digest += storage::TimeHash(row);
+  RETURN_IF_ERROR(storage::ScanRemovals(sql, meta, [&](const storage::RemovalRow& row) {
+    removals.Set({std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)},
+                 row.time);
     return absl::OkStatus();
   }));
-  if (static_cast<int64_t>(digest) != meta.removals_digest) return storage::DamagedRemovals(sql);
+  into.stored_removals = removals;
   into.timeline.removals = std::move(removals);
   return absl::OkStatus();
 }
 
-absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into) {
-  RETURN_IF_ERROR(storage::ScanLabels(sql, [&](const storage::LabelRow& row) {
-    if (InternEncoded({row.id, row.level, row.mass, row.definition}, into.labels) != kNoLabel)
-      return absl::OkStatus();
-    return sql.Damaged(absl::StrCat("label ", row.id, " is not valid"));
-  }));
-  const Graph& graph = into.graph;
-  std::vector<std::vector<LabelId>> held(meta.labels_by_level.size(),
-                                         std::vector<LabelId>(graph.names().limit(), kNoLabel));
-  size_t rows = 0;
-  const auto name_of = [&](int64_t node) {
-    return IsNode(graph, node) ? absl::string_view(graph.names()[node]) : "";
-  };
-  RETURN_IF_ERROR(storage::ScanNodeLabels(sql, name_of, [&](const storage::NodeLabelRow& row) {
-    const LabelId label = into.labels.Find(row.held.label);
-    if (label == kNoLabel || !IsNode(graph, row.node) || row.level < 0 ||
-        row.level >= std::ssize(held) || held[row.level][row.node] != kNoLabel ||
-        (label != kEmptyLabel && into.labels[label].level != row.level)) {
-      return sql.Damaged(absl::StrCat("node ", row.node, " has an unknown label"));
+absl::StatusOr<Graph> LoadGraph(Session& session) {
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
+  ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  Graph graph(std::move(scheme));
+  uint64_t digest = 0;
+  RETURN_IF_ERROR(LoadNodes(session.sql(), session.meta(), graph, nullptr, digest));
+  RETURN_IF_ERROR(LoadLinks(session.sql(), stored->links(), graph, digest));
+  RETURN_IF_ERROR(CheckDigest(session.sql(), session.meta(), digest));
+  return graph;
+}
+
+absl::StatusOr<Graph> LoadUnnamedGraph(storage::Connection& sql, const Meta& meta,
+                                       LinkReader& links) {
+  Graph graph(links.scheme());
+  NodeLinks node;
+  for (NodeId number = 0; number < meta.node_limit; ++number) {
+    links.Read(number, node);
+    if (node.present) graph.PlaceNode(number, absl::StrCat(number));
+  }
+  RETURN_IF_ERROR(links.status());
+  uint64_t digest = 0;
+  RETURN_IF_ERROR(LoadLinks(sql, links, graph, digest));
+  return graph;
+}
+
+absl::Status LoadLabels(storage::Connection& sql, const Meta& meta, LinkReader& links,
+                        const LabelLevels& held, LabeledGraph& into) {
+  std::vector<std::vector<LabelId>> ids(held.levels.size(),
+                                        std::vector<LabelId>(meta.node_limit, kNoLabel));
+  into.labels.Reserve(
+      std::accumulate(held.summary.counts.begin(), held.summary.counts.end(), size_t{0}));
+  const Names& names = into.graph.names();
+  NodeLinks node;
+  Refiner refiner;
+  for (int level = 0; level < std::ssize(ids); ++level) {
+    LabelPages& pages = held.levels[level]->pages;
+    bool valid = true;
+    for (NodeId number = 0; valid && number < meta.node_limit; ++number) {
+      const HeldLabel label = pages.Of(number);
+      valid = names.size() == 0 || names.Has(number) == (label.key != HeldLabel::kNone);
+      if (label.key == HeldLabel::kNone) continue;
+      LabelId& id = ids[level][number] = into.labels.Find(label.key);
+      if (id == kNoLabel) {
+        links.Read(number, node);
+        id = BuildLabel(links, node, label, level, level == 0 ? nullptr : &ids[level - 1], refiner,
+                        into.labels);
+      }
+      valid &= id != kNoLabel && into.labels[id].mass == label.mass &&
+               (id == kEmptyLabel || into.labels[id].level == level);
     }
-    held[row.level][row.node] = label;
-    ++rows;
-    return absl::OkStatus();
-  }));
-  if (rows != held.size() * graph.names().size()) return sql.Damaged("some nodes have no label");
-  into.labeling.Restore(std::move(held), meta.depth);
-  if (into.labeling.counts() != meta.labels_by_level) return sql.Damaged("labels are missing");
-  return absl::OkStatus();
+    RETURN_IF_ERROR(links.status());
+    RETURN_IF_ERROR(pages.status());
+    if (!valid)
+      return sql.Damaged(absl::StrCat("the labels on level ", level, " do not fit the edges"));
+  }
+  into.labeling.Restore(std::move(ids), held.summary.depth);
+  return into.labeling.counts() == held.summary.counts ? absl::OkStatus()
+                                                       : sql.Damaged("labels are missing");
+}
+
+absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadStoredLabels(Session& session) {
+  const Meta& meta = session.meta();
+  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  ASSIGN_OR_RETURN(const auto links, OpenOldLinks(session.sql(), meta, scheme, 0));
+  auto stored = std::make_unique<LabeledGraph>(Graph(scheme), meta.next_label);
+  RETURN_IF_ERROR(
+      LoadLabels(session.sql(), meta, *links, OpenLevels(session.sql(), meta), *stored));
+  return stored;
 }
 
 }  // namespace roledb

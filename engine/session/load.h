@@ -1,31 +1,37 @@
-// Reads a whole graph, or the graph and its labels, into memory.
+// Reads a whole graph, or its labels, into memory. All give DATA_LOSS for what contradicts `meta`.
 #ifndef ROLEDB_ENGINE_SESSION_LOAD_H_
 #define ROLEDB_ENGINE_SESSION_LOAD_H_
 
 #include <memory>
 
 #include "engine/labels/labeled_graph.h"
-#include "engine/session/session.h"
-#include "storage/connection.h"
-#include "storage/meta.h"
+#include "engine/session/excerpt.h"
+#include "engine/session/relabel.h"
 
 namespace roledb {
 
-// The nodes and edges with their kinds, times and weights, with no label yet. DATA_LOSS if they
-// contradict `meta`.
-absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(storage::Connection& sql,
-                                                        const storage::Meta& meta);
-
-inline absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadGraph(Session& session) {
-  return LoadGraph(session.sql(), session.meta());
+// From the rows, which all else is derived from: the nodes and edges with their kinds, times and
+// weights, under their own numbers.
+absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(storage::Connection& sql, const Meta& meta,
+                                                  std::shared_ptr<ChannelScheme> scheme = nullptr);
+inline absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(Session& session) {
+  return LoadRows(session.sql(), session.meta());
 }
+// Adds the removals to the result of LoadRows; or nothing, on an error.
+absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, Excerpt& into);
 
-// Adds the removals, which only a commit needs, to the result of LoadGraph; or nothing, on an
-// error.
-absl::Status LoadRemovals(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
+// From the links, which is quicker.
+absl::StatusOr<Graph> LoadGraph(Session& session);
+// The same for any state of the links. A node's id is its number.
+absl::StatusOr<Graph> LoadUnnamedGraph(storage::Connection& sql, const Meta& meta,
+                                       LinkReader& links);
 
-// Adds the stored labels to the result of LoadGraph.
-absl::Status LoadLabels(storage::Connection& sql, const storage::Meta& meta, LabeledGraph& into);
+// Builds the labels that `held` gives the nodes of `links`, under their keys.
+absl::Status LoadLabels(storage::Connection& sql, const Meta& meta, LinkReader& links,
+                        const LabelLevels& held, LabeledGraph& into);
+// The labels as they are stored, however far they lag, with no graph. They are all that a table
+// may have rows for.
+absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadStoredLabels(Session& session);
 
 }  // namespace roledb
 

@@ -1,6 +1,6 @@
 #include "engine/session/nodes.h"
 
-#include "storage/graph_rows.h"
+#include "storage/node_rows.h"
 #include "storage/side_rows.h"
 
 namespace roledb {
@@ -8,6 +8,17 @@ namespace roledb {
 absl::StatusOr<std::vector<std::string>> NodeIdsFrom(Session& session, absl::string_view start,
                                                      int64_t limit) {
   return storage::NamesFrom(session.sql(), start, limit);
+}
+
+absl::Status ConsiderNodeIds(Session& session, absl::string_view missed, Suggestion& suggestion) {
+  bool listed = false;
+  RETURN_IF_ERROR(storage::ScanNodes(session.sql(), [&](const storage::NodeRow& row) {
+    row.name == missed ? void(listed = true) : suggestion.Consider(row.name);
+    return absl::OkStatus();
+  }));
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
+  if (!listed || stored->Find(missed) != kNoNode) return absl::OkStatus();
+  return session.sql().Damaged("the index of node ids is incomplete");
 }
 
 absl::Status ScanAttributes(Session& session, AttributeVisitor visit) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/base/suggestion.h"
 #include "engine/session/session.h"
 
 namespace roledb {
@@ -12,6 +13,9 @@ namespace roledb {
 // Up to `limit` ids in byte order, from the first that is not before `start`.
 absl::StatusOr<std::vector<std::string>> NodeIdsFrom(Session& session, absl::string_view start,
                                                      int64_t limit);
+
+// Shows `suggestion` all ids but `missed`. DATA_LOSS if that is one, and the index lacks it.
+absl::Status ConsiderNodeIds(Session& session, absl::string_view missed, Suggestion& suggestion);
 
 using AttributeVisitor =
     absl::FunctionRef<void(NodeId node, absl::string_view name, absl::string_view value)>;

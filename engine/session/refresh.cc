@@ -2,6 +2,8 @@
 
 #include "engine/base/limits.h"
 #include "engine/base/text.h"
+#include "engine/session/load.h"
+#include "engine/session/relabel.h"
 #include "storage/blocks.h"
 
 namespace roledb {
@@ -20,6 +22,14 @@ class Refresher {
   // False if the work is declined.
   absl::StatusOr<bool> Plan(bool only_if_quick) {
     bool accepted = true;
+    if (only_if_quick) {
+      RETURN_IF_ERROR(store_.Read([&]() -> absl::Status {
+        ASSIGN_OR_RETURN(const bool slow, IsSurelySlow());
+        accepted = !slow;
+        return absl::OkStatus();
+      }));
+      if (!accepted) return false;
+    }
     RETURN_IF_ERROR(OnGraph([&](Session& session, LabeledGraph& whole) -> absl::Status {
       const int deepest = whole.labeling.levels() - 1;
       if (whole.labeling.depth() > deepest) return PastBitLimit(whole.labeling.depth(), deepest);
@@ -89,14 +99,28 @@ class Refresher {
   }
 
  private:
-  // The writer's session has the graph in memory already, and is held only while planning.
   absl::Status OnGraph(absl::FunctionRef<absl::Status(Session&, LabeledGraph&)> use) {
-    return sessions_.WithWriter(work_, [&](Session& session) {
-      return session.Read([&]() -> absl::Status {
-        ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole());
-        return use(session, *whole);
-      });
+    return store_.Read([&]() -> absl::Status {
+      ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> stored, LoadStoredLabels(store_));
+      return use(store_, *stored);
     });
+  }
+
+  // Whether a refresh is sure not to be quick, from counts alone.
+  absl::StatusOr<bool> IsSurelySlow() {
+    constexpr double kLeastSecondsPerPair = 8e-9;
+    constexpr double kSecondsToLoadEdge = 100e-9;
+    const Meta& meta = store_.meta();
+    double seconds = 0;
+    for (int level = 1; level <= meta.depth && level < std::ssize(meta.labels_by_level); ++level) {
+      ASSIGN_OR_RETURN(const auto keys, store_.cells().Keys(level));
+      const auto labels = static_cast<double>(meta.labels_by_level[level]);
+      const auto stored = std::min(labels, static_cast<double>(keys.size()));
+      seconds += (labels * labels - stored * stored) / 2 * kLeastSecondsPerPair +
+                 static_cast<double>(meta.edges) * kSecondsToLoadEdge;
+    }
+    return meta.depth < std::ssize(meta.labels_by_level) &&
+           seconds > kQuickSeconds * work_.threads();
   }
 
   static absl::StatusOr<TablePlan> PlanTo(int level, Session& session, LabeledGraph& whole) {
@@ -106,7 +130,7 @@ class Refresher {
   absl::Status Survey(Session& session, LabeledGraph& whole) {
     depth_ =
         static_cast<int>(std::min<int64_t>(whole.labeling.depth(), whole.labeling.levels() - 1));
-    revision_ = session.meta().revision;
+    revision_ = session.meta().lags() ? session.meta().labeled_revision : session.meta().revision;
     ASSIGN_OR_RETURN(plan_, PlanTo(depth_, session, whole));
     last_blocks_.assign(depth_ + 1, 0);
     for (int level = 1; level <= depth_; ++level) {
@@ -176,6 +200,7 @@ absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions
                                                               bool only_if_quick, Work& work) {
   std::optional<v1::RefreshReply> reply = v1::RefreshReply();
   RETURN_IF_ERROR(sessions.WithRefresher(work, [&](Session& store, TableBuilder& builder) {
+    RETURN_IF_ERROR(CatchUp(store, work));
     Refresher refresher(sessions, store, work);
     // Once is enough: under a fast stream, labels could die faster than tables are rewritten.
     bool rewritten = false;
@@ -200,6 +225,7 @@ absl::StatusOr<std::optional<v1::RefreshReply>> RefreshTables(Sessions& sessions
 
 absl::Status DropDeadRows(Sessions& sessions, Work& work) {
   return sessions.WithRefresher(work, [&](Session& store, TableBuilder&) -> absl::Status {
+    RETURN_IF_ERROR(CatchUp(store, work));
     Refresher refresher(sessions, store, work);
     absl::Status status = absl::AbortedError("");
     while (absl::IsAborted(status)) {

@@ -2,157 +2,129 @@
 
 #include <algorithm>
 
-#include "engine/labels/label_codec.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
-#include "storage/blocks.h"
-#include "storage/graph_rows.h"
-#include "storage/label_rows.h"
-#include "storage/mass_buckets.h"
+#include "storage/edge_rows.h"
+#include "storage/node_rows.h"
 #include "storage/side_rows.h"
 
 namespace roledb {
 namespace {
 
-absl::Status SaveNodes(const LabeledGraph& whole, const GraphChange& change,
-                       storage::GraphWriter& rows, uint64_t& digest) {
-  const Names& names = whole.graph.names();
+// A node that returns gets its number back. The others take unused ones, but only those that the
+// stored labels know to be free: the views would show another node's label until they catch up.
+absl::Status NumberNewNodes(storage::Connection& sql, Excerpt& excerpt,
+                            std::span<const NodeId> added, Meta& meta) {
+  excerpt.numbers.resize(excerpt.graph.names().limit(), kNoNode);
+  std::vector<int64_t> unused;
+  if (meta.former_nodes > 0 && !added.empty()) {
+    ASSIGN_OR_RETURN(unused, storage::UnusedNumbers(sql, meta.labeled_revision, std::ssize(added)));
+  }
+  for (const NodeId node : added) {
+    if (excerpt.numbers[node] != kNoNode) continue;
+    std::optional<int64_t> number;
+    if (meta.former_nodes > std::ssize(unused)) {
+      ASSIGN_OR_RETURN(number, storage::FindFormerNode(sql, excerpt.graph.names()[node]));
+    }
+    if (!number && !unused.empty()) {
+      number = unused.back();
+      unused.pop_back();
+    }
+    if (number) {
+      if (*number < 0 || *number >= meta.node_limit)
+        return sql.Damaged("the number of a former node is not valid");
+      RETURN_IF_ERROR(storage::DeleteFormerNode(sql, *number));
+      --meta.former_nodes;
+    }
+    excerpt.numbers[node] = static_cast<NodeId>(number ? *number : meta.node_limit++);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status SaveNodes(storage::Connection& sql, const Excerpt& excerpt, const GraphChange& change,
+                       bool has_snapshots, Meta& meta) {
+  const auto row_of = [&](NodeId node) {
+    return storage::NodeRow{excerpt.numbers[node], excerpt.graph.names()[node],
+                            excerpt.timeline.nodes.Get(node)};
+  };
+  storage::NodeWriter rows(sql);
   for (const NodeId node : change.nodes_removed) {
-    digest -= storage::NodeHash(node, names[node]);
-    RETURN_IF_ERROR(rows.DeleteNode(node));
+    const storage::NodeRow row = row_of(node);
+    storage::AddHash(-storage::NodeHash(row.id, row.name), meta.digest);
+    RETURN_IF_ERROR(rows.Delete(row.id));
+    RETURN_IF_ERROR(storage::DeleteAttributes(sql, row.id));
+    RETURN_IF_ERROR(
+        storage::PutFormerNode(sql, {row.id, has_snapshots ? row.name : "", meta.revision + 1}));
   }
-  for (const NodeId node : change.nodes_added) digest += storage::NodeHash(node, names[node]);
-  for (const auto* nodes : {&change.nodes_added, &change.nodes_retimed}) {
-    for (const NodeId node : *nodes) {
-      RETURN_IF_ERROR(rows.PutNode({node, names[node], whole.timeline.nodes.Get(node)}));
-    }
+  // Sorting the whole index is quicker than adding to all parts of it row by row.
+  if (std::ssize(change.nodes_added) > std::max<int64_t>(20'000, meta.nodes / 8))
+    RETURN_IF_ERROR(rows.DeferIndex());
+  for (const NodeId node : change.nodes_added) {
+    const storage::NodeRow row = row_of(node);
+    storage::AddHash(storage::NodeHash(row.id, row.name), meta.digest);
+    RETURN_IF_ERROR(rows.Add(row));
   }
-  return absl::OkStatus();
+  for (const NodeId node : change.nodes_retimed) RETURN_IF_ERROR(rows.Update(row_of(node)));
+  meta.former_nodes += std::ssize(change.nodes_removed);
+  meta.nodes += std::ssize(change.nodes_added) - std::ssize(change.nodes_removed);
+  return rows.Finish();
 }
 
-template <typename Key, typename RowOf>
-void AddEdits(Times<Key>& times, RowOf row_of, int64_t& digest) {
-  auto sum = static_cast<uint64_t>(digest);
-  for (const auto& [key, before, after] : times.TakeEdits())
-    sum += storage::TimeHash(row_of(key, after)) - storage::TimeHash(row_of(key, before));
-  digest = static_cast<int64_t>(sum);
-}
-
-absl::Status SaveBucketSums(storage::Connection& sql, const LabeledGraph& whole,
-                            const LabelChange& change, const storage::Meta& before) {
-  for (int level = 0; level < whole.labeling.levels(); ++level) {
-    storage::BucketSums sums;
-    if (before.revision > 0 && level < std::ssize(before.labels_by_level)) {
-      if (change.moved[level].empty() && change.former[level].empty()) continue;
-      ASSIGN_OR_RETURN(sums, storage::ReadBucketSums(sql, level));
-    }
-    for (const auto& [node, key, mass] : change.former[level])
-      storage::TakeFromSums({node, level, {key, mass}}, sums);
-    for (const NodeId node : change.moved[level]) {
-      const Label& label = whole.labels[whole.labeling.Of(node, level)];
-      storage::AddToSums({node, level, {label.key, label.mass}}, sums);
-    }
-    RETURN_IF_ERROR(storage::WriteBucketSums(sql, level, sums));
+absl::Status SaveEdges(storage::Connection& sql, const Excerpt& excerpt, const GraphChange& change,
+                       Meta& meta) {
+  storage::EdgeWriter rows(sql);
+  for (const Edge edge : change.edges_removed) {
+    const auto [source, target, kind] = excerpt.Stored(edge);
+    storage::AddHash(-storage::EdgeHash(source, target, kind), meta.digest);
+    RETURN_IF_ERROR(rows.Delete({source, target, kind}));
   }
-  return absl::OkStatus();
+  // In the order of the table, so that each of its pages is visited once.
+  for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
+    std::vector<Edge> sorted = *edges;
+    const auto order = [&](Edge a, Edge b) { return excerpt.Stored(a) < excerpt.Stored(b); };
+    if (!std::is_sorted(sorted.begin(), sorted.end(), order))
+      std::sort(sorted.begin(), sorted.end(), order);
+    for (const Edge edge : sorted) {
+      const auto [source, target, kind] = excerpt.Stored(edge);
+      if (edges == &change.edges_added)
+        storage::AddHash(storage::EdgeHash(source, target, kind), meta.digest);
+      RETURN_IF_ERROR(rows.Put({source, target, kind, excerpt.timeline.edges.Get(edge)}));
+    }
+  }
+  meta.edges += std::ssize(change.edges_added) - std::ssize(change.edges_removed);
+  return rows.Finish();
 }
 
 }  // namespace
 
-absl::Status SaveGraph(storage::Connection& sql, const LabeledGraph& whole,
-                       const GraphChange& change, storage::Meta& meta) {
-  storage::GraphWriter rows(sql);
-  if (change.nodes_added.size() > std::max<size_t>(20'000, whole.graph.names().size() / 2))
-    RETURN_IF_ERROR(rows.DeferIndex());
-  auto digest = static_cast<uint64_t>(meta.digest);
-  RETURN_IF_ERROR(SaveNodes(whole, change, rows, digest));
-  for (const NodeId node : change.nodes_removed)
-    RETURN_IF_ERROR(storage::DeleteAttributes(sql, node));
-  for (const auto [source, target, kind] : change.edges_removed) {
-    digest -= storage::EdgeHash(source, target, kind);
-    RETURN_IF_ERROR(rows.DeleteEdge(source, target, kind));
-  }
-  for (const auto [source, target, kind] : change.edges_added)
-    digest += storage::EdgeHash(source, target, kind);
-  for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
-    for (const Edge edge : *edges) {
-      RETURN_IF_ERROR(
-          rows.PutEdge({edge.source, edge.target, edge.kind, whole.timeline.edges.Get(edge)}));
-    }
-  }
+absl::Status SaveRows(storage::Connection& sql, Excerpt& excerpt, const GraphChange& change,
+                      bool has_snapshots, Meta& meta) {
+  RETURN_IF_ERROR(NumberNewNodes(sql, excerpt, change.nodes_added, meta));
+  RETURN_IF_ERROR(SaveNodes(sql, excerpt, change, has_snapshots, meta));
+  RETURN_IF_ERROR(SaveEdges(sql, excerpt, change, meta));
   for (const NamedEdge& edge : change.removals_retimed) {
-    RETURN_IF_ERROR(
-        rows.PutRemoval({edge.source, edge.target, edge.kind, whole.timeline.removals.Get(edge)}));
+    RETURN_IF_ERROR(storage::PutRemoval(
+        sql, {edge.source, edge.target, edge.kind, excerpt.timeline.removals.Get(edge)},
+        excerpt.stored_removals.Get(edge), meta));
   }
-  meta.digest = static_cast<int64_t>(digest);
-  RETURN_IF_ERROR(SaveNodeKinds(sql, whole.kind_rules, change, meta));
-  if (meta.weighting != 0) RETURN_IF_ERROR(SaveWeights(sql, whole.timeline.weights, change, meta));
-  return rows.Finish();
+  meta.latest_time = excerpt.timeline.clock.latest;
+  meta.second_latest_time = excerpt.timeline.clock.second_latest;
+  RETURN_IF_ERROR(SaveNodeKinds(sql, excerpt, change, meta));
+  return meta.weighting != 0 ? SaveWeights(sql, excerpt, change, meta) : absl::OkStatus();
 }
 
-void UpdateTimeDigests(Timeline& timeline, storage::Meta& meta) {
-  AddEdits(
-      timeline.nodes,
-      [](NodeId node, Time time) {
-        return storage::NodeRow{node, "", time};
-      },
-      meta.times_digest);
-  AddEdits(
-      timeline.edges,
-      [](Edge edge, Time time) {
-        return storage::EdgeRow{edge.source, edge.target, edge.kind, time};
-      },
-      meta.times_digest);
-  AddEdits(
-      timeline.removals,
-      [](const NamedEdge& edge, Time time) {
-        return storage::RemovalRow{edge.source, edge.target, edge.kind, time};
-      },
-      meta.removals_digest);
-}
-
-absl::Status SaveLabels(storage::Connection& sql, const LabeledGraph& whole,
-                        std::span<const NodeId> nodes_removed, const LabelChange& change,
-                        const storage::Meta& before) {
-  storage::LabelWriter rows(sql);
-  const int levels = whole.labeling.levels();
-  std::vector<std::pair<NodeId, int>> moved;
-  for (int level = 0; level < levels; ++level) {
-    const auto middle = std::ssize(moved);
-    for (const NodeId node : change.moved[level]) moved.emplace_back(node, level);
-    std::inplace_merge(moved.begin(), moved.begin() + middle, moved.end());
-  }
-  // Sorting the whole index is quicker than changing a large part of it row by row.
-  if (moved.size() > 20'000 && moved.size() > whole.graph.names().size() * levels / 3) {
-    RETURN_IF_ERROR(rows.DeferIndex());
-  }
-  if (levels < std::ssize(before.labels_by_level)) RETURN_IF_ERROR(rows.DeleteLevelsFrom(levels));
-  for (const NodeId node : nodes_removed) RETURN_IF_ERROR(rows.DeleteNode(node));
-  for (const int64_t key : change.erased_keys) RETURN_IF_ERROR(rows.DeleteLabel(key));
-  std::string buffer;
-  for (const LabelId id : change.created) {
-    const EncodedLabel label = EncodeLabel(whole.labels, id, buffer);
-    RETURN_IF_ERROR(rows.PutLabel({label.key, label.level, label.mass, label.definition}));
-  }
-  for (const auto& [node, level] : moved) {
-    const Label& label = whole.labels[whole.labeling.Of(node, level)];
-    RETURN_IF_ERROR(
-        rows.PutNodeLabel({node, level, {label.key, label.mass}}, whole.graph.names()[node]));
-  }
-  RETURN_IF_ERROR(SaveBucketSums(sql, whole, change, before));
-  const int64_t top = std::min<int64_t>(whole.labeling.depth(), levels - 1);
-  if (top < before.depth) RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, top + 1));
-  return rows.Finish();
-}
-
-absl::Status SaveAttributes(storage::Connection& sql, const Graph& graph,
+absl::Status SaveAttributes(Session& session, const Excerpt& excerpt, const GraphChange& change,
                             std::span<const Attribute> attributes) {
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
   for (const Attribute& attribute : attributes) {
-    const NodeId node = graph.names().Find(attribute.node);
+    const NodeId own = excerpt.graph.names().Find(attribute.node);
+    if (std::binary_search(change.nodes_removed.begin(), change.nodes_removed.end(), own)) continue;
+    const NodeId node = own != kNoNode ? excerpt.numbers[own] : stored->Find(attribute.node);
     if (node != kNoNode)
-      RETURN_IF_ERROR(storage::PutAttribute(sql, {node, attribute.name, attribute.value}));
+      RETURN_IF_ERROR(
+          storage::PutAttribute(session.sql(), {node, attribute.name, attribute.value}));
   }
-  return absl::OkStatus();
+  return stored->status();
 }
 
 }  // namespace roledb

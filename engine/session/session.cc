@@ -1,11 +1,10 @@
 #include "engine/session/session.h"
 
 #include "engine/base/text.h"
-#include "engine/labels/label_codec.h"
 #include "engine/session/kinds.h"
 #include "engine/session/load.h"
+#include "engine/session/stored_labels.h"
 #include "storage/copy.h"
-#include "storage/label_rows.h"
 
 namespace roledb {
 namespace {
@@ -21,6 +20,11 @@ storage::KeepWaiting UntilCancelled(Work& work) {
   };
 }
 
+Session::Session(std::unique_ptr<storage::File> file)
+    : file_(std::move(file)), cells_(file_->sql()) {}
+
+Session::~Session() = default;
+
 absl::Status Session::Read(Body body) {
   ROLEDB_ASSERT(!file_->InTransaction());
   return file_->Read([&] { return Start(body); });
@@ -29,7 +33,11 @@ absl::Status Session::Read(Body body) {
 absl::Status Session::Write(Work& work, Body body) {
   ROLEDB_ASSERT(!file_->InTransaction());
   absl::Status status = file_->Write(UntilCancelled(work), [&] { return Start(body); });
-  if (!status.ok()) whole_.reset();
+  // What it has read may be of a commit that was undone.
+  if (!status.ok()) {
+    Notice({.revision = -1});
+    ForgetPages();
+  }
   if (const int64_t bytes = file_->held_log_bytes(); bytes > 0) {
     work.Note(
         absl::StrCat(name(), "-wal has grown to ", HumanBytes(static_cast<double>(bytes)),
@@ -39,84 +47,79 @@ absl::Status Session::Write(Work& work, Body body) {
 }
 
 absl::Status Session::Start(Body body) {
-  ASSIGN_OR_RETURN(storage::Meta meta, storage::ReadMeta(sql()));
-  if (meta != meta_) {
-    whole_.reset();
-    derived_ = {};
-  }
-  // The same number of kinds may be another database's, and not those that a commit has added.
-  if (meta.scheme_digest != meta_.scheme_digest) lazy_labels_.reset();
-  meta_ = std::move(meta);
+  ASSIGN_OR_RETURN(Meta meta, storage::ReadMeta(sql()));
+  Notice(std::move(meta));
   cells_.Reconsider();
   // A query that compared with another database may have left that one's kinds behind.
   if (whole_ != nullptr && !SchemeFits(whole_->labels.scheme(), meta_)) whole_.reset();
   if (derived_.graph != nullptr && !SchemeFits(derived_.graph->labels.scheme(), meta_))
     derived_ = {};
-  // Labels never change and their keys are never reused, so only size limits this cache.
-  if (lazy_labels_ != nullptr &&
-      (!SchemeFits(lazy_labels_->scheme(), meta_) ||
-       lazy_labels_->limit() * sizeof(Label) + lazy_children_ * sizeof(Child) > kLazyLabelBytes)) {
-    lazy_labels_.reset();
-  }
-  return body();
+  if (graph_ != nullptr && !SchemeFits(*graph_->scheme(), meta_)) ForgetPages();
+  if (labels_ != nullptr && labels_->bytes() > kLazyLabelBytes) labels_.reset();
+  absl::Status status = body();
+  // A node that could not be read counts as absent, so that error is the cause of any other.
+  if (graph_ != nullptr && !graph_->status().ok()) status = graph_->status();
+  // Readers of pages keep their first error, which may have been a passing one.
+  if (!status.ok() && !(absl::IsNotFound(status) || absl::IsInvalidArgument(status))) ForgetPages();
+  return status;
 }
 
-absl::StatusOr<LabelStore*> Session::LazyLabels() {
+void Session::Notice(Meta meta) {
+  if (meta == meta_) return;
+  whole_.reset();
+  derived_ = {};
+  labels_.reset();
+  if (meta.folds != meta_.folds || meta.scheme_digest != meta_.scheme_digest ||
+      meta.directed != meta_.directed) {
+    graph_.reset();
+  }
+  meta_ = std::move(meta);
+}
+
+void Session::ForgetPages() {
+  labels_.reset();
+  graph_.reset();
+}
+
+absl::StatusOr<StoredGraph*> Session::graph() {
   ROLEDB_ASSERT(file_->InTransaction());
-  if (lazy_labels_ == nullptr) {
-    lazy_children_ = 0;
+  if (graph_ == nullptr) {
     ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(sql(), meta_));
-    lazy_labels_ = std::make_unique<LabelStore>(std::move(scheme), 1,
-                                                [this](LabelId id) { return LoadLabel(id); });
+    graph_ = std::make_unique<StoredGraph>(sql(), meta_, std::move(scheme));
   }
-  return lazy_labels_.get();
+  RETURN_IF_ERROR(graph_->Follow(meta_));
+  return graph_.get();
 }
 
-absl::StatusOr<Label> Session::LoadLabel(LabelId id) {
-  LabelStore& labels = *lazy_labels_;
-  const int64_t key = labels[id].key;
-  std::optional<Label> label;
-  RETURN_IF_ERROR(storage::ReadLabel(sql(), key, [&](const storage::LabelRow& row) {
-    label = DecodeLabel({row.id, row.level, row.mass, row.definition}, labels,
-                        [&](int64_t child, Mass mass) {
-                          return labels.Refer(child, static_cast<int>(row.level) - 1, mass);
-                        });
-    return absl::OkStatus();
-  }));
-  if (!label || label->mass != labels[id].mass || label->level != labels[id].level) {
-    return sql().Damaged(absl::StrCat("label ", key, " is not valid"));
+absl::StatusOr<StoredLabels*> Session::Labels(Work& work) {
+  ASSIGN_OR_RETURN(StoredGraph * present, graph());
+  if (labels_ == nullptr) {
+    ASSIGN_OR_RETURN(LabelLevels levels, RelabelInMemory(sql(), meta_, present->links(), work));
+    labels_ = std::make_unique<StoredLabels>(sql(), *present, std::move(levels));
   }
-  lazy_children_ += label->children.size();
-  return *std::move(label);
+  return labels_.get();
 }
 
-absl::StatusOr<LabeledGraph*> Session::Whole() {
-  ASSIGN_OR_RETURN(whole_, TakeWhole());
+absl::StatusOr<LabeledGraph*> Session::Whole(Work& work) {
+  ASSIGN_OR_RETURN(whole_, TakeWhole(work));
   return whole_.get();
 }
 
-absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole() {
+absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole(Work& work) {
   ROLEDB_ASSERT(file_->InTransaction());
   if (whole_ != nullptr) return std::move(whole_);
-  ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> loaded, LoadGraph(sql(), meta_));
-  RETURN_IF_ERROR(LoadRemovals(sql(), meta_, *loaded));
-  RETURN_IF_ERROR(LoadKindRules(sql(), meta_, loaded->kind_rules));
-  RETURN_IF_ERROR(LoadLabels(sql(), meta_, *loaded));
-  return loaded;
+  ASSIGN_OR_RETURN(const StoredLabels* held, Labels(work));
+  ASSIGN_OR_RETURN(Graph present, LoadGraph(*this));
+  auto whole = std::make_unique<LabeledGraph>(std::move(present), held->current().summary.next_key);
+  RETURN_IF_ERROR(LoadLabels(sql(), meta_, graph_->links(), held->current(), *whole));
+  return whole;
 }
 
-LabeledGraph& Session::StartWith(std::shared_ptr<ChannelScheme> scheme) {
-  ROLEDB_ASSERT(file_->InWrite() && meta_.revision == 0);
-  whole_ = std::make_unique<LabeledGraph>(Graph(std::move(scheme)), meta_.next_label);
-  return *whole_;
-}
-
-absl::Status Session::Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole) {
+absl::Status Session::Publish(const Meta& meta) {
   ROLEDB_ASSERT(file_->InWrite());
+  if (graph_ != nullptr) RETURN_IF_ERROR(graph_->status());
   if (meta != meta_) RETURN_IF_ERROR(storage::WriteMeta(sql(), meta));
-  meta_ = meta;
-  whole_ = std::move(whole);
-  derived_ = {};
+  Notice(meta);
   return absl::OkStatus();
 }
 

@@ -8,19 +8,20 @@
 #include "engine/base/work.h"
 #include "engine/labels/labeled_graph.h"
 #include "engine/session/cell_reader.h"
+#include "engine/session/stored_graph.h"
 #include "storage/file.h"
 #include "storage/meta.h"
 
 namespace roledb {
 
-using Meta = storage::Meta;
+class StoredLabels;
 
 class Session {
  public:
   using Body = storage::File::Body;
 
-  explicit Session(std::unique_ptr<storage::File> file)
-      : file_(std::move(file)), cells_(file_->sql()) {}
+  explicit Session(std::unique_ptr<storage::File> file);
+  ~Session();
 
   // Each runs `body` in a transaction, having noticed what others have committed.
   absl::Status Read(Body body);
@@ -41,18 +42,18 @@ class Session {
     ROLEDB_ASSERT(file_->InTransaction());
     return cells_;
   }
-  // Stored labels, read as they are needed.
-  absl::StatusOr<LabelStore*> LazyLabels();
+  // The present graph, and its labels, read as they are needed. Labels that lag are caught up in
+  // memory.
+  absl::StatusOr<StoredGraph*> graph();
+  absl::StatusOr<StoredLabels*> Labels(Work& work);
   // Writes a copy of this revision that appears at `path` whole or not at all. Returns its size.
   absl::StatusOr<int64_t> WriteCopy(const std::string& path, bool overwrite, Work& work);
-  // The stored graph and labels. They stay in memory for as long as they are current.
-  absl::StatusOr<LabeledGraph*> Whole();
+  // All of the present graph and its labels. They stay in memory for as long as they are current.
+  absl::StatusOr<LabeledGraph*> Whole(Work& work);
   // The same, for a caller that will change it.
-  absl::StatusOr<std::unique_ptr<LabeledGraph>> TakeWhole();
-  // For the first commit: makes the whole graph an empty one with this scheme.
-  LabeledGraph& StartWith(std::shared_ptr<ChannelScheme> scheme);
-  // Stores `meta`. If the commit succeeds, `whole` is the stored state from then on.
-  absl::Status Publish(const storage::Meta& meta, std::unique_ptr<LabeledGraph> whole);
+  absl::StatusOr<std::unique_ptr<LabeledGraph>> TakeWhole(Work& work);
+  // Stores `meta`. What the methods above have returned ends with it.
+  absl::Status Publish(const Meta& meta);
 
   // A graph that a query made from this revision, kept for the next query with the same `recipe`.
   struct Derived {
@@ -63,13 +64,14 @@ class Session {
 
  private:
   absl::Status Start(Body body);
-  absl::StatusOr<Label> LoadLabel(LabelId id);
+  void Notice(Meta meta);
+  void ForgetPages();
 
   std::unique_ptr<storage::File> file_;
   storage::Meta meta_;
   CellReader cells_;
-  std::unique_ptr<LabelStore> lazy_labels_;
-  size_t lazy_children_ = 0;
+  std::unique_ptr<StoredGraph> graph_;
+  std::unique_ptr<StoredLabels> labels_;
   std::unique_ptr<LabeledGraph> whole_;
   Derived derived_;
 };

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <filesystem>
 
+#include "engine/session/migration.h"
+
 namespace roledb {
 namespace {
 
@@ -21,11 +23,12 @@ absl::StatusOr<std::unique_ptr<Session>> Sessions::Open(storage::Access access) 
     return absl::PermissionDeniedError("the database was opened read-only");
   }
   if (options_.read_only) access = storage::Access::kLook;
-  auto file = storage::File::Open(location_, access);
+  auto file = storage::File::Open(location_, access, CurrentMigrations());
   if (absl::IsNotFound(file.status()) && options_.create && !options_.read_only) {
     // Held open until the file that was asked for is, since a database in memory lasts no longer.
-    ASSIGN_OR_RETURN(const auto created, storage::File::Open(location_, storage::Access::kCreate));
-    file = storage::File::Open(location_, access);
+    ASSIGN_OR_RETURN(const auto created,
+                     storage::File::Open(location_, storage::Access::kCreate, CurrentMigrations()));
+    file = storage::File::Open(location_, access, CurrentMigrations());
   }
   RETURN_IF_ERROR(file.status());
   return std::make_unique<Session>(*std::move(file));

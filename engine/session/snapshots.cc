@@ -7,6 +7,7 @@
 #include "engine/session/activity_log.h"
 #include "engine/session/load.h"
 #include "engine/session/settings.h"
+#include "storage/node_rows.h"
 
 namespace roledb {
 namespace {
@@ -24,6 +25,30 @@ v1::Snapshot SnapshotMessage(const storage::SnapshotRow& row) {
   return snapshot;
 }
 
+using Changes = std::vector<storage::ChangeRow>;
+
+// Makes `net` lead on past the snapshot too.
+absl::Status AddChanges(storage::Connection& sql, const storage::SnapshotRow& row, Changes& net) {
+  ASSIGN_OR_RETURN(const Changes more, storage::ReadChanges(sql, row));
+  Changes merged;
+  std::set_symmetric_difference(net.begin(), net.end(), more.begin(), more.end(),
+                                std::back_inserter(merged));
+  net = std::move(merged);
+  return absl::OkStatus();
+}
+
+// Makes the snapshot lead past those that follow it in `rows`.
+absl::Status JoinSnapshots(storage::Connection& sql, std::span<storage::SnapshotRow> rows,
+                           bool packed) {
+  Changes net;
+  for (const storage::SnapshotRow& row : rows) RETURN_IF_ERROR(AddChanges(sql, row, net));
+  return storage::PutChanges(sql, rows[0], net, packed);
+}
+
+absl::Status MisfitSnapshots(const storage::Connection& sql) {
+  return sql.Damaged("the snapshots do not fit the graph");
+}
+
 }  // namespace
 
 absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& name,
@@ -35,6 +60,9 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
   if (snapshots.Find(name).ok())
     return absl::AlreadyExistsError(
         absl::StrCat(session.name(), " already has a snapshot ", Quoted(name)));
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
+                   storage::ReadSnapshots(session.sql(), 1));
+  if (!last.empty()) RETURN_IF_ERROR(JoinSnapshots(session.sql(), last, true));
   const storage::Meta& meta = session.meta();
   storage::SnapshotRow row = {0,
                               name,
@@ -49,30 +77,11 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
   return SnapshotMessage(row);
 }
 
-absl::Status RecordChange(storage::Connection& sql, const Graph& graph, const GraphChange& change) {
-  if (!change.ChangesStructure()) return absl::OkStatus();
-  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last, storage::ReadSnapshots(sql, 1));
-  if (last.empty()) return absl::OkStatus();
-  return ToggleFlips(sql, last[0], FlipsOf(change, graph));
-}
-
-absl::StatusOr<std::vector<Flip>> ReadFlips(storage::Connection& sql,
-                                            const storage::SnapshotRow& row) {
-  std::vector<Flip> flips;
-  RETURN_IF_ERROR(storage::ScanChanges(sql, row, [&](const storage::ChangeRow& change) {
-    flips.push_back({std::string(change.source), std::string(change.target),
-                     static_cast<Kind>(change.kind), static_cast<Tier>(change.tier)});
-  }));
-  if (std::is_sorted(flips.begin(), flips.end())) return flips;
-  return sql.Damaged("the changes of a snapshot are out of order");
-}
-
-absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
-                         std::span<const Flip> flips) {
-  for (const Flip& flip : flips)
-    RETURN_IF_ERROR(
-        storage::ToggleChange(sql, row, {flip.source, flip.target, flip.kind, flip.tier}));
-  return storage::PutSnapshot(sql, row);
+absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
+                         std::span<const NumberedFlip> flips) {
+  for (const auto& [edge, tier] : flips)
+    RETURN_IF_ERROR(storage::ToggleChange(sql, last, {edge.source, edge.target, edge.kind, tier}));
+  return storage::PutSnapshot(sql, last);
 }
 
 bool EndsPeriod(const Meta& meta, Time time, Time next) {
@@ -88,25 +97,28 @@ absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) 
     return !EndsPeriod(session.meta(), rows[place].time,
                        place + 1 < rows.size() ? rows[place + 1].time : TimeOf(session.meta()));
   };
-  storage::SnapshotRow* last_kept = nullptr;
+  // A snapshot that stays must now lead to the next one that does.
+  for (size_t place = 0, next = 0; place < rows.size(); place = next) {
+    for (next = place + 1; next < rows.size() && doomed[next];) ++next;
+    if (doomed[place] || next == place + 1) continue;
+    RETURN_IF_ERROR(JoinSnapshots(session.sql(), std::span(rows).subspan(place, next - place),
+                                  next < rows.size()));
+  }
+  const storage::SnapshotRow* first_kept = nullptr;
   for (size_t place = 0; place < rows.size(); ++place) {
     if (!doomed[place]) {
-      last_kept = &rows[place];
+      if (first_kept == nullptr) first_kept = &rows[place];
       continue;
-    }
-    // The snapshot before it must now lead to the one after it.
-    if (last_kept != nullptr) {
-      ASSIGN_OR_RETURN(const std::vector<Flip> flips, ReadFlips(session.sql(), rows[place]));
-      RETURN_IF_ERROR(ToggleFlips(session.sql(), *last_kept, flips));
     }
     const int64_t next = place + 1 < rows.size() ? rows[place + 1].id : storage::kOpenStretch;
     // Its events are now of the next period, unless nothing is left before them.
     RETURN_IF_ERROR(BequeathStretch(
         session, rows[place].id,
-        last_kept != nullptr || within_period(place) ? std::optional(next) : std::nullopt));
+        first_kept != nullptr || within_period(place) ? std::optional(next) : std::nullopt));
     RETURN_IF_ERROR(storage::DeleteSnapshot(session.sql(), rows[place].id));
   }
-  return absl::OkStatus();
+  return storage::ForgetFormerNames(session.sql(),
+                                    first_kept != nullptr ? first_kept->revision : INT64_MAX);
 }
 
 v1::Snapshot SnapshotHistory::Describe(size_t place) const { return SnapshotMessage(rows_[place]); }
@@ -129,17 +141,44 @@ absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
 }
 
 absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {
-  std::vector<Flip> net;
-  for (size_t place = std::min(a, b); place < std::max(a, b); ++place) {
-    ASSIGN_OR_RETURN(std::vector<Flip> flips, ReadFlips(session_->sql(), rows_[place]));
-    std::vector<Flip> merged;
-    std::set_symmetric_difference(std::make_move_iterator(net.begin()),
-                                  std::make_move_iterator(net.end()),
-                                  std::make_move_iterator(flips.begin()),
-                                  std::make_move_iterator(flips.end()), std::back_inserter(merged));
-    net = std::move(merged);
+  Changes net;
+  for (size_t place = std::min(a, b); place < std::max(a, b); ++place)
+    RETURN_IF_ERROR(AddChanges(session_->sql(), rows_[place], net));
+  ASSIGN_OR_RETURN(StoredGraph * stored, session_->graph());
+  std::vector<Flip> flips;
+  flips.reserve(net.size());
+  for (const auto [source, target, kind, tier] : net) {
+    Flip& flip =
+        flips.emplace_back(Flip{stored->NameOf(source), "", kind, static_cast<Tier>(tier)});
+    if (source == target) continue;
+    flip.target = stored->NameOf(target);
+    if (!stored->scheme()->directed && flip.target < flip.source) flip.source.swap(flip.target);
   }
-  return net;
+  RETURN_IF_ERROR(stored->status());
+  std::sort(flips.begin(), flips.end());
+  return flips;
+}
+
+absl::StatusOr<std::unique_ptr<PastGraph>> SnapshotHistory::OpenPresent() const {
+  ASSIGN_OR_RETURN(StoredGraph * stored, session_->graph());
+  return std::make_unique<PastGraph>(
+      *stored, [stored](absl::string_view name) { return stored->FindFormer(name); },
+      MisfitSnapshots(session_->sql()));
+}
+
+absl::StatusOr<FlipIndex> SnapshotHistory::FlipsAfter(size_t place) const {
+  ASSIGN_OR_RETURN(const Changes changes, storage::ReadChanges(session_->sql(), rows_[place]));
+  const Meta& meta = session_->meta();
+  std::vector<NumberedFlip> flips;
+  flips.reserve(changes.size());
+  for (const auto [source, target, kind, tier] : changes) {
+    if (std::max(source, target) >= meta.node_limit || tier > kMostSteps ||
+        kind > (source == target ? meta.node_kinds : meta.edge_kinds)) {
+      return MisfitSnapshots(session_->sql());
+    }
+    flips.push_back({{source, target, kind}, static_cast<Tier>(tier)});
+  }
+  return FlipIndex(std::move(flips), meta.directed != 0);
 }
 
 absl::StatusOr<std::vector<NodeId>> SnapshotHistory::Move(Graph& graph, std::span<const Flip> flips,
@@ -148,13 +187,10 @@ absl::StatusOr<std::vector<NodeId>> SnapshotHistory::Move(Graph& graph, std::spa
   const auto size = place == now() ? std::pair(session_->meta().nodes, session_->meta().edges)
                                    : std::pair(rows_[place].nodes, rows_[place].edges);
   if (!touched || size != std::pair<int64_t, int64_t>(graph.names().size(), graph.edge_count()))
-    return session_->sql().Damaged("the snapshots do not fit the graph");
+    return MisfitSnapshots(session_->sql());
   return *std::move(touched);
 }
 
-absl::StatusOr<Graph> SnapshotHistory::LoadPresent() const {
-  ASSIGN_OR_RETURN(const std::unique_ptr<LabeledGraph> whole, LoadGraph(*session_));
-  return std::move(whole->graph);
-}
+absl::StatusOr<Graph> SnapshotHistory::LoadPresent() const { return LoadGraph(*session_); }
 
 }  // namespace roledb

@@ -3,8 +3,8 @@
 #ifndef ROLEDB_ENGINE_SESSION_SNAPSHOTS_H_
 #define ROLEDB_ENGINE_SESSION_SNAPSHOTS_H_
 
-#include "engine/graph/apply.h"
 #include "engine/graph/history.h"
+#include "engine/graph/past_graph.h"
 #include "engine/session/session.h"
 #include "roledb/v1/drift.pb.h"
 #include "storage/snapshot_rows.h"
@@ -13,14 +13,9 @@ namespace roledb {
 
 // These run inside Session::Write.
 absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& name, bool automatic);
-// Before FinishChange.
-absl::Status RecordChange(storage::Connection& sql, const Graph& graph, const GraphChange& change);
-// In order.
-absl::StatusOr<std::vector<Flip>> ReadFlips(storage::Connection& sql,
-                                            const storage::SnapshotRow& row);
-// Adds them to the snapshot, or takes out those that it has, and stores it.
-absl::Status ToggleFlips(storage::Connection& sql, storage::SnapshotRow& row,
-                         std::span<const Flip> flips);
+// For the last snapshot: adds the flips, or takes out those that it has, and stores it.
+absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
+                         std::span<const NumberedFlip> flips);
 // Whether a snapshot at this event time ends a period for alerts, given that of the next snapshot
 // or the present. Where event time cuts snapshots, those that are taken in between end none.
 bool EndsPeriod(const Meta& meta, Time time, Time next);
@@ -38,6 +33,9 @@ class SnapshotHistory : public GraphHistory {
   int64_t Id(size_t place) const { return place == now() ? 0 : rows_[place].id; }
   // Not for the present.
   v1::Snapshot Describe(size_t place) const;
+
+  absl::StatusOr<std::unique_ptr<PastGraph>> OpenPresent() const override;
+  absl::StatusOr<FlipIndex> FlipsAfter(size_t place) const override;
 
   size_t now() const override { return rows_.size(); }
   std::string Name(size_t place) const override {

@@ -7,7 +7,8 @@
 #include "engine/session/load.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
-#include "storage/mass_buckets.h"
+#include "storage/link_rows.h"
+#include "storage/node_rows.h"
 #include "storage/side_rows.h"
 
 namespace roledb {
@@ -15,8 +16,9 @@ namespace {
 
 constexpr int kProblemsListed = 20;
 
-// Labels the stored edges afresh, pairs each stored label with the fresh one of its holders, and
-// compares definitions and cells through that pairing.
+// Compares the links with the rows. Then it labels afresh the graph that the stored labels are of,
+// pairs each stored label with the fresh one of its holders, and compares cells through that
+// pairing.
 class Verifier {
  public:
   Verifier(Session& session, Work& work, v1::VerifyReply& reply)
@@ -27,21 +29,15 @@ class Verifier {
     ASSIGN_OR_RETURN(const auto faults, session_.file().CheckIntegrity());
     for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
-    RETURN_IF_ERROR(CheckSnapshots());
     RETURN_IF_ERROR(CheckActivity(session_.sql()));
-    ASSIGN_OR_RETURN(stored_, LoadGraph(session_.sql(), meta));
-    RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *stored_));
-    RETURN_IF_ERROR(CheckKinds());
-    RETURN_IF_ERROR(LoadLabels(session_.sql(), meta, *stored_));
-    ASSIGN_OR_RETURN(fresh_, LoadGraph(session_.sql(), meta));
-    fresh_->labeling.Update(fresh_->graph, {}, SettingOf(meta));
-    if (meta.revision > 0 && (fresh_->labeling.depth() != meta.depth ||
-                              fresh_->labeling.counts() != meta.labels_by_level)) {
-      Problem("the stored depth or numbers of labels differ from those of the edges");
-    }
+    RETURN_IF_ERROR(CheckRows());
+    RETURN_IF_ERROR(CheckSnapshots());
     if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();
-    RETURN_IF_ERROR(CheckBuckets());
-    CompareLabels();
+    ASSIGN_OR_RETURN(stored_, LoadStoredLabels(session_));
+    RETURN_IF_ERROR(LabelAfresh());
+    if (!reply_.problems().empty()) return absl::OkStatus();
+    RETURN_IF_ERROR(CheckHolders());
+    if (reply_.problems().empty()) CompareLabels();
     return reply_.problems().empty() ? CompareCells() : absl::OkStatus();
   }
 
@@ -50,30 +46,95 @@ class Verifier {
     if (reply_.problems_size() < kProblemsListed) reply_.add_problems(std::move(text));
   }
 
-  absl::Status CheckKinds() {
-    KindRules rules;
-    RETURN_IF_ERROR(LoadKindRules(session_.sql(), session_.meta(), rules));
-    const Graph& graph = stored_->graph;
-    for (NodeId node = 0; session_.meta().node_kinds > 0 && node < graph.names().limit(); ++node) {
-      if (graph.names().Has(node) && graph.KindOf(node) != rules.KindOf(graph.names()[node]))
-        Problem(absl::StrCat("node ", Quoted(graph.names()[node]),
-                             " has another kind than the rules give"));
+  // For a problem with the labels, whose node may have left since.
+  std::string Called(NodeId node) {
+    std::string name = absl::StrCat("number ", node);
+    storage::ReadNode(session_.sql(), node, [&](const storage::NodeRow& row) {
+      name = Quoted(row.name);
+      return absl::OkStatus();
+    }).IgnoreError();
+    return name;
+  }
+
+  absl::Status CheckRows() {
+    const Meta& meta = session_.meta();
+    ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> rows, LoadRows(session_.sql(), meta));
+    RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *rows));
+    RETURN_IF_ERROR(LoadKindRules(session_.sql(), meta, rows->kind_rules));
+    ASSIGN_OR_RETURN(StoredGraph * links, session_.graph());
+    const Graph& graph = rows->graph;
+    MemoryReader right(graph);
+    std::array<NodeLinks, 2> both;
+    for (NodeId node = 0; node < meta.node_limit; ++node) {
+      right.Read(node, both[0]);
+      links->Read(node, both[1]);
+      RETURN_IF_ERROR(links->status());
+      if (both[0] != both[1]) Problem(absl::StrCat("node ", Called(node), " has wrong links"));
+      if (both[0].present && meta.node_kinds > 0 &&
+          both[0].kind != rows->kind_rules.KindOf(graph.names()[node])) {
+        Problem(absl::StrCat("node ", Called(node), " has another kind than the rules give"));
+      }
+    }
+    int64_t former = 0;
+    RETURN_IF_ERROR(
+        storage::ScanFormerNodes(session_.sql(), [&](const storage::FormerNodeRow& row) {
+          former += row.id >= 0 && row.id < meta.node_limit && !graph.names().Has(row.id) ? 1 : 0;
+          return absl::OkStatus();
+        }));
+    if (former != meta.former_nodes || former + meta.nodes != meta.node_limit)
+      Problem("the numbers of its former nodes are wrong");
+    return absl::OkStatus();
+  }
+
+  absl::Status LabelAfresh() {
+    const Meta& meta = session_.meta();
+    ASSIGN_OR_RETURN(const auto copies, storage::ListOldLinkPages(session_.sql(), meta, 0));
+    if (!meta.lags() && (meta.log_rows > 0 || !copies.empty()))
+      Problem("the labels lag, and the file does not say so");
+    ASSIGN_OR_RETURN(const auto links,
+                     OpenOldLinks(session_.sql(), meta, stored_->graph.scheme(), 0));
+    ASSIGN_OR_RETURN(Graph graph, LoadUnnamedGraph(session_.sql(), meta, *links));
+    fresh_ = std::make_unique<LabeledGraph>(std::move(graph));
+    // The depth may have been set anew since the labels were stored.
+    fresh_->labeling.Update(fresh_->graph, {},
+                            meta.lags() ? std::ssize(meta.labels_by_level) - 1 : SettingOf(meta));
+    if (fresh_->labeling.counts() != meta.labels_by_level ||
+        (!meta.lags() && fresh_->labeling.depth() != meta.depth)) {
+      Problem("the stored depth or numbers of labels differ from those of the edges");
     }
     return absl::OkStatus();
   }
 
-  absl::Status CheckBuckets() {
-    for (int level = 0; level < stored_->labeling.levels(); ++level) {
-      storage::BucketSums sums;
-      for (NodeId node = 0; node < stored_->graph.names().limit(); ++node) {
-        if (!stored_->graph.names().Has(node)) continue;
-        const Label& label = stored_->labels[stored_->labeling.Of(node, level)];
-        storage::AddToSums({node, level, {label.key, label.mass}}, sums);
+  uint16_t HashOf(const Label& label) const {
+    uint64_t hash = 0;
+    for (const Signature::Part& part : label.parts) {
+      if (label.level == 0) hash += NeighbourHash(part.channel, 0) * part.degree;
+      for (const Child child : label.ChildrenOf(part))
+        hash += NeighbourHash(part.channel, stored_->labels[child.label].key) * child.count;
+    }
+    return hash >> 48;
+  }
+
+  absl::Status CheckHolders() {
+    const LabelLevels stored = OpenLevels(session_.sql(), session_.meta());
+    for (int level = 0; level < std::ssize(stored.levels); ++level) {
+      std::vector<Holder> right;
+      bool sound = true;
+      for (NodeId node = 0; node < session_.meta().node_limit; ++node) {
+        const HeldLabel held = stored.levels[level]->pages.Of(node);
+        sound &= (held.key != HeldLabel::kNone) == fresh_->graph.names().Has(node);
+        if (held.key == HeldLabel::kNone) continue;
+        sound &= held.hash == HashOf(stored_->labels[stored_->labeling.Of(node, level)]);
+        right.push_back(Holder::Of(node, held));
       }
-      ASSIGN_OR_RETURN(const storage::BucketSums found,
-                       storage::ReadBucketSums(session_.sql(), level));
-      if (found != sums)
-        Problem(absl::StrCat("the sums of the index on mass are wrong on level ", level));
+      std::sort(right.begin(), right.end());
+      std::vector<Holder> found;
+      RETURN_IF_ERROR(stored.levels[level]->holders.WalkUp({}, [&](const Holder& holder) {
+        found.push_back(holder);
+        return true;
+      }));
+      if (!sound || found != right)
+        Problem(absl::StrCat("the index on mass is wrong on level ", level));
     }
     return absl::OkStatus();
   }
@@ -121,13 +182,9 @@ class Verifier {
           if (stored != kEmptyLabel) reply_.set_labels_checked(reply_.labels_checked() + 1);
         }
         if (twin_[stored] != fresh) {
-          Problem(
-              absl::StrCat("node ", Quoted(names[node]), " has a wrong label on level ", level));
+          Problem(absl::StrCat("node ", Called(node), " has a wrong label on level ", level));
         }
       }
-    }
-    if (reply_.problems().empty() && reply_.labels_checked() + 1 != stored_->labels.limit()) {
-      Problem("some stored labels are held by no node");
     }
   }
 
@@ -159,7 +216,6 @@ class Verifier {
       labels.push_back(stored == kNoLabel ? kEmptyLabel : twin_[stored]);
       rows.push_back(plan.RowOf(labels.back()));
     }
-    const Names& names = fresh_->graph.names();
     int64_t checked = 0;
     RETURN_IF_ERROR(
         session_.cells().ScanRows(level, 0, [&](size_t slot, std::span<const Mass> cells) {
@@ -169,9 +225,8 @@ class Verifier {
             const Mass right = matrix.At(rows[slot], rows[other]);
             if (cells[other] == right || reply_.problems_size() == kProblemsListed) continue;
             Problem(absl::StrCat("level ", level, " stores an overlap of ", cells[other], " for ",
-                                 Quoted(names[holder_[labels[slot]]]), " and ",
-                                 Quoted(names[holder_[labels[other]]]), ", which should be ",
-                                 right));
+                                 Called(holder_[labels[slot]]), " and ",
+                                 Called(holder_[labels[other]]), ", which should be ", right));
           }
         }));
     reply_.set_cells_checked(reply_.cells_checked() + checked);

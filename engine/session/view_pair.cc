@@ -2,6 +2,8 @@
 
 #include "engine/labels/stable_depth.h"
 #include "engine/session/kinds.h"
+#include "engine/session/load.h"
+#include "engine/session/migration.h"
 #include "engine/session/settings.h"
 
 namespace roledb {
@@ -19,13 +21,14 @@ absl::StatusOr<LabelId> ViewPair::CarryNode(const std::string& node, int level) 
 }
 
 absl::Status WithViews(Session& session, const v1::Depth& depth, const std::string& snapshot,
-                       const std::string& other_path, GraphView::Scope scope,
+                       const std::string& other_path, GraphView::Scope scope, Work& work,
                        absl::FunctionRef<absl::Status(const ViewPair&)> use) {
   if (other_path.empty()) {
-    ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, scope, snapshot));
+    ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, scope, work, snapshot));
     return use({view, view});
   }
-  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kLook));
+  ASSIGN_OR_RETURN(auto file,
+                   storage::File::Open({other_path}, storage::Access::kLook, CurrentMigrations()));
   Session other(std::move(file));
   return other.Read([&]() -> absl::Status {
     if (other.meta().directed != session.meta().directed) {
@@ -44,13 +47,13 @@ absl::Status WithViews(Session& session, const v1::Depth& depth, const std::stri
     if (!setting) {
       fixed.set_level(0);
       ASSIGN_OR_RETURN(const GraphView first,
-                       GraphView::Open(session, fixed, GraphView::Scope::kWhole, snapshot));
-      ASSIGN_OR_RETURN(const LabeledGraph* second, other.Whole());
-      setting = StableDepth({&first.whole().graph, &second->graph});
+                       GraphView::Open(session, fixed, GraphView::Scope::kWhole, work, snapshot));
+      ASSIGN_OR_RETURN(const Graph second, LoadGraph(other));
+      setting = StableDepth({&first.whole().graph, &second});
     }
     fixed.set_level(*setting);
-    ASSIGN_OR_RETURN(GraphView own_view, GraphView::Open(session, fixed, scope, snapshot));
-    ASSIGN_OR_RETURN(GraphView other_view, GraphView::Open(other, fixed, scope));
+    ASSIGN_OR_RETURN(GraphView own_view, GraphView::Open(session, fixed, scope, work, snapshot));
+    ASSIGN_OR_RETURN(GraphView other_view, GraphView::Open(other, fixed, scope, work));
     return use({own_view, other_view});
   });
 }

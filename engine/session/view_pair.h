@@ -21,7 +21,7 @@ struct ViewPair {
 // The depth is the session's, and `auto` is that of the two graphs side by side. `snapshot` is one
 // of the session's; the other database is taken as it is now.
 absl::Status WithViews(Session& session, const v1::Depth& depth, const std::string& snapshot,
-                       const std::string& other_path, GraphView::Scope scope,
+                       const std::string& other_path, GraphView::Scope scope, Work& work,
                        absl::FunctionRef<absl::Status(const ViewPair&)> use);
 
 }  // namespace roledb

@@ -22,14 +22,14 @@ class ModelRun {
       Update();
       if (Chance(8)) handles_[random_() % 2] = scratch_.Open();
       if (Chance(4)) RefreshSome();
-      if (Chance(25))
-        SetDepth(Any(), depth_ = Chance(2) ? std::nullopt : std::optional<int>(random_() % 5));
+      if (Chance(25)) ChangeDepth();
       if (Chance(60)) Must(Any().Compact({}));
       if (Chance(20)) ExpectVerified(Any());
       Compare();
     }
     CHECK(updates_ > 1000);
     CHECK(cancelled_ > 0);
+    CHECK(lagging_ > steps / 3);
   }
 
  private:
@@ -59,9 +59,18 @@ class ModelRun {
       remove ? model_.Remove(edge.first, edge.second) : model_.Add(edge.first, edge.second);
       ++updates_;
     }
-    const v1::ChangeSummary change = Must(Any().Apply(request)).change();
+    const v1::ChangeSummary change =
+        Must(Any().Apply(Chance(3) ? request : Later(request))).change();
+    lagging_ += change.labels_lag() ? 1 : 0;
     REQUIRE(change.nodes() == model_.nodes.size());
     REQUIRE(change.edges() == model_.edges.size());
+  }
+
+  void ChangeDepth() {
+    depth_ = Chance(2) ? std::nullopt : std::optional<int>(random_() % 5);
+    v1::ApplyRequest request;
+    *request.mutable_settings()->mutable_depth() = DepthOf(depth_);
+    Must(Any().Apply(Chance(2) ? request : Later(request)));
   }
 
   void RefreshSome() {
@@ -77,6 +86,7 @@ class ModelRun {
     if (overridden) level = Chance(3) ? std::nullopt : std::optional<int>(random_() % 7);
     const v1::Depth depth = overridden ? DepthOf(level) : v1::Depth();
     const Reference reference(model_, level);
+    if (!overridden) REQUIRE(Must(Any().Stats({})).depth() == reference.depth());
     v1::MatrixRequest matrix;
     *matrix.mutable_depth() = depth;
     ExpectMatrix(Must(Any().Matrix(matrix)), model_.nodes, reference);
@@ -107,6 +117,7 @@ class ModelRun {
   std::array<std::unique_ptr<Database>, 2> handles_;
   int updates_ = 0;
   int cancelled_ = 0;
+  int lagging_ = 0;
 };
 
 TEST_CASE("model: a sparse graph in pieces") { ModelRun(1, 30, 22, false).Run(400); }

@@ -127,6 +127,7 @@ TEST_CASE("model: no setting of batches or snapshots changes the graph") {
         for (const v1::Update& update : stream) {
           model.Take(*request.add_updates() = update, wall_clock);
           if (random() % largest_batch != 0 && &update != &stream.back()) continue;
+          if (random() % 2 == 0) request = Later(request);
           snapshots += Must(database->Apply(request)).change().snapshots_taken();
           request.Clear();
           ExpectGraph(*database, model);

@@ -106,7 +106,7 @@ class TypedRun {
       INFO("step ", step);
       Update();
       if (Chance(6)) handles_[random_() % 2] = scratch_.Open();
-      if (Chance(4)) Must(Any().Refresh({}));
+      if (Chance(4)) Refresh();
       if (Chance(15))
         SetDepth(Any(), depth_ = Chance(3) ? std::nullopt : std::optional<int>(random_() % 4));
       if (Chance(40)) Must(Any().Compact({}));
@@ -114,7 +114,9 @@ class TypedRun {
       const ChannelModel graph = CompareEdges();
       CompareDistances(graph);
       if (Chance(15)) TakeSnapshot(graph, absl::StrCat("step", step));
-      if (Chance(5) && !past_.empty()) CompareThePast();
+      if (Chance(3) && !past_.empty()) CompareThePast();
+      if (Chance(5) && !past_.empty()) CompareHistory();
+      if (Chance(30) && !past_.empty()) DeleteSnapshot();
     }
     CHECK(changes_.kinds_changed() > 10);
     CHECK(changes_.edges_removed() > 10);
@@ -128,6 +130,13 @@ class TypedRun {
   template <typename Range>
   auto Pick(const Range& range) {
     return *std::next(range.begin(), static_cast<int>(random_() % range.size()));
+  }
+
+  // With a table, queries take other ways than without. So the first half of a run has none.
+  void Refresh() {
+    v1::RefreshRequest request;
+    request.set_labels_only(events_ < 400);
+    Must(Any().Refresh(request));
   }
 
   v1::Update RandomEvent() {
@@ -164,7 +173,8 @@ class TypedRun {
       rule.set_kind(Pick(std::array{"", "", "client", "server"}));
       (prefix ? model_.kind_by_prefix : model_.kind_by_id)[nodes] = rule.kind();
     }
-    const v1::ChangeSummary change = Must(Any().Apply(request)).change();
+    const v1::ChangeSummary change =
+        Must(Any().Apply(Chance(3) ? request : Later(request))).change();
     REQUIRE(change.weights_unsplit() == 0);
     changes_.set_kinds_changed(changes_.kinds_changed() + change.kinds_changed());
     changes_.set_tiers_changed(changes_.tiers_changed() + change.tiers_changed());
@@ -237,6 +247,34 @@ class TypedRun {
     *request.mutable_depth() = DepthOf(2);
     REQUIRE(Must(Any().Distance(request)).distance() ==
             Reference(graph, 2).Distance(request.a(), request.b()));
+  }
+
+  // History reads a node's surroundings, and drift the whole of both graphs.
+  void CompareHistory() {
+    const auto [name, graph] = Pick(past_);
+    v1::HistoryRequest request;
+    request.set_node(Pick(graph.nodes));
+    request.set_last(0);
+    const auto step = Pick(Must(Any().History(request)).steps());
+    if (!step.present_before() || !step.present_after()) return;
+    v1::DriftRequest drift;
+    drift.set_from_snapshot(step.from_snapshot());
+    drift.set_to_snapshot(step.to_snapshot());
+    drift.set_top(0);
+    const v1::DriftReply reply = Must(Any().Drift(drift));
+    v1::DriftEntry found;
+    for (const v1::DriftEntry& entry : reply.entries()) {
+      if (entry.node() == request.node()) found = entry;
+    }
+    REQUIRE(step.distance() == found.distance());
+    REQUIRE(step.score() == doctest::Approx(found.score()));
+  }
+
+  void DeleteSnapshot() {
+    v1::DeleteSnapshotsRequest request;
+    request.add_names(Pick(past_).first);
+    Must(Any().DeleteSnapshots(request));
+    past_.erase(request.names(0));
   }
 
   Scratch scratch_;

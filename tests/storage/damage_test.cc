@@ -37,10 +37,13 @@ std::vector<std::string> Answers(Database& database) {
   past.set_b("3");
   past.set_snapshot("then");
   answers.push_back(AnswerOf(database.Distance(past)));
+  v1::HistoryRequest history;
+  history.set_node("3");
+  answers.push_back(AnswerOf(database.History(history)));
   return answers;
 }
 
-std::vector<std::string> Prepare(const Scratch& scratch, bool typed = false) {
+std::vector<std::string> Prepare(const Scratch& scratch, bool typed = false, bool lagging = false) {
   std::mt19937 random(72);
   const auto database = scratch.Open();
   const auto add = [&](const EdgeList& edges) {
@@ -52,8 +55,20 @@ std::vector<std::string> Prepare(const Scratch& scratch, bool typed = false) {
   v1::CreateSnapshotRequest snapshot;
   snapshot.set_name("then");
   Must(database->CreateSnapshot(snapshot));
-  Must(database->Refresh({}));
+  if (!lagging) Must(database->Refresh({}));
   add(Edges("19-new"));
+  if (lagging) {
+    Must(database->Apply(Later(Updates(Edges("3-12 7-newer")))));
+    snapshot.set_name("since");
+    Must(database->CreateSnapshot(snapshot));
+    // A relabelling that is cut short leaves old copies of pages.
+    database
+        ->Refresh({}, {.cancelled =
+                           [&] { return scratch.Sql("SELECT count(*) FROM old_link_pages") > 0; }})
+        .IgnoreError();
+    Must(database->Apply(Later(Updates(Edges("0-1"), v1::Update::ACTION_REMOVE))));
+    REQUIRE(Must(database->Stats({})).lag_commits() == 2);
+  }
   std::vector<std::string> right = Answers(*database);
   for (const std::string& answer : right) REQUIRE(!answer.empty());
   return right;
@@ -83,9 +98,11 @@ TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
   const FaultVfs quick_syncs;
   const Scratch scratch;
   bool typed = false;
+  bool lagging = false;
   SUBCASE("plain") {}
   SUBCASE("with kinds and weights") { typed = true; }
-  const std::vector<std::string> right = Prepare(scratch, typed);
+  SUBCASE("with labels that lag") { lagging = true; }
+  const std::vector<std::string> right = Prepare(scratch, typed, lagging);
   const std::string sound = scratch.Read("test.db");
   const bool all_bits = std::getenv("ROLEDB_SOAK") != nullptr;  // NOLINT(concurrency-mt-unsafe)
   std::mt19937 random(73);
@@ -95,7 +112,7 @@ TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
     // Most of each page is unused.
     if (sound.find_first_not_of('\0', at - std::min<size_t>(at, 2)) > at + 2) continue;
     for (int bit = 0; bit < 8; ++bit) {
-      if (!all_bits && random() % (typed ? 96 : 24) != 0) continue;
+      if (!all_bits && random() % (typed ? 96 : lagging ? 48 : 24) != 0) continue;
       INFO("page ", at / 8192 + 1, ", byte ", at % 8192, ", bit ", bit);
       std::string bytes = sound;
       bytes[at] = static_cast<char>(bytes[at] ^ 1 << bit);
@@ -112,11 +129,12 @@ TEST_CASE("damage: a flipped bit or a truncation never gives a wrong answer") {
 }
 
 TEST_CASE("damage: repair rebuilds any derived table or index, under an open handle too") {
-  for (const std::string name : {"labels", "node_labels", "node_labels_by_mass", "nodes_by_name",
-                                 "mass_buckets", "levels", "blocks", "block_cells"}) {
+  for (const std::string name :
+       {"link_pages", "link_log", "old_link_pages", "label_pages", "label_holders", "nodes_by_name",
+        "levels", "blocks", "block_cells"}) {
     CAPTURE(name);
     const Scratch scratch;
-    const std::vector<std::string> right = Prepare(scratch);
+    const std::vector<std::string> right = Prepare(scratch, false, absl::StrContains(name, "link"));
     const int64_t page =
         scratch.Sql(absl::StrCat("SELECT rootpage FROM sqlite_master WHERE name = '", name, "'"));
     scratch.Write("test.db", scratch.Read("test.db").replace((page - 1) * 8192, 8192, 8192, 'x'));
@@ -136,8 +154,7 @@ TEST_CASE("damage: repair names what it leaves out, and does not bless damaged e
   const Scratch scratch;
   const std::vector<std::string> right = Prepare(scratch);
   Must(scratch.Open()->Roles({}));
-  scratch.Sql(
-      "UPDATE snapshot_changes SET source = 'x' || source; UPDATE models SET model = x'00'");
+  scratch.Sql("UPDATE snapshot_changes SET source = source + 100; UPDATE models SET model = x'00'");
   CHECK(Must(scratch.Open()->Verify(Repair())).losses_size() == 2);
   CHECK(Answers(*scratch.Open())[0] == right[0]);
 
@@ -161,15 +178,61 @@ TEST_CASE(
     Prepare(scratch, true);
     scratch.Sql(change);
     std::mt19937 random(74);
-    CHECK(absl::IsDataLoss(scratch.Open()->Apply(TypedUpdates(random, Edges("e-f"))).status()));
+    // A commit reads what lies around its edges, and a replacement all.
+    v1::ApplyRequest request = TypedUpdates(random, Edges("e-f"));
+    request.set_replace(true);
+    CHECK(absl::IsDataLoss(scratch.Open()->Apply(request).status()));
     CHECK(!Must(scratch.Open()->Verify({})).ok());
   }
   const Scratch scratch;
   const std::vector<std::string> right = Prepare(scratch, true);
-  scratch.Sql("DELETE FROM labels");
+  scratch.Sql("DELETE FROM label_pages");
   const v1::VerifyReply reply = Must(scratch.Open()->Verify(Repair()));
   CHECK((reply.ok() && reply.repaired() && reply.losses().empty()));
   CHECK(Answers(*scratch.Open()) == right);
+}
+
+TEST_CASE("damage: a commit on a flipped bit fails, or leaves no wrong answer") {
+  const FaultVfs quick_syncs;
+  const Scratch scratch;
+  // Enough nodes and removals that the commit looks its own up, and does not scan all.
+  v1::ApplyRequest first = Updates(Path(100));
+  first.MergeFrom(Updates(Path(100), v1::Update::ACTION_REMOVE));
+  for (v1::Update& update : *first.mutable_updates()) update.set_time_micros(10);
+  first.MergeFrom(Updates(Edges("0-3 3-7 7-12 12-19 19-5 5-7")));
+  *first.mutable_settings()->mutable_depth() = DepthOf(1);
+  Must(scratch.Open()->Apply(first));
+  const std::string sound = scratch.Read("test.db");
+  v1::ApplyRequest next = Updates(Edges("0-19 3-4"));
+  next.mutable_updates(1)->set_time_micros(5);
+  next.MergeFrom(Updates(Edges("7-12"), v1::Update::ACTION_REMOVE));
+  const auto answers = [](Database& database) {
+    std::vector<std::string> all;
+    for (const char* node : {"0", "3", "7", "12", "19"})
+      all.push_back(AnswerOf(Ask(database, node, "99")));
+    return all;
+  };
+  Must(scratch.Open()->Apply(next));
+  const std::vector<std::string> right = answers(*scratch.Open());
+  std::mt19937 random(75);
+  int refused = 0;
+  for (size_t at = 0; at < sound.size(); ++at) {
+    if (sound.find_first_not_of('\0', at - std::min<size_t>(at, 2)) > at + 2 || random() % 12 != 0)
+      continue;
+    INFO("page ", at / 8192 + 1, ", byte ", at % 8192);
+    std::string bytes = sound;
+    bytes[at] = static_cast<char>(bytes[at] ^ 1 << random() % 8);
+    for (const char* name : {"test.db-wal", "test.db-shm"})
+      std::filesystem::remove(scratch.Path(name));
+    const auto database = Database::Open(scratch.Write("test.db", bytes));
+    if (!database.ok() || !(*database)->Apply(next).ok()) {
+      ++refused;
+      continue;
+    }
+    const std::vector<std::string> found = answers(**database);
+    for (size_t i = 0; i < right.size(); ++i) CHECK((found[i].empty() || found[i] == right[i]));
+  }
+  CHECK(refused > 100);
 }
 
 TEST_CASE("damage: a changed time is noticed before it can expire or bring back an edge") {
@@ -185,8 +248,8 @@ TEST_CASE("damage: a changed time is noticed before it can expire or bring back 
     ingest.mutable_input()->set_time("3");
     Must(scratch.Open()->Ingest(ingest));
     scratch.Sql(change);
-    ExpectError(scratch.Open()->Apply(Updates(Edges("e-f"))).status(), absl::StatusCode::kDataLoss,
-                "the times of its");
+    ExpectError(scratch.Open()->Apply(Updates(Edges("a-b c-d"))).status(),
+                absl::StatusCode::kDataLoss, "the time of ");
     CHECK(!Must(scratch.Open()->Verify({})).ok());
     const auto repair = scratch.Open()->Verify(Repair());
     if (absl::StrContains(change, "removals")) {

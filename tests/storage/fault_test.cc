@@ -39,8 +39,9 @@ std::string AsLines(const EdgeList& edges, const std::string& sign) {
 std::vector<Operation> Operations(const Scratch& scratch) {
   std::mt19937 random(71);
   std::vector<Operation> all;
-  const auto ingest = [&](const std::string& name, const std::string& text) {
+  const auto ingest = [&](const std::string& name, const std::string& text, bool later = false) {
     v1::IngestRequest request;
+    if (later) request.set_relabel(v1::RELABEL_POLICY_LATER);
     request.add_sources()->set_path(scratch.Write(name, text));
     request.mutable_settings()->mutable_depth()->set_level(2);
     request.set_refresh(v1::REFRESH_POLICY_NEVER);
@@ -61,11 +62,15 @@ std::vector<Operation> Operations(const Scratch& scratch) {
   ingest("first", AsLines(first, ""));
   all.push_back(refresh);
   snapshot("a");
-  ingest("second", AsLines({first.begin(), first.begin() + 20}, "- ") +
-                       AsLines(RandomEdges(random, 50, 20), "+ "));
+  ingest("second",
+         AsLines({first.begin(), first.begin() + 20}, "- ") +
+             AsLines(RandomEdges(random, 50, 20), "+ "),
+         true);
   snapshot("b");
   all.push_back(refresh);
-  ingest("third", AsLines(RandomEdges(random, 50, 1), ""));
+  ingest("third", AsLines(RandomEdges(random, 50, 3), ""), true);
+  ingest("fourth", AsLines(RandomEdges(random, 50, 1), ""));
+  ingest("fifth", AsLines(RandomEdges(random, 50, 3), ""), true);
   all.push_back({"prune", [](Database& database) {
                    v1::DeleteSnapshotsRequest request;
                    request.add_names("b");

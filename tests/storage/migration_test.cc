@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 
+#include "engine/session/migration.h"
 #include "storage/file.h"
 #include "tests/support/fixtures.h"
 
@@ -9,8 +10,7 @@ namespace roledb::test {
 namespace {
 
 absl::Status OpenWithNext(const Scratch& scratch, const char* script) {
-  std::vector<storage::Migration> scripts(storage::CurrentMigrations().begin(),
-                                          storage::CurrentMigrations().end());
+  std::vector<storage::Migration> scripts(CurrentMigrations().begin(), CurrentMigrations().end());
   scripts.push_back({script});
   return storage::File::Open({scratch.Path()}, storage::Access::kRead, scripts).status();
 }

@@ -123,6 +123,11 @@ v1::ApplyRequest TypedUpdates(std::mt19937& random, const EdgeList& edges) {
   return request;
 }
 
+v1::ApplyRequest Later(v1::ApplyRequest request) {
+  request.set_relabel(v1::RELABEL_POLICY_LATER);
+  return request;
+}
+
 v1::ChangeSummary Add(Database& database, const EdgeList& edges) {
   return Must(database.Apply(Updates(edges))).change();
 }

@@ -60,6 +60,8 @@ v1::Depth DepthOf(std::optional<int> level);
 v1::ApplyRequest Updates(const EdgeList& edges, v1::Update::Action action = v1::Update::ACTION_ADD);
 // The same with kinds for the edges and for most nodes, and weights, all drawn at random.
 v1::ApplyRequest TypedUpdates(std::mt19937& random, const EdgeList& edges);
+// The same request, which leaves the labels lagging.
+v1::ApplyRequest Later(v1::ApplyRequest request);
 v1::ChangeSummary Add(Database& database, const EdgeList& edges);
 v1::ChangeSummary Remove(Database& database, const EdgeList& edges);
 void SetDepth(Database& database, std::optional<int> level);

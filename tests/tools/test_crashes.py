@@ -40,24 +40,29 @@ def test_kills_lose_and_repeat_nothing(tool, weights):
     log.write()
     (tool.folder / "g.db").unlink()
     tool.run("ingest", "g.db", "app.log", *options)
-    interrupted = 0
+    interrupted = lagging = 0
     for _ in range(KILLS):
         before = tool.events()
-        follower = tool.start("ingest", "g.db", "app.log", "--follow", "--batch", 7, stderr=subprocess.DEVNULL)
+        words = ("--follow", "--batch", 7, "--relabel", chance.choice(["now", "later", "later"]))
+        follower = tool.start("ingest", "g.db", "app.log", *words, stderr=subprocess.DEVNULL)
+        refresh = tool.start("refresh", "g.db", "--labels-only", stdout=subprocess.DEVNULL)
         for _ in range(chance.randrange(1, 4)):
             log.write(chance.randrange(60))
             if chance.random() < 0.1:
                 chance.choice([TimedLog.rename, then_compressed])(log)
         time.sleep(chance.random() * 0.15)
         assert follower.poll() is None
-        follower.kill()
-        follower.wait()
+        for process in (follower, refresh):
+            process.kill()
+            process.wait()
+        lagging += int(tool.json("stats", "g.db")["lag_commits"]) > 0
         interrupted += before < tool.events() < len(log.history)
-    tool.run("ingest", "g.db", "app.log")
+    tool.run("ingest", "g.db", "app.log", "--relabel", "later")
     tool.run("ingest", "whole.db", tool.write("whole.csv", log.head + "".join(log.history)), *options)
     assert tool.events() == tool.events("whole.db") == len(log.history)
     assert tool.out("export", "g.db") == tool.out("export", "whole.db")
-    assert tool.json("verify", "g.db")["ok"] and interrupted > 0
+    assert tool.out("matrix", "g.db") == tool.out("matrix", "whole.db")
+    assert tool.json("verify", "g.db")["ok"] and interrupted > 0 and lagging > 0
 
 
 def test_a_follower_a_nightly_job_a_refresh_a_backup_and_readers(tool):
@@ -108,7 +113,7 @@ def test_backup_guards_and_repair(karate):
     karate.run("backup", "g.db", "b.db")
     assert "--overwrite" in karate.error("backup", "g.db", "b.db")
     with closing(sqlite3.connect(karate.folder / "b.db")) as db:
-        db.executescript("DELETE FROM labels WHERE id % 2 = 0; DROP TABLE block_cells")
+        db.executescript("DELETE FROM label_pages WHERE id > 0; DROP TABLE block_cells")
     assert "verify --repair" in karate.error("matrix", "b.db")
     assert ["repaired", "yes"] in karate.rows("verify", "b.db", "--repair")
     assert karate.out("matrix", "b.db") == karate.out("matrix", "g.db")

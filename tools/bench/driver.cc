@@ -1,6 +1,7 @@
 // The benchmark cases that run inside one process. Prints one line of JSON for each trial.
 //
 //     bench_driver edge DB A B [A B ...]    remove each edge, refresh, and put it back
+//     bench_driver commits DB FILE          add its edges, 100 a commit, and relabel later
 //     bench_driver full DB                  refresh a database that has no tables
 //     bench_driver nearest DB NODE ...      the 10 nearest, against solving every label
 //     bench_driver search DB NODE ...       the 10 nearest alone
@@ -66,13 +67,31 @@ absl::Status Edges(Database& database, Words ends) {
   return absl::OkStatus();
 }
 
+absl::Status Commits(Database& database, const std::string& path) {
+  std::vector<v1::ApplyRequest> requests;
+  std::ifstream file(path);
+  for (std::string source, target; file >> source >> target;) {
+    if (requests.empty() || requests.back().updates_size() == 100)
+      requests.emplace_back().set_relabel(v1::RELABEL_POLICY_LATER);
+    v1::Update& update = *requests.back().add_updates();
+    update.set_source(source);
+    update.set_target(target);
+  }
+  Stopwatch watch;
+  for (const v1::ApplyRequest& request : requests)
+    RETURN_IF_ERROR(database.Apply(request).status());
+  absl::PrintF("{\"seconds\": %g}\n", watch.Lap());
+  return absl::OkStatus();
+}
+
 // With the graph in memory already, and on the same kernel and threads as a search.
 absl::StatusOr<double> SolveAll(Session& session, const std::string& node) {
-  ASSIGN_OR_RETURN(const GraphView view, GraphView::Open(session, {}, GraphView::Scope::kWhole));
-  ASSIGN_OR_RETURN(const LabelId label, view.LabelOf(node, view.depth()));
-  const std::vector<LabelId> all = view.whole().labeling.Distinct(view.depth());
   const CallOptions options;
   Work work(options);
+  ASSIGN_OR_RETURN(const GraphView view,
+                   GraphView::Open(session, {}, GraphView::Scope::kWhole, work));
+  ASSIGN_OR_RETURN(const LabelId label, view.LabelOf(node, view.depth()));
+  const std::vector<LabelId> all = view.whole().labeling.Distinct(view.depth());
   Stopwatch watch;
   OnDemandOverlaps on_demand(view.source(), view.depth(), {label});
   RETURN_IF_ERROR(on_demand.Plan(all, work).status());
@@ -112,8 +131,9 @@ absl::Status RunCase(Words words) {
   if (words[0] == "nearest" || words[0] == "search")
     return Searches(words[1], words.subspan(2), words[0] == "nearest");
   ASSIGN_OR_RETURN(const auto database, Database::Open(words[1]));
-  // Loads the graph, which an open database in use has done already.
+  // Opens the writer, which a database in use has done already.
   RETURN_IF_ERROR(database->Apply({}).status());
+  if (words[0] == "commits" && words.size() == 3) return Commits(*database, words[2]);
   return words[0] == "full" ? TimeRefresh(*database, 0) : Edges(*database, words.subspan(2));
 }
 

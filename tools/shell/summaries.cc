@@ -63,8 +63,10 @@ void SayChange(const v1::ChangeSummary& change) {
   facts.Add(change.kinds_changed(), "node", " changed kind");
   facts.Add(change.tiers_changed(), "edge", " changed tier");
   facts.Add(change.snapshots_taken(), "snapshot", " taken");
-  Say(absl::StrCat(facts.Joined(), "; now ", Counted(change.nodes(), "node"), ", ",
-                   Counted(change.edges(), "edge"), ", depth ", change.depth()));
+  Say(absl::StrCat(
+      facts.Joined(), "; now ", Counted(change.nodes(), "node"), ", ",
+      Counted(change.edges(), "edge"),
+      change.labels_lag() ? "; labels left for later" : absl::StrCat(", depth ", change.depth())));
 }
 
 template <typename Reply>

@@ -20,6 +20,13 @@ void DeclareRefresh(Arguments& arguments, const std::string& help,
                                       help, set);
 }
 
+void DeclareRelabel(Arguments& arguments, const std::string& help,
+                    const std::function<void(v1::RelabelPolicy)>& set) {
+  arguments.Choice<v1::RelabelPolicy>(
+      "--relabel", {{"now", v1::RELABEL_POLICY_NOW}, {"later", v1::RELABEL_POLICY_LATER}}, help,
+      set);
+}
+
 void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
   arguments.Section("Columns (by name, or by number from 1)");
   arguments.Text("--source", "COL", input->mutable_source(), "One end of an edge");
@@ -76,6 +83,8 @@ class Ingest : public Command {
     arguments.OneOrMore("FILE", &files_, "Files, logs or quoted globs; - is standard input");
     DeclareRefresh(arguments, "End by refreshing the tables (auto: if that is quick)",
                    [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
+    DeclareRelabel(arguments, "When to store the labels (default: now; with --follow, later)",
+                   [this](v1::RelabelPolicy policy) { request_.set_relabel(policy); });
     arguments.Flag("--replace", "Make the graph equal to the input",
                    [this] { request_.set_replace(true); });
     arguments.Flag("--allow-empty", "Let --replace empty the graph",
@@ -165,6 +174,8 @@ class Change : public Command {
   void DeclareEnding(Arguments& arguments) {
     DeclareRefresh(arguments, "End by refreshing the tables (default: never)",
                    [this](v1::RefreshPolicy policy) { request_.set_refresh(policy); });
+    DeclareRelabel(arguments, "When to store the labels (default: now)",
+                   [this](v1::RelabelPolicy policy) { request_.set_relabel(policy); });
   }
 
  private:

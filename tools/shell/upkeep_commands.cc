@@ -48,13 +48,15 @@ class Refresh : public Command {
   void Declare(Arguments& arguments, Context& /*context*/) override {
     DeclareDepth(arguments, setting_.mutable_settings()->mutable_depth(),
                  "Make this the database's depth first");
+    arguments.Flag("--labels-only", "Let the stored labels catch up, and leave the tables",
+                   [this] { request_.set_labels_only(true); });
   }
 
   absl::Status Run(Context& context) override {
     if (setting_.settings().depth().choice_case() != v1::Depth::CHOICE_NOT_SET) {
       RETURN_IF_ERROR(context.database().Apply(setting_, context.options()).status());
     }
-    ASSIGN_OR_RETURN(const auto reply, context.database().Refresh({}, context.options()));
+    ASSIGN_OR_RETURN(const auto reply, context.database().Refresh(request_, context.options()));
     return PrintFacts(context, reply,
                       {{"pairs_computed", Shown(reply.pairs_computed())},
                        {"bytes_written", Shown(reply.bytes_written())},
@@ -63,6 +65,7 @@ class Refresh : public Command {
 
  private:
   v1::ApplyRequest setting_;
+  v1::RefreshRequest request_;
 };
 
 class Stats : public Command {
@@ -91,7 +94,9 @@ class Stats : public Command {
       if (level.level() > reply.depth()) break;
       facts.emplace_back(absl::StrCat("labels_on_level_", level.level()), Shown(level.labels()));
     }
-    facts.insert(facts.end(), {{"pairs_missing", Shown(reply.pairs_missing())},
+    facts.insert(facts.end(), {{"lag_commits", Shown(reply.lag_commits())},
+                               {"lag_changes", Shown(reply.lag_changes())},
+                               {"pairs_missing", Shown(reply.pairs_missing())},
                                {"file_bytes", Shown(reply.file_bytes())},
                                {"free_bytes", Shown(reply.free_bytes())},
                                {"log_bytes", Shown(reply.log_bytes())},

@@ -182,8 +182,10 @@ absl::Status DriftDetails::AddDetails(NodeId node, const OwnChange* change,
   for (const NodeId follower : followers.first(std::min(kNamesListed, followers.size())))
     details.add_followers(graphs_.after.graph.names()[follower]);
   const NodeId old = graphs_.old_node[node];
-  const auto terms = ExplainDistance({graphs_.after.labels}, graphs_.depth, {&graphs_.before, old},
-                                     {&graphs_.after, node}, {1, kTermsListed}, work_);
+  MemoryLabels before(graphs_.before);
+  MemoryLabels after(graphs_.after);
+  const auto terms = ExplainDistance({graphs_.after.labels}, graphs_.depth, {&before, old},
+                                     {&after, node}, {1, kTermsListed}, work_);
   RETURN_IF_ERROR(IfAffordable(terms.status()));
   for (const v1::Term& term : terms.value_or(std::vector<v1::Term>())) {
     if (term.cost() > 0) *details.add_terms() = term;

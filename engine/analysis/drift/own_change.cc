@@ -11,21 +11,10 @@ namespace {
 // Below this share of its changed edges, a node's change is folded under a neighbour's.
 constexpr double kLeastOwnShare = 0.4;
 
-double WholeMass(const LabeledGraph& whole, NodeId node, int level) {
-  if (node == kNoNode) return 0;
-  if (level < whole.labeling.levels())
-    return static_cast<double>(whole.labels[whole.labeling.Of(node, level)].mass);
-  Mass mass = 0;
-  whole.graph.ForEachNeighbour(node, [&](Channel, NodeId other) {
-    mass += whole.labels[whole.labeling.Of(other, level - 1)].mass;
-  });
-  return static_cast<double>(mass);
-}
-
 }  // namespace
 
 ChangeScorer::ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelScheme> scheme,
-                           int depth)
+                           int depth, absl::string_view only)
     : depth_(depth), labels_(std::move(scheme)) {
   absl::flat_hash_map<absl::string_view, size_t> places;
   const auto place = [&](const std::string& name) {
@@ -40,52 +29,73 @@ ChangeScorer::ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelS
     entries_[from].links.push_back({to, kind, tier, kOut});
     entries_[to].links.push_back({from, kind, tier, kIn});
   }
-}
-
-std::optional<Channel> ChangeScorer::ChannelIn(const Graph& graph, NodeId node, NodeId other,
-                                               Changed link) {
-  const Link wanted = {other, link.kind, link.tier};
-  const Link* found = graph.Find(graph.EdgeOf(node, link.end, wanted));
-  if (found == nullptr || found->tier < link.tier) return std::nullopt;
-  return graph.ChannelOf(link.end, wanted);
-}
-
-void ChangeScorer::See(const LabeledGraph& whole, When when) {
-  std::vector<NodeId> nodes;
-  nodes.reserve(entries_.size());
-  for (const Entry& entry : entries_) nodes.push_back(whole.graph.names().Find(entry.name));
+  if (only.empty()) return;
+  // A node's score depends on the changes of its counterparts, but not on those of theirs.
+  std::vector<bool> scored(entries_.size());
+  if (const auto own = places.find(only); own != places.end()) {
+    scored[own->second] = true;
+    for (const Changed link : entries_[own->second].links) scored[link.other] = true;
+  }
   for (size_t i = 0; i < entries_.size(); ++i) {
-    OwnChange& result = entries_[i].result;
-    result.present[when] = nodes[i] != kNoNode;
-    if (result.present[when]) result.kind[when] = whole.graph.KindOf(nodes[i]);
-    for (const Changed link : entries_[i].links) {
-      const std::optional<Channel> channel =
-          ChannelIn(whole.graph, nodes[i], nodes[link.other], link);
-      if (!channel) continue;
+    if (!scored[i]) entries_[i].links.clear();
+  }
+}
+
+std::vector<ChangeScorer::Present> ChangeScorer::SeeEntry(GraphReader& graph,
+                                                          std::span<const NodeId> nodes,
+                                                          size_t place, When when) {
+  OwnChange& result = entries_[place].result;
+  result.present[when] = nodes[place] != kNoNode;
+  result.kind[when] = graph.KindOf(nodes[place]);
+  std::vector<Present> present;
+  if (entries_[place].links.empty()) return present;
+  NodeLinks own;
+  graph.Read(nodes[place], own);
+  for (const Changed link : entries_[place].links) {
+    const Direction end = graph.scheme()->directed ? link.end : kOut;
+    for (const Link found : own.With(nodes[link.other], end)) {
+      if (found.kind != link.kind || found.tier < link.tier) continue;
+      const Channel channel =
+          ChannelParts{end, link.tier, link.kind, graph.KindOf(found.node)}.Pack();
+      present.push_back({link.other, channel});
       if (link.tier == 0)
         (when == kBefore ? result.lost : result.gained).push_back(entries_[link.other].name);
-      if (!labels_.scheme().plain()) ++result.by_channel[*channel][when];
+      if (!labels_.scheme().plain()) ++result.by_channel[channel][when];
     }
   }
-  for (int level = 0; level <= depth_; ++level) SeeLevel(whole, when, nodes, level);
+  return present;
 }
 
-void ChangeScorer::SeeLevel(const LabeledGraph& whole, When when, std::span<const NodeId> nodes,
-                            int level) {
-  std::vector<LabelId> below(nodes.size(), kEmptyLabel);
-  for (size_t i = 0; level > 0 && i < nodes.size(); ++i) {
-    if (nodes[i] != kNoNode) below[i] = whole.labeling.Of(nodes[i], level - 1);
-  }
-  below = labels_.Import(whole.labels, below);
-  Refiner refiner;
+absl::Status ChangeScorer::See(NodeLabels& graph, When when) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(entries_.size());
+  for (const Entry& entry : entries_) nodes.push_back(graph.graph().Find(entry.name));
+  std::vector<std::vector<Present>> present;
+  present.reserve(entries_.size());
+  std::vector<bool> is_end(entries_.size());
   for (size_t i = 0; i < entries_.size(); ++i) {
-    for (const Changed link : entries_[i].links) {
-      if (const auto channel = ChannelIn(whole.graph, nodes[i], nodes[link.other], link))
-        refiner.Add(*channel, level == 0 ? kNoColour : labels_.ColourOf(below[link.other]));
-    }
-    entries_[i].parts[when].push_back(labels_.Intern(level, refiner));
-    entries_[i].masses[when].push_back(WholeMass(whole, nodes[i], level));
+    for (const Present edge : present.emplace_back(SeeEntry(graph.graph(), nodes, i, when)))
+      is_end[edge.other] = true;
   }
+  Refiner refiner;
+  for (int level = 0; level <= depth_; ++level) {
+    std::vector<LabelId> below(nodes.size(), kEmptyLabel);
+    for (size_t i = 0; level > 0 && i < nodes.size(); ++i) {
+      if (!is_end[i]) continue;
+      ASSIGN_OR_RETURN(below[i], graph.LabelOf(nodes[i], level - 1));
+    }
+    below = labels_.Import(graph.labels(), below);
+    for (size_t i = 0; i < entries_.size(); ++i) {
+      // This comes first: if the whole fits 63 bits, so does the part.
+      ASSIGN_OR_RETURN(const Mass mass,
+                       graph.MassOf(entries_[i].links.empty() ? kNoNode : nodes[i], level));
+      entries_[i].masses[when].push_back(static_cast<double>(mass));
+      for (const Present edge : present[i])
+        refiner.Add(edge.channel, level == 0 ? kNoColour : labels_.ColourOf(below[edge.other]));
+      entries_[i].parts[when].push_back(labels_.Intern(level, refiner));
+    }
+  }
+  return graph.graph().status();
 }
 
 absl::StatusOr<OwnChanges> ChangeScorer::Finish(Work& work) && {

@@ -17,7 +17,7 @@
 
 #include "engine/base/work.h"
 #include "engine/graph/history.h"
-#include "engine/labels/labeled_graph.h"
+#include "engine/labels/node_labels.h"
 
 namespace roledb {
 
@@ -44,10 +44,17 @@ class ChangeScorer {
  public:
   enum When : size_t { kBefore, kAfter };
 
-  ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelScheme> scheme, int depth);
+  // With `only`, the result is right for that node alone, and `flips` need to be complete only for
+  // it and for the other ends of its own.
+  ChangeScorer(std::span<const Flip> flips, std::shared_ptr<ChannelScheme> scheme, int depth,
+               absl::string_view only = "");
 
   // Once for each of the two graphs, labelled to depth - 1 at least. It keeps no reference.
-  void See(const LabeledGraph& whole, When when);
+  absl::Status See(NodeLabels& graph, When when);
+  absl::Status See(const LabeledGraph& whole, When when) {
+    MemoryLabels graph(whole);
+    return See(graph, when);
+  }
   absl::StatusOr<OwnChanges> Finish(Work& work) &&;
 
  private:
@@ -69,10 +76,14 @@ class ChangeScorer {
     double claim = 0;
   };
 
-  // The channel of an entry's node that the edge is in, if `graph` has it in that tier.
-  static std::optional<Channel> ChannelIn(const Graph& graph, NodeId node, NodeId other,
-                                          Changed link);
-  void SeeLevel(const LabeledGraph& whole, When when, std::span<const NodeId> nodes, int level);
+  // A changed edge that the graph being seen has.
+  struct Present {
+    size_t other;
+    Channel channel;
+  };
+
+  std::vector<Present> SeeEntry(GraphReader& graph, std::span<const NodeId> nodes, size_t place,
+                                When when);
 
   int depth_;
   LabelStore labels_;

@@ -45,8 +45,8 @@ class DriftReporter {
 
   absl::Status Compute() {
     ChangeScorer scorer(flips_, after_->graph.scheme(), depth_);
-    scorer.See(*before_, ChangeScorer::kBefore);
-    scorer.See(*after_, ChangeScorer::kAfter);
+    RETURN_IF_ERROR(scorer.See(*before_, ChangeScorer::kBefore));
+    RETURN_IF_ERROR(scorer.See(*after_, ChangeScorer::kAfter));
     ASSIGN_OR_RETURN(changes_, std::move(scorer).Finish(work_));
     const GraphPair graphs(*before_, *after_, depth_);
     ranking_ = RankDrift(graphs, changes_);

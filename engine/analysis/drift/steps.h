@@ -1,5 +1,5 @@
-// Drift from snapshot to snapshot. One graph walks back in time, and is relabelled only where it
-// moves.
+// Drift from snapshot to snapshot. One graph walks back in time, and is labelled only where it
+// must be.
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_STEPS_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_STEPS_H_
 
@@ -13,12 +13,11 @@ namespace roledb {
 absl::StatusOr<OwnChanges> StepBack(const GraphHistory& snapshots, size_t place, size_t earlier,
                                     int depth, int levels_to, LabeledGraph& whole, Work& work);
 
-// One node's drift in the last `steps` intervals, oldest first. `whole` is the present graph with
-// no labels yet, and ends as the earliest.
+// One node's drift in the last `steps` intervals, oldest first. It reads only the surroundings of
+// the node, and of the other ends of its changed edges.
 absl::StatusOr<std::vector<v1::HistoryReply::Step>> TraceNode(const GraphHistory& snapshots,
                                                               const std::string& node, size_t steps,
-                                                              int depth, LabeledGraph& whole,
-                                                              Work& work);
+                                                              int64_t depth, Work& work);
 
 }  // namespace roledb
 

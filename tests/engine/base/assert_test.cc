@@ -57,7 +57,7 @@ TEST_CASE("assertions: a broken invariant ends the process") {
   Add(*scratch.Open(), PaperGraph());
   CHECK(Aborts([&] {
           Sessions({scratch.Path()}, {})
-              .WithReader([](Session& session) { return session.Whole().status(); })
+              .WithReader([](Session& session) { return session.graph().status(); })
               .IgnoreError();
         }) == kAssertions);
 }

@@ -11,7 +11,7 @@ Graph GraphOf(const Model& model) {
   for (const auto& [a, b] : model.List()) Must(batch.Add(Action::kAdd, a, b));
   Graph graph(model.directed);
   Timeline timeline;
-  ApplyPeriod({std::move(batch)}, false, 0, graph, timeline);
+  ApplyPeriod({std::move(batch)}, false, 0, graph, timeline, [](NodeId) { return false; });
   return graph;
 }
 

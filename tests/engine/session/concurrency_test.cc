@@ -14,9 +14,10 @@ namespace {
 
 // Commit r gives each of two hubs one more leaf, so an answer that mixes revisions shows.
 absl::Status Grow(Database& database, int revision) {
-  return database
-      .Apply(Updates({{"a", absl::StrCat("a", revision)}, {"b", absl::StrCat("b", revision)}}))
-      .status();
+  const v1::ApplyRequest request =
+      Updates({{"a", absl::StrCat("a", revision)}, {"b", absl::StrCat("b", revision)}});
+  // Most leave the labels to the refreshes, which then relabel beside the next commits.
+  return database.Apply(revision % 5 == 0 ? request : Later(request)).status();
 }
 
 absl::Status ReadOneRevision(Database& database, int64_t at_least) {

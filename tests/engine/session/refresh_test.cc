@@ -1,6 +1,7 @@
 // How much work is done, and what is stored.
 #include <atomic>
 
+#include "engine/session/migration.h"
 #include "storage/checksum.h"
 #include "storage/file.h"
 #include "tests/support/fixtures.h"
@@ -76,8 +77,8 @@ TEST_CASE("space: unused labels are collected, and compact returns their cells")
   const int64_t pairs = Must(database->Refresh({})).pairs_computed();
   CHECK(Must(database->Stats({})).file_bytes() < 5 * pairs);
   Remove(*database, {edges.begin() + 5, edges.end()});
-  CHECK(scratch.Sql("SELECT count(*) FROM labels") ==
-        scratch.Sql("SELECT count(DISTINCT label) FROM node_labels WHERE label != 0"));
+  CHECK(Must(database->Stats({})).levels(2).labels() ==
+        scratch.Sql("SELECT count(DISTINCT label) FROM node_list WHERE label != 0"));
   const v1::CompactReply compacted = Must(database->Compact({}));
   CHECK(compacted.bytes_after() < compacted.bytes_before() / 2);
   CHECK(Must(database->Stats({})).free_bytes() == 0);
@@ -91,7 +92,8 @@ TEST_CASE("verify: finds damage") {
   CHECK(Must(scratch.Open()->Verify({})).cells_checked() == 10 + 21);
   std::string words = "checksum";
   SUBCASE("a wrong cell under a right checksum") {
-    const auto file = Must(storage::File::Open({scratch.Path()}, storage::Access::kWrite));
+    const auto file =
+        Must(storage::File::Open({scratch.Path()}, storage::Access::kWrite, CurrentMigrations()));
     std::string cells;
     Must(file->sql().Query("SELECT cells FROM block_cells WHERE block = 2", {},
                            [&](const storage::Row& row) {
@@ -104,10 +106,11 @@ TEST_CASE("verify: finds damage") {
     words = "level 2 stores an overlap of";
   }
   SUBCASE("a cell") { scratch.Sql("UPDATE block_cells SET cells = zeroblob(length(cells))"); }
-  SUBCASE("a label") { scratch.Sql("UPDATE labels SET mass = mass + 1 WHERE id = 7"); }
   SUBCASE("a node's label") {
-    scratch.Sql("UPDATE node_labels SET label = label + 1 WHERE node = 0");
+    scratch.Sql("UPDATE label_pages SET digits = '9' || substr(digits, 2)");
   }
+  SUBCASE("the index on mass") { scratch.Sql("DELETE FROM label_holders WHERE level = 1"); }
+  SUBCASE("a link") { scratch.Sql("UPDATE link_pages SET links = links || x'00'"); }
   SUBCASE("an edge") { scratch.Sql("DELETE FROM edges WHERE source = 0"); }
   const v1::VerifyReply reply = Must(scratch.Open()->Verify({}));
   REQUIRE(!reply.ok());

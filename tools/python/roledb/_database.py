@@ -126,6 +126,7 @@ class Database:
         replace: bool = False,
         allow_empty: bool = False,
         refresh: Literal["auto", "always", "never"] = "auto",
+        relabel: Literal["now", "later"] | None = None,
         source: Any = None,
         target: Any = None,
         time: Any = None,
@@ -146,8 +147,9 @@ class Database:
         many events a row stands for, and `weight` may be "count".
         Times are seconds since 1970 or datetimes, in UTC unless they say otherwise. `node_kinds` maps nodes to kinds,
         or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A DiGraph makes a new
-        database directed. `replace` refuses to empty the graph without `allow_empty`. `options` are for files: the
-        fields of InputOptions, and batch, follow, from_start and count_again.
+        database directed. `replace` refuses to empty the graph without `allow_empty`. `relabel="later"` leaves the
+        stored labels for `refresh`, which changes no answer. `options` are for files: the fields of
+        InputOptions, and batch, follow, from_start and count_again.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
         if directed is None and stats.revision == 0 and _sources.is_graph(data):
@@ -166,6 +168,8 @@ class Database:
         kept = [keep_kinds] if isinstance(keep_kinds, str) else [str(kind) for kind in keep_kinds]
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
         shared["refresh"] = _choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
+        if relabel is not None:
+            shared["relabel"] = _choice(update_pb2.RelabelPolicy, "RELABEL_POLICY_", relabel)
         if from_files:
             flags = ("batch", "follow", "from_start", "count_again")
             shared |= {name: options.pop(name) for name in flags if name in options}
@@ -339,8 +343,9 @@ class Database:
         """What these nodes have done so far counts as normal."""
         self.call(alerts_pb2.SetAlertPolicyRequest(accept=map(str, nodes)))
 
-    def refresh(self) -> maintenance_pb2.RefreshReply:
-        return self._ask(maintenance_pb2.RefreshRequest(), maintenance_pb2.RefreshReply)
+    def refresh(self, *, labels_only: bool = False) -> maintenance_pb2.RefreshReply:
+        """Brings the stored labels up to date, and then the distance tables."""
+        return self._ask(maintenance_pb2.RefreshRequest(labels_only=labels_only), maintenance_pb2.RefreshReply)
 
     def stats(self) -> maintenance_pb2.StatsReply:
         return self._ask(maintenance_pb2.StatsRequest(), maintenance_pb2.StatsReply)

@@ -28,6 +28,7 @@ def refresh(
     Each block commits on its own, so after any failure the next call goes on from there. `progress` gets the
     level, and how many of its tasks are stored out of how many.
     """
+    database.refresh(labels_only=True)
     stats = database.stats()
     total = maintenance_pb2.RefreshReply(depth=stats.depth, revision=stats.revision)
     for level in range(1, stats.depth + 1):
