@@ -16,7 +16,7 @@ endforeach
 # Highway includes these once for each target, so they cannot share a unity file.
 kernel_lib = static_library(
   'roledb_kernel',
-  files('distance/solvers/kernel.cc', 'distance/solvers/matching.cc'),
+  files('distance/solvers/kernel.cc', 'distance/solvers/matching.cc', 'distance/solvers/row_scan.cc'),
   include_directories: root_include,
   dependencies: engine_deps,
   override_options: ['unity=off'],
@@ -63,6 +63,10 @@ engine_parts = {
     'distance/on_demand.cc',
     'distance/pairs.cc',
     'distance/rectangle.cc',
+    'distance/sketch.cc',
+    'distance/solvers/auction.cc',
+    'distance/solvers/bidding.cc',
+    'distance/solvers/cycles.cc',
     'distance/solvers/multisets.cc',
     'distance/solvers/overlap_matrix.cc',
     'distance/solvers/transport.cc',

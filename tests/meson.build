@@ -17,6 +17,7 @@ unit_tests = executable(
     'engine/base/assert_test.cc',
     'engine/base/weight_test.cc',
     'engine/database_test.cc',
+    'engine/distance/sketch_test.cc',
     'engine/distance/solvers/kernel_test.cc',
     'engine/graph/history_test.cc',
     'engine/input/formats/registry_test.cc',

@@ -1,6 +1,7 @@
 #include "engine/distance/mass_index.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace roledb {
 namespace {
@@ -9,46 +10,54 @@ constexpr ptrdiff_t kIndexPage = 128;
 
 class MemoryIndex : public MassIndex {
  public:
-  MemoryIndex(const LabeledGraph& whole, int level, Kind kind) : labels_(whole.labels) {
-    std::vector<int64_t> holders(labels_.limit());
+  MemoryIndex(const LabeledGraph& whole, int level, Kind kind, double sketch_bytes) {
+    const LabelStore& labels = whole.labels;
+    std::vector<int64_t> holders(labels.limit());
     for (NodeId node = 0; node < whole.graph.names().limit(); ++node) {
       if (whole.graph.names().Has(node) && (kind == kAnyKind || whole.graph.KindOf(node) == kind))
         ++holders[whole.labeling.Of(node, level)];
     }
+    std::vector<LabelId> ids;
     for (LabelId label = 0; label < holders.size(); ++label) {
-      if (holders[label] > 0) sorted_.push_back({label, holders[label]});
+      if (holders[label] == 0) continue;
+      ids.push_back(label);
+      sketch_bytes -= Sketches::Bytes(labels[label]);
     }
-    std::sort(sorted_.begin(), sorted_.end(),
-              [&](Candidate a, Candidate b) { return Place(a) < Place(b); });
+    std::sort(ids.begin(), ids.end(), [&](LabelId a, LabelId b) {
+      return std::pair(labels[a].mass, labels[a].key) < std::pair(labels[b].mass, labels[b].key);
+    });
+    if (Sketches::ExistOn(level) && sketch_bytes > 0) sketches_.emplace(labels, ids);
+    sorted_.reserve(ids.size());
+    for (size_t i = 0; i < ids.size(); ++i) {
+      sorted_.push_back(
+          {{ids[i], holders[ids[i]]}, labels[ids[i]].mass, sketches_ ? (*sketches_)[i] : Sketch()});
+    }
   }
 
-  absl::StatusOr<std::vector<Candidate>> Next(Mass from, bool up) override {
-    const auto edge = std::partition_point(sorted_.begin(), sorted_.end(), [&](Candidate entry) {
-      return up ? MassOf(entry) < from : MassOf(entry) <= from;
-    });
+  absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) override {
+    const auto edge = std::partition_point(
+        sorted_.begin(), sorted_.end(),
+        [&](const MassEntry& entry) { return up ? entry.mass < from : entry.mass <= from; });
     return up ? Page(edge, sorted_.end()) : Page(std::make_reverse_iterator(edge), sorted_.rend());
   }
 
  private:
   template <typename Iterator>
-  std::vector<Candidate> Page(Iterator first, Iterator end) const {
+  static std::vector<MassEntry> Page(Iterator first, Iterator end) {
     Iterator last = first + std::min(kIndexPage, end - first);
-    while (last != end && MassOf(*last) == MassOf(*(last - 1))) ++last;
+    while (last != end && last->mass == (last - 1)->mass) ++last;
     return {first, last};
   }
-  Mass MassOf(Candidate entry) const { return labels_[entry.label].mass; }
-  std::pair<Mass, int64_t> Place(Candidate entry) const {
-    return {labels_[entry.label].mass, labels_[entry.label].key};
-  }
 
-  const LabelStore& labels_;
-  std::vector<Candidate> sorted_;
+  std::optional<Sketches> sketches_;
+  std::vector<MassEntry> sorted_;
 };
 
 }  // namespace
 
-std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level, Kind kind) {
-  return std::make_unique<MemoryIndex>(whole, level, kind);
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level, Kind kind,
+                                           double sketch_bytes) {
+  return std::make_unique<MemoryIndex>(whole, level, kind, sketch_bytes);
 }
 
 }  // namespace roledb

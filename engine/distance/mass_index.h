@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "engine/distance/sketch.h"
 #include "engine/labels/labeled_graph.h"
 
 namespace roledb {
@@ -14,18 +15,25 @@ struct Candidate {
   int64_t nodes = 0;  // At least this many hold it, and at least one.
 };
 
+struct MassEntry {
+  Candidate candidate;
+  Mass mass = 0;
+  Sketch sketch;  // Empty unless the index keeps sketches.
+};
+
 // The held labels of one level, in order of mass.
 class MassIndex {
  public:
   virtual ~MassIndex() = default;
   // All labels of the next few masses, up or down from `from` itself, nearest first. Empty at the
   // end.
-  virtual absl::StatusOr<std::vector<Candidate>> Next(Mass from, bool up) = 0;
+  virtual absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) = 0;
 };
 
 // Over the nodes of a graph in memory, or those of one kind. It may be used from several threads.
+// It keeps the labels' sketches if they fit in `sketch_bytes`, which pays over many searches.
 std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level,
-                                           Kind kind = kAnyKind);
+                                           Kind kind = kAnyKind, double sketch_bytes = 0);
 
 }  // namespace roledb
 

@@ -1,11 +1,15 @@
 #include "engine/distance/nearest.h"
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
+#include "absl/container/flat_hash_set.h"
 #include "engine/base/text.h"
 #include "engine/distance/bounds.h"
 #include "engine/distance/on_demand.h"
+#include "engine/distance/pairs.h"
+#include "engine/distance/solvers/matching.h"
 
 namespace roledb {
 namespace {
@@ -13,6 +17,10 @@ namespace {
 // Rounds start small, to find a good k-th distance cheaply, and grow to fill vectors and threads.
 constexpr size_t kFirstRound = 16;
 constexpr size_t kLargestRound = 1024;
+// Sketches are so quick to compare that choosing a cursor for each would take longer.
+constexpr int kSketchesPerTurn = 16;
+// A label with fewer neighbours is solved about as quickly as it is sketched.
+constexpr uint32_t kDegreeWorthSketching = 32;
 constexpr double kOverlapBytesKept = 256 << 20;
 
 struct Ranked {
@@ -71,67 +79,116 @@ class BestSoFar {
 // Walks a MassIndex in one direction.
 class Cursor {
  public:
-  Cursor(const LabelStore& labels, MassIndex& index, Mass mass, bool up)
-      : labels_(labels), index_(index), mass_(mass), up_(up) {}
+  Cursor(MassIndex& index, Mass mass, bool up) : index_(index), mass_(mass), up_(up) {}
 
-  // Null at the end. The gap is the bound from masses alone.
-  const Ranked* current() const { return current_ ? &*current_ : nullptr; }
+  bool done() const { return next_ == page_.size(); }
+  const MassEntry& entry() const { return page_[next_]; }
+  // The bound from masses alone.
+  Gap gap() const { return {mass_, entry().mass, std::min(mass_, entry().mass)}; }
 
+  // Labels with the query's own mass are met on the way up.
+  absl::Status Start() { return up_ ? Read(mass_) : ReadPast(mass_); }
   absl::Status Advance() {
-    if (next_ == page_.size()) {
-      // Labels with the query's own mass are met on the way up.
-      const bool first = page_.empty();
-      const Mass last = first ? mass_ : labels_[page_.back().label].mass;
-      page_.clear();
-      if (first && up_) {
-        ASSIGN_OR_RETURN(page_, index_.Next(last, up_));
-      } else if (last != (up_ ? kMaxMass : 0)) {
-        ASSIGN_OR_RETURN(page_, index_.Next(up_ ? last + 1 : last - 1, up_));
-      }
-      next_ = 0;
-    }
-    current_.reset();
-    if (next_ < page_.size()) {
-      const Mass mass = labels_[page_[next_].label].mass;
-      current_ = {Gap(mass_, mass, std::min(mass_, mass)), page_[next_++]};
-    }
-    return absl::OkStatus();
+    return ++next_ < page_.size() ? absl::OkStatus() : ReadPast(page_.back().mass);
   }
 
  private:
-  const LabelStore& labels_;
+  absl::Status ReadPast(Mass mass) {
+    return mass == (up_ ? kMaxMass : 0) ? absl::OkStatus() : Read(up_ ? mass + 1 : mass - 1);
+  }
+  absl::Status Read(Mass from) {
+    next_ = 0;
+    ASSIGN_OR_RETURN(page_, index_.Next(from, up_));
+    return absl::OkStatus();
+  }
+
   MassIndex& index_;
   Mass mass_;
   bool up_;
-  std::vector<Candidate> page_;
+  std::vector<MassEntry> page_;
   size_t next_ = 0;
-  std::optional<Ranked> current_;
+};
+
+// The labels that have been met and not solved. Few of them ever are, so they are not kept in
+// order.
+class Waiting {
+ public:
+  explicit Waiting(GapLess less) : less_(less) {}
+
+  // Starts a round of `size`, and forgets the labels that `best` has left behind.
+  void Open(size_t size, const BestSoFar& best) {
+    size_ = size;
+    std::erase_if(entries_, [&](const Ranked& entry) { return !best.Admits(entry.gap); });
+    lowest_.clear();
+    for (const Ranked& entry : entries_) Rank(entry.gap);
+  }
+  // Whether a label with this bound would be in the round.
+  bool Wants(const Gap& gap) const { return lowest_.size() < size_ || less_(gap, lowest_[0]); }
+  void Add(const Ranked& entry) {
+    entries_.push_back(entry);
+    Rank(entry.gap);
+  }
+  // Those with the lowest bounds, ascending.
+  std::vector<Ranked> TakeRound() {
+    const auto count = std::ssize(lowest_);
+    std::partial_sort(entries_.rbegin(), entries_.rbegin() + count, entries_.rend(),
+                      [&](const Ranked& a, const Ranked& b) { return less_(a.gap, b.gap); });
+    std::vector<Ranked> round(entries_.rbegin(), entries_.rbegin() + count);
+    entries_.resize(entries_.size() - round.size());
+    return round;
+  }
+
+ private:
+  void Rank(const Gap& gap) {
+    if (!Wants(gap)) return;
+    if (lowest_.size() == size_) {
+      std::pop_heap(lowest_.begin(), lowest_.end(), less_);
+      lowest_.pop_back();
+    }
+    lowest_.push_back(gap);
+    std::push_heap(lowest_.begin(), lowest_.end(), less_);
+  }
+
+  GapLess less_;
+  size_t size_ = 0;
+  std::vector<Ranked> entries_;
+  std::vector<Gap> lowest_;  // A heap of the round's bounds, highest first.
 };
 
 class Search {
  public:
   Search(LabelSource source, int level, MassIndex& index, const NearestQuery& query, Work& work)
-      : labels_(source.labels),
+      : source_(source),
+        level_(level),
+        labels_(source.labels),
         query_(query),
         work_(work),
         closed_form_(HasClosedForm(level, labels_.scheme())),
         less_{query.relative},
         mass_(labels_[query.label].mass),
-        up_(labels_, index, mass_, true),
-        down_(labels_, index, mass_, false),
+        up_(index, mass_, true),
+        down_(index, mass_, false),
+        waiting_(less_),
         on_demand_(source, level, {query.label}),
         best_(query) {}
 
-  absl::StatusOr<NearestResult> Run() {
+  absl::StatusOr<NearestResult> Run(std::span<const KnownGap> known) {
     RETURN_IF_ERROR(Start());
+    for (const KnownGap& entry : known) {
+      given_.insert(entry.candidate.label);
+      best_.Add(entry.gap, entry.candidate);
+    }
+    best_.Trim();
     const auto first =
         static_cast<size_t>(std::clamp<int64_t>(query_.nodes, 3, kFirstRound - 1) + 1);
     for (size_t size = first;; size = std::min(kLargestRound, size + size / 2)) {
-      ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(size));
-      if (round.empty()) return NearestResult{best_.Finish(), solved_};
+      ASSIGN_OR_RETURN(std::vector<Ranked> round, NextRound(size));
+      if (round.empty()) break;
+      if (size > first) RETURN_IF_ERROR(DropBySketch(round));
       RETURN_IF_ERROR(Solve(round));
-      best_.Trim();
     }
+    result_.labels = best_.Finish();
+    return std::move(result_);
   }
 
   // A search solves several rounds, which share some cells. It is taken to cost four first ones.
@@ -139,9 +196,8 @@ class Search {
     RETURN_IF_ERROR(Start());
     ASSIGN_OR_RETURN(const std::vector<Ranked> round, NextRound(kFirstRound));
     double seconds = 0;
-    for (const Ranked& entry : round) {
-      if (Known(entry)) continue;
-      ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan({&entry.candidate.label, 1}, work_));
+    for (const LabelId label : Unknown(round)) {
+      ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan({&label, 1}, work_));
       on_demand_.Clear();
       RETURN_IF_ERROR(work_.AdmitQuery({seconds += 4 * cost.seconds, cost.bytes}));
     }
@@ -151,83 +207,148 @@ class Search {
  private:
   absl::Status Start() {
     RETURN_IF_ERROR(labels_.Expand(query_.label));
-    RETURN_IF_ERROR(up_.Advance());
-    return down_.Advance();
+    RETURN_IF_ERROR(up_.Start());
+    return down_.Start();
   }
 
   // Whether its bound is its distance.
-  bool Known(const Ranked& entry) const {
-    return closed_form_ || entry.candidate.label == query_.label || mass_ == 0 ||
-           entry.candidate.label == kEmptyLabel;
+  bool Known(LabelId label) const {
+    return closed_form_ || label == query_.label || mass_ == 0 || label == kEmptyLabel;
+  }
+
+  std::vector<LabelId> Unknown(std::span<const Ranked> round) const {
+    std::vector<LabelId> labels;
+    for (const Ranked& entry : round) {
+      if (!Known(entry.candidate.label)) labels.push_back(entry.candidate.label);
+    }
+    return labels;
   }
 
   // Up to `size` labels with the lowest bounds that may still be in the answer.
   absl::StatusOr<std::vector<Ranked>> NextRound(size_t size) {
-    const auto later = [&](const Ranked& a, const Ranked& b) { return less_(b.gap, a.gap); };
-    std::vector<Ranked> round;
-    while (round.size() < size) {
-      Cursor* cursor = Nearer();
-      if (cursor != nullptr && (queue_.empty() || less_(cursor->current()->gap, queue_[0].gap))) {
-        const Candidate candidate = cursor->current()->candidate;
+    waiting_.Open(size, best_);
+    while (Cursor* cursor = Nearer()) {
+      sketched_ |= !cursor->entry().sketch.empty();
+      for (int left = sketched_ ? kSketchesPerTurn : 1; left > 0 && !cursor->done(); --left) {
+        RETURN_IF_ERROR(Meet(cursor->entry()));
         RETURN_IF_ERROR(cursor->Advance());
-        RETURN_IF_ERROR(labels_.Expand(candidate.label));
-        const Gap bound(mass_, labels_[candidate.label].mass,
-                        OverlapBound(labels_, query_.label, candidate.label));
-        if (!best_.Admits(bound)) continue;
-        queue_.push_back({bound, candidate});
-        std::push_heap(queue_.begin(), queue_.end(), later);
-      } else if (!queue_.empty()) {
-        std::pop_heap(queue_.begin(), queue_.end(), later);
-        if (best_.Admits(queue_.back().gap)) round.push_back(queue_.back());
-        queue_.pop_back();
-      } else {
-        break;
       }
     }
     RETURN_IF_ERROR(work_.Check());
-    return round;
+    return waiting_.TakeRound();
   }
 
-  // The cursor with the lower bound, or null if neither can reach the answer.
+  // The cursor with the lower bound, or null if neither can reach this round.
   Cursor* Nearer() {
     Cursor* best = nullptr;
     for (Cursor* cursor : {&up_, &down_}) {
-      if (cursor->current() == nullptr || !best_.Admits(cursor->current()->gap)) continue;
-      if (best == nullptr || less_(cursor->current()->gap, best->current()->gap)) best = cursor;
+      if (cursor->done() || !best_.Admits(cursor->gap()) || !waiting_.Wants(cursor->gap()))
+        continue;
+      if (best == nullptr || less_(cursor->gap(), best->gap())) best = cursor;
     }
     return best;
   }
 
-  absl::Status Solve(std::span<const Ranked> round) {
-    std::vector<LabelId> others;
-    for (const Ranked& entry : round) {
-      if (!Known(entry)) others.push_back(entry.candidate.label);
+  absl::Status Meet(const MassEntry& entry) {
+    const LabelId label = entry.candidate.label;
+    Mass overlap = std::min(mass_, entry.mass);
+    if (!entry.sketch.empty()) {
+      if (!own_sketch_) own_sketch_.emplace(labels_, std::span(&query_.label, 1));
+      overlap = std::min(overlap, SketchBound((*own_sketch_)[0], entry.sketch));
+    } else {
+      RETURN_IF_ERROR(labels_.Expand(label));
+      overlap = OverlapBound(labels_, query_.label, label);
     }
-    ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan(others, work_));
-    const double ceiling =
-        round.size() > 1 ? std::min(kOverlapBytesKept, work_.memory()) : work_.memory();
-    if (cost.bytes > ceiling && (round.size() > 1 || filled_)) {
-      // Try again without the kept overlaps, and if there were none, with half the labels at a
-      // time.
-      on_demand_.Clear();
-      if (std::exchange(filled_, false)) return Solve(round);
-      RETURN_IF_ERROR(Solve(round.first(round.size() / 2)));
-      return Solve(round.subspan(round.size() / 2));
-    }
-    RETURN_IF_ERROR(work_.AdmitQuery({seconds_ += cost.seconds, cost.bytes}));
-    RETURN_IF_ERROR(on_demand_.Fill(work_));
-    filled_ = true;
-    for (const Ranked& entry : round) {
-      const LabelId label = entry.candidate.label;
-      const Gap gap =
-          Known(entry) ? entry.gap : Gap(mass_, labels_[label].mass, on_demand_.Overlap(0, label));
-      ROLEDB_ASSERT(!less_(gap, entry.gap));  // It was a lower bound.
-      best_.Add(gap, entry.candidate);
-    }
-    solved_ += std::ssize(round);
+    const Gap bound(mass_, entry.mass, overlap);
+    if (best_.Admits(bound) && !given_.contains(label)) waiting_.Add({bound, entry.candidate});
     return absl::OkStatus();
   }
 
+  // Where the index has no sketches, makes those of the labels that are about to be solved.
+  absl::Status DropBySketch(std::vector<Ranked>& round) {
+    if (sketched_ || !Sketches::ExistOn(level_) ||
+        labels_[query_.label].Degree() < kDegreeWorthSketching) {
+      return absl::OkStatus();
+    }
+    // A stored distance is quicker still.
+    ASSIGN_OR_RETURN(const int64_t slot, source_.SlotOf(query_.label));
+    if (slot != kNoSlot) return absl::OkStatus();
+    std::vector<LabelId> ids = {query_.label};
+    for (const Ranked& entry : round) ids.push_back(entry.candidate.label);
+    for (const LabelId child : ChildrenOf(labels_, ids)) RETURN_IF_ERROR(labels_.Expand(child));
+    const Sketches sketches(labels_, ids);
+    std::vector<Ranked> kept;
+    for (size_t i = 1; i < ids.size(); ++i) {
+      const Mass mass = labels_[ids[i]].mass;
+      const Mass overlap = std::min({mass_, mass, SketchBound(sketches[0], sketches[i])});
+      if (best_.Admits(Gap(mass_, mass, overlap))) kept.push_back(round[i - 1]);
+    }
+    round = std::move(kept);
+    return absl::OkStatus();
+  }
+
+  // With less than this in common with the query, `label` is not in the answer.
+  Mass LeastOverlap(LabelId label) const {
+    const Mass mass = labels_[label].mass;
+    Mass low = 0;
+    for (Mass high = std::min(mass_, mass); low < high;) {
+      const Mass middle = std::midpoint(low, high);
+      if (best_.Admits(Gap(mass_, mass, middle))) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return low;
+  }
+
+  absl::Status Solve(std::span<const Ranked> round) {
+    ASSIGN_OR_RETURN(const Cost cost, on_demand_.Plan(Unknown(round), work_));
+    if (cost.bytes > std::min(kOverlapBytesKept, work_.memory())) {
+      // Try again without the kept overlaps, and if there were none, pair by pair.
+      on_demand_.Clear();
+      if (std::exchange(filled_, false)) return Solve(round);
+      RETURN_IF_ERROR(work_.AdmitQuery({seconds_ += cost.seconds, 0}));
+      return SolvePairs(round);
+    }
+    RETURN_IF_ERROR(work_.AdmitQuery({seconds_ += cost.seconds, cost.bytes}));
+    RETURN_IF_ERROR(on_demand_.Fill(work_, [&](LabelId label) { return LeastOverlap(label); }));
+    filled_ = true;
+    for (const Ranked& entry : round) {
+      const LabelId label = entry.candidate.label;
+      Record(entry, Known(label) ? 0 : on_demand_.Overlap(0, label));
+    }
+    best_.Trim();
+    return absl::OkStatus();
+  }
+
+  absl::Status SolvePairs(std::span<const Ranked> round) {
+    std::vector<LabelPair> pairs;
+    for (const LabelId label : Unknown(round)) pairs.emplace_back(label, query_.label);
+    ASSIGN_OR_RETURN(const std::vector<Mass> overlaps, PairOverlaps(source_, level_, pairs, work_));
+    size_t next = 0;
+    for (const Ranked& entry : round)
+      Record(entry, Known(entry.candidate.label) ? 0 : overlaps[next++]);
+    best_.Trim();
+    return absl::OkStatus();
+  }
+
+  // `overlap` is not looked at if the label is Known.
+  void Record(const Ranked& entry, Mass overlap) {
+    const LabelId label = entry.candidate.label;
+    ++result_.labels_solved;
+    if (overlap == kGivenUp) return;
+    Gap gap = entry.gap;
+    if (!Known(label)) {
+      gap = Gap(mass_, labels_[label].mass, overlap);
+      ROLEDB_ASSERT(!less_(gap, entry.gap));  // It was a lower bound.
+      result_.computed.push_back({label, gap});
+    }
+    best_.Add(gap, entry.candidate);
+  }
+
+  LabelSource source_;
+  int level_;
   LabelStore& labels_;
   const NearestQuery& query_;
   Work& work_;
@@ -236,19 +357,23 @@ class Search {
   Mass mass_;
   Cursor up_;
   Cursor down_;
-  std::vector<Ranked> queue_;  // A heap, lowest bound first.
+  bool sketched_ = false;  // Whether the index keeps sketches.
+  std::optional<Sketches> own_sketch_;
+  absl::flat_hash_set<LabelId> given_;
+  Waiting waiting_;
   OnDemandOverlaps on_demand_;
   bool filled_ = false;
   double seconds_ = 0;
   BestSoFar best_;
-  int64_t solved_ = 0;
+  NearestResult result_;
 };
 
 }  // namespace
 
 absl::StatusOr<NearestResult> FindNearest(LabelSource source, int level, MassIndex& index,
-                                          const NearestQuery& query, Work& work) {
-  return Search(source, level, index, query, work).Run();
+                                          const NearestQuery& query, Work& work,
+                                          std::span<const KnownGap> known) {
+  return Search(source, level, index, query, work).Run(known);
 }
 
 absl::Status AdmitNearest(LabelSource source, int level, MassIndex& index, LabelId label,
@@ -268,7 +393,7 @@ NearestResult ScanNearest(const LabelStore& labels, std::span<const Candidate> a
     best.Trim();
     next_trim *= 2;
   }
-  return {best.Finish(), std::ssize(all)};
+  return {best.Finish(), std::ssize(all), {}};
 }
 
 absl::StatusOr<std::vector<NearNode>> NearestNodes(std::span<const NearLabel> labels,

@@ -2,11 +2,11 @@
 //
 // Problem: the labels of the k nearest nodes, or all within a radius.
 // Invariant: labels are met in order of their difference in mass, which bounds the distance from
-// below. Each then waits in a queue under the tighter OverlapBound, and is passed over only if that
-// bound exceeds the k-th distance so far. A bound equal to it is solved, so no tie is lost.
-// Cost: one bound for each label whose mass is within the k-th distance, and one pair for each
-// whose bound is. At worst that is all of them. Source: optimal multi-step search (Seidl and
-// Kriegel, SIGMOD 1998).
+// below. Each then waits under a tighter bound (bounds.h, sketch.h), and is passed over only if
+// that exceeds the k-th distance so far. A bound equal to it is solved, so no tie is lost. Cost:
+// one bound for each label whose mass is within the k-th distance, and one pair for each whose
+// bound is. At worst that is all of them. Source: optimal multi-step search (Seidl and Kriegel,
+// SIGMOD 1998).
 #ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 
@@ -47,11 +47,20 @@ struct NearestResult {
   // Ascending. Holds every label within the radius that is no farther than the k-th node.
   std::vector<NearLabel> labels;
   int64_t labels_solved = 0;
+  // The labels whose distance took a solver, in the answer or not.
+  std::vector<NearLabel> computed;
+};
+
+// A label of the index whose distance is known before the search starts.
+struct KnownGap {
+  Gap gap;
+  Candidate candidate;
 };
 
 // RESOURCE_EXHAUSTED if the search passes the limits of `work`.
 absl::StatusOr<NearestResult> FindNearest(LabelSource source, int level, MassIndex& index,
-                                          const NearestQuery& query, Work& work);
+                                          const NearestQuery& query, Work& work,
+                                          std::span<const KnownGap> known = {});
 
 // RESOURCE_EXHAUSTED if the search for `label` looks set to pass the limits. Computes nothing.
 absl::Status AdmitNearest(LabelSource source, int level, MassIndex& index, LabelId label,

@@ -1,52 +1,104 @@
 #include "engine/distance/nearest_all.h"
 
+#include <algorithm>
+#include <numeric>
+
 #include "engine/base/limits.h"
 
 namespace roledb {
+namespace {
+
+// Each of these may take this share of the memory budget.
+constexpr double kShareForSketches = 0.25;
+constexpr double kShareForResults = 0.02;
+constexpr double kShareForLetters = 0.05;
+
+}  // namespace
 
 absl::Status NearestForAll::Prepare() {
-  // Searches share no work, and below depth 3 they need none: bounds leave few labels to solve.
-  constexpr double kSecondsPerSearch = 500e-6;
+  // Below depth 3, bounds leave a search few labels to solve.
+  constexpr double kSecondsPerSearch = 250e-6;
   ASSIGN_OR_RETURN(const Cost cost, WholeTable::Estimate(source_, whole_.labeling, level_, work_));
   const bool cheap = cost.seconds < kSecondsPerSearch * static_cast<double>(classes_.size());
   if (work_.AdmitMemory(cost).ok() && (cheap || level_ > 2)) {
     ASSIGN_OR_RETURN(table_, WholeTable::Build(source_, whole_.labeling, level_, work_));
     for (size_t i = 0; i < classes_.size(); ++i) {
-      const std::vector<NodeId>& members = classes_.members[i];
-      const auto nodes = std::count_if(members.begin(), members.end(), [&](NodeId node) {
-        return kind_ == kAnyKind || whole_.graph.KindOf(node) == kind_;
-      });
-      if (nodes > 0) all_.push_back({classes_.labels[i], nodes});
+      if (const Candidate candidate = CandidateOf(i); candidate.nodes > 0)
+        all_.push_back(candidate);
     }
     return absl::OkStatus();
   }
-  index_ = MemoryMassIndex(whole_, level_, kind_);
+  index_ = MemoryMassIndex(whole_, level_, kind_, work_.memory() * kShareForSketches);
   return WithAdvice(Admit(*index_, level_));
+}
+
+size_t NearestForAll::BatchSize() const {
+  constexpr size_t kSmallest = 256;
+  if (table_) return kSmallest;
+  const double each = (static_cast<double>(query_.nodes) + 1) * sizeof(NearLabel);
+  return std::max(kSmallest, static_cast<size_t>(work_.memory() * kShareForResults / each));
 }
 
 absl::Status NearestForAll::Search(size_t first, size_t end,
                                    std::vector<std::vector<NearLabel>>& found) {
-  return WithAdvice(work_.TryParallelFor(end - first, [&](size_t i) -> absl::Status {
-    NearestQuery query = query_;
-    query.label = classes_.labels[first + i];
-    NearestResult result;
-    if (table_) {
-      result = ScanNearest(
-          source_.labels, all_, [&](LabelId other) { return table_->Overlap(query.label, other); },
-          query);
-    } else {
-      ASSIGN_OR_RETURN(result, FindNearest(source_, level_, *index_, query, work_));
+  // Searches for like masses read the same sketches. The heaviest take longest, so they go first.
+  std::vector<size_t> order(end - first);
+  std::iota(order.begin(), order.end(), first);
+  const auto mass = [&](size_t of_class) { return source_.labels[classes_.labels[of_class]].mass; };
+  std::stable_sort(order.begin(), order.end(),
+                   [&](size_t a, size_t b) { return mass(a) > mass(b); });
+  Letters letters;
+  letters.room = static_cast<int64_t>(work_.memory() * kShareForLetters / sizeof(KnownGap));
+  for (const size_t of_class : order) letters.to_unstarted[classes_.labels[of_class]];
+  std::atomic<size_t> done = first;
+  return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {
+    ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], letters));
+    if (const size_t count = ++done; count % 256 == 0 || count == end) {
+      work_.Report("nearest", static_cast<double>(count), static_cast<double>(classes_.size()));
     }
-    found[first + i] = std::move(result.labels);
     return absl::OkStatus();
   }));
+}
+
+Candidate NearestForAll::CandidateOf(size_t of_class) const {
+  const std::vector<NodeId>& members = classes_.members[of_class];
+  return {classes_.labels[of_class],
+          std::count_if(members.begin(), members.end(), [&](NodeId node) {
+            return kind_ == kAnyKind || whole_.graph.KindOf(node) == kind_;
+          })};
+}
+
+absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class, Letters& letters) {
+  NearestQuery query = query_;
+  query.label = classes_.labels[of_class];
+  if (table_) {
+    const auto overlap = [&](LabelId other) { return table_->Overlap(query.label, other); };
+    return ScanNearest(source_.labels, all_, overlap, query).labels;
+  }
+  std::vector<KnownGap> known;
+  {
+    const std::lock_guard lock(letters.mutex);
+    known = std::move(letters.to_unstarted.extract(query.label).mapped());
+    letters.room += std::ssize(known);
+  }
+  ASSIGN_OR_RETURN(NearestResult result,
+                   FindNearest(source_, level_, *index_, query, work_, known));
+  const Candidate own = CandidateOf(of_class);
+  const std::lock_guard lock(letters.mutex);
+  for (const NearLabel& other : result.computed) {
+    const auto inbox = letters.to_unstarted.find(other.label);
+    if (own.nodes == 0 || letters.room <= 0 || inbox == letters.to_unstarted.end()) continue;
+    inbox->second.push_back({other.gap, own});
+    --letters.room;
+  }
+  return std::move(result.labels);
 }
 
 // The heaviest label has the hardest search.
 absl::Status NearestForAll::Admit(MassIndex& index, int level) {
   ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, false));
   if (heaviest.empty()) return absl::OkStatus();
-  return AdmitNearest(source_, level, index, heaviest[0].label, work_);
+  return AdmitNearest(source_, level, index, heaviest[0].candidate.label, work_);
 }
 
 absl::Status NearestForAll::WithAdvice(const absl::Status& status) {

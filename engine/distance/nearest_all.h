@@ -1,10 +1,15 @@
 // The nearest labels of every class of a graph, from the whole table where that is the cheaper way.
+//
+// Otherwise each class has its own search. They share one index with the sketches of all labels,
+// and as the distance is symmetric, each passes what it has solved to the searches yet to start.
 #ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
 
+#include <mutex>
 #include <optional>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "engine/distance/nearest.h"
 #include "engine/distance/whole_table.h"
 #include "engine/labels/classes.h"
@@ -27,10 +32,21 @@ class NearestForAll {
 
   // Comes first. RESOURCE_EXHAUSTED, naming a depth that fits, if a search is past the limits.
   absl::Status Prepare();
+  // How many classes to search at once: the more, the more they share, and the more results wait.
+  size_t BatchSize() const;
   // Sets the entries of `found` for the classes from `first` to `end`.
   absl::Status Search(size_t first, size_t end, std::vector<std::vector<NearLabel>>& found);
 
  private:
+  // What the searches of one batch hold for each other.
+  struct Letters {
+    std::mutex mutex;
+    absl::flat_hash_map<LabelId, std::vector<KnownGap>> to_unstarted;
+    int64_t room = 0;
+  };
+
+  Candidate CandidateOf(size_t of_class) const;
+  absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, Letters& letters);
   absl::Status Admit(MassIndex& index, int level);
   absl::Status WithAdvice(const absl::Status& status);
 

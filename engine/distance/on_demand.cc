@@ -117,13 +117,17 @@ absl::StatusOr<Cost> OnDemandOverlaps::Plan(std::span<const LabelId> others, con
 }
 
 absl::Status OnDemandOverlaps::Fill(Work& work) {
+  return Fill(work, [](LabelId) { return Mass{0}; });
+}
+
+absl::Status OnDemandOverlaps::Fill(Work& work, LeastOf least) {
   if (below_ != nullptr) RETURN_IF_ERROR(below_->Fill(work));
   matrix_.Grow(anchors_.size() + 1, columns_.size() + 1);
   RETURN_IF_ERROR(ReadStored());
   std::vector<size_t> all(anchors_.size());
   std::iota(all.begin(), all.end(), 0);
-  RETURN_IF_ERROR(Compute(all, unstored_, work));
-  RETURN_IF_ERROR(Compute(unstored_anchors_, stored_, work));
+  RETURN_IF_ERROR(Compute(all, unstored_, least, work));
+  RETURN_IF_ERROR(Compute(unstored_anchors_, stored_, least, work));
   unstored_.clear();
   stored_.clear();
   return absl::OkStatus();
@@ -147,7 +151,8 @@ absl::Status OnDemandOverlaps::ReadStored() {
 }
 
 absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
-                                       std::span<const LabelId> others, Work& work) {
+                                       std::span<const LabelId> others, LeastOf least_of,
+                                       Work& work) {
   if (anchors.empty() || others.empty()) return absl::OkStatus();
   const LabelStore& labels = source_.labels;
   ChannelMultisets multisets =
@@ -161,6 +166,8 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
     }
   }
   const Below below = {below_ == nullptr ? nullptr : &below_->matrix_, twins};
+  std::vector<Mass> least(others.size());
+  std::transform(others.begin(), others.end(), least.begin(), least_of);
 
   // Tasks are ranges of cells in row order, so one long row is shared out as well as many short.
   const size_t cells = anchors.size() * others.size();
@@ -177,7 +184,8 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
       const size_t anchor = anchors[cell / others.size()];
       const size_t first = cell % others.size();
       overlaps.resize(std::min(end - cell, others.size() - first));
-      ComputeOverlaps(below, anchor_children_, anchor, multisets, first, overlaps, work);
+      ComputeOverlaps(below, anchor_children_, anchor, multisets, first, overlaps, work,
+                      std::span(least).subspan(first, overlaps.size()));
       matrix_.Set(anchor + 1, first_column + first, overlaps);
     }
   });

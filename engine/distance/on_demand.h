@@ -29,6 +29,9 @@ class OnDemandOverlaps {
   // with Fill or Clear.
   absl::StatusOr<Cost> Plan(std::span<const LabelId> others, const Work& work);
   absl::Status Fill(Work& work);
+  // A new column's overlaps below `least` of its label are of no use, and may be kGivenUp.
+  using LeastOf = absl::FunctionRef<Mass(LabelId)>;
+  absl::Status Fill(Work& work, LeastOf least);
   // Forgets all columns.
   void Clear();
 
@@ -45,7 +48,7 @@ class OnDemandOverlaps {
   absl::Status PrepareAnchors();
   absl::Status ReadStored();
   absl::Status Compute(std::span<const size_t> anchors, std::span<const LabelId> others,
-                       Work& work);
+                       LeastOf least_of, Work& work);
 
   LabelSource source_;
   int level_;

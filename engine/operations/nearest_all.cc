@@ -28,9 +28,8 @@ absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Wor
   for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
     const size_t own = classes.of_rank[rank];
     if (own == searched) {
-      searched = std::min(classes.size(), own + 256);
+      searched = std::min(classes.size(), own + searches.BatchSize());
       RETURN_IF_ERROR(searches.Search(own, searched, found));
-      work.Report("nearest", static_cast<double>(searched), static_cast<double>(classes.size()));
     }
     v1::NearestAllReply::Entry& entry = *reply->add_entries();
     entry.set_node(view.whole().graph.names()[classes.nodes[rank]]);

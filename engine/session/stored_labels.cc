@@ -6,14 +6,16 @@ class StoredLabels::Index : public MassIndex {
  public:
   Index(StoredLabels& stored, int level) : stored_(stored), level_(level) {}
 
-  absl::StatusOr<std::vector<Candidate>> Next(Mass from, bool up) override {
+  absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) override {
     constexpr size_t kLabelsInPage = 64;
-    std::vector<Candidate> page;
+    std::vector<MassEntry> page;
     Holder last = {.key = HeldLabel::kNone};
     const auto visit = [&](const Holder& holder) {
       if (page.size() >= kLabelsInPage && holder.mass != last.mass) return false;
-      if (holder.key != last.key) page.push_back({stored_.Refer(holder, level_), 0});
-      ++page.back().nodes;
+      if (holder.key != last.key) {
+        page.push_back({{stored_.Refer(holder, level_), 0}, holder.mass, {}});
+      }
+      ++page.back().candidate.nodes;
       last = holder;
       return true;
     };

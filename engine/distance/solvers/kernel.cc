@@ -4,8 +4,6 @@
 #include <array>
 #include <vector>
 
-#include "engine/distance/solvers/matching.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/kernel.cc"
 #include "hwy/foreach_target.h"
@@ -109,10 +107,10 @@ class Canceller {
   void Finish() { Mark(false); }
 
   // Shared children cancel: under a metric, some optimal matching pairs them with each other.
-  Mass Match(Multiset column, Work& work) {
+  Mass Match(Multiset column, Mass least, Work& work) {
     const auto shared = [&](Run run) { return run_of_[run.value] != 0; };
     if (std::none_of(column.runs.begin(), column.runs.end(), shared)) {
-      return MatchMultisets(*below_.matrix, row_, column, work);
+      return MatchMultisets(*below_.matrix, row_, column, work, nullptr, least);
     }
     rows_.assign(row_.runs.begin(), row_.runs.end());
     columns_.clear();
@@ -130,8 +128,10 @@ class Canceller {
       if (run.count > 0) columns_.push_back(run);
     }
     std::erase_if(rows_, [](Run run) { return run.count == 0; });
-    return total + MatchMultisets(*below_.matrix, {rows_, row_.size - cancelled, row_.heaviest},
-                                  {columns_, column.size - cancelled, column.heaviest}, work);
+    const Mass rest = MatchMultisets(*below_.matrix, {rows_, row_.size - cancelled, row_.heaviest},
+                                     {columns_, column.size - cancelled, column.heaviest}, work,
+                                     nullptr, least - total);
+    return rest == kGivenUp ? kGivenUp : total + rest;
   }
 
  private:
@@ -150,13 +150,17 @@ class Canceller {
 };
 
 void AddLargePairs(Below below, Multiset row, const ChildMultisets& columns, size_t first,
-                   std::span<Mass> out, Work& work) {
+                   std::span<Mass> out, const Mass* least, Work& work) {
   // On the heap, as in a shared library each use of a thread-local object costs a call.
   thread_local const auto kHeld = std::make_unique<Canceller>();
   Canceller& canceller = *kHeld;
   canceller.Start(below, row);
   try {
-    for (size_t i = 0; i < out.size(); ++i) out[i] += canceller.Match(columns[first + i], work);
+    for (size_t i = 0; i < out.size(); ++i) {
+      const Mass added =
+          canceller.Match(columns[first + i], least == nullptr ? 0 : least[i] - out[i], work);
+      out[i] = added == kGivenUp ? kGivenUp : out[i] + added;
+    }
   } catch (...) {
     canceller.Finish();
     throw;
@@ -166,7 +170,7 @@ void AddLargePairs(Below below, Multiset row, const ChildMultisets& columns, siz
 
 template <typename T>
 void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t first,
-                std::span<Mass> out, Work& work) {
+                std::span<Mass> out, const Mass* least, Work& work) {
   const Tag<T> d;
   thread_local std::vector<const T*> matrix_rows;
   matrix_rows.clear();
@@ -185,7 +189,8 @@ void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t
     if (length == 0) continue;
     if (below.matrix != nullptr && std::min(row.size, length) > kLargestSubset) {
       if (work.Cancelled()) return;
-      AddLargePairs(below, row, columns, begin, out.subspan(begin - first, stop - begin), work);
+      AddLargePairs(below, row, columns, begin, out.subspan(begin - first, stop - begin),
+                    least == nullptr ? nullptr : least + (begin - first), work);
       continue;
     }
     HWY_ALIGN std::array<T, kGroup> results;  // NOLINT(cppcoreguidelines-pro-type-member-init)
@@ -207,7 +212,7 @@ void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t
 
 void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
                       const ChannelMultisets& columns, size_t first, std::span<Mass> out,
-                      Work& work) {
+                      Work& work, std::span<const Mass> least) {
   std::fill(out.begin(), out.end(), 0);
   thread_local std::vector<Mass> sums;
   for (const ChannelMultisets::Place place : rows.PlacesOf(row)) {
@@ -225,14 +230,16 @@ void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
     const auto add = wide ? AddChannel<int64_t> : AddChannel<int32_t>;
     const std::vector<uint32_t>& owners = theirs->owners;
     if (owners.size() == columns.size()) {
-      add(lower, multiset, others, first, out, work);
+      // Only in the last channel is it known how much is missing.
+      const bool last = !least.empty() && place.channel == rows.PlacesOf(row).back().channel;
+      add(lower, multiset, others, first, out, last ? least.data() : nullptr, work);
       continue;
     }
     // Only the columns that have the channel are matched.
     const auto begin = std::lower_bound(owners.begin(), owners.end(), first);
     sums.assign(std::lower_bound(begin, owners.end(), first + out.size()) - begin, 0);
     const std::span<Mass> found = sums;
-    add(lower, multiset, others, begin - owners.begin(), found, work);
+    add(lower, multiset, others, begin - owners.begin(), found, nullptr, work);
     for (size_t i = 0; i < found.size(); ++i)
       out[begin[static_cast<ptrdiff_t>(i)] - first] += found[i];
   }
@@ -247,9 +254,9 @@ namespace roledb {
 HWY_EXPORT(OverlapsOnTarget);
 
 void ComputeOverlaps(Below below, const ChannelMultisets& rows, size_t row,
-                     const ChannelMultisets& columns, size_t first, std::span<Mass> out,
-                     Work& work) {
-  HWY_DYNAMIC_DISPATCH(OverlapsOnTarget)(below, rows, row, columns, first, out, work);
+                     const ChannelMultisets& columns, size_t first, std::span<Mass> out, Work& work,
+                     std::span<const Mass> least) {
+  HWY_DYNAMIC_DISPATCH(OverlapsOnTarget)(below, rows, row, columns, first, out, work, least);
 }
 
 }  // namespace roledb

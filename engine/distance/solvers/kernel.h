@@ -15,6 +15,7 @@
 #include <span>
 
 #include "engine/base/work.h"
+#include "engine/distance/solvers/matching.h"
 #include "engine/distance/solvers/multisets.h"
 #include "engine/distance/solvers/overlap_matrix.h"
 
@@ -28,10 +29,11 @@ struct Below {
   std::span<const int32_t> twins;
 };
 
-// Sets out[i] to the overlap of rows[row] and columns[first + i]. `columns` are interleaved.
+// Sets out[i] to the overlap of rows[row] and columns[first + i]. `columns` are interleaved. Unless
+// `least` is empty, an overlap below least[i] may come out as kGivenUp.
 void ComputeOverlaps(Below below, const ChannelMultisets& rows, size_t row,
-                     const ChannelMultisets& columns, size_t first, std::span<Mass> out,
-                     Work& work);
+                     const ChannelMultisets& columns, size_t first, std::span<Mass> out, Work& work,
+                     std::span<const Mass> least = {});
 
 }  // namespace roledb
 

@@ -1,4 +1,4 @@
-// The vector solver.
+// The vector solver, and the choice between it, the auction and the transportation solver.
 //
 // Problem: the heaviest assignment of r rows to c >= r columns.
 // Invariant: each matched row holds a column with its best weight minus price. Once every row
@@ -14,12 +14,16 @@
 // prices, every row would fight for the heaviest columns, so larger problems start from the prices
 // of that ordered matching. A priced column must end up matched: the c - r lightest columns start
 // with a spare row of zero weights, which gives one up only by taking another.
+//
+// Those prices and each row's best gain under them add up to a bound on the total, and adding a row
+// puts its true gain in place of that guess. So a search can give a pair up halfway.
 #include "engine/distance/solvers/matching.h"
 
 #include <algorithm>
 #include <bit>
 #include <limits>
 
+#include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/transport.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -45,14 +49,20 @@ class Assignment {
   // `rows` and `columns` index `matrix`, whose cells have type Cell.
   template <typename Cell>
   Mass Solve(const OverlapMatrix& matrix, Multiset rows, Multiset columns, Work& work,
-             std::vector<Flow>* flows) {
+             std::vector<Flow>* flows, Mass least) {
     const bool swapped = rows.size > columns.size;
     Prepare(swapped ? columns : rows, swapped ? rows : columns);
     swapped ? FillTransposed<Cell>(matrix) : Fill<Cell>(matrix);
     if (r_ >= kRowsForPrices) GuessPrices();
+    const bool bounded = r_ >= kRowsForPrices && least > 0;
+    Mass bound = 0;
+    for (size_t i = 0; bounded && i < r_; ++i)
+      bound += (prices_[i] >> shift_) + (gains_[i] >> shift_);
     for (size_t row = 0; row < r_; ++row) {
       if (r_ >= kRowsForPolling && work.Cancelled()) return 0;
-      Augment(static_cast<T>(row));
+      if (bounded && bound < least) return kGivenUp;
+      const T gain = Augment(static_cast<T>(row));
+      if (bounded) bound -= (gains_[row] - gain) >> shift_;
     }
     Mass total = 0;
     for (size_t row = 0; row < r_; ++row) {
@@ -64,8 +74,11 @@ class Assignment {
                                             static_cast<int32_t>(values_[column_of_[row]]), 1});
       if (swapped) std::swap(flow.row, flow.column);
     }
-    if (capacity_ > kCellsKept) *this = {};
     return total;
+  }
+
+  void ReleaseIfLarge() {
+    if (capacity_ > kCellsKept) *this = {};
   }
 
  private:
@@ -86,14 +99,14 @@ class Assignment {
     taken_ = T{1} << (shift_ - 1);
     tag_mask_ = 2 * taken_ - 1;
     ceiling_ = static_cast<T>(std::min(rows.heaviest, columns.heaviest)) << shift_;
-    const size_t needed = (r_ + 9) * stride_;
+    const size_t needed = (r_ + 10) * stride_;
     if (needed > capacity_) {
       memory_ = hwy::AllocateAligned<T>(capacity_ = needed);
       if (memory_ == nullptr) throw std::bad_alloc();
     }
     T* next = memory_.get();
     for (T** array : {&prices_, &distances_, &from_, &row_of_, &column_of_, &values_, &row_values_,
-                      &path_, &weights_}) {
+                      &path_, &gains_, &weights_}) {
       *array = std::exchange(next, next + stride_);
     }
     for (size_t j = 0; j < stride_; j += hn::Lanes(d)) {
@@ -175,6 +188,7 @@ class Assignment {
         best = hn::Max(best, hn::IfThenElse(hn::FirstN(d, c_ - j), gain, best));
       }
       best = hn::MaxOfLanes(d, best);
+      gains_[i] = hn::GetLane(best);
       for (size_t j = 0; j < r_; j += hn::Lanes(d)) {
         const auto bid = hn::Sub(hn::Load(d, weights + j), best);
         hn::Store(hn::Max(hn::Load(d, lowered + j), bid), d, lowered + j);
@@ -231,7 +245,8 @@ class Assignment {
     }
   }
 
-  void Augment(T start) {
+  // Returns the row's weight minus price.
+  T Augment(T start) {
     const T spare_row = static_cast<T>(r_);
     const T taken = taken_;
     const T tag_mask = tag_mask_;
@@ -262,6 +277,7 @@ class Assignment {
       column =
           row == spare_row ? spare_entry & (taken - 1) : std::exchange(column_of_[row], column);
     }
+    return ceiling_ - length;
   }
 
   size_t r_ = 0;
@@ -282,23 +298,27 @@ class Assignment {
   T* values_ = nullptr;
   T* row_values_ = nullptr;
   T* path_ = nullptr;
+  T* gains_ = nullptr;    // By row: no weight minus price is larger.
   T* weights_ = nullptr;  // Row r_ is the spare row.
 };
 
 template <typename T>
 Mass Assign(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
-            std::vector<Flow>* flows) {
+            std::vector<Flow>* flows, Mass least) {
   // On the heap, as in a shared library each use of a thread-local object costs a call.
   thread_local const auto kHeld = std::make_unique<Assignment<T>>();
   Assignment<T>& solver = *kHeld;
-  return weights.wide() ? solver.template Solve<int64_t>(weights, rows, columns, work, flows)
-                        : solver.template Solve<int32_t>(weights, rows, columns, work, flows);
+  const Mass total =
+      weights.wide() ? solver.template Solve<int64_t>(weights, rows, columns, work, flows, least)
+                     : solver.template Solve<int32_t>(weights, rows, columns, work, flows, least);
+  solver.ReleaseIfLarge();
+  return total;
 }
 
 }  // namespace
 
 Mass MatchMultisetsOnTarget(const OverlapMatrix& weights, Multiset rows, Multiset columns,
-                            Work& work, std::vector<Flow>* flows) {
+                            Work& work, std::vector<Flow>* flows, Mass least) {
   if (rows.size == 0 || columns.size == 0) return 0;
   const size_t tag_bits =
       std::bit_width(std::max(rows.size, columns.size) | (ChildMultisets::kLanes - 1)) + 1;
@@ -308,9 +328,12 @@ Mass MatchMultisetsOnTarget(const OverlapMatrix& weights, Multiset rows, Multise
       rows.size * columns.size / kRepeatsForTransport > rows.runs.size() * columns.runs.size()) {
     return SolveTransport(weights, rows, columns, work, flows);
   }
+  if (std::min(rows.size, columns.size) >= kRowsForAuction) {
+    if (const auto total = SolveByAuction(weights, rows, columns, work, flows)) return *total;
+  }
   return largest > std::numeric_limits<int32_t>::max()
-             ? Assign<int64_t>(weights, rows, columns, work, flows)
-             : Assign<int32_t>(weights, rows, columns, work, flows);
+             ? Assign<int64_t>(weights, rows, columns, work, flows, least)
+             : Assign<int32_t>(weights, rows, columns, work, flows, least);
 }
 
 }  // namespace roledb::HWY_NAMESPACE
@@ -322,8 +345,8 @@ namespace roledb {
 HWY_EXPORT(MatchMultisetsOnTarget);
 
 Mass MatchMultisets(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
-                    std::vector<Flow>* flows) {
-  return HWY_DYNAMIC_DISPATCH(MatchMultisetsOnTarget)(weights, rows, columns, work, flows);
+                    std::vector<Flow>* flows, Mass least) {
+  return HWY_DYNAMIC_DISPATCH(MatchMultisetsOnTarget)(weights, rows, columns, work, flows, least);
 }
 
 }  // namespace roledb

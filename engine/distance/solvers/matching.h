@@ -25,10 +25,14 @@ struct Flow {
   uint32_t count = 0;
 };
 
+// In place of a total that turned out to be too low to matter.
+inline constexpr Mass kGivenUp = -1;
+
 // The weight of a pair is weights.At(row value, column value). It is quickest when both multisets
-// are ordered by falling mass. Appends the matching to `flows` unless that is null.
+// are ordered by falling mass. Appends the matching to `flows` unless that is null. It may return
+// kGivenUp as soon as it is sure that the total is below `least`.
 Mass MatchMultisets(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
-                    std::vector<Flow>* flows = nullptr);
+                    std::vector<Flow>* flows = nullptr, Mass least = 0);
 
 }  // namespace roledb
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/matching.h"
 
 namespace roledb {
@@ -84,10 +85,12 @@ ChannelMultisets MakeMultisets(const LabelStore& labels, int level, std::span<co
       ChannelMultisets::InChannel& in =
           all.Open(part.channel, level == 0 ? 0 : labels[children[0].label].mass);
       if (level == 0) in.children.Append({static_cast<int32_t>(part.degree), 1});
-      for (const Child child : children)
-        in.children.Append(
-            {closed_form ? static_cast<int32_t>(labels[child.label].mass) : place(child.label),
-             child.count});
+      if (closed_form) {
+        in.children.AppendAll(
+            children, [&](LabelId child) { return static_cast<int32_t>(labels[child].mass); });
+      } else {
+        in.children.AppendAll(children, place);
+      }
       if (level == 1 && !closed_form) AppendDegrees(labels, children, in);
     }
   }
@@ -139,7 +142,8 @@ void SizeProfile::Add(size_t distinct, size_t degree) {
   largest_degree_ = std::max(largest_degree_, static_cast<double>(degree));
 }
 
-// The constants are nanoseconds, fitted on a 2 GHz core with AVX-512.
+// The constants are nanoseconds, fitted on a 2 GHz core with AVX-512. An auction's time for a cell
+// hardly grows with the size.
 double SizeProfile::Seconds(const SizeProfile& other, bool closed_form) const {
   double total = 0;
   for (const Bucket& a : buckets_) {
@@ -148,7 +152,9 @@ double SizeProfile::Seconds(const SizeProfile& other, bool closed_form) const {
       if (b.labels == 0) continue;
       const double small = std::min(a.children / a.labels, b.children / b.labels);
       const double cells = a.children / a.labels * b.children / b.labels;
-      const double solver = closed_form ? small / 8 : cells * (0.6 + std::pow(small, 0.6) / 6);
+      const double solver =
+          closed_form ? small / 8
+                      : cells * (0.6 + std::pow(std::min(small, 2.0 * kRowsForAuction), 0.6) / 6);
       total += a.labels * b.labels * (8 + solver);
     }
   }

@@ -48,6 +48,21 @@ class ChildMultisets {
     entries_.back().size += run.count;
   }
 
+  // A run for each child.
+  template <typename ValueOf>
+  void AppendAll(std::span<const Child> children, ValueOf value_of) {
+    const size_t first = runs_.size();
+    runs_.resize(first + children.size());
+    Run* out = runs_.data() + first;
+    uint32_t size = 0;
+    for (const Child child : children) {
+      *out++ = {value_of(child.label), child.count};
+      size += child.count;
+    }
+    entries_.back().runs += children.size();
+    entries_.back().size += size;
+  }
+
   // Prepares Group for use as columns. Keeps the first `length` values of each multiset.
   void Interleave(size_t length = SIZE_MAX);
   // The multisets from kLanes * group on: all their first values, then all their second, padded

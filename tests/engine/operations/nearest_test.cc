@@ -131,6 +131,43 @@ TEST_CASE("nearest: solves only what the bound admits, and a small budget gives 
         Must(database->NearestAll({})).SerializeAsString());
 }
 
+TEST_CASE(
+    "nearest: searches that share their work agree with the whole table, and with one search") {
+  std::mt19937 random(44);
+  for (int round = 0; round < 6; ++round) {
+    CAPTURE(round);
+    // Dense enough for labels that are sketched, and for solves that are given up.
+    const EdgeList edges = RandomEdges(random, 1100, round % 2 == 0 ? 9000 : 3000);
+    v1::ApplyRequest updates = round % 3 == 2 ? TypedUpdates(random, edges) : Updates(edges);
+    updates.mutable_settings()->set_directed(round % 3 == 1);
+    *updates.mutable_settings()->mutable_depth() = DepthOf(2);
+    updates.set_refresh(v1::REFRESH_POLICY_NEVER);
+    const Scratch scratch;
+    const auto database = scratch.Open();
+    Must(database->Apply(updates));
+    v1::NearestAllRequest all;
+    *all.mutable_nearness() = RandomNearness(random);
+    all.mutable_nearness()->set_k(std::array{1, 4, 10}[random() % 3]);
+    INFO(all.ShortDebugString());
+    // Room for the sketches, and not for the table.
+    const CallOptions tight = {.memory_bytes = 3 << 20};
+    REQUIRE(!database->Matrix({}, tight).ok());
+    const v1::NearestAllReply searched = Must(database->NearestAll(all, tight));
+    for (int i = 0; i < searched.entries_size(); i += 10) {
+      v1::NearestRequest request;
+      request.set_node(searched.entries(i).node());
+      *request.mutable_nearness() = all.nearness();
+      REQUIRE(RankingOf(Must(database->Nearest(request))) == RankingOf(searched.entries(i)));
+    }
+    Must(database->Refresh({}));
+    const v1::NearestAllReply scanned = Must(database->NearestAll(all));
+    REQUIRE(scanned.entries_size() == searched.entries_size());
+    for (int i = 0; i < searched.entries_size(); ++i) {
+      REQUIRE(RankingOf(searched.entries(i)) == RankingOf(scanned.entries(i)));
+    }
+  }
+}
+
 TEST_CASE("limits: work that is too large is refused, naming a depth that then works") {
   std::mt19937 random(43);
   const auto database = InMemory(RandomEdges(random, 1500, 9000), 4);

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/matching.h"
 #include "engine/distance/solvers/transport.h"
 #include "hwy/targets.h"
@@ -98,6 +99,85 @@ TEST_CASE("kernel: both solvers find the optimum, on every target and with every
       matchings.insert(pairs);
     });
     REQUIRE(matchings.size() == 1);
+  }
+}
+
+TEST_CASE("kernel: the auction finds the optimum, and the same one on every target") {
+  std::mt19937_64 random(33);
+  const CallOptions options;
+  Work work(options);
+  int finished = 0;
+  for (int round = 0; round < 600; ++round) {
+    CAPTURE(round);
+    const int bits = std::array{1, 3, 10, 20, 24, 26, 28, 29}[round % 8];
+    const Problem problem(random, bits);
+    const Mass expected = problem.Expected();
+    std::set<std::vector<int32_t>> matchings;
+    ForEachTarget([&] {
+      std::vector<Flow> flows;
+      const auto total =
+          SolveByAuction(problem.grid, problem.bags[0], problem.bags[1], work, &flows);
+      REQUIRE(problem.Weigh(flows) == total.value_or(0));
+      REQUIRE(total.value_or(expected) == expected);
+      std::vector<int32_t> pairs;
+      for (const Flow flow : flows) pairs.insert(pairs.end(), {flow.row, flow.column});
+      matchings.insert(pairs);
+    });
+    REQUIRE(matchings.size() == 1);
+    if (bits > 28) REQUIRE(matchings.begin()->empty());
+    finished += matchings.begin()->empty() ? 0 : 1;
+  }
+  // It may hand a problem back, but not as a rule.
+  CHECK(finished > 450);
+}
+
+TEST_CASE("kernel: a matching is given up only if it is lighter than asked for") {
+  std::mt19937_64 random(34);
+  const CallOptions options;
+  Work work(options);
+  int given_up = 0;
+  for (int round = 0; round < 400; ++round) {
+    CAPTURE(round);
+    const Problem problem(random, std::array{1, 3, 10, 24, 40}[round % 5]);
+    const Mass expected = problem.Expected();
+    ForEachTarget([&] {
+      const auto match = [&](Mass least) {
+        return MatchMultisets(problem.grid, problem.bags[0], problem.bags[1], work, nullptr, least);
+      };
+      REQUIRE(match(expected) == expected);
+      const Mass total = match(expected + 1 + expected / 100);
+      REQUIRE((total == expected || total == kGivenUp));
+      given_up += total == kGivenUp ? 1 : 0;
+    });
+  }
+  CHECK(given_up > 50);
+}
+
+TEST_CASE(
+    "kernel: the auction finishes a hub's problem, and agrees with the transportation solver") {
+  std::mt19937_64 random(36);
+  const CallOptions options;
+  Work work(options);
+  for (const auto& sizes : {std::array<size_t, 2>{520, 520}, {510, 700}, {700, 510}}) {
+    OverlapMatrix grid;
+    grid.Grow(sizes[0] + 1, sizes[1] + 1);
+    ChildMultisets bags;
+    for (const size_t size : sizes) {
+      bags.Open(100'000);
+      for (size_t i = 1; i <= size; ++i)
+        bags.Append({static_cast<int32_t>(i), i % 9 == 0 ? 3U : 1U});
+    }
+    // Close to the smaller of two falling masses, as overlaps are, so that many matchings nearly
+    // tie.
+    for (size_t i = 1; i <= sizes[0]; ++i) {
+      for (size_t j = 1; j <= sizes[1]; ++j) {
+        const auto weight = static_cast<Mass>(100'000 / std::max(i, j) - random() % 20);
+        grid.Set(i, j, {&weight, 1});
+      }
+    }
+    const Mass expected = SolveTransport(grid, bags[0], bags[1], work, nullptr);
+    CHECK(SolveByAuction(grid, bags[0], bags[1], work, nullptr).value_or(-1) == expected);
+    CHECK(MatchMultisets(grid, bags[0], bags[1], work) == expected);
   }
 }
 
