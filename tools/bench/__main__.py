@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import alerts, baselines, builds, channels, drift, layers, paper, speed, streams
+from . import alerts, baselines, builds, channels, commits, drift, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -14,7 +14,9 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "edge": speed.edge,
     "ingest": speed.ingest,
     "nearest": speed.nearest,
-    "scale": speed.scale,
+    "commits": commits.suite,
+    "scale": commits.scale,
+    "huge": commits.huge,
     "hubs": speed.hubs,
     "embed": paper.embed,
     "paper": paper.experiments,
@@ -29,15 +31,18 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "window": streams.window,
     "follow": streams.follow,
     "builds": builds.suite,
+    "searches": builds.searches,
 }
+# Run only when named.
+LONG_SUITES = {"huge"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; default: all")
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; default: all but huge")
     parser.add_argument("--data", type=Path, help="the folder of public graphs; default: generated graphs")
     parser.add_argument("--rival", metavar="COMMAND", help="also time `COMMAND EDGES DEPTH` in the tables suite")
-    parser.add_argument("--against", type=Path, metavar="BUILD", help="another build folder, for the builds suite")
+    parser.add_argument("--against", type=Path, metavar="BUILD", help="another build folder, for builds and searches")
     parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder")
     parser.add_argument("--pictures", type=Path, default=Path("build/pictures"), help="where plots go")
@@ -56,7 +61,7 @@ def main() -> None:
             options.pictures,
             options.against,
         )
-        for name in options.suites or SUITES:
+        for name in options.suites or [name for name in SUITES if name not in LONG_SUITES]:
             SUITES[name](bench)
 
 

@@ -6,8 +6,8 @@ from statistics import geometric_mean, median
 
 import numpy as np
 
-from . import graphs, streams
-from .harness import Bench, Edges, Run, table
+from . import graphs, speed, streams
+from .harness import Bench, Edges, Run, ratio_range, table
 
 Trial = Callable[[Bench], Run]
 Cases = Iterator[tuple[str, Trial]]
@@ -65,21 +65,56 @@ def cases(bench: Bench) -> Cases:
     yield "Its drift report", drift
 
 
-def suite(bench: Bench) -> None:
+def other_build(bench: Bench) -> Bench | None:
     if bench.against is None:
-        print("\nThe suite `builds` needs --against.")
-        return
+        print("\nThe suites `builds` and `searches` need --against.")
+        return None
     other = dataclasses.replace(bench, build=bench.against, scratch=bench.scratch / "other")
-    other.scratch.mkdir()
+    other.scratch.mkdir(exist_ok=True)
+    return other
+
+
+def in_turns(trial: Trial, bench: Bench, other: Bench, repeats: int) -> list[tuple[Run, Run]]:
+    """Each goes first in turn, so that neither gains from what the other leaves in the caches."""
+    return [
+        (trial(bench), trial(other)) if turn % 2 == 0 else (trial(other), trial(bench))[::-1] for turn in range(repeats)
+    ]
+
+
+def searches(bench: Bench) -> None:
+    if (other := other_build(bench)) is None:
+        return
+    gowalla = graphs.GOWALLA.load(bench)
+    nodes, degrees = np.unique(gowalla, return_counts=True)
+    hub = asking("nearest", nodes[degrees.argmax()], "--time-limit", 3600)
+    every = asking("nearest", "--all", "-k", 10)
+
+    def rows() -> Iterator[list[object]]:
+        for name, edges, trial in (
+            (f"`nearest --all -k 10`, {graphs.BRIGHTKITE.name(bench)}", graphs.BRIGHTKITE.load(bench), every),
+            (f"`nearest` of the largest hub, {graphs.GOWALLA.name(bench)}", gowalla, hub),
+            ("`distance` of two hubs of 5,000 varied neighbours", speed.two_hubs(), asking("distance", 0, 1)),
+        ):
+            for side in (bench, other):
+                side.ingest(edges, 2)
+            pairs = in_turns(trial, bench, other, bench.repeats)
+            if any(ours.stdout != theirs.stdout for ours, theirs in pairs):
+                raise RuntimeError(f"the builds disagree: {name}")
+            seconds = [[run.seconds for run in side] for side in zip(*pairs, strict=True)]
+            yield [name, median(seconds[0]), pairs[0][0].megabytes, *ratio_range(seconds[1], seconds[0])]
+
+    header = ["Work", "Seconds", "MB", "Times faster", "Lowest", "Highest"]
+    table("Hard searches, depth 2, against the other build", header, rows())
+
+
+def suite(bench: Bench) -> None:
+    if (other := other_build(bench)) is None:
+        return
 
     def rows() -> Iterator[list[object]]:
         medians = []
         for name, trial in cases(bench):
-            # Each goes first in turn, so that neither gains from what the other leaves in the caches.
-            pairs = [
-                (trial(bench), trial(other)) if turn % 2 == 0 else (trial(other), trial(bench))[::-1]
-                for turn in range(bench.repeats)
-            ]
+            pairs = in_turns(trial, bench, other, bench.repeats)
             ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs]
             medians.append(median(ratios))
             ours, theirs = pairs[-1]

@@ -2,11 +2,13 @@
 
 import json
 import os
+import shutil
 import subprocess
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -64,6 +66,14 @@ class Bench:
             (self.scratch / (name + suffix)).unlink(missing_ok=True)
         return self.scratch / name
 
+    def copy(self, database: Path, name: str) -> Path:
+        """Synced, so that its first commit does not pay for writing it."""
+        path = self.new(name)
+        shutil.copy(database, path)
+        with path.open("rb") as file:
+            os.fsync(file.fileno())
+        return path
+
     def write(self, name: str, edges: Edges) -> Path:
         path = self.scratch / name
         with path.open("w") as file:
@@ -80,6 +90,12 @@ class Bench:
         """The nodes and rows of a command that can write .npy."""
         self.roledb(*words, "-o", self.scratch / "out.npy")
         return (self.scratch / "out.nodes.txt").read_text().splitlines(), np.load(self.scratch / "out.npy")
+
+
+def ratio_range(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:
+    """The median, lowest and highest ratio of trials that were run in turns."""
+    ratios = [a / b for a, b in zip(ours, theirs, strict=True)]
+    return [median(ratios), min(ratios), max(ratios)]
 
 
 def figure(value: float) -> str:

@@ -8,7 +8,7 @@ from statistics import geometric_mean, median
 import numpy as np
 
 from . import graphs
-from .harness import Bench, Edges, run, table
+from .harness import Bench, Edges, ratio_range, run, table
 
 Rows = Iterator[list[object]]
 
@@ -56,23 +56,18 @@ def edge(bench: Bench) -> None:
 
 
 def ingest(bench: Bench) -> None:
-    def rows() -> Rows:
-        edges = graphs.GOWALLA.load(bench)
-        file = bench.write("edges.txt", edges)
-        schema = "PRAGMA journal_mode = WAL; CREATE TABLE e(a INT, b INT, PRIMARY KEY(a, b)) WITHOUT ROWID"
-        plain, ours = [], []
-        for _ in range(bench.repeats):
-            plain.append(run("sqlite3", bench.new("plain.db"), schema, '.separator " "', f".import '{file}' e").seconds)
-            ours.append(bench.weighed("ingest", bench.new(), file, "--depth", 2))
-        seconds = median(trial.seconds for trial in ours)
-        yield ["Ingest", f"{seconds:.2f} s, {ours[0].megabytes:.0f} MB", "`sqlite3` import", seconds / median(plain)]
-        idle, asked = [], []
-        for pair in np.random.default_rng(1).choice(np.unique(edges), (51, 2)):
-            idle.append(bench.roledb("--version").seconds)
-            asked.append(bench.roledb("distance", bench.scratch / "bench.db", *pair).seconds)
-        yield ["`distance`, new process", f"{1000 * median(asked):.1f} ms", "`--version`", median(asked) / median(idle)]
-
-    table(f"{graphs.GOWALLA.name(bench)}, depth 2, no tables", ["Work", "Cost", "Compared with", "Ratio"], rows())
+    file = bench.write("edges.txt", graphs.GOWALLA.load(bench))
+    schema = "PRAGMA journal_mode = WAL; CREATE TABLE e(a INT, b INT, PRIMARY KEY(a, b)) WITHOUT ROWID"
+    plain, ours = [], []
+    for _ in range(bench.repeats):
+        plain.append(run("sqlite3", bench.new("plain.db"), schema, '.separator " "', f".import '{file}' e").seconds)
+        ours.append(bench.weighed("ingest", bench.new(), file, "--depth", 2))
+    seconds = [trial.seconds for trial in ours]
+    table(
+        f"Ingest of {graphs.GOWALLA.name(bench)} with labels, depth 2, no tables",
+        ["Seconds", "MB", "`sqlite3` import, s", "Ratio", "Lowest", "Highest"],
+        [[median(seconds), ours[0].megabytes, median(plain), *ratio_range(seconds, plain)]],
+    )
 
 
 def nearest(bench: Bench) -> None:
@@ -99,28 +94,21 @@ def nearest(bench: Bench) -> None:
     table("The 10 nearest, depth 2, no tables", header, rows())
 
 
-def scale(bench: Bench) -> None:
-    def rows() -> Rows:
-        trials = []
-        for count in (10**6, 10**7):
-            edges = np.random.default_rng(1).permutation(graphs.generate(count // 5, count, 0.5))
-            trials.append(bench.weighed("ingest", bench.new(), bench.write("edges.txt", edges), "--depth", 2))
-            yield [f"{len(edges):,}", trials[-1].seconds, trials[-1].megabytes]
-        yield ["Ratio", trials[1].seconds / trials[0].seconds, trials[1].megabytes / trials[0].megabytes]
-
-    table("Ingest of a generated graph, depth 2", ["Edges", "Seconds", "MB"], rows())
-
-
 def spokes(hub: int, nodes: Edges) -> Edges:
     return np.column_stack([np.full(len(nodes), hub), nodes])
+
+
+def two_hubs() -> Edges:
+    """Nodes 0 and 1, each with 5,000 varied neighbours."""
+    others = np.random.default_rng(1).permutation(np.arange(2, 20_002))
+    return np.vstack([graphs.generate(20_000, 80_000, 0.5) + 2, spokes(0, others[:5000]), spokes(1, others[-5000:])])
 
 
 def hubs(bench: Bench) -> None:
     leaves = np.arange(2, 200_002)
     # The tail makes the stars differ; equal ones would share a label and need no work.
     stars = np.vstack([spokes(0, leaves[::2]), spokes(1, leaves[1::2]), [[2, 10**6]]])
-    others = np.random.default_rng(1).permutation(np.arange(2, 20_002))
-    varied = np.vstack([graphs.generate(20_000, 80_000, 0.5) + 2, spokes(0, others[:5000]), spokes(1, others[-5000:])])
+    varied = two_hubs()
 
     def rows() -> Rows:
         for name, edges in (("Two stars of 100,000 leaves", stars), ("Two hubs of 5,000 varied neighbours", varied)):

@@ -1,8 +1,10 @@
 """A stream of timed events, and following a log into a large graph."""
 
+import os
 import sqlite3
 import subprocess
 import time
+from collections import deque
 from contextlib import closing
 from pathlib import Path
 from statistics import median
@@ -13,6 +15,8 @@ from . import graphs
 from .harness import Bench, Edges, table
 
 DAY = 86_400
+RATE = 5000
+FOLLOW_SECONDS = 120
 
 
 def timed_events(bench: Bench) -> Edges:
@@ -52,43 +56,56 @@ def window(bench: Bench) -> None:
     table("A 28-day window, 1,000 events a commit", ["Events", "roledb, s", "SQLite upserts, s", "Ratio"], [row])
 
 
-def wait_for(database: Path, events: int) -> None:
-    with closing(sqlite3.connect(database)) as reader:
-        while reader.execute("SELECT value FROM meta WHERE name = 'events'").fetchone()[0] < events:
-            time.sleep(0.005)
+def events_in(reader: sqlite3.Connection) -> int:
+    return int(reader.execute("SELECT value FROM meta WHERE name = 'events'").fetchone()[0])
+
+
+def resident_megabytes(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+
+def feed(log: Path, lines: list[str], reader: sqlite3.Connection, pid: int) -> tuple[list[float], list[float]]:
+    """Writes `lines` at RATE. Returns each write's seconds until a reader sees it, and the memory at each."""
+    before = events_in(reader)
+    waiting: deque[tuple[int, float]] = deque()
+    delays, memory = [], []
+    sent = 0
+    start = time.perf_counter()
+    while sent < len(lines) or waiting:
+        now = time.perf_counter()
+        if now - start > 2 * len(lines) / RATE:
+            raise RuntimeError("the follower does not keep up")
+        if sent < (due := min(len(lines), int((now - start) * RATE))):
+            with log.open("a") as file:
+                file.write("".join(lines[sent:due]))
+            sent = due
+            waiting.append((before + sent, now))
+            memory.append(resident_megabytes(pid))
+        visible = events_in(reader)
+        while waiting and waiting[0][0] <= visible:
+            delays.append(time.perf_counter() - waiting.popleft()[1])
+        time.sleep(0.01)
+    return delays, memory
 
 
 def follow(bench: Bench) -> None:
     edges = graphs.GOWALLA.load(bench)
     database = bench.ingest(edges, 2)
     log = bench.write("live.log", edges[:1])
-    random = np.random.default_rng(1)
-    total = len(edges) + 1
-
-    def send(count: int) -> float:
-        """Seconds from writing that many new edges until they are committed."""
-        nonlocal total
-        text = "".join(f"{a} {b}\n" for a, b in random.choice(edges[:, 1], (count, 2)).tolist())
-        start = time.perf_counter()
-        with log.open("a") as file:
-            file.write(text)
-        total += count
-        wait_for(database, total)
-        return time.perf_counter() - start
-
-    with subprocess.Popen(
-        [bench.build / "roledb", "ingest", database, log, "--follow"], stderr=subprocess.DEVNULL
-    ) as follower:
+    pairs = np.random.default_rng(1).choice(edges.flatten(), (RATE * FOLLOW_SECONDS, 2))
+    lines = [f"{a} {b}\n" for a, b in pairs.tolist()]
+    command: list[str | Path] = [bench.build / "roledb", "ingest", database, log, "--follow"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as follower, closing(sqlite3.connect(database)) as reader:
         try:
-            wait_for(database, total)
-            rows = []
-            for count, trials in ((1, 9), (1000, 5), (200_000, 1)):
-                delay = median(send(count) for _ in range(trials))
-                rows.append([f"{count:,}", delay, count / delay])
+            while events_in(reader) <= len(edges) and follower.poll() is None:
+                time.sleep(0.01)
+            delays, memory = feed(log, lines, reader, follower.pid)
+            lag = int(bench.reply("stats", database)["lag_commits"])
         finally:
             follower.terminate()
+    quarters = " / ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4))
     table(
-        f"Following into {graphs.GOWALLA.name(bench)}, depth 2",
-        ["New edges at once", "Seconds until committed", "Events a second"],
-        rows,
+        f"Following {RATE:,} new edges a second for {FOLLOW_SECONDS} s into {graphs.GOWALLA.name(bench)}, depth 2",
+        ["Visible after, s: median", "99th", "Longest", "Peak MB in each quarter", "Lag at the end, commits"],
+        [[*(float(np.percentile(delays, rank)) for rank in (50, 99, 100)), quarters, lag]],
     )
