@@ -9,7 +9,7 @@ highway_dep = declare_dependency(
 )
 assertions_dep = declare_dependency(compile_args: get_option('assertions') ? ['-DROLEDB_ASSERTIONS'] : [])
 engine_deps = storage_deps + [assertions_dep, proto_dep, threads_dep, highway_dep, dependency('tbb')]
-foreach name : ['libarchive', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
+foreach name : ['libarchive', 'libutf8proc', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
   engine_deps += dependency(name, include_type: 'system')
 endforeach
 
@@ -108,29 +108,46 @@ engine_parts = {
     'input/logs/log_set.cc',
     'input/logs/rotation.cc',
     'input/pair_file.cc',
+    'input/presets.cc',
     'input/reader.cc',
+    'input/side_table.cc',
+    'input/suspect_ids.cc',
     'input/text/bytes.cc',
     'input/text/decoder.cc',
     'input/text/fields.cc',
+    'input/text/json_outline.cc',
     'input/text/lines.cc',
     'input/text/times.cc',
     'input/text/unpackers.cc',
+    'input/text/workbook.cc',
+    'input/text/zip.cc',
   ),
   'formats': files(
+    'input/formats/adjacency_list.cc',
+    'input/formats/adjacency_matrix.cc',
     'input/formats/columns.cc',
+    'input/formats/dimacs.cc',
     'input/formats/document.cc',
     'input/formats/entities.cc',
     'input/formats/format.cc',
+    'input/formats/gexf.cc',
     'input/formats/gml.cc',
     'input/formats/graphml.cc',
     'input/formats/json.cc',
+    'input/formats/json_graph.cc',
+    'input/formats/json_lines.cc',
+    'input/formats/json_record.cc',
     'input/formats/layout.cc',
     'input/formats/matrix_market.cc',
+    'input/formats/metis.cc',
+    'input/formats/opening.cc',
     'input/formats/pajek.cc',
     'input/formats/pattern.cc',
     'input/formats/protobuf.cc',
     'input/formats/registry.cc',
+    'input/formats/sif.cc',
     'input/formats/table.cc',
+    'input/formats/table_survey.cc',
     'input/formats/unreadable.cc',
     'input/formats/zeek.cc',
   ),

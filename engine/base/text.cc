@@ -104,6 +104,14 @@ std::string Quoted(absl::string_view text) {
                       text.size() > kShown ? "...\"" : "\"");
 }
 
+std::string QuotedList(std::span<const std::string> texts) {
+  constexpr size_t kShown = 24;
+  std::string list;
+  for (const std::string& text : texts.first(std::min(kShown, texts.size())))
+    absl::StrAppend(&list, list.empty() ? "" : ", ", Quoted(text));
+  return texts.size() > kShown ? list + ", ..." : list;
+}
+
 std::string HumanBytes(double bytes) {
   constexpr std::array kUnits = {"bytes", "KB", "MB", "GB", "TB", "PB"};
   size_t unit = 0;

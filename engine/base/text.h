@@ -3,6 +3,7 @@
 #define ROLEDB_ENGINE_BASE_TEXT_H_
 
 #include <cstdint>
+#include <span>
 #include <string>
 
 #include "engine/base/status.h"
@@ -32,6 +33,8 @@ bool NodeIdLess(absl::string_view a, absl::string_view b);
 std::string Printable(absl::string_view text);
 // Printable, in double quotes, and cut short if it is long. For messages.
 std::string Quoted(absl::string_view text);
+// The first few, each Quoted, with commas.
+std::string QuotedList(std::span<const std::string> texts);
 
 // "1.5 GB", in powers of 1024.
 std::string HumanBytes(double bytes);

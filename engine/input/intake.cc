@@ -4,6 +4,7 @@
 
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
+#include "engine/input/suspect_ids.h"
 
 namespace roledb {
 namespace {
@@ -135,6 +136,12 @@ absl::Status Intake::SetAttribute(absl::string_view node, absl::string_view name
   return batch_.SetAttribute(absl::StrCat(options().source_prefix(), node), name, value);
 }
 
+Batch Intake::TakeBatch() {
+  for (const std::string& note : NotesOnIds(batch_.names(), options_)) Note(note);
+  pending_kinds_ = 0;
+  return std::exchange(batch_, Batch());
+}
+
 double Intake::BytesToCommit(double nodes, double updates) const {
   // Measured on ingests at depth 2.
   constexpr double kBytesPerNode = 250;
@@ -156,9 +163,10 @@ absl::Status Intake::Admit(double nodes, double updates) const {
 absl::Status Intake::BadLine(absl::string_view place, const absl::Status& error) {
   if (!absl::IsInvalidArgument(error)) return Located(place, error);
   if (!skips_bad_lines()) {
-    const bool advises = error.message().back() == ')';
-    return absl::InvalidArgumentError(absl::StrCat(
-        place, ": ", error.message(), advises ? "" : " (use --skip-bad-lines to go on)"));
+    // Until a line has been read, this one may be misunderstood rather than bad.
+    const bool bare = error.message().back() == ')' || reply_.updates() == 0;
+    return absl::InvalidArgumentError(
+        absl::StrCat(place, ": ", error.message(), bare ? "" : " (use --skip-bad-lines to go on)"));
   }
   const int64_t count = reply_.bad_lines() + 1;
   reply_.set_bad_lines(count);

@@ -25,6 +25,7 @@ struct Destination {
   bool directed = false;
   bool wants_time = false;
   bool weighted = false;
+  bool cuts_by_time = false;  // It has a window, or cuts snapshots.
   // Whether an earlier ingest named these columns, so that a source may lack them.
   bool kind_is_kept = false;
   bool weight_is_kept = false;
@@ -65,10 +66,8 @@ class Intake {
   void Retract(absl::FunctionRef<void()> read);
 
   size_t pending() const { return batch_.size() + pending_kinds_; }
-  Batch TakeBatch() {
-    pending_kinds_ = 0;
-    return std::exchange(batch_, Batch());
-  }
+  // With notes on its ids.
+  Batch TakeBatch();
   // The memory that storing the batch would take, with that many more nodes and updates.
   double BytesToCommit(double nodes = 0, double updates = 0) const;
   // RESOURCE_EXHAUSTED if committing that much more would pass the memory budget.
@@ -92,6 +91,9 @@ class Intake {
     bool weight_column = false;
     uint32_t kind_columns = 0;  // A bit for each of options().edge_kind().
     WeightRemarks weights;
+    bool time = false;
+    bool missing_time = false;
+    std::string first_without_edge;  // The place, and the cause.
   } seen;
 
  private:

@@ -1,149 +1,106 @@
 #include "engine/input/pair_file.h"
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "engine/base/errors.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/columns.h"
-#include "engine/input/formats/layout.h"
-#include "engine/input/text/lines.h"
+#include "engine/input/side_table.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
 
-absl::StatusOr<std::vector<std::string>> ReadAllLines(const Files& files, const std::string& path,
-                                                      const std::string& name) {
-  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(files, path, false));
-  Lines lines((Bytes(std::move(raw))));
-  while (true) {
-    const auto head = lines.Peek(256);
-    RETURN_IF_ERROR(Located(name, head.status()));
-    if (head->size() >= 256 || lines.bytes().ended()) break;
-    RETURN_IF_ERROR(lines.bytes().raw().Wait());
-  }
-  RETURN_IF_ERROR(lines.StartText(""));
-  std::vector<std::string> all;
-  for (Line line; !lines.ended();) {
-    const absl::StatusOr<bool> found = lines.Next(line);
-    RETURN_IF_ERROR(Located(name, found.status()));
-    if (!*found) {
-      RETURN_IF_ERROR(lines.bytes().raw().Wait());
-      continue;
-    }
-    RETURN_IF_ERROR(Located(absl::StrCat(name, ":", line.number), line.fault));
-    all.emplace_back(line.text);
-    lines.Accept();
-  }
-  return all;
+using ColumnPair = std::pair<size_t, size_t>;
+
+// Nothing if the names do not tell.
+std::optional<ColumnPair> NamedColumns(const SideTable& table, PairsOf content) {
+  const Cells& names = table.rows[0].cells;
+  if (auto named = content == PairsOf::kNodes ? UsualEnds(names) : UsualNodeAndClass(names))
+    return named;
+  if (names.size() == 3 && NamesRowIndex(names[0])) return ColumnPair(1, 2);
+  return std::nullopt;
 }
 
-// Calls `visit` with the fields and the number of each row from lines[first] on.
-absl::Status ForRows(
-    const std::string& name, std::span<const std::string> lines, size_t first, const Layout& layout,
-    absl::FunctionRef<absl::Status(std::span<const absl::string_view>, int64_t)> visit) {
-  Fields fields;
-  for (; first < lines.size(); ++first) {
-    const absl::string_view line = absl::StripLeadingAsciiWhitespace(lines[first]);
-    if (IsBlankRow(line) || layout.IsCommentLine(line)) continue;
-    const bool spaced = layout.delimiter == '\t' && !absl::StrContains(line, '\t');
-    if (fields.Split(line, spaced ? kBlanks : layout.delimiter) != Fields::Result::kOk ||
-        fields.size() < 2 || !IsUtf8(line)) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(name, ":", first + 1, ": expected 2 columns of text, found ", Quoted(line)));
+// Takes the rows from `first` on. Unless `width` is 0, each must have that many cells.
+absl::StatusOr<PairFile> TakeColumns(const SideTable& table, size_t first, ColumnPair columns,
+                                     size_t width) {
+  PairFile file = {.name = table.name};
+  for (const SideTable::Row& row : std::span(table.rows).subspan(first)) {
+    size_t filled = row.cells.size();
+    while (filled > width && width > 0 && row.cells[filled - 1].empty()) --filled;
+    const size_t needed = std::max({columns.first + 1, columns.second + 1, width});
+    if (filled < needed || (width > 0 && filled > width)) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          table.name, ":", row.line, ": expected ", needed, " columns, found ", filled,
+          filled > needed && first == 0
+              ? " (quote a value with blanks; a wider table needs a header with `node` and `kind`)"
+              : ""));
     }
-    RETURN_IF_ERROR(Located(absl::StrCat(name, ":", first + 1),
-                            visit(fields.all(), static_cast<int64_t>(first + 1))));
+    file.pairs.push_back({row.cells[columns.first], row.cells[columns.second], row.line});
   }
-  return absl::OkStatus();
+  return file;
 }
 
-// The columns of the node and of the kind, if the row is a header. Whatever is not clearly one is a
-// node, since a kind for a node that never comes does no harm.
-std::optional<std::pair<size_t, size_t>> KindHeader(std::span<const absl::string_view> row) {
-  const std::vector<std::string> names(row.begin(), row.end());
-  const auto find = [&](std::initializer_list<absl::string_view> words) {
-    for (const absl::string_view word : words) {
-      if (const size_t column = FindColumn(names, word); column != kNoColumn) return column;
-    }
-    return kNoColumn;
-  };
-  const size_t kind = find(
-      {"kind", "node_kind", "type", "node_type", "category", "class", "role", "group", "label"});
-  if (kind == kNoColumn) return std::nullopt;
-  const size_t node = find(
-      {"node", "node_id", "id", "name", "host", "hostname", "ip", "address", "user", "vertex"});
-  if (node != kNoColumn) return std::pair(node, kind);
-  const bool named =
-      kind == 1 && (IsHeaderWord(names[0]) || find({"kind", "type", "category"}) == 1);
-  if (names.size() == 2 && named) return std::pair(0, 1);
+// Whatever is not clearly a header is a node, since a kind for a node that never comes does no
+// harm.
+std::optional<ColumnPair> KindHeader(const SideTable& table) {
+  if (const auto named = NamedColumns(table, PairsOf::kNodeAndClass)) return named;
+  const Cells& names = table.rows[0].cells;
+  const bool named = names.size() == 2 && UsualNodeAndClass(Cells{"node", names[1]}) &&
+                     (IsHeaderWord(names[0]) ||
+                      FindColumn(Cells{"kind", "type", "category"}, names[1]) != kNoColumn);
+  if (named || (table.surely_has_header && names.size() == 2)) return ColumnPair(0, 1);
   return std::nullopt;
 }
 
 }  // namespace
 
-absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path) {
-  PairFile file = {.name = path == "-" ? "stdin" : Printable(path)};
-  ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadAllLines(files, path, file.name));
-  const auto sample = std::span(lines).first(std::min<size_t>(lines.size(), 200));
-  absl::StatusOr<Layout> layout = DetectLayout(sample, 1, {});
-  if (!layout.ok()) {
-    v1::InputOptions options;
-    options.set_header(false);
-    layout = DetectLayout(sample, 1, options);
-    RETURN_IF_ERROR(layout.status());
+absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path,
+                                      PairsOf content) {
+  ASSIGN_OR_RETURN(const SideTable table, ReadSideTable(files, path));
+  if (table.rows.empty()) return PairFile{.name = table.name};
+  const Cells& top = table.rows[0].cells;
+  const std::optional<ColumnPair> named = NamedColumns(table, content);
+  const bool classes = content == PairsOf::kNodeAndClass;
+  if (table.surely_has_header || (named && (*named != ColumnPair(0, 1) || top.size() > 2))) {
+    if (named || top.size() == 2) return TakeColumns(table, 1, named.value_or(ColumnPair(0, 1)), 0);
+  }
+  // What is written beside a pair, as `distance --pairs` does, is no end of it.
+  const bool values_follow = !classes && top.size() > 2 && table.rows.back().cells.size() > 2 &&
+                             IsNumber(table.rows.back().cells.back()) && !NamesRowIndex(top[0]);
+  if (table.has_header && top.size() > 2 && !values_follow) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        table.name, ":", table.rows[0].line, ": cannot tell which of ", QuotedList(top), " are ",
+        classes ? "the node and its class (name them `node` and `class`)"
+                : "the two nodes (name them `source` and `target`)"));
   }
   // What looks like a header may be a pair of nodes; the caller can tell.
-  const size_t first = layout->lines_above - (layout->has_header ? 1 : 0);
-  file.may_have_header = layout->has_header;
-  RETURN_IF_ERROR(ForRows(file.name, lines, first, *layout,
-                          [&](std::span<const absl::string_view> row, int64_t line) {
-                            file.pairs.push_back({std::string(row[0]), std::string(row[1]), line});
-                            return absl::OkStatus();
-                          }));
+  ASSIGN_OR_RETURN(PairFile file, TakeColumns(table, table.surely_has_header ? 1 : 0, {0, 1},
+                                              classes && !table.has_header ? 2 : 0));
+  file.may_have_header = table.has_header && !table.surely_has_header;
   return file;
 }
 
 absl::StatusOr<PairFile> ReadKindFile(const Files& files, const std::string& path) {
-  PairFile file = {.name = path == "-" ? "stdin" : Printable(path)};
-  ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadAllLines(files, path, file.name));
-  v1::InputOptions options;
-  options.set_header(false);
-  ASSIGN_OR_RETURN(
-      const Layout layout,
-      DetectLayout(std::span(lines).first(std::min<size_t>(lines.size(), 200)), 1, options));
-  std::pair<size_t, size_t> columns = {0, 1};
-  size_t width = 0;
+  ASSIGN_OR_RETURN(const SideTable table, ReadSideTable(files, path));
+  const std::optional<ColumnPair> header = table.rows.empty() ? std::nullopt : KindHeader(table);
+  ASSIGN_OR_RETURN(const PairFile all,
+                   TakeColumns(table, header ? 1 : 0, header.value_or(ColumnPair(0, 1)),
+                               header ? table.rows[0].cells.size() : 2));
+  PairFile file = {.name = table.name};
   absl::flat_hash_map<std::string, size_t> places;
   Batch trial;
-  RETURN_IF_ERROR(ForRows(
-      file.name, lines, layout.lines_above, layout,
-      [&](std::span<const absl::string_view> row, int64_t line) {
-        if (width == 0) {
-          const auto header = KindHeader(row);
-          width = header ? row.size() : 2;
-          columns = header.value_or(columns);
-          if (header) return absl::OkStatus();
-        }
-        while (row.size() > width && row.back().empty()) row = row.first(row.size() - 1);
-        if (row.size() != width) {
-          return absl::InvalidArgumentError(
-              absl::StrCat("expected ", width, " columns, found ", row.size(),
-                           width == 2 ? " (quote a value with blanks; a wider table needs a header "
-                                        "with `node` and `kind`)"
-                                      : ""));
-        }
-        PairFile::Pair pair = {std::string(row[columns.first]), std::string(row[columns.second]),
-                               line};
-        RETURN_IF_ERROR(trial.SetKind(NodePattern::kId, pair.first, pair.second));
-        const auto [place, fresh] = places.try_emplace(pair.first, file.pairs.size());
-        if (fresh) file.pairs.push_back(pair);
-        const PairFile::Pair& first = file.pairs[place->second];
-        if (first.second == pair.second) return absl::OkStatus();
-        return absl::InvalidArgumentError(absl::StrCat(Quoted(pair.first), " has the kind ",
-                                                       Quoted(first.second), " on line ",
-                                                       first.line, ", and a node has only one"));
-      }));
+  for (const PairFile::Pair& pair : all.pairs) {
+    const std::string place = absl::StrCat(file.name, ":", pair.line);
+    RETURN_IF_ERROR(Located(place, trial.SetKind(NodePattern::kId, pair.first, pair.second)));
+    const auto [known, fresh] = places.try_emplace(pair.first, file.pairs.size());
+    if (fresh) file.pairs.push_back(pair);
+    const PairFile::Pair& first = file.pairs[known->second];
+    if (first.second == pair.second) continue;
+    return absl::InvalidArgumentError(
+        absl::StrCat(place, ": ", Quoted(pair.first), " has the kind ", Quoted(first.second),
+                     " on line ", first.line, ", and a node has only one"));
+  }
   if (file.pairs.empty()) return absl::InvalidArgumentError(file.name + " names no node");
   return file;
 }

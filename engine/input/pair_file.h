@@ -1,5 +1,5 @@
 // Small side files of two columns, such as pairs of nodes, or nodes and their classes. They may be
-// spelled in any way that an edge list may.
+// spelled in any way that a table of edges may, and a header picks the columns of a wider one.
 
 #ifndef ROLEDB_ENGINE_INPUT_PAIR_FILE_H_
 #define ROLEDB_ENGINE_INPUT_PAIR_FILE_H_
@@ -30,8 +30,10 @@ struct PairFile {
   absl::Status Locate(const absl::Status& status) const;
 };
 
+enum class PairsOf { kNodes, kNodeAndClass };
+
 // "-" is standard input.
-absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path);
+absl::StatusOr<PairFile> ReadPairFile(const Files& files, const std::string& path, PairsOf content);
 // Nodes and their kinds, without the header. Each node stands once, and all are valid.
 absl::StatusOr<PairFile> ReadKindFile(const Files& files, const std::string& path);
 

@@ -50,6 +50,7 @@ stored::ReadMark Reader::Mark() {
   mark.set_offset(lines_.offset());
   mark.set_hash(lines_.Hash());
   mark.set_sample_lines(sample_lines_);
+  mark.set_sheet(context_.options().sheet());
   if (context_.times.previous != kNoTime) mark.set_last_time(context_.times.previous);
   return mark;
 }
@@ -76,6 +77,11 @@ absl::StatusOr<bool> Reader::Start() {
   RETURN_IF_ERROR(Named(head.status()));
   if (head->size() < 4 && !lines_.bytes().ended()) return false;
   context_.summary.set_compression(lines_.bytes().compression());
+  context_.summary.set_sheet(Printable(lines_.bytes().part()));
+  if (!context_.options().sheet().empty() && context_.summary.sheet().empty()) {
+    return absl::InvalidArgumentError(
+        context_.name + " is no workbook or zip archive, so it has no --sheet or --member");
+  }
   const size_t zeros = std::min(head->size(), head->find_first_not_of('\0'));
   const Format* chosen = FindFormat(context_.options().format());
   const Format* format = chosen != nullptr ? chosen : RecogniseBinary(head->substr(zeros));
@@ -100,21 +106,27 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   }
   RETURN_IF_ERROR(SkipZeros(lines_.decoder().unit()));
   std::vector<std::string> sample;
+  bool whole = false;
+  bool cut = false;
   // A resumed source is judged by the same lines as before, however it has grown.
   const size_t wanted = resume_.sample_lines() > 0 ? resume_.sample_lines() : SIZE_MAX;
   for (size_t bytes = kSampleBytes;; bytes *= 2) {
     const auto buffered = lines_.Peek(bytes);
     RETURN_IF_ERROR(Named(buffered.status()));
     size_t rows = 0;
-    sample = lines_.Sample([&](const std::string& line, size_t count) {
-      rows += count > options.skip() && !IsBlankRow(line) && !IsComment(line) ? 1 : 0;
-      return count < wanted && rows < kSampleRows;
-    });
+    sample = lines_.Sample(
+        [&](const std::string& line, size_t count) {
+          rows += count > options.skip() && !IsBlankRow(line) && !IsComment(line) ? 1 : 0;
+          return count < wanted && rows < kSampleRows;
+        },
+        whole);
     const bool starved = buffered->size() < bytes && !lines_.bytes().ended();
     // A graph may be written on one line.
     if (sample.empty() && buffered->size() >= kSampleBytes) {
       sample.emplace_back(lines_.decoder().Decode(buffered->substr(0, 2000)).value_or(""));
-      if (RecogniseText(sample).read_document != nullptr || bytes > kMaxLineBytes) break;
+      const Opening start({sample, false, true}, context_.name, options);
+      cut = RecogniseText(start).read_document != nullptr || bytes > kMaxLineBytes;
+      if (cut) break;
       sample.clear();
     }
     if (starved && rows < 20 && sample.size() < wanted) {
@@ -131,9 +143,21 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   sample_lines_ = sample.size();
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
+  RETURN_IF_ERROR(StartFormat({sample, whole, cut}));
+  return true;
+}
+
+absl::Status Reader::StartFormat(TextSample sample) {
+  const v1::InputOptions& options = context_.options();
+  const std::string& member = context_.summary.sheet();
+  const Opening opening(sample, member.empty() ? context_.name : member, options);
   const Format* format =
       FindFormat(options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN);
-  if (format == nullptr) format = &RecogniseText(sample);
+  if (format == nullptr) {
+    if (const absl::string_view kind = UnreadableText(opening); !kind.empty())
+      return absl::InvalidArgumentError(absl::StrCat(context_.name, " is ", kind));
+    format = &RecogniseText(opening);
+  }
   context_.summary.set_format(format->id);
   if (!options.node_kind().empty() && format->read_document == nullptr &&
       !context_.intake.seen.node_kind) {
@@ -142,16 +166,21 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
                      ", and the nodes in ", context_.name, " have no attributes"));
   }
   if (format->parse_lines != nullptr) {
-    ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, sample));
+    ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, opening));
   }
   format_ = format;
-  return true;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Reader::State> Reader::ReadWhole() {
-  if (raw().growing())
-    return absl::InvalidArgumentError(context_.name +
-                                      " describes a whole graph, so it cannot be followed");
+  // A compressed file is written whole, so a folder of such logs can be followed.
+  if (raw().growing() && !(format_->holds_events && *lines_.bytes().compression() != 0)) {
+    return absl::InvalidArgumentError(
+        context_.name +
+        (format_->holds_events
+             ? " is JSON that is read whole, so it cannot be followed (write one record a line)"
+             : " describes a whole graph, so it cannot be followed"));
+  }
   // What the readers build is several times the text.
   const auto limit = static_cast<size_t>(std::min(context_.intake.work().memory() / 6, 2e9));
   const auto bytes = lines_.Peek(limit + 1);
@@ -162,7 +191,11 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
                      HumanBytes(static_cast<double>(limit)), " that --memory allows for that"));
   }
   if (!lines_.bytes().ended()) return State::kWaiting;
-  if (resume_.offset() > 0) {
+  if (resume_.offset() > lines_.offset() && format_->holds_events) {
+    const auto known =
+        lines_.decoder().Decode(bytes->substr(0, resume_.offset() - lines_.offset()));
+    context_.bytes_known = known.value_or("").size();
+  } else if (resume_.offset() > 0 && !format_->holds_events) {
     // Only a database with weights keeps a mark in such a file.
     if (lines_.offset() + std::ssize(*bytes) > resume_.offset()) {
       return absl::FailedPreconditionError(
@@ -242,6 +275,7 @@ absl::StatusOr<bool> Reader::NextLine() {
     }
   }
   CountLine(known);
+  context_.line = line.number;
   absl::Status status;
   if (line.number > context_.options().skip()) {
     status = known ? parser_->Skim(line) : line.fault.ok() ? parser_->Parse(line) : line.fault;
@@ -290,7 +324,7 @@ absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
     }
   }
   State state = State::kBusy;
-  if (!resumable()) {
+  if (format_->read_document != nullptr) {
     ASSIGN_OR_RETURN(state, ReadWhole());
   }
   for (int i = 0; state == State::kBusy && i < kRecordsPerPump && context_.intake.pending() < limit;

@@ -23,7 +23,9 @@ class Reader {
   // Where the last record that reached the intake ends. Never before the mark it resumed from.
   stored::ReadMark Mark();
   // False for a format that describes a whole graph.
-  bool resumable() const { return format_ == nullptr || format_->read_document == nullptr; }
+  bool resumable() const {
+    return format_ == nullptr || format_->read_document == nullptr || format_->holds_events;
+  }
   RawBytes& raw() { return lines_.bytes().raw(); }
   // Whether bytes have arrived that are no whole record yet.
   bool holds_back() { return !lines_.Peek(0).value_or("").empty() || lines_.bytes().mid_stream(); }
@@ -32,11 +34,14 @@ class Reader {
 
  private:
   Reader(std::unique_ptr<RawBytes> raw, SourceContext context, stored::ReadMark resume)
-      : lines_(Bytes(std::move(raw))), context_(std::move(context)), resume_(std::move(resume)) {}
+      : lines_(Bytes(std::move(raw), context.options().sheet())),
+        context_(std::move(context)),
+        resume_(std::move(resume)) {}
 
   absl::Status SkipZeros(size_t unit);
   absl::StatusOr<bool> Start();
   absl::StatusOr<bool> StartText(absl::string_view head);
+  absl::Status StartFormat(TextSample sample);
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
   absl::Status RetractBeginning(Line line);

@@ -113,7 +113,7 @@ class Ingester {
     }
     intake_.Prepare(plan_.options, plan_.destination);
     for (const std::string& note : plan_.notes) intake_.Note(note);
-    for (const v1::KindRule& rule : request_.settings().kind_rules())
+    for (const v1::KindRule& rule : plan_.settings.kind_rules())
       RETURN_IF_ERROR(intake_.AddRule(rule));
     const bool from_start =
         request_.count_again() || (request_.from_start() && !intake_.counts_once());
@@ -188,7 +188,8 @@ class Ingester {
       RETURN_IF_ERROR(AfterPump());
       if (busy) continue;
       if (reply_.unmatched_lines() > 0 && reply_.updates() == 0 && !logs_->resumed())
-        intake_.Note("no line has matched --pattern so far");
+        intake_.Note(absl::StrCat("no line has matched ", PatternFlag(), " so far"));
+      NoteWithoutEdge();
       // The database is there for others to query before the first line is.
       if (reply_.change().commits() == 0) RETURN_IF_ERROR(Commit());
       streams.empty() ? std::this_thread::sleep_for(kPollInterval)
@@ -259,17 +260,32 @@ class Ingester {
     return work_.Check();
   }
 
+  absl::string_view PatternFlag() const {
+    return request_.input().pattern().empty() ? "--preset" : "--pattern";
+  }
+
+  void NoteWithoutEdge() {
+    if (reply_.unset_lines() > 0)
+      intake_.Note("records that hold no edge are passed over; the first is " +
+                   intake_.seen.first_without_edge);
+  }
+
   absl::Status CheckOutcome() {
-    if (reply_.unmatched_lines() > 0 && reply_.updates() + reply_.bad_lines() == 0 &&
-        !logs_->resumed()) {
-      return absl::InvalidArgumentError(absl::StrCat("--pattern matched no line of the ",
+    const bool nothing = reply_.updates() + reply_.bad_lines() == 0 && !logs_->resumed();
+    if (nothing && reply_.unset_lines() > 0) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("no record holds an edge; ", intake_.seen.first_without_edge));
+    }
+    if (nothing && reply_.unmatched_lines() > 0) {
+      return absl::InvalidArgumentError(absl::StrCat(PatternFlag(), " matched no line of the ",
                                                      reply_.unmatched_lines(), " that were read"));
     }
+    NoteWithoutEdge();
     return plan_.CheckNamesFound(intake_);
   }
 
   absl::Status CheckTimes(const Batch& batch) {
-    if (!plan_.destination.wants_time || request_.input().time() == "none" ||
+    if (!plan_.destination.cuts_by_time || request_.input().time() == "none" ||
         !batch.has_untimed_edges())
       return absl::OkStatus();
     if (request_.settings().window_seconds() > 0 ||
@@ -347,7 +363,7 @@ class Ingester {
       return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
     }));
     if (following_ && change.labels_lag() && change.revision() != revision) relabel_.NoteLag();
-    if (change.future_events() > future && plan_.destination.wants_time) {
+    if (change.future_events() > future && plan_.destination.cuts_by_time) {
       intake_.Note(
           "some events are dated in the future; they are stored, but do not move the window");
     }

@@ -3,6 +3,7 @@
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/columns.h"
+#include "engine/input/presets.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
 #include "engine/session/models.h"
@@ -85,6 +86,20 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
     steps = scheme->steps;
     plan.had_edge_kinds = scheme->edge_kinds.size() > 1;
   }
+  ASSIGN_OR_RETURN(const std::vector<v1::KindRule> preset_rules, ApplyPreset(plan.options));
+  // A preset gives kinds to a new database, and to one that has them. Any other goes on as it did.
+  const bool preset = plan.options.preset() != v1::PRESET_UNSPECIFIED;
+  const bool preset_kinds = preset && request.input().edge_kind().empty();
+  const bool kindless = before.edges > 0 && !request.replace() && !plan.had_edge_kinds;
+  if (preset_kinds && kindless) {
+    plan.options.clear_edge_kind();
+    plan.options.add_edge_kind("none");
+  }
+  if (preset_kinds && !kindless) {
+    // The user's own come last, and so win.
+    plan.settings.mutable_kind_rules()->Assign(preset_rules.begin(), preset_rules.end());
+    plan.settings.mutable_kind_rules()->MergeFrom(request.settings().kind_rules());
+  }
   if (NamesWeightColumn(plan.options)) plan.settings.set_weighting(v1::WEIGHTING_VALUES);
   if (plan.options.weight() == "count") plan.settings.set_weighting(v1::WEIGHTING_COUNT);
   Meta after = before;
@@ -93,10 +108,12 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   RETURN_IF_ERROR(ResolveSteps(plan.settings, before, steps).status());
   plan.anew = request.replace() || before.edges == 0;
   plan.destination.directed = after.directed != 0;
-  plan.destination.wants_time = after.window != kNoTime || after.snapshot_every != kNoTime;
+  plan.destination.cuts_by_time = after.window != kNoTime || after.snapshot_every != kNoTime;
+  plan.destination.wants_time = plan.destination.cuts_by_time || preset;
   plan.cuts_periods = after.snapshot_every != kNoTime;
   const std::string kept_before = kept.SerializeAsString();
   RETURN_IF_ERROR(PlanKinds(!plan.anew, kept, plan));
+  plan.destination.kind_is_kept |= preset_kinds;
   RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));
   PlanCount(kept, plan);
   if (kept.SerializeAsString() != kept_before) plan.to_keep = std::move(kept);
@@ -111,6 +128,8 @@ absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
       return absl::InvalidArgumentError("--edge-kind: no edge has " +
                                         Quoted(options.edge_kind(piece)));
   }
+  if (!options.time().empty() && intake.seen.missing_time && !intake.seen.time)
+    return absl::InvalidArgumentError("--time: no edge has " + Quoted(options.time()));
   if (NamesWeightColumn(options) && anew && intake.seen.additions > 0 && !intake.seen.weight_column)
     return absl::InvalidArgumentError("--weight: no edge has " + Quoted(options.weight()));
   if (!options.node_kind().empty() && !intake.seen.node_kind && intake.seen.additions > 0) {

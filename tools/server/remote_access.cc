@@ -44,6 +44,7 @@ constexpr std::array kOpenFields = {
     "InputOptions.node_kind",
     "InputOptions.operation",
     "InputOptions.pattern",
+    "InputOptions.sheet",
     "InputOptions.source",
     "InputOptions.source_prefix",
     "InputOptions.target",
@@ -51,6 +52,7 @@ constexpr std::array kOpenFields = {
     "InputOptions.time",
     "InputOptions.time_format",
     "InputOptions.time_zone",  // TimeReader keeps it within the system's zones.
+    "InputOptions.unset",
     "InputOptions.weight",
     "KindRule.kind",
     "KindRule.network",

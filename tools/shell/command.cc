@@ -115,8 +115,9 @@ void DeclareSnapshot(Arguments& arguments, std::string* snapshot) {
   arguments.Text("--at", "SNAPSHOT", snapshot, "Answer for the graph as it was then");
 }
 
-absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path) {
-  ASSIGN_OR_RETURN(PairFile file, ReadPairFile(GuardedFiles(), path));
+absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path,
+                                       PairsOf content) {
+  ASSIGN_OR_RETURN(PairFile file, ReadPairFile(GuardedFiles(), path, content));
   RETURN_IF_ERROR(file.DropHeader([&](const std::string& node) -> absl::StatusOr<bool> {
     v1::ListNodesRequest request;
     request.set_prefix(node);

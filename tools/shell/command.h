@@ -121,7 +121,8 @@ void DeclareAlertPolicy(Arguments& arguments, v1::AlertPolicy* policy);
 void DeclareSnapshot(Arguments& arguments, std::string* snapshot);
 
 // Reads a file of two columns whose first holds nodes of `database`, without its header.
-absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path);
+absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path,
+                                       PairsOf content);
 
 std::string ToJson(const google::protobuf::Message& message);
 // A JSON object on a line for each alert, without its details.

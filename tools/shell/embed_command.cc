@@ -24,7 +24,8 @@ absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name,
   Groups groups;
   if (std::error_code error; name == "-" || (std::filesystem::exists(name, error) &&
                                              !std::filesystem::is_directory(name, error))) {
-    ASSIGN_OR_RETURN(const PairFile file, ReadNodePairs(context.database(), name));
+    ASSIGN_OR_RETURN(const PairFile file,
+                     ReadNodePairs(context.database(), name, PairsOf::kNodeAndClass));
     for (const PairFile::Pair& pair : file.pairs) groups[pair.first] = pair.second;
     return groups;
   }

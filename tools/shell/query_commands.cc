@@ -51,7 +51,8 @@ class Distance : public Command {
     *request.mutable_depth() = request_.depth();
     request.set_snapshot(request_.snapshot());
     request.set_in_database(request_.in_database());
-    ASSIGN_OR_RETURN(const PairFile file, ReadNodePairs(context.database(), pairs_));
+    ASSIGN_OR_RETURN(const PairFile file,
+                     ReadNodePairs(context.database(), pairs_, PairsOf::kNodes));
     for (const PairFile::Pair& pair : file.pairs) {
       v1::NodePair& nodes = *request.add_pairs();
       nodes.set_a(pair.first);

@@ -187,7 +187,8 @@ class Classify : public Command {
       ASSIGN_OR_RETURN(other, Database::Open(request_.in_database(), {.read_only = true}));
     }
     ASSIGN_OR_RETURN(const PairFile file,
-                     ReadNodePairs(other != nullptr ? *other : context.database(), file_));
+                     ReadNodePairs(other != nullptr ? *other : context.database(), file_,
+                                   PairsOf::kNodeAndClass));
     for (const PairFile::Pair& pair : file.pairs) {
       std::string& kind = (*request_.mutable_examples())[pair.first];
       if (!kind.empty() && kind != pair.second) {

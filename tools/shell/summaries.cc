@@ -29,6 +29,8 @@ std::string DescribeSource(const v1::SourceSummary& source) {
                     ? "empty"
                     : absl::AsciiStrToLower(v1::Format_Name(source.format()).substr(7)));
   mention(!source.compression().empty(), source.compression());
+  mention(!source.sheet().empty(),
+          absl::StrCat(source.compression() == "zip" ? "file " : "sheet ", source.sheet()));
   mention(!source.encoding().empty() && source.encoding() != "UTF-8", source.encoding());
   mention(source.format() == v1::FORMAT_CSV && source.delimiter() != ",",
           "delimiter " + Quoted(source.delimiter()));
@@ -89,7 +91,7 @@ void SayOutcome(const v1::IngestReply& reply) {
   Mentions facts = {{Counted(reply.lines(), "line") + " read", Counted(reply.updates(), "update")}};
   facts.Add(reply.bad_lines(), "bad line", " skipped");
   facts.Add(reply.unmatched_lines(), "line", " without a match");
-  facts.Add(reply.unset_lines(), "line", " with an unset end");
+  facts.Add(reply.unset_lines(), "line", " without an edge");
   Say(facts.Joined());
   SayEnding(reply);
 }

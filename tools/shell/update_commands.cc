@@ -1,6 +1,7 @@
 // ingest, add, remove, kind and export.
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "engine/base/text.h"
 #include "tools/report/graph_writer.h"
 #include "tools/shell/command.h"
@@ -10,6 +11,19 @@
 
 namespace roledb::shell {
 namespace {
+
+// FORMAT_CSV as csv, and so on, without the first value, which is for none.
+template <typename Enum>
+Arguments::Choices<Enum> ChoicesOf() {
+  const google::protobuf::EnumDescriptor& values = *google::protobuf::GetEnumDescriptor<Enum>();
+  Arguments::Choices<Enum> choices;
+  for (int i = 1; i < values.value_count(); ++i) {
+    const absl::string_view name = values.value(i)->name();
+    choices.emplace_back(absl::AsciiStrToLower(name.substr(name.find('_') + 1)),
+                         static_cast<Enum>(values.value(i)->number()));
+  }
+  return choices;
+}
 
 void DeclareRefresh(Arguments& arguments, const std::string& help,
                     const std::function<void(v1::RefreshPolicy)>& set) {
@@ -29,6 +43,9 @@ void DeclareRelabel(Arguments& arguments, const std::string& help,
 
 void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
   arguments.Section("Columns (by name, or by number from 1)");
+  arguments.Choice("--preset", ChoicesOf<v1::Preset>(),
+                   "Columns, time and kinds for a well-known log",
+                   [=](v1::Preset preset) { input->set_preset(preset); });
   arguments.Text("--source", "COL", input->mutable_source(), "One end of an edge");
   arguments.Text("--target", "COL", input->mutable_target(), "The other end");
   arguments.Text("--time", "COL", input->mutable_time(), "The event's time, or none");
@@ -36,6 +53,12 @@ void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
                  "Says add or remove, + or -; or none");
   arguments.Text("--count", "COL", input->mutable_count(),
                  "How many events a row stands for; or none");
+  arguments.Option("--unset", "IDS", "Ids that stand for no value, such as NA,null; or none",
+                   [=](const std::string& ids) {
+                     for (const absl::string_view id : absl::StrSplit(ids, ','))
+                       input->add_unset(std::string(id));
+                     return absl::OkStatus();
+                   });
   arguments.Text("--pattern", "REGEX", input->mutable_pattern(),
                  "For text logs: has the groups source, target, [time], [op], [kind]");
   arguments.Text("--source-prefix", "TEXT", input->mutable_source_prefix(),
@@ -52,13 +75,10 @@ void DeclareColumns(Arguments& arguments, v1::InputOptions* input) {
 
 void DeclareSpelling(Arguments& arguments, v1::InputOptions* input) {
   arguments.Section("The file (detected unless given)");
-  Arguments::Choices<v1::Format> formats;
-  for (int format = v1::FORMAT_EDGES; format <= v1::Format_MAX; ++format) {
-    formats.emplace_back(absl::AsciiStrToLower(v1::Format_Name(format).substr(7)),
-                         static_cast<v1::Format>(format));
-  }
-  arguments.Choice("--format", formats, "The format",
+  arguments.Choice("--format", ChoicesOf<v1::Format>(), "The format",
                    [=](v1::Format format) { input->set_format(format); });
+  arguments.Text("--sheet,--member", "NAME", input->mutable_sheet(),
+                 "The sheet of a workbook, or the file in a zip archive");
   arguments.Flag("--header", "The first row names the columns", [=] { input->set_header(true); });
   arguments.Flag("--no-header", "The first row is an edge", [=] { input->set_header(false); });
   arguments.Count("--skip", 0, "Pass over this many lines at the top",

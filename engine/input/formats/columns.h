@@ -22,9 +22,12 @@ enum Part : size_t {
   kOperationPart,
   kWeightPart,
   kCountPart,
+  kEventPart,  // The type of a Windows event, under that preset.
   kKindPart,
   kParts = kKindPart + kMostKindColumns
 };
+
+inline constexpr absl::string_view kLogonEvent = "4624";
 
 inline constexpr size_t kNoColumn = SIZE_MAX;
 using Columns = std::array<size_t, kParts>;
@@ -34,7 +37,8 @@ const std::string& Requested(const v1::InputOptions& options, size_t part);
 // "--source" and so on.
 absl::string_view FlagOf(size_t part);
 
-// Finds a name in any letter case. kNoColumn if it is absent.
+// Finds a name in any letter case. kNoColumn if it is absent. Failing that, `a|b` is the first of
+// those that is there, and `*.a` is `a` at any depth of a JSON record.
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted);
 
 // The first two names that are a usual pair, such as src and dst, or nothing.
@@ -44,8 +48,30 @@ bool IsHeaderWord(absl::string_view word);
 // The first name that is usual for a weight, or kNoColumn.
 size_t UsualWeight(std::span<const std::string> names);
 
+// The same for an operation.
+size_t UsualOperation(std::span<const std::string> names);
+// Where programs that keep IPv6 apart put the address that this name would have, or "".
+std::string Ipv6Twin(absl::string_view name);
+// Whether it is a usual name for something other than an end: a weight, a kind, a time.
+bool NamesEdgeValue(absl::string_view name);
+// Such as "index", "Unnamed: 0" and "".
+bool NamesRowIndex(absl::string_view name);
+// As in Gephi's "Id,Label".
+bool NamesNodeTable(std::span<const std::string> names);
+// The columns of a node and of its class or kind, if the names tell.
+std::optional<std::pair<size_t, size_t>> UsualNodeAndClass(std::span<const std::string> names);
+
 // Nothing for a word that means neither adding nor removing.
 std::optional<Action> ActionOf(absl::string_view word);
+
+// What the first rows have in the column with a usual name for an operation. Audit logs and
+// firewalls have such a column too.
+struct ActionWords {
+  void See(absl::string_view word);
+
+  std::string other;  // The first that means neither adding nor removing.
+  bool removes = false;
+};
 
 struct ColumnHints {
   // Whether a column with a usual name for a time should be used.
@@ -54,6 +80,11 @@ struct ColumnHints {
   bool ordered = true;
   // A first row of values, to tell an operation column from one that only has such a name.
   std::span<const std::string> example;
+  ActionWords actions;
+  bool last_is_value = false;  // Whatever its name.
+  // Columns in front that are no ends, and the one of them that is a time.
+  size_t leading = 0;
+  size_t time = kNoColumn;
   // Whether it is no error if these columns are absent.
   bool kind_is_optional = false;
   bool weight_is_optional = false;

@@ -8,15 +8,31 @@
 namespace roledb {
 
 bool TextLines::Next(absl::string_view& line) {
+  if (!NextWhole(line)) return false;
+  line = absl::StripAsciiWhitespace(line);
+  return true;
+}
+
+bool TextLines::NextWhole(absl::string_view& line) {
   if (rest_.empty()) return false;
   const size_t end =
       std::find_if(rest_.begin(), rest_.end(), [](char c) { return c == '\n' || c == '\r'; }) -
       rest_.begin();
-  line = absl::StripAsciiWhitespace(rest_.substr(0, end));
+  line = rest_.substr(0, end);
   rest_.remove_prefix(end);
   if (!absl::ConsumePrefix(&rest_, "\r\n") && !rest_.empty()) rest_.remove_prefix(1);
   ++number_;
   return true;
+}
+
+int64_t LineNumbers::At(ptrdiff_t offset) {
+  const auto ends_line = [&](ptrdiff_t at) {
+    return text_[at] == '\n' || (text_[at] == '\r' && !absl::StartsWith(text_.substr(at), "\r\n"));
+  };
+  offset = std::clamp<ptrdiff_t>(offset, 0, std::ssize(text_));
+  for (; counted_ < offset; ++counted_) line_ += ends_line(counted_) ? 1 : 0;
+  while (counted_ > offset) line_ -= ends_line(--counted_) ? 1 : 0;
+  return line_;
 }
 
 absl::Status Document::AdmitNodes(uint64_t count, int64_t line) const {
@@ -34,6 +50,21 @@ absl::Status Document::AddNode(Node node) {
     return BadLine(node.line, "a second node has the id " + Quoted(node.key));
   nodes_.push_back(std::move(node));
   return absl::OkStatus();
+}
+
+absl::Status Document::AdmitSoFar(int64_t line) const {
+  return Located(absl::StrCat(line), context_.intake.Admit(static_cast<double>(nodes_.size()),
+                                                           static_cast<double>(links_.size())));
+}
+
+absl::Status Document::AddNumberedNodes(uint64_t count, int64_t line) {
+  RETURN_IF_ERROR(AdmitNodes(count, line));
+  for (uint64_t i = 1; i <= count; ++i) Mention(absl::StrCat(i), line);
+  return absl::OkStatus();
+}
+
+void Document::Mention(absl::string_view key, int64_t line) {
+  if (by_key_.try_emplace(key, nodes_.size()).second) nodes_.push_back({std::string(key), line});
 }
 
 void Document::AddEdge(absl::string_view source, absl::string_view target, bool directed,
@@ -55,17 +86,40 @@ void Document::Offer(absl::string_view name, absl::string_view value, Values& va
   context_.PassOverWeights(name);
 }
 
-absl::Status Document::BadLine(int64_t line, absl::string_view message) {
-  const absl::Status status = context_.intake.BadLine(absl::StrCat(context_.name, ":", line),
-                                                      absl::InvalidArgumentError(message));
-  if (status.ok()) return status;
-  return absl::InvalidArgumentError(status.message().substr(context_.name.size() + 1));
+Document::Values Document::WeightValues(absl::string_view weight) {
+  Values values;
+  if (NamesWeightColumn(context_.options()) || (weight != "1" && weight != "1.0"))
+    Offer("weight", weight, values);
+  return values;
 }
 
-std::vector<absl::string_view> Document::ChooseIds(absl::string_view& attribute) {
+bool Document::MergeMirroredEdges() {
+  std::array<std::vector<const Link*>, 2> ways;  // Up and down, by their keys.
+  for (const Link& link : links_) {
+    if (link.source != link.target) ways[link.source < link.target ? 0 : 1].push_back(&link);
+  }
+  const auto pair_of = [](const Link* link) {
+    return std::tie(std::min(link->source, link->target), std::max(link->source, link->target),
+                    link->values);
+  };
+  if (ways[0].size() != ways[1].size()) return false;
+  for (std::vector<const Link*>& way : ways)
+    std::sort(way.begin(), way.end(),
+              [&](const Link* a, const Link* b) { return pair_of(a) < pair_of(b); });
+  if (!std::equal(ways[0].begin(), ways[0].end(), ways[1].begin(),
+                  [&](const Link* a, const Link* b) { return pair_of(a) == pair_of(b); })) {
+    return false;
+  }
+  std::erase_if(links_, [](const Link& link) { return link.target < link.source; });
+  for (Link& link : links_) link.directed = false;
+  return true;
+}
+
+std::vector<absl::string_view> Document::ChooseIds(Ids rule, absl::string_view& attribute) {
   std::vector<absl::string_view> ids;
   std::string clash;
   for (const absl::string_view wanted : {"name", "label"}) {
+    if (rule == Ids::kKeys) break;
     ids.clear();
     absl::flat_hash_set<absl::string_view> seen;
     for (const Node& node : nodes_) {
@@ -122,15 +176,14 @@ absl::Status Document::EmitEdge(const Link& link, absl::string_view source,
   return context_.Emit(record);
 }
 
-absl::Status Document::Finish() {
+absl::Status Document::Finish(Ids rule) {
   Intake& intake = context_.intake;
   if (context_.options().source_prefix() != context_.options().target_prefix()) {
     return AtLine(
         1,
         "this format has one space of ids, so --source-prefix and --target-prefix must be equal");
   }
-  RETURN_IF_ERROR(Located(
-      "1", intake.Admit(static_cast<double>(nodes_.size()), static_cast<double>(links_.size()))));
+  RETURN_IF_ERROR(AdmitSoFar(1));
   if (NamesWeightColumn(context_.options()) && !has_weights_ && !links_.empty() &&
       !intake.destination().weight_is_kept) {
     return AtLine(
@@ -139,7 +192,7 @@ absl::Status Document::Finish() {
                      other_weight_.empty() ? "" : " (try --weight " + other_weight_ + ")"));
   }
   absl::string_view naming;
-  const std::vector<absl::string_view> ids = ChooseIds(naming);
+  const std::vector<absl::string_view> ids = ChooseIds(rule, naming);
   for (size_t i = 0; i < nodes_.size(); ++i)
     RETURN_IF_ERROR(Located(absl::StrCat(nodes_[i].line), EmitNode(nodes_[i], ids[i], naming)));
   if (context_.options().weight() != "none")

@@ -1,8 +1,5 @@
 #include "engine/input/formats/format.h"
 
-#include <re2/re2.h>
-
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/text.h"
 #include "engine/input/text/fields.h"
@@ -37,6 +34,20 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   hints.weight_is_optional = intake.destination().weight_is_kept;
   ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
   DescribeColumns(columns, names, summary);
+  if (options().operation().empty() && columns[kOperationPart] == kNoColumn &&
+      hints.actions.removes && UsualOperation(names) != kNoColumn) {
+    const std::string& column = names[UsualOperation(names)];
+    intake.Note(absl::StrCat("every row adds an edge, as ", Quoted(column), " has values such as ",
+                             Quoted(hints.actions.other),
+                             " beside those that would remove one (--operation ", Printable(column),
+                             " uses it)"));
+  }
+  if (options().source().empty() && FindColumn(names, "pkt-srcaddr") != kNoColumn &&
+      summary.source_column() == "srcaddr") {
+    intake.Note(
+        "the ends are srcaddr and dstaddr, which may be those of a gateway (for the packets' own, "
+        "give --source pkt-srcaddr --target pkt-dstaddr)");
+  }
   if (options().weight() == "count") summary.set_weight_column("count");
   const auto unused = [&](size_t column) {
     return column != kNoColumn &&
@@ -103,36 +114,54 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   return intake.Add(action, source, target, text);
 }
 
-absl::Status SourceContext::Unset() {
+absl::Status SourceContext::EmitEvent(Record parts, Action action, bool dash_is_id) {
+  for (const size_t part : {kSourcePart, kTargetPart}) {
+    const absl::string_view id = parts[part].value_or("");
+    bool unset = id.empty() || (id == "-" && !dash_is_id);
+    for (const std::string& word : options().unset()) {
+      if (word == "none" && id == "-") unset = false;
+      if (word != "none" && id == word) unset = true;
+    }
+    if (!unset) continue;
+    return PassOver([&] {
+      return absl::StrCat(
+          part == kSourcePart ? "its source, column " : "its target, column ",
+          Quoted(part == kSourcePart ? summary.source_column() : summary.target_column()), ", is ",
+          !parts[part] ? "missing"
+          : id.empty() ? "empty"
+                       : Quoted(id));
+    });
+  }
+  if (parts[kEventPart].value_or(kLogonEvent) != kLogonEvent)
+    return PassOver([] { return "it is no logon"; });
+  if (std::optional<absl::string_view>& time = parts[kTimePart]; time) {
+    const bool missing = *time != "-" && IsPlaceholder(*time);
+    (missing ? intake.seen.missing_time : intake.seen.time) = true;
+    // Without one, the edge would never expire.
+    if (missing && intake.destination().cuts_by_time)
+      return PassOver([] { return "it has no time"; });
+    if (missing) time.reset();
+  }
+  return Emit(parts, action);
+}
+
+absl::Status SourceContext::PassOver(absl::FunctionRef<std::string()> cause) {
   intake.reply().set_unset_lines(intake.reply().unset_lines() + 1);
+  if (intake.seen.first_without_edge.empty())
+    intake.seen.first_without_edge = absl::StrCat(name, ":", line, ": ", cause());
   return absl::OkStatus();
+}
+
+absl::Status SourceContext::BadLine(int64_t number, absl::string_view message) {
+  const absl::Status status =
+      intake.BadLine(absl::StrCat(name, ":", number), absl::InvalidArgumentError(message));
+  if (status.ok()) return status;
+  return absl::InvalidArgumentError(status.message().substr(name.size() + 1));
 }
 
 absl::Status SourceContext::Placed(const absl::Status& status) const {
   if (status.ok()) return status;
   return {status.code(), absl::StrCat(name, ":", status.message())};
-}
-
-Opening::Opening(std::span<const std::string> sample) {
-  for (const std::string& whole : sample) {
-    const absl::string_view line = absl::StripAsciiWhitespace(whole);
-    if (line.empty()) continue;
-    if (IsComment(line)) {
-      if (text.empty()) comments.push_back(line);
-      continue;
-    }
-    if (text.empty()) first_line = line;
-    // A # after an odd number of quotes is inside a string, and starts no comment.
-    const absl::string_view code = line.substr(0, std::min<size_t>(1000, line.find(" #")));
-    absl::StrAppend(
-        &text, std::count(code.begin(), code.end(), '"') % 2 == 0 ? code : line.substr(0, 1000),
-        " ");
-    if (text.size() > 2000) break;
-  }
-}
-
-bool Opening::Matches(const char* pattern) const {
-  return RE2::PartialMatch(text, RE2(pattern, RE2::Latin1));
 }
 
 }  // namespace roledb

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "engine/input/formats/columns.h"
+#include "engine/input/formats/opening.h"
 #include "engine/input/intake.h"
 #include "engine/input/text/lines.h"
 #include "engine/input/text/times.h"
@@ -24,6 +25,9 @@ struct SourceContext {
   bool first_time = true;
   bool had_empty_kind = false;
   std::string kind;  // Of the current record.
+  int64_t line = 0;  // The same.
+  // For a document of events: how much of its text an earlier ingest has read.
+  size_t bytes_known = 0;
 
   const v1::InputOptions& options() const { return intake.options(); }
 
@@ -33,10 +37,15 @@ struct SourceContext {
   void PassOverWeights(absl::string_view column);
   // Adds the update of one record.
   absl::Status Emit(const Record& parts, Action action = Action::kAdd);
+  // The same for a row or a log's record, which may hold no edge. `dash_is_id` is for a format that
+  // has another way to say so.
+  absl::Status EmitEvent(Record parts, Action action = Action::kAdd, bool dash_is_id = false);
+  // Counts a record that holds no edge. The first one's cause is told to the user.
+  absl::Status PassOver(absl::FunctionRef<std::string()> cause);
+  // Returns the error, which starts with the line, or counts it if bad lines are skipped.
+  absl::Status BadLine(int64_t number, absl::string_view message);
   // For an error that starts with a line number: puts the source's name in front.
   absl::Status Placed(const absl::Status& status) const;
-  // Counts a record whose source or target is marked as unset.
-  absl::Status Unset();
 };
 
 // For a format with one record a line. Such a source can be resumed and followed.
@@ -67,18 +76,6 @@ class RecordParser {
   virtual absl::Status Emit() = 0;
 };
 
-// The start of a text, as the formats look at it to recognise their own. It has views of `sample`.
-struct Opening {
-  explicit Opening(std::span<const std::string> sample);
-  // Whether `text` matches this regular expression. Compiling one is slow, so test something cheap
-  // first.
-  bool Matches(const char* pattern) const;
-
-  std::vector<absl::string_view> comments;  // Those above the first other line.
-  absl::string_view first_line;
-  std::string text;  // The first other lines without their comments, joined by blanks.
-};
-
 // A format sets at most one of the two recognisers, and exactly one of the three ways to read.
 struct Format {
   v1::Format id = v1::FORMAT_UNSPECIFIED;
@@ -87,18 +84,19 @@ struct Format {
   bool (*recognises_text)(const Opening& opening) = nullptr;
 
   std::unique_ptr<RecordParser> (*parse_records)(SourceContext& context) = nullptr;
-  // `sample` is the first lines below those that the user skips.
-  absl::StatusOr<std::unique_ptr<LineParser>> (*parse_lines)(
-      SourceContext& context, std::span<const std::string> sample) = nullptr;
+  absl::StatusOr<std::unique_ptr<LineParser>> (*parse_lines)(SourceContext& context,
+                                                             const Opening& opening) = nullptr;
   // For a format that describes a whole graph, and is read in one piece. An error starts with a
   // line number.
   absl::Status (*read_document)(absl::string_view text, SourceContext& context) = nullptr;
+  // Whether such a document is a log, whose events count once, rather than a graph.
+  bool holds_events = false;
 };
 
 // A parse_lines for a parser that needs no sample.
 template <typename Parser>
-absl::StatusOr<std::unique_ptr<LineParser>> MakeLineParser(
-    SourceContext& context, std::span<const std::string> /*sample*/) {
+absl::StatusOr<std::unique_ptr<LineParser>> MakeLineParser(SourceContext& context,
+                                                           const Opening& /*opening*/) {
   return std::make_unique<Parser>(context);
 }
 

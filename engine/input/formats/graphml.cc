@@ -1,20 +1,13 @@
-// GraphML. pugixml knows no DTD, so no entity is ever fetched or expanded. Nested graphs are
-// flattened.
-
-#include <pugixml.hpp>
+// GraphML. Nested graphs are flattened.
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/document.h"
+#include "engine/input/text/xml.h"
 
 namespace roledb {
 namespace {
-
-absl::string_view LocalName(pugi::xml_node element) {
-  const absl::string_view name = element.name();
-  return name.substr(name.rfind(':') + 1);
-}
 
 // CDATA sections and comments cut an element's text into pieces.
 std::string TextOf(pugi::xml_node element) {
@@ -37,7 +30,7 @@ std::string TextOf(pugi::xml_node element) {
 class GraphmlReader {
  public:
   GraphmlReader(absl::string_view text, SourceContext& context)
-      : text_(text), context_(context), document_(context) {}
+      : text_(text), lines_(text), context_(context), document_(context) {}
 
   absl::Status Run() {
     pugi::xml_document xml;
@@ -47,11 +40,14 @@ class GraphmlReader {
     const pugi::xml_parse_result parsed = xml.load_buffer(
         text_.data(), text_.size(), pugi::parse_default | blanks, pugi::encoding_utf8);
     if (!parsed)
-      return AtLine(LineAt(parsed.offset), absl::StrCat("not valid XML: ", parsed.description()));
+      return AtLine(lines_.At(parsed.offset),
+                    absl::StrCat("not valid XML: ", parsed.description()));
     const pugi::xml_node root = xml.document_element();
     if (LocalName(root) != "graphml")
-      return AtLine(LineAt(root.offset_debug()),
-                    "expected <graphml>, found the element " + Quoted(root.name()));
+      return AtLine(
+          lines_.At(root.offset_debug()),
+          absl::StrCat("expected <graphml> or <gexf>, found the element ", Quoted(root.name()),
+                       " (convert this XML to one of those, or to CSV)"));
     if (absl::StrContains(text_.substr(0, root.offset_debug()), "<!ENTITY")) {
       context_.intake.Note(context_.name +
                            " declares XML entities, which were left as they are written");
@@ -70,15 +66,6 @@ class GraphmlReader {
   }
 
  private:
-  // Elements are met in order, so each call counts on from the last.
-  int64_t LineAt(ptrdiff_t offset) {
-    for (; counted_ < std::min(offset, std::ssize(text_)); ++counted_) {
-      const absl::string_view rest = text_.substr(counted_);
-      if (rest[0] == '\n' || (rest[0] == '\r' && !absl::StartsWith(rest, "\r\n"))) ++line_;
-    }
-    return line_;
-  }
-
   void AddKey(pugi::xml_node key) {
     const std::string id = key.attribute("id").value();
     const std::string name = key.attribute("attr.name").as_string(id.c_str());
@@ -95,11 +82,11 @@ class GraphmlReader {
 
   absl::Status ReadGraph(pugi::xml_node graph, int depth) {
     if (depth > kMaxNesting)
-      return AtLine(LineAt(graph.offset_debug()),
+      return AtLine(lines_.At(graph.offset_debug()),
                     absl::StrCat("graphs are nested deeper than the limit of ", kMaxNesting));
     const bool directed = absl::string_view(graph.attribute("edgedefault").value()) == "directed";
     for (const pugi::xml_node child : graph.children()) {
-      const int64_t line = LineAt(child.offset_debug());
+      const int64_t line = lines_.At(child.offset_debug());
       if (LocalName(child) == "node") RETURN_IF_ERROR(ReadNode(child, line, depth));
       if (LocalName(child) == "hyperedge")
         RETURN_IF_ERROR(document_.BadLine(line, "hyperedges are not read"));
@@ -150,13 +137,12 @@ class GraphmlReader {
   }
 
   absl::string_view text_;
+  LineNumbers lines_;
   SourceContext& context_;
   Document document_;
   absl::flat_hash_map<std::string, std::string> names_;  // By key.
   std::vector<std::pair<std::string, std::string>> defaults_;
   Document::Values edge_defaults_;
-  ptrdiff_t counted_ = 0;
-  int64_t line_ = 1;
 };
 
 absl::Status ReadGraphml(absl::string_view text, SourceContext& context) {
@@ -165,7 +151,8 @@ absl::Status ReadGraphml(absl::string_view text, SourceContext& context) {
 
 bool LooksLikeGraphml(const Opening& opening) {
   return opening.text.starts_with('<') &&
-         opening.Matches(R"(^<(\?xml|!--|!DOCTYPE|(\w+:)?graphml))");
+         opening.Matches(
+             R"(^<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|[\w:]+(\s+[\w:]+=["'][^>]*)?>\s*<[\w:]+[^>]*>\s*<))");
 }
 
 }  // namespace

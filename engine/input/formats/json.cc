@@ -1,190 +1,264 @@
-// JSON Lines. A value's key is its path with dots, so {"a": {"b": 1}} and {"a.b": 1} are alike, and
-// the elements of an array have the keys 1, 2, ...
+// JSON other than one record a line: records in an array, one after another, under a key such as
+// CloudTrail's Records, or in the columns of a pandas frame; or else a whole graph.
 
-#include <simdjson.h>
+#include <algorithm>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
-#include "engine/base/text.h"
-#include "engine/input/formats/format.h"
+#include "engine/input/formats/document.h"
+#include "engine/input/formats/json_graph.h"
+#include "engine/input/formats/json_record.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
 
-namespace json = simdjson::ondemand;
+constexpr size_t kRecordsForeseen = 200;
 
-constexpr int kMaxJsonDepth = 64;
+enum class JsonShape { kRecord, kWrapped, kKeyed, kSplit, kColumns, kGraph, kTree };
 
-absl::Status JsonError(simdjson::error_code code) {
-  if (code == simdjson::SUCCESS) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      absl::StrCat("not valid JSON: ", absl::StripSuffix(simdjson::error_message(code), ".")));
+// The array of records that an object is only a wrapper for, or null.
+const JsonItem* WrappedRecords(const JsonItems& members) {
+  for (const absl::string_view key : {"Records", "records", "edges", "links", "relationships",
+                                      "Events", "events", "data", "value", "results", "items"}) {
+    const JsonItem* list = FindMember(members, key);
+    if (list == nullptr || !list->is_array()) continue;
+    const char first = absl::StripLeadingAsciiWhitespace(list->value.substr(1))[0];
+    if (first == '{' || first == '[' || (first == ']' && members.size() == 1)) return list;
+  }
+  return nullptr;
 }
 
-class JsonParser : public LineParser {
- public:
-  explicit JsonParser(SourceContext& context) : context_(context) {}
-
-  // The keys are chosen at the first record, on every run.
-  absl::Status Skim(const Line& line) override {
-    if (!chosen_ && Flatten(line.text).ok()) Choose().IgnoreError();
-    return absl::OkStatus();
-  }
-
-  absl::Status Parse(const Line& line) override {
-    const absl::string_view text = absl::StripAsciiWhitespace(line.text);
-    if (text.empty() || text[0] == '#') return absl::OkStatus();
-    RETURN_IF_ERROR(Flatten(text));
-    if (!chosen_) RETURN_IF_ERROR(Choose());
-    Record parts;
-    for (size_t part = 0; part < kParts; ++part) {
-      if (wanted_[part].empty()) continue;
-      const size_t place = FindColumn(keys(), wanted_[part]);
-      if (place == kNoColumn && part < kOperationPart)
-        return absl::InvalidArgumentError("no text or number has the key " + Quoted(wanted_[part]));
-      if (place == kNoColumn) continue;
-      if (nulls_[place] && part < kTimePart) return context_.Unset();
-      parts[part] = values_[place];
+// As pandas writes them: lists of one length, or objects with the same keys.
+bool AreColumns(const JsonItems& members) {
+  std::optional<JsonItems> first;
+  for (const JsonItem& member : members) {
+    const std::optional<JsonItems> cells = ItemsOf(member.value);
+    if (!cells || cells->empty()) return false;
+    if (!first) first = cells;
+    if (!std::equal(cells->begin(), cells->end(), first->begin(), first->end(),
+                    [](const JsonItem& a, const JsonItem& b) {
+                      return a.key == b.key && (a.key.empty() || absl::ascii_isdigit(a.key[1]));
+                    })) {
+      return false;
     }
-    return context_.Emit(parts);
+  }
+  return members.size() > 1;
+}
+
+// Whether the record has the ends that the user names, or else usual ones.
+bool NamesItsEnds(std::span<const std::string> keys, const v1::InputOptions& options) {
+  if (options.source().empty()) return UsualEnds(keys).has_value();
+  return FindColumn(keys, options.source()) != kNoColumn;
+}
+
+// `alone` says that the object is all of the text.
+JsonShape ShapeOf(absl::string_view object, const JsonItems& members, bool alone,
+                  const v1::InputOptions& options) {
+  if (alone && ListsNodesAndEdges(members)) return JsonShape::kGraph;
+  std::vector<std::string> keys;
+  for (const JsonItem& member : members)
+    keys.emplace_back(member.key.substr(1, member.key.size() - 2));
+  const bool named = NamesItsEnds(keys, options);
+  if (named && (!alone || !AreColumns(members))) return JsonShape::kRecord;
+  if (named) return JsonShape::kColumns;
+  const JsonItem* wrapped = WrappedRecords(members);
+  if (wrapped != nullptr && FindMember(members, "columns") != nullptr) return JsonShape::kSplit;
+  if (wrapped != nullptr && members.size() == 1) return JsonShape::kWrapped;
+  if (!alone || members.empty()) return JsonShape::kRecord;
+  const JsonItem* children = FindMember(members, "children");
+  if (children != nullptr && children->is_array() && options.source().empty())
+    return JsonShape::kTree;
+  // pandas' keys for its rows would pass for an object that wraps one record.
+  if (JsonRecord record; wrapped == nullptr && !IsNumber(keys[0]) &&
+                         object.size() < kMaxLineBytes && record.Read(object).ok() &&
+                         NamesItsEnds(record.keys(), options)) {
+    return JsonShape::kRecord;
+  }
+  if (wrapped != nullptr) return JsonShape::kWrapped;
+  if (JsonRecord first; members[0].is_object() && first.Read(members[0].value).ok() &&
+                        NamesItsEnds(first.keys(), options))
+    return JsonShape::kKeyed;
+  if (MapsNodesToNeighbours(members)) return JsonShape::kGraph;
+  return AreColumns(members) ? JsonShape::kColumns : JsonShape::kRecord;
+}
+
+class JsonReader {
+ public:
+  JsonReader(absl::string_view text, SourceContext& context)
+      : text_(text), lines_(text), context_(context), updates_(context) {}
+
+  absl::Status Run() {
+    for (absl::string_view rest = absl::StripAsciiWhitespace(text_); !rest.empty();) {
+      const std::optional<absl::string_view> value = TakeJsonValue(rest);
+      if (!value)
+        return AtLine(LineOf(rest.data()), "not valid JSON: the value that starts here has no end");
+      RETURN_IF_ERROR(ReadValue({"", *value}, rest.empty() && !several_));
+      several_ = true;
+      absl::ConsumePrefix(&rest, ",");
+      rest = absl::StripLeadingAsciiWhitespace(rest);
+    }
+    return EmitWaiting();
   }
 
  private:
-  std::span<const std::string> keys() const { return std::span(keys_).first(count_); }
+  int64_t LineOf(const char* place) { return lines_.At(place - text_.data()); }
 
-  absl::Status Choose() {
-    // Keys that the user names need not be in the first record.
-    std::vector<std::string> names(keys().begin(), keys().end());
-    for (size_t part = 0; part < kParts; ++part) {
-      const std::string& wanted = Requested(context_.options(), part);
-      if (!wanted.empty() && FindColumn(names, wanted) == kNoColumn) names.push_back(wanted);
+  absl::StatusOr<JsonItems> Open(const JsonItem& container) {
+    const char* fault = nullptr;
+    std::optional<JsonItems> items = ItemsOf(container.value, &fault);
+    if (!items) {
+      return AtLine(
+          LineOf(fault),
+          "not valid JSON: expected an object or an array, with commas between its values");
     }
-    const bool zeek = FindColumn(names, "id.orig_h") != kNoColumn;
-    ASSIGN_OR_RETURN(
-        const Columns columns,
-        context_.Choose(names, {.wants_time = zeek || context_.intake.destination().wants_time,
-                                .ordered = FindColumn(names, "2") == 1,
-                                .example = std::span(values_).first(count_)}));
-    for (size_t part = 0; part < kParts; ++part) {
-      if (columns[part] < names.size()) wanted_[part] = names[columns[part]];
-    }
-    // Streams often mark only their removals.
-    if (context_.options().operation().empty() && FindColumn(names, "op") == kNoColumn &&
-        wanted_[kOperationPart].empty()) {
-      wanted_[kOperationPart] = "op";
-    }
-    chosen_ = true;
-    return absl::OkStatus();
+    return *std::move(items);
   }
 
-  absl::Status Flatten(absl::string_view text) {
-    count_ = 0;
-    path_.clear();
-    padded_.assign(text.data(), text.size()).append(simdjson::SIMDJSON_PADDING, ' ');
-    json::document document;
-    RETURN_IF_ERROR(
-        JsonError(parser_.iterate(padded_.data(), text.size(), padded_.size()).get(document)));
-    json::value root;
-    if (document.get_value().get(root) != simdjson::SUCCESS)
-      return absl::InvalidArgumentError("expected a JSON object");
-    RETURN_IF_ERROR(Visit(root, 1));
-    if (document.current_location().error() == simdjson::SUCCESS)
-      return absl::InvalidArgumentError("text follows the JSON object");
-    return absl::OkStatus();
-  }
-
-  absl::Status Visit(json::value value, int depth) {
-    if (depth > kMaxJsonDepth)
-      return absl::InvalidArgumentError(
-          absl::StrCat("the JSON is nested deeper than the limit of ", kMaxJsonDepth));
-    json::json_type type = {};
-    RETURN_IF_ERROR(JsonError(value.type().get(type)));
-    if (type == json::json_type::object) {
-      json::object object;
-      RETURN_IF_ERROR(JsonError(value.get_object().get(object)));
-      for (auto field : object) {
-        std::string_view key;
-        RETURN_IF_ERROR(JsonError(field.unescaped_key().get(key)));
-        RETURN_IF_ERROR(Descend({key.data(), key.size()}, field.value(), depth));
+  absl::Status ReadValue(const JsonItem& value, bool alone) {
+    ASSIGN_OR_RETURN(const JsonItems items, Open(value));
+    if (value.is_array()) {
+      const bool list = items.empty() || !items[0].is_scalar();
+      return list ? AddAll(items) : Add(value.value.data(), value.value);
+    }
+    switch (ShapeOf(value.value, items, alone, context_.options())) {
+      case JsonShape::kGraph:
+        // Only if the file is unchanged, as nothing can follow the graph.
+        if (context_.bytes_known > 0) return absl::OkStatus();
+        return ReadJsonGraph(text_, items, context_);
+      case JsonShape::kWrapped: {
+        ASSIGN_OR_RETURN(const JsonItems records, Open(*WrappedRecords(items)));
+        return AddAll(records);
       }
-    } else if (type == json::json_type::array) {
-      json::array array;
-      RETURN_IF_ERROR(JsonError(value.get_array().get(array)));
-      int index = 0;
-      for (auto element : array) RETURN_IF_ERROR(Descend(absl::StrCat(++index), element, depth));
-    } else {
-      return AddScalar(value, type);
+      case JsonShape::kKeyed:
+        return AddAll(items);
+      case JsonShape::kTree:
+        return AtLine(1, "this JSON is a tree of nested children (write it in the node-link form)");
+      case JsonShape::kSplit:
+        return ReadSplit(items);
+      case JsonShape::kColumns:
+        return ReadColumns(items);
+      case JsonShape::kRecord:
+        break;
     }
-    return absl::OkStatus();
+    return Add(value.value.data(), value.value);
   }
 
-  absl::Status Descend(absl::string_view key, simdjson::simdjson_result<json::value> child,
-                       int depth) {
-    RETURN_IF_ERROR(JsonError(child.error()));
-    const size_t before = path_.size();
-    absl::StrAppend(&path_, depth > 1 ? "." : "", key);
-    RETURN_IF_ERROR(Visit(child.value_unsafe(), depth + 1));
-    path_.resize(before);
-    return absl::OkStatus();
-  }
-
-  // A number keeps its spelling, so an id of twenty digits is not rounded.
-  absl::Status AddScalar(json::value value, json::json_type type) {
-    std::string_view raw;
-    if (type == json::json_type::string) {
-      RETURN_IF_ERROR(JsonError(value.get_string().get(raw)));
-    } else {
-      raw = value.raw_json_token();
-    }
-    absl::string_view text(raw.data(), raw.size());
-    if (type != json::json_type::string) {
-      text = absl::StripTrailingAsciiWhitespace(text);
-      if (!IsNumber(text) && text != "true" && text != "false" && text != "null") {
-        return absl::InvalidArgumentError("not valid JSON: " + Quoted(text));
+  absl::Status ReadSplit(const JsonItems& members) {
+    ASSIGN_OR_RETURN(const JsonItems names, Open(*FindMember(members, "columns")));
+    ASSIGN_OR_RETURN(const JsonItems rows, Open(*WrappedRecords(members)));
+    for (const JsonItem& row : rows) {
+      ASSIGN_OR_RETURN(const JsonItems cells, Open(row));
+      if (cells.size() != names.size())
+        return AtLine(LineOf(row.value.data()), "a row does not have a value for each column");
+      std::string record;
+      for (size_t i = 0; i < names.size(); ++i) {
+        const absl::string_view quote = names[i].value[0] == '"' ? "" : "\"";
+        absl::StrAppend(&record, i == 0 ? "{" : ",", quote, names[i].value, quote, ":",
+                        cells[i].value);
       }
+      RETURN_IF_ERROR(Add(row.value.data(), record + "}"));
     }
-    // No one names such a key, and many of them would multiply the line's size.
-    if (path_.size() > 256) return absl::OkStatus();
-    if (count_ == keys_.size()) {
-      keys_.emplace_back();
-      values_.emplace_back();
-      nulls_.emplace_back();
-    }
-    nulls_[count_] = type == json::json_type::null;
-    keys_[count_] = path_;
-    values_[count_].assign(text.data(), nulls_[count_] ? 0 : text.size());
-    ++count_;
     return absl::OkStatus();
   }
 
+  absl::Status ReadColumns(const JsonItems& members) {
+    std::vector<JsonItems> columns;
+    for (const JsonItem& member : members) {
+      ASSIGN_OR_RETURN(columns.emplace_back(), Open(member));
+    }
+    for (size_t row = 0; row < columns[0].size(); ++row) {
+      std::string record;
+      for (size_t i = 0; i < members.size(); ++i)
+        absl::StrAppend(&record, i == 0 ? "{" : ",", members[i].key, ":", columns[i][row].value);
+      RETURN_IF_ERROR(Add(columns[0][row].value.data(), record + "}"));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status AddAll(const JsonItems& records) {
+    for (const JsonItem& record : records) RETURN_IF_ERROR(Add(record.value.data(), record.value));
+    return absl::OkStatus();
+  }
+
+  // The first records wait until all of them have been seen.
+  absl::Status Add(const char* place, absl::string_view record) {
+    const bool known = place < text_.data() + context_.bytes_known;
+    if (++records_ > kRecordsForeseen) return Emit({LineOf(place), known}, record);
+    if (record_.Read(record).ok()) updates_.Foresee(record_);
+    waiting_.emplace_back(Place{LineOf(place), known}, record);
+    return records_ == kRecordsForeseen ? EmitWaiting() : absl::OkStatus();
+  }
+
+  absl::Status EmitWaiting() {
+    for (const auto& [place, record] : std::exchange(waiting_, {}))
+      RETURN_IF_ERROR(Emit(place, record));
+    return absl::OkStatus();
+  }
+
+  struct Place {
+    int64_t line;
+    bool known;  // To an earlier ingest.
+  };
+
+  absl::Status Emit(Place place, absl::string_view record) {
+    context_.line = place.line;
+    absl::Status status = record_.Read(record);
+    if (place.known) {
+      if (status.ok()) updates_.Skim(record_);
+      return absl::OkStatus();
+    }
+    if (status.ok()) status = updates_.Emit(record_);
+    if (absl::IsInvalidArgument(status)) return context_.BadLine(place.line, status.message());
+    if (status.ok() && records_ % 4096 == 0) status = context_.intake.Admit(0, 0);
+    return Located(absl::StrCat(place.line), status);
+  }
+
+  absl::string_view text_;
+  LineNumbers lines_;
   SourceContext& context_;
-  json::parser parser_;
-  std::string padded_;
-  std::string path_;
-  // The first count_ of each describe the current record; the rest keep their memory.
-  std::vector<std::string> keys_;
-  std::vector<std::string> values_;
-  std::vector<bool> nulls_;
-  size_t count_ = 0;
-  std::array<std::string, kParts> wanted_;
-  bool chosen_ = false;
+  JsonRecord record_;
+  JsonUpdates updates_;
+  std::vector<std::pair<Place, std::string>> waiting_;
+  size_t records_ = 0;
+  bool several_ = false;
 };
 
-// A line is an object, or an array that starts with a string or a number.
+absl::Status ReadJson(absl::string_view text, SourceContext& context) {
+  return JsonReader(text, context).Run();
+}
+
+// A log of JSON Lines may start with one that is cut short.
+bool LaterLinesAreRecords(const Opening& opening) {
+  return opening.words.size() > 1 &&
+         std::all_of(opening.sample.lines.begin() + 1, opening.sample.lines.end(),
+                     [](const std::string& line) { return line.empty() || line[0] == '{'; });
+}
+
 bool LooksLikeJson(const Opening& opening) {
-  if (opening.text.starts_with('{')) return opening.Matches(R"(^\{\s*["}])");
-  return opening.text.starts_with('[') && opening.first_line.back() == ']' &&
-         opening.Matches(R"(^\[\s*("|-?\d+\s*,))");
+  if (!opening.text.starts_with('{') && !opening.text.starts_with('[')) return false;
+  if (!opening.Matches(R"(^(\{\s*["}]|\[\s*(\{\s*["}]|\[\s*("|-?[\d.]+\s*,)|\]\s*$)))")) {
+    // An array of two ids, over several lines.
+    return opening.first_line == "[";
+  }
+  if (opening.text.starts_with('[') || opening.sample.cut) return true;
+  absl::string_view rest = opening.first_line;
+  const std::optional<absl::string_view> object = TakeJsonValue(rest);
+  if (!object) return !LaterLinesAreRecords(opening);
+  if (!rest.empty()) return rest[0] == '{' || rest == ",";
+  const std::optional<JsonItems> members = ItemsOf(*object);
+  const bool alone = opening.words.size() == 1 && opening.sample.whole;
+  return members && ShapeOf(*object, *members, alone, opening.options) != JsonShape::kRecord;
 }
 
 }  // namespace
 
 Format JsonFormat() {
-  return {.id = v1::FORMAT_JSONL,
+  return {.id = v1::FORMAT_JSON,
           .recognises_text = LooksLikeJson,
-          .parse_lines = MakeLineParser<JsonParser>};
+          .read_document = ReadJson,
+          .holds_events = true};
 }
 
 }  // namespace roledb

@@ -2,8 +2,10 @@
 
 #include <map>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/columns.h"
@@ -14,14 +16,6 @@ namespace {
 // A header is looked for among this many rows.
 constexpr size_t kTitleRows = 10;
 
-using Cells = std::vector<std::string>;
-
-Cells CellsOf(absl::string_view line, char delimiter) {
-  Fields fields;
-  if (fields.Split(line, delimiter) == Fields::Result::kTextAfterQuote) return {};
-  return Cells(fields.all().begin(), fields.all().end());
-}
-
 size_t Filled(const Cells& cells) {
   return std::count_if(cells.begin(), cells.end(),
                        [](const std::string& cell) { return !cell.empty(); });
@@ -31,10 +25,22 @@ bool HasDigit(absl::string_view text) {
   return std::any_of(text.begin(), text.end(), absl::ascii_isdigit);
 }
 
-// A number, an address or a date.
-bool IsFigure(absl::string_view text) {
-  const size_t digits = std::count_if(text.begin(), text.end(), absl::ascii_isdigit);
-  return 2 * digits >= text.size() && !text.empty() && !absl::ascii_isalpha(text[0]);
+constexpr absl::string_view kVpcFields =
+    "version account-id interface-id srcaddr dstaddr srcport dstport protocol packets bytes start "
+    "end "
+    "action log-status";
+
+// What R, Spark and spreadsheets call columns without a name: V1, V2, ...
+bool AreDefaultNames(const Cells& cells) {
+  for (const absl::string_view stem :
+       {"V", "X", "_c", "col", "Column", "Column ", "column_", "column"}) {
+    for (const size_t first : {0, 1}) {
+      size_t i = 0;
+      while (i < cells.size() && cells[i] == absl::StrCat(stem, first + i)) ++i;
+      if (i == cells.size() && i > 1) return true;
+    }
+  }
+  return false;
 }
 
 class Detector {
@@ -52,10 +58,12 @@ class Detector {
         places_.push_back(i);
       }
     }
+    NoticeNetworkx();
     layout_.delimiter = ChooseDelimiter();
     std::map<size_t, size_t> widths;
     for (const size_t place : places_) {
-      rows_.push_back(CellsOf(sample_[place], layout_.delimiter));
+      rows_.push_back(CellsOf(layout_.tuples ? QuoteTuples(sample_[place]) : sample_[place],
+                              layout_.delimiter));
       if (++widths[rows_.back().size()] >= widths[layout_.width])
         layout_.width = rows_.back().size();
     }
@@ -66,6 +74,7 @@ class Detector {
       // Words that do not line up with the columns are a title.
       if (layout_.delimiter != kBlanks || rows_[header].size() <= layout_.width) {
         layout_.names = rows_[header];
+        if (HasRowNames(header)) layout_.names.emplace(layout_.names.begin());
         layout_.width = layout_.names.size();
       }
       layout_.lines_above = places_[header] + 1;
@@ -73,11 +82,100 @@ class Detector {
       layout_.names = Uncommented(comment, layout_.delimiter);
       layout_.lines_above = comment + 1;
     }
-    if (header + 1 < rows_.size()) layout_.first_row = rows_[header + 1];
+    for (size_t row = header + 1; row < rows_.size(); ++row) layout_.rows.push_back(rows_[row]);
+    if (layout_.names.empty() && IsVpcLog()) layout_.names = CellsOf(kVpcFields, kBlanks);
+    NoticeMarkedIds();
+    layout_.quotes_texts = layout_.has_header && absl::StartsWith(sample_[places_[header]], "\"");
     return layout_;
   }
 
  private:
+  void NoticeNetworkx() {
+    if (places_.empty() || (!options_.delimiter().empty() && options_.delimiter() != " ")) return;
+    size_t dictionaries = 0;
+    for (const size_t place : places_) {
+      const absl::string_view line = absl::StripAsciiWhitespace(sample_[place]);
+      const size_t brace = line.find(" {");
+      const bool ends = line.back() == '}' && brace != absl::string_view::npos && brace > 0 &&
+                        absl::StrContains(line.substr(0, brace), ' ') && line[brace - 1] != ',' &&
+                        !absl::StrContains(line, '\t') && absl::StrContains("}'", line[brace + 2]);
+      dictionaries += ends ? 1 : 0;
+    }
+    layout_.dictionaries = dictionaries == places_.size();
+    layout_.tuples = std::any_of(places_.begin(), places_.end(), [&](size_t place) {
+      const Cells cells = CellsOf(QuoteTuples(sample_[place]), kBlanks);
+      return cells.size() >= 2 && (cells[0].starts_with('(') || cells[1].starts_with('(')) &&
+             (absl::StrContains(cells[0], ", ") || absl::StrContains(cells[1], ", ")) &&
+             !absl::StrContains(sample_[place], '\t') && !absl::StrContains(sample_[place], '"');
+    });
+  }
+
+  void NoticeMarkedIds() {
+    const auto marked = [](const Cells& cells) {
+      return cells.size() > 1 && cells[1].size() > 1 && IsComment(cells[1]);
+    };
+    layout_.marked_ids = std::any_of(layout_.rows.begin(), layout_.rows.end(), marked);
+    for (const std::string& line : sample_.subspan(layout_.lines_above)) {
+      if (!IsComment(line) || line.size() < 2 || absl::ascii_isspace(line[1]) || line[1] == line[0])
+        continue;
+      const Cells cells = CellsOf(line, layout_.delimiter);
+      layout_.marked_ids |= (marked(cells) && (cells.size() == layout_.width || rows_.empty())) ||
+                            (layout_.dictionaries && cells.size() > 2 && cells[2].starts_with('{'));
+    }
+  }
+
+  // R's header has no name for the rows' names, which are in quotes or count from 1.
+  bool HasRowNames(size_t header) const {
+    bool quoted = true;
+    bool counted = true;
+    bool words = true;
+    for (size_t row = header + 1; row < rows_.size(); ++row) {
+      const Cells& cells = rows_[row];
+      if (cells.size() != rows_[header].size() + 1 || cells.size() < 3) return false;
+      quoted &= absl::StartsWith(sample_[places_[row]], "\"") && IsNumber(cells[0]);
+      counted &= cells[0] == std::to_string(row - header);
+      words &= !IsNumber(cells[1]) && !IsNumber(cells[2]);
+      counted &= words || !absl::StrContains(cells.back(), '.') || cells.size() > 3;
+    }
+    const size_t rows = rows_.size() - header - 1;
+    quoted &= absl::StartsWith(sample_[places_[header]], "\"");
+    // A short weighted path, "1 2 5", "2 3 1", under "from to" counts up too.
+    return rows > 0 &&
+           (quoted || (counted && (words || rows >= 5 || layout_.delimiter != kBlanks)));
+  }
+
+  // In the default format, as CloudWatch gives it.
+  bool IsVpcLog() const {
+    return !rows_.empty() && layout_.delimiter == kBlanks &&
+           std::all_of(rows_.begin(), rows_.end(), [](const Cells& cells) {
+             return cells.size() == 14 && cells[0] == "2" && cells[2].starts_with("eni-");
+           });
+  }
+
+  // The header of a frame whose index, or whose columns, have no names.
+  bool IsFrameHeader(size_t row) const {
+    Cells cells = rows_[row];
+    while (!cells.empty() && cells.back().empty()) cells.pop_back();
+    if (row + 1 >= rows_.size() || cells.size() < 2) return false;
+    const auto below = std::span(rows_).subspan(row + 1);
+    const auto all_below = [&](auto test) { return std::all_of(below.begin(), below.end(), test); };
+    if (cells.size() > 2 && cells[0].empty() && Filled(cells) + 1 == cells.size() &&
+        all_below([](const Cells& other) { return !other.empty() && !other[0].empty(); })) {
+      return true;
+    }
+    if (std::none_of(cells.begin(), cells.end(), IsFigure) && HasRowNames(row)) return true;
+    const bool zero_one = cells[0] == "0" && cells[1] == "1";
+    if (!zero_one && !AreDefaultNames(cells)) return false;
+    return all_below([&](const Cells& other) {
+      const auto alike = [&](const std::string& id) {
+        return zero_one ? IsNumber(id)
+                        : id.starts_with(cells[0].substr(0, cells[0].size() - 1)) &&
+                              absl::ascii_isdigit(id.back());
+      };
+      return other.size() >= 2 && !alike(other[0]) && !alike(other[1]);
+    });
+  }
+
   // Whether the cells hold the names that the user asked for, or else a usual pair.
   bool NamesEnds(const Cells& cells) const {
     bool asked = false;
@@ -116,8 +214,15 @@ class Detector {
     size_t usual = 0;
     size_t split = 0;
     for (const size_t place : places_) {
-      const size_t width = CellsOf(sample_[place], delimiter).size();
-      if (width < 2) continue;
+      const Cells cells = CellsOf(sample_[place], delimiter);
+      const size_t width = cells.size();
+      // That cuts through a field that another delimiter has put in quotes.
+      const auto cut = [](const std::string& cell) {
+        return std::count(cell.begin(), cell.end(), '"') % 2 == 1 &&
+               (absl::StrContains(cell, ",\"") || absl::StrContains(cell, ";\"") ||
+                absl::StrContains(cell, "\t\""));
+      };
+      if (width < 2 || std::any_of(cells.begin(), cells.end(), cut)) continue;
       ++split;
       if (++widths[width] > widths[usual]) usual = width;
     }
@@ -136,10 +241,26 @@ class Detector {
     });
   }
 
+  // Whether the first two words both have `delimiter` inside, and the same words stand on both
+  // sides.
+  bool OnlyInsideIds(char delimiter) const {
+    std::array<absl::flat_hash_set<std::string>, 2> ids;
+    for (const size_t place : places_) {
+      const Cells words = CellsOf(sample_[place], kBlanks);
+      for (size_t i = 0; i < 2; ++i) {
+        if (words.size() < 2 || words[i].empty() || words[i].find(delimiter) >= words[i].size() - 1)
+          return false;
+        ids[i].insert(words[i]);
+      }
+    }
+    return std::any_of(ids[0].begin(), ids[0].end(), [&](auto& id) { return ids[1].contains(id); });
+  }
+
   char ChooseDelimiter() const {
     if (!options_.delimiter().empty()) return options_.delimiter()[0];
     if (stated_ != 0) return stated_;
-    if (options_.format() == v1::FORMAT_EDGES) return kBlanks;
+    if (options_.format() == v1::FORMAT_EDGES || layout_.dictionaries || layout_.tuples)
+      return kBlanks;
     if (options_.format() == v1::FORMAT_TSV) return '\t';
     const bool csv = options_.format() == v1::FORMAT_CSV;
     const std::string candidates = csv ? ";,\t|" : "\t;,| ";
@@ -155,7 +276,8 @@ class Detector {
     size_t widest = 0;
     for (const char delimiter : candidates.substr(0, 4)) {
       const size_t width = UsualWidth(delimiter);
-      if (width <= widest || (!csv && OnlyInLaterColumns(delimiter))) continue;
+      if (width <= widest || (!csv && (OnlyInLaterColumns(delimiter) || OnlyInsideIds(delimiter))))
+        continue;
       best = delimiter;
       widest = width;
       // Ids hold commas more often than tabs or semicolons.
@@ -215,6 +337,7 @@ class Detector {
       const bool sentence = layout_.delimiter == kBlanks && rows_[row].size() > layout_.width;
       if (NamesEnds(rows_[row]) && !sentence && OnlyTitlesAbove(row)) return row;
     }
+    if (IsFrameHeader(0)) return 0;
     size_t first = 0;
     while (first + 1 < std::min(kTitleRows, rows_.size()) &&
            (Filled(rows_[first]) < 2 ||
@@ -228,7 +351,8 @@ class Detector {
       ++first;
     if (options_.header()) return first;
     if (CommentedHeader(layout_.delimiter) != kNoColumn) return kNoColumn;
-    if (LooksLikeHeader(first) || (first > 0 && IsWordsOverFigures(first))) return first;
+    if (LooksLikeHeader(first) || IsFrameHeader(first) || (first > 0 && IsWordsOverFigures(first)))
+      return first;
     if (!MayBeHeader(first)) return kNoColumn;
     return absl::InvalidArgumentError(absl::StrCat(
         first_line_ + places_[first], ": cannot tell whether ", Quoted(sample_[places_[first]]),
@@ -286,8 +410,29 @@ class Detector {
 
 bool Layout::IsCommentLine(absl::string_view line) const {
   if (!IsComment(line)) return false;
-  const bool sheet = delimiter != kBlanks && (has_header || delimiter != '\t');
-  return !sheet || line.size() < 2 || line[1] == ' ' || CellsOf(line, delimiter).size() != width;
+  if (is_plain() && !marked_ids) return true;
+  if (line.size() < 2 || line[1] == ' ') return true;
+  const Cells cells = CellsOf(line, delimiter);
+  return dictionaries ? line.back() != '}'
+                      : cells.size() < 2 || (width > 0 && cells.size() != width);
+}
+
+std::string QuoteTuples(absl::string_view line) {
+  std::string quoted;
+  for (int id = 0; id < 2; ++id) {
+    line = absl::StripLeadingAsciiWhitespace(line);
+    const bool tuple = absl::StartsWith(line, "(");
+    size_t end = 0;
+    for (int depth = 0; end < line.size() && (depth > 0 || !absl::ascii_isblank(line[end])); ++end)
+      depth += !tuple ? 0 : line[end] == '(' ? 1 : line[end] == ')' ? -1 : 0;
+    const absl::string_view quote = tuple ? "\"" : "";
+    absl::StrAppend(&quoted, quote,
+                    tuple ? absl::StrReplaceAll(line.substr(0, end), {{"\"", "\"\""}})
+                          : std::string(line.substr(0, end)),
+                    quote, " ");
+    line.remove_prefix(end);
+  }
+  return absl::StrCat(quoted, line);
 }
 
 bool IsBlankRow(absl::string_view line) {

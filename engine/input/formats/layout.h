@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/base/status.h"
+#include "engine/input/formats/opening.h"
 #include "engine/input/text/fields.h"
 #include "roledb/v1/ingest.pb.h"
 
@@ -20,13 +21,27 @@ struct Layout {
   bool has_header = false;
   // From the header, or from a comment that serves as one.
   std::vector<std::string> names;
-  std::vector<std::string> first_row;
+  std::vector<Cells> rows;  // Those of the sample.
   // The number of fields that most rows have.
   size_t width = 0;
+  // Whether a line such as "#a b" is a row, as other rows show that ids start with # or %.
+  bool marked_ids = false;
+  // Whether the rows are NetworkX's: two ids, and then a dictionary.
+  bool dictionaries = false;
+  // Whether ids are in round brackets, and may hold blanks.
+  bool tuples = false;
+  // Whether every text is in quotes, as R writes them, so that a bare NA is no text.
+  bool quotes_texts = false;
+
+  // A plain list may mix tabs with spaces, and start a line with + or -.
+  bool is_plain() const { return delimiter == kBlanks || (delimiter == '\t' && !has_header); }
 
   // Whether `line`, from below the header, is a comment. Between commas, an id may start with #.
   bool IsCommentLine(absl::string_view line) const;
 };
+
+// Puts quotes around the tuples at the start of a line.
+std::string QuoteTuples(absl::string_view line);
 
 // Whether the line has only blanks and delimiters.
 bool IsBlankRow(absl::string_view line);

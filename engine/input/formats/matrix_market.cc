@@ -17,7 +17,8 @@ absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
   const std::string banner = absl::AsciiStrToLower(line);
   if (!absl::StrContains(banner, "matrixmarket") || !absl::StrContains(banner, "coordinate")) {
     return AtLine(lines.number(),
-                  "expected \"%%MatrixMarket matrix coordinate\"; dense arrays are not read");
+                  "expected \"%%MatrixMarket matrix coordinate\"; dense arrays are not read (write "
+                  "it as a sparse matrix, or as CSV)");
   }
   const bool general = absl::StrContains(banner, "general");
   context.summary.set_weights_ignored(!absl::StrContains(banner, "pattern") &&

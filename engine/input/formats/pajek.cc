@@ -4,6 +4,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/document.h"
 #include "engine/input/text/fields.h"
@@ -23,6 +24,8 @@ class PajekReader {
       RETURN_IF_ERROR(line[0] == '*' ? StartSection(line) : ReadRow(line));
     }
     if (!has_vertices_) return AtLine(lines_.number(), "the file has no *Vertices line");
+    RETURN_IF_ERROR(EndMatrix());
+    if (only_matrices_) document_.MergeMirroredEdges();
     return document_.Finish();
   }
 
@@ -46,17 +49,19 @@ class PajekReader {
 
   absl::Status StartSection(absl::string_view line) {
     const std::string name = absl::AsciiStrToLower(words_[0]);
+    RETURN_IF_ERROR(EndMatrix());
     row_ = 0;
     if (name == "*vertices") return StartVertices();
     section_ = Section::kOther;
     directed_ = name != "*edges" && name != "*edgeslist";
     in_network_ = in_network_ && (name == "*edges" || name == "*arcs" || name == "*edgeslist" ||
                                   name == "*arcslist" || name == "*matrix");
+    // As in: *Arcs :2 "likes". Its edges follow, or start with "2:" in a later section.
+    const bool related = words_.size() > 1 && absl::StartsWith(words_[1], ":");
+    if (related && words_.size() > 2) relations_[words_[1].substr(1)] = Unescaped(words_[2]);
     if (in_network_) {
-      // As in: *Arcs :2 "likes"
-      relation_ = words_.size() > 1 && absl::StartsWith(words_[1], ":")
-                      ? Unescaped(words_.size() > 2 ? words_[2] : words_[1].substr(1))
-                      : "";
+      relation_ = related ? RelationNamed(words_[1].substr(1)) : "";
+      only_matrices_ &= name == "*matrix";
       section_ = name == "*matrix"              ? Section::kMatrix
                  : absl::EndsWith(name, "list") ? Section::kLists
                                                 : Section::kPairs;
@@ -67,7 +72,7 @@ class PajekReader {
           attribute_.empty() ? name.substr(1) : absl::StrReplaceAll(attribute_, {{"\"", ""}});
     } else if (name == "*network" && has_vertices_) {
       context_.intake.Note(context_.name + " has several networks, and only the first was read");
-    } else if (!has_vertices_ && (name == "*edges" || name == "*arcs")) {
+    } else if (!has_vertices_ && !related && (name == "*edges" || name == "*arcs")) {
       return AtLine(lines_.number(), "expected *Vertices before the edges");
     }
     return absl::OkStatus();
@@ -83,13 +88,28 @@ class PajekReader {
       in_network_ = false;
       return absl::OkStatus();
     }
-    RETURN_IF_ERROR(document_.AdmitNodes(count, lines_.number()));
-    for (uint64_t i = 1; i <= count; ++i)
-      RETURN_IF_ERROR(document_.AddNode({absl::StrCat(i), lines_.number()}));
+    RETURN_IF_ERROR(document_.AddNumberedNodes(count, lines_.number()));
     if (words_.size() < 3 || !absl::SimpleAtoi(words_[2], &first_mode_)) first_mode_ = 0;
     has_vertices_ = in_network_ = true;
     section_ = Section::kVertices;
     return absl::OkStatus();
+  }
+
+  std::string RelationNamed(absl::string_view number) const {
+    const auto found = relations_.find(number);
+    return found != relations_.end() ? found->second : std::string(number);
+  }
+
+  // In a two-mode network the columns are the second mode.
+  size_t MatrixWidth() const {
+    return document_.nodes() - std::min<size_t>(first_mode_, document_.nodes());
+  }
+
+  absl::Status EndMatrix() const {
+    const size_t cells = MatrixWidth() * (first_mode_ > 0 ? first_mode_ : document_.nodes());
+    if (section_ != Section::kMatrix || row_ == cells) return absl::OkStatus();
+    return AtLine(lines_.number(),
+                  absl::StrCat("expected a matrix of ", cells, " cells above, found ", row_));
   }
 
   // The vertex number in word `i`, or 0.
@@ -108,19 +128,26 @@ class PajekReader {
   // `more` are names and values in turn.
   void Link(uint64_t source, uint64_t target, absl::string_view weight = "1",
             std::span<const absl::string_view> more = {}) {
-    Document::Values values;
-    // 1 is what Pajek gives an edge without a weight, and what writers give it too.
-    if (NamesWeightColumn(context_.options()) || (weight != "1" && weight != "1.0"))
-      document_.Offer("weight", weight, values);
-    if (!relation_.empty()) document_.Offer("relation", relation_, values);
+    Document::Values values = document_.WeightValues(weight);
+    const std::string& relation = row_relation_.empty() ? relation_ : row_relation_;
+    if (!relation.empty()) document_.Offer("relation", relation, values);
     for (size_t i = 0; i + 1 < more.size(); i += 2)
       document_.Offer(more[i], Unescaped(more[i + 1]), values);
     document_.AddEdge(absl::StrCat(source), absl::StrCat(target), directed_, lines_.number(),
                       std::move(values));
   }
 
-  void ReadVertex() {
+  absl::Status ReadVertex() {
     Document::Node& node = document_.node(Vertex(0) - 1);
+    if (!node.attributes.empty()) {
+      if (words_.size() < 2 || node.attributes[0].second == Unescaped(words_[1]))
+        return absl::OkStatus();
+      return document_.BadLine(
+          lines_.number(),
+          absl::StrCat("vertex ", node.key, " is declared twice, as ",
+                       Quoted(node.attributes[0].second), " on line ", node.line, " and as ",
+                       Quoted(words_[1]), " (give each its own number)"));
+    }
     node.line = lines_.number();
     if (words_.size() > 1) node.attributes.emplace_back("label", Unescaped(words_[1]));
     // Names and values follow a place and a shape, each of which may be left out.
@@ -130,6 +157,7 @@ class PajekReader {
       node.attributes.emplace_back(words_[i], Unescaped(words_[i + 1]));
       break;
     }
+    return absl::OkStatus();
   }
 
   void ReadPair() {
@@ -141,6 +169,12 @@ class PajekReader {
   }
 
   absl::Status ReadRow(absl::string_view line) {
+    row_relation_.clear();
+    if ((section_ == Section::kPairs || section_ == Section::kLists) &&
+        absl::EndsWith(words_[0], ":")) {
+      row_relation_ = RelationNamed(absl::StripSuffix(words_[0], ":"));
+      words_.erase(words_.begin());
+    }
     const size_t numbers = section_ == Section::kVertices ? 1
                            : section_ == Section::kPairs  ? 2
                            : section_ == Section::kLists  ? words_.size()
@@ -153,8 +187,7 @@ class PajekReader {
     }
     switch (section_) {
       case Section::kVertices:
-        ReadVertex();
-        break;
+        return ReadVertex();
       case Section::kPairs:
         ReadPair();
         break;
@@ -173,9 +206,9 @@ class PajekReader {
     return absl::OkStatus();
   }
 
-  // A row may run over several lines. In a two-mode network the columns are the second mode.
+  // A row may run over several lines.
   absl::Status ReadMatrixCells() {
-    const size_t width = document_.nodes() - std::min<size_t>(first_mode_, document_.nodes());
+    const size_t width = MatrixWidth();
     for (const absl::string_view word : words_) {
       double weight = 0;
       if (width == 0 || !absl::SimpleAtod(word, &weight))
@@ -197,7 +230,10 @@ class PajekReader {
   uint32_t first_mode_ = 0;
   size_t row_ = 0;  // Values or cells read in this section.
   std::string attribute_;
-  std::string relation_;
+  absl::flat_hash_map<std::string, std::string> relations_;  // Their names, by number.
+  std::string relation_;                                     // Of the section.
+  std::string row_relation_;
+  bool only_matrices_ = true;
 };
 
 absl::Status ReadPajek(absl::string_view text, SourceContext& context) {
@@ -205,7 +241,8 @@ absl::Status ReadPajek(absl::string_view text, SourceContext& context) {
 }
 
 bool LooksLikePajek(const Opening& opening) {
-  return opening.text.starts_with('*') && opening.Matches(R"(^(?i)\*(network|vertices)\s)");
+  return opening.text.starts_with('*') &&
+         opening.Matches(R"(^(?i)\*(network\s|vertices\s|(arcs|edges)\s+:\d))");
 }
 
 }  // namespace

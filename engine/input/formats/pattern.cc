@@ -51,7 +51,7 @@ class PatternParser : public LineParser {
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] != kNoColumn) parts[part] = Captured(columns_[part]);
     }
-    return context_.Emit(parts);
+    return context_.EmitEvent(parts);
   }
 
  private:
@@ -103,8 +103,8 @@ class PatternParser : public LineParser {
   Columns columns_ = {};
 };
 
-absl::StatusOr<std::unique_ptr<LineParser>> MakePatternParser(
-    SourceContext& context, std::span<const std::string> /*sample*/) {
+absl::StatusOr<std::unique_ptr<LineParser>> MakePatternParser(SourceContext& context,
+                                                              const Opening& /*opening*/) {
   auto parser = std::make_unique<PatternParser>(context);
   RETURN_IF_ERROR(parser->Start());
   return parser;

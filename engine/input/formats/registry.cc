@@ -12,10 +12,17 @@ namespace roledb {
   DO(ProtobufFormat) \
   DO(MatrixMarketFormat) \
   DO(ZeekFormat) \
+  DO(GexfFormat) \
   DO(GraphmlFormat) \
   DO(PajekFormat) \
   DO(JsonFormat) \
+  DO(JsonLinesFormat) \
   DO(GmlFormat) \
+  DO(DimacsFormat) \
+  DO(SifFormat) \
+  DO(MetisFormat) \
+  DO(AdjacencyMatrixFormat) \
+  DO(AdjacencyListFormat) \
   DO(PatternFormat) \
   DO(CsvFormat) \
   DO(TsvFormat) \
@@ -46,8 +53,7 @@ const Format* RecogniseBinary(absl::string_view head) {
   });
 }
 
-const Format& RecogniseText(std::span<const std::string> sample) {
-  const Opening opening(sample);
+const Format& RecogniseText(const Opening& opening) {
   return *FirstFormat([&](const Format& format) {
     return format.recognises_text != nullptr && format.recognises_text(opening);
   });

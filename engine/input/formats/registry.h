@@ -10,8 +10,7 @@ namespace roledb {
 const Format* FindFormat(v1::Format id);
 // The binary format that `head` starts, or null.
 const Format* RecogniseBinary(absl::string_view head);
-// `sample` is the first lines.
-const Format& RecogniseText(std::span<const std::string> sample);
+const Format& RecogniseText(const Opening& opening);
 
 }  // namespace roledb
 

@@ -6,24 +6,58 @@
 #include "engine/base/text.h"
 #include "engine/input/formats/format.h"
 #include "engine/input/formats/layout.h"
+#include "engine/input/formats/table_survey.h"
 
 namespace roledb {
 namespace {
+
+// The lines with which nfdump and SQL shells end a table.
+class ClosingSummary {
+ public:
+  // Quickly, for a line that has not been split.
+  bool MayHold(absl::string_view line) const {
+    return inside_ || Starts(line) || absl::StrContains(line, "Summary");
+  }
+
+  // Sees each line in turn. A row has `width` cells, and at least `needed`.
+  bool Holds(absl::string_view line, std::span<const absl::string_view> cells, size_t width,
+             size_t needed) {
+    // A spreadsheet pads nfdump's "Summary", its names and its figures to the width of the table.
+    if (std::exchange(figures_follow_, false)) return true;
+    const auto count = [&](absl::string_view cell) {
+      return std::count(cells.begin(), cells.end(), cell);
+    };
+    if (inside_ && count("flows") > 0) return figures_follow_ = true;
+    if (count("Summary") == 1 && count("") + 1 == std::ssize(cells)) return inside_ = true;
+    if (cells.size() == width) return inside_ = false;
+    inside_ |= Starts(line) && (cells.size() < needed || absl::StartsWith(line, "Summary:"));
+    return inside_;
+  }
+
+ private:
+  static bool Starts(absl::string_view line) {
+    line = absl::StripAsciiWhitespace(line);
+    return absl::StartsWithIgnoreCase(line, "summary") ||
+           absl::StartsWithIgnoreCase(line, "total") ||
+           absl::StartsWithIgnoreCase(line, "no matching flows") ||
+           (absl::StartsWith(line, "(") && absl::StrContains(line, " row") &&
+            absl::EndsWith(line, ")"));
+  }
+
+  bool inside_ = false;
+  bool figures_follow_ = false;
+};
 
 class TableParser : public LineParser {
  public:
   TableParser(SourceContext& context, Layout layout)
       : context_(context), layout_(std::move(layout)) {}
 
-  absl::Status Start(std::span<const std::string> sample) {
+  absl::Status Start(const Opening& opening) {
     const v1::InputOptions& options = context_.options();
     v1::SourceSummary& summary = context_.summary;
     last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
-    ASSIGN_OR_RETURN(
-        columns_,
-        context_.Choose(layout_.names, {.wants_time = context_.intake.destination().wants_time,
-                                        .example = layout_.first_row}));
-    if (!sample.empty()) ReadKonectBanner(sample[0]);
+    RETURN_IF_ERROR(Choose(opening));
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] == kNoColumn) continue;
       used_ = std::max(used_, columns_[part] + 1);
@@ -31,10 +65,8 @@ class TableParser : public LineParser {
     }
     NoticeUnnamedWeights();
     const char delimiter = layout_.delimiter;
-    plain_ = (delimiter == kBlanks || (delimiter == '\t' && !layout_.has_header)) &&
-             columns_[kOperationPart] == kNoColumn;
-    // Flow logs write - for the addresses of an interval without traffic.
-    dash_is_unset_ = layout_.has_header;
+    plain_ = layout_.is_plain() && columns_[kOperationPart] == kNoColumn;
+    NoticeFromRows();
     summary.set_format(delimiter == kBlanks ? v1::FORMAT_EDGES
                        : delimiter == '\t'  ? v1::FORMAT_TSV
                                             : v1::FORMAT_CSV);
@@ -54,25 +86,61 @@ class TableParser : public LineParser {
            fields_.size() >= needed_;
   }
 
+  absl::Status Skim(const Line& line) override {
+    if (layout_.has_header && summary_.MayHold(line.text)) {
+      fields_.Split(line.text, layout_.delimiter);
+      summary_.Holds(line.text, fields_.all(), layout_.width, needed_);
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status Parse(const Line& line) override {
     const absl::string_view text = absl::StripLeadingAsciiWhitespace(line.text);
-    if (line.number <= last_above_ || IsBlankRow(text) || layout_.IsCommentLine(text))
+    if (line.number <= last_above_ || IsBlankRow(text)) return absl::OkStatus();
+    if (layout_.IsCommentLine(text)) {
+      if (text == "#" && numbers_names_) {
+        return absl::FailedPreconditionError(
+            absl::StrCat("the lines above seem to be the nodes of a TGF file (--skip ", line.number,
+                         " reads its edges)"));
+      }
+      NoticeComment(line);
       return absl::OkStatus();
+    }
     Action action = Action::kAdd;
-    RETURN_IF_ERROR(plain_ ? SplitPlain(text, action) : Split(line.text, layout_.delimiter));
+    RETURN_IF_ERROR(plain_ ? SplitPlain(line.text, action) : Split(line.text, layout_.delimiter));
     std::vector<absl::string_view>& cells = fields_.all();
-    // Files that were joined repeat their header.
-    if (layout_.has_header &&
-        std::equal(cells.begin(), cells.end(), layout_.names.begin(), layout_.names.end()))
-      return absl::OkStatus();
+    if (layout_.has_header) {
+      if (summary_.Holds(text, cells, layout_.width, needed_))
+        return context_.PassOver([] { return "it is part of a summary"; });
+      // Files that were joined repeat their header.
+      if (cells.size() + 1 >= layout_.names.size() && cells.size() <= layout_.names.size() &&
+          std::equal(cells.rbegin(), cells.rend(), layout_.names.rbegin())) {
+        return absl::OkStatus();
+      }
+    }
     RETURN_IF_ERROR(CheckWidth(line));
     Record parts;
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] < cells.size()) parts[part] = cells[columns_[part]];
     }
-    if (dash_is_unset_ && parts[kSourcePart] == "-" && parts[kTargetPart] == "-")
-      return context_.Unset();
-    RETURN_IF_ERROR(context_.Emit(parts, action));
+    bool dash_is_id = false;
+    for (const size_t part : {kSourcePart, kTargetPart}) {
+      absl::string_view& id = *parts[part];
+      if (id.empty() && other_ends_[part] < cells.size()) id = cells[other_ends_[part]];
+      if (id.empty() || !IsPlaceholder(id)) continue;
+      const bool quoted =
+          id.data() > line.text.data() && id.data() < line.text.end() && id.data()[-1] == '"';
+      dash_is_id |= quoted && layout_.delimiter == kBlanks;
+      if (id != "-" && context_.options().unset().empty() &&
+          (figures_[part] || (layout_.quotes_texts && !quoted)))
+        return context_.PassOver([&] { return absl::StrCat("one of its ends is ", Quoted(id)); });
+    }
+    if (two_mode_) {
+      for (const size_t part : {kSourcePart, kTargetPart})
+        parts[part] = two_mode_ids_[part] =
+            absl::StrCat(part == kSourcePart ? "r" : "c", *parts[part]);
+    }
+    RETURN_IF_ERROR(context_.EmitEvent(parts, action, dash_is_id));
     if (layout_.delimiter == ';') NoticeThousands(parts[kWeightPart].value_or(""));
     Observe(line);
     return absl::OkStatus();
@@ -93,13 +161,81 @@ class TableParser : public LineParser {
   }
 
  private:
+  absl::Status Choose(const Opening& opening) {
+    const v1::InputOptions& options = context_.options();
+    const Cells konect = KonectBanner(opening);
+    TableSurvey survey;
+    // A user who names a column by its number knows what the columns hold.
+    if (options.source().empty() && options.target().empty() &&
+        (!opening.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
+      ASSIGN_OR_RETURN(survey, SurveyTable(layout_, opening.sample.whole));
+    }
+    ColumnHints hints = {.wants_time = context_.intake.destination().wants_time,
+                         .leading = survey.leading,
+                         .time = survey.time};
+    const size_t operation = UsualOperation(layout_.names);
+    for (const Cells& row : layout_.rows) {
+      // Flow logs write - all over the row of an interval without traffic.
+      if (std::count(row.begin(), row.end(), "-") > 2) continue;
+      if (hints.example.empty()) hints.example = row;
+      if (operation < row.size()) hints.actions.See(row[operation]);
+    }
+    ASSIGN_OR_RETURN(columns_, context_.Choose(layout_.names, hints));
+    for (const std::string& note : survey.notes) context_.intake.Note(context_.name + note);
+    if (!konect.empty()) FollowKonect(konect[1], konect[2]);
+    return absl::OkStatus();
+  }
+
+  void NoticeFromRows() {
+    const auto& rows = layout_.rows;
+    for (const size_t part : {kSourcePart, kTargetPart}) {
+      const size_t column = columns_[part];
+      const auto is = [&](bool (*test)(absl::string_view)) {
+        return std::count_if(rows.begin(), rows.end(), [&](const Cells& row) {
+          return column < row.size() && test(row[column]);
+        });
+      };
+      figures_[part] = is(IsFigure) > 0 && is(IsFigure) + is(IsPlaceholder) == std::ssize(rows);
+      if (column < layout_.names.size() && Requested(context_.options(), part).empty()) {
+        const std::string twin = Ipv6Twin(layout_.names[column]);
+        if (!twin.empty()) other_ends_[part] = FindColumn(layout_.names, twin);
+      }
+    }
+    // Where the first column is no end, a - in it may stand for no value.
+    dash_may_be_cell_ =
+        columns_[kSourcePart] > 0 && columns_[kTargetPart] > 0 &&
+        (!layout_.names.empty() || std::any_of(rows.begin(), rows.end(), [&](const Cells& row) {
+          return row.size() == layout_.width && row.size() > 1 && row[0] != "+" && row[0] != "-";
+        }));
+    numbers_names_ = rows.size() > 20 && layout_.is_plain() && figures_[kSourcePart] &&
+                     !figures_[kTargetPart] &&
+                     context_.options().format() == v1::FORMAT_UNSPECIFIED &&
+                     (rows.back()[0] == std::to_string(rows.size()) ||
+                      rows.back()[0] == std::to_string(rows.size() - 1));
+    two_words_ =
+        layout_.delimiter == kBlanks && layout_.width == 2 && used_ == 2 && !figures_[kTargetPart];
+  }
+
+  void NoticeComment(const Line& line) {
+    const absl::string_view text = line.text;
+    if (rows_ == 0 || noted_comment_ || text.size() < 2 || !absl::ascii_isalpha(text[1]) ||
+        CellsOf(text, layout_.delimiter).size() != layout_.width) {
+      return;
+    }
+    noted_comment_ = true;
+    context_.intake.Note(absl::StrCat(context_.name, ":", line.number,
+                                      " was taken for a comment (if an id starts with ",
+                                      text.substr(0, 1), ", put it in double quotes)"));
+  }
+
   // As in "a b 0.5". Large numbers are more likely times.
   void NoticeUnnamedWeights() {
+    if (layout_.rows.empty()) return;
+    const Cells& first = layout_.rows[0];
     double number = 0;
-    if (layout_.names.empty() && layout_.width == 3 && used_ == 2 &&
-        layout_.first_row.size() == 3 && layout_.first_row[0] != "+" &&
-        layout_.first_row[0] != "-" && absl::SimpleAtod(layout_.first_row[2], &number) &&
-        number >= 0 && number < 1e8) {
+    if (layout_.names.empty() && layout_.width == 3 && used_ == 2 && first.size() == 3 &&
+        first[0] != "+" && first[0] != "-" && absl::SimpleAtod(first[2], &number) && number >= 0 &&
+        number < 1e8) {
       context_.PassOverWeights("3");
     }
   }
@@ -113,21 +249,37 @@ class TableParser : public LineParser {
                          "marks thousands, save them without)");
   }
 
-  // KONECT lists start with a line such as "% asym positive", and have times in column 4.
-  void ReadKonectBanner(absl::string_view line) {
-    if (fields_.Split(line, kBlanks) != Fields::Result::kOk || fields_.size() != 3 ||
-        fields_[0] != "%")
-      return;
-    if (fields_[1] != "sym" && fields_[1] != "asym" && fields_[1] != "bip") return;
-    const v1::InputOptions& options = context_.options();
-    if (fields_[1] == "asym")
-      context_.summary.set_directions_ignored(!context_.intake.destination().directed);
-    if (fields_[1] == "bip" && options.source_prefix() == options.target_prefix()) {
-      context_.intake.Note(context_.name +
-                           " is bipartite, and equal ids in its two columns were taken for one "
-                           "node (--source-prefix keeps them apart)");
+  // KONECT lists start with a line such as "% asym positive". Returns its words, if there is one.
+  static Cells KonectBanner(const Opening& opening) {
+    for (const absl::string_view line : opening.comments) {
+      const Cells words = CellsOf(absl::AsciiStrToLower(line), kBlanks);
+      if (words.size() == 3 && words[0] == "%" &&
+          (words[1] == "sym" || words[1] == "asym" || words[1] == "bip"))
+        return words;
     }
-    if (context_.intake.destination().wants_time && options.time().empty() && layout_.width == 4) {
+    return {};
+  }
+
+  // Column 4 has the times. In a dynamic network, column 3 says whether an edge comes or goes.
+  void FollowKonect(absl::string_view kind, absl::string_view values) {
+    const v1::InputOptions& options = context_.options();
+    if (kind == "asym")
+      context_.summary.set_directions_ignored(!context_.intake.destination().directed);
+    two_mode_ = kind == "bip" && options.source_prefix() == options.target_prefix();
+    if (two_mode_) {
+      context_.intake.Note(
+          context_.name +
+          " is bipartite, so the ids in its first column are the nodes r1, r2, ... and "
+          "those in its second c1, c2, ...");
+    }
+    const bool dynamic = values == "dynamic" && layout_.width > 2 && options.operation().empty() &&
+                         std::count(columns_.begin(), columns_.end(), 2) == 0;
+    if (dynamic) {
+      columns_[kOperationPart] = 2;
+      context_.summary.set_operation_column("3");
+    }
+    if ((dynamic || context_.intake.destination().wants_time) && options.time().empty() &&
+        layout_.width == 4) {
       columns_[kTimePart] = 3;
       context_.summary.set_time_column("4");
     }
@@ -143,16 +295,42 @@ class TableParser : public LineParser {
                                           : "text follows a closing quote");
   }
 
-  // A plain list may mix tabs with spaces, and start a line with + or -.
-  absl::Status SplitPlain(absl::string_view text, Action& action) {
-    if (text.size() > 1 && (text[0] == '+' || text[0] == '-') && absl::ascii_isblank(text[1])) {
+  // Between tabs, a cell may be empty; but lists are also lined up with runs of them.
+  bool SplitsIntoCells(absl::string_view line, bool inner_tabs) {
+    if (fields_.Split(line, '\t') != Fields::Result::kOk || fields_.size() != layout_.width)
+      return false;
+    if (!inner_tabs) return !absl::StrContains(line, ' ');
+    return used_ > 2 || (!fields_[0].empty() && !fields_[1].empty());
+  }
+
+  absl::Status SplitPlain(absl::string_view line, Action& action) {
+    absl::string_view text = absl::StripLeadingAsciiWhitespace(line);
+    if (layout_.tuples) text = with_quotes_ = QuoteTuples(text);
+    const bool tabs = layout_.delimiter == '\t' &&
+                      absl::StrContains(absl::StripTrailingAsciiWhitespace(text), '\t');
+    const bool sign =
+        text.size() > 1 && (text[0] == '+' || text[0] == '-') && absl::ascii_isblank(text[1]);
+    if (layout_.delimiter == '\t' && (!sign || dash_may_be_cell_) && SplitsIntoCells(line, tabs))
+      return absl::OkStatus();
+    if (sign && dash_may_be_cell_ && !tabs && fields_.Split(text, kBlanks) == Fields::Result::kOk &&
+        fields_.size() == layout_.width) {
+      return absl::OkStatus();
+    }
+    if (sign) {
       if (text[0] == '-') action = Action::kRemove;
       text = absl::StripLeadingAsciiWhitespace(text.substr(1));
     }
-    const bool tabs = layout_.delimiter == '\t' &&
-                      absl::StrContains(absl::StripTrailingAsciiWhitespace(text), '\t');
-    RETURN_IF_ERROR(Split(text, tabs ? '\t' : kBlanks));
-    if (tabs && used_ == 2) std::erase(fields_.all(), "");
+    const bool still_tabs =
+        tabs && absl::StrContains(absl::StripTrailingAsciiWhitespace(text), '\t');
+    RETURN_IF_ERROR(Split(text, still_tabs ? '\t' : kBlanks));
+    if (still_tabs && used_ == 2) std::erase(fields_.all(), "");
+    if (layout_.dictionaries && used_ == 2 && fields_.size() > 2 &&
+        !absl::StartsWith(fields_[2], "{")) {
+      return absl::FailedPreconditionError(
+          absl::StrCat("the ids in ", Quoted(line),
+                       " hold spaces, so it is not clear where the first ends (quote "
+                       "them, or write the list with delimiter='\\t')"));
+    }
     return absl::OkStatus();
   }
 
@@ -163,9 +341,12 @@ class TableParser : public LineParser {
     if (const size_t needed = sheet ? used_ : needed_; fields_.size() < needed) {
       const bool top =
           rows_ == 0 && !layout_.has_header && line.number < 20 && layout_.width >= needed_;
-      return absl::InvalidArgumentError(absl::StrCat(
-          "expected ", needed, " or more columns, found ", fields_.size(),
-          top ? absl::StrCat(" (if it is a title, use --skip ", line.number, ")") : ""));
+      return absl::InvalidArgumentError(
+          absl::StrCat("expected ", needed, " or more columns, found ", fields_.size(),
+                       layout_.width < needed_ ? " (most lines are like that, so it is no list of "
+                                                 "edges, or needs --delimiter or --pattern)"
+                       : top ? absl::StrCat(" (if it is a title, use --skip ", line.number, ")")
+                             : ""));
     }
     // An unquoted delimiter in an id shifts the columns.
     if (layout_.has_header && layout_.delimiter != kBlanks) {
@@ -180,6 +361,13 @@ class TableParser : public LineParser {
 
   void Observe(const Line& line) {
     other_widths_ += fields_.size() != layout_.width ? 1 : 0;
+    if (two_words_ && fields_.size() > 2 && !IsNumber(fields_[2]) && !IsComment(fields_[2]) &&
+        !absl::StartsWith(fields_[2], "{")) {
+      two_words_ = false;
+      context_.intake.Note(absl::StrCat(context_.name, ":", line.number,
+                                        " has more than two words, and only those were read (if an "
+                                        "id has spaces, put it in double quotes)"));
+    }
     if (++rows_ > 2) return;
     const auto used = std::count_if(columns_.begin(), columns_.end(),
                                     [](size_t column) { return column != kNoColumn; });
@@ -200,7 +388,17 @@ class TableParser : public LineParser {
   size_t needed_ = 0;  // Columns, without those of the kind and the weight.
   size_t used_ = 0;    // With them.
   bool plain_ = false;
-  bool dash_is_unset_ = false;
+  bool dash_may_be_cell_ = false;
+  // By end: whether its ids are all numbers or addresses, and its column for IPv6.
+  std::array<bool, 2> figures_ = {};
+  std::array<size_t, 2> other_ends_ = {kNoColumn, kNoColumn};
+  bool two_mode_ = false;
+  std::array<std::string, 2> two_mode_ids_;
+  std::string with_quotes_;
+  ClosingSummary summary_;
+  bool two_words_ = false;      // Whether a third is worth a note.
+  bool numbers_names_ = false;  // Whether the first rows are 1 and a name, 2 and a name, ...
+  bool noted_comment_ = false;
 
   // To notice a first row that is no edge.
   int64_t rows_ = 0;
@@ -211,14 +409,14 @@ class TableParser : public LineParser {
 };
 
 absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(SourceContext& context,
-                                                            std::span<const std::string> sample) {
+                                                            const Opening& opening) {
   const int64_t first_line = int64_t{context.options().skip()} + 1;
-  absl::StatusOr<Layout> layout = DetectLayout(sample, first_line, context.options());
+  absl::StatusOr<Layout> layout = DetectLayout(opening.sample.lines, first_line, context.options());
   RETURN_IF_ERROR(context.Placed(layout.status()));
   const int64_t header =
       first_line + static_cast<int64_t>(layout->has_header ? layout->lines_above - 1 : 0);
   auto parser = std::make_unique<TableParser>(context, *std::move(layout));
-  RETURN_IF_ERROR(context.Placed(Located(absl::StrCat(header), parser->Start(sample))));
+  RETURN_IF_ERROR(context.Placed(Located(absl::StrCat(header), parser->Start(opening))));
   return parser;
 }
 

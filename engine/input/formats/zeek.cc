@@ -68,14 +68,13 @@ class ZeekParser : public LineParser {
         return absl::FailedPreconditionError(
             absl::StrCat(FlagOf(part), ": the log has only ", width_, " columns"));
       const absl::string_view cell = cells_[columns_[part]];
-      if (part < kTimePart && (cell == unset_ || cell == empty_)) return context_.Unset();
-      if (part >= kOperationPart && (cell == unset_ || (part > kOperationPart && cell == empty_))) {
+      if (part != kTimePart && (cell == unset_ || (part != kOperationPart && cell == empty_))) {
         parts[part] = "";
         continue;
       }
       parts[part] = absl::StrContains(cell, '\\') ? unescaped_[part] = ZeekUnescape(cell) : cell;
     }
-    return context_.Emit(parts);
+    return context_.EmitEvent(parts, Action::kAdd, true);
   }
 
  private:

@@ -66,7 +66,7 @@ bool Log::StillThere(const Files& files) {
 absl::StatusOr<Comparison> CompareWithMark(const Files& files, const std::string& path,
                                            const stored::ReadMark& mark) {
   ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(files, path, false));
-  Lines bytes((Bytes(std::move(raw))));
+  Lines bytes(Bytes(std::move(raw), mark.sheet()));
   while (bytes.offset() < mark.offset()) {
     ASSIGN_OR_RETURN(const absl::string_view some, bytes.Peek(1));
     if (some.empty()) {

@@ -28,6 +28,8 @@ uint64_t RecipeOf(const v1::InputOptions& options) {
   if (!options.edge_kind().empty())
     absl::StrAppend(&recipe, "\n", absl::StrJoin(options.edge_kind(), ","), "\n",
                     absl::StrJoin(options.keep_kinds(), ","));
+  if (!options.sheet().empty() || !options.unset().empty())
+    absl::StrAppend(&recipe, "\n\n", options.sheet(), "\n", absl::StrJoin(options.unset(), "\n"));
   return StableHash(recipe);
 }
 

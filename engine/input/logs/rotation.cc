@@ -28,7 +28,7 @@ bool IsStamp(absl::string_view text) {
 }  // namespace
 
 absl::string_view Uncompressed(absl::string_view path) {
-  for (const absl::string_view ending : {".gz", ".zst", ".xz", ".bz2"}) {
+  for (const absl::string_view ending : {".gz", ".zst", ".xz", ".bz2", ".zip"}) {
     if (absl::ConsumeSuffix(&path, ending)) break;
   }
   return path;

@@ -15,9 +15,6 @@ namespace {
 
 constexpr size_t kChunkBytes = 256 << 10;
 constexpr size_t kTailBytes = 4096;
-// Real logs shrink 10 to 50 times.
-constexpr int64_t kLargestExpansion = 400;
-constexpr int64_t kBytesAlwaysUnpacked = 32 << 20;
 
 absl::StatusOr<FileState> StateAt(int folder, const std::string& path, int flags) {
   struct statx info = {};
@@ -117,7 +114,7 @@ absl::Status Bytes::Read(std::string& out) {
       if (packed_.size() == before && !raw_->ended()) return absl::OkStatus();
     }
     sniffed_ = true;
-    unpacker_ = UnpackerFor(packed_);
+    unpacker_ = UnpackerFor(packed_, wanted_part_);
     if (unpacker_ == nullptr) out += std::exchange(packed_, {});
   }
   if (unpacker_ != nullptr) return Unpack(out);
@@ -155,12 +152,7 @@ absl::Status Bytes::Unpack(std::string& out) {
     RETURN_IF_ERROR(size.status());
     used_ = packed_.size() - in.size();
     produced_ += static_cast<int64_t>(*size);
-    if (produced_ > kBytesAlwaysUnpacked &&
-        produced_ > kLargestExpansion * (raw_->offset() - std::ssize(in))) {
-      return absl::ResourceExhaustedError(
-          absl::StrCat("it unpacks to over ", kLargestExpansion,
-                       " times its size, which is the limit (if that is right, unpack it first)"));
-    }
+    RETURN_IF_ERROR(CheckExpansion(raw_->offset() - std::ssize(in), produced_));
     if (*size > 0) return absl::OkStatus();
     if (!in.empty()) continue;
     packed_.clear();

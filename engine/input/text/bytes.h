@@ -73,7 +73,9 @@ class RawBytes {
 
 class Bytes {
  public:
-  explicit Bytes(std::unique_ptr<RawBytes> raw) : raw_(std::move(raw)) {}
+  // `part` picks a sheet of a workbook, or a file of a zip archive.
+  explicit Bytes(std::unique_ptr<RawBytes> raw, std::string part = "")
+      : raw_(std::move(raw)), wanted_part_(std::move(part)) {}
 
   // As RawBytes::Read.
   absl::Status Read(std::string& out);
@@ -84,6 +86,8 @@ class Bytes {
   RawBytes& raw() const { return *raw_; }
   // Such as "gzip", or empty; known once there is a byte.
   const char* compression() const { return unpacker_ != nullptr ? unpacker_->name() : ""; }
+  // The name of that sheet or file, or empty.
+  std::string part() const { return unpacker_ != nullptr ? unpacker_->part : ""; }
 
  private:
   absl::StatusOr<bool> ReadAhead();
@@ -91,6 +95,7 @@ class Bytes {
   absl::Status Unpack(std::string& out);
 
   std::unique_ptr<RawBytes> raw_;
+  std::string wanted_part_;
   std::unique_ptr<Unpacker> unpacker_;
   std::string packed_;
   size_t used_ = 0;

@@ -1,5 +1,8 @@
 #include "engine/input/text/fields.h"
 
+#include <algorithm>
+#include <array>
+
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
@@ -43,6 +46,19 @@ bool IsNumber(absl::string_view text) {
   double value = 0;
   return !text.empty() && (absl::ascii_isdigit(text.back()) || text.back() == '.') &&
          absl::SimpleAtod(text, &value);
+}
+
+bool IsFigure(absl::string_view text) {
+  const size_t digits = std::count_if(text.begin(), text.end(), absl::ascii_isdigit);
+  return 2 * digits >= text.size() && !text.empty() && !absl::ascii_isalpha(text[0]);
+}
+
+bool IsPlaceholder(absl::string_view text) {
+  constexpr std::array<absl::string_view, 19> kWords = {
+      "",    "-",   "NA",  "N/A", "n/a", "#N/A", "<NA>",    "null",   "NULL",     "None",
+      "nan", "NaN", "NaT", "nil", "\\N", "?",    "(empty)", "(null)", "undefined"};
+  return (text.empty() || !absl::ascii_isdigit(text[0])) &&
+         std::find(kWords.begin(), kWords.end(), text) != kWords.end();
 }
 
 }  // namespace roledb

@@ -34,6 +34,11 @@ class Fields {
 // A decimal number, perhaps with a sign, a fraction or an exponent.
 bool IsNumber(absl::string_view text);
 
+// A number, an address or a date.
+bool IsFigure(absl::string_view text);
+// Whether programs write this for a missing value, as they do NA, null and -.
+bool IsPlaceholder(absl::string_view text);
+
 inline bool IsComment(absl::string_view line) {
   return !line.empty() && (line[0] == '#' || line[0] == '%');
 }

@@ -56,15 +56,18 @@ std::optional<Lines::Cut> Lines::Find(size_t from) const {
   return std::nullopt;
 }
 
-std::vector<std::string> Lines::Sample(absl::FunctionRef<bool(const std::string&, size_t)> go_on) {
+std::vector<std::string> Lines::Sample(absl::FunctionRef<bool(const std::string&, size_t)> go_on,
+                                       bool& whole) {
   std::vector<std::string> sample;
-  for (size_t from = start_; sample.empty() || go_on(sample.back(), sample.size());) {
+  size_t from = start_;
+  while (sample.empty() || go_on(sample.back(), sample.size())) {
     const std::optional<Cut> cut = Find(from);
     if (!cut) break;
     sample.emplace_back(
         decoder_->Decode({buffer_.data() + from, cut->text_end - from}).value_or(""));
     from = cut->end;
   }
+  whole = bytes_.ended() && from == buffer_.size();
   return sample;
 }
 

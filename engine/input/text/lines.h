@@ -35,8 +35,9 @@ class Lines {
   // Comes before any call below.
   absl::Status StartText(const std::string& encoding);
   // Whole lines from the buffer, without taking them, for as long as `go_on` says so after each.
+  // Sets `whole` to whether the text has no more.
   std::vector<std::string> Sample(
-      absl::FunctionRef<bool(const std::string& line, size_t count)> go_on);
+      absl::FunctionRef<bool(const std::string& line, size_t count)> go_on, bool& whole);
 
   // False if there is no whole line now. The line is not taken until Accept.
   absl::StatusOr<bool> Next(Line& line);

@@ -100,6 +100,12 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
     return absl::InvalidArgumentError(
         absl::StrCat("the time ", Quoted(text), " does not fit --time-format ", Quoted(format_)));
   }
+  // PowerShell's JSON.
+  if (absl::string_view millis = text; absl::ConsumePrefix(&millis, "/Date(") &&
+                                       absl::ConsumeSuffix(&millis, ")/") && IsNumber(millis) &&
+                                       ReadEpoch(millis, 3, time)) {
+    return time;
+  }
   if (IsNumber(text) && ReadEpoch(text, unit_digits_, time)) return time;
   // Formats that start with a year would take the day of 01/02/03 for one.
   const size_t digits =

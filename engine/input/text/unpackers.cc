@@ -8,6 +8,8 @@
 #include <array>
 #include <string>
 
+#include "engine/input/text/zip.h"
+
 namespace roledb {
 namespace {
 
@@ -185,6 +187,7 @@ struct Magic {
   }
 };
 
+constexpr Magic kZipMagic = {"PK\x03\x04", nullptr};
 constexpr std::array kMagics = {
     Magic{"\x1f\x8b", MakeOwn<Gzip>},
     Magic{"\x28\xb5\x2f\xfd", MakeOwn<Zstd>},
@@ -196,7 +199,8 @@ constexpr std::array kMagics = {
 
 }  // namespace
 
-std::unique_ptr<Unpacker> UnpackerFor(absl::string_view head) {
+std::unique_ptr<Unpacker> UnpackerFor(absl::string_view head, const std::string& part) {
+  if (head.size() >= kZipMagic.bytes.size() && kZipMagic.Agrees(head)) return MakeZipUnpacker(part);
   for (const Magic& magic : kMagics) {
     if (head.size() >= magic.bytes.size() && magic.Agrees(head)) return magic.make();
   }
@@ -204,9 +208,21 @@ std::unique_ptr<Unpacker> UnpackerFor(absl::string_view head) {
 }
 
 bool MayBecomeCompressed(absl::string_view head) {
-  return std::any_of(kMagics.begin(), kMagics.end(), [&](const Magic& magic) {
+  const auto begins = [&](const Magic& magic) {
     return head.size() < magic.bytes.size() && magic.Agrees(head);
-  });
+  };
+  return begins(kZipMagic) || std::any_of(kMagics.begin(), kMagics.end(), begins);
+}
+
+absl::Status CheckExpansion(int64_t packed, int64_t unpacked) {
+  // Real logs shrink 10 to 50 times.
+  constexpr int64_t kLargestExpansion = 400;
+  constexpr int64_t kBytesAlwaysUnpacked = 32 << 20;
+  if (unpacked <= kBytesAlwaysUnpacked || unpacked <= kLargestExpansion * packed)
+    return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat("it unpacks to over ", kLargestExpansion,
+                   " times its size, which is the limit (if that is right, unpack it first)"));
 }
 
 }  // namespace roledb

@@ -5,6 +5,7 @@
 
 #include <memory>
 #include <span>
+#include <string>
 
 #include "engine/base/status.h"
 
@@ -24,12 +25,16 @@ class Unpacker {
 
   // Whether the data may end here.
   bool between_streams = false;
+  // The file or the sheet that it yields, if the data has several.
+  std::string part;
 };
 
-// Null if `head` does not start compressed data.
-std::unique_ptr<Unpacker> UnpackerFor(absl::string_view head);
+// Null if `head` does not start compressed data. `part` is as for MakeZipUnpacker.
+std::unique_ptr<Unpacker> UnpackerFor(absl::string_view head, const std::string& part);
 // Whether `head` is too short to tell.
 bool MayBecomeCompressed(absl::string_view head);
+// RESOURCE_EXHAUSTED if no real data grows that much.
+absl::Status CheckExpansion(int64_t packed, int64_t unpacked);
 
 }  // namespace roledb
 

@@ -182,6 +182,12 @@ class Database:
             }
             if "format" in options:
                 options["format"] = _choice(ingest_pb2.Format, "FORMAT_", options["format"])
+            if "preset" in options:
+                options["preset"] = _choice(ingest_pb2.Preset, "PRESET_", options["preset"])
+            if isinstance(options.get("unset"), str):
+                options["unset"] = [options["unset"]]
+            if "sheet" in options:
+                options["sheet"] = str(options["sheet"])
             sources = [ingest_pb2.Source(path=os.fspath(path)) for path in paths]
             files = ingest_pb2.IngestRequest(sources=sources, input=ingest_pb2.InputOptions(**options), **shared)
             files.allow_empty = allow_empty

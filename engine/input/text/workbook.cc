@@ -1,0 +1,274 @@
+#include "engine/input/text/workbook.h"
+
+#include <cmath>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
+#include "absl/time/time.h"
+#include "engine/base/text.h"
+#include "engine/input/text/unpackers.h"
+#include "engine/input/text/xml.h"
+
+namespace roledb {
+namespace {
+
+// Excel's own.
+constexpr size_t kSheetRows = 1 << 20;
+constexpr size_t kSheetColumns = 1 << 14;
+// Shared texts and empty cells take more room in CSV than in the workbook.
+constexpr size_t kLargestSheetText = 1 << 30;
+
+// A character that XML cannot hold is written as _x000D_.
+void AppendUnescaped(absl::string_view text, std::string& out) {
+  for (size_t at = 0; (at = text.find("_x")) != absl::string_view::npos;) {
+    uint32_t code = 0;
+    const bool escape = text.size() >= at + 7 && text[at + 6] == '_' &&
+                        absl::ascii_isxdigit(text[at + 2]) &&
+                        absl::SimpleHexAtoi(text.substr(at + 2, 4), &code);
+    absl::StrAppend(&out, text.substr(0, escape ? at : at + 2));
+    if (escape) AppendUtf8(code, out);
+    text.remove_prefix(escape ? at + 7 : at + 2);
+  }
+  absl::StrAppend(&out, text);
+}
+
+// A text is one piece, or runs in several styles. Its phonetic guide is no part of it.
+std::string RichText(pugi::xml_node holder) {
+  std::string text;
+  for (const pugi::xml_node child : holder.children()) {
+    if (LocalName(child) == "t") AppendUnescaped(child.text().get(), text);
+    if (LocalName(child) == "r") AppendUnescaped(ChildNamed(child, "t").text().get(), text);
+  }
+  return text;
+}
+
+// Whether a number format has a day, a year or an hour, outside quotes and brackets.
+bool ShowsDate(absl::string_view code) {
+  char closing = 0;
+  for (size_t i = 0; i < code.size(); ++i) {
+    const char c = absl::ascii_tolower(code[i]);
+    if (closing != 0) {
+      if (c == closing) closing = 0;
+    } else if (c == '"' || c == '[') {
+      closing = c == '[' ? ']' : c;
+    } else if (c == '\\' || c == '_') {
+      ++i;
+    } else if (c == 'd' || c == 'y' || c == 'h') {
+      return true;
+    }
+  }
+  return false;
+}
+
+// From the letters of a reference such as "AB7", counting from 1. 0 if it has none.
+size_t ColumnOfReference(absl::string_view reference) {
+  size_t column = 0;
+  for (size_t i = 0; i < std::min<size_t>(reference.size(), 4); ++i) {
+    if (!absl::ascii_isupper(reference[i])) break;
+    column = column * 26 + (reference[i] - 'A' + 1);
+  }
+  return column;
+}
+
+absl::Status DamagedWorkbook(absl::string_view what) {
+  return absl::InvalidArgumentError(absl::StrCat("the workbook is damaged: ", what));
+}
+
+class WorkbookReader {
+ public:
+  explicit WorkbookReader(WorkbookFiles files) : files_(files) {}
+
+  absl::StatusOr<Sheet> Read(const std::string& wanted) {
+    ASSIGN_OR_RETURN(const pugi::xml_node book, Load(kWorkbookPath));
+    from_1904_ = ChildNamed(book, "workbookPr").attribute("date1904").as_bool();
+    std::vector<std::string> names;
+    std::vector<std::string> links;
+    size_t chosen = SIZE_MAX;
+    for (const pugi::xml_node sheet : ChildNamed(book, "sheets").children()) {
+      if (LocalName(sheet) != "sheet") continue;
+      if (!absl::EndsWithIgnoreCase(sheet.attribute("state").value(), "hidden"))
+        chosen = std::min(chosen, names.size());
+      names.emplace_back(sheet.attribute("name").value());
+      links.emplace_back(
+          sheet.find_attribute([](pugi::xml_attribute one) { return LocalName(one) == "id"; })
+              .value());
+    }
+    if (!wanted.empty()) {
+      ASSIGN_OR_RETURN(chosen, FindPart(names, wanted, "sheet"));
+    }
+    if (chosen == SIZE_MAX) return DamagedWorkbook("it has no sheet");
+    ASSIGN_OR_RETURN(const std::string path, PathOf(links[chosen]));
+    RETURN_IF_ERROR(ReadSharedTexts());
+    RETURN_IF_ERROR(ReadStyles());
+    ASSIGN_OR_RETURN(const pugi::xml_node sheet, Load(path));
+    if (sheet.empty()) return DamagedWorkbook(Quoted(path) + " is missing");
+    RETURN_IF_ERROR(ReadRows(ChildNamed(sheet, "sheetData")));
+    if (csv_.empty() && names.size() > 1) {
+      return absl::InvalidArgumentError(absl::StrCat("the sheet ", Quoted(names[chosen]),
+                                                     " is empty (choose one of ", QuotedList(names),
+                                                     " with --sheet)"));
+    }
+    return Sheet{names[chosen], std::move(csv_)};
+  }
+
+ private:
+  // The result lasts until the next call. It is empty if the file is.
+  absl::StatusOr<pugi::xml_node> Load(absl::string_view path) {
+    xml_.reset();
+    ASSIGN_OR_RETURN(text_, files_(path));
+    if (text_.empty()) return pugi::xml_node();
+    xml_bytes_ += std::ssize(text_);
+    const pugi::xml_parse_result parsed = xml_.load_buffer_inplace(
+        text_.data(), text_.size(), pugi::parse_default | pugi::parse_ws_pcdata_single);
+    if (!parsed) return DamagedWorkbook(absl::StrCat(Quoted(path), ": ", parsed.description()));
+    return xml_.document_element();
+  }
+
+  absl::StatusOr<std::string> PathOf(const std::string& link) {
+    ASSIGN_OR_RETURN(const pugi::xml_node links, Load("xl/_rels/workbook.xml.rels"));
+    const std::string target =
+        links.find_child_by_attribute("Id", link.c_str()).attribute("Target").value();
+    return target.starts_with('/') ? target.substr(1) : "xl/" + target;
+  }
+
+  absl::Status ReadSharedTexts() {
+    ASSIGN_OR_RETURN(const pugi::xml_node list, Load("xl/sharedStrings.xml"));
+    for (const pugi::xml_node item : list.children()) {
+      if (LocalName(item) == "si") shared_.push_back(RichText(item));
+    }
+    return absl::OkStatus();
+  }
+
+  // A date is a number of days, which only its style tells from any other number.
+  absl::Status ReadStyles() {
+    ASSIGN_OR_RETURN(const pugi::xml_node styles, Load("xl/styles.xml"));
+    absl::flat_hash_set<unsigned> dates = {14, 15, 16, 17, 18, 19, 20, 21, 22};
+    for (const pugi::xml_node format : ChildNamed(styles, "numFmts").children()) {
+      if (ShowsDate(format.attribute("formatCode").value()))
+        dates.insert(format.attribute("numFmtId").as_uint());
+    }
+    for (const pugi::xml_node style : ChildNamed(styles, "cellXfs").children()) {
+      if (LocalName(style) == "xf")
+        is_date_.push_back(dates.contains(style.attribute("numFmtId").as_uint()));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadRows(pugi::xml_node rows) {
+    std::vector<std::pair<std::string, size_t>> lines;  // Each with its number of cells.
+    size_t widest = 0;
+    size_t bytes = 0;
+    for (const pugi::xml_node row : rows.children()) {
+      if (LocalName(row) != "row") continue;
+      const size_t number = row.attribute("r").as_ullong(lines.size() + 1);
+      if (number <= lines.size() || number > kSheetRows)
+        return DamagedWorkbook(absl::StrCat("row ", number, " is out of place"));
+      lines.resize(number);
+      auto& [line, cells] = lines.back();
+      ASSIGN_OR_RETURN(cells, ReadRow(row, bytes, line));
+      widest = std::max(widest, cells);
+      bytes += line.size();
+    }
+    while (!lines.empty() && lines.back().second == 0) lines.pop_back();
+    // A sheet leaves out the empty cells at the end of a row, which CSV does not.
+    for (const auto& [line, cells] : lines) {
+      csv_.append(line).append(cells == 0 ? 0 : widest - cells, ',') += '\n';
+      RETURN_IF_ERROR(CheckSize(csv_.size()));
+    }
+    return absl::OkStatus();
+  }
+
+  // Returns the number of the last cell that has a value.
+  absl::StatusOr<size_t> ReadRow(pugi::xml_node row, size_t bytes_above, std::string& line) const {
+    size_t column = 0;
+    size_t written = 0;
+    for (const pugi::xml_node cell : row.children()) {
+      if (LocalName(cell) != "c") continue;
+      const size_t stated = ColumnOfReference(cell.attribute("r").value());
+      column = stated != 0 ? stated : column + 1;
+      if (column <= written || column > kSheetColumns)
+        return DamagedWorkbook("a cell is out of place");
+      ASSIGN_OR_RETURN(const std::string value, ValueOf(cell));
+      if (value.empty()) continue;
+      line.append(column - std::max<size_t>(written, 1), ',').append(value);
+      written = column;
+      RETURN_IF_ERROR(CheckSize(bytes_above + line.size()));
+    }
+    return written;
+  }
+
+  absl::Status CheckSize(size_t bytes) const {
+    if (bytes <= kLargestSheetText) return CheckExpansion(xml_bytes_, static_cast<int64_t>(bytes));
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "the limit for a sheet's text is ", HumanBytes(kLargestSheetText), " (save it as CSV)"));
+  }
+
+  // As a field of CSV.
+  absl::StatusOr<std::string> ValueOf(pugi::xml_node cell) const {
+    const absl::string_view type = cell.attribute("t").as_string("n");
+    const std::string value = ChildNamed(cell, "v").text().get();
+    if (type == "b") return value == "0" ? "FALSE" : "TRUE";
+    const size_t style = cell.attribute("s").as_uint();
+    if (double days = 0; type == "n" && absl::SimpleAtod(value, &days)) {
+      const bool date = style < is_date_.size() && is_date_[style] && days >= 0 && days < 2.9e6;
+      return date ? DateOf(days) : std::string(absl::StripAsciiWhitespace(value));
+    }
+    std::string text;
+    if (type == "inlineStr") {
+      text = RichText(ChildNamed(cell, "is"));
+    } else if (size_t index = 0; type != "s") {
+      AppendUnescaped(value, text);
+    } else if (absl::SimpleAtoi(value, &index) && index < shared_.size()) {
+      text = shared_[index];
+    } else if (!value.empty()) {
+      return DamagedWorkbook("a cell's text is missing");
+    }
+    if (text.empty()) return text;
+    return absl::StrCat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\"");
+  }
+
+  std::string DateOf(double days) const {
+    // Not the 31st, as Excel takes 1900 for a leap year.
+    const absl::CivilDay first =
+        from_1904_ ? absl::CivilDay(1904, 1, 1) : absl::CivilDay(1899, 12, 30);
+    const absl::Time time = absl::FromCivil(first, absl::UTCTimeZone()) +
+                            absl::Milliseconds(std::llround(days * 86'400'000));
+    return absl::FormatTime("%Y-%m-%d %H:%M:%E*S", time, absl::UTCTimeZone());
+  }
+
+  WorkbookFiles files_;
+  std::string text_;
+  pugi::xml_document xml_;
+  int64_t xml_bytes_ = 0;
+  bool from_1904_ = false;
+  std::vector<std::string> shared_;
+  std::vector<bool> is_date_;  // By style.
+  std::string csv_;
+};
+
+}  // namespace
+
+absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& wanted) {
+  return WorkbookReader(files).Read(wanted);
+}
+
+absl::StatusOr<size_t> FindPart(std::span<const std::string> names, const std::string& wanted,
+                                absl::string_view noun) {
+  for (const bool exact : {true, false}) {
+    const auto found = std::find_if(names.begin(), names.end(), [&](absl::string_view name) {
+      return exact ? name == wanted
+                   : absl::EqualsIgnoreCase(name.substr(name.rfind('/') + 1), wanted);
+    });
+    if (found != names.end()) return found - names.begin();
+  }
+  if (size_t number = 0; absl::SimpleAtoi(wanted, &number) && number - 1 < names.size())
+    return number - 1;
+  return absl::InvalidArgumentError(
+      absl::StrCat("no ", noun, " ", Quoted(wanted), " among ", QuotedList(names)));
+}
+
+}  // namespace roledb
