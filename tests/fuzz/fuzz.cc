@@ -3,8 +3,10 @@
 #include <cstdlib>
 #include <map>
 
+#include "absl/strings/str_split.h"
 #include "engine/base/text.h"
 #include "engine/input/reader.h"
+#include "engine/input/text/workbook.h"
 #include "engine/labels/label_set.h"
 #include "storage/packed_row.h"
 #include "tools/shell/words.h"
@@ -53,6 +55,18 @@ void ReadSource(v1::Format format, absl::string_view data) {
   Require(v1::IngestReply().ParseFromString(reply.SerializeAsString()));
 }
 
+// `data` has the files that the reader asks for, in turn, with NUL between them.
+void ReadWorkbook(absl::string_view data) {
+  const std::vector<std::string> files = absl::StrSplit(data, absl::ByChar('\0'));
+  size_t next = 0;
+  const auto sheet = ReadSheet(
+      [&](absl::string_view) -> absl::StatusOr<std::string> {
+        return next < files.size() ? files[next++] : "";
+      },
+      "");
+  Require(IsUtf8(sheet.status().message()));
+}
+
 void ReadTime(absl::string_view data) {
   v1::InputOptions options;
   const size_t bar = data.find('|');
@@ -98,6 +112,7 @@ std::function<void(absl::string_view)> Target(const std::string& name) {
   }
   const std::map<std::string, std::function<void(absl::string_view)>> others = {
       {"time", ReadTime},
+      {"workbook", ReadWorkbook},
       {"values", ReadWeightOrNetwork},
       {"row", ReadPackedRow},
       {"labels", ReadLabels},

@@ -5,11 +5,13 @@ run.py FUZZER SECONDS
 
 import bz2
 import gzip
+import io
 import lzma
 import os
 import re
 import subprocess
 import sys
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -28,19 +30,68 @@ SOURCES = {
     "graphml": b'<?xml version="1.0" encoding="latin1"?><graphml><key id="k"><default>x</default></key><graph>'
     b'<node id="a"><data key="k"><y:NodeLabel>b</y:NodeLabel></data><graph/></node><edge source="a" target="a"/>'
     b"</graph></graphml>",
+    "gexf": b'<gexf><graph><attributes class="edge"><attribute id="0" title="op"><default>x</default></attribute>'
+    b'</attributes><nodes><node id="a" label="b"><nodes/></node></nodes><edges><edge source="a" target="a" '
+    b'weight="2"><attvalues><attvalue for="0" value="y"/></attvalues></edge></edges></graph></gexf>',
+    "json": b'{"Records": [{"src": 1, "dst": "\\ud83d"}, [1, 2]]}\n[[1, 2, 0.5]]\n{\n"src": null}',
+    "adjlist": b'#x\n# GMT y\n#\na: b "c d"\nb a\n#e\n',
+    "matrix": b'Title;;;\n;a;"b";X1\na;0;1,5;\nb;1,5;0;TRUE\n1;0;1;0\n',
+    "metis": b"% x\n3 1 11 1\n7 2 5\n7 1 5\n7\n",
+    "dimacs": b"c x\np edge 3 2\nn 1 s\ne 1 2\na 2 3 0.5\n",
+    "sif": b"a b\tpp\tc\td\ne\n",
 }
+OTHER_JSON = [
+    b'{"directed": true, "nodes": [{"id": [0, 1], "label": "x"}, 5], "links": [{"source": [0, 1], "target": 5}]}',
+    b'{"elements": [{"data": {"id": "a"}}, {"data": {"source": "a", "target": "a"}}]}',
+    b'{"nodes": [{"id": 1}], "adjacency": [[{"id": 1, "weight": 2}]]}',
+    b'{"a": {"b": 2}, "b": {"a": {"weight": 2}}}',
+    b'{"source": {"0": 1}, "target": {"0": 2}}',
+    b'{"columns": ["src", "dst"], "data": [[1, 2]]}',
+]
+OTHER_TABLES = [
+    b'"from" "to"\n"1" "a" NA\n"2" "b" "a"\nSummary\n',
+    b"(0, 1) #b {}\n#b (1, (2, 3)) {}\n",
+    b"% bip dynamic\n1 1 -1 5\n",
+    b"2024-01-02 03:04:05 10.0.0.1 80 ::1\n",
+    b",0,1\n0,2.0,e\xcc\x88\n1,2,\xc3\xab\n",
+]
+# Its parts are apart by NUL, so that the fuzzer need not get an archive's checksums right.
+WORKBOOK = b"\0".join(
+    [
+        b'<workbook><workbookPr date1904="1"/><sheets><sheet name="a" r:id="1"/></sheets></workbook>',
+        b'<Relationships><Relationship Id="1" Target="s"/></Relationships>',
+        b"<sst><si><r><t>a_x000D_</t></r></si></sst>",
+        b'<s><numFmts><numFmt numFmtId="1" formatCode="[x]yy"/></numFmts><cellXfs><xf numFmtId="1"/></cellXfs></s>',
+        b'<w><sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c><v>1.5</v></c></row></sheetData></w>',
+    ]
+)
+
+
+def zipped(text):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("a.csv"), text)
+    return packed.getvalue()
+
+
 ZSTD = b"\x28\xb5\x2f\xfd\x20\x04\x21\0\0a b\n"
 PACKED = [gzip.compress(TABLE), ZSTD, bz2.compress(TABLE), lzma.compress(TABLE, preset=0), bytes(9) + TABLE]
+PACKED += [zipped(TABLE)]
 LEAF = b"\x0a\x04\x08\x02\x18\x01"
 PARENT = b"\x0a\x11\x08\x04\x10\x01\x18\x02\x22\x09\x0a\x01\x01\x12\x01\x02\x1a\x01\x02"
 SEEDS = {name: [flags + text for flags in (b"\x08", b"\x05", b"\x31", b"\x51")] for name, text in SOURCES.items()} | {
-    "detect": [b"\x09" + text for text in (*SOURCES.values(), *PACKED, "a b\r\n".encode("utf-16"))],
+    "detect": [
+        b"\x09" + text for text in (*SOURCES.values(), *OTHER_JSON, *OTHER_TABLES, *PACKED, "a b\r\n".encode("utf-16"))
+    ],
+    "workbook": [WORKBOOK],
     "time": [b"-1.5", b"[10/Oct/2000:13:55:36 -0700]", b"Feb 29 01:02:03", b"%d.%m. %S.%f|1.2. 3.4"],
     "values": [b"12.5e-3", b"9223372036854.775807", b"10.1.0.0/16", b"2001:db8::/32"],
     "row": [b"\x03\x07\xff\x01\x02", b"\x41\x01\x3f" + bytes(range(30))],
     "labels": [LEAF + PARENT + b"\x12\x01\x04"],
     "words": [b'add \'a b\' "c\\"" d\\ e'],
 }
+SEEDS["json"] += [b"\x09" + text for text in OTHER_JSON]
+SEEDS["edges"] += [b"\x09" + text for text in OTHER_TABLES]
 
 
 def fuzz(target):

@@ -99,9 +99,8 @@ def test_export_reads_back(tool, name):
         "alone",
     ]
     pairs = [*pairwise(ids[:-1]), ("alone", "alone")]
-    tool.run(
-        "ingest", "g.db", "-", "--directed", stdin="".join(json.dumps({"src": a, "dst": b}) + "\n" for a, b in pairs)
-    )
+    records = "".join(json.dumps({"src": a, "dst": b}) + "\n" for a, b in pairs)
+    tool.run("ingest", "g.db", "-", "--directed", "--unset", "none", stdin=records)
     tool.run("export", "g.db", "-o", name)
     tool.run("ingest", "back.db", name, "--directed")
     assert tool.json("export", "back.db") == tool.json("export", "g.db")

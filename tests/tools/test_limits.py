@@ -1,8 +1,10 @@
 """Each stated limit, under caps on memory and processor time that an attempt would break."""
 
 import bz2
+import io
 import os
 import resource
+import zipfile
 import zlib
 
 import pytest
@@ -19,6 +21,24 @@ def capped():
 def bomb(block, count=300):
     packer = zlib.compressobj(9, wbits=31)
     return b"".join(packer.compress(block * ((1 << 20) // len(block))) for _ in range(count)) + packer.flush()
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def workbook(rows):
+    return zipped(
+        {
+            "xl/workbook.xml": '<workbook><sheets><sheet name="a" r:id="1"/></sheets></workbook>',
+            "xl/_rels/workbook.xml.rels": '<r><Relationship Id="1" Target="s"/></r>',
+            "xl/s": b"<w><sheetData>" + rows + b"</sheetData></w>",
+        }
+    )
 
 
 INPUTS = {
@@ -47,6 +67,24 @@ INPUTS = {
     ),
     "billions of vertices": (lambda: b"*Vertices 9000000000\n", "the limit is"),
     "millions of vertices": (lambda: b"*Vertices 90000000\n", "--memory allows"),
+    "nested GEXF": (
+        lambda: (
+            b"<gexf><graph>"
+            + b"".join(b'<nodes><node id="%d">' % i for i in range(10**5))
+            + b"</node></nodes>" * 10**5
+            + b"</graph></gexf>"
+        ),
+        "nested deeper than the limit of 64",
+    ),
+    "nested JSON arrays": (lambda: b'[["a",' * 10**5 + b"1" + b"]]" * 10**5, "nested deeper than the limit of 64"),
+    "billions of nodes in DIMACS": (lambda: b"p edge 4000000000 1\ne 1 2\n", "the limit is"),
+    "billions of nodes in METIS": (lambda: b"4000000000 5\n7\n7 8\n7 8 9\n", "the limit is"),
+    "a bomb in a zip archive": (lambda: zipped({"a": b"aaaaaaa bbbbbbb\n" * (5 << 20)}), "times its size"),
+    "a bomb in a workbook": (lambda: zipped({"xl/workbook.xml": b" " * (80 << 20)}), "times its size"),
+    "a workbook of empty cells": (
+        lambda: workbook(b'<row><c r="XFD"><v>1</v></c></row>' * 20_000),
+        "times its size",
+    ),
     "a huge message": (lambda: b"\x06\n\x01a\x12\x01b\xff\xff\xff\xff\x7f", "past the limit"),
 }
 

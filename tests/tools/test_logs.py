@@ -38,7 +38,6 @@ def test_json_lines(tool):
     ]
     good = '{"src":1,"dst":2}\n'
     for bad, message in [
-        ('{"src":1}', '"dst"'),
         ('{"src":1,"dst":', "JSON"),
         (good.strip() + "{}", "JSON"),
         ('{"src":1,"dst":tru}', "JSON"),

@@ -21,6 +21,14 @@ TEST_CASE(
       {v1::FORMAT_MTX, "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n"},
       {v1::FORMAT_PAJEK, "*Vertices 2\n*Edges\n1 2\n"},
       {v1::FORMAT_GML, "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]"},
+      {v1::FORMAT_GEXF, R"(<gexf><graph><nodes><node id="1"/><node id="2"/></nodes>)"
+                        R"(<edges><edge source="1" target="2"/></edges></graph></gexf>)"},
+      {v1::FORMAT_JSON, "[[1, 2]]"},
+      {v1::FORMAT_ADJLIST, "#\n# GMT Thu Jan  1 00:00:00 1970\n#\n1 2\n2\n"},
+      {v1::FORMAT_MATRIX, "0 1 0\n1 0 0\n0 0 0\n"},
+      {v1::FORMAT_METIS, "2 1\n2\n1\n"},
+      {v1::FORMAT_DIMACS, "p edge 2 1\ne 1 2\n"},
+      {v1::FORMAT_SIF, "1 pp 2\n"},
       {v1::FORMAT_GRAPHML, R"(<graphml><graph><node id="1"/><node id="2"/>)"
                            R"(<edge source="1" target="2"/></graph></graphml>)"}};
   CHECK(FindFormat(v1::FORMAT_UNSPECIFIED) == nullptr);
