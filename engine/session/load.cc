@@ -164,7 +164,7 @@ absl::Status LoadLabels(storage::Connection& sql, const Meta& meta, LinkReader& 
   std::vector<std::vector<LabelId>> ids(held.levels.size(),
                                         std::vector<LabelId>(meta.node_limit, kNoLabel));
   into.labels.Reserve(
-      std::accumulate(held.summary.counts.begin(), held.summary.counts.end(), size_t{0}));
+      std::accumulate(held.summary.counts.begin(), held.summary.counts.end(), int64_t{0}));
   const Names& names = into.graph.names();
   NodeLinks node;
   Refiner refiner;

@@ -172,6 +172,7 @@ bool LooksLikeAdjacencyList(const Opening& opening) {
   }
   const char delimiter = AdjacencyDelimiter(lines, opening.options);
   std::vector<Cells> rows;
+  rows.reserve(lines.size());
   for (const absl::string_view line : lines) rows.push_back(CellsOf(line, delimiter));
   return RowsListNeighbours(std::move(rows), opening.sample.whole);
 }
