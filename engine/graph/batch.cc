@@ -34,7 +34,11 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
   if (events_.size() == std::numeric_limits<uint32_t>::max()) {
     return absl::ResourceExhaustedError("too many updates for one commit (use --batch)");
   }
-  ASSIGN_OR_RETURN(const NodeId from, Number(source));
+  // Lists are often sorted by source, and comparing is quicker than looking up.
+  NodeId from = events_.empty() ? kNoNode : events_.back().source;
+  if (from == kNoNode || names_[from] != source) {
+    ASSIGN_OR_RETURN(from, Number(source));
+  }
   ASSIGN_OR_RETURN(const NodeId to, Number(target));
   Kind kind = action == Action::kRemove ? kAnyKind : 0;
   // A self-loop has no edge to give a kind to.

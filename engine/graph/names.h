@@ -6,6 +6,7 @@
 #include <deque>
 #include <limits>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
@@ -30,19 +31,25 @@ class Names {
     Names copy;
     copy.names_ = names_;
     copy.unused_ = unused_;
-    copy.numbers_.reserve(size());
+    copy.short_numbers_ = short_numbers_;
+    copy.numbers_.reserve(numbers_.size());
     for (NodeId node = 0; node < limit(); ++node) {
-      if (Has(node)) copy.numbers_.emplace(copy.names_[node], node);
+      if (!IsShort(names_[node])) copy.numbers_.emplace(copy.names_[node], node);
     }
     return copy;
   }
 
   NodeId Find(absl::string_view name) const {
+    if (IsShort(name)) {
+      const auto found = short_numbers_.find(Packed(name));
+      return found == short_numbers_.end() ? kNoNode : found->second;
+    }
     const auto found = numbers_.find(name);
     return found == numbers_.end() ? kNoNode : found->second;
   }
 
-  void Reserve(size_t names) { numbers_.reserve(names); }
+  // The room goes to names as long as the next one.
+  void Reserve(size_t names) { expected_ = names; }
 
   // `name` must be new.
   NodeId Add(absl::string_view name) {
@@ -65,26 +72,44 @@ class Names {
   }
 
   void Remove(NodeId node) {
-    numbers_.erase(names_[node]);
+    IsShort(names_[node]) ? short_numbers_.erase(Packed(names_[node]))
+                          : numbers_.erase(names_[node]);
     names_[node].clear();
     unused_.push_back(node);
   }
 
   bool Has(NodeId node) const { return node < limit() && !names_[node].empty(); }
   const std::string& operator[](NodeId node) const { return names_[node]; }
-  size_t size() const { return numbers_.size(); }
+  size_t size() const { return short_numbers_.size() + numbers_.size(); }
   // All numbers are below this.
   NodeId limit() const { return names_.size(); }
 
  private:
+  // A short name is its own key, which spares a lookup the cache miss of reading the text.
+  static bool IsShort(absl::string_view name) { return name.size() < sizeof(uint64_t); }
+  static uint64_t Packed(absl::string_view name) {
+    uint64_t key = name.size();
+    for (const unsigned char c : name) key = key << 8 | c;
+    return key;
+  }
+
   void Set(NodeId node, absl::string_view name) {
     ROLEDB_ASSERT(!name.empty() && Find(name) == kNoNode);
-    numbers_.emplace(names_[node].assign(name.data(), name.size()), node);
+    names_[node].assign(name.data(), name.size());
+    if (IsShort(name)) {
+      if (expected_ > 0) short_numbers_.reserve(std::exchange(expected_, 0));
+      short_numbers_.emplace(Packed(name), node);
+    } else {
+      if (expected_ > 0) numbers_.reserve(std::exchange(expected_, 0));
+      numbers_.emplace(names_[node], node);
+    }
   }
 
   std::deque<std::string> names_;  // A deque, because the keys of numbers_ point into it.
   absl::flat_hash_map<absl::string_view, NodeId> numbers_;
+  absl::flat_hash_map<uint64_t, NodeId> short_numbers_;
   std::vector<NodeId> unused_;
+  size_t expected_ = 0;
 };
 
 }  // namespace roledb

@@ -165,7 +165,11 @@ bool RowsListNeighbours(std::vector<Cells> rows, bool whole) {
 bool LooksLikeAdjacencyList(const Opening& opening) {
   if (opening.guided || opening.words.empty()) return false;
   if (HasNetworkxStamp(opening.comments) || opening.NameEndsWith(".adjlist")) return true;
-  if (opening.words.size() < 3) return false;
+  // This spares a plain edge list the rest.
+  const bool pairs = std::all_of(opening.words.begin(), opening.words.end(),
+                                 [](const Cells& words) { return words.size() == 2; });
+  if (opening.words.size() < 3 || (pairs && opening.text.find_first_of(",;") == std::string::npos))
+    return false;
   std::vector<absl::string_view> lines;
   for (const std::string& line : opening.sample.lines) {
     if (!line.empty() && !IsComment(line)) lines.emplace_back(line);

@@ -114,7 +114,7 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   return intake.Add(action, source, target, text);
 }
 
-absl::Status SourceContext::EmitEvent(Record parts, Action action, bool dash_is_id) {
+absl::Status SourceContext::EmitEvent(Record& parts, Action action, bool dash_is_id) {
   for (const size_t part : {kSourcePart, kTargetPart}) {
     const absl::string_view id = parts[part].value_or("");
     bool unset = id.empty() || (id == "-" && !dash_is_id);

@@ -38,8 +38,8 @@ struct SourceContext {
   // Adds the update of one record.
   absl::Status Emit(const Record& parts, Action action = Action::kAdd);
   // The same for a row or a log's record, which may hold no edge. `dash_is_id` is for a format that
-  // has another way to say so.
-  absl::Status EmitEvent(Record parts, Action action = Action::kAdd, bool dash_is_id = false);
+  // has another way to say so. It may change `parts`.
+  absl::Status EmitEvent(Record& parts, Action action = Action::kAdd, bool dash_is_id = false);
   // Counts a record that holds no edge. The first one's cause is told to the user.
   absl::Status PassOver(absl::FunctionRef<std::string()> cause);
   // Returns the error, which starts with the line, or counts it if bad lines are skipped.

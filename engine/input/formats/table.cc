@@ -60,6 +60,7 @@ class TableParser : public LineParser {
     RETURN_IF_ERROR(Choose(opening));
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] == kNoColumn) continue;
+      parts_used_.push_back(part);
       used_ = std::max(used_, columns_[part] + 1);
       if (part < kWeightPart) needed_ = used_;
     }
@@ -119,15 +120,15 @@ class TableParser : public LineParser {
       }
     }
     RETURN_IF_ERROR(CheckWidth(line));
-    Record parts;
-    for (size_t part = 0; part < kParts; ++part) {
-      if (columns_[part] < cells.size()) parts[part] = cells[columns_[part]];
-    }
+    Record& parts = record_;
+    for (const size_t part : parts_used_)
+      parts[part] =
+          columns_[part] < cells.size() ? std::optional(cells[columns_[part]]) : std::nullopt;
     bool dash_is_id = false;
     for (const size_t part : {kSourcePart, kTargetPart}) {
       absl::string_view& id = *parts[part];
       if (id.empty() && other_ends_[part] < cells.size()) id = cells[other_ends_[part]];
-      if (id.empty() || !IsPlaceholder(id)) continue;
+      if (id.empty() || absl::ascii_isdigit(id[0]) || !IsPlaceholder(id)) continue;
       const bool quoted =
           id.data() > line.text.data() && id.data() < line.text.end() && id.data()[-1] == '"';
       dash_is_id |= quoted && layout_.delimiter == kBlanks;
@@ -383,7 +384,9 @@ class TableParser : public LineParser {
   SourceContext& context_;
   Layout layout_;
   Columns columns_ = {};
+  std::vector<size_t> parts_used_;
   Fields fields_;
+  Record record_;
   int64_t last_above_ = 0;
   size_t needed_ = 0;  // Columns, without those of the kind and the weight.
   size_t used_ = 0;    // With them.

@@ -54,7 +54,7 @@ bool IsFigure(absl::string_view text) {
 }
 
 bool IsPlaceholder(absl::string_view text) {
-  constexpr std::array<absl::string_view, 19> kWords = {
+  static constexpr std::array<absl::string_view, 19> kWords = {
       "",    "-",   "NA",  "N/A", "n/a", "#N/A", "<NA>",    "null",   "NULL",     "None",
       "nan", "NaN", "NaT", "nil", "\\N", "?",    "(empty)", "(null)", "undefined"};
   return (text.empty() || !absl::ascii_isdigit(text[0])) &&
