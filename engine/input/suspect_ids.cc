@@ -2,7 +2,6 @@
 
 #include <utf8proc.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <map>
 #include <memory>
@@ -18,10 +17,6 @@ namespace roledb {
 namespace {
 
 enum class Fault { kPlaceholder, kRounded, kFraction, kSpaces, kAccents };
-
-bool HasOnlyAscii(absl::string_view text) {
-  return std::all_of(text.begin(), text.end(), absl::ascii_isascii);
-}
 
 // With plain spaces, none at its ends, nothing invisible, and perhaps in Unicode's form NFKC.
 std::string AsSeen(absl::string_view id, bool compose) {
@@ -78,7 +73,7 @@ class IdReview {
     }
     if (absl::EndsWith(bare, ".0") && IsNumber(bare)) {
       Compare(id, std::string(id.substr(0, id.size() - 2)), Fault::kFraction);
-    } else if (!HasOnlyAscii(id) || absl::StripAsciiWhitespace(id) != id) {
+    } else if (!IsAscii(id) || absl::StripAsciiWhitespace(id) != id) {
       const std::string spaced = AsSeen(id, false);
       Compare(id, AsSeen(id, true), spaced != id ? Fault::kSpaces : Fault::kAccents);
     }

@@ -11,11 +11,6 @@
 namespace roledb {
 namespace {
 
-// NetworkX writes three lines of comment, the second with the time, and then a line for every node.
-bool HasNetworkxStamp(std::span<const absl::string_view> comments) {
-  return comments.size() >= 2 && absl::StartsWith(comments[1], "# GMT ");
-}
-
 // That under which no node has two lines, and most neighbours have one.
 char AdjacencyDelimiter(std::span<const absl::string_view> lines, const v1::InputOptions& options) {
   if (!options.delimiter().empty()) return options.delimiter()[0];
@@ -70,6 +65,7 @@ class AdjacencyListReader {
       }
       RETURN_IF_ERROR(ReadLine(line, lines.number()));
     }
+    // NetworkX gives every node a line.
     if (stamped_ && heads_.size() < document_.nodes()) {
       for (size_t i = 0; i < document_.nodes(); ++i) {
         const Document::Node& node = document_.node(i);

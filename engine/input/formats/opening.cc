@@ -43,6 +43,10 @@ bool Opening::NameEndsWith(absl::string_view ending) const {
   return absl::EndsWithIgnoreCase(plain, ending);
 }
 
+bool HasNetworkxStamp(std::span<const absl::string_view> comments) {
+  return comments.size() >= 2 && absl::StartsWith(comments[1], "# GMT ");
+}
+
 Cells CellsOf(absl::string_view line, char delimiter) {
   Fields fields;
   if (fields.Split(line, delimiter) == Fields::Result::kTextAfterQuote) return {};

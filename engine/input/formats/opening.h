@@ -43,6 +43,9 @@ struct Opening {
   std::vector<Cells> words;  // Of each line that is neither empty nor a comment.
 };
 
+// NetworkX starts an adjacency list with three lines of comment, the second with the time.
+bool HasNetworkxStamp(std::span<const absl::string_view> comments);
+
 // Empty if the line is not well quoted.
 Cells CellsOf(absl::string_view line, char delimiter);
 

@@ -181,7 +181,7 @@ bool IsMultilineAdjacency(const Opening& opening) {
   };
   const auto first = std::find_if(opening.words.begin(), opening.words.end(), has_values);
   if (first == opening.words.end()) return false;
-  if (opening.comments.size() > 1 && absl::StartsWith(opening.comments[1], "# GMT ")) return true;
+  if (HasNetworkxStamp(opening.comments)) return true;
   return first != opening.words.begin() && (first - 1)->size() == 2 &&
          IsNumber((first - 1)->back()) && (*first)[1].starts_with('{');
 }

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "engine/base/text.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
@@ -29,12 +30,6 @@ std::string UnmarkedUtf16(absl::string_view head) {
   for (size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
   if (zeros[1] > head.size() / 4 && zeros[0] <= zeros[1] / 8) return "UTF-16LE";
   return zeros[0] > head.size() / 4 && zeros[1] <= zeros[0] / 8 ? "UTF-16BE" : "";
-}
-
-bool IsAscii(absl::string_view text) {
-  unsigned char all = 0;
-  for (const char c : text) all |= static_cast<unsigned char>(c);
-  return all < 0x80;
 }
 
 bool HasUtf8Letter(absl::string_view text) {

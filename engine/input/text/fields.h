@@ -39,6 +39,12 @@ bool IsFigure(absl::string_view text);
 // Whether programs write this for a missing value, as they do NA, null and -.
 bool IsPlaceholder(absl::string_view text);
 
+inline bool IsAscii(absl::string_view text) {
+  unsigned char all = 0;
+  for (const char c : text) all |= static_cast<unsigned char>(c);
+  return all < 0x80;
+}
+
 inline bool IsComment(absl::string_view line) {
   return !line.empty() && (line[0] == '#' || line[0] == '%');
 }
