@@ -2,22 +2,49 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_map.h"
+#include "engine/base/sorting.h"
+
 namespace roledb {
+namespace {
+
+int64_t Saturated(int64_t events) {
+  constexpr int64_t kMostEvents = 1'000'000'000'000'000;
+  return std::clamp(events, -kMostEvents, kMostEvents);
+}
+
+}  // namespace
 
 void Activity::Add(Edge edge, int64_t events) {
-  constexpr int64_t kMostEvents = 1'000'000'000'000'000;
+  constexpr size_t kMostUnsummed = 1 << 20;
   if (!directed_ && edge.target < edge.source) std::swap(edge.source, edge.target);
-  int64_t& sum = events_[edge];
-  sum = std::clamp(sum + std::clamp(events, -kMostEvents, kMostEvents), -kMostEvents, kMostEvents);
+  if (events_.size() > 2 * summed_ + kMostUnsummed) Sum();
+  events_.push_back({edge, Saturated(events)});
+}
+
+void Activity::Sum() const {
+  if (std::any_of(events_.begin(), events_.end(),
+                  [](const EdgeEvents& entry) { return entry.edge.kind != 0; }))
+    SortByKey(events_, kMostKinds + 1, [](const EdgeEvents& entry) { return entry.edge.kind; });
+  SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.target; });
+  SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.source; });
+  summed_ = 0;
+  for (const EdgeEvents entry : events_) {
+    if (summed_ > 0 && events_[summed_ - 1].edge == entry.edge) {
+      events_[summed_ - 1].events = Saturated(events_[summed_ - 1].events + entry.events);
+    } else {
+      events_[summed_++] = entry;
+    }
+  }
+  events_.resize(summed_);
 }
 
 std::vector<EdgeEvents> Activity::Edges(int64_t least) const {
+  Sum();
   std::vector<EdgeEvents> edges;
-  for (const auto& [edge, events] : events_) {
-    if (events >= least && events != 0) edges.push_back({edge, events});
-  }
-  std::sort(edges.begin(), edges.end(),
-            [](const EdgeEvents& a, const EdgeEvents& b) { return a.edge < b.edge; });
+  edges.reserve(events_.size());
+  std::copy_if(events_.begin(), events_.end(), std::back_inserter(edges),
+               [&](const EdgeEvents& entry) { return entry.events >= least && entry.events != 0; });
   return edges;
 }
 
@@ -56,7 +83,9 @@ bool Unpack(const stored::Activity& packed, Names& names, Activity& into) {
   for (const std::string& name : packed.nodes()) {
     if (name.empty()) return false;
     const NodeId known = names.Find(name);
-    nodes.push_back(known != kNoNode ? known : names.Add(name));
+    // An unused number is not taken, as a reader may have drawn conclusions from its being unused.
+    if (nodes.emplace_back(known != kNoNode ? known : names.limit()) != known)
+      names.Place(names.limit(), name);
   }
   size_t source = 0;
   for (int i = 0; i < size; ++i) {

@@ -5,7 +5,6 @@
 #include <optional>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "engine/graph/graph.h"
 #include "roledb/stored/stored.pb.h"
 
@@ -30,9 +29,13 @@ class Activity {
   stored::Activity Pack(int64_t least = INT64_MIN) const;
 
  private:
+  void Sum() const;
+
   const Names& names_;
   bool directed_;
-  absl::flat_hash_map<Edge, int64_t> events_;
+  // The first `summed_` are distinct and ascend. Sorting is quicker than a hash table.
+  mutable std::vector<EdgeEvents> events_;
+  mutable size_t summed_ = 0;
 };
 
 // Adds the packed edges to `into`, and their nodes to its `names`. False if they are inconsistent.

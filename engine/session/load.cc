@@ -1,5 +1,6 @@
 #include "engine/session/load.h"
 
+#include <map>
 #include <numeric>
 
 #include "engine/session/edge_weights.h"
@@ -143,6 +144,53 @@ absl::StatusOr<Graph> LoadGraph(Session& session) {
   RETURN_IF_ERROR(LoadLinks(session.sql(), stored->links(), graph, digest));
   RETURN_IF_ERROR(CheckDigest(session.sql(), session.meta(), digest));
   return graph;
+}
+
+absl::StatusOr<Names> LoadAllNames(Session& session) {
+  storage::Connection& sql = session.sql();
+  std::map<int64_t, std::string> former;
+  RETURN_IF_ERROR(storage::ScanFormerNodes(sql, [&](const storage::FormerNodeRow& row) {
+    if (!row.name.empty()) former.emplace(row.id, row.name);
+    return absl::OkStatus();
+  }));
+  Names names;
+  names.Reserve(session.meta().nodes + former.size());
+  const auto place = [&](int64_t id, absl::string_view name) {
+    if (id < names.limit() || id >= session.meta().node_limit || name.empty() ||
+        names.Find(name) != kNoNode)
+      return sql.Damaged(absl::StrCat("node ", id, " is not valid"));
+    names.Place(static_cast<NodeId>(id), name);
+    return absl::OkStatus();
+  };
+  auto next = former.begin();
+  const auto place_former_before = [&](int64_t id) -> absl::Status {
+    for (; next != former.end() && next->first < id; ++next)
+      RETURN_IF_ERROR(place(next->first, next->second));
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(storage::ScanNodes(sql, [&](const storage::NodeRow& row) {
+    RETURN_IF_ERROR(place_former_before(row.id));
+    return place(row.id, row.name);
+  }));
+  RETURN_IF_ERROR(place_former_before(INT64_MAX));
+  if (std::cmp_equal(names.size() - former.size(), session.meta().nodes)) return names;
+  return sql.Damaged("some nodes are missing");
+}
+
+absl::StatusOr<std::vector<Edge>> LoadEdges(Session& session) {
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
+  const Meta& meta = session.meta();
+  std::vector<Edge> edges;
+  edges.reserve(meta.edges);
+  NodeLinks links;
+  for (NodeId node = 0; node < meta.node_limit; ++node) {
+    stored->Read(node, links);
+    for (const Link link : links.links[kOut]) {
+      if (meta.directed != 0 || node < link.node) edges.push_back({node, link.node, link.kind});
+    }
+  }
+  RETURN_IF_ERROR(stored->status());
+  return edges;
 }
 
 absl::StatusOr<Graph> LoadUnnamedGraph(storage::Connection& sql, const Meta& meta,

@@ -22,6 +22,9 @@ absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, Excerpt& i
 
 // From the links, which is quicker.
 absl::StatusOr<Graph> LoadGraph(Session& session);
+// By the file's numbers: the nodes, with those that only snapshots have; and the edges, ascending.
+absl::StatusOr<Names> LoadAllNames(Session& session);
+absl::StatusOr<std::vector<Edge>> LoadEdges(Session& session);
 // The same for any state of the links. A node's id is its number.
 absl::StatusOr<Graph> LoadUnnamedGraph(storage::Connection& sql, const Meta& meta,
                                        LinkReader& links);

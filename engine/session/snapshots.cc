@@ -27,21 +27,23 @@ v1::Snapshot SnapshotMessage(const storage::SnapshotRow& row) {
 
 using Changes = std::vector<storage::ChangeRow>;
 
-// Makes `net` lead on past the snapshot too.
-absl::Status AddChanges(storage::Connection& sql, const storage::SnapshotRow& row, Changes& net) {
-  ASSIGN_OR_RETURN(const Changes more, storage::ReadChanges(sql, row));
-  Changes merged;
-  std::set_symmetric_difference(net.begin(), net.end(), more.begin(), more.end(),
-                                std::back_inserter(merged));
-  net = std::move(merged);
-  return absl::OkStatus();
+// Those that lead from the first of the snapshots past the last. Taking them by halves merges each
+// change only a few times.
+absl::StatusOr<Changes> NetChanges(storage::Connection& sql,
+                                   std::span<const storage::SnapshotRow> rows) {
+  if (rows.size() < 2) return rows.empty() ? Changes() : storage::ReadChanges(sql, rows[0]);
+  ASSIGN_OR_RETURN(const Changes early, NetChanges(sql, rows.first(rows.size() / 2)));
+  ASSIGN_OR_RETURN(const Changes late, NetChanges(sql, rows.subspan(rows.size() / 2)));
+  Changes net;
+  std::set_symmetric_difference(early.begin(), early.end(), late.begin(), late.end(),
+                                std::back_inserter(net));
+  return net;
 }
 
 // Makes the snapshot lead past those that follow it in `rows`.
 absl::Status JoinSnapshots(storage::Connection& sql, std::span<storage::SnapshotRow> rows,
                            bool packed) {
-  Changes net;
-  for (const storage::SnapshotRow& row : rows) RETURN_IF_ERROR(AddChanges(sql, row, net));
+  ASSIGN_OR_RETURN(const Changes net, NetChanges(sql, rows));
   return storage::PutChanges(sql, rows[0], net, packed);
 }
 
@@ -141,17 +143,14 @@ absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
 }
 
 absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {
-  Changes net;
-  for (size_t place = std::min(a, b); place < std::max(a, b); ++place)
-    RETURN_IF_ERROR(AddChanges(session_->sql(), rows_[place], net));
+  ASSIGN_OR_RETURN(const std::vector<NumberedFlip> net, FlipsBetween(a, b));
   ASSIGN_OR_RETURN(StoredGraph * stored, session_->graph());
   std::vector<Flip> flips;
   flips.reserve(net.size());
-  for (const auto [source, target, kind, tier] : net) {
-    Flip& flip =
-        flips.emplace_back(Flip{stored->NameOf(source), "", kind, static_cast<Tier>(tier)});
-    if (source == target) continue;
-    flip.target = stored->NameOf(target);
+  for (const auto& [edge, tier] : net) {
+    Flip& flip = flips.emplace_back(Flip{stored->NameOf(edge.source), "", edge.kind, tier});
+    if (edge.source == edge.target) continue;
+    flip.target = stored->NameOf(edge.target);
     if (!stored->scheme()->directed && flip.target < flip.source) flip.source.swap(flip.target);
   }
   RETURN_IF_ERROR(stored->status());
@@ -167,7 +166,14 @@ absl::StatusOr<std::unique_ptr<PastGraph>> SnapshotHistory::OpenPresent() const 
 }
 
 absl::StatusOr<FlipIndex> SnapshotHistory::FlipsAfter(size_t place) const {
-  ASSIGN_OR_RETURN(const Changes changes, storage::ReadChanges(session_->sql(), rows_[place]));
+  ASSIGN_OR_RETURN(std::vector<NumberedFlip> flips, FlipsBetween(place, place + 1));
+  return FlipIndex(std::move(flips), session_->meta().directed != 0);
+}
+
+absl::StatusOr<std::vector<NumberedFlip>> SnapshotHistory::FlipsBetween(size_t a, size_t b) const {
+  const auto [first, last] = std::minmax(a, b);
+  ASSIGN_OR_RETURN(const Changes changes,
+                   NetChanges(session_->sql(), std::span(rows_).subspan(first, last - first)));
   const Meta& meta = session_->meta();
   std::vector<NumberedFlip> flips;
   flips.reserve(changes.size());
@@ -178,7 +184,7 @@ absl::StatusOr<FlipIndex> SnapshotHistory::FlipsAfter(size_t place) const {
     }
     flips.push_back({{source, target, kind}, static_cast<Tier>(tier)});
   }
-  return FlipIndex(std::move(flips), meta.directed != 0);
+  return flips;
 }
 
 absl::StatusOr<std::vector<NodeId>> SnapshotHistory::Move(Graph& graph, std::span<const Flip> flips,

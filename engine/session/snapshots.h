@@ -33,6 +33,8 @@ class SnapshotHistory : public GraphHistory {
   int64_t Id(size_t place) const { return place == now() ? 0 : rows_[place].id; }
   // Not for the present.
   v1::Snapshot Describe(size_t place) const;
+  // As Between, by the file's numbers.
+  absl::StatusOr<std::vector<NumberedFlip>> FlipsBetween(size_t a, size_t b) const;
 
   absl::StatusOr<std::unique_ptr<PastGraph>> OpenPresent() const override;
   absl::StatusOr<FlipIndex> FlipsAfter(size_t place) const override;

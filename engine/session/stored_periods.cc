@@ -3,6 +3,7 @@
 #include "engine/analysis/alerts/detector.h"
 #include "engine/session/activity_log.h"
 #include "engine/session/kinds.h"
+#include "engine/session/load.h"
 #include "engine/session/settings.h"
 
 namespace roledb {
@@ -30,6 +31,7 @@ absl::StatusOr<StoredPeriods> StoredPeriods::Read(Session& session,
     if (!span.open && !EndsPeriod(session.meta(), time_at(place), time_at(place + 1))) continue;
     span.until = snapshots.Name(place);
     span.place = place;
+    span.edges = span.open ? session.meta().edges : snapshots.Describe(place).edges();
     span.time = time_at(place);
     all.spans_.push_back(
         std::exchange(span, {.since = snapshots.Name(place), .since_id = snapshots.Id(place)}));
@@ -70,6 +72,26 @@ absl::Status StoredPeriods::LoadEvents(size_t period, Names& names, Activity& in
   for (const storage::ActivityRow& row : rows_[period])
     RETURN_IF_ERROR(LoadActivity(session_->sql(), row, names, into));
   return absl::OkStatus();
+}
+
+absl::StatusOr<Names> StoredPeriods::LoadNames() const { return LoadAllNames(*session_); }
+
+absl::StatusOr<std::vector<Edge>> StoredPeriods::LoadFlips(std::optional<size_t> earlier,
+                                                           size_t later) const {
+  ASSIGN_OR_RETURN(const std::vector<NumberedFlip> flips,
+                   snapshots_->FlipsBetween(earlier ? spans_[*earlier].place : snapshots_->now(),
+                                            spans_[later].place));
+  std::vector<Edge> flipped;
+  for (const auto& [edge, tier] : flips) {
+    if (tier == 0) flipped.push_back(edge);
+  }
+  if (earlier) return flipped;
+  ASSIGN_OR_RETURN(const std::vector<Edge> present, LoadEdges(*session_));
+  std::vector<Edge> all;
+  all.reserve(spans_[later].edges);
+  std::set_symmetric_difference(present.begin(), present.end(), flipped.begin(), flipped.end(),
+                                std::back_inserter(all));
+  return all;
 }
 
 absl::StatusOr<KindRules> ReadKindRules(Session& session) {

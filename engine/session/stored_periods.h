@@ -17,8 +17,10 @@ class StoredPeriods : public PeriodSource {
   std::span<const PeriodSpan> periods() const override { return spans_; }
   bool whole_graphs() const override { return whole_graphs_; }
   bool edges_expire() const override;
-  const GraphHistory& history() const override { return *snapshots_; }
   absl::Status LoadEvents(size_t period, Names& names, Activity& into) const override;
+  absl::StatusOr<Names> LoadNames() const override;
+  absl::StatusOr<std::vector<Edge>> LoadFlips(std::optional<size_t> earlier,
+                                              size_t later) const override;
 
  private:
   StoredPeriods(Session& session, const SnapshotHistory& snapshots)

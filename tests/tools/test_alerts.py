@@ -178,6 +178,20 @@ def test_accepted_behaviour_is_normal_and_the_next_change_is_not(tool):
     assert "nobody" in tool.error("policy", "g.db", "--accept", "nobody")
 
 
+def test_a_successor_is_succeeded_in_turn_and_on_a_quiet_day(tool):
+    names = {12: "second", 13: "third", 14: "fourth"}
+    days = {day: renamed(rows, "backup", names.get(day, "backup")) for day, rows in office(15).items()}
+    # Few nodes are active, and half of its contacts are new.
+    days[14] = [("fourth", node, "files", 30) for node in SERVERS[6:] + PCS[:6]]
+    feed(tool, days, "--directed")
+    found = tool.json("alerts", "g.db", "--all")["alerts"]
+    assert [(a["node"], a["related"]) for a in found] == [
+        ("second", "backup"),
+        ("third", "second"),
+        ("fourth", "third"),
+    ]
+
+
 def test_late_events_count_in_their_own_period(tool):
     days = incidents()
     feed(tool, days, "--directed")

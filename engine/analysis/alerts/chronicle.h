@@ -7,12 +7,15 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_CHRONICLE_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_CHRONICLE_H_
 
+#include <algorithm>
 #include <array>
+#include <deque>
 #include <span>
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/inlined_vector.h"
+#include "engine/base/work.h"
 #include "engine/graph/activity.h"
 #include "engine/graph/kind_rules.h"
 
@@ -26,7 +29,11 @@ struct Contact {
 
   uint64_t Key() const { return uint64_t{peer} << 32 | uint64_t{kind} << 1 | end; }
   bool operator<(const Contact& other) const { return Key() < other.Key(); }
+  bool operator==(const Contact&) const = default;
 };
+
+// Ascending. In a log, most nodes have one or two.
+using Contacts = absl::InlinedVector<Contact, 2>;
 
 // A label on level 0: the number of contacts in each channel, ascending.
 using Degrees = absl::InlinedVector<std::pair<Channel, uint32_t>, 2>;
@@ -38,7 +45,7 @@ struct Conduct {
 
   int first = 0;
   int last = 0;
-  std::vector<Contact> contacts;  // Ascending.
+  Contacts contacts;
   Degrees degrees;
   double score = 0;    // How new it was; see role_changes.h.
   bool normal = true;  // False if it was part of an alert.
@@ -55,10 +62,10 @@ class Chronicle {
             bool whole_graphs)
       : scheme_(std::move(scheme)), rules_(rules), memory_(memory), whole_graphs_(whole_graphs) {}
 
-  // Each starts the next period. The edges' ends are numbers in names().
-  void AddSeen(std::span<const EdgeEvents> edges);
-  // `changed` are the ids whose edges may differ from those in the graph before.
-  void AddGraph(const Graph& graph, std::span<const std::string> changed);
+  // Each starts the next period. The edges ascend, and their ends are numbers in names().
+  absl::Status AddSeen(std::span<const EdgeEvents> edges, Work& work);
+  // For whole graphs: the edges that have come or gone since the last, which at first is empty.
+  absl::Status AddFlips(std::span<const Edge> edges, Work& work);
 
   Names& names() { return names_; }
   const Names& names() const { return names_; }
@@ -66,7 +73,8 @@ class Chronicle {
   bool whole_graphs() const { return whole_graphs_; }
   Kind KindOf(NodeId node) const { return kinds_[node]; }
   Channel ChannelOf(Contact contact) const {
-    return ChannelParts{contact.end, 0, contact.kind, kinds_[contact.peer]}.Pack();
+    const Kind kind = rules_.all().empty() ? Kind{0} : kinds_[contact.peer];
+    return ChannelParts{contact.end, 0, contact.kind, kind}.Pack();
   }
 
   // The nodes of the periods so far have lower numbers.
@@ -76,7 +84,10 @@ class Chronicle {
   // The nodes whose present conduct is new, in ascending order; and how many have edges at all.
   const std::vector<NodeId>& fresh() const { return fresh_; }
   size_t active() const { return active_; }
-  uint32_t DegreeNow(NodeId node) const { return DegreeAt(node, now_); }
+  // The highest active() of the remembered periods.
+  size_t MostActive() const { return *std::max_element(actives_.begin(), actives_.end()); }
+  size_t edges() const { return contacts_ / 2; }
+  uint32_t DegreeNow(NodeId node) const { return degrees_now_[node]; }
   uint32_t DegreeAt(NodeId node, int period) const {
     return profile_sizes_[ProfileAt(node, period)];
   }
@@ -90,6 +101,9 @@ class Chronicle {
   // Those that reach into the remembered periods, the present one included.
   std::span<Conduct> Of(NodeId node);
   std::span<const Conduct> Of(NodeId node) const { return const_cast<Chronicle*>(this)->Of(node); }
+  // Of a node in fresh().
+  Conduct& Present(NodeId node) { return conducts_[node].back(); }
+  const Conduct& Present(NodeId node) const { return conducts_[node].back(); }
   // Without one that begins now.
   std::span<const Conduct> Before(NodeId node) const;
   // Null if there is none.
@@ -98,8 +112,16 @@ class Chronicle {
   bool IsPrecedent(const Conduct& conduct) const;
 
  private:
+  using End = std::pair<NodeId, Contact>;
+
+  void AppendEnds(Edge edge, std::vector<End>& ends) const;
+  absl::Status AddPeriod(std::vector<End> ends, Work& work);
   void StartPeriod();
-  void Append(NodeId node, std::vector<Contact> contacts);
+  // For the contacts that the node has, or between whole graphs those that it flips. Several
+  // threads may call it, for different nodes.
+  const Conduct& Append(NodeId node, std::span<const Contact> given);
+  // Follows Append.
+  void Register(NodeId node, const Degrees& degrees);
 
   std::shared_ptr<ChannelScheme> scheme_;
   const KindRules& rules_;
@@ -112,10 +134,12 @@ class Chronicle {
   std::vector<uint32_t> profile_sizes_ = {0};
   absl::flat_hash_map<Degrees, uint32_t> profile_numbers_ = {{Degrees(), 0}};
   std::vector<std::vector<uint32_t>> profiles_by_period_;  // From the oldest, and then by node.
+  std::vector<uint32_t> degrees_now_;
   std::vector<std::vector<Conduct>> conducts_;
   std::vector<NodeId> fresh_;
   size_t active_ = 0;
-  std::vector<NodeId> own_numbers_;  // By the numbers of the last graph.
+  std::deque<size_t> actives_;  // By remembered period.
+  size_t contacts_ = 0;         // Of all nodes, now.
 };
 
 // A change that has raised an alert in this many periods in a row is the node's new normal.

@@ -1,7 +1,5 @@
 #include "engine/analysis/alerts/detector.h"
 
-#include "absl/container/flat_hash_set.h"
-#include "engine/analysis/alerts/successors.h"
 #include "engine/base/text.h"
 
 namespace roledb {
@@ -81,17 +79,23 @@ absl::StatusOr<Judgement> Detector::Judge(const PeriodFacts& facts,
   stream_.Observe(facts.edges, facts.time, facts.open && !whole);
   // A few periods show too little of what nodes do.
   const double strictness = (earlier >= kPeriodsToLearn + (whole ? 0 : 2) ? 1 : 1.5) / sensitivity_;
-  volumes_.Count(facts.events, strictness);
-  ASSIGN_OR_RETURN(RoleJudge::Verdict roles,
-                   roles_.Judge(strictness, whole ? facts.edges_expire : stream_.Thin(), work));
   Judgement judgement = {.learning = earlier < (whole ? 1 : kPeriodsToLearn)};
+  RoleJudge::Verdict roles;
+  std::vector<Finding> successors;
+  // Of the chronicle, the first changes only the scores, which the others do not read.
+  RETURN_IF_ERROR(work.TryParallelFor(2, [&](size_t task) -> absl::Status {
+    if (task == 0) {
+      ASSIGN_OR_RETURN(roles,
+                       roles_.Judge(strictness, whole ? facts.edges_expire : stream_.Thin(), work));
+    } else {
+      volumes_.Count(facts.events, strictness);
+      if (!judgement.learning) successors = successions_.Find(strictness);
+    }
+    return absl::OkStatus();
+  }));
   std::vector<Finding>& findings = judgement.findings;
   if (!judgement.learning) {
     findings = std::move(roles.findings);
-    std::vector<Finding> successors = FindSuccessors(chronicle_, strictness);
-    std::erase_if(successors, [&](const Finding& found) {
-      return !paired_.insert({found.node, found.related}).second;
-    });
     AddSuccessors(chronicle_, std::move(successors), findings);
     if (earlier >= kPeriodsToLearn) volumes_.Judge(findings);
     const size_t changed = std::max(roles.changed, findings.size());

@@ -6,9 +6,9 @@
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "engine/analysis/alerts/role_judge.h"
 #include "engine/analysis/alerts/stream_watch.h"
+#include "engine/analysis/alerts/successors.h"
 #include "engine/analysis/alerts/volume_judge.h"
 
 namespace roledb {
@@ -38,6 +38,7 @@ class Detector {
         sensitivity_(sensitivity),
         roles_(chronicle),
         volumes_(chronicle),
+        successions_(chronicle),
         stream_(chronicle) {}
 
   // For the period that the chronicle has just been given. What an `accepted` node does is normal.
@@ -56,10 +57,10 @@ class Detector {
   double sensitivity_;
   RoleJudge roles_;
   VolumeJudge volumes_;
+  Successions successions_;
   StreamWatch stream_;
   // For a node with alerts: the first and the last period of its latest run of them.
   absl::flat_hash_map<NodeId, std::pair<int, int>> runs_;
-  absl::flat_hash_set<std::pair<NodeId, NodeId>> paired_;  // Successors, with their predecessors.
 };
 
 }  // namespace roledb

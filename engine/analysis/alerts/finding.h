@@ -36,18 +36,27 @@ struct Finding {
 };
 
 // A change counts by its share of the node's role, from 0 to 1, and by its size.
-inline double ChangeScore(double share, double edges) {
-  return share * std::pow(std::log1p(edges), 2);
+inline double ChangeScore(double share, size_t edges) {
+  const auto weigh = [](size_t count) { return std::pow(std::log1p(count), 2); };
+  static const auto kWeights = [&] {
+    std::array<double, 256> weights = {};
+    for (size_t count = 0; count < weights.size(); ++count) weights[count] = weigh(count);
+    return weights;
+  }();
+  return share * (edges < kWeights.size() ? kWeights[edges] : weigh(edges));
 }
 
 // The value that this share of them is at or below; 0 if there are none.
-inline double Quantile(std::vector<double> values, double share) {
+inline double QuantileInPlace(std::span<double> values, double share) {
   if (values.empty()) return 0;
   const auto place =
       values.begin() + static_cast<ptrdiff_t>(std::max(
                            0.0, std::ceil(share * static_cast<double>(values.size())) - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
+}
+inline double Quantile(std::vector<double> values, double share) {
+  return QuantileInPlace(values, share);
 }
 
 // Past this, a score stands out among those of one period (Tukey's fence). 0 if they are too few to

@@ -1,6 +1,7 @@
 #include "engine/analysis/alerts/role_changes.h"
 
 #include "engine/analysis/alerts/finding.h"
+#include "engine/base/sorting.h"
 #include "engine/distance/pairs.h"
 
 namespace roledb {
@@ -9,21 +10,20 @@ namespace {
 constexpr size_t kMatchedConducts = 3;
 
 std::span<const Contact> ContactsOf(const Conduct* conduct) {
-  return conduct == nullptr ? std::span<const Contact>() : conduct->contacts;
+  return conduct == nullptr ? std::span<const Contact>() : std::span(conduct->contacts);
 }
 
-// Calls visit(contact, in_before, in_after) in order.
+// Calls visit(contact, gained) in order, for those that only one of the two has.
 template <typename Visit>
-void MergeContacts(const Conduct* before, const Conduct* after, Visit visit) {
+void ForEachChange(const Conduct* before, const Conduct* after, Visit visit) {
   const std::span<const Contact> a = ContactsOf(before);
   const std::span<const Contact> b = ContactsOf(after);
-  for (size_t i = 0, j = 0; i < a.size() || j < b.size();) {
-    const bool in_a = i < a.size() && (j == b.size() || !(b[j] < a[i]));
-    const bool in_b = j < b.size() && (i == a.size() || !(a[i] < b[j]));
-    visit(in_a ? a[i] : b[j], in_a, in_b);
-    i += in_a ? 1 : 0;
-    j += in_b ? 1 : 0;
+  auto old = a.begin();
+  for (const Contact contact : b) {
+    for (; old != a.end() && *old < contact; ++old) visit(*old, false);
+    old != a.end() && *old == contact ? void(++old) : visit(contact, true);
   }
+  for (; old != a.end(); ++old) visit(*old, false);
 }
 
 // One node's present against one earlier conduct.
@@ -38,23 +38,24 @@ struct ConductGap {
   double least_score = 0;
 };
 
+// One step of a stable sort by the least score. Few nodes need more than a few.
+const ConductGap& MoveBestTo(size_t place, std::vector<ConductGap>& gaps) {
+  const auto first = gaps.begin() + static_cast<ptrdiff_t>(place);
+  const auto best = std::min_element(first, gaps.end(), [](const auto& a, const auto& b) {
+    return a.least_score < b.least_score;
+  });
+  std::rotate(first, best, best + 1);
+  return *first;
+}
+
 class RoleComparer {
  public:
   RoleComparer(const Chronicle& chronicle, bool gains_only)
       : chronicle_(chronicle), gains_only_(gains_only), labels_(chronicle.scheme()) {}
 
-  absl::StatusOr<std::vector<RoleChange>> Run(Work& work) {
-    constexpr size_t kNodesInTask = 256;
-    const std::span<const NodeId> nodes = chronicle_.fresh();
-    std::vector<std::vector<ConductGap>> by_task((nodes.size() + kNodesInTask - 1) / kNodesInTask);
-    RETURN_IF_ERROR(work.ParallelFor(by_task.size(), [&](size_t task) {
-      const std::span<const NodeId> rest = nodes.subspan(task * kNodesInTask);
-      for (const NodeId node : rest.first(std::min(rest.size(), kNodesInTask)))
-        ChooseNearest(node, by_task[task]);
-    }));
+  absl::StatusOr<std::vector<RoleChange>> Run(std::span<const NodeId> nodes, Work& work) {
     std::vector<ConductGap> chosen;
-    for (const std::vector<ConductGap>& some : by_task)
-      chosen.insert(chosen.end(), some.begin(), some.end());
+    for (const NodeId node : nodes) ChooseNearest(node, chosen);
     std::vector<LabelPair> pairs;
     for (const ConductGap& comparison : chosen) {
       if (NeedsMatching(comparison)) pairs.push_back(ChangedParts(comparison.change));
@@ -98,54 +99,52 @@ class RoleComparer {
     return comparison;
   }
 
-  void AddMasses(const Conduct& after, ConductGap& comparison) const {
+  // `mass` is that of the present conduct.
+  void AddMasses(const Conduct& after, double mass, ConductGap& comparison) const {
     const Conduct* before = comparison.change.before;
-    MergeContacts(before, &after, [&](Contact contact, bool was, bool is) {
-      if (is)
-        (was ? comparison.kept_mass : comparison.gained_mass) += chronicle_.DegreeNow(contact.peer);
-      if (!is) comparison.lost_mass += chronicle_.DegreeAt(contact.peer, before->last);
-      if (is ? was : gains_only_) return;
+    ForEachChange(before, &after, [&](Contact contact, bool gained) {
+      if (gained) comparison.gained_mass += chronicle_.DegreeNow(contact.peer);
+      if (!gained) comparison.lost_mass += chronicle_.DegreeAt(contact.peer, before->last);
+      if (!gained && gains_only_) return;
       ++comparison.change.edges;
       if (contact.end == kIn) ++comparison.change.incoming;
     });
+    comparison.kept_mass = mass - comparison.gained_mass;
     comparison.least_score =
         ChangeScore(Share(comparison, std::min(comparison.gained_mass, comparison.lost_mass)),
                     comparison.change.edges);
   }
 
-  void ChooseNearest(NodeId node, std::vector<ConductGap>& chosen) const {
-    const Conduct& after = chronicle_.Of(node).back();
+  void ChooseNearest(NodeId node, std::vector<ConductGap>& chosen) {
+    const Conduct& after = chronicle_.Present(node);
     const std::span<const Conduct> past = chronicle_.Before(node);
-    std::vector<ConductGap> candidates;
-    candidates.reserve(past.size() + 1);
+    candidates_.clear();
     for (auto before = past.rbegin(); before != past.rend(); ++before) {
-      if (chronicle_.IsPrecedent(*before)) candidates.push_back(ByDegrees(node, after, &*before));
+      __builtin_prefetch(before->contacts.data());
+      if (chronicle_.IsPrecedent(*before)) candidates_.push_back(ByDegrees(node, after, &*before));
     }
-    if (candidates.empty()) return;
+    if (candidates_.empty()) return;
     // In a log, keeping silent is one of the things that a node has done before.
     if (!chronicle_.whole_graphs() && std::ssize(past) < chronicle_.now() - chronicle_.oldest())
-      candidates.push_back(ByDegrees(node, after, nullptr));
-    const auto by_score = [](const ConductGap& a, const ConductGap& b) {
-      return a.least_score < b.least_score;
-    };
-    std::stable_sort(candidates.begin(), candidates.end(), by_score);
+      candidates_.push_back(ByDegrees(node, after, nullptr));
+    int64_t mass = 0;
+    for (const Contact contact : after.contacts) mass += chronicle_.DegreeNow(contact.peer);
     double at_most = HUGE_VAL;
     size_t merged = 0;
     // A change this small can neither raise an alert nor excuse one.
     constexpr double kNegligible = 0.1;
-    for (; merged < candidates.size() && candidates[merged].least_score < at_most &&
-           at_most > kNegligible;
+    for (; merged < candidates_.size() && at_most > kNegligible &&
+           MoveBestTo(merged, candidates_).least_score < at_most;
          ++merged) {
-      AddMasses(after, candidates[merged]);
+      AddMasses(after, static_cast<double>(mass), candidates_[merged]);
       at_most = std::min(
-          at_most, ChangeScore(Share(candidates[merged], 0), candidates[merged].change.edges));
+          at_most, ChangeScore(Share(candidates_[merged], 0), candidates_[merged].change.edges));
     }
-    candidates.resize(merged);
-    std::stable_sort(candidates.begin(), candidates.end(), by_score);
-    for (size_t i = 0;
-         i < std::min(merged, kMatchedConducts) && (i == 0 || candidates[i].least_score < at_most);
+    candidates_.resize(merged);
+    for (size_t i = 0; i < std::min(merged, kMatchedConducts) &&
+                       (MoveBestTo(i, candidates_).least_score < at_most || i == 0);
          ++i)
-      chosen.push_back(candidates[i]);
+      chosen.push_back(candidates_[i]);
   }
 
   Colour ColourOf(NodeId node, int period) {
@@ -161,12 +160,11 @@ class RoleComparer {
 
   // Two labels on level 1, of the lost contacts and of the gained ones.
   LabelPair ChangedParts(const RoleChange& change) {
-    MergeContacts(
-        change.before, &chronicle_.Of(change.node).back(), [&](Contact contact, bool was, bool is) {
-          if (!is)
-            lost_.Add(chronicle_.ChannelOf(contact), ColourOf(contact.peer, change.before->last));
-          if (!was)
-            gained_.Add(chronicle_.ChannelOf(contact), ColourOf(contact.peer, chronicle_.now()));
+    ForEachChange(
+        change.before, &chronicle_.Present(change.node), [&](Contact contact, bool gained) {
+          (gained ? gained_ : lost_)
+              .Add(chronicle_.ChannelOf(contact),
+                   ColourOf(contact.peer, gained ? chronicle_.now() : change.before->last));
         });
     const LabelId lost = labels_.Intern(1, lost_);
     return {lost, labels_.Intern(1, gained_)};
@@ -175,7 +173,8 @@ class RoleComparer {
   const Chronicle& chronicle_;
   const bool gains_only_;
   LabelStore labels_;
-  std::vector<Colour> level0_;  // By profile.
+  std::vector<Colour> level0_;          // By profile.
+  std::vector<ConductGap> candidates_;  // For one node.
   Refiner below_;
   Refiner lost_;
   Refiner gained_;
@@ -185,14 +184,30 @@ class RoleComparer {
 
 absl::StatusOr<std::vector<RoleChange>> MeasureRoleChanges(const Chronicle& chronicle,
                                                            bool gains_only, Work& work) {
-  return RoleComparer(chronicle, gains_only).Run(work);
+  // Few enough for their contacts to stay in the cache from one pass to the next.
+  constexpr size_t kNodesInTask = 1024;
+  const std::span<const NodeId> nodes = chronicle.fresh();
+  std::vector<std::vector<RoleChange>> by_task((nodes.size() + kNodesInTask - 1) / kNodesInTask);
+  RETURN_IF_ERROR(work.TryParallelFor(by_task.size(), [&](size_t task) -> absl::Status {
+    const std::span<const NodeId> rest = nodes.subspan(task * kNodesInTask);
+    ASSIGN_OR_RETURN(by_task[task],
+                     RoleComparer(chronicle, gains_only)
+                         .Run(rest.first(std::min(rest.size(), kNodesInTask)), work));
+    return absl::OkStatus();
+  }));
+  std::vector<RoleChange> changes;
+  for (const std::vector<RoleChange>& some : by_task)
+    changes.insert(changes.end(), some.begin(), some.end());
+  return changes;
 }
 
 ContactChanges CompareContacts(const Conduct* before, const Conduct* after) {
   ContactChanges changes;
-  MergeContacts(before, after, [&](Contact contact, bool was, bool is) {
-    (!was ? changes.gained : is ? changes.kept : changes.lost).push_back(contact);
+  ForEachChange(before, after, [&](Contact contact, bool gained) {
+    (gained ? changes.gained : changes.lost).push_back(contact);
   });
+  const std::span<const Contact> now = ContactsOf(after);
+  changes.kept = Without({now.begin(), now.end()}, changes.gained);
   return changes;
 }
 

@@ -64,11 +64,12 @@ std::string ExchangeText(const Chronicle& chronicle, const Conduct& before,
 }  // namespace
 
 double RoleJudge::UsualScore(NodeId node) const {
-  std::vector<double> scores;
+  double highest = 0;
   for (const Conduct& conduct : chronicle_.Before(node)) {
-    if (conduct.normal && conduct.first >= chronicle_.oldest()) scores.push_back(conduct.score);
+    if (conduct.normal && conduct.first >= chronicle_.oldest())
+      highest = std::max(highest, conduct.score);
   }
-  return Quantile(std::move(scores), 1);
+  return highest;
 }
 
 // A newcomer's change is what it has beyond the few earlier ones that are most like it. Where those
@@ -97,7 +98,7 @@ void RoleJudge::MeasureNewcomers(std::vector<Suspect>& into) const {
   std::map<Degrees, std::pair<uint32_t, uint32_t>>
       known;  // The surplus, and the degree of that peer.
   for (const NodeId node : newcomers_) {
-    const Conduct& conduct = chronicle_.Of(node).back();
+    const Conduct& conduct = chronicle_.Present(node);
     const auto degree = static_cast<uint32_t>(conduct.contacts.size());
     const auto [entry, fresh] = known.try_emplace(conduct.degrees, degree, 0);
     if (fresh) {
@@ -141,9 +142,9 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
   std::array<std::vector<double>, 2> scores;  // Of the known nodes, and of the newcomers.
   for (const Suspect& suspect : all) {
     const double score = ChangeScore(suspect.change.share, suspect.change.edges);
-    Conduct& conduct = chronicle_.Of(suspect.change.node).back();
+    Conduct& conduct = chronicle_.Present(suspect.change.node);
     conduct.score = suspect.newcomer && !chronicle_.whole_graphs()
-                        ? ChangeScore(1, static_cast<double>(conduct.contacts.size()))
+                        ? ChangeScore(1, conduct.contacts.size())
                         : score;
     if (score > 0 || suspect.newcomer) scores[suspect.newcomer ? 1 : 0].push_back(score);
   }
@@ -187,7 +188,7 @@ std::vector<Finding> RoleJudge::Fold(std::vector<Suspect> suspects, bool gains_o
   absl::flat_hash_map<NodeId, size_t> places;
   for (const Suspect& suspect : suspects) {
     const RoleChange& change = suspect.change;
-    ContactChanges contacts = CompareContacts(change.before, &chronicle_.Of(change.node).back());
+    ContactChanges contacts = CompareContacts(change.before, &chronicle_.Present(change.node));
     Finding finding = Describe(suspect, contacts);
     if (gains_only) contacts.lost.clear();
     std::map<size_t, uint32_t> claimed;
@@ -217,7 +218,7 @@ std::vector<Finding> RoleJudge::Fold(std::vector<Suspect> suspects, bool gains_o
 
 Finding RoleJudge::Describe(const Suspect& suspect, const ContactChanges& contacts) const {
   const RoleChange& change = suspect.change;
-  const Conduct& now = chronicle_.Of(change.node).back();
+  const Conduct& now = chronicle_.Present(change.node);
   Finding finding = {.node = change.node,
                      .reason = suspect.newcomer ? Reason::kNewcomer : Reason::kRole,
                      .severity = ChangeScore(change.share, change.edges) / suspect.threshold,
@@ -254,7 +255,7 @@ void RoleJudge::Learn() {
   }
   Census& census = earlier_newcomers_.emplace_back();
   for (const NodeId node : newcomers_) {
-    if (const Conduct& conduct = chronicle_.Of(node).back(); conduct.normal)
+    if (const Conduct& conduct = chronicle_.Present(node); conduct.normal)
       ++census[conduct.degrees];
   }
   if (std::ssize(earlier_newcomers_) > chronicle_.now() + 1 - chronicle_.oldest())

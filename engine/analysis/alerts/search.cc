@@ -32,6 +32,9 @@ class AlertWalk {
     const std::span<const PeriodSpan> periods = source_.periods();
     const size_t first =
         search_.first_listed - std::min(search_.first_listed, kMemoriesRead * search_.memory);
+    if (source_.whole_graphs()) {
+      ASSIGN_OR_RETURN(chronicle_.names(), source_.LoadNames());
+    }
     v1::AlertsReply last;
     bool learning = false;
     for (size_t period = first; period < periods.size() && search_.first_listed < periods.size();
@@ -70,47 +73,38 @@ class AlertWalk {
         }))
       return absl::DataLossError("the activity of a period has an unknown kind of edge");
     if (source_.whole_graphs()) {
-      ASSIGN_OR_RETURN(const std::vector<std::string> changed, MoveGraph(span.place));
-      if (span.open && changed.empty() && events_.empty()) return std::nullopt;
-      chronicle_.AddGraph(graph_, changed);
+      ASSIGN_OR_RETURN(const bool added, AddWholeGraph(period));
+      if (!added) return std::nullopt;
     } else if (events_.empty()) {
       if (span.open) return std::nullopt;
       return Judgement{.notice = detector_.OnSilence(),
                        .learning = chronicle_.now() < kPeriodsToLearn};
     } else {
-      chronicle_.AddSeen(events_);
+      RETURN_IF_ERROR(chronicle_.AddSeen(events_, work_));
     }
     ends_.push_back(&span.until);
     const auto accepted = [&](NodeId node) {
       const auto found = search_.accepted.find(chronicle_.names()[node]);
       return found != search_.accepted.end() && span.since_id <= found->second;
     };
-    return detector_.Judge({events_, source_.whole_graphs() ? graph_.edge_count() : events_.size(),
-                            span.time, span.open, source_.edges_expire()},
-                           accepted, work_);
+    return detector_.Judge(
+        {events_, chronicle_.edges(), span.time, span.open, source_.edges_expire()}, accepted,
+        work_);
   }
 
-  // Returns the ids that may have changed.
-  absl::StatusOr<std::vector<std::string>> MoveGraph(size_t place) {
-    const GraphHistory& history = source_.history();
-    std::vector<std::string> changed;
-    if (chronicle_.now() < 0) {
-      ASSIGN_OR_RETURN(graph_, history.LoadPresent());
-      RETURN_IF_ERROR(history.Rewind(graph_, place).status());
-      for (NodeId node = 0; node < graph_.names().limit(); ++node) {
-        if (graph_.names().Has(node)) changed.push_back(graph_.names()[node]);
-      }
-    } else {
-      ASSIGN_OR_RETURN(const std::vector<Flip> flips, history.Between(place_, place));
-      RETURN_IF_ERROR(history.Move(graph_, flips, place).status());
-      for (const Flip& flip : flips) {
-        if (flip.tier != 0) continue;
-        changed.push_back(flip.source);
-        if (!flip.target.empty()) changed.push_back(flip.target);
-      }
-    }
-    place_ = place;
-    return changed;
+  // False if the period is open and nothing has happened in it.
+  absl::StatusOr<bool> AddWholeGraph(size_t period) {
+    const PeriodSpan& span = source_.periods()[period];
+    ASSIGN_OR_RETURN(
+        const std::vector<Edge> flips,
+        source_.LoadFlips(chronicle_.now() < 0 ? std::nullopt : std::optional(period - 1), period));
+    if (span.open && flips.empty() && events_.empty()) return false;
+    const bool known = std::all_of(flips.begin(), flips.end(), [&](Edge edge) {
+      return chronicle_.names().Has(edge.source) && chronicle_.names().Has(edge.target);
+    });
+    if (known) RETURN_IF_ERROR(chronicle_.AddFlips(flips, work_));
+    if (known && std::cmp_equal(chronicle_.edges(), span.edges)) return true;
+    return absl::DataLossError("the snapshots do not fit the graph");
   }
 
   bool Lists(const NodeList& list, NodeId node) const {
@@ -119,7 +113,7 @@ class AlertWalk {
 
   bool WatchesAny() const {
     for (NodeId node = 0; node < chronicle_.limit(); ++node) {
-      if (Lists(search_.watched, node)) return true;
+      if (chronicle_.names().Has(node) && Lists(search_.watched, node)) return true;
     }
     return false;
   }
@@ -246,8 +240,6 @@ class AlertWalk {
   Detector detector_;
   std::vector<EdgeEvents> events_;
   std::vector<const std::string*> ends_;  // By the chronicle's periods.
-  Graph graph_ = Graph(false);
-  size_t place_ = 0;  // Of graph_.
 };
 
 }  // namespace

@@ -2,13 +2,13 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/analysis/alerts/node_list.h"
 #include "engine/base/work.h"
 #include "engine/graph/activity.h"
-#include "engine/graph/history.h"
 #include "engine/options.h"
 
 namespace roledb {
@@ -17,7 +17,8 @@ struct PeriodSpan {
   std::string since;  // Empty for the first.
   std::string until;
   int64_t since_id = 0;  // Of that snapshot. These ascend.
-  size_t place = 0;      // Of `until`, in the history.
+  size_t place = 0;      // Of `until`, among the snapshots.
+  int64_t edges = 0;     // In the whole graph at its end.
   Time time = kNoTime;
   bool open = false;
 };
@@ -31,8 +32,14 @@ class PeriodSource {
   // Whether a period's graph is the whole graph at its end, and not the edges that were seen in it.
   virtual bool whole_graphs() const = 0;
   virtual bool edges_expire() const = 0;
-  virtual const GraphHistory& history() const = 0;
   virtual absl::Status LoadEvents(size_t period, Names& names, Activity& into) const = 0;
+
+  // For whole graphs. Every node that any of them has, under its number.
+  virtual absl::StatusOr<Names> LoadNames() const = 0;
+  // The edges that are in just one of the graphs at the ends of two periods, ascending. Without an
+  // `earlier` one, all of the later one's. A node that came or went is a loop.
+  virtual absl::StatusOr<std::vector<Edge>> LoadFlips(std::optional<size_t> earlier,
+                                                      size_t later) const = 0;
 };
 
 struct AlertSearch {

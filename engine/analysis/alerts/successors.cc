@@ -1,7 +1,5 @@
 #include "engine/analysis/alerts/successors.h"
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
 
@@ -17,6 +15,8 @@ constexpr double kMostOfContacts = 0.7;
 // For a newcomer this share does, if it is several times what chance would give.
 constexpr double kSomeOfContacts = 0.3;
 constexpr double kTimesChance = 2.5;
+// A contact says little unless it made up this share of all that the quiet node had.
+constexpr double kTellingShare = 0.005;
 // If another quiet node has this much of the best one's evidence, the contacts are everybody's.
 constexpr double kRivalShare = 0.85;
 // A predecessor was active in this share of the periods at least. The recent ones count more.
@@ -31,10 +31,14 @@ std::vector<NodeId> PeersOf(const Conduct& conduct) {
   return peers;
 }
 
-class SuccessorSearch {
+}  // namespace
+
+class Successions::Search {
  public:
-  SuccessorSearch(const Chronicle& chronicle, double strictness)
-      : chronicle_(chronicle), fewest_(std::max(3.0, kFewestContacts * strictness)) {}
+  Search(const Successions& known, double strictness)
+      : known_(known),
+        chronicle_(known.chronicle_),
+        fewest_(std::max(3.0, kFewestContacts * strictness)) {}
 
   std::optional<Finding> Try(NodeId node) {
     if (chronicle_.DegreeNow(node) < fewest_) return std::nullopt;
@@ -42,13 +46,13 @@ class SuccessorSearch {
     // It may have begun in the last period, while its predecessor was still there.
     const bool newcomer =
         past.empty() || (past[0].first == chronicle_.now() - 1 && past[0].first > 0);
-    std::vector<NodeId> fresh = newcomer ? PeersOf(chronicle_.Of(node).back()) : FreshPeers(node);
+    std::vector<NodeId> fresh = newcomer ? PeersOf(chronicle_.Present(node)) : FreshPeers(node);
     const auto size = static_cast<double>(fresh.size());
     if (size < fewest_) return std::nullopt;
     const std::optional<Match> best = BestMatch(node, fresh);
     // A few contacts of a hub are not its part.
     if (!best || size < HabitOf(best->node).peers / 3) return std::nullopt;
-    if (!Convinces(*best, size, newcomer, chronicle_.Of(node).back())) return std::nullopt;
+    if (!Convinces(*best, size, newcomer, chronicle_.Present(node))) return std::nullopt;
     return Finding{
         .node = node,
         .reason = Reason::kSuccessor,
@@ -71,6 +75,7 @@ class SuccessorSearch {
   struct Habit {
     double peers = 0;       // In a period in which it was active.
     double regularity = 0;  // The share of such periods.
+    double contacts = 0;    // In all of them.
   };
 
   bool Convinces(const Match& match, double size, bool newcomer, const Conduct& conduct) {
@@ -81,7 +86,8 @@ class SuccessorSearch {
     if (!newcomer) return share >= kMostOfContacts && match.shared >= 1.5 * fewest_;
     if (share >= kMostOfContacts) return true;
     const auto former = static_cast<double>(FormerPeers(match.node));
-    const double by_chance = size * former / static_cast<double>(chronicle_.active());
+    // A weekend's few nodes would make any overlap look like chance.
+    const double by_chance = size * former / static_cast<double>(chronicle_.MostActive());
     return match.shared >= std::max(4.0, kTimesChance * by_chance) &&
            (share >= kSomeOfContacts || match.shared >= kMostOfContacts * former);
   }
@@ -89,18 +95,18 @@ class SuccessorSearch {
   // Its peers that are new to it, or none if those are not most of them.
   std::vector<NodeId> FreshPeers(NodeId node) const {
     // Most nodes keep most of their contacts, which the first few of them show.
-    const std::vector<Contact>& contacts = chronicle_.Of(node).back().contacts;
-    const std::vector<Contact>& last = chronicle_.Before(node).back().contacts;
+    const Contacts& contacts = chronicle_.Present(node).contacts;
+    const Contacts& last = chronicle_.Before(node).back().contacts;
     const auto most_kept =
         static_cast<size_t>((1 - kLeastFreshShare) * static_cast<double>(contacts.size()));
     size_t kept = 0;
-    for (auto now = contacts.begin(), then = last.begin();
+    for (const auto *now = contacts.begin(), *then = last.begin();
          now != contacts.end() && then != last.end();) {
       kept += now->peer == then->peer ? 1 : 0;
       if (kept > most_kept + 1) return {};
       now->peer <= then->peer ? ++now : ++then;
     }
-    std::vector<NodeId> peers = PeersOf(chronicle_.Of(node).back());
+    std::vector<NodeId> peers = PeersOf(chronicle_.Present(node));
     const std::span<const Conduct> past = chronicle_.Before(node);
     const auto all = static_cast<double>(peers.size());
     for (auto conduct = past.rbegin(); conduct != past.rend(); ++conduct) {
@@ -110,27 +116,29 @@ class SuccessorSearch {
     return peers;
   }
 
-  // A contact counts for more the more often the quiet node had it, and the node the less its
-  // silence is like it.
+  // A contact counts for more the larger its share of the quiet node's, so that one who wrote to
+  // everybody does not fit everybody. The node counts for more the less its silence is like it.
   std::optional<Match> BestMatch(NodeId node, std::span<const NodeId> peers) {
     absl::flat_hash_map<NodeId, Match> matches;
     for (const NodeId peer : peers) {
       absl::flat_hash_map<NodeId, int> periods;
       for (const Conduct& conduct : chronicle_.Before(peer)) {
         for (const NodeId other : PeersOf(conduct)) {
-          if (other == node || HabitOf(other).peers == 0) continue;
+          const NodeId heir = LastHeir(other);
+          if (other == node || heir == node || HabitOf(heir).peers == 0) continue;
           // Two sweeps of one network have much in common, and neither succeeds the other.
           if (!chronicle_.IsPrecedent(
                   *chronicle_.At(other, std::min(conduct.last, chronicle_.now() - 1))))
             continue;
-          periods[other] += std::min(conduct.last, chronicle_.now() - 1) -
-                            std::max(conduct.first, chronicle_.oldest()) + 1;
+          periods[heir] += std::min(conduct.last, chronicle_.now() - 1) -
+                           std::max(conduct.first, chronicle_.oldest()) + 1;
         }
       }
       for (const auto& [other, count] : periods) {
         Match& match = matches.try_emplace(other, Match{other}).first->second;
         ++match.shared;
-        match.evidence += std::log1p(count) * HabitOf(other).regularity;
+        const Habit habit = HabitOf(other);
+        match.evidence += std::log1p(count / habit.contacts / kTellingShare) * habit.regularity;
       }
     }
     Match best;
@@ -142,10 +150,33 @@ class SuccessorSearch {
     return second < kRivalShare * best.evidence ? std::optional(best) : std::nullopt;
   }
 
+  NodeId LastHeir(NodeId node) const {
+    for (auto next = known_.heirs_.find(node); next != known_.heirs_.end();
+         next = known_.heirs_.find(node))
+      node = next->second;
+    return node;
+  }
+
+  NodeId Forebear(NodeId node) const {
+    const auto found = known_.forebears_.find(node);
+    return found == known_.forebears_.end() ? kNoNode : found->second;
+  }
+
+  // The node's own, or that of the forebear whose period it was. Null if none had an edge.
+  const Conduct* LineAt(NodeId node, int period) const {
+    for (; node != kNoNode; node = Forebear(node)) {
+      const Conduct* conduct = chronicle_.At(node, period);
+      if (conduct != nullptr && !conduct->contacts.empty()) return conduct;
+    }
+    return nullptr;
+  }
+
   size_t FormerPeers(NodeId node) const {
     absl::flat_hash_set<NodeId> peers;
-    for (const Conduct& conduct : chronicle_.Before(node)) {
-      for (const Contact contact : conduct.contacts) peers.insert(contact.peer);
+    for (; node != kNoNode; node = Forebear(node)) {
+      for (const Conduct& conduct : chronicle_.Before(node)) {
+        for (const Contact contact : conduct.contacts) peers.insert(contact.peer);
+      }
     }
     return peers.size();
   }
@@ -168,40 +199,54 @@ class SuccessorSearch {
     double recent_periods = 0;
     double peers = 0;
     for (int period = now - remembered; period < now; ++period) {
-      const Conduct* conduct = chronicle_.At(node, period);
-      if (conduct == nullptr || conduct->contacts.empty()) continue;
+      const Conduct* conduct = LineAt(node, period);
+      if (conduct == nullptr) continue;
       ++periods;
       if (period >= now - recent) ++recent_periods;
       peers += std::max(conduct->Peers(kOut), conduct->Peers(kIn));
     }
     const double regularity = (periods / remembered + recent_periods / recent) / 2;
     if (regularity >= kLeastRegularity && 10 * chronicle_.DegreeNow(node) <= peers / periods)
-      entry->second = {peers / periods, regularity};
+      entry->second = {peers / periods, regularity, peers};
     return entry->second;
   }
 
+  const Successions& known_;
   const Chronicle& chronicle_;
   const double fewest_;
   absl::flat_hash_map<NodeId, Habit> habits_;
 };
 
-}  // namespace
-
-std::vector<Finding> FindSuccessors(const Chronicle& chronicle, double strictness) {
-  SuccessorSearch search(chronicle, strictness);
+std::vector<Finding> Successions::Find(double strictness) {
+  absl::erase_if(heirs_, [&](const auto& entry) {
+    const auto [forebear, heir] = entry;
+    const bool over = chronicle_.DegreeNow(forebear) > 0 || chronicle_.Of(forebear).empty();
+    if (over) forebears_.erase(heir);
+    return over;
+  });
+  Search search(*this, strictness);
   std::vector<Finding> findings;
-  for (const NodeId node : chronicle.fresh()) {
+  for (const NodeId node : chronicle_.fresh()) {
     if (std::optional<Finding> found = search.Try(node)) findings.push_back(*std::move(found));
   }
   // A node has one successor: that with the most of its contacts.
   std::sort(findings.begin(), findings.end(), [&](const Finding& a, const Finding& b) {
     return a.severity != b.severity
                ? a.severity > b.severity
-               : NodeIdLess(chronicle.names()[a.node], chronicle.names()[b.node]);
+               : NodeIdLess(chronicle_.names()[a.node], chronicle_.names()[b.node]);
   });
   absl::flat_hash_set<NodeId> succeeded;
   std::erase_if(findings,
                 [&](const Finding& finding) { return !succeeded.insert(finding.related).second; });
+  std::erase_if(findings, [&](const Finding& finding) {
+    return !reported_.insert({finding.node, finding.related}).second;
+  });
+  // An heir is active and a forebear is not, so no line runs in a circle.
+  for (const Finding& finding : findings) {
+    if (chronicle_.DegreeNow(finding.related) == 0 &&
+        forebears_.try_emplace(finding.node, finding.related).second)
+      heirs_[finding.related] = finding.node;
+  }
   return findings;
 }
 

@@ -25,13 +25,13 @@ int64_t AddEvents(int64_t a, int64_t b) { return std::min<int64_t>(a + b, INT64_
 std::span<Load> VolumeJudge::Of(NodeId node) {
   if (node >= loads_.size()) return {};
   std::vector<Load>& all = loads_[node];
-  return {std::partition_point(all.begin(), all.end(),
-                               [&](const Load& load) { return load.period < chronicle_.oldest(); }),
+  return {std::find_if(all.begin(), all.end(),
+                       [&](const Load& load) { return load.period >= chronicle_.oldest(); }),
           all.end()};
 }
 
-std::vector<double> VolumeJudge::Earlier(NodeId node, Measure measure) const {
-  std::vector<double> values;
+absl::InlinedVector<double, 32> VolumeJudge::Earlier(NodeId node, Measure measure) const {
+  absl::InlinedVector<double, 32> values;
   for (const Load& load : Of(node)) {
     if (load.normal && load.period < chronicle_.now())
       values.push_back(static_cast<double>(load.events[measure]));
@@ -42,52 +42,67 @@ std::vector<double> VolumeJudge::Earlier(NodeId node, Measure measure) const {
 // One large period in ten is not usual; but soon after the whole stream has grown, it is.
 double VolumeJudge::Usual(NodeId node, Measure measure) const {
   constexpr int kPeriodsToAdapt = 14;
-  return Quantile(Earlier(node, measure),
-                  grown_at_ && chronicle_.now() - *grown_at_ <= kPeriodsToAdapt ? 1 : 0.9);
+  auto earlier = Earlier(node, measure);
+  return QuantileInPlace(earlier,
+                         grown_at_ && chronicle_.now() - *grown_at_ <= kPeriodsToAdapt ? 1 : 0.9);
 }
 
 void VolumeJudge::Count(std::span<const EdgeEvents> edges, double strictness) {
   edges_ = edges;
   active_.clear();
-  loads_.resize(chronicle_.names().limit());
-  const auto present = [&](NodeId node) -> Load& {
-    std::vector<Load>& all = loads_[node];
-    if (all.empty() || all.back().period != chronicle_.now()) {
-      all.erase(all.begin(), all.end() - std::ssize(Of(node)));
-      all.push_back({chronicle_.now()});
-      active_.push_back(node);
+  loads_.resize(chronicle_.limit());
+  places_.assign(chronicle_.limit(), 0);
+  const auto add = [&](NodeId node, Measure measure, int64_t events) {
+    if (places_[node] == 0) {
+      active_.push_back({node});
+      places_[node] = active_.size();
     }
-    return all.back();
-  };
-  const auto send = [&](NodeId node, NodeId other, int64_t events) {
-    Load& load = present(node);
-    load.events[kSent] = AddEvents(load.events[kSent], events);
-    const bool tie = events == load.events[kBusiestEdge] &&
-                     NodeIdLess(chronicle_.names()[other], chronicle_.names()[load.busiest]);
-    if (events <= load.events[kBusiestEdge] && !tie) return;
-    load.events[kBusiestEdge] = events;
-    load.busiest = other;
+    std::array<int64_t, kMeasures>& own = active_[places_[node] - 1].events;
+    own[measure] = AddEvents(own[measure], events);
+    if (measure == kSent) own[kBusiestEdge] = std::max(own[kBusiestEdge], events);
   };
   for (const auto& [edge, events] : edges) {
-    send(edge.source, edge.target, events);
-    if (!chronicle_.scheme()->directed) {
-      send(edge.target, edge.source, events);
-    } else {
-      int64_t& received = present(edge.target).events[kReceived];
-      received = AddEvents(received, events);
-    }
+    add(edge.source, kSent, events);
+    add(edge.target, chronicle_.scheme()->directed ? kReceived : kSent, events);
   }
+  SortByKey(active_, chronicle_.limit(), std::mem_fn(&Active::node));
   std::vector<double> ratios;
-  for (const NodeId node : active_) {
-    const Load& load = loads_[node].back();
+  for (auto& [node, has_past, events] : active_) {
     const double usual = Usual(node, kSent);
-    if (usual > 0) ratios.push_back(static_cast<double>(load.events[kSent]) / usual);
+    if (usual > 0) ratios.push_back(static_cast<double>(events[kSent]) / usual);
+    std::vector<Load>& all = loads_[node];
+    all.erase(all.begin(), all.end() - std::ssize(Of(node)));
+    has_past = !all.empty();
+    all.push_back({.period = chronicle_.now(), .events = events});
   }
   // A flood from many senders must not pass for growth, so three quarters of the nodes have to
   // agree.
   growth_ = ratios.size() < 2 * kManySenders ? 1 : std::max(1.0, Quantile(std::move(ratios), 0.25));
   if (growth_ >= kMarkedGrowth) grown_at_ = chronicle_.now();
   FindExcesses(strictness);
+  busiest_.clear();
+  std::vector<NodeId> nodes;
+  nodes.reserve(excesses_.size());
+  for (const Excess& excess : excesses_) nodes.push_back(excess.node);
+  FindBusiestPeers(nodes);
+  for (NodeId& node : nodes) node = busiest_.at(node);
+  FindBusiestPeers(nodes);
+}
+
+void VolumeJudge::FindBusiestPeers(std::span<const NodeId> nodes) {
+  if (nodes.empty()) return;
+  for (const NodeId node : nodes) busiest_.try_emplace(node, kNoNode);
+  const auto send = [&](NodeId node, NodeId other, int64_t events) {
+    const auto found = busiest_.find(node);
+    if (found == busiest_.end() || events < loads_[node].back().events[kBusiestEdge]) return;
+    NodeId& peer = found->second;
+    if (peer == kNoNode || NodeIdLess(chronicle_.names()[other], chronicle_.names()[peer]))
+      peer = other;
+  };
+  for (const auto& [edge, events] : edges_) {
+    send(edge.source, edge.target, events);
+    if (!chronicle_.scheme()->directed) send(edge.target, edge.source, events);
+  }
 }
 
 void VolumeJudge::FindExcesses(double strictness) {
@@ -97,9 +112,9 @@ void VolumeJudge::FindExcesses(double strictness) {
     const double floor = std::max(kVolumeFloors[measure], kTimesOwnVolume * typical_[measure]);
     std::vector<double> values;
     const double factor = strictness * background.Factor(kVolumeMargin);
-    for (const NodeId node : active_) {
-      const int64_t events = loads_[node].back().events[measure];
-      if (events > 0 && loads_[node].size() > 1) values.push_back(static_cast<double>(events));
+    for (const auto& [node, has_past, all_events] : active_) {
+      const int64_t events = all_events[measure];
+      if (events > 0 && has_past) values.push_back(static_cast<double>(events));
       if (static_cast<double>(events) <= std::min(strictness, 0.5) * floor) continue;
       const double own = growth_ * (floor + kTimesOwnVolume * Usual(node, measure));
       background.See(static_cast<double>(events) / own);
@@ -124,7 +139,6 @@ void VolumeJudge::FindExcesses(double strictness) {
 }
 
 Finding VolumeJudge::Describe(const Excess& excess) const {
-  const Load& load = loads_[excess.node].back();
   // A thousand times the threshold is worse than ten times, but not a hundred times worse.
   Finding finding = {
       .node = excess.node,
@@ -138,9 +152,10 @@ Finding VolumeJudge::Describe(const Excess& excess) const {
                                                             : "sent ",
                               Counted(excess.events, "event"));
   if (excess.measure == kBusiestEdge) {
-    finding.related = load.busiest;
-    finding.peers = {load.busiest};
-    absl::StrAppend(&finding.text, directed ? " to " : " with ", chronicle_.names()[load.busiest]);
+    finding.related = busiest_.at(excess.node);
+    finding.peers = {finding.related};
+    absl::StrAppend(&finding.text, directed ? " to " : " with ",
+                    chronicle_.names()[finding.related]);
   } else if (const Conduct* conduct = chronicle_.At(excess.node, chronicle_.now())) {
     for (const Contact contact : conduct->contacts) {
       if (contact.end == finding.end) finding.peers.push_back(contact.peer);
@@ -152,9 +167,9 @@ Finding VolumeJudge::Describe(const Excess& excess) const {
                                                   : " to ",
                     Counted(std::ssize(finding.peers), "node"));
   }
-  const std::vector<double> earlier = Earlier(excess.node, excess.measure);
-  const auto low = static_cast<int64_t>(Quantile(earlier, 0.1));
-  const auto high = static_cast<int64_t>(Quantile(earlier, 0.9));
+  auto earlier = Earlier(excess.node, excess.measure);
+  const auto low = static_cast<int64_t>(QuantileInPlace(earlier, 0.1));
+  const auto high = static_cast<int64_t>(QuantileInPlace(earlier, 0.9));
   if (high == 0) {
     absl::StrAppend(&finding.text,
                     chronicle_.whole_graphs() ? "; usually a few at most" : "; usually none");
@@ -204,11 +219,7 @@ class VolumeJudge::Folder {
   }
 
  private:
-  NodeId BusiestPeer(NodeId node) const {
-    const std::span<const Load> loads = judge_.Of(node);
-    return loads.empty() || loads.back().period != judge_.chronicle_.now() ? kNoNode
-                                                                           : loads.back().busiest;
-  }
+  NodeId BusiestPeer(NodeId node) const { return judge_.busiest_.at(node); }
 
   static void Merge(Finding volume, Finding& other) {
     if (other.reason == Reason::kVolume) return;

@@ -12,9 +12,8 @@ namespace roledb {
 
 struct Load {
   int period = 0;
-  std::array<int64_t, kMeasures> events = {};
-  NodeId busiest = kNoNode;  // The other end of that edge.
   bool normal = true;
+  std::array<int64_t, kMeasures> events = {};
 };
 
 class VolumeJudge {
@@ -42,15 +41,24 @@ class VolumeJudge {
   };
   class Folder;
 
-  std::vector<double> Earlier(NodeId node, Measure measure) const;
+  absl::InlinedVector<double, 32> Earlier(NodeId node, Measure measure) const;
   double Usual(NodeId node, Measure measure) const;
   void FindExcesses(double strictness);
+  void FindBusiestPeers(std::span<const NodeId> nodes);
   Finding Describe(const Excess& excess) const;
 
   const Chronicle& chronicle_;
   std::span<const EdgeEvents> edges_;
   std::vector<std::vector<Load>> loads_;  // By node.
-  std::vector<NodeId> active_;
+  struct Active {
+    NodeId node = kNoNode;
+    bool has_past = false;
+    std::array<int64_t, kMeasures> events = {};
+  };
+  std::vector<Active> active_;
+  std::vector<uint32_t> places_;  // By node: its place in active_ plus one, or 0.
+  // The other end of a node's busiest edge: for those with an excess, and for those other ends.
+  absl::flat_hash_map<NodeId, NodeId> busiest_;
   std::vector<Excess> excesses_;
   std::array<Background, kMeasures> backgrounds_;
   // The median node's in the period before. It lifts the floors where events are counted in
