@@ -170,6 +170,7 @@ engine_parts = {
     'session/refresh.cc',
     'session/relabel.cc',
     'session/repair.cc',
+    'session/replacement.cc',
     'session/save.cc',
     'session/session.cc',
     'session/sessions.cc',

@@ -62,6 +62,17 @@ absl::StatusOr<int64_t> ReadEdgeTime(Connection& sql, const EdgeRow& key) {
   return sql.Damaged(absl::StrCat("edge ", key.source, "-", key.target, " is missing"));
 }
 
+absl::Status DeleteAllEdges(Connection& sql, Meta& meta) {
+  RETURN_IF_ERROR(ScanEdges(sql, [&](const EdgeRow& row) {
+    AddHash(-EdgeHash(row.source, row.target, row.kind), meta.digest);
+    --meta.edges;
+    return absl::OkStatus();
+  }));
+  if (meta.edges != 0) return sql.Damaged("some edges are missing");
+  meta.removals = meta.removals_digest = 0;
+  return sql.Script("DELETE FROM edges; DELETE FROM removals");
+}
+
 EdgeWriter::EdgeWriter(Connection& sql)
     : sql_(sql),
       plain_(sql, "REPLACE INTO edges(source, target) VALUES", 2),

@@ -29,6 +29,9 @@ absl::Status ScanEdgesSeenUntil(Connection& sql, int64_t time, Visitor<EdgeRow> 
 // When the edge was last seen. DATA_LOSS if it has no row.
 absl::StatusOr<int64_t> ReadEdgeTime(Connection& sql, const EdgeRow& key);
 
+// Deletes the removals too, and updates `meta`.
+absl::Status DeleteAllEdges(Connection& sql, Meta& meta);
+
 // Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
 class EdgeWriter {
  public:

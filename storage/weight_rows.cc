@@ -77,6 +77,11 @@ absl::Status ReadAbsentWeights(Connection& sql, absl::string_view source, absl::
                             {source, target}, visit);
 }
 
+absl::Status DeleteAllWeights(Connection& sql, Meta& meta) {
+  meta.absent_weights = 0;
+  return sql.Script("DELETE FROM edge_weights; DELETE FROM absent_weights");
+}
+
 absl::Status WeightWriter::Put(const EdgeWeightRow& row) {
   return edges_.Add({row.source, row.target, row.kind, row.weight, WeightChecksum(row),
                      Blob{row.buckets}, IfSet(row.oldest)});

@@ -33,6 +33,9 @@ absl::Status ReadEdgeWeight(Connection& sql, const EdgeWeightRow& key,
 absl::Status ReadAbsentWeights(Connection& sql, absl::string_view source, absl::string_view target,
                                Visitor<AbsentWeightRow> visit);
 
+// Updates `meta`.
+absl::Status DeleteAllWeights(Connection& sql, Meta& meta);
+
 // Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
 class WeightWriter {
  public:

@@ -119,6 +119,11 @@ class Batch {
   bool untimed_edges_ = false;
 };
 
+// The memory that storing so many nodes and updates at once takes, as measured on ingests.
+inline double BytesToCommit(double nodes, double updates, bool timed, bool weighted) {
+  return 250 * nodes + (90 + (timed ? 70 : 0) + (weighted ? 150 : 0)) * updates;
+}
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_GRAPH_BATCH_H_

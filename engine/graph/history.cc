@@ -86,11 +86,13 @@ std::vector<NodeId> FinishChange(const GraphChange& change, Graph& graph) {
 
 }  // namespace
 
-std::vector<NumberedFlip> FlipsOf(const GraphChange& change, const Graph& graph,
-                                  std::span<const NodeId> numbers) {
+std::vector<NumberedFlip> FlipsOf(const GraphChange& change, bool directed,
+                                  absl::FunctionRef<NodeId(NodeId)> number) {
   std::vector<NumberedFlip> flips;
   const auto flip_edge = [&](Edge edge, Tier tier) {
-    flips.push_back({graph.Between(numbers[edge.source], numbers[edge.target], edge.kind), tier});
+    edge = {number(edge.source), number(edge.target), edge.kind};
+    if (!directed && edge.target < edge.source) std::swap(edge.source, edge.target);
+    flips.push_back({edge, tier});
   };
   for (const auto* nodes : {&change.nodes_added, &change.nodes_removed}) {
     for (const NodeId node : *nodes) flip_edge({node, node}, 0);
@@ -109,6 +111,25 @@ std::vector<NumberedFlip> FlipsOf(const GraphChange& change, const Graph& graph,
   }
   std::sort(flips.begin(), flips.end());
   return flips;
+}
+
+void AppendChange(NodeId node, const NodeLinks& before, const NodeLinks& after, bool directed,
+                  GraphChange& change) {
+  if (before.present != after.present)
+    (after.present ? change.nodes_added : change.nodes_removed).push_back(node);
+  if (before.kind != after.kind) change.kinds_moved.push_back({node, before.kind, after.kind});
+  const std::vector<Link>& a = before.links[kOut];
+  const std::vector<Link>& b = after.links[kOut];
+  for (size_t i = 0, j = 0; i < a.size() || j < b.size();) {
+    const bool was = i < a.size() && (j == b.size() || a[i].Key() <= b[j].Key());
+    const bool is = j < b.size() && (i == a.size() || b[j].Key() <= a[i].Key());
+    const Link link = was ? a[i] : b[j];
+    const TierChange tiers = {
+        {node, link.node, link.kind}, was ? a[i++].tier : Tier{0}, is ? b[j++].tier : Tier{0}};
+    if (!directed && link.node < node) continue;
+    if (was != is) (is ? change.edges_added : change.edges_removed).push_back(tiers.edge);
+    if (tiers.before != tiers.after) change.tiers_moved.push_back(tiers);
+  }
 }
 
 std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph& graph) {

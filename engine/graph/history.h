@@ -10,7 +10,7 @@
 
 #include "engine/base/status.h"
 #include "engine/graph/apply.h"
-#include "engine/graph/graph.h"
+#include "engine/graph/graph_reader.h"
 
 namespace roledb {
 
@@ -38,10 +38,15 @@ struct NumberedFlip {
       default;  // NOLINT(modernize-use-nullptr): a false alarm.
 };
 
-// The flips that a change has made to `graph`, in order. `numbers` has the number that each of its
-// nodes gets in the result.
-std::vector<NumberedFlip> FlipsOf(const GraphChange& change, const Graph& graph,
-                                  std::span<const NodeId> numbers);
+// The flips that a change has made, in order. `number` gives the number that each of its nodes gets
+// in the result.
+std::vector<NumberedFlip> FlipsOf(const GraphChange& change, bool directed,
+                                  absl::FunctionRef<NodeId(NodeId)> number);
+
+// Adds to `change` what tells two states of a node apart, with each edge under one of its ends. For
+// all nodes in ascending order, that gives what FlipsOf needs.
+void AppendChange(NodeId node, const NodeLinks& before, const NodeLinks& after, bool directed,
+                  GraphChange& change);
 
 // Adds what is absent and removes what is present. `flips` are in order. Returns all nodes that
 // came or went, or whose channels have changed; or nothing, with `graph` spoilt, if the flips do

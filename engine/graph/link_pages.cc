@@ -28,8 +28,6 @@ class PagedGraph::Page {
 
 namespace {
 
-constexpr size_t kLinkBytesKept = 128 << 20;
-
 bool ChangeOrder(const LinkChange& a, const LinkChange& b) {
   return a.node != b.node ? a.node < b.node : a.Key() < b.Key();
 }
@@ -171,6 +169,19 @@ std::string ChangeLinkPage(std::string page, std::span<const LinkChange> changes
       AppendEntry(node, entries);
       changes = changes.subspan(count);
     }
+    AppendVarint(entries.size() - start, lengths);
+  }
+  return lengths + entries;
+}
+
+std::string WithoutLinks(std::string page) {
+  const PagedGraph::Page old(std::move(page));
+  std::string lengths;
+  std::string entries;
+  for (NodeId i = 0; i < kNodesInLinkPage; ++i) {
+    absl::string_view entry = old[i];
+    const size_t start = entries.size();
+    if (!entry.empty()) AppendEntry({true, static_cast<Kind>(TakeVarint(entry) >> 1)}, entries);
     AppendVarint(entries.size() - start, lengths);
   }
   return lengths + entries;

@@ -19,6 +19,8 @@
 namespace roledb {
 
 inline constexpr NodeId kNodesInLinkPage = 64;
+// A PagedGraph forgets its pages once they take more than this.
+inline constexpr size_t kLinkBytesKept = 128 << 20;
 
 // The new state of one end of an edge or, if `other` is `node`, of that node and its kind. The log
 // of changes holds it as it stands.
@@ -44,6 +46,8 @@ std::vector<LinkChange> LinkChangesOf(const GraphChange& change, bool directed,
 void MergeLinkChanges(std::vector<LinkChange> later, std::vector<LinkChange>& earlier);
 // The page after `changes`, which are in order and all of its nodes. An empty page has no node.
 std::string ChangeLinkPage(std::string page, std::span<const LinkChange> changes);
+// The page with the same nodes, and no edge.
+std::string WithoutLinks(std::string page);
 
 // Pages that are read as they are needed, and the changes since they were written.
 class PagedGraph : public LinkReader {

@@ -143,12 +143,9 @@ Batch Intake::TakeBatch() {
 }
 
 double Intake::BytesToCommit(double nodes, double updates) const {
-  // Measured on ingests at depth 2.
-  constexpr double kBytesPerNode = 250;
-  const double bytes_per_update =
-      90 + (batch_.has_times() ? 70 : 0) + (destination_.weighted ? 150 : 0);
-  return kBytesPerNode * (nodes + static_cast<double>(batch_.names().size())) +
-         bytes_per_update * (updates + static_cast<double>(batch_.size())) +
+  return roledb::BytesToCommit(nodes + static_cast<double>(batch_.names().size()),
+                               updates + static_cast<double>(batch_.size()), batch_.has_times(),
+                               destination_.weighted) +
          static_cast<double>(batch_.text_bytes()) * 2;
 }
 

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/base/sorting.h"
+#include "engine/labels/stable_depth.h"
 
 namespace roledb {
 namespace {
@@ -280,11 +281,8 @@ absl::StatusOr<Relabeled> Relabel(const GraphStep& step, const LabelSummary& sto
   result.labels_collected += std::accumulate(counts.begin() + level, counts.end(), int64_t{0});
   counts.resize(level);
   if (!depth) depth = setting;
-  if (depth) {
-    result.summary.depth = *depth;
-  } else {
-    ASSIGN_OR_RETURN(result.summary.depth, levels.StableDepth());
-  }
+  result.summary.depth = depth ? *depth : StableDepth(step.after, step.limit);
+  RETURN_IF_ERROR(step.after.status());
   return result;
 }
 

@@ -34,8 +34,6 @@ class LevelStore {
   virtual std::unique_ptr<LevelLabels> Open(int level) = 0;
   // Gets each level that is kept, in order, as soon as it is no longer needed.
   virtual absl::Status Keep(int level, std::unique_ptr<LevelLabels> labels) = 0;
-  // The `auto` depth of the later graph. Asked only if its labels do not fit that deep.
-  virtual absl::StatusOr<int64_t> StableDepth() = 0;
   // The key for a new label whose first holder is `node`, or 0 for the next one.
   virtual int64_t KeyFor(NodeId /*node*/, int /*level*/) const { return 0; }
 };

@@ -4,19 +4,22 @@
 // Invariant: the members of a class agreed about all neighbours in the round before, so only the
 // neighbours that changed colour since then can tell them apart.
 // Cost: a round looks only at the edges of those nodes, so a long path takes linear time. The idea
-// is that of Cardon and Crochemore (Theoretical Computer Science 19, 1982), kept in rounds.
+// is that of Cardon and Crochemore (Theoretical Computer Science 19, 1982), kept in rounds. It
+// holds a few numbers for each node, and no edge.
 #ifndef ROLEDB_ENGINE_LABELS_STABLE_DEPTH_H_
 #define ROLEDB_ENGINE_LABELS_STABLE_DEPTH_H_
 
 #include <cstdint>
 #include <vector>
 
-#include "engine/graph/graph.h"
+#include "engine/graph/graph_reader.h"
 
 namespace roledb {
 
 // The smallest level after which refinement splits no class of the disjoint union of `graphs`.
 int64_t StableDepth(const std::vector<const Graph*>& graphs);
+// For a graph whose numbers are below `limit`. Check its status afterwards.
+int64_t StableDepth(LinkReader& graph, NodeId limit);
 
 // By node, a number that is equal for the nodes that refinement never separates.
 std::vector<uint32_t> StableColours(const Graph& graph);

@@ -2,9 +2,9 @@
 #include "engine/input/kind_filter.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
-#include "engine/session/commit.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
+#include "engine/session/replacement.h"
 #include "engine/session/settings.h"
 
 namespace roledb {
@@ -77,10 +77,13 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
     Meta after = before;
     RETURN_IF_ERROR(ApplySettings(request.settings(), after));
     RETURN_IF_ERROR(CheckWeighting(after.weighting, given));
-    RETURN_IF_ERROR(StoreBatch(session, std::move(batch), request.replace(), request.settings(),
-                               *reply.mutable_change()));
-    RETURN_IF_ERROR(FinishCommit(session, request.relabel() != v1::RELABEL_POLICY_LATER, work,
-                                 *reply.mutable_change()));
+    v1::ChangeSummary& change = *reply.mutable_change();
+    const auto take = [&]() -> absl::StatusOr<Batch> { return std::move(batch); };
+    RETURN_IF_ERROR(request.replace()
+                        ? StoreDump(session, 1, take, request.settings(), work, change)
+                        : StoreBatch(session, *take(), false, request.settings(), change));
+    RETURN_IF_ERROR(
+        FinishCommit(session, request.relabel() != v1::RELABEL_POLICY_LATER, work, change));
     if (const auto note = NoteOnReplace(before, reply.change()); note && request.replace())
       reply.add_notes(*note);
     if (after.weighting != v1::WEIGHTING_NONE && (request.replace() || before.edges == 0)) {

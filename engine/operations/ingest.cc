@@ -7,10 +7,11 @@
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
 #include "engine/session/background_relabel.h"
-#include "engine/session/commit.h"
 #include "engine/session/guarded_files.h"
 #include "engine/session/models.h"
 #include "engine/session/refresh.h"
+#include "engine/session/relabel.h"
+#include "engine/session/replacement.h"
 #include "engine/session/settings.h"
 #include "engine/session/spool.h"
 #include "engine/session/stored_positions.h"
@@ -27,9 +28,8 @@ constexpr milliseconds kPollInterval(50);
 constexpr milliseconds kLivePipeWait(400);
 constexpr size_t kFollowBatch = 200'000;
 constexpr size_t kPipeBatch = 4'000'000;
-// A larger commit is stored in pieces, which take this much memory, or this much for each update so
-// far. Each piece may visit all of the file, so they must grow with it.
-constexpr double kLeastPieceBytes = 300e6;
+// Each piece of a large commit may visit all of the file, so they must grow with it: to this much
+// memory for each update so far.
 constexpr double kPieceBytesPerUpdate = 40;
 
 bool IsStream(const v1::Source& source) {
@@ -211,15 +211,15 @@ class Ingester {
 
   // Moves the batch to the spool once it is as large as a piece should be.
   absl::Status BoundMemory() {
-    if (request_.replace()) return intake_.Admit(0, 0);
+    const bool cuts_periods = plan_.cuts_periods && !request_.replace();
     // Events are sorted into periods only within a piece, so those are as large as may be.
     const double usual =
-        plan_.cuts_periods
+        cuts_periods
             ? work_.memory()
             : std::max(kLeastPieceBytes, kPieceBytesPerUpdate * static_cast<double>(Pending()));
     if (intake_.BytesToCommit() < std::min(usual, work_.memory() / 2)) return absl::OkStatus();
     RETURN_IF_ERROR(intake_.Admit(0, 0));
-    if (plan_.cuts_periods) {
+    if (cuts_periods) {
       intake_.Note(
           "the input is stored in pieces, to stay within --memory; if it is not in order of time, "
           "some events miss their snapshot");
@@ -326,6 +326,29 @@ class Ingester {
     return absl::OkStatus();
   }
 
+  // Those in the spool, or else the batch.
+  absl::Status StorePieces(Session& session, Batch batch, Work& work) {
+    v1::ChangeSummary& change = *reply_.mutable_change();
+    const v1::Settings settings = change.commits() == 0 ? plan_.settings : v1::Settings();
+    const size_t pieces = std::max<size_t>(1, spool_.size());
+    const auto total = static_cast<double>(spool_.events());
+    const auto next = [&]() -> absl::StatusOr<Batch> {
+      if (spool_.empty()) return std::move(batch);
+      RETURN_IF_ERROR(work.Check());
+      work_.Report("storing", total - static_cast<double>(spool_.events()), total);
+      return spool_.Pop();
+    };
+    if (request_.replace())
+      RETURN_IF_ERROR(StoreDump(session, pieces, next, settings, work_, change));
+    for (size_t i = 0; i < pieces && !request_.replace(); ++i) {
+      ASSIGN_OR_RETURN(Batch piece, next());
+      RETURN_IF_ERROR(
+          StoreBatch(session, std::move(piece), false, i == 0 ? settings : v1::Settings(), change));
+    }
+    // The estimate for a single piece covers its labels.
+    return pieces > 1 && !defers_ ? AdmitRelabel(session.meta(), work_) : absl::OkStatus();
+  }
+
   absl::Status Store(Batch batch) {
     // A stream that is told to stop still waits for its turn to commit.
     const CallOptions patient = {.note = [this](const std::string& note) { work_.Note(note); }};
@@ -348,17 +371,7 @@ class Ingester {
       // Later commits leave the settings to whoever has changed them since.
       if (change.commits() == 0 && plan_.to_keep)
         RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
-      v1::Settings settings = change.commits() == 0 ? plan_.settings : v1::Settings();
-      const auto total = static_cast<double>(spool_.events());
-      do {
-        if (!spool_.empty()) {
-          RETURN_IF_ERROR(work.Check());
-          work_.Report("storing", total - static_cast<double>(spool_.events()), total);
-          ASSIGN_OR_RETURN(batch, spool_.Pop());
-        }
-        RETURN_IF_ERROR(StoreBatch(session, std::exchange(batch, {}), request_.replace(),
-                                   std::exchange(settings, {}), change));
-      } while (!spool_.empty());
+      RETURN_IF_ERROR(StorePieces(session, std::move(batch), work));
       RETURN_IF_ERROR(FinishCommit(session, !defers_, work, change));
       return request_.replace() ? CheckReplacement(before) : absl::OkStatus();
     }));

@@ -129,13 +129,29 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
   return draft;
 }
 
-absl::Status ActivityDraft::Store(Session& session, const Meta& meta,
-                                  const EventCounts& counts) && {
+void ActivityDraft::Extend(ActivityDraft piece) {
+  for (auto& [row, edges] : piece.rows_) {
+    row.dump = rows_.empty() ? 1 : 0;
+    rows_.emplace_back(row, std::move(edges));
+  }
+  // The rows of a dump expire together.
+  ActivityRow all;
+  for (const auto& [row, edges] : rows_) {
+    Cover(all, row.first_time);
+    Cover(all, row.last_time);
+  }
+  for (auto& [row, edges] : rows_) {
+    row.first_time = all.first_time;
+    row.last_time = all.last_time;
+  }
+}
+
+absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t repeats) && {
   int64_t additions = 0;
   for (const auto& [row, edges] : rows_) additions += row.additions;
   for (auto& [row, edges] : rows_) {
     // Which of them were repeats is not known, and only their share matters.
-    row.repeats = additions == 0 ? 0 : counts.repeats * row.additions / additions;
+    row.repeats = additions == 0 ? 0 : repeats * row.additions / additions;
     if (row.dump != 0)
       RETURN_IF_ERROR(BequeathStretch(session, storage::kOpenStretch, std::nullopt));
     RETURN_IF_ERROR(storage::AddActivityRow(session.sql(), row, edges));

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "engine/graph/activity.h"
-#include "engine/graph/apply.h"
+#include "engine/graph/batch.h"
 #include "engine/session/session.h"
 #include "storage/activity_rows.h"
 
@@ -24,7 +24,10 @@ class ActivityDraft {
   // Comes before the batch is applied. It is empty unless the database has snapshots, or cuts them.
   static absl::StatusOr<ActivityDraft> Of(Session& session, const Meta& meta, const Batch& batch,
                                           bool replace);
-  absl::Status Store(Session& session, const Meta& meta, const EventCounts& counts) &&;
+  // For a dump: adds the draft of its next piece.
+  void Extend(ActivityDraft piece);
+  // `repeats` is how many of the additions were of an edge that was there.
+  absl::Status Store(Session& session, const Meta& meta, int64_t repeats) &&;
 
  private:
   std::vector<std::pair<storage::ActivityRow, std::string>> rows_;

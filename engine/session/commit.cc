@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
-#include "engine/base/text.h"
 #include "engine/graph/apply.h"
 #include "engine/graph/periods.h"
 #include "engine/session/activity_log.h"
@@ -18,25 +17,7 @@
 namespace roledb {
 namespace {
 
-void Summarise(const GraphChange& graph, v1::ChangeSummary& s) {
-  const EventCounts& counts = graph.counts;
-  s.set_edges_added(s.edges_added() + counts.edges_added);
-  s.set_edges_removed(s.edges_removed() + counts.edges_removed);
-  s.set_nodes_added(s.nodes_added() + std::ssize(graph.nodes_added));
-  s.set_nodes_removed(s.nodes_removed() + std::ssize(graph.nodes_removed));
-  s.set_edges_expired(s.edges_expired() + counts.edges_expired);
-  s.set_late_events(s.late_events() + counts.late);
-  s.set_future_events(s.future_events() + counts.future);
-  s.set_repeats(s.repeats() + counts.repeats);
-  s.set_absent_removals(s.absent_removals() + counts.absent_removals);
-  s.set_self_loops(s.self_loops() + counts.self_loops);
-  s.set_kinds_changed(s.kinds_changed() + graph.KindsChanged());
-  s.set_tiers_changed(s.tiers_changed() + graph.TiersChanged());
-  s.set_weights_at_limit(s.weights_at_limit() + counts.weights_at_limit);
-  s.set_weights_unsplit(s.weights_unsplit() + counts.weights_unsplit);
-}
-
-// A replacement needs all of the graph, to find what it leaves out.
+// A replacement in one piece needs all of the graph, to find what it leaves out.
 absl::StatusOr<std::unique_ptr<Excerpt>> LoadFor(Session& session, const Period& period,
                                                  std::span<const KindRule> rules, bool replace,
                                                  Time wall_clock, Excerpt empty, const Meta& meta) {
@@ -70,24 +51,12 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
                                    excerpt->timeline, OtherEdges(*excerpt, *stored));
   ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
 
-  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
-                   storage::ReadSnapshots(session.sql(), 1));
-  RETURN_IF_ERROR(SaveRows(session.sql(), *excerpt, change, !last.empty(), meta));
-  RETURN_IF_ERROR(SaveAttributes(session, *excerpt, change, attributes));
-  if (!last.empty() && change.ChangesStructure()) {
-    RETURN_IF_ERROR(
-        RecordFlips(session.sql(), last[0], FlipsOf(change, excerpt->graph, excerpt->numbers)));
-  }
-  // The links of a large batch need as much memory again as the excerpt, so that goes first.
-  const bool directed = excerpt->graph.directed();
-  const std::vector<NodeId> numbers = std::move(excerpt->numbers);
-  excerpt.reset();
-  RETURN_IF_ERROR(StoreLinkChanges(session.sql(), LinkChangesOf(change, directed, numbers), meta));
+  RETURN_IF_ERROR(StoreChange(session, std::move(excerpt), change, attributes, true, meta));
   if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth || before.revision == 0)
     ++meta.lag_commits;
   meta.lag_changes += change.Size();
 
-  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts));
+  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts.repeats));
   meta.events += change.counts.events;
   // Others notice a change by the revision, and these leave no other trace in `meta`.
   const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||
@@ -129,12 +98,30 @@ GraphChange AllOf(const Graph& graph) {
 
 }  // namespace
 
-absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
-                        v1::ChangeSummary& summary) {
+void Summarise(const GraphChange& change, v1::ChangeSummary& summary) {
+  const EventCounts& counts = change.counts;
+  summary.set_edges_added(summary.edges_added() + counts.edges_added);
+  summary.set_edges_removed(summary.edges_removed() + counts.edges_removed);
+  summary.set_nodes_added(summary.nodes_added() + std::ssize(change.nodes_added));
+  summary.set_nodes_removed(summary.nodes_removed() + std::ssize(change.nodes_removed));
+  summary.set_edges_expired(summary.edges_expired() + counts.edges_expired);
+  summary.set_late_events(summary.late_events() + counts.late);
+  summary.set_future_events(summary.future_events() + counts.future);
+  summary.set_repeats(summary.repeats() + counts.repeats);
+  summary.set_absent_removals(summary.absent_removals() + counts.absent_removals);
+  summary.set_self_loops(summary.self_loops() + counts.self_loops);
+  summary.set_kinds_changed(summary.kinds_changed() + change.KindsChanged());
+  summary.set_tiers_changed(summary.tiers_changed() + change.TiersChanged());
+  summary.set_weights_at_limit(summary.weights_at_limit() + counts.weights_at_limit);
+  summary.set_weights_unsplit(summary.weights_unsplit() + counts.weights_unsplit);
+}
+
+absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
+                                                             const v1::Settings& settings,
+                                                             Batch& batch, Meta& meta) {
   ROLEDB_ASSERT(session.file().InWrite());
-  Meta meta = session.meta();
   RETURN_IF_ERROR(ApplySettings(settings, meta));
-  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
   ASSIGN_OR_RETURN(scheme->steps, ResolveSteps(settings, session.meta(), scheme->steps));
   scheme->directed = meta.directed != 0;
   RETURN_IF_ERROR(batch.AdoptKinds(*scheme));
@@ -143,6 +130,32 @@ absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::S
   RETURN_IF_ERROR(SaveScheme(session.sql(), *scheme, meta.revision == 0, meta));
   if (meta.window != session.meta().window)
     RETURN_IF_ERROR(storage::IndexByTime(session.sql(), meta.window != kNoTime));
+  return scheme;
+}
+
+absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
+                         const GraphChange& change, std::span<const Attribute> attributes,
+                         bool record_flips, Meta& meta) {
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
+                   storage::ReadSnapshots(session.sql(), 1));
+  RETURN_IF_ERROR(SaveRows(session.sql(), *excerpt, change, !last.empty(), meta));
+  RETURN_IF_ERROR(SaveAttributes(session, *excerpt, change, attributes));
+  // The links of a large batch need as much memory again as the excerpt, so that goes first.
+  const bool directed = excerpt->graph.directed();
+  const std::vector<NodeId> numbers = std::move(excerpt->numbers);
+  excerpt.reset();
+  if (record_flips && !last.empty() && change.ChangesStructure()) {
+    const auto number = [&](NodeId node) { return numbers[node]; };
+    RETURN_IF_ERROR(RecordFlips(session.sql(), last[0], FlipsOf(change, directed, number)));
+  }
+  return StoreLinkChanges(session.sql(), LinkChangesOf(change, directed, numbers), meta);
+}
+
+absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                        v1::ChangeSummary& summary) {
+  Meta meta = session.meta();
+  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme,
+                   AdoptSettings(session, settings, batch, meta));
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
     return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);
@@ -185,15 +198,6 @@ void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary) {
   summary.set_edges(meta.edges);
   summary.set_depth(SettingOf(meta).value_or(meta.depth));
   summary.set_labels_lag(meta.lags());
-}
-
-std::optional<std::string> NoteOnReplace(const storage::Meta& before,
-                                         const v1::ChangeSummary& change) {
-  if (2 * change.edges_removed() <= before.edges && 2 * change.nodes_removed() <= before.nodes)
-    return std::nullopt;
-  return absl::StrCat("the replacement dropped most of the graph: ", change.edges_removed(), " of ",
-                      Counted(before.edges, "edge"), " and ", change.nodes_removed(), " of ",
-                      Counted(before.nodes, "node"));
 }
 
 absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {

@@ -8,8 +8,12 @@
 
 namespace roledb {
 
+// A commit that takes more memory than this is stored in pieces.
+inline constexpr double kLeastPieceBytes = 300e6;
+
 // One commit is one or more calls of StoreBatch and then FinishCommit, inside session.Write. Each
-// adds what it did to `summary`. The settings' rules for kinds are in the batch already.
+// adds what it did to `summary`. The settings' rules for kinds are in the batch already. `replace`
+// loads the whole graph, and is for StoreDump to choose.
 absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
                         v1::ChangeSummary& summary);
 absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary);
@@ -17,9 +21,18 @@ absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::Change
 // Sets the fields about the graph after the last commit.
 void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary);
 
-// A note for the user if a commit that replaced the graph of `before` dropped most of it.
-std::optional<std::string> NoteOnReplace(const storage::Meta& before,
-                                         const v1::ChangeSummary& change);
+// Three steps of StoreBatch, which a replacement in pieces takes too. `meta` starts as the
+// session's, and is for Publish.
+
+// Returns the scheme with the batch's kinds.
+absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
+                                                             const v1::Settings& settings,
+                                                             Batch& batch, Meta& meta);
+// Stores the rows and links of a change that was made to the excerpt.
+absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
+                         const GraphChange& change, std::span<const Attribute> attributes,
+                         bool record_flips, Meta& meta);
+void Summarise(const GraphChange& change, v1::ChangeSummary& summary);
 
 // These two take all of a graph, as LoadRows gives it, and run inside a write transaction.
 

@@ -1,9 +1,8 @@
 #include "engine/session/relabel.h"
 
 #include "engine/base/sorting.h"
-#include "engine/labels/stable_depth.h"
+#include "engine/base/text.h"
 #include "engine/session/kinds.h"
-#include "engine/session/load.h"
 #include "engine/session/settings.h"
 #include "storage/blocks.h"
 #include "storage/label_rows.h"
@@ -35,17 +34,12 @@ std::unique_ptr<LevelLabels> OpenLevel(storage::Connection& sql, const Meta& met
 
 class FileLevels : public LevelStore {
  public:
-  FileLevels(storage::Connection& sql, const Meta& meta, PagedGraph& after, KeepLevel keep,
-             const GivenKeys& keys)
-      : sql_(sql), meta_(meta), after_(after), keep_(keep), keys_(keys) {}
+  FileLevels(storage::Connection& sql, const Meta& meta, KeepLevel keep, const GivenKeys& keys)
+      : sql_(sql), meta_(meta), keep_(keep), keys_(keys) {}
 
   std::unique_ptr<LevelLabels> Open(int level) override { return OpenLevel(sql_, meta_, level); }
   absl::Status Keep(int level, std::unique_ptr<LevelLabels> labels) override {
     return keep_(level, std::move(labels));
-  }
-  absl::StatusOr<int64_t> StableDepth() override {
-    ASSIGN_OR_RETURN(const Graph graph, LoadUnnamedGraph(sql_, meta_, after_));
-    return roledb::StableDepth({&graph});
   }
   int64_t KeyFor(NodeId node, int level) const override {
     return level < std::ssize(keys_) ? keys_[level][node] : 0;
@@ -54,7 +48,6 @@ class FileLevels : public LevelStore {
  private:
   storage::Connection& sql_;
   const Meta& meta_;
-  PagedGraph& after_;
   KeepLevel keep_;
   const GivenKeys& keys_;
 };
@@ -74,7 +67,7 @@ absl::StatusOr<Relabeled> RelabelTo(storage::Connection& sql, const Meta& meta, 
   for (const LinkChange& change : after.changes())
     step.pages.push_back(change.node / kNodesInLinkPage);
   SortUnique(step.pages);
-  FileLevels levels(sql, meta, after, keep, keys);
+  FileLevels levels(sql, meta, keep, keys);
   return Relabel(step, StoredSummary(meta), SettingOf(target), levels, work);
 }
 
@@ -172,6 +165,19 @@ absl::StatusOr<LabelLevels> RelabelInMemory(storage::Connection& sql, const Meta
   ASSIGN_OR_RETURN(const Relabeled result, RelabelTo(sql, meta, present, meta, keep, work));
   current.summary = result.summary;
   return current;
+}
+
+absl::Status AdmitRelabel(const Meta& meta, const Work& work) {
+  // Measured on ingests in pieces. The edges count for their pages, of which few are kept.
+  constexpr double kBytesPerNode = 160;
+  constexpr double kBytesPerEdge = 8;
+  const absl::Status fits = work.AdmitMemory(
+      {0, kBytesPerNode * static_cast<double>(meta.node_limit) +
+              std::min<double>(kLinkBytesKept, kBytesPerEdge * static_cast<double>(meta.edges))});
+  if (fits.ok()) return fits;
+  return absl::ResourceExhaustedError(absl::StrCat("labelling ", Counted(meta.nodes, "node"), " ",
+                                                   fits.message(),
+                                                   " (raise the limit, or give --relabel later)"));
 }
 
 absl::StatusOr<Relabeled> RelabelInCommit(storage::Connection& sql, Meta& meta, Work& work,

@@ -23,6 +23,9 @@ LabelLevels OpenLevels(storage::Connection& sql, const Meta& meta);
 absl::StatusOr<LabelLevels> RelabelInMemory(storage::Connection& sql, const Meta& meta,
                                             PagedGraph& present, Work& work);
 
+// RESOURCE_EXHAUSTED if labelling the whole graph would pass the memory budget.
+absl::Status AdmitRelabel(const Meta& meta, const Work& work);
+
 // Runs inside a write transaction, and updates `meta`. `keys`, by level and node, are for a
 // migration: those that the labels must get.
 absl::StatusOr<Relabeled> RelabelInCommit(storage::Connection& sql, Meta& meta, Work& work,

@@ -18,6 +18,7 @@ class Spool {
   explicit Spool(const storage::Location& database);
 
   bool empty() const { return parked_.empty(); }
+  size_t size() const { return parked_.size(); }
   // Of all that it holds.
   size_t events() const { return events_; }
 

@@ -117,4 +117,14 @@ absl::Status FoldLinks(storage::Connection& sql, Meta& meta, std::vector<LinkCha
   return storage::ClearLinkLog(sql, meta);
 }
 
+absl::Status DropLinks(storage::Connection& sql, Meta& meta) {
+  ROLEDB_ASSERT(meta.log_rows == 0);
+  for (int64_t page = 0; page < meta.link_pages; ++page) {
+    ASSIGN_OR_RETURN(const std::string before, storage::ReadLinkPage(sql, meta, page));
+    RETURN_IF_ERROR(storage::PutLinkPage(sql, page, before, WithoutLinks(before), meta));
+  }
+  ++meta.folds;
+  return absl::OkStatus();
+}
+
 }  // namespace roledb

@@ -48,13 +48,15 @@ absl::StatusOr<std::unique_ptr<PagedGraph>> OpenOldLinks(storage::Connection& sq
                                                          std::shared_ptr<ChannelScheme> scheme,
                                                          int64_t epoch);
 
-// These two run inside a write transaction, and update `meta`.
+// These run inside a write transaction, and update `meta`.
 
 // `changes` are in order. A few go to the log, and many are folded at once.
 absl::Status StoreLinkChanges(storage::Connection& sql, std::vector<LinkChange> changes,
                               Meta& meta);
 // Moves the log, and then `more`, into the pages.
 absl::Status FoldLinks(storage::Connection& sql, Meta& meta, std::vector<LinkChange> more = {});
+// Leaves the nodes without edges. The log must be empty.
+absl::Status DropLinks(storage::Connection& sql, Meta& meta);
 
 }  // namespace roledb
 

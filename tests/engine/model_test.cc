@@ -59,8 +59,10 @@ class ModelRun {
       remove ? model_.Remove(edge.first, edge.second) : model_.Add(edge.first, edge.second);
       ++updates_;
     }
+    // Without memory for the old graph, a replacement works in the file.
+    const CallOptions options = {.memory_bytes = request.replace() ? updates_ % 2 : 0};
     const v1::ChangeSummary change =
-        Must(Any().Apply(Chance(3) ? request : Later(request))).change();
+        Must(Any().Apply(Chance(3) ? request : Later(request), options)).change();
     lagging_ += change.labels_lag() ? 1 : 0;
     REQUIRE(change.nodes() == model_.nodes.size());
     REQUIRE(change.edges() == model_.edges.size());

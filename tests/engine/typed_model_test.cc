@@ -173,8 +173,10 @@ class TypedRun {
       rule.set_kind(Pick(std::array{"", "", "client", "server"}));
       (prefix ? model_.kind_by_prefix : model_.kind_by_id)[nodes] = rule.kind();
     }
+    // Without memory for the old graph, a replacement works in the file.
+    const CallOptions options = {.memory_bytes = request.replace() ? ticks_ % 2 : 0};
     const v1::ChangeSummary change =
-        Must(Any().Apply(Chance(3) ? request : Later(request))).change();
+        Must(Any().Apply(Chance(3) ? request : Later(request), options)).change();
     REQUIRE(change.weights_unsplit() == 0);
     changes_.set_kinds_changed(changes_.kinds_changed() + change.kinds_changed());
     changes_.set_tiers_changed(changes_.tiers_changed() + change.tiers_changed());

@@ -71,8 +71,8 @@ def test_a_follower_catches_up_when_idle_when_busy_for_long_and_when_stopped(kar
     assert lag(karate) == 0 and degree_in_view(karate, "a") == len(sent) + 2
 
 
-def stream(count):
-    draw = random.Random(3).randrange
+def stream(count, seed=3):
+    draw = random.Random(seed).randrange
     return "".join(f"{'++++-'[draw(5)]},{draw(9000)},{draw(300)},{i + draw(5)},k{draw(3)}\n" for i in range(count))
 
 
@@ -92,11 +92,59 @@ def test_an_input_past_the_memory_is_one_commit_all_the_same(tool, options):
     assert sorted(os.listdir(tool.folder)) == ["big.csv", "g.db", "whole.db"]
 
 
-def test_a_bad_line_after_many_pieces_leaves_nothing_and_a_replacement_must_fit(tool):
+def test_a_bad_line_after_many_pieces_leaves_nothing(tool):
     text = "op,src,dst,time,kind\n" + stream(60_000)
     assert "big.csv:60002" in tool.error("ingest", "g.db", tool.write("big.csv", text + "+,a\n"), "--memory", "6MB")
     assert os.listdir(tool.folder) == ["big.csv"]
     tool.write("big.csv", text)
-    assert "--memory allows" in tool.error("ingest", "g.db", "big.csv", "--memory", "6MB", "--replace")
     said = tool.run("ingest", "g.db", "big.csv", "--memory", "6MB", "--snapshot-every", "1h", "--depth", 0).stderr
     assert "stored in pieces" in said and "16 snapshots taken" in said
+
+
+def whole_state(tool, database):
+    with closing(sqlite3.connect(tool.folder / database)) as db:
+        nodes = sorted(db.execute("SELECT name, last_seen FROM nodes"))
+        attributes = sorted(db.execute("SELECT n.name, value FROM node_attributes JOIN nodes n ON id = node"))
+    lines = ("export", "nearest 7", "drift 0", "distance 7 8 --at 1", "alerts --all")
+    said = [tool.out(line.split()[0], database, *line.split()[1:]) for line in lines]
+    return nodes, attributes, said
+
+
+@pytest.mark.parametrize(
+    "options", [(), ("--directed", "--window", "20000s", "--edge-kind", "kind"), ("--weight", "count")], ids=str
+)
+def test_a_replacement_in_pieces_equals_one_in_memory(tool, options):
+    def dump(count, seed):
+        # Stored weights cannot be split, so the dumps only add.
+        return "op,src,dst,time,kind\n" + stream(count, seed).replace("-,", "+," if "--weight" in options else "-,")
+
+    nodes = "".join(f'<node id="{i}"><data key="d">v{i}</data></node>' for i in range(0, 9000, 7))
+    tool.write("notes.graphml", f'<graphml><key id="d" for="node" attr.name="note"/><graph>{nodes}</graph></graphml>')
+    tool.write("kinds.txt", "".join(f"{i} k{i % 3}\n" for i in range(0, 9000, 5)))
+    flood = "+,7,8,59999,k0\n" * 900
+    dumps = [dump(60_000, 3), dump(50_000, 3), dump(60_000, 4), dump(60_000, 4), dump(60_000, 4) + flood, dump(9000, 5)]
+    counts = ("nodes", "edges", "nodes_added", "nodes_removed", "kinds_changed", "tiers_changed", "self_loops")
+    for night, text in enumerate(dumps):
+        words = (tool.write("dump.csv", text), "--replace", "--depth", 1, "--refresh", "never", *options)
+        words += ("--node-kinds", "kinds.txt") if night == 2 else ()
+        whole = tool.json("ingest", "whole.db", *words)["change"]
+        pieces = tool.json("ingest", "g.db", *words, "--memory", "4MB")["change"]
+        assert int(pieces["revision"]) > int(whole["revision"]) and pieces["commits"] == "1"
+        for name in counts if "--window" in options else (*counts, "edges_added", "edges_removed", "repeats"):
+            assert pieces[name] == whole[name], (night, name)
+        for database in ("whole.db", "g.db"):
+            if night == 0 and not options:
+                tool.run("ingest", database, "notes.graphml", "--refresh", "never")
+            tool.run("snapshot", database, night)
+        assert tool.json("verify", "g.db")["ok"]
+    nodes, attributes, said = whole_state(tool, "g.db")
+    assert (nodes, attributes, said) == whole_state(tool, "whole.db")
+    assert "volume" in said[-1] and (options or attributes)
+
+
+def test_labels_that_would_pass_the_memory_are_refused_or_left_for_later(tool):
+    tool.write("pairs.txt", "".join(f"a{i} b{i}\n" for i in range(40_000)))
+    assert "labelling 80000 nodes needs about" in tool.error("ingest", "g.db", "pairs.txt", "--memory", "4MB")
+    assert tool.size() == (0, 0)
+    tool.run("ingest", "g.db", "pairs.txt", "--memory", "4MB", "--relabel", "later")
+    assert tool.size() == (80_000, 40_000)
