@@ -51,8 +51,13 @@ class Applier {
       return std::tie(a.source, a.target, a.kind, a.order) <
              std::tie(b.source, b.target, b.kind, b.order);
     };
-    if (!std::is_sorted(events.begin(), events.end(), order))
-      std::sort(events.begin(), events.end(), order);
+    if (!std::is_sorted(events.begin(), events.end(), order)) {
+      SortByKey(events, nodes_.size(), [](const Event& event) { return event.source; });
+      for (auto begin = events.begin(), end = begin; begin != events.end(); begin = end) {
+        while (end != events.end() && end->source == begin->source) ++end;
+        std::sort(begin, end, order);
+      }
+    }
     for (size_t begin = 0, end = 0; begin < events.size(); begin = end) {
       while (end < events.size() && events[end].source == events[begin].source &&
              events[end].target == events[begin].target) {

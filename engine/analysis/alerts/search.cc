@@ -19,6 +19,13 @@ std::string IdOf(const PeriodSpan& span, absl::string_view subject) {
   return absl::StrFormat("%016x", StableHash(subject, StableHash(span.since)));
 }
 
+// What one period brings. It is read while the period before is judged.
+struct PeriodInput {
+  std::vector<std::string> new_names;  // In the order of their numbers.
+  std::vector<EdgeEvents> events;
+  std::vector<Edge> flips;  // For whole graphs.
+};
+
 class AlertWalk {
  public:
   AlertWalk(const PeriodSource& source, const AlertSearch& search, Work& work)
@@ -33,7 +40,8 @@ class AlertWalk {
     const size_t first =
         search_.first_listed - std::min(search_.first_listed, kMemoriesRead * search_.memory);
     if (source_.whole_graphs()) {
-      ASSIGN_OR_RETURN(chronicle_.names(), source_.LoadNames());
+      ASSIGN_OR_RETURN(names_read_, source_.LoadNames());
+      chronicle_.names() = names_read_.Copy();
     }
     v1::AlertsReply last;
     bool learning = false;
@@ -42,7 +50,15 @@ class AlertWalk {
       RETURN_IF_ERROR(work_.Check());
       work_.Report("periods judged:", static_cast<double>(period - first),
                    static_cast<double>(periods.size() - first));
-      ASSIGN_OR_RETURN(const std::optional<Judgement> judgement, Step(period));
+      if (period == first) RETURN_IF_ERROR(Read(first, std::nullopt));
+      std::optional<Judgement> judgement;
+      PeriodInput input = std::exchange(next_, {});
+      RETURN_IF_ERROR(work_.TryParallelFor(2, [&](size_t task) -> absl::Status {
+        if (task == 1)
+          return period + 1 < periods.size() ? Read(period + 1, period) : absl::OkStatus();
+        ASSIGN_OR_RETURN(judgement, Step(periods[period], input));
+        return absl::OkStatus();
+      }));
       if (period < search_.first_listed || !judgement) continue;
       learning = judgement->learning;
       last.set_periods(last.periods() + (learning ? 0 : 1));
@@ -62,25 +78,43 @@ class AlertWalk {
   }
 
  private:
-  // Nothing for an open period in which nothing has happened.
-  absl::StatusOr<std::optional<Judgement>> Step(size_t period) {
-    const PeriodSpan& span = source_.periods()[period];
-    Activity activity(chronicle_.names(), search_.scheme->directed);
-    RETURN_IF_ERROR(source_.LoadEvents(period, chronicle_.names(), activity));
-    events_ = activity.Edges();
-    if (std::any_of(events_.begin(), events_.end(), [&](const EdgeEvents& entry) {
+  // Sets next_. It does not touch the chronicle.
+  absl::Status Read(size_t period, std::optional<size_t> earlier) {
+    const NodeId known = names_read_.limit();
+    Activity activity(names_read_, search_.scheme->directed);
+    RETURN_IF_ERROR(source_.LoadEvents(period, names_read_, activity));
+    for (NodeId node = known; node < names_read_.limit(); ++node)
+      next_.new_names.push_back(names_read_[node]);
+    next_.events = activity.Edges();
+    if (std::any_of(next_.events.begin(), next_.events.end(), [&](const EdgeEvents& entry) {
           return entry.edge.kind >= search_.scheme->edge_kinds.size();
         }))
       return absl::DataLossError("the activity of a period has an unknown kind of edge");
+    if (!source_.whole_graphs()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(next_.flips, source_.LoadFlips(earlier, period));
+    const bool named = std::all_of(next_.flips.begin(), next_.flips.end(), [&](Edge edge) {
+      return names_read_.Has(edge.source) && names_read_.Has(edge.target);
+    });
+    return named ? absl::OkStatus() : Misfit();
+  }
+
+  static absl::Status Misfit() { return absl::DataLossError("the snapshots do not fit the graph"); }
+
+  // Nothing for an open period in which nothing has happened.
+  absl::StatusOr<std::optional<Judgement>> Step(const PeriodSpan& span, const PeriodInput& input) {
+    Names& names = chronicle_.names();
+    names.Reserve(names.size() + input.new_names.size());
+    for (const std::string& name : input.new_names) names.Place(names.limit(), name);
     if (source_.whole_graphs()) {
-      ASSIGN_OR_RETURN(const bool added, AddWholeGraph(period));
-      if (!added) return std::nullopt;
-    } else if (events_.empty()) {
+      if (span.open && input.flips.empty() && input.events.empty()) return std::nullopt;
+      RETURN_IF_ERROR(chronicle_.AddFlips(input.flips, work_));
+      if (std::cmp_not_equal(chronicle_.edges(), span.edges)) return Misfit();
+    } else if (input.events.empty()) {
       if (span.open) return std::nullopt;
       return Judgement{.notice = detector_.OnSilence(),
                        .learning = chronicle_.now() < kPeriodsToLearn};
     } else {
-      RETURN_IF_ERROR(chronicle_.AddSeen(events_, work_));
+      RETURN_IF_ERROR(chronicle_.AddSeen(input.events, work_));
     }
     ends_.push_back(&span.until);
     const auto accepted = [&](NodeId node) {
@@ -88,23 +122,8 @@ class AlertWalk {
       return found != search_.accepted.end() && span.since_id <= found->second;
     };
     return detector_.Judge(
-        {events_, chronicle_.edges(), span.time, span.open, source_.edges_expire()}, accepted,
+        {input.events, chronicle_.edges(), span.time, span.open, source_.edges_expire()}, accepted,
         work_);
-  }
-
-  // False if the period is open and nothing has happened in it.
-  absl::StatusOr<bool> AddWholeGraph(size_t period) {
-    const PeriodSpan& span = source_.periods()[period];
-    ASSIGN_OR_RETURN(
-        const std::vector<Edge> flips,
-        source_.LoadFlips(chronicle_.now() < 0 ? std::nullopt : std::optional(period - 1), period));
-    if (span.open && flips.empty() && events_.empty()) return false;
-    const bool known = std::all_of(flips.begin(), flips.end(), [&](Edge edge) {
-      return chronicle_.names().Has(edge.source) && chronicle_.names().Has(edge.target);
-    });
-    if (known) RETURN_IF_ERROR(chronicle_.AddFlips(flips, work_));
-    if (known && std::cmp_equal(chronicle_.edges(), span.edges)) return true;
-    return absl::DataLossError("the snapshots do not fit the graph");
   }
 
   bool Lists(const NodeList& list, NodeId node) const {
@@ -238,7 +257,8 @@ class AlertWalk {
   Work& work_;
   Chronicle chronicle_;
   Detector detector_;
-  std::vector<EdgeEvents> events_;
+  Names names_read_;  // The chronicle's, and those of next_.
+  PeriodInput next_;
   std::vector<const std::string*> ends_;  // By the chronicle's periods.
 };
 

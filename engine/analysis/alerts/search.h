@@ -23,7 +23,7 @@ struct PeriodSpan {
   bool open = false;
 };
 
-// The periods of a database, oldest first.
+// The periods of a database, oldest first. Calls may come from any thread, one at a time.
 class PeriodSource {
  public:
   virtual ~PeriodSource() = default;

@@ -20,7 +20,7 @@ class VolumeJudge {
  public:
   explicit VolumeJudge(const Chronicle& chronicle) : chronicle_(chronicle) {}
 
-  // Takes the events of the chronicle's present period. `edges` must last until the next call.
+  // Takes the events of the chronicle's present period. `edges` must last until Judge.
   void Count(std::span<const EdgeEvents> edges, double strictness);
   // How many times its usual events the typical node has now; at least 1.
   double growth() const { return growth_; }
