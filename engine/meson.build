@@ -45,6 +45,7 @@ engine_parts = {
     'graph/weights.cc',
   ),
   'labels': files(
+    'labels/default_depth.cc',
     'labels/holder_index.cc',
     'labels/label_codec.cc',
     'labels/label_pages.cc',

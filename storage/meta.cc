@@ -45,6 +45,10 @@ constexpr std::array kMetaFields = {
     MetaField{"labeled_limit", &Meta::labeled_limit},
     MetaField{"lag_commits", &Meta::lag_commits},
     MetaField{"lag_changes", &Meta::lag_changes},
+    MetaField{"named_auto", &Meta::named_auto},
+    MetaField{"paper_depth", &Meta::paper_depth},
+    MetaField{"log_masses_1", &Meta::log_masses_1},
+    MetaField{"log_masses_2", &Meta::log_masses_2},
 };
 constexpr size_t kFieldsOfVersion1 = 14;
 

@@ -21,7 +21,8 @@ struct Meta {
   int64_t revision = 0;  // Counts the commits that changed anything here or in the graph.
   int64_t directed = 0;
   int64_t pinned_depth = kUnset;
-  int64_t depth = 0;  // That of the stored labels.
+  int64_t named_auto = 0;  // Without a pinned depth: 1 for `auto`, and 0 for the default.
+  int64_t depth = 0;       // That of the stored labels.
   int64_t nodes = 0;
   int64_t edges = 0;
   int64_t events = 0;
@@ -56,6 +57,9 @@ struct Meta {
   int64_t labeled_limit = 0;  // The node_limit of that revision.
   int64_t lag_commits = 0;    // Those since then that may have moved a label,
   int64_t lag_changes = 0;    // and the nodes and edges that they changed.
+  int64_t paper_depth = 0;    // If the default depth is lower.
+  int64_t log_masses_1 = 0;   // What that is decided by.
+  int64_t log_masses_2 = 0;
   std::vector<int64_t> labels_by_level = {0};
 
   bool lags() const { return lag_commits > 0; }

@@ -8,7 +8,10 @@
 namespace roledb {
 namespace {
 
-constexpr size_t kDistancesAtOnce = 12 << 20;
+size_t AnchorsAtOnce(size_t points) {
+  constexpr size_t kDistancesAtOnce = 12 << 20;
+  return std::max<size_t>(1, kDistancesAtOnce / std::max<size_t>(1, points));
+}
 
 absl::StatusOr<Embedding> Fit(const LabelMetric& metric, DistanceMatrix distances,
                               std::span<const double> weights, EmbeddingOptions options,
@@ -40,7 +43,6 @@ absl::StatusOr<Embedding> EmbedAll(const LabelMetric& metric, ClassDistances all
 absl::StatusOr<stored::Embedding> FitLandmarks(const LabelMetric& metric, const LabeledGraph& whole,
                                                const Sample& landmarks, EmbeddingOptions options,
                                                Work& work) {
-  RETURN_IF_ERROR(metric.AdmitRows(whole, landmarks.nodes, "a landmark's row", work));
   const Points anchors = metric.Of(whole, landmarks.nodes);
   ASSIGN_OR_RETURN(DistanceMatrix distances, metric.Among(anchors, work));
   ASSIGN_OR_RETURN(Embedding embedding,
@@ -50,23 +52,44 @@ absl::StatusOr<stored::Embedding> FitLandmarks(const LabelMetric& metric, const 
   return std::move(embedding.fit);
 }
 
-absl::StatusOr<std::vector<double>> PlaceClasses(const LabelMetric& metric,
-                                                 const stored::Embedding& fit,
-                                                 const LabeledGraph& whole, const Classes& classes,
-                                                 Work& work) {
+absl::StatusOr<Cost> EstimatePlacing(const LabelMetric& metric, const Points& anchors,
+                                     const Points& points, const Work& work) {
+  if (anchors.size() == 0) return Cost();
+  // One step stands for all, and has the anchor with the hardest row.
+  const size_t step = std::min(anchors.size(), AnchorsAtOnce(points.size()));
+  std::vector<size_t> some(step);
+  for (size_t i = 0; i < step; ++i) some[i] = i * anchors.size() / step;
+  for (size_t i = 0; i < anchors.size(); ++i) {
+    if (metric.labels()[anchors.top()[i]].mass > metric.labels()[anchors.top()[some[0]]].mass)
+      some[0] = i;
+  }
+  ASSIGN_OR_RETURN(Cost cost, metric.EstimateBetween(anchors.Pick(some), points, work));
+  cost.seconds *= static_cast<double>(anchors.size()) / static_cast<double>(step);
+  return cost;
+}
+
+double SecondsToScale(size_t points, size_t dimensions) {
+  constexpr double kSecondsPerCellAndStep = 0.7e-9;
+  return kSecondsPerCellAndStep * static_cast<double>(points * points) *
+         static_cast<double>(20 + 4 * dimensions);
+}
+
+absl::StatusOr<std::vector<double>> PlacePoints(const LabelMetric& metric,
+                                                const stored::Embedding& fit, const Points& all,
+                                                Work& work) {
   const size_t dimensions = fit.origin_size();
   ASSIGN_OR_RETURN(const Points anchors, metric.Unpack(fit.anchors()));
   if (static_cast<size_t>(fit.pull_size()) != anchors.size() * dimensions ||
       fit.coordinates_size() != fit.pull_size() || fit.explained_size() != fit.origin_size()) {
     return absl::DataLossError("the stored embedding is not consistent");
   }
-  RETURN_IF_ERROR(work.AdmitMemory({0, 8.0 * static_cast<double>(classes.size() * dimensions)}));
+  RETURN_IF_ERROR(work.AdmitMemory({0, 8.0 * static_cast<double>(all.size() * dimensions)}));
   absl::flat_hash_map<LabelId, size_t> anchor_of;
   for (size_t i = 0; i < anchors.size(); ++i) anchor_of[anchors.top()[i]] = i;
   std::vector<double> coordinates;
   std::vector<size_t> others;
-  for (size_t i = 0; i < classes.size(); ++i) {
-    const auto anchor = anchor_of.find(classes.labels[i]);
+  for (size_t i = 0; i < all.size(); ++i) {
+    const auto anchor = anchor_of.find(all.top()[i]);
     if (anchor == anchor_of.end()) others.push_back(i);
     const double* from = anchor == anchor_of.end()
                              ? fit.origin().data()
@@ -74,11 +97,10 @@ absl::StatusOr<std::vector<double>> PlaceClasses(const LabelMetric& metric,
     coordinates.insert(coordinates.end(), from, from + dimensions);
   }
   if (others.empty()) return coordinates;
-  const Points points = metric.Of(whole, FirstMembers(classes)).Pick(others);
+  const Points points = all.Pick(others);
   const std::span<const double> pull(fit.pull().data(), fit.pull_size());
-  const size_t step = std::max<size_t>(1, kDistancesAtOnce / others.size());
+  const size_t step = AnchorsAtOnce(others.size());
   for (size_t first = 0; first < anchors.size(); first += step) {
-    work.Report("placing", static_cast<double>(first), static_cast<double>(anchors.size()));
     std::vector<size_t> some(std::min(step, anchors.size() - first));
     std::iota(some.begin(), some.end(), first);
     ASSIGN_OR_RETURN(const std::vector<double> cells,

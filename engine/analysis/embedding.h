@@ -29,11 +29,14 @@ absl::StatusOr<stored::Embedding> FitLandmarks(const LabelMetric& metric, const 
                                                const Sample& landmarks, EmbeddingOptions options,
                                                Work& work);
 
-// Classes that are anchors keep their coordinates; the rest go by their distances to all anchors.
-absl::StatusOr<std::vector<double>> PlaceClasses(const LabelMetric& metric,
-                                                 const stored::Embedding& fit,
-                                                 const LabeledGraph& whole, const Classes& classes,
-                                                 Work& work);
+// Points that are anchors keep their coordinates; the rest go by their distances to all anchors.
+absl::StatusOr<std::vector<double>> PlacePoints(const LabelMetric& metric,
+                                                const stored::Embedding& fit, const Points& all,
+                                                Work& work);
+absl::StatusOr<Cost> EstimatePlacing(const LabelMetric& metric, const Points& anchors,
+                                     const Points& points, const Work& work);
+// Of scaling that many points, on one core.
+double SecondsToScale(size_t points, size_t dimensions);
 
 }  // namespace roledb
 

@@ -95,22 +95,27 @@ absl::StatusOr<DistanceMatrix> LabelMetric::AmongAll(const LabeledGraph& whole,
   return distances;
 }
 
-absl::Status LabelMetric::AdmitRows(const LabeledGraph& whole, std::span<const NodeId> nodes,
-                                    absl::string_view what, Work& work) const {
-  const auto admit = [&](int level) {
-    const Points rows = LabelMetric(source_, level, v1::METRIC_RELATIVE).Of(whole, nodes);
-    return AdmitOverlaps(source_, level, rows.top(), whole.labeling.Distinct(level), work);
-  };
-  return NameDepthThatFits(admit(depth_), what, depth_, admit);
+absl::StatusOr<Cost> LabelMetric::EstimateBetween(const Points& rows, const Points& columns,
+                                                  const Work& work) const {
+  Cost all;
+  for (size_t i = 0; i < rows.levels.size(); ++i) {
+    ASSIGN_OR_RETURN(const Cost level,
+                     EstimateOverlaps(source_, first_level() + static_cast<int>(i), rows.levels[i],
+                                      columns.levels[i], work));
+    all = Then(all, level);
+  }
+  return all;
 }
 
-absl::Status LabelMetric::AdmitAll(const LabeledGraph& whole, const Work& work) const {
+absl::StatusOr<Cost> LabelMetric::Admit(absl::string_view what, Estimator estimate,
+                                        const Work& work) const {
+  Cost cost;
   const auto admit = [&](int level) -> absl::Status {
-    ASSIGN_OR_RETURN(const Cost cost,
-                     LabelMetric(source_, level, metric_).EstimateAll(whole, work));
+    ASSIGN_OR_RETURN(cost, estimate(LabelMetric(source_, level, metric_)));
     return work.AdmitMemory(cost);
   };
-  return NameDepthThatFits(admit(depth_), "the table of all pairs", depth_, admit);
+  RETURN_IF_ERROR(NameDepthThatFits(admit(depth_), what, depth_, admit));
+  return cost;
 }
 
 stored::LabelSet LabelMetric::Pack(const Points& points) const {

@@ -42,13 +42,13 @@ class LabelMetric {
   absl::StatusOr<DistanceMatrix> AmongAll(const LabeledGraph& whole, const Classes& classes,
                                           Work& work) const;
   absl::StatusOr<Cost> EstimateAll(const LabeledGraph& whole, const Work& work) const;
+  absl::StatusOr<Cost> EstimateBetween(const Points& rows, const Points& columns,
+                                       const Work& work) const;
 
-  // RESOURCE_EXHAUSTED, naming a depth that fits, if the distances of one of `nodes` to all labels
-  // of `whole` are past the memory budget. `what` names that work.
-  absl::Status AdmitRows(const LabeledGraph& whole, std::span<const NodeId> nodes,
-                         absl::string_view what, Work& work) const;
-  // The same for AmongAll.
-  absl::Status AdmitAll(const LabeledGraph& whole, const Work& work) const;
+  // What `estimate` gives for this metric. RESOURCE_EXHAUSTED, naming a depth that fits, if that is
+  // past the memory budget. `what` names the work.
+  using Estimator = absl::FunctionRef<absl::StatusOr<Cost>(const LabelMetric&)>;
+  absl::StatusOr<Cost> Admit(absl::string_view what, Estimator estimate, const Work& work) const;
 
   // Points with everything below them, so that they outlive their graph.
   stored::LabelSet Pack(const Points& points) const;

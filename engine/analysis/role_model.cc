@@ -152,6 +152,24 @@ absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const Lab
   return model;
 }
 
+absl::StatusOr<Cost> EstimateRoles(const LabelMetric& metric, const LabeledGraph& whole,
+                                   const Classes& classes, size_t k, bool stored,
+                                   const Work& work) {
+  const Points points = metric.Of(whole, FirstMembers(classes));
+  const Sample sample = SampleClasses(whole.graph, classes, kClassesSampled);
+  // Medoids are ordinary nodes, so a few sampled ones stand in for them.
+  std::vector<size_t> some(std::min(sample.classes.size(), k == 0 ? kMostRolesTried / 2 : k));
+  for (size_t i = 0; i < some.size(); ++i)
+    some[i] = sample.classes[(2 * i + 1) * sample.classes.size() / (2 * some.size())];
+  ASSIGN_OR_RETURN(const Cost assigning, metric.EstimateBetween(points.Pick(some), points, work));
+  if (stored) return assigning;
+  const Points sampled = points.Pick(sample.classes);
+  ASSIGN_OR_RETURN(const Cost finding, classes.size() > kMostClassesUnsampled
+                                           ? metric.EstimateBetween(sampled, sampled, work)
+                                           : metric.EstimateAll(whole, work));
+  return Then(finding, assigning);
+}
+
 absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,
                                                     const stored::RoleModel& model,
                                                     const Points& points, Work& work) {

@@ -17,6 +17,11 @@ absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const Lab
                                             const Classes& classes, size_t k, Work& work,
                                             size_t sample_size = 0);
 
+// Of FindRoles, unless there are `stored` roles, and then of AssignRoles for all classes. `classes`
+// are those at the metric's depth.
+absl::StatusOr<Cost> EstimateRoles(const LabelMetric& metric, const LabeledGraph& whole,
+                                   const Classes& classes, size_t k, bool stored, const Work& work);
+
 struct Membership {
   uint32_t role = 0;  // From 0. Of two equally near medoids, the first.
   double relative = 0;

@@ -9,10 +9,21 @@
 
 namespace roledb {
 
+// The options under which refused work would fit, such as "--depth 2 --landmarks 200".
+inline constexpr absl::string_view kFitsMark = "roledb/fits-with";
+inline std::string OptionsThatFit(const absl::Status& status) {
+  return std::string(status.GetPayload(kFitsMark).value_or(absl::Cord()));
+}
+
 inline absl::Status PastBitLimit(int64_t depth, int64_t deepest) {
   return absl::OutOfRangeError(absl::StrCat(
       "depth ", depth, " is past the 63-bit limit on distances; the deepest level that ",
       "fits is ", deepest, " (use --depth ", deepest, ")"));
+}
+
+// For Work::Announce.
+inline absl::string_view LowerDepthHint(int depth) {
+  return depth > 2 ? "--depth 2 is quicker" : "";
 }
 
 // Returns `status`, unless it is a refusal from Work: then adds the deepest level below `depth`
@@ -20,16 +31,17 @@ inline absl::Status PastBitLimit(int64_t depth, int64_t deepest) {
 inline absl::Status NameDepthThatFits(const absl::Status& status, absl::string_view what, int depth,
                                       absl::FunctionRef<absl::Status(int level)> admit) {
   if (!absl::IsResourceExhausted(status)) return status;
-  std::string advice = " (raise the limit)";
+  const std::string refusal = absl::StrCat(what, " at depth ", depth, " ", status.message());
   for (int level = depth - 1; level >= 0; --level) {
     const absl::Status lower = admit(level);
     if (absl::IsResourceExhausted(lower)) continue;
     RETURN_IF_ERROR(lower);
-    advice = absl::StrCat("; depth ", level, " fits (use --depth ", level, ", or raise the limit)");
-    break;
+    const std::string option = absl::StrCat("--depth ", level);
+    return Marked(absl::ResourceExhaustedError(absl::StrCat(
+                      refusal, "; depth ", level, " fits (use ", option, ", or raise the limit)")),
+                  kFitsMark, option);
   }
-  return absl::ResourceExhaustedError(
-      absl::StrCat(what, " at depth ", depth, " ", status.message(), advice));
+  return absl::ResourceExhaustedError(refusal + " (raise the limit)");
 }
 
 }  // namespace roledb

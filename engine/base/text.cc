@@ -119,6 +119,12 @@ std::string HumanBytes(double bytes) {
   return absl::StrFormat("%.*f %s", unit > 0 && bytes < 100 ? 1 : 0, bytes, kUnits[unit]);
 }
 
+std::string HumanSeconds(double seconds) {
+  if (seconds < 120) return absl::StrFormat("%.0f s", std::max(1.0, seconds));
+  return seconds < 7200 ? absl::StrFormat("%.0f min", seconds / 60)
+                        : absl::StrFormat("%.1f h", seconds / 3600);
+}
+
 std::string Counted(int64_t count, absl::string_view noun) {
   return absl::StrCat(count, " ", noun, count == 1 ? "" : "s");
 }

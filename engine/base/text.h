@@ -38,6 +38,8 @@ std::string QuotedList(std::span<const std::string> texts);
 
 // "1.5 GB", in powers of 1024.
 std::string HumanBytes(double bytes);
+// "40 s", "3 min" or "2.5 h".
+std::string HumanSeconds(double seconds);
 // "1 edge", "2 edges".
 std::string Counted(int64_t count, absl::string_view noun);
 

@@ -122,6 +122,24 @@ void Work::Report(absl::string_view stage, double done, double total) {
   options_.progress({std::string(stage), done, total});
 }
 
+void Work::Announce(absl::string_view stage, absl::string_view what, const Cost& cost,
+                    absl::string_view quicker) {
+  constexpr double kLongSeconds = 5;
+  constexpr double kManyBytes = 2e9;
+  announced_ = {std::string(stage), 0, cost.seconds};
+  const double seconds = cost.seconds / threads_;
+  if (seconds < kLongSeconds && cost.bytes < kManyBytes) return;
+  Note(absl::StrCat(what, " takes about ", HumanSeconds(seconds), " and ", HumanBytes(cost.bytes),
+                    quicker.empty() ? "" : absl::StrCat(" (", quicker, ")")));
+}
+
+void Work::Advance(double seconds) {
+  if (!options_.progress || announced_.stage.empty()) return;
+  const std::scoped_lock lock(callbacks_);
+  announced_.done = std::min(announced_.total, announced_.done + seconds);
+  options_.progress(announced_);
+}
+
 void Work::Note(absl::string_view text) {
   if (!options_.note) return;
   const std::scoped_lock lock(callbacks_);

@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_BASE_WORK_H_
 #define ROLEDB_ENGINE_BASE_WORK_H_
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -20,6 +21,9 @@ struct Cost {
   double seconds = 0;  // On one core.
   double bytes = 0;
 };
+
+// Of two steps, one after the other.
+inline Cost Then(Cost a, Cost b) { return {a.seconds + b.seconds, std::max(a.bytes, b.bytes)}; }
 
 class Work {
  public:
@@ -51,6 +55,13 @@ class Work {
   absl::Status TryParallelFor(size_t count, absl::FunctionRef<absl::Status(size_t)> body);
 
   void Report(absl::string_view stage, double done, double total);
+  // Comes before long work, and tells the user its size unless it is quick. `quicker` names another
+  // way, or is empty. Until the next one, Advance reports progress as `stage`, if that is not
+  // empty.
+  void Announce(absl::string_view stage, absl::string_view what, const Cost& cost,
+                absl::string_view quicker = "");
+  // So much of the announced cost has been paid.
+  void Advance(double seconds);
   void Note(absl::string_view text);
   bool takes_notes() const { return options_.note != nullptr; }
 
@@ -68,6 +79,7 @@ class Work {
   std::atomic<bool> cancelled_ = false;
   std::atomic<int64_t> pairs_ = 0;
   std::mutex callbacks_;
+  Progress announced_;
   std::once_flag arena_made_;
   std::unique_ptr<Arena> arena_;
 };

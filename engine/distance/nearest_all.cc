@@ -1,7 +1,6 @@
 #include "engine/distance/nearest_all.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "engine/base/limits.h"
 
@@ -39,11 +38,10 @@ size_t NearestForAll::BatchSize() const {
   return std::max(kSmallest, static_cast<size_t>(work_.memory() * kShareForResults / each));
 }
 
-absl::Status NearestForAll::Search(size_t first, size_t end,
+absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first, size_t end,
                                    std::vector<std::vector<NearLabel>>& found) {
   // Searches for like masses read the same sketches. The heaviest take longest, so they go first.
-  std::vector<size_t> order(end - first);
-  std::iota(order.begin(), order.end(), first);
+  std::vector<size_t> order(wanted.data() + first, wanted.data() + end);
   const auto mass = [&](size_t of_class) { return source_.labels[classes_.labels[of_class]].mass; };
   std::stable_sort(order.begin(), order.end(),
                    [&](size_t a, size_t b) { return mass(a) > mass(b); });
@@ -54,7 +52,7 @@ absl::Status NearestForAll::Search(size_t first, size_t end,
   return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {
     ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], letters));
     if (const size_t count = ++done; count % 256 == 0 || count == end) {
-      work_.Report("nearest", static_cast<double>(count), static_cast<double>(classes_.size()));
+      work_.Report("nearest", static_cast<double>(count), static_cast<double>(wanted.size()));
     }
     return absl::OkStatus();
   }));

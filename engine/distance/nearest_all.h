@@ -34,8 +34,9 @@ class NearestForAll {
   absl::Status Prepare();
   // How many classes to search at once: the more, the more they share, and the more results wait.
   size_t BatchSize() const;
-  // Sets the entries of `found` for the classes from `first` to `end`.
-  absl::Status Search(size_t first, size_t end, std::vector<std::vector<NearLabel>>& found);
+  // Sets the entries of `found` for `wanted[first]` up to `wanted[end]`, which are classes.
+  absl::Status Search(std::span<const size_t> wanted, size_t first, size_t end,
+                      std::vector<std::vector<NearLabel>>& found);
 
  private:
   // What the searches of one batch hold for each other.

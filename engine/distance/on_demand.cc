@@ -188,6 +188,7 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
                       std::span(least).subspan(first, overlaps.size()));
       matrix_.Set(anchor + 1, first_column + first, overlaps);
     }
+    work.Advance(seconds * static_cast<double>(end - task * span) / static_cast<double>(cells));
   });
 }
 

@@ -5,14 +5,42 @@
 namespace roledb {
 namespace {
 
-constexpr double kRectangleBytes = 600 << 20;
-
 std::vector<LabelId> DistinctAnchors(std::span<const LabelId> rows) {
   std::vector<LabelId> anchors(rows.begin(), rows.end());
   std::sort(anchors.begin(), anchors.end());
   anchors.erase(std::unique(anchors.begin(), anchors.end()), anchors.end());
   std::erase(anchors, kEmptyLabel);
   return anchors;
+}
+
+// From level 3 on, the parts need much the same costly cells below them, so they should be few.
+double Budget(int level, const Work& work) {
+  return std::min(level < 3 ? 600e6 : 4e9, work.memory());
+}
+
+// Into how many parts rows of this cost are cut.
+size_t PartsFor(const Cost& cost, int level, size_t rows, const Work& work) {
+  return static_cast<size_t>(
+      std::min(1.2 * cost.bytes / Budget(level, work) + 1, static_cast<double>(rows)));
+}
+
+absl::StatusOr<Cost> PlanRows(LabelSource source, int level, std::span<const LabelId> rows,
+                              std::span<const LabelId> columns, const Work& work) {
+  return OnDemandOverlaps(source, level, DistinctAnchors(rows)).Plan(columns, work);
+}
+
+// Each part computes the levels below for itself. The middle one stands for all.
+absl::StatusOr<Cost> EstimateParts(LabelSource source, int level, std::span<const LabelId> rows,
+                                   std::span<const LabelId> columns, const Work& work) {
+  ASSIGN_OR_RETURN(const Cost whole, PlanRows(source, level, rows, columns, work));
+  if (whole.bytes <= Budget(level, work) || rows.size() < 2) return whole;
+  const size_t size = rows.size() / PartsFor(whole, level, rows.size(), work);
+  ASSIGN_OR_RETURN(
+      const Cost part,
+      EstimateParts(source, level, rows.subspan((rows.size() - size) / 2, size), columns, work));
+  const double parts = static_cast<double>(rows.size()) / static_cast<double>(size);
+  return Cost{std::max(whole.seconds, part.seconds * parts),
+              std::max(part.bytes, Budget(level, work))};
 }
 
 absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> rows, size_t first,
@@ -22,8 +50,7 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
     const std::vector<LabelId> anchors = DistinctAnchors(rows);
     OnDemandOverlaps on_demand(source, level, anchors);
     ASSIGN_OR_RETURN(const Cost cost, on_demand.Plan(columns, work));
-    const double budget = std::min(kRectangleBytes, work.memory());
-    if (cost.bytes <= budget || anchors.size() < 2) {
+    if (cost.bytes <= Budget(level, work) || anchors.size() < 2) {
       RETURN_IF_ERROR(work.AdmitMemory(cost));
       RETURN_IF_ERROR(on_demand.Fill(work));
       std::vector<int32_t> places;
@@ -36,8 +63,7 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
         visit(first + i, overlaps);
       });
     }
-    parts = static_cast<size_t>(
-        std::min(1.2 * cost.bytes / budget + 1, static_cast<double>(rows.size())));
+    parts = PartsFor(cost, level, rows.size(), work);
   }
   for (size_t part = 0; part < parts; ++part) {
     const size_t begin = rows.size() * part / parts;
@@ -55,15 +81,16 @@ absl::Status VisitOverlaps(LabelSource source, int level, std::span<const LabelI
   return VisitPart(source, level, rows, 0, columns, work, visit);
 }
 
-absl::Status AdmitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
-                           std::span<const LabelId> columns, Work& work) {
+absl::StatusOr<Cost> EstimateOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
+                                      std::span<const LabelId> columns, const Work& work) {
   const auto heaviest = std::max_element(rows.begin(), rows.end(), [&](LabelId a, LabelId b) {
     return source.labels[a].mass < source.labels[b].mass;
   });
-  if (heaviest == rows.end()) return absl::OkStatus();
-  OnDemandOverlaps on_demand(source, level, DistinctAnchors({&*heaviest, 1}));
-  ASSIGN_OR_RETURN(const Cost cost, on_demand.Plan(columns, work));
-  return work.AdmitMemory(cost);
+  if (heaviest == rows.end()) return Cost();
+  ASSIGN_OR_RETURN(const Cost hardest, PlanRows(source, level, {&*heaviest, 1}, columns, work));
+  if (hardest.bytes > work.memory()) return hardest;
+  ASSIGN_OR_RETURN(const Cost all, EstimateParts(source, level, rows, columns, work));
+  return Cost{all.seconds, std::max(hardest.bytes, std::min(all.bytes, work.memory()))};
 }
 
 }  // namespace roledb

@@ -15,9 +15,10 @@ using OverlapRow = absl::FunctionRef<void(size_t row, std::span<const Mass> over
 absl::Status VisitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
                            std::span<const LabelId> columns, Work& work, OverlapRow visit);
 
-// RESOURCE_EXHAUSTED if VisitOverlaps would be for the heaviest of `rows`. Computes nothing.
-absl::Status AdmitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
-                           std::span<const LabelId> columns, Work& work);
+// What VisitOverlaps would cost. The bytes are past the budget if it would refuse the heaviest of
+// `rows`. Computes nothing.
+absl::StatusOr<Cost> EstimateOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
+                                      std::span<const LabelId> columns, const Work& work);
 
 }  // namespace roledb
 

@@ -1,6 +1,7 @@
 #include "engine/distance/whole_table.h"
 
 #include "engine/base/limits.h"
+#include "engine/base/text.h"
 #include "engine/distance/table_builder.h"
 
 namespace roledb {
@@ -22,6 +23,10 @@ absl::StatusOr<WholeTable> WholeTable::Build(LabelSource source, const Labeling&
         ASSIGN_OR_RETURN(const Cost cost, Estimate(source, labeling, lower, work));
         return work.AdmitMemory(cost);
       }));
+  work.Announce("",
+                absl::StrCat("the table of ", Counted(labeling.counts()[level], "label"),
+                             " at depth ", level),
+                table.plan_.Estimate(work.threads()), LowerDepthHint(level));
   table.plan_.Prepare(source.labels);
   TableBuilder builder;
   RETURN_IF_ERROR(builder.RunInMemory(table.plan_, source, work));

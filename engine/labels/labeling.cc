@@ -129,6 +129,11 @@ void Labeling::Collect() {
 }
 
 int DeepestLevel(const Graph& graph, int64_t wanted) {
+  return VisitMasses(graph, wanted, [](int, std::span<const Mass>) {});
+}
+
+int VisitMasses(const Graph& graph, int64_t wanted,
+                absl::FunctionRef<void(int, std::span<const Mass>)> visit) {
   const int last = static_cast<int>(std::min<int64_t>(wanted, kDeepestLevel));
   std::vector<Mass> below(graph.names().limit(), 1);
   for (int level = 0; level <= last; ++level) {
@@ -140,6 +145,7 @@ int DeepestLevel(const Graph& graph, int64_t wanted) {
       });
     }
     if (overflow) return level - 1;
+    visit(level, masses);
     below = std::move(masses);
   }
   return last;

@@ -12,6 +12,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "engine/graph/graph.h"
 #include "engine/labels/label_store.h"
 
@@ -68,7 +69,11 @@ class Labeling {
   int64_t depth_ = 0;
 };
 
-// The deepest level, up to `wanted`, that Labeling would keep. Much quicker than labelling.
+// Calls `visit` with the masses by node on each level up to `wanted` that Labeling would keep, and
+// returns the last. Much quicker than labelling.
+int VisitMasses(const Graph& graph, int64_t wanted,
+                absl::FunctionRef<void(int, std::span<const Mass>)> visit);
+// Only that level.
 int DeepestLevel(const Graph& graph, int64_t wanted);
 // OUT_OF_RANGE, naming that level, if it is less than `depth`.
 absl::Status CheckDepthFits(const Graph& graph, int64_t depth);

@@ -119,6 +119,8 @@ class LevelRelabeler {
       const HeldLabel old = labels_.pages.Of(node);
       if (old.key == label.key) return false;
       if (old.key != HeldLabel::kNone) removed.push_back(Holder::Of(node, old));
+      if (level_ == 1 || level_ == 2)
+        result.summary.log_masses[level_ - 1] += LogMass(label.mass) - LogMass(old.mass);
       labels_.pages.Set(node, label);
       return true;
     };
@@ -280,6 +282,9 @@ absl::StatusOr<Relabeled> Relabel(const GraphStep& step, const LabelSummary& sto
   RETURN_IF_ERROR(levels.Keep(level - 1, std::move(below)));
   result.labels_collected += std::accumulate(counts.begin() + level, counts.end(), int64_t{0});
   counts.resize(level);
+  for (int dropped = std::max(1, level); dropped <= 2; ++dropped)
+    result.summary.log_masses[dropped - 1] = 0;
+  result.summary.paper_depth = 0;
   if (!depth) depth = setting;
   result.summary.depth = depth ? *depth : StableDepth(step.after, step.limit);
   RETURN_IF_ERROR(step.after.status());

@@ -16,6 +16,7 @@
 
 #include "engine/base/work.h"
 #include "engine/graph/link_pages.h"
+#include "engine/labels/default_depth.h"
 #include "engine/labels/holder_index.h"
 #include "engine/labels/labeling.h"
 
@@ -43,6 +44,9 @@ struct LabelSummary {
   int64_t depth = 0;            // As Labeling::depth.
   std::vector<int64_t> counts;  // As Labeling::counts.
   int64_t next_key = 1;
+  LogMasses log_masses = {};  // 0 for a level that is not kept.
+  // Set by the caller, if it lowers `depth` to the default: what that was.
+  int64_t paper_depth = 0;
 };
 
 struct Relabeled {

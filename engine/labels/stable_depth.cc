@@ -21,6 +21,7 @@ class Partition {
     for (NodeId node = 0; node < limit; ++node) {
       graph.Read(node, links_);
       if (links_.present) moved_.push_back(offset + node);
+      has_isolated_ |= links_.present && links_.Degree() == 0;
     }
     sizes_ = {static_cast<uint32_t>(moved_.size())};
   }
@@ -59,6 +60,9 @@ class Partition {
   }
 
   const std::vector<uint32_t>& colours() const { return colours_; }
+  int64_t labels() const {
+    return sizes_[0] == 0 ? 0 : std::ssize(sizes_) - (has_isolated_ ? 1 : 0);
+  }
 
  private:
   static constexpr uint64_t kUntouched = UINT64_MAX;
@@ -123,6 +127,7 @@ class Partition {
 
   ChannelScheme scheme_;  // The first graph's, with the kinds of the others added.
   std::vector<Member> graphs_;
+  bool has_isolated_ = false;
   std::vector<uint32_t> colours_;  // By node.
   std::vector<uint32_t> sizes_;    // By colour.
   std::vector<NodeId> moved_;      // Those that got a new colour in the last round, by colour.
@@ -136,12 +141,13 @@ class Partition {
 
 }  // namespace
 
-int64_t StableDepth(const std::vector<const Graph*>& graphs) {
+Stability Stabilise(const std::vector<const Graph*>& graphs) {
   std::deque<MemoryReader> readers;
   Partition partition;
   for (const Graph* graph : graphs)
     partition.Add(readers.emplace_back(*graph), graph->names().limit());
-  return partition.Depth();
+  const int64_t depth = partition.Depth();
+  return {depth, partition.labels()};
 }
 
 int64_t StableDepth(LinkReader& graph, NodeId limit) {

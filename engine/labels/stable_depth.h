@@ -16,8 +16,16 @@
 
 namespace roledb {
 
-// The smallest level after which refinement splits no class of the disjoint union of `graphs`.
-int64_t StableDepth(const std::vector<const Graph*>& graphs);
+struct Stability {
+  int64_t depth = 0;   // The smallest level after which refinement splits no class.
+  int64_t labels = 0;  // On that level, without the empty one.
+};
+
+// Of the disjoint union of `graphs`.
+Stability Stabilise(const std::vector<const Graph*>& graphs);
+inline int64_t StableDepth(const std::vector<const Graph*>& graphs) {
+  return Stabilise(graphs).depth;
+}
 // For a graph whose numbers are below `limit`. Check its status afterwards.
 int64_t StableDepth(LinkReader& graph, NodeId limit);
 

@@ -12,9 +12,11 @@ namespace roledb {
 absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth,
                                   Work& work);
 
-// RESOURCE_EXHAUSTED, naming a depth that fits, if it is past the memory budget.
+// RESOURCE_EXHAUSTED, naming a depth that fits, if it is past the memory budget. Its size is
+// announced with the `seconds` of what follows, and `quicker`.
 absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,
-                                            const v1::RoleSimOptions& rolesim, Work& work);
+                                            const v1::RoleSimOptions& rolesim, Work& work,
+                                            double seconds = 0, absl::string_view quicker = "");
 
 }  // namespace roledb
 

@@ -53,8 +53,7 @@ absl::Status ClassifyAll(const ViewPair& views, const v1::ClassifyRequest& reque
                         request.metric() != v1::METRIC_AUTOMORPHIC);
   RETURN_IF_ERROR(
       classifier.FindVoters(views.other.source(), views.other.whole(), depth, rows, work));
-  reply->set_depth(depth);
-  reply->set_revision(views.own.revision());
+  views.own.Describe(*reply);
   for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
     v1::ClassifyReply::Result& result = *reply->add_results();
     result.set_node(views.own.whole().graph.names()[classes.nodes[rank]]);

@@ -51,8 +51,7 @@ absl::StatusOr<std::vector<Gap>> Measure(Session& session, const Request& reques
                             GraphView::Scope::kNodes, work,
                             [&](const ViewPair& views) -> absl::Status {
                               ASSIGN_OR_RETURN(gaps, GapsOf(views, pairs, work));
-                              reply.set_depth(views.own.depth());
-                              reply.set_revision(views.own.revision());
+                              views.own.Describe(reply);
                               return absl::OkStatus();
                             }));
   reply.set_pairs_computed(work.pairs_computed());

@@ -1,8 +1,11 @@
+#include "absl/strings/str_format.h"
 #include "engine/analysis/embedding.h"
+#include "engine/base/limits.h"
 #include "engine/base/text.h"
 #include "engine/operations/any_metric.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
+#include "engine/operations/shard.h"
 #include "engine/session/models.h"
 
 namespace roledb {
@@ -11,13 +14,11 @@ namespace {
 constexpr size_t kMostDimensions = 1024;
 constexpr size_t kMostLandmarks = 10'000;
 
-// The result of a read, held until the fit is stored.
-struct Embedded {
-  v1::EmbedReply head;
-  std::vector<std::string> nodes;
-  std::vector<uint32_t> of_rank;
-  Embedding embedding;
-};
+constexpr int kDepthOfFeatures = 2;
+// With this share of the variance on one axis, a plot is a line.
+constexpr double kLopsided = 0.9;
+
+bool HasFit(const v1::EmbedRequest& request) { return request.has_use() || request.has_fit(); }
 
 absl::Status CheckEmbedRequest(const v1::EmbedRequest& request) {
   if (request.dimensions() > kMostDimensions)
@@ -26,113 +27,208 @@ absl::Status CheckEmbedRequest(const v1::EmbedRequest& request) {
   if (request.landmarks() > kMostLandmarks)
     return absl::InvalidArgumentError(absl::StrCat("the limit is ", kMostLandmarks, " landmarks"));
   if (request.metric() == v1::METRIC_ROLESIM &&
-      (request.has_landmarks() || request.has_save_as())) {
+      (request.has_landmarks() || request.has_save_as() || request.return_fit())) {
     return absl::InvalidArgumentError(
         "RoleSim depends on the whole graph, so it has no landmarks and cannot be saved");
   }
-  if (request.has_use() &&
-      (request.depth().choice_case() != v1::Depth::CHOICE_NOT_SET ||
-       request.metric() != v1::METRIC_UNSPECIFIED || request.dimensions() != 0 ||
-       request.square_root() || request.has_landmarks())) {
+  if (HasFit(request) && (request.depth().choice_case() != v1::Depth::CHOICE_NOT_SET ||
+                          request.metric() != v1::METRIC_UNSPECIFIED || request.dimensions() != 0 ||
+                          request.square_root() || request.features() || request.has_landmarks())) {
     return absl::InvalidArgumentError(
         "a saved embedding has its own depth, metric, dimensions and landmarks");
   }
+  if (request.shard().count() > 1 && !HasFit(request) && !request.has_landmarks())
+    return absl::InvalidArgumentError("only an embedding by landmarks, or in a fit, has shards");
   return request.has_save_as() ? CheckName(request.save_as()) : absl::OkStatus();
 }
 
-absl::StatusOr<ClassDistances> DistancesToEmbed(GraphView& view, v1::Metric metric,
-                                                const v1::EmbedRequest& request, Work& work) {
-  absl::StatusOr<ClassDistances> all = AllDistances(view, metric, request.rolesim(), work);
-  if (!absl::IsResourceExhausted(all.status()) || metric == v1::METRIC_ROLESIM) return all;
-  return absl::ResourceExhaustedError(absl::StrCat(
-      all.status().message(), "; --landmarks 200 gives an approximate embedding without it"));
-}
-
-absl::Status EmbedGraph(Session& session, const v1::EmbedRequest& request, Work& work,
-                        Embedded& out) {
-  v1::Metric metric =
-      request.metric() == v1::METRIC_UNSPECIFIED ? v1::METRIC_AUTOMORPHIC : request.metric();
-  v1::Depth depth = request.depth();
-  stored::Embedding saved;
-  if (request.has_use()) {
-    ASSIGN_OR_RETURN(saved, ReadEmbedding(session, request.use()));
-    metric = static_cast<v1::Metric>(saved.metric());
-    depth.set_level(saved.depth());
+// Reads the graph and embeds it; the result is held until the fit is stored.
+class Embedder {
+ public:
+  Embedder(v1::EmbedRequest request, ShardOfClasses shard, Work& work)
+      : request_(std::move(request)), shard_(shard), work_(work) {
+    if (request_.dimensions() == 0) request_.set_dimensions(2);
+    if (request_.metric() == v1::METRIC_UNSPECIFIED)
+      request_.set_metric(request_.features() ? v1::METRIC_LAYERED : v1::METRIC_AUTOMORPHIC);
+    if (!request_.features()) return;
+    request_.set_square_root(true);
+    if (request_.depth().choice_case() == v1::Depth::CHOICE_NOT_SET)
+      request_.mutable_depth()->set_level(kDepthOfFeatures);
   }
-  ASSIGN_OR_RETURN(GraphView view, OpenFor(session, metric, depth, work));
-  out.head.set_depth(view.depth());
-  out.head.set_metric(metric);
-  out.head.set_revision(view.revision());
-  const LabelMetric label_metric(view.source(), view.depth(), metric);
-  const LabeledGraph& whole = view.whole();
-  const EmbeddingOptions options = {request.dimensions() == 0 ? 2 : request.dimensions(),
-                                    request.square_root()};
-  const auto name = [&](std::span<const NodeId> nodes, const std::vector<uint32_t>& of_rank) {
-    for (const NodeId node : nodes) out.nodes.push_back(whole.graph.names()[node]);
-    out.of_rank = of_rank;
-  };
-  if (!request.has_use() && !request.has_landmarks()) {
-    ASSIGN_OR_RETURN(ClassDistances all, DistancesToEmbed(view, metric, request, work));
-    name(all.nodes, all.of_rank);
-    ASSIGN_OR_RETURN(out.embedding, EmbedAll(label_metric, std::move(all), options, work));
-    if (request.has_save_as()) {
-      *out.embedding.fit.mutable_anchors() =
-          label_metric.Pack(label_metric.Of(whole, FirstMembers(view.classes())));
+
+  absl::Status Read(Session& session) {
+    if (HasFit(request_)) RETURN_IF_ERROR(TakeFit(session));
+    ASSIGN_OR_RETURN(GraphView view, OpenFor(session, request_.metric(), request_.depth(), work_));
+    view.Describe(head_);
+    const LabelMetric metric(view.source(), view.depth(), request_.metric());
+    return HasFit(request_) || request_.has_landmarks() ? Place(view, metric) : Scale(view, metric);
+  }
+
+  const stored::Embedding& fit() const { return embedding_.fit; }
+
+  absl::Status Send(const Sink<v1::EmbedReply>& sink) {
+    Parts reply(sink);
+    reply->Swap(&head_);
+    reply->set_metric(request_.metric());
+    reply->set_nodes(nodes_.size());
+    *reply->mutable_explained() = fit().explained();
+    if (fit().has_negative_share()) reply->set_negative_share(fit().negative_share());
+    reply->set_square_root(fit().square_root());
+    reply->set_approximate(fit().approximate());
+    if (request_.return_fit()) reply->set_fit(fit().SerializeAsString());
+    if (!nodes_.empty()) AddNotes(*reply);
+    const size_t dimensions = fit().origin_size();
+    for (const auto& [node, row] : nodes_) {
+      v1::EmbedReply::Point& point = *reply->add_points();
+      point.set_node(node);
+      const double* from = &embedding_.coordinates[row * dimensions];
+      point.mutable_coordinates()->Add(from, from + dimensions);
+      RETURN_IF_ERROR(reply.Added(point.ByteSizeLong()));
+    }
+    return reply.Send();
+  }
+
+ private:
+  EmbeddingOptions options() const { return {request_.dimensions(), request_.square_root()}; }
+  size_t Landmarks() const {
+    return request_.landmarks() == 0 ? std::max<size_t>(200, 4 * options().dimensions)
+                                     : request_.landmarks();
+  }
+
+  absl::Status TakeFit(Session& session) {
+    stored::Embedding& given = embedding_.fit;
+    if (request_.has_use()) {
+      ASSIGN_OR_RETURN(given, ReadEmbedding(session, request_.use()));
+    } else if (!given.ParseFromString(request_.fit()) || given.origin().empty() ||
+               given.metric() == v1::METRIC_ROLESIM) {
+      return absl::InvalidArgumentError("`fit` holds no embedding");
+    }
+    request_.set_metric(static_cast<v1::Metric>(given.metric()));
+    request_.mutable_depth()->set_level(given.depth());
+    return CheckDirection(session, given.anchors());
+  }
+
+  void Name(const GraphView& view, std::span<const NodeId> nodes,
+            std::span<const uint32_t> of_rank) {
+    for (size_t rank = 0; rank < nodes.size(); ++rank) {
+      if (shard_.Has(of_rank[rank]))
+        nodes_.emplace_back(view.whole().graph.names()[nodes[rank]], shard_.PlaceOf(of_rank[rank]));
+    }
+  }
+
+  absl::Status Scale(GraphView& view, const LabelMetric& metric) {
+    const std::string option = absl::StrCat("--landmarks ", Landmarks());
+    absl::StatusOr<ClassDistances> all =
+        AllDistances(view, metric.kind(), request_.rolesim(), work_,
+                     SecondsToScale(view.LabelCount(), options().dimensions),
+                     option + " is quicker, and approximate");
+    if (absl::IsResourceExhausted(all.status()) && metric.kind() != v1::METRIC_ROLESIM) {
+      const absl::Status sampled = AdmitLandmarks(view, metric).status();
+      const std::string depth = OptionsThatFit(sampled);
+      if (!sampled.ok() && depth.empty()) return all.status();
+      const std::string both = absl::StrCat(depth, depth.empty() ? "" : " ", option);
+      return Marked(
+          absl::ResourceExhaustedError(absl::StrCat(all.status().message(), "; ", both,
+                                                    " gives an approximate embedding without it")),
+          kFitsMark, both);
+    }
+    RETURN_IF_ERROR(all.status());
+    Name(view, all->nodes, all->of_rank);
+    ASSIGN_OR_RETURN(embedding_, EmbedAll(metric, *std::move(all), options(), work_));
+    if (request_.has_save_as() || request_.return_fit()) {
+      *embedding_.fit.mutable_anchors() =
+          metric.Pack(metric.Of(view.whole(), FirstMembers(view.classes())));
     }
     return absl::OkStatus();
   }
-  const Classes& classes = view.classes();
-  if (!request.has_use()) {
-    const size_t count = request.landmarks() == 0 ? std::max<size_t>(200, 4 * options.dimensions)
-                                                  : request.landmarks();
-    ASSIGN_OR_RETURN(saved,
-                     FitLandmarks(label_metric, whole, SampleClasses(whole.graph, classes, count),
-                                  options, work));
+
+  Points PointsOf(const LabeledGraph& whole, const Classes& classes,
+                  const LabelMetric& metric) const {
+    return metric.Of(whole, FirstMembers(classes)).Pick(shard_.List(classes));
   }
-  ASSIGN_OR_RETURN(out.embedding.coordinates,
-                   PlaceClasses(label_metric, saved, whole, classes, work));
-  out.embedding.fit = std::move(saved);
-  name(classes.nodes, classes.of_rank);
-  return absl::OkStatus();
-}
+
+  absl::StatusOr<Cost> AdmitLandmarks(GraphView& view, const LabelMetric& metric) const {
+    const LabeledGraph& whole = view.whole();
+    const auto estimate = [&](const LabelMetric& at,
+                              const Classes& classes) -> absl::StatusOr<Cost> {
+      const Points anchors = at.Of(whole, SampleClasses(whole.graph, classes, Landmarks()).nodes);
+      ASSIGN_OR_RETURN(const Cost fitting, at.EstimateBetween(anchors, anchors, work_));
+      ASSIGN_OR_RETURN(const Cost placing,
+                       EstimatePlacing(at, anchors, PointsOf(whole, classes, at), work_));
+      return Then(fitting, placing);
+    };
+    return metric.Admit(
+        "a landmark's row",
+        [&](const LabelMetric& at) {
+          return at.depth() == view.depth() ? estimate(at, view.classes())
+                                            : estimate(at, Classes(whole, at.depth()));
+        },
+        work_);
+  }
+
+  absl::Status Place(GraphView& view, const LabelMetric& metric) {
+    const LabeledGraph& whole = view.whole();
+    const Classes& classes = view.classes();
+    const Points points = PointsOf(whole, classes, metric);
+    const std::string what =
+        absl::StrCat("placing ", Counted(std::ssize(points), "label"), " at depth ", view.depth());
+    if (HasFit(request_)) {
+      ASSIGN_OR_RETURN(const Points anchors, metric.Unpack(fit().anchors()));
+      ASSIGN_OR_RETURN(const Cost cost, EstimatePlacing(metric, anchors, points, work_));
+      RETURN_IF_ERROR(Located(what, work_.AdmitMemory(cost)));
+      work_.Announce("placing", what, cost);
+    } else {
+      ASSIGN_OR_RETURN(const Cost cost, AdmitLandmarks(view, metric));
+      work_.Announce("placing", what, cost, LowerDepthHint(view.depth()));
+      ASSIGN_OR_RETURN(embedding_.fit,
+                       FitLandmarks(metric, whole, SampleClasses(whole.graph, classes, Landmarks()),
+                                    options(), work_));
+    }
+    ASSIGN_OR_RETURN(embedding_.coordinates, PlacePoints(metric, fit(), points, work_));
+    Name(view, classes.nodes, classes.of_rank);
+    return absl::OkStatus();
+  }
+
+  void AddNotes(v1::EmbedReply& reply) const {
+    const auto spanned = std::count_if(fit().explained().begin(), fit().explained().end(),
+                                       [](double share) { return share > 0; });
+    if (spanned < fit().explained_size()) {
+      reply.add_notes(spanned == 0
+                          ? "all nodes are alike, so they lie at the origin"
+                          : absl::StrCat("the distances span only ", Counted(spanned, "dimension"),
+                                         "; the others are 0"));
+    }
+    const bool is_recipe = fit().square_root() && fit().metric() == v1::METRIC_LAYERED;
+    if (spanned > 1 && fit().explained(0) >= kLopsided && !is_recipe && !HasFit(request_)) {
+      reply.add_notes(absl::StrFormat(
+          "one axis holds %.0f%% of the variance, as size swamps shape; --features spreads the "
+          "roles out",
+          100 * fit().explained(0)));
+    }
+  }
+
+  v1::EmbedRequest request_;  // With its defaults filled in.
+  ShardOfClasses shard_;
+  Work& work_;
+  v1::EmbedReply head_;
+  Embedding embedding_;
+  std::vector<std::pair<std::string, size_t>> nodes_;  // Each with its row of the coordinates.
+};
 
 }  // namespace
 
 absl::Status Perform(Sessions& sessions, const v1::EmbedRequest& request, Work& work,
                      const Sink<v1::EmbedReply>& sink) {
   RETURN_IF_ERROR(CheckEmbedRequest(request));
-  Embedded out;
-  RETURN_IF_ERROR(
-      sessions.Read([&](Session& session) { return EmbedGraph(session, request, work, out); }));
-  const stored::Embedding& fit = out.embedding.fit;
+  ASSIGN_OR_RETURN(const ShardOfClasses shard, ShardOfClasses::Of(request.shard()));
+  Embedder embedder(request, shard, work);
+  RETURN_IF_ERROR(sessions.Read([&](Session& session) { return embedder.Read(session); }));
   if (request.has_save_as()) {
-    RETURN_IF_ERROR(sessions.Write(
-        work, [&](Session& session) { return WriteEmbedding(session, request.save_as(), fit); }));
+    RETURN_IF_ERROR(sessions.Write(work, [&](Session& session) {
+      return WriteEmbedding(session, request.save_as(), embedder.fit());
+    }));
   }
-  Parts reply(sink);
-  reply->Swap(&out.head);
-  reply->set_nodes(out.nodes.size());
-  *reply->mutable_explained() = fit.explained();
-  if (fit.has_negative_share()) reply->set_negative_share(fit.negative_share());
-  reply->set_square_root(fit.square_root());
-  reply->set_approximate(fit.approximate());
-  const auto spanned = std::count_if(fit.explained().begin(), fit.explained().end(),
-                                     [](double share) { return share > 0; });
-  if (spanned < fit.explained_size() && !out.nodes.empty()) {
-    reply->add_notes(spanned == 0
-                         ? "all nodes are alike, so they lie at the origin"
-                         : absl::StrCat("the distances span only ", Counted(spanned, "dimension"),
-                                        "; the others are 0"));
-  }
-  const size_t dimensions = fit.origin_size();
-  for (size_t rank = 0; rank < out.nodes.size(); ++rank) {
-    v1::EmbedReply::Point& point = *reply->add_points();
-    point.set_node(out.nodes[rank]);
-    const double* from = &out.embedding.coordinates[out.of_rank[rank] * dimensions];
-    point.mutable_coordinates()->Add(from, from + dimensions);
-    RETURN_IF_ERROR(reply.Added(point.ByteSizeLong()));
-  }
-  return reply.Send();
+  return embedder.Send(sink);
 }
 
 }  // namespace roledb

@@ -33,8 +33,7 @@ absl::Status Perform(Session& session, const v1::ExplainRequest& request, Work& 
   Parts reply(sink);
   RETURN_IF_ERROR(
       SetGap(Gap(first, second, static_cast<Mass>(twice_overlap / 2)), view.depth(), *reply));
-  reply->set_depth(view.depth());
-  reply->set_revision(view.revision());
+  view.Describe(*reply);
   RETURN_IF_ERROR(reply.AddAll(std::move(terms), *reply->mutable_terms()));
   return reply.Send();
 }

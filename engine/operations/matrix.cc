@@ -25,8 +25,7 @@ absl::Status SendMatrix(const GraphView& view, std::span<const NodeId> nodes,
                         absl::FunctionRef<void(uint32_t, v1::MatrixReply::Row&)> fill) {
   const Names& names = view.whole().graph.names();
   Parts reply(sink);
-  reply->set_depth(view.depth());
-  reply->set_revision(view.revision());
+  view.Describe(*reply);
   reply->set_pairs_computed(work.pairs_computed());
   for (const NodeId node : nodes) {
     reply->add_nodes(names[node]);

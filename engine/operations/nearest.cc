@@ -24,8 +24,7 @@ absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& reques
   ASSIGN_OR_RETURN(const auto nodes,
                    view.NodesOf(found->labels, query, views.same() ? request.node() : ""));
   Parts reply(sink);
-  reply->set_depth(view.depth());
-  reply->set_revision(views.own.revision());
+  views.own.Describe(*reply);
   reply->set_labels(view.LabelCount());
   reply->set_labels_solved(found->labels_solved);
   reply->set_pairs_computed(work.pairs_computed());

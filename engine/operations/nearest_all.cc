@@ -2,6 +2,7 @@
 #include "engine/operations/nearness.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
+#include "engine/operations/shard.h"
 #include "engine/session/graph_view.h"
 
 namespace roledb {
@@ -9,6 +10,7 @@ namespace roledb {
 absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Work& work,
                      const Sink<v1::NearestAllReply>& sink) {
   ASSIGN_OR_RETURN(const NearestQuery query, QueryOf(request.nearness()));
+  ASSIGN_OR_RETURN(const ShardOfClasses shard, ShardOfClasses::Of(request.shard()));
   ASSIGN_OR_RETURN(GraphView view,
                    GraphView::Open(session, request.depth(), GraphView::Scope::kWhole, work,
                                    request.snapshot()));
@@ -20,16 +22,17 @@ absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Wor
   NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, kind, work);
   RETURN_IF_ERROR(searches.Prepare());
   Parts reply(sink);
-  reply->set_depth(view.depth());
-  reply->set_revision(view.revision());
+  view.Describe(*reply);
   // Classes are numbered as their nodes come up, so each is held only from its first to its last.
   std::vector<std::vector<NearLabel>> found(classes.size());
+  const std::vector<size_t> wanted = shard.List(classes);
   size_t searched = 0;
   for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
     const size_t own = classes.of_rank[rank];
-    if (own == searched) {
-      searched = std::min(classes.size(), own + searches.BatchSize());
-      RETURN_IF_ERROR(searches.Search(own, searched, found));
+    if (!shard.Has(own)) continue;
+    if (const size_t place = shard.PlaceOf(own); place == searched) {
+      searched = std::min(wanted.size(), place + searches.BatchSize());
+      RETURN_IF_ERROR(searches.Search(wanted, place, searched, found));
     }
     v1::NearestAllReply::Entry& entry = *reply->add_entries();
     entry.set_node(view.whole().graph.names()[classes.nodes[rank]]);

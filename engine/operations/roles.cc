@@ -3,6 +3,7 @@
 #include "absl/strings/numbers.h"
 #include "engine/analysis/role_model.h"
 #include "engine/base/errors.h"
+#include "engine/base/limits.h"
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -47,7 +48,7 @@ class RoleFinder {
   RoleFinder(const v1::RolesRequest& request, Work& work) : request_(request), work_(work) {}
 
   absl::Status Read(Session& session) {
-    ASSIGN_OR_RETURN(stored_, ReadRoles(session));
+    ASSIGN_OR_RETURN(stored_, request_.model().empty() ? ReadRoles(session) : GivenModel(session));
     const bool own_depth = request_.depth().choice_case() != v1::Depth::CHOICE_NOT_SET;
     bool keep = stored_ && !request_.refit() &&
                 (request_.k() == 0 || request_.k() == static_cast<uint32_t>(stored_->names_size()));
@@ -58,9 +59,7 @@ class RoleFinder {
     keep = keep && stored_->depth() == static_cast<uint32_t>(view.depth());
     const Classes& classes = view.classes();
     const LabelMetric metric(view.source(), view.depth(), v1::METRIC_RELATIVE);
-    // Medoids are ordinary nodes, so a few sampled ones stand in for them.
-    const Sample sample = SampleClasses(view.whole().graph, classes, 20);
-    RETURN_IF_ERROR(metric.AdmitRows(view.whole(), sample.nodes, "finding roles", work_));
+    RETURN_IF_ERROR(Admit(view, metric, keep));
     if (keep) {
       model_ = *stored_;
     } else {
@@ -76,11 +75,11 @@ class RoleFinder {
       members_.emplace_back(view.whole().graph.names()[classes.nodes[rank]],
                             memberships[classes.of_rank[rank]]);
     }
-    head_.set_depth(view.depth());
-    head_.set_revision(view.revision());
+    view.Describe(head_);
     head_.set_silhouette(model_.silhouette());
     head_.set_sampled(model_.sampled());
     head_.set_fitted(!keep);
+    if (request_.return_model()) head_.set_model(model_.SerializeAsString());
     if (!keep && classes.size() < std::max<size_t>(request_.k(), 2)) {
       head_.add_notes(classes.size() == 1
                           ? "all nodes are alike, so there is one role"
@@ -91,7 +90,7 @@ class RoleFinder {
   }
 
   absl::Status Store(Sessions& sessions) {
-    if (request_.transient() || model_.names().empty() ||
+    if (request_.transient() || !request_.model().empty() || model_.names().empty() ||
         (!head_.fitted() && request_.names().empty()))
       return absl::OkStatus();
     const bool asked = request_.refit() || !request_.names().empty();
@@ -127,6 +126,31 @@ class RoleFinder {
   }
 
  private:
+  absl::StatusOr<std::optional<stored::RoleModel>> GivenModel(Session& session) const {
+    if (request_.k() != 0 || request_.has_depth() || request_.refit() || !request_.names().empty())
+      return absl::InvalidArgumentError("given roles have their own number, depth and names");
+    stored::RoleModel model;
+    if (!model.ParseFromString(request_.model()) || model.names().empty())
+      return absl::InvalidArgumentError("`model` holds no roles");
+    RETURN_IF_ERROR(CheckDirection(session, model.medoids()));
+    return model;
+  }
+
+  absl::Status Admit(GraphView& view, const LabelMetric& metric, bool keep) const {
+    const size_t k = keep ? stored_->names_size() : request_.k();
+    const auto estimate = [&](const LabelMetric& at) {
+      if (at.depth() == view.depth())
+        return EstimateRoles(at, view.whole(), view.classes(), k, keep, work_);
+      return EstimateRoles(at, view.whole(), Classes(view.whole(), at.depth()), k, false, work_);
+    };
+    ASSIGN_OR_RETURN(const Cost cost, metric.Admit("finding roles", estimate, work_));
+    work_.Announce("roles",
+                   absl::StrCat(keep ? "assigning" : "finding", " the roles of ",
+                                Counted(view.LabelCount(), "label"), " at depth ", view.depth()),
+                   cost, LowerDepthHint(view.depth()));
+    return absl::OkStatus();
+  }
+
   const v1::RolesRequest& request_;
   Work& work_;
   std::optional<stored::RoleModel> stored_;

@@ -71,6 +71,7 @@ absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work
   if (meta.window != kNoTime) reply.set_window_seconds(meta.window / kSecond);
   if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);
   RETURN_IF_ERROR(DescribeLevels(session, work, reply));
+  if (reply.paper_depth() != 0) work.Note(LoweredDepthNote(reply.depth(), reply.paper_depth()));
   ASSIGN_OR_RETURN(const auto sizes, session.file().Sizes());
   reply.set_file_bytes(sizes.file);
   reply.set_free_bytes(sizes.free);

@@ -52,7 +52,8 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
   ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
 
   RETURN_IF_ERROR(StoreChange(session, std::move(excerpt), change, attributes, true, meta));
-  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth || before.revision == 0)
+  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
+      meta.named_auto != before.named_auto || before.revision == 0)
     ++meta.lag_commits;
   meta.lag_changes += change.Size();
 
@@ -182,6 +183,9 @@ absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::Change
   Meta meta = session.meta();
   if (relabel && meta.lags()) {
     ASSIGN_OR_RETURN(const Relabeled done, RelabelInCommit(session.sql(), meta, work));
+    const Meta& before = session.meta();
+    if (meta.paper_depth != 0 && (before.paper_depth == 0 || before.depth != meta.depth))
+      work.Note(LoweredDepthNote(meta.depth, meta.paper_depth));
     RETURN_IF_ERROR(session.Publish(meta));
     summary.set_labels_checked(summary.labels_checked() + done.nodes_visited);
     summary.set_labels_created(summary.labels_created() + done.labels_created);
@@ -197,6 +201,7 @@ void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary) {
   summary.set_nodes(meta.nodes);
   summary.set_edges(meta.edges);
   summary.set_depth(SettingOf(meta).value_or(meta.depth));
+  summary.set_paper_depth(HasDefaultDepth(meta) ? meta.paper_depth : 0);
   summary.set_labels_lag(meta.lags());
 }
 
@@ -222,7 +227,7 @@ absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {
 absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
                             const std::vector<std::vector<int64_t>>& keys) {
   meta.link_pages = meta.log_rows = meta.log_changes = meta.old_pages_digest = 0;
-  meta.labeled_limit = 0;
+  meta.labeled_limit = meta.log_masses_1 = meta.log_masses_2 = 0;
   meta.labels_by_level = {0};
   // Even with no link to fold: others must not go on with the pages that they have read.
   ++meta.folds;

@@ -6,7 +6,6 @@
 #include "engine/base/limits.h"
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
-#include "engine/labels/stable_depth.h"
 #include "engine/session/nodes.h"
 #include "engine/session/settings.h"
 #include "engine/session/snapshots.h"
@@ -20,9 +19,10 @@ constexpr int64_t kDeepestLocal = 3;
 
 // The depth for `setting`, if the labels' counts settle it.
 std::optional<int64_t> KnownDepth(const Meta& meta, const LabelSummary& labels,
-                                  DepthSetting setting) {
+                                  DepthSetting setting, bool by_default) {
   if (setting) return setting;
-  if (!SettingOf(meta)) return labels.depth;
+  if (!SettingOf(meta))
+    return by_default ? labels.depth : std::max(labels.depth, labels.paper_depth);
   const std::vector<int64_t>& counts = labels.counts;
   const auto stable = std::adjacent_find(counts.begin(), counts.end());
   if (stable == counts.end()) return std::nullopt;
@@ -35,6 +35,7 @@ absl::StatusOr<GraphView> GraphView::Open(Session& session, const v1::Depth& dep
                                           Work& work, const std::string& snapshot) {
   const storage::Meta& meta = session.meta();
   ASSIGN_OR_RETURN(const DepthSetting setting, ResolveSetting(depth, SettingOf(meta)));
+  const bool by_default = HasDefaultDepth(meta, depth);
   GraphView view(session);
   view.snapshot_ = snapshot;
   if (scope == Scope::kNodes && setting) {
@@ -45,19 +46,21 @@ absl::StatusOr<GraphView> GraphView::Open(Session& session, const v1::Depth& dep
     }
   }
   if (!snapshot.empty()) {
-    RETURN_IF_ERROR(view.Derive(setting, work));
+    RETURN_IF_ERROR(view.Derive(setting, by_default, work));
     return view;
   }
   ASSIGN_OR_RETURN(StoredLabels * stored, session.Labels(work));
   const LabelSummary& summary = stored->current().summary;
-  const std::optional<int64_t> level = KnownDepth(meta, summary, setting);
+  const std::optional<int64_t> level = KnownDepth(meta, summary, setting, by_default);
   const int64_t levels = std::ssize(summary.counts);
   if (!level || *level >= levels) {
-    if (level && summary.depth >= levels) return PastBitLimit(*level, levels - 1);
-    RETURN_IF_ERROR(view.Derive(setting, work));
+    if (level && std::max(summary.depth, summary.paper_depth) >= levels)
+      return PastBitLimit(*level, levels - 1);
+    RETURN_IF_ERROR(view.Derive(setting, by_default, work));
     return view;
   }
   view.depth_ = static_cast<int>(*level);
+  if (by_default) view.MarkLowered(summary.paper_depth, work);
   if (scope == Scope::kWhole) {
     ASSIGN_OR_RETURN(LabeledGraph * whole, session.Whole(work));
     view.Hold(*whole);
@@ -66,6 +69,12 @@ absl::StatusOr<GraphView> GraphView::Open(Session& session, const v1::Depth& dep
     view.labels_ = &stored->labels();
   }
   return view;
+}
+
+void GraphView::MarkLowered(int64_t paper_depth, Work& work) {
+  if (paper_depth <= depth_) return;
+  paper_depth_ = paper_depth;
+  work.Note(LoweredDepthNote(depth_, paper_depth));
 }
 
 // A graph that has a table is small, and local labels could not use that.
@@ -98,11 +107,12 @@ void GraphView::Hold(LabeledGraph& whole) {
   nodes_ = (own_nodes_ = std::make_unique<MemoryLabels>(whole)).get();
 }
 
-absl::Status GraphView::Derive(DepthSetting setting, Work& work) {
+absl::Status GraphView::Derive(DepthSetting setting, bool by_default, Work& work) {
   Session::Derived& derived = session_->derived();
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(*session_));
   ASSIGN_OR_RETURN(const size_t place, snapshots.Find(snapshot_));
-  const std::string recipe = absl::StrCat(setting.value_or(-1), " ", snapshots.Id(place));
+  const std::string recipe =
+      absl::StrCat(setting.value_or(by_default ? -2 : -1), " ", snapshots.Id(place));
   if (derived.recipe != recipe) {
     derived = {};
     ASSIGN_OR_RETURN(std::unique_ptr<LabeledGraph> whole, session_->TakeWhole(work));
@@ -110,13 +120,16 @@ absl::Status GraphView::Derive(DepthSetting setting, Work& work) {
       ASSIGN_OR_RETURN(whole, session_->TakeWhole(work));
     }
     ASSIGN_OR_RETURN(const std::vector<NodeId> touched, snapshots.Rewind(whole->graph, place));
-    const int64_t depth = setting ? *setting : StableDepth({&whole->graph});
+    const GraphFigures figures = setting ? GraphFigures() : FiguresOf({&whole->graph});
+    const int64_t depth =
+        setting.value_or(by_default ? DefaultDepth(figures) : figures.paper_depth);
     RETURN_IF_ERROR(CheckDepthFits(whole->graph, depth));
     whole->labeling.Update(whole->graph, touched, depth);
-    derived = {recipe, std::move(whole)};
+    derived = {recipe, std::move(whole), figures.paper_depth};
   }
   Hold(*derived.graph);
   depth_ = static_cast<int>(whole_->labeling.depth());
+  MarkLowered(derived.paper_depth, work);
   return absl::OkStatus();
 }
 

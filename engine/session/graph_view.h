@@ -31,6 +31,15 @@ class GraphView {
   Session& session() const { return *session_; }
 
   int depth() const { return depth_; }
+  // For a view whose depth is the default, and lower than the paper's. It tells the user.
+  void MarkLowered(int64_t paper_depth, Work& work);
+  // Sets what every reply says about the view.
+  template <typename Reply>
+  void Describe(Reply& reply) const {
+    reply.set_depth(depth_);
+    reply.set_paper_depth(paper_depth_);
+    reply.set_revision(revision());
+  }
   int64_t revision() const { return session_->meta().revision; }
   LabelStore& labels() const { return *labels_; }
   LabelSource source() const { return {labels(), past_ == nullptr ? &session_->cells() : nullptr}; }
@@ -62,7 +71,7 @@ class GraphView {
   explicit GraphView(Session& session) : session_(&session) {}
   absl::StatusOr<bool> PrefersLocal(int64_t depth) const;
   absl::Status OpenLocal(int depth);
-  absl::Status Derive(DepthSetting setting, Work& work);
+  absl::Status Derive(DepthSetting setting, bool by_default, Work& work);
   void Hold(LabeledGraph& whole);
   absl::StatusOr<std::vector<std::string>> HoldersOf(LabelId label, size_t limit);
   absl::Status NoSuchNode(const std::string& node) const;
@@ -70,6 +79,7 @@ class GraphView {
   Session* session_;
   std::string snapshot_;
   int depth_ = 0;
+  int64_t paper_depth_ = 0;
   // One of these three is set.
   LabeledGraph* whole_ = nullptr;
   StoredLabels* stored_ = nullptr;

@@ -23,6 +23,7 @@ absl::StatusOr<int64_t> CountLiveRows(const storage::Directory& table, LabelPage
 absl::Status AddLevels(Session& session, const LabelLevels& all, v1::StatsReply& reply) {
   const int64_t depth = all.summary.depth;
   reply.set_depth(depth);
+  reply.set_paper_depth(HasDefaultDepth(session.meta()) ? all.summary.paper_depth : 0);
   reply.set_depth_fits(depth < std::ssize(all.levels));
   for (int level = 0; level < std::ssize(all.levels); ++level) {
     ASSIGN_OR_RETURN(const storage::Directory* table, session.cells().DirectoryOf(level));

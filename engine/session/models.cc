@@ -65,4 +65,11 @@ absl::Status WriteKeptInput(Session& session, const stored::KeptInput& input) {
   return storage::PutModel(session.sql(), "input", "columns", input.SerializeAsString());
 }
 
+absl::Status CheckDirection(Session& session, const stored::LabelSet& labels) {
+  if (labels.directed() == (session.meta().directed != 0)) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      labels.directed() ? "the fit is of a directed graph, and this one is undirected"
+                        : "the fit is of an undirected graph, and this one is directed");
+}
+
 }  // namespace roledb

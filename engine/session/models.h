@@ -24,6 +24,10 @@ absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& polic
 absl::StatusOr<stored::KeptInput> ReadKeptInput(Session& session);
 absl::Status WriteKeptInput(Session& session, const stored::KeptInput& input);
 
+// For the labels of a fit that the caller gives: FAILED_PRECONDITION if they are of a directed
+// graph and the database's is not, or the other way round.
+absl::Status CheckDirection(Session& session, const stored::LabelSet& labels);
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_SESSION_MODELS_H_

@@ -44,6 +44,8 @@ class Refresher {
         ASSIGN_OR_RETURN(const TablePlan lower, PlanTo(level, session, whole));
         return Admit(lower, disk);
       }));
+      work_.Announce("", absl::StrCat("the refresh at depth ", depth_),
+                     plan_.Estimate(work_.threads()));
       plan_.Prepare(whole.labels);
       return absl::OkStatus();
     }));

@@ -53,7 +53,19 @@ class FileLevels : public LevelStore {
 };
 
 LabelSummary StoredSummary(const Meta& meta) {
-  return {meta.depth, meta.labels_by_level, meta.next_label};
+  return {meta.depth,
+          meta.labels_by_level,
+          meta.next_label,
+          {meta.log_masses_1, meta.log_masses_2},
+          meta.paper_depth};
+}
+
+// The levels up to the paper's depth stay, as they are what shows when that works again.
+void LowerToDefault(const Meta& graph, LabelSummary& labels) {
+  const int64_t deepest = std::min(labels.depth, std::ssize(labels.counts) - 1);
+  const int64_t depth = DefaultDepth(
+      {graph.nodes, graph.edges, labels.depth, deepest, labels.counts[deepest], labels.log_masses});
+  if (depth != labels.depth) labels.paper_depth = std::exchange(labels.depth, depth);
 }
 
 // From the stored labels to those of `after`, which is the graph of `target`. `meta` is the file's.
@@ -68,7 +80,10 @@ absl::StatusOr<Relabeled> RelabelTo(storage::Connection& sql, const Meta& meta, 
     step.pages.push_back(change.node / kNodesInLinkPage);
   SortUnique(step.pages);
   FileLevels levels(sql, meta, keep, keys);
-  return Relabel(step, StoredSummary(meta), SettingOf(target), levels, work);
+  ASSIGN_OR_RETURN(Relabeled result,
+                   Relabel(step, StoredSummary(meta), SettingOf(target), levels, work));
+  if (HasDefaultDepth(target)) LowerToDefault(target, result.summary);
+  return result;
 }
 
 // The rows that a relabelling changes.
@@ -109,6 +124,9 @@ absl::Status AdoptLabels(storage::Connection& sql, const LabelSummary& labels, c
   if (const int64_t top = std::min(labels.depth, levels - 1); top < meta.depth)
     RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, top + 1));
   meta.depth = labels.depth;
+  meta.paper_depth = labels.paper_depth;
+  meta.log_masses_1 = labels.log_masses[0];
+  meta.log_masses_2 = labels.log_masses[1];
   meta.labels_by_level = labels.counts;
   meta.next_label = labels.next_key;
   meta.labeled_revision = target.revision;

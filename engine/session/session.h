@@ -59,6 +59,7 @@ class Session {
   struct Derived {
     std::string recipe;
     std::unique_ptr<LabeledGraph> graph;
+    int64_t paper_depth = 0;
   };
   Derived& derived() { return derived_; }
 

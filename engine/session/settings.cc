@@ -11,9 +11,16 @@ absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting
   return absl::InvalidArgumentError("depth.automatic is false (set depth.level instead)");
 }
 
+std::string LoweredDepthNote(int64_t depth, int64_t paper_depth) {
+  return absl::StrCat("the depth is ", depth,
+                      ", as typical queries on this graph would fail at the ", "paper's depth of ",
+                      paper_depth, " (--depth chooses another)");
+}
+
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   ASSIGN_OR_RETURN(const DepthSetting depth, ResolveSetting(settings.depth(), SettingOf(meta)));
   meta.pinned_depth = depth.value_or(storage::kUnset);
+  if (settings.depth().choice_case() != v1::Depth::CHOICE_NOT_SET) meta.named_auto = depth ? 0 : 1;
   if (settings.has_directed() && settings.directed() != (meta.directed != 0)) {
     if (meta.revision > 0) {
       return absl::FailedPreconditionError(

@@ -19,6 +19,14 @@ inline DepthSetting SettingOf(const storage::Meta& meta) {
   return storage::IfSet(meta.pinned_depth);
 }
 
+// Whether the user has named no depth: not in a query, and not for the database.
+inline bool HasDefaultDepth(const storage::Meta& meta, const v1::Depth& depth = {}) {
+  return depth.choice_case() == v1::Depth::CHOICE_NOT_SET && !SettingOf(meta) &&
+         meta.named_auto == 0;
+}
+// For the user, where the default is not the paper's depth.
+std::string LoweredDepthNote(int64_t depth, int64_t paper_depth);
+
 // INVALID_ARGUMENT for `automatic: false`.
 absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset);
 

@@ -98,8 +98,13 @@ class Verifier {
     // The depth may have been set anew since the labels were stored.
     fresh_->labeling.Update(fresh_->graph, {},
                             meta.lags() ? std::ssize(meta.labels_by_level) - 1 : SettingOf(meta));
-    if (fresh_->labeling.counts() != meta.labels_by_level ||
-        (!meta.lags() && fresh_->labeling.depth() != meta.depth)) {
+    const GraphFigures figures = FiguresOf({&fresh_->graph});
+    const int64_t depth = HasDefaultDepth(meta) ? DefaultDepth(figures) : fresh_->labeling.depth();
+    const auto if_kept = [&](int level) {
+      return level < fresh_->labeling.levels() ? figures.log_masses[level - 1] : 0;
+    };
+    if (fresh_->labeling.counts() != meta.labels_by_level || meta.log_masses_1 != if_kept(1) ||
+        meta.log_masses_2 != if_kept(2) || (!meta.lags() && depth != meta.depth)) {
       Problem("the stored depth or numbers of labels differ from those of the edges");
     }
     return absl::OkStatus();

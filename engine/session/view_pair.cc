@@ -1,6 +1,6 @@
 #include "engine/session/view_pair.h"
 
-#include "engine/labels/stable_depth.h"
+#include "engine/labels/default_depth.h"
 #include "engine/session/kinds.h"
 #include "engine/session/load.h"
 #include "engine/session/migration.h"
@@ -44,16 +44,19 @@ absl::Status WithViews(Session& session, const v1::Depth& depth, const std::stri
     }
     ASSIGN_OR_RETURN(DepthSetting setting, ResolveSetting(depth, SettingOf(session.meta())));
     v1::Depth fixed;
+    GraphFigures both;
     if (!setting) {
       fixed.set_level(0);
       ASSIGN_OR_RETURN(const GraphView first,
                        GraphView::Open(session, fixed, GraphView::Scope::kWhole, work, snapshot));
       ASSIGN_OR_RETURN(const Graph second, LoadGraph(other));
-      setting = StableDepth({&first.whole().graph, &second});
+      both = FiguresOf({&first.whole().graph, &second});
+      setting = HasDefaultDepth(session.meta(), depth) ? DefaultDepth(both) : both.paper_depth;
     }
     fixed.set_level(*setting);
     ASSIGN_OR_RETURN(GraphView own_view, GraphView::Open(session, fixed, scope, work, snapshot));
     ASSIGN_OR_RETURN(GraphView other_view, GraphView::Open(other, fixed, scope, work));
+    own_view.MarkLowered(both.paper_depth, work);
     return use({own_view, other_view});
   });
 }

@@ -8,6 +8,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "engine/base/text.h"
 #include "tools/report/table.h"
 
@@ -59,13 +60,15 @@ bool BinNumbers(const std::map<std::string, size_t>& sizes, size_t total, Legend
   return true;
 }
 
-Legend LegendOf(const std::vector<PlotPoint>& points) {
+Legend LegendOf(const Plot& plot) {
+  const std::vector<PlotPoint>& points = plot.points;
   std::map<std::string, size_t> sizes;
   for (const PlotPoint& point : points) ++sizes[point.group];
   const size_t ungrouped = sizes[""];
   sizes.erase("");
   Legend legend;
-  if (sizes.size() <= kColours || !BinNumbers(sizes, points.size() - ungrouped, legend)) {
+  if (sizes.size() <= kColours || !plot.descriptions.empty() ||
+      !BinNumbers(sizes, points.size() - ungrouped, legend)) {
     std::vector<std::string> groups;
     groups.reserve(sizes.size());
     for (const auto& [group, size] : sizes) groups.push_back(group);
@@ -88,6 +91,47 @@ Legend LegendOf(const std::vector<PlotPoint>& points) {
   }
   for (const PlotPoint& point : points) ++legend.entries[legend.entry_of[point.group]].count;
   return legend;
+}
+
+// The text in at most `most` lines, broken at spaces. The last has all the rest.
+std::vector<std::string> Wrapped(absl::string_view text, size_t letters, size_t most) {
+  std::vector<std::string> lines;
+  for (const absl::string_view word : absl::StrSplit(text, ' ')) {
+    if (lines.empty() || (lines.size() < most && lines.back().size() + word.size() >= letters)) {
+      lines.emplace_back(word);
+    } else {
+      absl::StrAppend(&lines.back(), " ", word);
+    }
+  }
+  return lines;
+}
+
+std::string DrawLegend(const Plot& plot, const Legend& legend) {
+  constexpr size_t kLetters = 32;
+  constexpr int kEntryHeight = 20;
+  constexpr int kLineHeight = 13;
+  std::string svg = absl::StrCat(R"(<text x="730" y="72" font-weight="bold">)",
+                                 Shown(plot.legend_title, 26), "</text>");
+  const size_t room = 510 / std::max<size_t>(1, legend.entries.size());
+  int y = 72;
+  for (const Legend::Entry& entry : legend.entries) {
+    y += kEntryHeight;
+    absl::StrAppendFormat(
+        &svg,
+        R"(<circle cx="736" cy="%d" r="5" fill="%s"/><text x="748" y="%d">%s <tspan fill="#666">(%d)</tspan></text>)",
+        y - 4, entry.colour, y, Shown(entry.name, 20), entry.count);
+    const auto found = plot.descriptions.find(entry.name);
+    if (found == plot.descriptions.end()) continue;
+    absl::StrAppend(&svg, R"(<g font-size="10.5" fill="#444"><title>)", Shown(found->second, 400),
+                    "</title>");
+    for (const std::string& line :
+         Wrapped(found->second, kLetters, (room - kEntryHeight) / kLineHeight)) {
+      absl::StrAppendFormat(&svg, R"(<text x="748" y="%d">%s</text>)", y += kLineHeight,
+                            Shown(line, kLetters));
+    }
+    svg += "</g>";
+  }
+  return svg;
 }
 
 std::string Axes(const Viewport& view) {
@@ -232,7 +276,7 @@ std::string Shown(absl::string_view text, size_t limit) {
 std::string PlotSvg(const Plot& plot) {
   Viewport view(kPlotLeft, kPlotTop, kPlotWidth, kPlotHeight);
   for (const PlotPoint& point : plot.points) view.Include(point.x, point.y);
-  const Legend legend = LegendOf(plot.points);
+  const Legend legend = LegendOf(plot);
   std::string svg = absl::StrFormat(
       R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 930 590" font-family="sans-serif" font-size="12" role="img" aria-label="%s">)"
       R"(<rect width="930" height="590" fill="#fff"/><text x="70" y="26" font-size="17" font-weight="bold">%s</text><text x="70" y="46" fill="#555">%s</text>)"
@@ -255,17 +299,7 @@ std::string PlotSvg(const Plot& plot) {
         dot.x, dot.y, radius * std::min(2.2, std::pow(dot.points.size(), 0.2)),
         legend.entries[dot.entry].colour, names);
   }
-  absl::StrAppend(&svg, "</g>\n", NameOutliers(dots), R"(<text x="730" y="72" font-weight="bold">)",
-                  Shown(plot.legend_title, 26), "</text>");
-  int y = 72;
-  for (const Legend::Entry& entry : legend.entries) {
-    y += 20;
-    absl::StrAppendFormat(
-        &svg,
-        R"(<circle cx="736" cy="%d" r="5" fill="%s"/><text x="748" y="%d">%s <tspan fill="#666">(%d)</tspan></text>)",
-        y - 4, entry.colour, y, Shown(entry.name, 20), entry.count);
-  }
-  return svg + "</svg>\n";
+  return absl::StrCat(svg, "</g>\n", NameOutliers(dots), DrawLegend(plot, legend), "</svg>\n");
 }
 
 std::string PlotHtml(const Plot& plot) {

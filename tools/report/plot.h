@@ -3,6 +3,7 @@
 #ifndef ROLEDB_TOOLS_REPORT_PLOT_H_
 #define ROLEDB_TOOLS_REPORT_PLOT_H_
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,9 @@ struct PlotPoint {
   std::string group;  // Empty if it has none.
 };
 
+// By group.
+using Descriptions = std::map<std::string, std::string>;
+
 struct Plot {
   std::string title;
   std::string subtitle;
@@ -24,6 +28,7 @@ struct Plot {
   std::string y_title;
   std::string legend_title;
   std::vector<PlotPoint> points;
+  Descriptions descriptions;  // For the legend.
 };
 
 // Both axes have one scale, so that distances can be read off. Points that would hide each other

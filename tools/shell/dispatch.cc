@@ -4,8 +4,10 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_format.h"
+#include "engine/base/limits.h"
 #include "engine/base/suggestion.h"
 #include "tools/shell/console.h"
+#include "tools/shell/words.h"
 
 namespace roledb::shell {
 namespace {
@@ -48,6 +50,28 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
       absl::StrCat("no command ", Quoted(name), hint.empty() ? " (`help` lists them)" : hint));
 }
 
+// Adds the whole command to a refusal that names options under which the work would fit.
+absl::Status WithCommandThatFits(const absl::Status& status, const std::vector<std::string>& words,
+                                 bool in_shell) {
+  const std::string options = OptionsThatFit(status);
+  if (options.empty()) return status;
+  const std::vector<std::string> named = SplitWords(options).words;
+  const auto operands = std::find(words.begin(), words.end(), "--");
+  std::string command = in_shell ? "" : " roledb";
+  for (auto word = words.begin(); word < operands; ++word) {
+    const std::string name = word->substr(0, word->find('='));
+    if (!name.starts_with("--") || std::find(named.begin(), named.end(), name) == named.end()) {
+      absl::StrAppend(&command, " ", QuoteWord(*word));
+    } else if (name == *word && word + 1 != operands) {
+      ++word;  // Its value.
+    }
+  }
+  absl::StrAppend(&command, " ", options);
+  for (auto word = operands; word != words.end(); ++word)
+    absl::StrAppend(&command, " ", QuoteWord(*word));
+  return Reworded(status, absl::StrCat(status.message(), "\nthis fits:", command));
+}
+
 }  // namespace
 
 const std::vector<CommandInfo>& AllCommands() {
@@ -82,7 +106,7 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
   Database& database = open != nullptr ? *open : *own;
   const absl::Cleanup wipe = EndProgress;
   RETURN_IF_ERROR(call.context.Start(database, std::filesystem::path(database.path()).filename()));
-  RETURN_IF_ERROR(call.command->Run(call.context));
+  RETURN_IF_ERROR(WithCommandThatFits(call.command->Run(call.context), words, open != nullptr));
   if (const absl::Status status = call.context.Finish();
       call.context.exit_status == 0 || !report::IsClosedPipe(status)) {
     RETURN_IF_ERROR(status);

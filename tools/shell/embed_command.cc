@@ -18,9 +18,9 @@ namespace {
 
 using Groups = absl::flat_hash_map<std::string, std::string>;
 
-// `name` is a file, a stored attribute, or "roles", in that order.
-absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name,
-                                  const v1::Depth& depth) {
+// `name` is a file, a stored attribute, or "roles", in that order. Roles have descriptions.
+absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name, const v1::Depth& depth,
+                                  report::Descriptions& descriptions) {
   Groups groups;
   if (std::error_code error; name == "-" || (std::filesystem::exists(name, error) &&
                                              !std::filesystem::is_directory(name, error))) {
@@ -52,6 +52,7 @@ absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name,
   ASSIGN_OR_RETURN(const v1::RolesReply roles, context.database().Roles(wanted, context.options()));
   for (const auto& member : roles.members())
     groups[member.node()] = roles.roles(static_cast<int>(member.role()) - 1).name();
+  for (const v1::Role& role : roles.roles()) descriptions[role.name()] = role.description();
   return groups;
 }
 
@@ -60,6 +61,9 @@ std::string Percent(double share) { return absl::StrFormat("%.1f%%", 100 * share
 class Embed : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
+    arguments.Flag("--features",
+                   "Best for plots and for learning: --metric layered --sqrt --depth 2",
+                   [this] { request_.set_features(true); });
     arguments.Count("--dims", 1, "Dimensions (default: 2)",
                     [this](int n) { request_.set_dimensions(n); });
     DeclareMetric(arguments, request_.mutable_rolesim(),
@@ -93,7 +97,11 @@ class Embed : public Command {
   absl::Status Run(Context& context) override {
     Groups groups;
     if (!colour_.empty()) {
-      ASSIGN_OR_RETURN(groups, ReadGroups(context, colour_, request_.depth()));
+      // New roles are found at the depth of the picture.
+      v1::Depth depth = request_.depth();
+      if (request_.features() && depth.choice_case() == v1::Depth::CHOICE_NOT_SET)
+        depth.set_level(2);
+      ASSIGN_OR_RETURN(groups, ReadGroups(context, colour_, depth, descriptions_));
     }
     ASSIGN_OR_RETURN(const v1::EmbedReply reply,
                      context.database().Embed(request_, context.options()));
@@ -124,10 +132,13 @@ class Embed : public Command {
 
   absl::Status Draw(Context& context, const v1::EmbedReply& reply, Groups groups) const {
     const bool flat = reply.explained_size() < 2;
-    report::Plot plot = {"Roles in " + context.name(), Describe(reply),
+    report::Plot plot = {"Roles in " + context.name(),
+                         Describe(reply),
                          "dimension 1, " + Percent(reply.explained(0)),
                          flat ? "" : "dimension 2, " + Percent(reply.explained(1)),
-                         std::filesystem::path(colour_).filename()};
+                         std::filesystem::path(colour_).filename(),
+                         {},
+                         descriptions_};
     const size_t listed = groups.size();
     for (const v1::EmbedReply::Point& point : reply.points()) {
       auto group = groups.extract(point.node());
@@ -188,6 +199,7 @@ class Embed : public Command {
   std::string use_;
   std::string plot_;
   std::string colour_;
+  report::Descriptions descriptions_;
 };
 
 }  // namespace
@@ -195,8 +207,8 @@ class Embed : public Command {
 std::vector<CommandInfo> EmbedCommands() {
   return {{"embed",
            "Coordinates for every node, and a plot of them",
-           {"--metric relative --plot roles.html --color-by roles",
-            "--dims 32 --depth 2 -o features.npy", "--depth 2 --landmarks 200 --save map"},
+           {"--features --plot roles.html --color-by roles", "--features --dims 64 -o features.npy",
+            "--features --landmarks 200 --save map"},
            Make<Embed>}};
 }
 

@@ -84,6 +84,7 @@ class Stats : public Command {
                    {"events", Shown(reply.events())},
                    {"snapshots", Shown(reply.snapshots())},
                    {"roles", Shown(reply.roles())}};
+    if (reply.paper_depth() != 0) facts.emplace_back("paper_depth", Shown(reply.paper_depth()));
     if (reply.window_seconds() != 0)
       facts.emplace_back("window_seconds", Shown(reply.window_seconds()));
     if (reply.snapshot_every_seconds() != 0)

@@ -1,12 +1,15 @@
-// Splits a line into words, as a POSIX shell would without its expansions.
+// Splits a line into words, as a POSIX shell would without its expansions; and the converse.
 #ifndef ROLEDB_TOOLS_SHELL_WORDS_H_
 #define ROLEDB_TOOLS_SHELL_WORDS_H_
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 
 namespace roledb::shell {
 
@@ -37,6 +40,15 @@ inline Words SplitWords(absl::string_view line) {
     out.words.back() += line[escapes ? ++i : i];
   }
   return out;
+}
+
+// So that SplitWords, or a shell, reads it back.
+inline std::string QuoteWord(const std::string& word) {
+  const auto plain = [](char c) {
+    return absl::ascii_isalnum(c) || absl::StrContains("%+,-./:=@_", c);
+  };
+  if (!word.empty() && std::all_of(word.begin(), word.end(), plain)) return word;
+  return absl::StrCat("'", absl::StrReplaceAll(word, {{"'", "'\\''"}}), "'");
 }
 
 }  // namespace roledb::shell
