@@ -30,22 +30,32 @@ threads_dep = dependency('threads')
 subdir('proto')
 subdir('storage')
 subdir('engine')
+subdir('tools')
+
+# The programs are declared here so that they are built as build/NAME. They hold their own copy of
+# the engine, and so run from anywhere.
+roledb_tool = executable(
+  'roledb',
+  link_whole: shell_lib,
+  link_with: [arguments_lib, report_lib],
+  dependencies: shell_deps,
+  install: true,
+)
+sqlite_extension = shared_module(
+  'roledb_sqlite',
+  name_prefix: '',
+  link_whole: extension_libs,
+  link_args: extension_link_args,
+  link_depends: 'tools/sqlite/exports.map',
+  dependencies: engine_dep,
+  install: get_option('cpp'),
+  install_tag: 'runtime',
+)
 if get_option('python')
   subdir('tools/python')
 endif
 
 if get_option('cpp')
-  subdir('tools')
-
-  # The programs are declared here so that they are built as build/NAME. They hold their own copy of
-  # the engine, and so run from anywhere.
-  roledb_tool = executable(
-    'roledb',
-    link_whole: shell_lib,
-    link_with: [arguments_lib, report_lib],
-    dependencies: shell_deps,
-    install: true,
-  )
   if get_option('server')
     executable('roledb-server', link_whole: server_lib, link_with: arguments_lib, dependencies: service_dep, install: true)
   endif

@@ -47,6 +47,8 @@ shell_lib = static_library(
   override_options: as_one_unit + ['optimization=1'],
 )
 
+subdir('sqlite')
+
 # It needs no gRPC, so the unit tests have it in any build.
 remote_access_source = files('server/remote_access.cc')
 if get_option('server')

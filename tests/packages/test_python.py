@@ -160,6 +160,22 @@ def test_dask_with_a_killed_worker_stores_what_a_local_refresh_does(tmp_path, di
     assert not victims
 
 
+def test_dask_searches_and_embeds_as_one_machine_does():
+    database = roledb.Database()
+    graph = nx.relabel_nodes(nx.barabasi_albert_graph(3000, 2, seed=1), {5: "é", 6: "007", 7: "x"})
+    database.ingest(graph, depth=2, kind_rules={"1*": "server"}, refresh="never", relabel="later")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # The database is in this process's memory, so no worker can reach it by a path.
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        for nearness in ({"k": 3}, {"k": 2, "relative": True, "kind": "server", "depth": 1}):
+            assert roledb.dask.nearest_all(database, client, **nearness) == database.nearest_all(**nearness)
+        shared = roledb.dask.embed(database, client, 5, features=True, landmarks=50)
+        local = database.embed(5, features=True, landmarks=50)
+        assert shared.approximate and shared.objects == local.objects and np.array_equal(shared, local)
+        with pytest.raises(KeyError, match='no kind of node "client"'):
+            roledb.dask.nearest_all(database, client, kind="client")
+
+
 def test_kinds_and_weights_from_graphs_frames_tuples_and_files(tmp_path, caplog):
     rows = [("a", "b", "tcp", 22, 20.5), ("a", "b", "udp", 53, 1), ("b", "c", "icmp", None, 3), ("c", "d", "tcp", 9, 4)]
     frame = pd.DataFrame(rows, columns=["u", "v", "proto", "port", "bytes"])
@@ -195,7 +211,7 @@ def test_kinds_and_weights_from_graphs_frames_tuples_and_files(tmp_path, caplog)
     with pytest.raises(KeyError, match="no edge has the attribute 'prot'"):
         roledb.Database().ingest(graph, edge_kind="prot")
     roledb.Database().ingest([(1, 2, 0.1), (2, 3, 0.2), (3, 4, 0.3)], weight=True)
-    assert "--weight-steps" in caplog.text
+    assert "weight_steps=[" in caplog.text
 
 
 def test_alerts():

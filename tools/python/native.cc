@@ -10,6 +10,7 @@
 #include "engine/base/status.h"
 #include "engine/database.h"
 #include "engine/operations/list.h"
+#include "storage/private_locks.h"
 
 namespace roledb::python {
 namespace {
@@ -28,14 +29,14 @@ void RaiseUnlessOk(const absl::Status& status) {
 }
 
 // Runs `body` on another thread, so that this one can let go of the GIL and still see Ctrl-C.
-void Run(const Limits& limits, const std::function<absl::Status(const CallOptions&)>& body) {
+void Run(const Limits& limits, const py::object& notes,
+         const std::function<absl::Status(const CallOptions&)>& body) {
   std::atomic<bool> interrupted = false;
   CallOptions options = {std::get<0>(limits), std::get<1>(limits), std::get<2>(limits)};
   options.cancelled = [&] { return interrupted.load(std::memory_order_relaxed); };
-  options.note = [](const std::string& note) {
+  options.note = [&](const std::string& note) {
     const py::gil_scoped_acquire gil;
-    py::module_::import("logging").attr("getLogger")("roledb").attr("warning")(
-        py::bytes(note).attr("decode")("utf-8", "replace"));
+    if (!notes.is_none()) notes(py::bytes(note));
   };
   std::future<absl::Status> result = std::async(std::launch::async, body, options);
   std::optional<py::error_already_set> signal;
@@ -81,9 +82,9 @@ absl::Status Dispatch(Database& database, const std::string& name, const std::st
 }
 
 std::vector<py::bytes> Call(Database& database, const std::string& name, const std::string& request,
-                            const Limits& limits) {
+                            const Limits& limits, const py::object& notes) {
   Parts parts;
-  Run(limits, [&](const CallOptions& options) {
+  Run(limits, notes, [&](const CallOptions& options) {
     return Dispatch(database, name, request, options, parts);
   });
   std::vector<py::bytes> result;
@@ -94,7 +95,7 @@ std::vector<py::bytes> Call(Database& database, const std::string& name, const s
 // The views are of the caller's bytes objects, which outlast the call.
 py::bytes ComputeBlock(std::string_view task, const std::vector<std::string_view>& inputs) {
   v1::ComputeBlockReply reply;
-  Run({1, 0, 0}, [&](const CallOptions& options) -> absl::Status {
+  Run({1, 0, 0}, py::none(), [&](const CallOptions& options) -> absl::Status {
     ASSIGN_OR_RETURN(reply, Database::ComputeBlockFrom(task, inputs, options));
     return absl::OkStatus();
   });
@@ -103,10 +104,10 @@ py::bytes ComputeBlock(std::string_view task, const std::vector<std::string_view
 
 // Writes the cells straight into the array that `allocate` makes for that many nodes.
 std::vector<std::string> Matrix(Database& database, const std::string& bytes, const Limits& limits,
-                                const py::function& allocate) {
+                                const py::object& notes, const py::function& allocate) {
   std::vector<std::string> nodes;
   char* next = nullptr;
-  Run(limits, [&](const CallOptions& options) -> absl::Status {
+  Run(limits, notes, [&](const CallOptions& options) -> absl::Status {
     ASSIGN_OR_RETURN(const auto request, Parse<v1::MatrixRequest>(bytes));
     return database.Matrix(request, options, [&](const v1::MatrixReply& part) {
       nodes.insert(nodes.end(), part.nodes().begin(), part.nodes().end());
@@ -142,6 +143,9 @@ std::unique_ptr<Database> Open(const std::optional<std::string>& path, bool crea
 }  // namespace roledb::python
 
 PYBIND11_MODULE(_native, module) {
+#ifdef ROLEDB_OWN_SQLITE
+  roledb::storage::UsePrivateLocks();
+#endif
   pybind11::class_<roledb::Database>(module, "Handle").def(pybind11::init(&roledb::python::Open));
   module.def("call", roledb::python::Call);
   module.def("compute_block", roledb::python::ComputeBlock);

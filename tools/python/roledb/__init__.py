@@ -1,10 +1,11 @@
 """Exact distances between the structural roles of a graph's nodes."""
 
-from ._arrays import NodeArray
+from ._arrays import Neighbours, NodeArray
 from ._database import Database
 from ._errors import ConflictError, DamageError, Error, LimitError
 from ._native import version as _version
 from ._shortcuts import distance_matrix, embedding
+from ._sqlite import load_extension
 
 __all__ = [
     "ConflictError",
@@ -12,8 +13,10 @@ __all__ = [
     "Database",
     "Error",
     "LimitError",
+    "Neighbours",
     "NodeArray",
     "distance_matrix",
     "embedding",
+    "load_extension",
 ]
 __version__ = _version()

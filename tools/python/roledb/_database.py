@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,51 +11,34 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _alerts, _native, _sources
-from ._arrays import NodeArray
+from . import _alerts, _inputs, _native, _sources, _tables, _wording
+from ._arrays import Neighbours, NodeArray
 from ._errors import BadValueError
+from ._nodes import whole
+from ._requests import Depth, Metric, choice, depth_of, embed_request, nearness_of, seconds_of
 from .v1 import alerts_pb2, analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
 
 Path = str | os.PathLike[str]
-Depth = int | Literal["auto"] | None
-Metric = Literal["automorphic", "relative", "layered", "rolesim"]
 Reply = TypeVar("Reply")
-
-
-def _depth(depth: Depth) -> common_pb2.Depth | None:
-    if depth is None:
-        return None
-    return common_pb2.Depth(automatic=True) if depth == "auto" else common_pb2.Depth(level=depth)
-
-
-def _seconds(span: timedelta | float | None) -> int | None:
-    if span is None:
-        return None
-    seconds = span.total_seconds() if isinstance(span, timedelta) else span
-    # 0 turns the setting off.
-    if seconds != 0 and round(seconds) == 0:
-        raise ValueError(f"a span is kept in whole seconds, and {seconds} would be none (give 1 or more, or 0)")
-    return round(seconds)
-
-
-def _choice(enum: Any, prefix: str, word: str) -> Any:
-    words = [name.removeprefix(prefix).lower() for name in enum.keys()[1:]]
-    if word not in words:
-        raise ValueError(f"expected one of {', '.join(words)}, found {word!r}")
-    return enum.Value(prefix + word.upper())
 
 
 def _log_notes(reply: ingest_pb2.IngestReply | update_pb2.ApplyReply) -> update_pb2.ChangeSummary:
     for note in reply.notes:
         if not note.startswith("tables not refreshed,"):
-            logging.getLogger("roledb").warning(note)
+            _wording.log(note)
     return reply.change
 
 
-def _places(result: list[str], nodes: Iterable[object]) -> tuple[list[str], list[int]]:
-    place = {node: index for index, node in enumerate(result)}
-    wanted = [str(node) for node in nodes]
-    return wanted, [place[node] for node in wanted]
+class _Notes:
+    """Logs the notes of a database's calls, but not the same one again and again."""
+
+    def __init__(self) -> None:
+        self._last = b""
+
+    def __call__(self, note: bytes) -> None:
+        if note != self._last:
+            _wording.log(note.decode(errors="replace"))
+        self._last = note
 
 
 class Database:
@@ -80,6 +62,8 @@ class Database:
         name = None if path is None or path == ":memory:" else os.fsencode(path)
         self._handle: _native.Handle | None = _native.Handle(name, create, read_only)
         self._limits = (threads, memory, time_limit)
+        self._notes = _Notes()
+        self._objects: dict[str, Any] = {}
         self._absent = create and name is not None and not os.path.exists(name)
 
     def close(self) -> None:
@@ -99,7 +83,7 @@ class Database:
 
     def _parts(self, request: Any) -> list[Any]:
         name = type(request).__name__.removesuffix("Request")
-        parts = _native.call(self._open(), name, request.SerializeToString(), self._limits)
+        parts = _native.call(self._open(), name, request.SerializeToString(), self._limits, self._notes)
         self._absent = False
         reply = getattr(sys.modules[type(request).__module__], name + "Reply")
         return [reply.FromString(part) for part in parts]
@@ -114,6 +98,41 @@ class Database:
     def _ask(self, request: object, _: type[Reply]) -> Reply:
         reply: Reply = self.call(request)
         return reply
+
+    def node(self, name: str) -> Any:
+        """The object that this id was made from, if it came through this Database object; or else the id."""
+        return self._objects.get(name, name)
+
+    def frame(self, result: Any) -> Any:
+        """Any result that is a table, as a pandas frame with the nodes' own objects."""
+        if isinstance(result, NodeArray | Neighbours):
+            return result.to_pandas()
+        return _tables.table_of(result, self.node).to_pandas()
+
+    def _id(self, node: object) -> str:
+        name, short = str(node), str(whole(node))
+        # 2.0 may come from a column of floats, whose nodes are whole numbers here.
+        if name == short or name in self.call(query_pb2.ListNodesRequest(prefix=name, limit=1)).nodes:
+            return name
+        return short
+
+    def _array(
+        self, names: list[str], values: NDArray[Any], nodes: Iterable[object] | None, square: bool, approximate: bool
+    ) -> NodeArray:
+        if nodes is None:
+            return NodeArray(names, values, approximate, [*map(self.node, names)], square)
+        place = {name: index for index, name in enumerate(names)}
+        objects = list(nodes)
+        names = [str(node) if str(node) in place else str(whole(node)) for node in objects]
+        if unknown := [node for node, name in zip(objects, names, strict=True) if name not in place]:
+            raise KeyError(f"nodes= has {unknown[0]!r}, which is not in the graph")
+        rows = [place[name] for name in names]
+        return NodeArray(names, values[np.ix_(rows, rows)] if square else values[rows], approximate, objects, square)
+
+    def _points(self, reply: analysis_pb2.EmbedReply, nodes: Iterable[object] | None) -> NodeArray:
+        names = [point.node for point in reply.points]
+        values = np.array([list(point.coordinates) for point in reply.points]).reshape(len(names), len(reply.explained))
+        return self._array(names, values, nodes, False, reply.approximate)
 
     def ingest(
         self,
@@ -140,36 +159,44 @@ class Database:
         kind_rules: Mapping[str, str] | None = None,
         **options: Any,
     ) -> update_pb2.ChangeSummary:
-        """Adds the edges of a path, a list of paths, a NetworkX graph, a pandas frame or an iterable of pairs.
+        """Adds the edges of a path, a list of paths, a graph, a matrix, a frame or an iterable of pairs.
+
+        A graph is of NetworkX or igraph. A SciPy sparse matrix or a square NumPy array is an adjacency matrix, whose
+        entries are weights under `weight=True`; any other array has an edge in each row.
 
         `source`, `target`, `time`, `edge_kind` (one or a list), `weight` and `count` name columns, or for a graph
         attributes of its edges. For an iterable, True says that each item has that part, in this order. `count` is how
         many events a row stands for, and `weight` may be "count".
         Times are seconds since 1970 or datetimes, in UTC unless they say otherwise. `node_kinds` maps nodes to kinds,
-        or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A DiGraph makes a new
-        database directed. `replace` refuses to empty the graph without `allow_empty`. `relabel="later"` leaves the
+        or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A directed graph, or a
+        matrix that is not symmetric, makes a new database directed.
+        `replace` refuses to empty the graph without `allow_empty`. `relabel="later"` leaves the
         stored labels for `refresh`, which changes no answer. `options` are for files: the fields of
         InputOptions, and batch, follow, from_start and count_again.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
-        if directed is None and stats.revision == 0 and _sources.is_graph(data):
-            directed = data.is_directed()
-        chosen: dict[str, Any] = {"directed": directed, "window_seconds": _seconds(window)}
-        settings = update_pb2.Settings(depth=_depth(depth), snapshot_every_seconds=_seconds(snapshot_every), **chosen)
-        settings.weight_steps.extend(weight_steps)
         paths = data if isinstance(data, list | tuple) else [data]
         from_files = bool(paths) and all(isinstance(path, str | os.PathLike) for path in paths)
+        kinds = edge_kind if isinstance(edge_kind, list | tuple) else [] if edge_kind is None else [edge_kind]
+        columns = _inputs.Columns(source, target, time, kinds, None if weight == "count" else weight, count)
+        edges = _inputs.edges_of(() if from_files else data, columns)
+        if directed is None and stats.revision == 0:
+            directed = edges.directed
+        chosen: dict[str, Any] = {"directed": directed, "window_seconds": seconds_of(window)}
+        settings = update_pb2.Settings(
+            depth=depth_of(depth), snapshot_every_seconds=seconds_of(snapshot_every), **chosen
+        )
+        settings.weight_steps.extend(weight_steps)
         if isinstance(node_kinds, str) and from_files:
             options["node_kind"], node_kinds = node_kinds, None
         elif isinstance(node_kinds, str):
-            node_kinds = _sources.node_attribute(data, node_kinds)
+            node_kinds = _inputs.node_attribute(data, node_kinds)
         settings.kind_rules.extend(_sources.kind_rules(node_kinds, kind_rules))
-        kinds = edge_kind if isinstance(edge_kind, list | tuple) else [] if edge_kind is None else [edge_kind]
         kept = [keep_kinds] if isinstance(keep_kinds, str) else [str(kind) for kind in keep_kinds]
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
-        shared["refresh"] = _choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
+        shared["refresh"] = choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
         if relabel is not None:
-            shared["relabel"] = _choice(update_pb2.RelabelPolicy, "RELABEL_POLICY_", relabel)
+            shared["relabel"] = choice(update_pb2.RelabelPolicy, "RELABEL_POLICY_", relabel)
         if from_files:
             flags = ("batch", "follow", "from_start", "count_again")
             shared |= {name: options.pop(name) for name in flags if name in options}
@@ -181,9 +208,9 @@ class Database:
                 "missing_weight": missing_weight,
             }
             if "format" in options:
-                options["format"] = _choice(ingest_pb2.Format, "FORMAT_", options["format"])
+                options["format"] = choice(ingest_pb2.Format, "FORMAT_", options["format"])
             if "preset" in options:
-                options["preset"] = _choice(ingest_pb2.Preset, "PRESET_", options["preset"])
+                options["preset"] = choice(ingest_pb2.Preset, "PRESET_", options["preset"])
             if isinstance(options.get("unset"), str):
                 options["unset"] = [options["unset"]]
             if "sheet" in options:
@@ -199,11 +226,16 @@ class Database:
         if weight is not None:
             settings.weighting = update_pb2.WEIGHTING_COUNT if weight == "count" else update_pb2.WEIGHTING_VALUES
         request = update_pb2.ApplyRequest(keep_kinds=kept, **shared)
-        columns = _sources.Columns(source, target, time, kinds, None if weight == "count" else weight, count)
-        _sources.add_updates(request, data, columns, bool(directed or stats.directed), missing_weight)
+        objects = _sources.add_updates(request, edges, columns, bool(directed or stats.directed), missing_weight)
         if replace and not request.updates and stats.nodes and not allow_empty:
             raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
-        return _log_notes(self._ask(request, update_pb2.ApplyReply))
+        return self._apply(request, objects)
+
+    def _apply(self, request: update_pb2.ApplyRequest, objects: dict[str, Any]) -> update_pb2.ChangeSummary:
+        reply = self._ask(request, update_pb2.ApplyReply)
+        self._objects = objects if request.replace else self._objects
+        self._objects.update(objects)
+        return _log_notes(reply)
 
     def update(
         self,
@@ -222,18 +254,19 @@ class Database:
         request = update_pb2.ApplyRequest()
         request.settings.kind_rules.extend(_sources.kind_rules(node_kinds, None))
         kinds = ["kind"] if edge_kind else []
-        _sources.add_updates(request, remove, _sources.Columns(kinds=kinds))
+        columns = _inputs.Columns(kinds=kinds)
+        _sources.add_updates(request, _inputs.edges_of(remove, columns), columns)
         for update in request.updates:
             update.action = update.action or update_pb2.Update.ACTION_REMOVE
-        _sources.add_updates(request, add, _sources.Columns(kinds=kinds, weight="weight" if weight else None))
-        return _log_notes(self._ask(request, update_pb2.ApplyReply))
+        columns = _inputs.Columns(kinds=kinds, weight="weight" if weight else None)
+        return self._apply(request, _sources.add_updates(request, _inputs.edges_of(add, columns), columns))
 
     def distance(
         self, a: object, b: object, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
     ) -> int | float:
         """`at` is a snapshot. `other` is the file of another database, which holds b."""
         request = query_pb2.DistanceRequest(
-            a=str(a), b=str(b), depth=_depth(depth), snapshot=at, in_database=os.fspath(other)
+            a=self._id(a), b=self._id(b), depth=depth_of(depth), snapshot=at, in_database=os.fspath(other)
         )
         reply = self._ask(request, query_pb2.DistanceReply)
         return reply.relative if relative else reply.distance
@@ -248,22 +281,28 @@ class Database:
         at: str = "",
         other: Path = "",
         kind: str | None = None,
-    ) -> list[tuple[str, int | float]]:
+    ) -> Neighbours:
         """Nodes and their distances, nearest first. With `kind`, only nodes of that kind."""
         request = query_pb2.NearestRequest(
-            node=str(node), depth=_depth(depth), snapshot=at, in_database=os.fspath(other)
+            node=self._id(node), depth=depth_of(depth), snapshot=at, in_database=os.fspath(other)
         )
-        request.nearness.k, request.nearness.relative = k, relative
-        if kind is not None:
-            request.nearness.kind = kind
-        reply = self._ask(request, query_pb2.NearestReply)
-        return [(near.node, near.relative if relative else near.distance) for near in reply.neighbours]
+        request.nearness.CopyFrom(nearness_of(k, relative, kind))
+        found = self._ask(request, query_pb2.NearestReply).neighbours
+        pairs = [(near.node, near.relative if relative else near.distance) for near in found]
+        return Neighbours(pairs, [near.node if other else self.node(near.node) for near in found])
+
+    def nearest_all(
+        self, k: int = 10, *, relative: bool = False, depth: Depth = None, kind: str | None = None
+    ) -> query_pb2.NearestAllReply:
+        """The nearest nodes of every node."""
+        request = query_pb2.NearestAllRequest(nearness=nearness_of(k, relative, kind), depth=depth_of(depth))
+        return self._ask(request, query_pb2.NearestAllReply)
 
     def matrix(
         self, metric: Metric = "automorphic", *, depth: Depth = None, nodes: Iterable[object] | None = None
     ) -> NodeArray:
         """All distances, int64 for the automorphic metric. Rows and columns are `nodes`, or all in id order."""
-        request = query_pb2.MatrixRequest(metric=_choice(common_pb2.Metric, "METRIC_", metric), depth=_depth(depth))
+        request = query_pb2.MatrixRequest(metric=choice(common_pb2.Metric, "METRIC_", metric), depth=depth_of(depth))
         values: NDArray[Any] = np.empty((0, 0), np.int64 if metric == "automorphic" else np.float64)
 
         def allocate(size: int) -> object:
@@ -271,47 +310,45 @@ class Database:
             values = np.empty((size, size), values.dtype)
             return values
 
-        names = _native.matrix(self._open(), request.SerializeToString(), self._limits, allocate)
-        if nodes is None:
-            return NodeArray(names, values)
-        names, places = _places(names, nodes)
-        return NodeArray(names, values[np.ix_(places, places)])
+        names = _native.matrix(self._open(), request.SerializeToString(), self._limits, self._notes, allocate)
+        return self._array(names, values, nodes, True, False)
 
     def embed(
         self,
         dimensions: int = 2,
-        metric: Metric = "automorphic",
+        metric: Metric | None = None,
         *,
+        features: bool = False,
         depth: Depth = None,
         square_root: bool = False,
         landmarks: int | None = None,
         nodes: Iterable[object] | None = None,
     ) -> NodeArray:
-        """Classical MDS of all nodes; approximate with `landmarks`. Rows are `nodes`, or all in id order."""
-        if dimensions < 1:
-            raise ValueError("there must be a dimension at least")
-        request = analysis_pb2.EmbedRequest(
-            dimensions=dimensions, depth=_depth(depth), square_root=square_root, landmarks=landmarks
-        )
-        request.metric = _choice(common_pb2.Metric, "METRIC_", metric)
+        """Classical MDS of all nodes; approximate with `landmarks`. Rows are `nodes`, or all in id order.
+
+        `features` is best for plots and for learning: the square root of the layered distance at depth 2. Without it
+        the metric is "automorphic".
+        """
+        request = embed_request(dimensions, metric, depth, square_root, features, landmarks)
         reply = self._ask(request, analysis_pb2.EmbedReply)
-        names = [point.node for point in reply.points]
-        values = np.array([list(point.coordinates) for point in reply.points]).reshape(len(names), dimensions)
-        names, places = _places(names, names if nodes is None else nodes)
-        return NodeArray(names, values[places], reply.approximate)
+        for note in reply.notes:
+            self._notes(note.encode())
+        return self._points(reply, nodes)
 
     def roles(
         self, k: int = 0, *, depth: Depth = None, refit: bool = False, names: Mapping[Any, str] | None = None
     ) -> analysis_pb2.RolesReply:
         """The stored roles, found first if need be, and each node's. `names` renames roles."""
         renamed = {str(role): name for role, name in (names or {}).items()}
-        request = analysis_pb2.RolesRequest(k=k, depth=_depth(depth), refit=refit, names=renamed)
+        request = analysis_pb2.RolesRequest(k=k, depth=depth_of(depth), refit=refit, names=renamed)
         return self._ask(request, analysis_pb2.RolesReply)
 
     def explain(
         self, a: object, b: object, *, levels: int = 1, depth: Depth = None, at: str = ""
     ) -> analysis_pb2.ExplainReply:
-        request = analysis_pb2.ExplainRequest(a=str(a), b=str(b), levels=levels, depth=_depth(depth), snapshot=at)
+        request = analysis_pb2.ExplainRequest(
+            a=self._id(a), b=self._id(b), levels=levels, depth=depth_of(depth), snapshot=at
+        )
         return self._ask(request, analysis_pb2.ExplainReply)
 
     def snapshot(self, name: str) -> drift_pb2.Snapshot:
@@ -347,7 +384,7 @@ class Database:
 
     def accept(self, *nodes: object) -> None:
         """What these nodes have done so far counts as normal."""
-        self.call(alerts_pb2.SetAlertPolicyRequest(accept=map(str, nodes)))
+        self.call(alerts_pb2.SetAlertPolicyRequest(accept=map(self._id, nodes)))
 
     def refresh(self, *, labels_only: bool = False) -> maintenance_pb2.RefreshReply:
         """Brings the stored labels up to date, and then the distance tables."""

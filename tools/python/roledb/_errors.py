@@ -2,6 +2,8 @@
 
 from typing import NoReturn
 
+from ._wording import in_python_terms
+
 
 class Error(Exception):
     """Anything that roledb refuses or cannot do."""
@@ -51,7 +53,7 @@ _BY_CODE = {
 
 
 def raise_status(code: int, message: bytes, unknown_name: bool = False) -> NoReturn:
-    text = message.decode(errors="replace")
+    text = in_python_terms(message.decode(errors="replace"))
     if code == 5 and not unknown_name:
         raise _NoFileError(text)
     raise _BY_CODE.get(code, Error)(text)

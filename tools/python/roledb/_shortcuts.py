@@ -4,20 +4,39 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ._database import Database, Depth, Metric
+from ._database import Database
+from ._requests import Depth, Metric
+from .v1.ingest_pb2 import ExportRequest
 
 
-def distance_matrix(graph: Any, metric: Metric = "automorphic", *, depth: Depth = "auto") -> NDArray[Any]:
-    """The distances between the nodes of a NetworkX graph, in the order of `graph.nodes`."""
+def load(database: Database, graph: Any, **options: Any) -> list[Any]:
+    """Ingests `graph` into an empty database. Returns its nodes: in its own order, or else as they first appear."""
+    database.ingest(graph, refresh="never", **options)
+    if database._objects or not database.stats().nodes:
+        return list(database._objects.values())
+    # A file has no order of its own.
+    return [entry.node for entry in database.call(ExportRequest(nodes_only=True)).nodes]
+
+
+def distance_matrix(graph: Any, metric: Metric = "automorphic", *, depth: Depth = None) -> NDArray[Any]:
+    """The distances between the nodes of anything that `Database.ingest` takes, in the order of `graph.nodes`."""
     with Database() as database:
-        database.ingest(graph, depth=depth, refresh="never")
-        return database.matrix(metric, nodes=graph.nodes).values
+        return database.matrix(metric, nodes=load(database, graph, depth=depth)).values
 
 
 def embedding(
-    graph: Any, dimensions: int = 2, metric: Metric = "automorphic", *, depth: Depth = "auto", square_root: bool = False
+    graph: Any,
+    dimensions: int = 2,
+    metric: Metric | None = None,
+    *,
+    features: bool = False,
+    depth: Depth = None,
+    square_root: bool = False,
 ) -> NDArray[Any]:
-    """Coordinates for the nodes of a NetworkX graph, in the order of `graph.nodes`."""
+    """`Database.embed` for anything that `Database.ingest` takes, in the order of `graph.nodes`."""
     with Database() as database:
-        database.ingest(graph, depth=depth, refresh="never")
-        return database.embed(dimensions, metric, square_root=square_root, nodes=graph.nodes).values
+        # The levels that no query reads need not be made.
+        nodes = load(database, graph, depth=0 if features and depth is None else depth)
+        return database.embed(
+            dimensions, metric, features=features, depth=depth, square_root=square_root, nodes=nodes
+        ).values

@@ -1,0 +1,135 @@
+#include "storage/private_locks.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <sqlite3.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdarg>
+#include <filesystem>
+#include <map>
+#include <mutex>
+#include <set>
+
+#include "absl/strings/numbers.h"
+
+namespace roledb::storage {
+namespace {
+
+using Inode = std::pair<dev_t, ino_t>;
+
+// SQLite counts on all its descriptors of a file having the same locks, so they are one and the
+// same.
+class SharedDescriptors {
+ public:
+  static SharedDescriptors& Get() {
+    static SharedDescriptors& all = *new SharedDescriptors;
+    return all;
+  }
+
+  int Open(const char* path, int flags, int mode) {
+    const std::scoped_lock lock(mutex_);
+    struct stat info = {};
+    if ((flags & O_EXCL) == 0 && stat(path, &info) == 0) {
+      for (auto& [descriptor, file] : files_) {
+        if (file.inode != Inode(info.st_dev, info.st_ino) || file.inherited ||
+            file.access != (flags & O_ACCMODE))
+          continue;
+        ++file.users;
+        return descriptor;
+      }
+    }
+    const int descriptor = open(path, flags, mode);
+    if (descriptor >= 0 && fstat(descriptor, &info) == 0 && S_ISREG(info.st_mode))
+      files_[descriptor] = {{info.st_dev, info.st_ino}, flags & O_ACCMODE};
+    return descriptor;
+  }
+
+  int Close(int descriptor) {
+    const std::scoped_lock lock(mutex_);
+    const auto found = files_.find(descriptor);
+    if (found == files_.end()) return close(descriptor);
+    if (--found->second.users > 0) return 0;
+    struct flock everything = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
+    if (!found->second.inherited) fcntl(descriptor, F_OFD_SETLK, &everything);
+    const std::set<Inode> needed = OpenElsewhere();
+    std::erase_if(files_, [&](const auto& entry) {
+      const bool unused = entry.second.users == 0 && !needed.contains(entry.second.inode);
+      if (unused) close(entry.first);
+      return unused;
+    });
+    return 0;
+  }
+
+  // The child of a fork has its parent's descriptions, whose locks it must leave alone.
+  bool Inherited(int descriptor) {
+    const std::scoped_lock lock(mutex_);
+    const auto found = files_.find(descriptor);
+    return found != files_.end() && found->second.inherited;
+  }
+  void BeforeFork() { mutex_.lock(); }
+  void AfterFork(bool in_child) {
+    for (auto& [descriptor, file] : files_) file.inherited |= in_child;
+    mutex_.unlock();
+  }
+
+ private:
+  struct File {
+    Inode inode;
+    int access = 0;
+    int users = 1;
+    bool inherited = false;
+  };
+
+  std::set<Inode> OpenElsewhere() const {
+    std::set<Inode> inodes;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry("/proc/self/fd", error), end;
+         !error && entry != end; entry.increment(error)) {
+      struct stat info = {};
+      if (int other = 0; absl::SimpleAtoi(entry->path().filename().string(), &other) &&
+                         !files_.contains(other) && fstat(other, &info) == 0)
+        inodes.emplace(info.st_dev, info.st_ino);
+    }
+    return inodes;
+  }
+
+  std::mutex mutex_;
+  std::map<int, File> files_;  // By descriptor.
+};
+
+int OpenShared(const char* path, int flags, int mode) {
+  return SharedDescriptors::Get().Open(path, flags, mode);
+}
+
+int CloseShared(int descriptor) { return SharedDescriptors::Get().Close(descriptor); }
+
+int ControlShared(int descriptor, int command, ...) {
+  va_list arguments;
+  va_start(arguments, command);
+  // As in the C library, which passes on whatever is there.
+  void* const argument = va_arg(arguments, void*);
+  va_end(arguments);
+  if (command != F_GETLK && command != F_SETLK && command != F_SETLKW)
+    return fcntl(descriptor, command, argument);
+  auto* const range = static_cast<struct flock*>(argument);
+  if (range->l_type == F_UNLCK && SharedDescriptors::Get().Inherited(descriptor)) return 0;
+  range->l_pid = 0;
+  if (command == F_GETLK) return fcntl(descriptor, F_OFD_GETLK, range);
+  return fcntl(descriptor, command == F_SETLK ? F_OFD_SETLK : F_OFD_SETLKW, range);
+}
+
+}  // namespace
+
+void UsePrivateLocks() {
+  sqlite3_vfs* const vfs = sqlite3_vfs_find("unix");
+  vfs->xSetSystemCall(vfs, "open", reinterpret_cast<sqlite3_syscall_ptr>(OpenShared));
+  vfs->xSetSystemCall(vfs, "close", reinterpret_cast<sqlite3_syscall_ptr>(CloseShared));
+  vfs->xSetSystemCall(vfs, "fcntl", reinterpret_cast<sqlite3_syscall_ptr>(ControlShared));
+  pthread_atfork([] { SharedDescriptors::Get().BeforeFork(); },
+                 [] { SharedDescriptors::Get().AfterFork(false); },
+                 [] { SharedDescriptors::Get().AfterFork(true); });
+}
+
+}  // namespace roledb::storage

@@ -1,0 +1,84 @@
+"""The estimators, used as scikit-learn's own are."""
+
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+import roledb
+from roledb.sklearn import RoleClustering, RoleEmbedding
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+
+KARATE = nx.karate_club_graph()
+# The same graph, with other objects for nodes and in the opposite order.
+MIRROR = nx.Graph()
+MIRROR.add_nodes_from(("n", node) for node in reversed(list(KARATE)))
+MIRROR.add_edges_from((("n", a), ("n", b)) for a, b in KARATE.edges)
+
+
+def near_hub(graph):
+    return [max(graph.degree(other) for other in graph[node]) > 25 for node in graph]
+
+
+def test_the_defaults_are_the_recipe_scaled_and_rows_follow_the_graph():
+    model = RoleEmbedding()
+    features = model.fit_transform(KARATE)
+    plain = roledb.embedding(KARATE, 64, features=True)
+    assert features.shape == (34, 64) and not model.approximate_
+    assert np.allclose(features, 2 * plain / np.sqrt(plain.var(axis=0).sum()))
+    assert np.array_equal(pickle.loads(pickle.dumps(model)).transform(MIRROR), features[::-1])
+    assert np.array_equal(model.transform(nx.to_scipy_sparse_array(KARATE)), features)
+    assert model.fit(MIRROR).nodes_ == list(MIRROR)
+    assert list(model.set_output(transform="pandas").transform(KARATE).columns[:2]) == ["role0", "role1"]
+
+
+def test_an_unseen_node_moves_only_those_around_it():
+    graph = nx.disjoint_union(KARATE, nx.path_graph(9))
+    model = RoleEmbedding(8).fit(graph)
+    graph.add_edge(42, "new")
+    moved = model.transform(graph)
+    assert np.array_equal(moved[:34], model.embedding_[:34]) and np.array_equal(moved[43], model.embedding_[42])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_pipeline_learns_on_one_graph_and_predicts_on_another():
+    seen, unseen = (nx.barabasi_albert_graph(400, 2, seed=seed) for seed in (1, 2))
+    pipeline = make_pipeline(RoleEmbedding(), LogisticRegression()).fit(seen, near_hub(seen))
+    assert pipeline.score(unseen, near_hub(unseen)) > 0.85
+    over_nodes = make_pipeline(RoleEmbedding(graph=seen), LogisticRegression())
+    search = GridSearchCV(over_nodes, {"roleembedding__depth": [0, 1]}, cv=3).fit(list(seen), near_hub(seen))
+    assert search.best_params_ == {"roleembedding__depth": 1}
+
+
+def test_landmarks_are_taken_where_a_table_is_too_large(caplog):
+    graph = nx.gnm_random_graph(5600, 15_000, seed=1)
+    model = RoleEmbedding(4).fit(graph)
+    assert model.approximate_ and "approximate, from 200 landmarks" in caplog.text
+    assert np.array_equal(model.transform(graph), model.embedding_)
+
+
+def test_clustering():
+    model = RoleClustering(3)
+    labels = model.fit_predict(KARATE)
+    assert set(labels) == {0, 1, 2} and labels[0] == labels[33] == 0 and labels[14] == labels[15] != 0
+    assert [labels[node] for node in model.examples_] == [0, 1, 2] and "degree" in model.descriptions_[0]
+    assert np.array_equal(pickle.loads(pickle.dumps(model)).predict(MIRROR), labels[::-1])
+    assert RoleClustering(3, graph=KARATE).fit_predict(np.array([[33], [14]])).tolist() == [0, labels[14]]
+
+
+@pytest.mark.parametrize(("make", "method"), [(RoleEmbedding, "transform"), (RoleClustering, "predict")])
+def test_parameters_and_errors(make, method):
+    model = clone(make(ingest={"weight": "weight"}).set_params(depth=1))
+    assert model.get_params()["depth"] == 1
+    with pytest.raises(NotFittedError):
+        getattr(model, method)(KARATE)
+    with pytest.raises(ValueError, match="fit is of an undirected graph"):
+        getattr(model.fit(KARATE), method)(nx.DiGraph(KARATE))
+    with pytest.raises(ValueError, match="no node"):
+        make().fit(nx.Graph())
+    with pytest.raises(KeyError, match="99, which is not in the graph"):
+        make(graph=KARATE).fit([0, 99])

@@ -1,0 +1,53 @@
+"""Python's arguments as parts of requests."""
+
+from datetime import timedelta
+from typing import Any, Literal
+
+from .v1 import analysis_pb2, common_pb2, query_pb2
+
+Depth = int | Literal["auto"] | None
+Metric = Literal["automorphic", "relative", "layered", "rolesim"]
+
+
+def depth_of(depth: Depth) -> common_pb2.Depth | None:
+    if depth is None:
+        return None
+    if depth == "auto":
+        return common_pb2.Depth(automatic=True)
+    if isinstance(depth, str) or depth < 0:
+        raise ValueError(f'depth must be a level, "auto" or None, not {depth!r}')
+    return common_pb2.Depth(level=depth)
+
+
+def seconds_of(span: timedelta | float | None) -> int | None:
+    if span is None:
+        return None
+    seconds = span.total_seconds() if isinstance(span, timedelta) else span
+    # 0 turns the setting off.
+    if seconds != 0 and round(seconds) == 0:
+        raise ValueError(f"a span is kept in whole seconds, and {seconds} would be none (give 1 or more, or 0)")
+    return round(seconds)
+
+
+def choice(enum: Any, prefix: str, word: str) -> Any:
+    words = [name.removeprefix(prefix).lower() for name in enum.keys()[1:]]
+    if word not in words:
+        raise ValueError(f"expected one of {', '.join(words)}, found {word!r}")
+    return enum.Value(prefix + word.upper())
+
+
+def nearness_of(k: int, relative: bool, kind: str | None) -> query_pb2.Nearness:
+    return query_pb2.Nearness(k=k, relative=relative, kind=kind)
+
+
+def embed_request(
+    dimensions: int, metric: Metric | None, depth: Depth, square_root: bool, features: bool, landmarks: int | None
+) -> analysis_pb2.EmbedRequest:
+    if dimensions < 1:
+        raise ValueError("there must be a dimension at least")
+    request = analysis_pb2.EmbedRequest(
+        dimensions=dimensions, depth=depth_of(depth), square_root=square_root, features=features, landmarks=landmarks
+    )
+    if metric is not None:
+        request.metric = choice(common_pb2.Metric, "METRIC_", metric)
+    return request

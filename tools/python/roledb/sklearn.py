@@ -1,0 +1,189 @@
+"""Estimators for scikit-learn, whose samples are the nodes of a graph."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ._database import Database
+from ._requests import Metric, depth_of, embed_request
+from ._shortcuts import load
+from .v1.analysis_pb2 import EmbedReply, EmbedRequest, RolesReply, RolesRequest
+
+__all__ = ["RoleClustering", "RoleEmbedding"]
+
+# With more distinct roles than this, a table of all pairs takes minutes. The machine has no say, so that every one
+# gives the same features.
+_MOST_LABELS_EXACT = 5000
+# It suits the default penalty of a logistic regression; see docs/experiments.md.
+_LENGTH = 2
+
+
+class _OnGraphs(BaseEstimator):  # type: ignore[misc]
+    """X is a graph, and its nodes are the samples. With the parameter `graph`, X lists some nodes of that one."""
+
+    graph: Any
+    ingest: Mapping[str, Any] | None
+    n_jobs: int | None
+
+    @contextmanager
+    def _open(self, X: Any, depth: Any) -> Iterator[tuple[Database, list[Any]]]:
+        with Database(threads=max(0, self.n_jobs or 0)) as database:
+            nodes = load(database, X if self.graph is None else self.graph, depth=depth, **(self.ingest or {}))
+            if not nodes:
+                raise ValueError("the graph has no node")
+            if self.graph is not None:
+                # A column of nodes may come as an array or a frame.
+                nodes = np.asarray(X).reshape(len(X)).tolist() if len(getattr(X, "shape", ())) == 2 else list(X)
+            yield database, nodes
+
+
+class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
+    """Features that tell the structural roles of nodes apart, with rows in the order of `graph.nodes`.
+
+    The graph is anything that `roledb.Database.ingest` takes. `transform` places the nodes of any other graph in the
+    fitted coordinates.
+
+    Parameters
+    ----------
+    n_components : the number of features. Those that the distances do not span are 0.
+    depth, metric, square_root : as for `Database.embed`; the defaults are those of `features=True`.
+    landmarks : a number of them, None for an exact fit, or "auto" for an exact fit where that is quick.
+    scale : whether to scale all features by one factor, so that the fitted rows have a root mean square length of 2.
+    graph : if set, X is a list of its nodes, so that cross-validation can split them.
+    ingest : arguments for `Database.ingest`, such as {"weight": "weight"}.
+    n_jobs : the number of threads; None or -1 for all cores.
+
+    Attributes
+    ----------
+    nodes_ : the caller's nodes, one for each row of `embedding_`.
+    embedding_ : the features of the fitted nodes.
+    explained_variance_ratio_ : each feature's share of the variance.
+    approximate_ : whether the fit is on landmarks.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 64,
+        *,
+        depth: int = 2,
+        metric: Metric = "layered",
+        square_root: bool = True,
+        landmarks: int | str | None = "auto",
+        scale: bool = True,
+        graph: Any = None,
+        ingest: Mapping[str, Any] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.depth = depth
+        self.metric = metric
+        self.square_root = square_root
+        self.landmarks = landmarks
+        self.scale = scale
+        self.graph = graph
+        self.ingest = ingest
+        self.n_jobs = n_jobs
+
+    def _landmarks(self, database: Database) -> int | None:
+        if not isinstance(self.landmarks, str):
+            return self.landmarks
+        if self.landmarks != "auto":
+            raise ValueError(f'landmarks must be a number, "auto" or None, not {self.landmarks!r}')
+        stats = database.stats()
+        labels = stats.levels[min(stats.depth, len(stats.levels) - 1)].labels
+        if labels <= _MOST_LABELS_EXACT:
+            return None
+        count = max(200, 4 * self.n_components)
+        logging.getLogger("roledb").warning(
+            "the graph has %d distinct roles, so the embedding is approximate, from %d landmarks "
+            "(landmarks=None makes it exact)",
+            *(labels, count),
+        )
+        return count
+
+    def fit(self, X: Any, y: Any = None) -> "RoleEmbedding":
+        with self._open(X, self.depth) as (database, nodes):
+            landmarks = self._landmarks(database)
+            request = embed_request(self.n_components, self.metric, None, self.square_root, False, landmarks)
+            request.return_fit = True
+            reply: EmbedReply = database.call(request)
+            everything = database._points(reply, None)
+            values = database._array(everything.nodes, everything.values, nodes, False, False).values
+        spread = float(np.sqrt(everything.values.var(axis=0).sum()))
+        self._fit, self._factor = reply.fit, _LENGTH / spread if self.scale and spread > 0 else 1.0
+        self.nodes_, self.embedding_ = nodes, values * self._factor
+        self.explained_variance_ratio_ = np.array(reply.explained)
+        self.approximate_ = reply.approximate
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> NDArray[Any]:
+        return np.array(self.fit(X).embedding_)
+
+    def transform(self, X: Any) -> NDArray[Any]:
+        check_is_fitted(self)
+        with self._open(X, 0) as (database, nodes):
+            return database._points(database.call(EmbedRequest(fit=self._fit)), nodes).values * self._factor
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
+        check_is_fitted(self)
+        return np.array([f"role{i}" for i in range(self.embedding_.shape[1])], dtype=object)
+
+
+class RoleClustering(ClusterMixin, _OnGraphs):  # type: ignore[misc]
+    """Groups nodes by their structural role, as `Database.roles` does. `predict` assigns those of any other graph.
+
+    Parameters
+    ----------
+    n_clusters : the number of roles, or None for the best from 2 to 10.
+    depth, graph, ingest, n_jobs : as for RoleEmbedding.
+
+    Attributes
+    ----------
+    nodes_ : the caller's nodes, one for each of `labels_`.
+    labels_ : each one's role, from 0, the heaviest first.
+    descriptions_, examples_ : for each role, what it is in words, and its most central node.
+    silhouette_ : from -1 to 1.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        depth: int = 2,
+        graph: Any = None,
+        ingest: Mapping[str, Any] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.depth = depth
+        self.graph = graph
+        self.ingest = ingest
+        self.n_jobs = n_jobs
+
+    @staticmethod
+    def _labels(database: Database, reply: RolesReply, nodes: list[Any]) -> NDArray[Any]:
+        roles = np.array([member.role - 1 for member in reply.members])
+        return database._array([member.node for member in reply.members], roles, nodes, False, False).values
+
+    def fit(self, X: Any, y: Any = None) -> "RoleClustering":
+        if self.n_clusters is not None and self.n_clusters < 1:
+            raise ValueError(f"n_clusters must be 1 or more, or None, not {self.n_clusters}")
+        with self._open(X, self.depth) as (database, nodes):
+            request = RolesRequest(k=self.n_clusters, depth=depth_of(self.depth), transient=True, return_model=True)
+            reply: RolesReply = database.call(request)
+            self.nodes_, self.labels_ = nodes, self._labels(database, reply, nodes)
+            self.examples_ = [database.node(role.example) for role in reply.roles]
+        self._model, self.silhouette_ = reply.model, reply.silhouette
+        self.descriptions_ = [role.description for role in reply.roles]
+        return self
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        check_is_fitted(self)
+        with self._open(X, 0) as (database, nodes):
+            return self._labels(database, database.call(RolesRequest(model=self._model)), nodes)
