@@ -1,6 +1,7 @@
 """Runs the examples in the README and the manual, in a folder that holds docs/examples."""
 
 import gzip
+import itertools
 import os
 import re
 import shutil
@@ -23,17 +24,24 @@ def blocks(page, language):
 def test_examples(page, tmp_path):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}", "PYTHONPATH": str(BUILD / "python")}
+    environment["LD_LIBRARY_PATH"] = str(BUILD)
 
     def run(*words):
         done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.M)[1:]:
-        command, shown = re.split(r"(?<!\\)\n", step, maxsplit=1)
-        printed = run("bash", "-o", "pipefail", "-c", command)
-        assert not shown or printed == shown, command
-    run(sys.executable, "-c", "".join(blocks(page, "python")))
+    # Blocks of Python that follow each other are one program.
+    found = re.findall(r"^```(console|python)\n(.*?)^```", page.read_text(), re.M | re.S)
+    for language, group in itertools.groupby(found, lambda block: block[0]):
+        text = "".join(block for _, block in group)
+        if language == "python":
+            run(sys.executable, "-c", text)
+            continue
+        for step in re.split(r"^\$ ", text, flags=re.M)[1:]:
+            command, shown = re.split(r"(?<!\\)\n", step, maxsplit=1)
+            printed = run("bash", "-o", "pipefail", "-c", command)
+            assert not shown or printed == shown, command
 
 
 def test_the_cpp_example_is_the_one_that_is_compiled():
