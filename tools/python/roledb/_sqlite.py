@@ -5,7 +5,7 @@ from typing import Any
 
 
 def load_extension(connection: Any) -> None:
-    """Gives a connection of the sqlite3 module role_distance(), role_nearest() and the other functions of docs/sql.md."""
+    """Gives a connection of the sqlite3 module the functions of docs/sql.md, such as role_distance()."""
     if not hasattr(connection, "enable_load_extension"):
         raise RuntimeError("this Python's sqlite3 module was built without support for extensions")
     connection.enable_load_extension(True)

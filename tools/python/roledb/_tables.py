@@ -48,12 +48,11 @@ class Table:
             return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
 
         body = "".join(line(row, "td") for row in islice(self.rows, _ROWS_SHOWN))
-        size = (
-            f"the first {_ROWS_SHOWN} of " * (self.length > _ROWS_SHOWN)
-            + f"{self.length} row"
-            + "s" * (self.length != 1)
-        )
-        return f'<table class="dataframe"><thead>{line(self.columns, "th")}</thead><tbody>{body}</tbody></table><p>{size}</p>'
+        size = "1 row" if self.length == 1 else f"{self.length} rows"
+        if self.length > _ROWS_SHOWN:
+            size = f"the first {_ROWS_SHOWN} of {size}"
+        head = line(self.columns, "th")
+        return f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table><p>{size}</p>'
 
 
 def _plain_fields(descriptor: Any) -> list[Any]:

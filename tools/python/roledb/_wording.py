@@ -3,9 +3,7 @@
 import logging
 import re
 
-_SWITCHES = frozenset(
-    ["all", "allow-empty", "count-again", "features", "follow", "from-start", "header", "overwrite", "refit", "repair", "replace", "skip-bad-lines"]
-)
+_SWITCHES = "all|allow-empty|count-again|features|follow|from-start|header|overwrite|refit|repair|replace|skip-bad.*"
 _RENAMED = {"all": "all_periods", "member": "sheet", "no-header": "header=False"}
 # Words that are an option's value, and not the rest of the sentence.
 _WORDS = {
@@ -49,7 +47,7 @@ def _argument(option: str, rest: str) -> tuple[str, int]:
         return f'{name}="{word[1]}"', word.end()
     if re.match(" ['\"]", rest):
         return f"{name}=", 1
-    return f"{name}=True" if option in _SWITCHES else f"{name}=", 0
+    return f"{name}=True" if re.fullmatch(_SWITCHES, option) else f"{name}=", 0
 
 
 def in_python_terms(message: str) -> str:

@@ -128,7 +128,8 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
     def transform(self, X: Any) -> NDArray[Any]:
         check_is_fitted(self)
         with self._open(X, 0) as (database, nodes):
-            return database._points(database.call(EmbedRequest(fit=self._fit)), nodes).values * self._factor
+            placed = database._points(database.call(EmbedRequest(fit=self._fit)), nodes)
+        return np.asarray(placed.values * self._factor)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
         check_is_fitted(self)
