@@ -129,7 +129,7 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
   return draft;
 }
 
-void ActivityDraft::Extend(ActivityDraft piece) {
+void ActivityDraft::Extend(ActivityDraft&& piece) {
   for (auto& [row, edges] : piece.rows_) {
     row.dump = rows_.empty() ? 1 : 0;
     rows_.emplace_back(row, std::move(edges));

@@ -25,7 +25,7 @@ class ActivityDraft {
   static absl::StatusOr<ActivityDraft> Of(Session& session, const Meta& meta, const Batch& batch,
                                           bool replace);
   // For a dump: adds the draft of its next piece.
-  void Extend(ActivityDraft piece);
+  void Extend(ActivityDraft&& piece);
   // `repeats` is how many of the additions were of an edge that was there.
   absl::Status Store(Session& session, const Meta& meta, int64_t repeats) &&;
 
