@@ -108,6 +108,10 @@ class Database {
                      const Sink<v1::DriftReply>& sink);
   absl::StatusOr<v1::HistoryReply> History(const v1::HistoryRequest& request,
                                            const CallOptions& options = {});
+  absl::StatusOr<v1::NeighboursReply> Neighbours(const v1::NeighboursRequest& request,
+                                                 const CallOptions& options = {});
+  absl::Status Neighbours(const v1::NeighboursRequest& request, const CallOptions& options,
+                          const Sink<v1::NeighboursReply>& sink);
   absl::StatusOr<v1::AlertsReply> Alerts(const v1::AlertsRequest& request,
                                          const CallOptions& options = {});
   absl::Status Alerts(const v1::AlertsRequest& request, const CallOptions& options,

@@ -16,6 +16,7 @@ report_lib = static_library(
     'report/drift_pictures.cc',
     'report/drift_text.cc',
     'report/graph_writer.cc',
+    'report/json.cc',
     'report/output.cc',
     'report/plot.cc',
     'report/table.cc',
@@ -23,6 +24,13 @@ report_lib = static_library(
   dependencies: shell_deps,
   override_options: as_one_unit + ['optimization=1'],
 )
+# It needs no gRPC, so the unit tests have it in any build.
+remote_access_source = files('server/remote_access.cc')
+httplib_dep = dependency('cpp-httplib', version: '>=0.11', required: get_option('explorer'), include_type: 'system')
+if httplib_dep.found()
+  subdir('explorer')
+  shell_deps += explorer_dep
+endif
 shell_lib = static_library(
   'roledb_shell',
   files(
@@ -32,6 +40,7 @@ shell_lib = static_library(
     'shell/dispatch.cc',
     'shell/drift_commands.cc',
     'shell/embed_command.cc',
+    'shell/explore_command.cc',
     'shell/main.cc',
     'shell/kind_options.cc',
     'shell/nightly_command.cc',
@@ -49,8 +58,6 @@ shell_lib = static_library(
 
 subdir('sqlite')
 
-# It needs no gRPC, so the unit tests have it in any build.
-remote_access_source = files('server/remote_access.cc')
 if get_option('server')
   subdir('server')
 endif

@@ -2,13 +2,13 @@
 
 build_packages=(
   g++ meson ninja-build pkg-config protobuf-compiler
-  libabsl-dev libarchive-dev libcli11-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev libtbb-dev
-  libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libutf8proc-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
+  libabsl-dev libarchive-dev libcli11-dev libcpp-httplib-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev
+  libtbb-dev libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libutf8proc-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 server_packages=(libgrpc++-dev libssl-dev protobuf-compiler-grpc)
 bench_packages=("${server_packages[@]}" liblemon-dev pybind11-dev python3-dev python3-venv sqlite3 time)
 check_packages=(
-  bzip2 clang clang-tidy doctest-dev dpkg-dev git libclang-rt-dev logrotate openssl xz-utils zstd
+  bzip2 clang clang-tidy doctest-dev dpkg-dev eslint git libclang-rt-dev logrotate node-typescript openssl xz-utils zstd
 )
 venv=$root/build/venv
 

@@ -26,6 +26,7 @@
   CALL(DeleteSnapshots, Sessions) \
   STREAM(Drift, Session) \
   CALL(History, Session) \
+  STREAM(Neighbours, Session) \
   STREAM(Alerts, Session) \
   CALL(SetAlertPolicy, Sessions) \
   CALL(Refresh, Sessions) \

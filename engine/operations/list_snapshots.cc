@@ -8,6 +8,7 @@ absl::Status Perform(Session& session, const v1::ListSnapshotsRequest& /*request
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
   for (size_t place = 0; place < snapshots.now(); ++place)
     *reply.add_snapshots() = snapshots.Describe(place);
+  reply.set_revision(session.meta().revision);
   return absl::OkStatus();
 }
 

@@ -200,3 +200,25 @@ def test_the_page_sorts_searches_opens_and_fits_a_phone(office, page):
     page.fill("#search", "")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_neighbours_are_marked_and_a_hubs_are_grouped(tool):
+    leaves = "".join(f"hub leaf{i} web\n" for i in range(20))
+    tool.run(
+        "ingest", "g.db", "-", "--directed", "--edge-kind", 3, stdin=leaves + "old hub ssh\nhub busy web\nbusy x web\n"
+    )
+    tool.run("snapshot", "g.db", "a")
+    tool.run("ingest", "g.db", "-", "--replace", stdin=leaves + "hub busy web\nbusy x web\nbusy hub dns\n")
+    tool.run("snapshot", "g.db", "b")
+    tool.run("add", "g.db", "hub", "later")
+    assert tool.rows("neighbours", "g.db", "hub", "--since", "a", "--at", "b")[1:] == [
+        ["gained", "1", "busy", "in", "dns", "", "3", "3"],
+        ["lost", "1", "old", "in", "ssh", "", "1", "1"],
+        ["kept", "20", "leaf0", "out", "web", "", "1", "1"],
+        ["kept", "1", "busy", "out", "web", "", "3", "3"],
+    ]
+    assert [row[:2] for row in tool.rows("neighbours", "g.db", "hub", "--all")[1:]] == [["kept", "1"]] * 23
+    gone = tool.json("neighbours", "g.db", "old", "--since", "a")
+    assert (gone["present_before"], gone["present_after"], gone["lost"]) == (True, False, 1)
+    assert "swap them" in tool.error("neighbours", "g.db", "hub", "--since", "b", "--at", "a")
+    assert 'did you mean "hub"' in tool.error("neighbours", "g.db", "hubb")

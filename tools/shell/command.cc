@@ -1,7 +1,5 @@
 #include "tools/shell/command.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -126,19 +124,6 @@ absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& pa
     return !reply.nodes().empty() && reply.nodes(0) == node;
   }));
   return file;
-}
-
-std::string ToJson(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-#if GOOGLE_PROTOBUF_VERSION >= 5026000
-  options.always_print_fields_with_no_presence = true;
-#else
-  options.always_print_primitive_fields = true;
-#endif
-  std::string json;
-  // It fails only for text that is not UTF-8, and the engine lets none into a reply.
-  return google::protobuf::util::MessageToJsonString(message, &json, options).ok() ? json : "null";
 }
 
 absl::Status WriteNodeList(const Context& context, const std::vector<std::string>& nodes) {

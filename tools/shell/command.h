@@ -9,6 +9,7 @@
 
 #include "engine/database.h"
 #include "engine/input/pair_file.h"
+#include "tools/report/json.h"
 #include "tools/report/table.h"
 #include "tools/shell/arguments.h"
 
@@ -89,6 +90,7 @@ struct CommandInfo {
   std::vector<std::string> examples;
   std::unique_ptr<Command> (*make)();
   bool creates_database = false;
+  bool read_only = false;
 };
 
 template <typename T>
@@ -103,6 +105,8 @@ std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> DriftCommands();
 std::vector<CommandInfo> AlertCommands();
 std::vector<CommandInfo> NightlyCommands();
+// None in a build without the explorer.
+std::vector<CommandInfo> ExploreCommands();
 std::vector<CommandInfo> UpkeepCommands();
 
 // The exit status for --fail-on-alert.
@@ -124,7 +128,7 @@ void DeclareSnapshot(Arguments& arguments, std::string* snapshot);
 absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& path,
                                        PairsOf content);
 
-std::string ToJson(const google::protobuf::Message& message);
+using report::ToJson;
 // A JSON object on a line for each alert, without its details.
 std::string AlertLines(const v1::AlertsReply& reply);
 

@@ -77,8 +77,9 @@ absl::Status WithCommandThatFits(const absl::Status& status, const std::vector<s
 const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
-    for (const auto group : {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands,
-                             DriftCommands, AlertCommands, NightlyCommands, UpkeepCommands}) {
+    for (const auto group :
+         {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands, DriftCommands, AlertCommands,
+          NightlyCommands, ExploreCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;
@@ -101,7 +102,7 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
   }
   std::unique_ptr<Database> own;
   if (open == nullptr) {
-    ASSIGN_OR_RETURN(own, Database::Open(call.path, {.create = info->creates_database}));
+    ASSIGN_OR_RETURN(own, Database::Open(call.path, {info->creates_database, info->read_only}));
   }
   Database& database = open != nullptr ? *open : *own;
   const absl::Cleanup wipe = EndProgress;
@@ -117,7 +118,7 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
 std::string CommandList() {
   std::string text;
   for (const CommandInfo& info : AllCommands()) {
-    absl::StrAppendFormat(&text, "  %-10s%s\n", info.name, info.summary);
+    absl::StrAppendFormat(&text, "  %-12s%s\n", info.name, info.summary);
   }
   return text;
 }

@@ -179,6 +179,40 @@ class NodeHistory : public Command {
   v1::HistoryRequest request_;
 };
 
+class NodeNeighbours : public Command {
+ public:
+  void Declare(Arguments& arguments, Context& context) override {
+    arguments.Required("NODE", request_.mutable_node(), "A node");
+    arguments.Text("--since", "SNAPSHOT", request_.mutable_from_snapshot(),
+                   "Mark the edges that were gained and lost since then");
+    DeclareSnapshot(arguments, request_.mutable_to_snapshot());
+    arguments.Flag("--all", "A row for each edge, however many there are",
+                   [this] { request_.set_group_above(0); });
+    context.DeclareOutput(arguments);
+  }
+
+  absl::Status Run(Context& context) override {
+    ASSIGN_OR_RETURN(const v1::NeighboursReply reply,
+                     context.database().Neighbours(request_, context.options()));
+    if (context.json()) return context.PrintJson(reply);
+    if (!reply.present_after()) Say("note: the node is not in that graph");
+    report::Table& table = context.table();
+    RETURN_IF_ERROR(table.Header({"change", "edges", "node", "side", "edge_kind", "node_kind",
+                                  "least_degree", "most_degree"}));
+    for (const auto& group : reply.groups()) {
+      table.Text(group.change()).Integer(group.edges()).Text(group.nodes(0));
+      table.Text(std::array{"", "out", "in"}[group.side()])
+          .Text(group.edge_kind())
+          .Text(group.node_kind());
+      RETURN_IF_ERROR(table.Integer(group.least_degree()).Integer(group.most_degree()).EndRow());
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  v1::NeighboursRequest request_;
+};
+
 }  // namespace
 
 void DeclareDrift(Arguments& arguments, v1::DriftRequest* request, bool* fail_on_alert) {
@@ -203,6 +237,10 @@ std::vector<CommandInfo> DriftCommands() {
        {"monday", "monday tuesday --top 50 --html drift.html"},
        Make<Drift>},
       {"history", "One node's drift from snapshot to snapshot", {"web-01"}, Make<NodeHistory>},
+      {"neighbours",
+       "One node's edges, and which it gained and lost",
+       {"web-01", "web-01 --since monday"},
+       Make<NodeNeighbours>},
   };
 }
 

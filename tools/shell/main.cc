@@ -16,7 +16,7 @@ std::string Overview() {
       "       roledb --version\n\n"
       "Commands:\n",
       CommandList(),
-      "  shell     Run commands at a prompt, or from a script on standard input\n\n"
+      "  shell       Run commands at a prompt, or from a script on standard input\n\n"
       "Examples:\n"
       "  roledb ingest net.db edges.txt\n"
       "  roledb distance net.db web-01 web-02\n"

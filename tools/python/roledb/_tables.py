@@ -19,6 +19,7 @@ _ROWS = {
     analysis_pb2.RolesReply: "members",
     drift_pb2.DriftReply: "entries",
     drift_pb2.HistoryReply: "steps",
+    drift_pb2.NeighboursReply: "groups",
     drift_pb2.ListSnapshotsReply: "snapshots",
     ingest_pb2.ExportReply: "edges",
     maintenance_pb2.StatsReply: None,

@@ -1,0 +1,36 @@
+page_files = custom_target(
+  input: files(
+    'page/alerts_view.js',
+    'page/api.js',
+    'page/charts.js',
+    'page/command.js',
+    'page/compare_view.js',
+    'page/dom.js',
+    'page/icon.svg',
+    'page/index.html',
+    'page/main.js',
+    'page/map_canvas.js',
+    'page/map_view.js',
+    'page/neighbourhood.js',
+    'page/node_view.js',
+    'page/panel.js',
+    'page/roles.js',
+    'page/route.js',
+    'page/search.js',
+    'page/style.css',
+  ),
+  output: 'page_files.inc',
+  command: [find_program('embed.sh'), '@INPUT@'],
+  capture: true,
+)
+explorer_dep = declare_dependency(
+  compile_args: '-DROLEDB_EXPLORER',
+  link_with: static_library(
+    'roledb_explorer',
+    files('calls.cc', 'door.cc', 'queries.cc', 'site.cc') + remote_access_source,
+    page_files,
+    link_with: report_lib,
+    dependencies: [engine_dep, httplib_dep],
+    override_options: as_one_unit + ['optimization=1'],
+  ),
+)

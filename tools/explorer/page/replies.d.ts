@@ -1,0 +1,104 @@
+// The fields of the replies that the page reads; see proto/roledb/v1. Integers of 64 bits are
+// strings.
+
+interface StatsReply {
+  nodes: number;
+  edges: number;
+  depth: number;
+  roles: number;
+  snapshots: number;
+  snapshot_every_seconds: string;
+  node_kinds: {kind: string}[];
+}
+
+interface Alert {
+  node: string;
+  since: string;
+  until: string;
+  reason: string;
+  severity: number;
+  text: string;
+  related: string;
+  details: {measure: string, history: {until: string, value: string, alerted: boolean}[]};
+}
+
+interface Role {
+  name: string;
+  size: number;
+  example: string;
+  description: string;
+}
+
+interface Step {
+  from_snapshot: string;
+  to_snapshot: string;
+  relative: number;
+  degree: number;
+  edges_gained: number;
+  edges_lost: number;
+}
+
+interface Group {
+  change: string;
+  side: string;
+  edge_kind: string;
+  node_kind: string;
+  edges: number;
+  nodes: string[];
+  least_degree: number;
+  most_degree: number;
+}
+
+interface Term {
+  a: string;
+  b: string;
+  cost: string;
+  side: string;
+  count: number;
+  degree_a: number;
+  degree_b: number;
+  channel?: {text: string};
+}
+
+interface Replies {
+  Alerts: {
+    alerts: Alert[],
+    notices: {until: string, text: string}[],
+    periods: number,
+    notes: string[],
+  };
+  Embed: {points: {node: string, coordinates: number[]}[], explained: number[], notes: string[]};
+  Explain: {distance: string, relative: number, depth: number, paper_depth: number, terms: Term[]};
+  Export: {nodes: {node: string, kind: string}[]};
+  History: {steps: Step[], depth: number};
+  ListNodes: {nodes: string[]};
+  ListSnapshots: {snapshots: {name: string}[], revision: string};
+  Nearest: {
+    neighbours: {node: string, distance: string, relative: number}[],
+    depth: number,
+    paper_depth: number,
+  };
+  Neighbours: {
+    groups: Group[],
+    present_before: boolean,
+    present_after: boolean,
+    node_kind: string,
+    gained: number,
+    lost: number,
+    kept: number,
+  };
+  Roles: {roles: Role[], members: {node: string, role: number}[], depth: number};
+  Stats: StatsReply;
+}
+
+type Child = Node|string|number|false|null|undefined|Child[];
+
+// What a view is drawn from. `signal` ends when the user moves on.
+interface Visit {
+  params: Record<string, string>;
+  stats: StatsReply;
+  snapshots: string[];
+  signal: AbortSignal;
+}
+
+type Ask = <Name extends keyof Replies>(operation: Name, request: object) => Promise<Replies[Name]>;
