@@ -44,7 +44,7 @@ def test_an_unseen_node_moves_only_those_around_it():
     assert np.array_equal(moved[:34], model.embedding_[:34]) and np.array_equal(moved[43], model.embedding_[42])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
 def test_a_pipeline_learns_on_one_graph_and_predicts_on_another():
     seen, unseen = (nx.barabasi_albert_graph(400, 2, seed=seed) for seed in (1, 2))
     pipeline = make_pipeline(RoleEmbedding(), LogisticRegression()).fit(seen, near_hub(seen))

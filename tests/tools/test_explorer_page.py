@@ -83,6 +83,8 @@ def test_from_an_alert_to_its_node_to_a_comparison(office, page):
     page.reload()
     settle(page)
     assert sum(int(line.split("\t")[2]) for line in run_commands(page, office)["explain"]) == int(nearest[0])
+    page.get_by_label("At", exact=True).select_option("")
+    expect(page.get_by_role("heading", name="Why they differ", exact=True)).to_be_visible()
     for field, node in (("First node", "10.0.1.1"), ("Second node", "10.0.1.2")):
         page.get_by_label(field).fill(node)
         page.keyboard.press("Enter")

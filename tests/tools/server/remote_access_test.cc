@@ -31,7 +31,7 @@ void TryFields(const Message& request, Message& part, std::set<std::string>& ref
   }
 }
 
-TEST_CASE("remote access: exactly the fields that hold paths are refused") {
+TEST_CASE("remote access: exactly the fields that hold paths or stored messages are refused") {
   const auto* service = google::protobuf::DescriptorPool::generated_pool()
                             ->FindFileByName("roledb/v1/service.proto")
                             ->service(0);
@@ -46,7 +46,8 @@ TEST_CASE("remote access: exactly the fields that hold paths are refused") {
                        "roledb.v1.BackupRequest.path", "roledb.v1.ClassifyRequest.in_database",
                        "roledb.v1.DistanceRequest.in_database",
                        "roledb.v1.DistancesRequest.in_database",
-                       "roledb.v1.NearestRequest.in_database", "roledb.v1.Source.path"});
+                       "roledb.v1.NearestRequest.in_database", "roledb.v1.Source.path",
+                       "roledb.v1.EmbedRequest.fit", "roledb.v1.RolesRequest.model"});
 }
 
 TEST_CASE("remote access: a field that nobody has listed is refused") {

@@ -1,6 +1,6 @@
 // Two nodes side by side, and the matching of their neighbours that their distance comes from.
 import {command} from './command.js';
-import {counted, faint, h, name, shown, svg} from './dom.js';
+import {counted, faint, h, name, picker, shown, svg} from './dom.js';
 import {ARROWS} from './neighbourhood.js';
 import {panel} from './panel.js';
 import {roleInWords, rolesCommand} from './roles.js';
@@ -106,6 +106,8 @@ const distancePanel = (visit) => {
 /** @type {(visit: Visit) => Child} */
 export const compareView = (visit) => {
   const {a = '', b = '', at = ''} = visit.params;
+  const graphs =
+      [['', 'now'], ...visit.snapshots.map((snapshot) => [snapshot, snapshot]).reverse()];
   const card = (/** @type {string} */ id) => panel(
       visit, nodeLink(id, {until: at}),
       [command('neighbours', [id], {'--at': at}), rolesCommand(visit)], async (ask) => {
@@ -116,7 +118,8 @@ export const compareView = (visit) => {
   return [
     h('div', {class: 'bar'}, h('h1', {}, 'Compare'),
       nodeField('First node', 'Set', (id) => adjust({a: id}), a),
-      nodeField('Second node', 'Set', (id) => adjust({b: id}), b), depthPicker(visit)),
+      nodeField('Second node', 'Set', (id) => adjust({b: id}), b), depthPicker(visit),
+      graphs.length > 1 && picker('At', graphs, at, (snapshot) => adjust({at: snapshot}))),
     a && b ? [h('div', {class: 'pair'}, card(a), card(b)), distancePanel(visit)] :
              h('section', {},
                h('p', {}, 'Set two nodes above, or choose Compare on the page of a node.')),

@@ -63,7 +63,8 @@ class Database:
         self._handle: _native.Handle | None = _native.Handle(name, create, read_only)
         self._limits = (threads, memory, time_limit)
         self._notes = _Notes()
-        self._objects: dict[str, Any] = {}
+        self._objects: dict[str, Any] = {}  # By id, the nodes that are not text.
+        self._last_nodes: list[Any] = []  # Those of the last commit from memory, as they came.
         self._absent = create and name is not None and not os.path.exists(name)
 
     def close(self) -> None:
@@ -233,8 +234,10 @@ class Database:
 
     def _apply(self, request: update_pb2.ApplyRequest, objects: dict[str, Any]) -> update_pb2.ChangeSummary:
         reply = self._ask(request, update_pb2.ApplyReply)
-        self._objects = objects if request.replace else self._objects
-        self._objects.update(objects)
+        if request.replace:
+            self._objects.clear()
+        self._objects.update((name, node) for name, node in objects.items() if not isinstance(node, str))
+        self._last_nodes = list(objects.values())
         return _log_notes(reply)
 
     def update(

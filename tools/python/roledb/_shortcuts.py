@@ -12,8 +12,8 @@ from .v1.ingest_pb2 import ExportRequest
 def load(database: Database, graph: Any, **options: Any) -> list[Any]:
     """Ingests `graph` into an empty database. Returns its nodes: in its own order, or else as they first appear."""
     database.ingest(graph, refresh="never", **options)
-    if database._objects or not database.stats().nodes:
-        return list(database._objects.values())
+    if database._last_nodes:
+        return database._last_nodes
     # A file has no order of its own.
     return [entry.node for entry in database.call(ExportRequest(nodes_only=True)).nodes]
 
