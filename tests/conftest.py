@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("ROLEDB_BUILD", ROOT / "build")).resolve()
@@ -126,3 +127,18 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("ROLEDB_DATA names no folder of public data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def page():
+    """A page in a headless browser. Any message on its console, or request to another host, fails the test."""
+    local = ("file:", "http://127.0.0.1:")
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page()
+        page.trouble = []
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda what: page.trouble.append(str(what)))
+        page.on("request", lambda sent: sent.url.startswith(local) or page.trouble.append(sent.url))
+        yield page
+        assert page.trouble == []

@@ -115,7 +115,7 @@ def test_features_is_the_recipe_and_a_lopsided_plot_points_to_it(karate):
     recipe = karate.run("embed", "g.db", "--features")
     assert recipe.stdout == karate.out("embed", "g.db", "--metric", "layered", "--sqrt", "--depth", 2)
     assert karate.json("embed", "g.db", "--features", "--depth", 1)["depth"] == 1
-    karate.run("ingest", "hubs.db", "-", "--depth", 3, stdin=lines(nx.barabasi_albert_graph(300, 6, seed=1)))
+    karate.run("ingest", "hubs.db", "-", stdin=lines(nx.expected_degree_graph(range(1, 201), seed=1)))
     assert "--features spreads" in karate.run("embed", "hubs.db").stderr
     assert "--features" not in karate.run("embed", "hubs.db", "--features").stderr + recipe.stderr
 

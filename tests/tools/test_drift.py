@@ -5,12 +5,10 @@ import io
 import json
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
 from conftest import ROOT, until
-from playwright.sync_api import sync_playwright
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "a\"b'c", "tab\there", "\x1b[31mred", "[x](y)|*z*", "</svg><img src=x>"]
 
@@ -35,19 +33,6 @@ def nasty(karate):
     karate.run("roles", "g.db", "--depth", 2, "--name", "1=" + NASTY[-1])
     add([(NASTY[0] + "new", 1), *((node, i) for place, node in enumerate(NASTY) for i in range(1, 9 + place))])
     return karate
-
-
-@pytest.fixture
-def page():
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page()
-        page.trouble = []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: page.trouble.append(str(what)))
-        page.on("request", lambda request: request.url.startswith("file:") or page.trouble.append(request.url))
-        yield page
-        assert page.trouble == []
 
 
 def snapshots(tool, database="g.db"):

@@ -2,12 +2,11 @@
 
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
 from conftest import BUILD, until
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from test_alerts import feed, incidents, renamed
 from test_commands import random_edges
 from test_explorer_door import Explorer
@@ -16,19 +15,6 @@ SCANNER = "-<img src=x onerror=alert(1)>'$(touch oops)#&%"
 STRANGER = "</svg><script>alert(2)</script>\u202e"
 SHOWN_STRANGER = "</svg><script>alert(2)</script>\\u{202e}"
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page():
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser).new_page()
-        page.trouble = []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda what: page.trouble.append(str(what)))
-        page.on("request", lambda sent: sent.url.startswith("http://127.0.0.1:") or page.trouble.append(sent.url))
-        yield page
-        assert page.trouble == []
 
 
 @pytest.fixture
