@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <set>
 
 #include "absl/strings/numbers.h"
@@ -53,9 +54,10 @@ class SharedDescriptors {
     if (--found->second.users > 0) return 0;
     struct flock everything = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
     if (!found->second.inherited) fcntl(descriptor, F_OFD_SETLK, &everything);
-    const std::set<Inode> needed = OpenElsewhere();
+    const std::optional<std::set<Inode>> needed = OpenElsewhere();
+    if (!needed) return 0;
     std::erase_if(files_, [&](const auto& entry) {
-      const bool unused = entry.second.users == 0 && !needed.contains(entry.second.inode);
+      const bool unused = entry.second.users == 0 && !needed->contains(entry.second.inode);
       if (unused) close(entry.first);
       return unused;
     });
@@ -82,7 +84,8 @@ class SharedDescriptors {
     bool inherited = false;
   };
 
-  std::set<Inode> OpenElsewhere() const {
+  // Nothing if that cannot be told.
+  std::optional<std::set<Inode>> OpenElsewhere() const {
     std::set<Inode> inodes;
     std::error_code error;
     for (std::filesystem::directory_iterator entry("/proc/self/fd", error), end;
@@ -92,7 +95,7 @@ class SharedDescriptors {
                          !files_.contains(other) && fstat(other, &info) == 0)
         inodes.emplace(info.st_dev, info.st_ino);
     }
-    return inodes;
+    return error ? std::nullopt : std::optional(inodes);
   }
 
   std::mutex mutex_;

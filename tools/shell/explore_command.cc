@@ -18,6 +18,7 @@ namespace {
 
 bool OpenBrowser(std::string address) {
   // Without a display, xdg-open would take over the terminal with a browser that runs no scripts.
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): no thread changes the environment.
   if (getenv("DISPLAY") == nullptr && getenv("WAYLAND_DISPLAY") == nullptr) return false;
   posix_spawn_file_actions_t quiet;
   posix_spawn_file_actions_init(&quiet);
