@@ -43,7 +43,7 @@ def test_the_debian_package(tmp_path):
         return shell(f'{start}; {call}; echo "${{COMPREPLY[@]}}"').strip()
 
     shell("roledb add g.db 1 'x$(touch oops)'")
-    assert [complete("ne"), complete("drift", "g.db", "--ht"), complete("nearest", "g.db", "x")] == [
+    assert [complete("nea"), complete("drift", "g.db", "--ht"), complete("nearest", "g.db", "x")] == [
         "nearest",
         "--html",
         "x\\$\\(touch\\ oops\\)",
