@@ -103,7 +103,12 @@ def test_results_have_the_callers_nodes_and_become_frames():
     assert near.to_pandas().values.tolist() == [[last, 14]]
     assert database.matrix().to_pandas().at[first, last] == 14
     assert list(database.embed(features=True, nodes=graph).to_pandas().index) == list(graph)
+    assert near.to_dict() == {last: 14} and database.matrix().to_dict()[first][last] == 14
+    places = database.embed()
+    assert np.array_equal(places.to_dict()[last], places[places.nodes.index(str(last))])
     assert set(database.frame(database.roles()).node) == set(graph)
+    roles = roledb.roles(graph, 3)
+    assert list(roles) == list(graph) and set(roles.values()) == {1, 2, 3} and roles[first] == roles[last] == 1
     assert database.frame(database.explain(first, last)).cost.sum() == 14
     assert database.frame(database.nearest_all(1)).iloc[0].tolist()[:3] == [first, last, 14]
     database.update(add=[(first, ("<b>", node)) for node in range(22, 30)])

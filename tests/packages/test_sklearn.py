@@ -4,9 +4,11 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import roledb
 from roledb.sklearn import RoleClustering, RoleEmbedding
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
@@ -33,7 +35,19 @@ def test_the_defaults_are_the_recipe_scaled_and_rows_follow_the_graph():
     assert np.array_equal(pickle.loads(pickle.dumps(model)).transform(MIRROR), features[::-1])
     assert np.array_equal(model.transform(nx.to_scipy_sparse_array(KARATE)), features)
     assert model.fit(MIRROR).nodes_ == list(MIRROR)
-    assert list(model.set_output(transform="pandas").transform(KARATE).columns[:2]) == ["role0", "role1"]
+
+
+def test_a_frame_of_features_is_indexed_by_the_nodes():
+    model = RoleEmbedding(3).set_output(transform="pandas")
+    features = model.fit_transform(MIRROR)
+    assert list(features.index) == list(MIRROR) and list(features.columns) == ["role0", "role1", "role2"]
+    of_edges = model.transform(nx.to_pandas_edgelist(KARATE))
+    assert np.array_equal(of_edges.loc[list(KARATE)], features[::-1])
+    with config_context(transform_output="pandas"):
+        assert list(RoleEmbedding(graph=KARATE).fit_transform([33, 4]).index) == [33, 4]
+        # Beside other columns, the rows keep their own index.
+        people = pd.DataFrame({"member": [33, 4]}, index=["x", "y"])
+        assert list(RoleEmbedding(graph=KARATE).fit_transform(people).index) == ["x", "y"]
 
 
 def test_an_unseen_node_moves_only_those_around_it():

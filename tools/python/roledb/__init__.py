@@ -4,7 +4,7 @@ from ._arrays import Neighbours, NodeArray
 from ._database import Database
 from ._errors import ConflictError, DamageError, Error, LimitError
 from ._native import version as _version
-from ._shortcuts import distance_matrix, embedding
+from ._shortcuts import distance_matrix, embedding, roles
 from ._sqlite import load_extension
 
 __all__ = [
@@ -18,5 +18,6 @@ __all__ = [
     "distance_matrix",
     "embedding",
     "load_extension",
+    "roles",
 ]
 __version__ = _version()

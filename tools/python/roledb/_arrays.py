@@ -44,6 +44,11 @@ class NodeArray:
     def _columns(self) -> list[Any]:
         return self.objects if self.square else [f"x{i + 1}" for i in range(self.values.shape[1])]
 
+    def to_dict(self) -> dict[Any, Any]:
+        """Each of `objects` with its row, which for a matrix is such a dict too."""
+        rows = (dict(zip(self.objects, row.tolist(), strict=True)) for row in self.values)
+        return dict(zip(self.objects, rows if self.square else self.values, strict=True))
+
     def to_pandas(self) -> Any:
         """A frame whose index is `objects`."""
         import pandas as pd
@@ -64,8 +69,12 @@ class Neighbours(list[tuple[str, int | float]]):
         self.objects = list(objects)
         self._by_id = dict(zip((node for node, _ in self), self.objects, strict=False))
 
+    def to_dict(self) -> dict[Any, int | float]:
+        """Each of `objects` with its distance, nearest first."""
+        return {self._by_id.get(node, node): far for node, far in self}
+
     def _table(self) -> Table:
-        return Table(["node", "distance"], [(self._by_id.get(node, node), far) for node, far in self], len(self))
+        return Table(["node", "distance"], self.to_dict().items(), len(self))
 
     def to_pandas(self) -> Any:
         return self._table().to_pandas()

@@ -1,4 +1,4 @@
-"""From a graph to an array in one call."""
+"""From a graph to a result in one call."""
 
 from typing import Any
 
@@ -40,3 +40,11 @@ def embedding(
         return database.embed(
             dimensions, metric, features=features, depth=depth, square_root=square_root, nodes=nodes
         ).values
+
+
+def roles(graph: Any, k: int = 0, *, depth: Depth = 2) -> dict[Any, int]:
+    """`Database.roles` for anything that `Database.ingest` takes: each of its nodes with its role, from 1."""
+    with Database() as database:
+        nodes = load(database, graph, depth=depth)
+        found = {member.node: member.role for member in database.roles(k).members}
+    return {node: found[str(node)] for node in nodes}

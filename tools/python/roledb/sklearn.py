@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn import get_config
 from sklearn.base import BaseEstimator, ClusterMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
+from ._arrays import NodeArray
 from ._database import Database
 from ._requests import Metric, depth_of, embed_request
 from ._shortcuts import load
@@ -47,7 +49,7 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
     """Features that tell the structural roles of nodes apart, with rows in the order of `graph.nodes`.
 
     The graph is anything that `roledb.Database.ingest` takes. `transform` places the nodes of any other graph in the
-    fitted coordinates.
+    fitted coordinates. Under `set_output(transform="pandas")`, the index holds the nodes.
 
     Parameters
     ----------
@@ -122,14 +124,22 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
         self.approximate_ = reply.approximate
         return self
 
-    def fit_transform(self, X: Any, y: Any = None) -> NDArray[Any]:
-        return np.array(self.fit(X).embedding_)
+    def _output(self, X: Any, nodes: list[Any], values: NDArray[Any]) -> Any:
+        """Under `set_output`, scikit-learn would index the rows by their numbers, or by those of the edges."""
+        wanted = getattr(self, "_sklearn_output_config", {}).get("transform", get_config()["transform_output"])
+        if wanted != "pandas" or (self.graph is not None and hasattr(X, "iloc")):
+            return values
+        return NodeArray([*map(str, nodes)], values, objects=nodes).to_pandas()
 
-    def transform(self, X: Any) -> NDArray[Any]:
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        self.fit(X)
+        return self._output(X, self.nodes_, np.array(self.embedding_))
+
+    def transform(self, X: Any) -> Any:
         check_is_fitted(self)
         with self._open(X, 0) as (database, nodes):
             placed = database._points(database.call(EmbedRequest(fit=self._fit)), nodes)
-        return np.asarray(placed.values * self._factor)
+        return self._output(X, nodes, placed.values * self._factor)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
         check_is_fitted(self)
