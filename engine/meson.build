@@ -25,6 +25,8 @@ kernel_lib = static_library(
 # From the bottom up. tools/check-includes keeps each from including those above it.
 engine_parts = {
   'base': files(
+    'base/announcer.cc',
+    'base/long_work.cc',
     'base/text.cc',
     'base/weight.cc',
     'base/work.cc',

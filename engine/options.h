@@ -36,10 +36,13 @@ struct CallOptions {
 
   // Polled often, from any of the call's threads at once. True ends the call with CANCELLED.
   std::function<bool()> cancelled;
-  // These two run on any of the call's threads, one at a time, and must not call the Database.
+  // These three run on any of the call's threads, one at a time, and must not call the Database.
+  // Without `progress`, long work gives its time left in a note now and then.
   std::function<void(const Progress&)> progress;
   // Receives remarks for the user that cannot wait for the reply, such as a skipped line.
   std::function<void(const std::string&)> note;
+  // Follows a note of long work, with the tool's options for a quicker way, such as "--depth 2".
+  std::function<void(const std::string&)> quicker;
 };
 
 // Receives the parts of a long reply, in order, on the calling thread. Merged, they are the whole

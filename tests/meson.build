@@ -15,6 +15,7 @@ unit_tests = executable(
   files(
     'engine/analysis/classification_test.cc',
     'engine/base/assert_test.cc',
+    'engine/base/long_work_test.cc',
     'engine/base/weight_test.cc',
     'engine/database_test.cc',
     'engine/distance/sketch_test.cc',

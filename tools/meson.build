@@ -36,6 +36,7 @@ shell_lib = static_library(
   files(
     'shell/alerts_command.cc',
     'shell/command.cc',
+    'shell/command_line.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
     'shell/drift_commands.cc',

@@ -2,11 +2,18 @@
 
 #include <algorithm>
 
-#include "engine/base/limits.h"
 #include "engine/base/text.h"
 #include "engine/distance/rectangle.h"
 
 namespace roledb {
+
+absl::StatusOr<Cost> Classifier::Estimate(LabelSource source, const LabeledGraph& whole, int level,
+                                          std::span<const LabelId> rows, const Work& work) const {
+  std::vector<LabelId> columns;
+  for (const auto& [node, kind] : examples_)
+    columns.push_back(whole.labeling.Of(whole.graph.names().Find(node), level));
+  return EstimateOverlaps(source, level, rows, columns, work);
+}
 
 absl::Status Classifier::FindVoters(LabelSource source, const LabeledGraph& whole, int level,
                                     std::span<const LabelId> rows, Work& work) {
@@ -22,16 +29,8 @@ absl::Status Classifier::FindVoters(LabelSource source, const LabeledGraph& whol
     columns.push_back(label);
     candidates.push_back({label, std::ssize(nodes)});
   }
-  ASSIGN_OR_RETURN(const Cost cost, EstimateOverlaps(source, level, rows, columns, work));
-  if (const absl::Status fits = work.AdmitMemory(cost); !fits.ok()) {
-    return Reworded(fits, absl::StrCat("classifying at depth ", level, " ", fits.message(),
-                                       " (use a smaller --depth)"));
-  }
   RETURN_IF_ERROR(work.AdmitMemory(
       {0, static_cast<double>(rows.size()) * static_cast<double>(k_ * sizeof(NearNode))}));
-
-  work.Announce("classifying", absl::StrCat("classifying at depth ", level), cost,
-                LowerDepthHint(level));
 
   const auto holders_of = [&](LabelId label, size_t limit) {
     const std::vector<std::string>& nodes = by_label.at(label);

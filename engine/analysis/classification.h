@@ -23,7 +23,11 @@ class Classifier {
   Classifier(const Examples& examples, size_t k, bool relative)
       : examples_(examples), k_(std::min(k, examples.size())), relative_(relative) {}
 
-  // Comes first. The examples are nodes of `whole`, and `rows` are labels of `source` on `level`.
+  // Of FindVoters.
+  absl::StatusOr<Cost> Estimate(LabelSource source, const LabeledGraph& whole, int level,
+                                std::span<const LabelId> rows, const Work& work) const;
+  // Comes before any vote. The examples are nodes of `whole`, and `rows` are labels of `source` on
+  // `level`.
   absl::Status FindVoters(LabelSource source, const LabeledGraph& whole, int level,
                           std::span<const LabelId> rows, Work& work);
   // For a node that has one of those labels. The example `own`, if any, does not vote.

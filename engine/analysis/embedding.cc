@@ -68,12 +68,6 @@ absl::StatusOr<Cost> EstimatePlacing(const LabelMetric& metric, const Points& an
   return cost;
 }
 
-double SecondsToScale(size_t points, size_t dimensions) {
-  constexpr double kSecondsPerCellAndStep = 0.7e-9;
-  return kSecondsPerCellAndStep * static_cast<double>(points * points) *
-         static_cast<double>(20 + 4 * dimensions);
-}
-
 absl::StatusOr<std::vector<double>> PlacePoints(const LabelMetric& metric,
                                                 const stored::Embedding& fit, const Points& all,
                                                 Work& work) {

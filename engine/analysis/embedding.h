@@ -35,8 +35,6 @@ absl::StatusOr<std::vector<double>> PlacePoints(const LabelMetric& metric,
                                                 Work& work);
 absl::StatusOr<Cost> EstimatePlacing(const LabelMetric& metric, const Points& anchors,
                                      const Points& points, const Work& work);
-// Of scaling that many points, on one core.
-double SecondsToScale(size_t points, size_t dimensions);
 
 }  // namespace roledb
 

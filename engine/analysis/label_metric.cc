@@ -107,17 +107,6 @@ absl::StatusOr<Cost> LabelMetric::EstimateBetween(const Points& rows, const Poin
   return all;
 }
 
-absl::StatusOr<Cost> LabelMetric::Admit(absl::string_view what, Estimator estimate,
-                                        const Work& work) const {
-  Cost cost;
-  const auto admit = [&](int level) -> absl::Status {
-    ASSIGN_OR_RETURN(cost, estimate(LabelMetric(source_, level, metric_)));
-    return work.AdmitMemory(cost);
-  };
-  RETURN_IF_ERROR(NameDepthThatFits(admit(depth_), what, depth_, admit));
-  return cost;
-}
-
 stored::LabelSet LabelMetric::Pack(const Points& points) const {
   std::vector<LabelId> roots;
   for (const std::vector<LabelId>& level : points.levels)

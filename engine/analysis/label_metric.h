@@ -30,6 +30,7 @@ class LabelMetric {
   int depth() const { return depth_; }
   v1::Metric kind() const { return metric_; }
   const LabelStore& labels() const { return source_.labels; }
+  LabelMetric AtDepth(int depth) const { return {source_, depth, metric_}; }
 
   // `whole` may have a store of its own, whose labels are then copied.
   Points Of(const LabeledGraph& whole, std::span<const NodeId> nodes) const;
@@ -44,11 +45,6 @@ class LabelMetric {
   absl::StatusOr<Cost> EstimateAll(const LabeledGraph& whole, const Work& work) const;
   absl::StatusOr<Cost> EstimateBetween(const Points& rows, const Points& columns,
                                        const Work& work) const;
-
-  // What `estimate` gives for this metric. RESOURCE_EXHAUSTED, naming a depth that fits, if that is
-  // past the memory budget. `what` names the work.
-  using Estimator = absl::FunctionRef<absl::StatusOr<Cost>(const LabelMetric&)>;
-  absl::StatusOr<Cost> Admit(absl::string_view what, Estimator estimate, const Work& work) const;
 
   // Points with everything below them, so that they outlive their graph.
   stored::LabelSet Pack(const Points& points) const;

@@ -133,8 +133,6 @@ absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const Lab
   } else {
     for (const std::vector<NodeId>& members : classes.members)
       weights.push_back(static_cast<double>(members.size()));
-    ASSIGN_OR_RETURN(const Cost cost, metric.EstimateAll(whole, work));
-    RETURN_IF_ERROR(work.AdmitMemory(cost));
     ASSIGN_OR_RETURN(distances, metric.AmongAll(whole, classes, work));
   }
   Clustering best;
@@ -153,8 +151,7 @@ absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const Lab
 }
 
 absl::StatusOr<Cost> EstimateRoles(const LabelMetric& metric, const LabeledGraph& whole,
-                                   const Classes& classes, size_t k, bool stored,
-                                   const Work& work) {
+                                   const Classes& classes, size_t k, const Work& work) {
   const Points points = metric.Of(whole, FirstMembers(classes));
   const Sample sample = SampleClasses(whole.graph, classes, kClassesSampled);
   // Medoids are ordinary nodes, so a few sampled ones stand in for them.
@@ -162,12 +159,17 @@ absl::StatusOr<Cost> EstimateRoles(const LabelMetric& metric, const LabeledGraph
   for (size_t i = 0; i < some.size(); ++i)
     some[i] = sample.classes[(2 * i + 1) * sample.classes.size() / (2 * some.size())];
   ASSIGN_OR_RETURN(const Cost assigning, metric.EstimateBetween(points.Pick(some), points, work));
-  if (stored) return assigning;
   const Points sampled = points.Pick(sample.classes);
   ASSIGN_OR_RETURN(const Cost finding, classes.size() > kMostClassesUnsampled
                                            ? metric.EstimateBetween(sampled, sampled, work)
                                            : metric.EstimateAll(whole, work));
   return Then(finding, assigning);
+}
+
+absl::StatusOr<Cost> EstimateAssigning(const LabelMetric& metric, const stored::RoleModel& model,
+                                       const Points& points, const Work& work) {
+  ASSIGN_OR_RETURN(const Points medoids, metric.Unpack(model.medoids()));
+  return metric.EstimateBetween(medoids, points, work);
 }
 
 absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,

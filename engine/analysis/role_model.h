@@ -12,15 +12,17 @@ inline constexpr size_t kMostRoles = 256;
 
 // `metric` is the relative distance over the labels of `whole`, and `k` is 0 to choose it. There
 // are fewer roles if there are fewer classes. A `sample_size` forces a sample, of that many
-// classes.
+// classes; without one, the caller admits the cost from EstimateRoles.
 absl::StatusOr<stored::RoleModel> FindRoles(const LabelMetric& metric, const LabeledGraph& whole,
                                             const Classes& classes, size_t k, Work& work,
                                             size_t sample_size = 0);
 
-// Of FindRoles, unless there are `stored` roles, and then of AssignRoles for all classes. `classes`
-// are those at the metric's depth.
+// Of FindRoles, and then of AssignRoles for all classes. `classes` are those at the metric's depth.
 absl::StatusOr<Cost> EstimateRoles(const LabelMetric& metric, const LabeledGraph& whole,
-                                   const Classes& classes, size_t k, bool stored, const Work& work);
+                                   const Classes& classes, size_t k, const Work& work);
+// Of AssignRoles.
+absl::StatusOr<Cost> EstimateAssigning(const LabelMetric& metric, const stored::RoleModel& model,
+                                       const Points& points, const Work& work);
 
 struct Membership {
   uint32_t role = 0;  // From 0. Of two equally near medoids, the first.

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "engine/base/long_work.h"
+#include "engine/base/text.h"
 #include "engine/distance/solvers/kernel.h"
 #include "engine/labels/stable_depth.h"
 
@@ -13,6 +15,12 @@ constexpr Mass kOne = Mass{1} << 40;
 constexpr double kDefaultTolerance = 1e-4;
 constexpr int kMostRounds = 10'000;
 constexpr size_t kMostNeighbours = size_t{1} << 22;
+
+// Without decay, a round takes a quarter off the change on a dense graph, and far less on a sparse
+// one.
+double FewestRounds(double decay, double tolerance) {
+  return std::max(1.0, std::log(tolerance) / std::log(0.75 * (1 - decay)));
+}
 
 // One node of each class, those with many neighbours first. Sets `class_of` for all.
 std::vector<NodeId> Representatives(const Graph& graph, std::vector<NodeId> nodes,
@@ -73,7 +81,14 @@ absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOpti
   if (size > 0 && graph.Degree(chosen[0]) >= kMostNeighbours) {
     return absl::OutOfRangeError(absl::StrCat("RoleSim takes degrees below ", kMostNeighbours));
   }
-  RETURN_IF_ERROR(Located("RoleSim", work.AdmitMemory({0, 3.3 * DistanceMatrix::Bytes(size)})));
+  SizeProfile sizes;
+  for (const NodeId node : chosen) sizes.Add(graph.Degree(node), graph.Degree(node));
+  const Cost cost = {sizes.Seconds(sizes, false) / 2 * FewestRounds(decay, tolerance),
+                     3.3 * DistanceMatrix::Bytes(size)};
+  RETURN_IF_ERROR(AdmitAsItIs("RoleSim:", cost, work));
+  work.Announce({.what = absl::StrCat("RoleSim of ", Counted(std::ssize(chosen), "label")),
+                 .open_ended = true},
+                cost);
 
   const ChannelMultisets multisets = NeighbourMultisets(graph, chosen, class_of);
   OverlapMatrix last(true);

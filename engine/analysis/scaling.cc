@@ -16,6 +16,9 @@ constexpr Eigen::Index kWholeSpectrum = 1200;
 constexpr Eigen::Index kDenseVectors = 300;
 constexpr Eigen::Index kRowsPerTask = 64;
 
+// About how often Spectra multiplies by the matrix.
+double ProductsToScale(size_t dimensions) { return static_cast<double>(20 + 4 * dimensions); }
+
 // Spectra's view of a symmetric matrix. Each cell of the product is one thread's sum, in one order.
 struct Product {
   using Scalar = double;
@@ -30,10 +33,13 @@ struct Product {
             out[i] = matrix.col(i).dot(x);
         });
     if (!status.ok()) throw std::runtime_error("cancelled");
+    work.Report("scaling", std::min(++done, expected), expected);
   }
 
   const Eigen::Map<Matrix>& matrix;
   Work& work;
+  double expected;
+  mutable double done = 0;
 };
 
 // Largest first.
@@ -58,7 +64,7 @@ absl::StatusOr<Spectrum> Decompose(const Eigen::Map<Matrix>& matrix, Eigen::Inde
       return spectrum;
     }
   }
-  Product product = {matrix, work};
+  Product product = {matrix, work, ProductsToScale(wanted)};
   Spectra::SymEigsSolver<Product> solver(
       product, wanted, std::min(size, std::max<Eigen::Index>(2 * wanted + 1, 16)));
   try {
@@ -85,6 +91,11 @@ void FixSign(Vector& axis) {
 }
 
 }  // namespace
+
+double SecondsToScale(size_t points, size_t dimensions) {
+  constexpr double kSecondsPerCell = 0.7e-9;
+  return kSecondsPerCell * static_cast<double>(points * points) * ProductsToScale(dimensions);
+}
 
 absl::StatusOr<Scaling> Scale(DistanceMatrix distances, std::span<const double> weights,
                               size_t dimensions, Work& work) {

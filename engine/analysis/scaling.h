@@ -39,6 +39,9 @@ inline void PullToward(size_t point, double squared_distance, std::span<const do
     position[k] += pull[point * position.size() + k] * squared_distance;
 }
 
+// Of scaling that many points, on one core.
+double SecondsToScale(size_t points, size_t dimensions);
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_ANALYSIS_SCALING_H_

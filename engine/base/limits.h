@@ -21,9 +21,12 @@ inline absl::Status PastBitLimit(int64_t depth, int64_t deepest) {
       "fits is ", deepest, " (use --depth ", deepest, ")"));
 }
 
-// For Work::Announce.
-inline absl::string_view LowerDepthHint(int depth) {
-  return depth > 2 ? "--depth 2 is quicker" : "";
+// `refusal` names the work and the limit.
+inline absl::Status WithDepthThatFits(absl::string_view refusal, int level) {
+  const std::string options = absl::StrCat("--depth ", level);
+  return Marked(absl::ResourceExhaustedError(absl::StrCat(refusal, "; depth ", level, " fits (use ",
+                                                          options, ", or raise the limit)")),
+                kFitsMark, options);
 }
 
 // Returns `status`, unless it is a refusal from Work: then adds the deepest level below `depth`
@@ -36,10 +39,7 @@ inline absl::Status NameDepthThatFits(const absl::Status& status, absl::string_v
     const absl::Status lower = admit(level);
     if (absl::IsResourceExhausted(lower)) continue;
     RETURN_IF_ERROR(lower);
-    const std::string option = absl::StrCat("--depth ", level);
-    return Marked(absl::ResourceExhaustedError(absl::StrCat(
-                      refusal, "; depth ", level, " fits (use ", option, ", or raise the limit)")),
-                  kFitsMark, option);
+    return WithDepthThatFits(refusal, level);
   }
   return absl::ResourceExhaustedError(refusal + " (raise the limit)");
 }

@@ -16,7 +16,7 @@
 namespace roledb {
 namespace {
 
-double UsableMemory() {
+double ReadUsableMemory() {
   double bytes =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   rlimit limit = {};
@@ -41,14 +41,28 @@ struct Work::Arena : tbb::task_arena {
 };
 
 Work::Work(const CallOptions& options)
-    : options_(options), time_limit_(options.time_limit_seconds) {
+    : options_(options), time_limit_(options.time_limit_seconds), announcer_(options) {
   static const int kCores = tbb::info::default_concurrency();
-  static const double kDefaultMemory = UsableMemory() / 2;
   threads_ = options.threads > 0 ? std::min(options.threads, kCores) : kCores;
-  memory_ = options.memory_bytes > 0 ? static_cast<double>(options.memory_bytes) : kDefaultMemory;
+  memory_ =
+      options.memory_bytes > 0 ? static_cast<double>(options.memory_bytes) : UsableMemory() / 2;
 }
 
 Work::~Work() = default;
+
+double Work::UsableMemory() {
+  static const double kBytes = ReadUsableMemory();
+  return kBytes;
+}
+
+// A cost's seconds are for overlaps that are in the processor's cache. The solvers take up to 2.5
+// times as long on those of a large matrix. That varies most between machines, so no limit counts
+// it.
+double Work::SecondsFor(const Cost& cost) const {
+  constexpr double kCachedBytes = 256e6;
+  const double uncached = 1 - kCachedBytes / std::max(kCachedBytes, cost.bytes);
+  return cost.seconds * (1 + 1.5 * uncached) / threads_;
+}
 
 bool Work::Cancelled() {
   if (cancelled_.load(std::memory_order_relaxed)) return true;
@@ -116,34 +130,19 @@ absl::Status Work::TryParallelFor(size_t count, absl::FunctionRef<absl::Status(s
   return failure;
 }
 
-void Work::Report(absl::string_view stage, double done, double total) {
-  if (!options_.progress) return;
-  const std::scoped_lock lock(callbacks_);
-  options_.progress({std::string(stage), done, total});
+void Work::Announce(Job job, const Cost& cost) {
+  AnnounceQuery(std::move(job));
+  Expect(cost);
+  in_query_ = false;
 }
 
-void Work::Announce(absl::string_view stage, absl::string_view what, const Cost& cost,
-                    absl::string_view quicker) {
-  constexpr double kLongSeconds = 5;
-  constexpr double kManyBytes = 2e9;
-  announced_ = {std::string(stage), 0, cost.seconds};
-  const double seconds = cost.seconds / threads_;
-  if (seconds < kLongSeconds && cost.bytes < kManyBytes) return;
-  Note(absl::StrCat(what, " takes about ", HumanSeconds(seconds), " and ", HumanBytes(cost.bytes),
-                    quicker.empty() ? "" : absl::StrCat(" (", quicker, ")")));
+void Work::AnnounceQuery(Job job) {
+  announcer_.Begin(std::move(job));
+  in_query_ = true;
 }
 
-void Work::Advance(double seconds) {
-  if (!options_.progress || announced_.stage.empty()) return;
-  const std::scoped_lock lock(callbacks_);
-  announced_.done = std::min(announced_.total, announced_.done + seconds);
-  options_.progress(announced_);
-}
-
-void Work::Note(absl::string_view text) {
-  if (!options_.note) return;
-  const std::scoped_lock lock(callbacks_);
-  options_.note(std::string(text));
+void Work::Expect(const Cost& cost) {
+  if (in_query_) announcer_.Expect({cost.seconds, SecondsFor(cost), cost.bytes});
 }
 
 }  // namespace roledb

@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "absl/functional/function_ref.h"
+#include "engine/base/announcer.h"
 #include "engine/base/status.h"
 #include "engine/options.h"
 
@@ -31,8 +32,13 @@ class Work {
   explicit Work(const CallOptions& options);
   ~Work();
 
+  const CallOptions& options() const { return options_; }
   int threads() const { return threads_; }
   double memory() const { return memory_; }
+  // What the process may use, whatever the budget.
+  static double UsableMemory();
+  // How long the user is likely to wait.
+  double SecondsFor(const Cost& cost) const;
 
   // Once true, stays true. Results computed since then are not valid.
   bool Cancelled();
@@ -54,15 +60,19 @@ class Work {
   // The same for a body that can fail; returns one of the failures.
   absl::Status TryParallelFor(size_t count, absl::FunctionRef<absl::Status(size_t)> body);
 
-  void Report(absl::string_view stage, double done, double total);
-  // Comes before long work, and tells the user its size unless it is quick. `quicker` names another
-  // way, or is empty. Until the next one, Advance reports progress as `stage`, if that is not
-  // empty.
-  void Announce(absl::string_view stage, absl::string_view what, const Cost& cost,
-                absl::string_view quicker = "");
+  // Comes before work that may be long, and tells the user its size unless it is quick. Neither of
+  // these two may be called while other threads use the object.
+  void Announce(Job job, const Cost& cost);
+  // The same for a query that finds its cost as it goes, and passes each step's to Expect.
+  void AnnounceQuery(Job job);
+  // Does nothing outside such a query.
+  void Expect(const Cost& cost);
   // So much of the announced cost has been paid.
-  void Advance(double seconds);
-  void Note(absl::string_view text);
+  void Advance(double seconds) { announcer_.Advance(seconds); }
+  void Report(absl::string_view stage, double done, double total) {
+    announcer_.Report(stage, done, total);
+  }
+  void Note(absl::string_view text) { announcer_.Note(text); }
   bool takes_notes() const { return options_.note != nullptr; }
 
   void CountPairs(int64_t pairs) { pairs_.fetch_add(pairs, std::memory_order_relaxed); }
@@ -78,8 +88,8 @@ class Work {
   std::optional<std::chrono::steady_clock::time_point> started_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<int64_t> pairs_ = 0;
-  std::mutex callbacks_;
-  Progress announced_;
+  Announcer announcer_;
+  bool in_query_ = false;
   std::once_flag arena_made_;
   std::unique_ptr<Arena> arena_;
 };

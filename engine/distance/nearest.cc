@@ -312,6 +312,7 @@ class Search {
       return SolvePairs(round);
     }
     RETURN_IF_ERROR(work_.AdmitQuery({seconds_ += cost.seconds, cost.bytes}));
+    work_.Expect(cost);
     RETURN_IF_ERROR(on_demand_.Fill(work_, [&](LabelId label) { return LeastOverlap(label); }));
     filled_ = true;
     for (const Ranked& entry : round) {

@@ -1,8 +1,12 @@
 #include "engine/distance/nearest_all.h"
 
 #include <algorithm>
+#include <chrono>
 
 #include "engine/base/limits.h"
+#include "engine/base/long_work.h"
+#include "engine/base/text.h"
+#include "engine/distance/search_forecast.h"
 
 namespace roledb {
 namespace {
@@ -14,7 +18,9 @@ constexpr double kShareForLetters = 0.05;
 
 }  // namespace
 
-absl::Status NearestForAll::Prepare() {
+absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
+  weights_.assign(classes_.size(), 1);
+  total_weight_ = static_cast<double>(wanted.size());
   // Below depth 3, bounds leave a search few labels to solve.
   constexpr double kSecondsPerSearch = 250e-6;
   ASSIGN_OR_RETURN(const Cost cost, WholeTable::Estimate(source_, whole_.labeling, level_, work_));
@@ -28,7 +34,43 @@ absl::Status NearestForAll::Prepare() {
     return absl::OkStatus();
   }
   index_ = MemoryMassIndex(whole_, level_, kind_, work_.memory() * kShareForSketches);
-  return WithAdvice(Admit(*index_, level_));
+  RETURN_IF_ERROR(WithAdvice(Admit(*index_, level_)));
+  return work_.takes_notes() ? Announce(wanted) : absl::OkStatus();
+}
+
+absl::Status NearestForAll::Announce(std::span<const size_t> wanted) {
+  std::vector<size_t> order(wanted.begin(), wanted.end());
+  SortByMass(order);
+  // On one thread, as each search will run when all cores are busy.
+  CallOptions alone = work_.options();
+  alone.threads = 1;
+  Work trial(alone);
+  const std::vector<double> seconds = ForecastSearches(order.size(), [&](size_t rank) {
+    NearestQuery query = query_;
+    query.label = classes_.labels[order[rank]];
+    const auto start = std::chrono::steady_clock::now();
+    // If it fails, so will the real one.
+    FindNearest(source_, level_, *index_, query, trial).status().IgnoreError();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  });
+  RETURN_IF_ERROR(work_.Check());
+  total_weight_ = 0;
+  for (size_t rank = 0; rank < order.size(); ++rank) {
+    weights_[order[rank]] = seconds[rank];
+    total_weight_ += seconds[rank];
+  }
+  Job job = QueryJob("search", level_, false);
+  job.stage.clear();
+  job.what = absl::StrCat("finding the nearest of ", Counted(std::ssize(order), "label"),
+                          " at depth ", level_);
+  work_.Announce(std::move(job), {total_weight_});
+  return absl::OkStatus();
+}
+
+void NearestForAll::SortByMass(std::vector<size_t>& classes) const {
+  const auto mass = [&](size_t of_class) { return source_.labels[classes_.labels[of_class]].mass; };
+  std::stable_sort(classes.begin(), classes.end(),
+                   [&](size_t a, size_t b) { return mass(a) > mass(b); });
 }
 
 size_t NearestForAll::BatchSize() const {
@@ -42,18 +84,14 @@ absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first,
                                    std::vector<std::vector<NearLabel>>& found) {
   // Searches for like masses read the same sketches. The heaviest take longest, so they go first.
   std::vector<size_t> order(wanted.data() + first, wanted.data() + end);
-  const auto mass = [&](size_t of_class) { return source_.labels[classes_.labels[of_class]].mass; };
-  std::stable_sort(order.begin(), order.end(),
-                   [&](size_t a, size_t b) { return mass(a) > mass(b); });
+  SortByMass(order);
   Letters letters;
   letters.room = static_cast<int64_t>(work_.memory() * kShareForLetters / sizeof(KnownGap));
   for (const size_t of_class : order) letters.to_unstarted[classes_.labels[of_class]];
-  std::atomic<size_t> done = first;
   return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {
     ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], letters));
-    if (const size_t count = ++done; count % 256 == 0 || count == end) {
-      work_.Report("nearest", static_cast<double>(count), static_cast<double>(wanted.size()));
-    }
+    work_.Report("nearest", std::min(weight_done_ += weights_[order[i]], total_weight_),
+                 total_weight_);
     return absl::OkStatus();
   }));
 }

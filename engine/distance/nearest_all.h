@@ -5,6 +5,7 @@
 #ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 #include <vector>
@@ -31,7 +32,8 @@ class NearestForAll {
         work_(work) {}
 
   // Comes first. RESOURCE_EXHAUSTED, naming a depth that fits, if a search is past the limits.
-  absl::Status Prepare();
+  // `wanted` are the classes to search for.
+  absl::Status Prepare(std::span<const size_t> wanted);
   // How many classes to search at once: the more, the more they share, and the more results wait.
   size_t BatchSize() const;
   // Sets the entries of `found` for `wanted[first]` up to `wanted[end]`, which are classes.
@@ -48,6 +50,8 @@ class NearestForAll {
 
   Candidate CandidateOf(size_t of_class) const;
   absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, Letters& letters);
+  void SortByMass(std::vector<size_t>& classes) const;
+  absl::Status Announce(std::span<const size_t> wanted);
   absl::Status Admit(MassIndex& index, int level);
   absl::Status WithAdvice(const absl::Status& status);
 
@@ -62,6 +66,10 @@ class NearestForAll {
   std::optional<WholeTable> table_;
   std::vector<Candidate> all_;
   std::unique_ptr<MassIndex> index_;
+  // Progress goes by the expected seconds of each class's search, or else counts them.
+  std::vector<double> weights_;
+  double total_weight_ = 0;
+  std::atomic<double> weight_done_ = 0;
 };
 
 }  // namespace roledb

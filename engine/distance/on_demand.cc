@@ -176,9 +176,17 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
   const auto tasks = static_cast<size_t>(std::clamp(seconds / kSecondsPerTask, 1.0, 4096.0));
   const size_t span = (cells + tasks - 1) / tasks;
   const size_t first_column = ColumnOf(others[0]);
+  // For progress. A solver's time grows with the degree, so a hub's row is a large share.
+  const auto weight = [&](size_t anchor) {
+    return below_ == nullptr ? 1.0 : 1.0 + labels[anchors_[anchor]].Degree();
+  };
+  double all_weights = 0;
+  for (const size_t anchor : anchors)
+    all_weights += weight(anchor) * static_cast<double>(others.size());
   work.CountPairs(static_cast<int64_t>(cells));
   return work.ParallelFor((cells + span - 1) / span, [&](size_t task) {
     std::vector<Mass> overlaps;
+    double done = 0;
     const size_t end = std::min(cells, (task + 1) * span);
     for (size_t cell = task * span; cell < end; cell += overlaps.size()) {
       const size_t anchor = anchors[cell / others.size()];
@@ -187,8 +195,9 @@ absl::Status OnDemandOverlaps::Compute(std::span<const size_t> anchors,
       ComputeOverlaps(below, anchor_children_, anchor, multisets, first, overlaps, work,
                       std::span(least).subspan(first, overlaps.size()));
       matrix_.Set(anchor + 1, first_column + first, overlaps);
+      done += weight(anchor) * static_cast<double>(overlaps.size());
     }
-    work.Advance(seconds * static_cast<double>(end - task * span) / static_cast<double>(cells));
+    work.Advance(seconds * done / all_weights);
   });
 }
 

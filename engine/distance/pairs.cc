@@ -74,10 +74,12 @@ class PairGroup {
     on_demand_ = std::make_unique<OnDemandOverlaps>(source_, level_ - 1, std::move(anchors), wide);
     ASSIGN_OR_RETURN(const Cost below, on_demand_->Plan(others, work));
     const auto solvers = static_cast<double>(std::min<size_t>(work.threads(), pairs_.size()));
-    return Cost{top.seconds + below.seconds, top.bytes * solvers + below.bytes};
+    cost_ = {top.seconds + below.seconds, top.bytes * solvers + below.bytes};
+    return cost_;
   }
 
   absl::Status Solve(std::span<Mass> overlaps, Work& work) {
+    work.Expect(cost_);
     RETURN_IF_ERROR(on_demand_->Fill(work));
     return work.ParallelFor(pairs_.size(), [&](size_t i) {
       overlaps[i] = 0;
@@ -87,6 +89,7 @@ class PairGroup {
 
   // For a group of one pair.
   absl::StatusOr<std::vector<ChildMatch>> Matches(Work& work) {
+    work.Expect(cost_);
     RETURN_IF_ERROR(on_demand_->Fill(work));
     std::vector<ChildMatch> matches;
     for (const Remainder& rest : remainders_[0]) {
@@ -160,6 +163,7 @@ class PairGroup {
   std::span<const LabelPair> pairs_;
   std::vector<std::vector<Remainder>> remainders_;  // By pair.
   std::unique_ptr<OnDemandOverlaps> on_demand_;
+  Cost cost_;
 };
 
 // The overlap if it takes no solver. Otherwise the labels are left expanded.

@@ -5,6 +5,8 @@
 namespace roledb {
 namespace {
 
+constexpr size_t kPartsSampled = 8;
+
 std::vector<LabelId> DistinctAnchors(std::span<const LabelId> rows) {
   std::vector<LabelId> anchors(rows.begin(), rows.end());
   std::sort(anchors.begin(), anchors.end());
@@ -29,18 +31,32 @@ absl::StatusOr<Cost> PlanRows(LabelSource source, int level, std::span<const Lab
   return OnDemandOverlaps(source, level, DistinctAnchors(rows)).Plan(columns, work);
 }
 
-// Each part computes the levels below for itself. The middle one stands for all.
+std::span<const LabelId> PartOf(std::span<const LabelId> rows, size_t part, size_t parts) {
+  const size_t begin = rows.size() * part / parts;
+  return rows.subspan(begin, rows.size() * (part + 1) / parts - begin);
+}
+
+// Cuts the rows as VisitPart will. Each part computes the levels below for itself, and up to
+// `samples` of them stand for all.
 absl::StatusOr<Cost> EstimateParts(LabelSource source, int level, std::span<const LabelId> rows,
-                                   std::span<const LabelId> columns, const Work& work) {
+                                   std::span<const LabelId> columns, size_t samples,
+                                   const Work& work) {
   ASSIGN_OR_RETURN(const Cost whole, PlanRows(source, level, rows, columns, work));
   if (whole.bytes <= Budget(level, work) || rows.size() < 2) return whole;
-  const size_t size = rows.size() / PartsFor(whole, level, rows.size(), work);
-  ASSIGN_OR_RETURN(
-      const Cost part,
-      EstimateParts(source, level, rows.subspan((rows.size() - size) / 2, size), columns, work));
-  const double parts = static_cast<double>(rows.size()) / static_cast<double>(size);
-  return Cost{std::max(whole.seconds, part.seconds * parts),
-              std::max(part.bytes, Budget(level, work))};
+  const size_t parts = PartsFor(whole, level, rows.size(), work);
+  const size_t taken = std::min(parts, samples);
+  Cost sampled;
+  size_t sampled_rows = 0;
+  for (size_t i = 0; i < taken; ++i) {
+    const std::span<const LabelId> part = PartOf(rows, (2 * i + 1) * parts / (2 * taken), parts);
+    ASSIGN_OR_RETURN(const Cost cost,
+                     EstimateParts(source, level, part, columns, samples / taken, work));
+    sampled = Then(sampled, cost);
+    sampled_rows += part.size();
+  }
+  const double scale = static_cast<double>(rows.size()) / static_cast<double>(sampled_rows);
+  return Cost{std::max(whole.seconds, sampled.seconds * scale),
+              std::max(sampled.bytes, Budget(level, work))};
 }
 
 absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> rows, size_t first,
@@ -66,10 +82,9 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
     parts = PartsFor(cost, level, rows.size(), work);
   }
   for (size_t part = 0; part < parts; ++part) {
-    const size_t begin = rows.size() * part / parts;
-    const size_t end = rows.size() * (part + 1) / parts;
-    RETURN_IF_ERROR(VisitPart(source, level, rows.subspan(begin, end - begin), first + begin,
-                              columns, work, visit));
+    const std::span<const LabelId> some = PartOf(rows, part, parts);
+    RETURN_IF_ERROR(VisitPart(source, level, some, first, columns, work, visit));
+    first += some.size();
   }
   return absl::OkStatus();
 }
@@ -89,7 +104,8 @@ absl::StatusOr<Cost> EstimateOverlaps(LabelSource source, int level, std::span<c
   if (heaviest == rows.end()) return Cost();
   ASSIGN_OR_RETURN(const Cost hardest, PlanRows(source, level, {&*heaviest, 1}, columns, work));
   if (hardest.bytes > work.memory()) return hardest;
-  ASSIGN_OR_RETURN(const Cost all, EstimateParts(source, level, rows, columns, work));
+  ASSIGN_OR_RETURN(const Cost all,
+                   EstimateParts(source, level, rows, columns, kPartsSampled, work));
   return Cost{all.seconds, std::max(hardest.bytes, std::min(all.bytes, work.memory()))};
 }
 

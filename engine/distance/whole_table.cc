@@ -1,6 +1,6 @@
 #include "engine/distance/whole_table.h"
 
-#include "engine/base/limits.h"
+#include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/distance/table_builder.h"
 
@@ -17,16 +17,13 @@ absl::StatusOr<WholeTable> WholeTable::Build(LabelSource source, const Labeling&
   WholeTable table;
   table.labels_ = &source.labels;
   ASSIGN_OR_RETURN(table.plan_, TablePlan::Make(source, labeling, level, level));
-  RETURN_IF_ERROR(NameDepthThatFits(
-      work.AdmitMemory(table.plan_.Estimate(work.threads())), "the table of all pairs", level,
-      [&](int lower) -> absl::Status {
-        ASSIGN_OR_RETURN(const Cost cost, Estimate(source, labeling, lower, work));
-        return work.AdmitMemory(cost);
-      }));
-  work.Announce("",
-                absl::StrCat("the table of ", Counted(labeling.counts()[level], "label"),
-                             " at depth ", level),
-                table.plan_.Estimate(work.threads()), LowerDepthHint(level));
+  const Cost cost = table.plan_.Estimate(work.threads());
+  const auto cost_at = [&](int lower) { return Estimate(source, labeling, lower, work); };
+  RETURN_IF_ERROR(AdmitAtDepth("the table of all pairs", level, cost, cost_at, work));
+  Job job = {.what = absl::StrCat("the table of ", Counted(labeling.counts()[level], "label"),
+                                  " at depth ", level)};
+  ASSIGN_OR_RETURN(job.quicker, QuickerDepth(level, cost, cost_at, work));
+  work.Announce(std::move(job), cost);
   table.plan_.Prepare(source.labels);
   TableBuilder builder;
   RETURN_IF_ERROR(builder.RunInMemory(table.plan_, source, work));

@@ -1,6 +1,6 @@
 #include "engine/operations/any_metric.h"
 
-#include "engine/base/limits.h"
+#include "engine/base/long_work.h"
 #include "engine/base/text.h"
 
 namespace roledb {
@@ -14,18 +14,27 @@ absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1:
 }
 
 absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,
-                                            const v1::RoleSimOptions& rolesim, Work& work,
-                                            double seconds, absl::string_view quicker) {
+                                            const v1::RoleSimOptions& rolesim, Work& work) {
   if (metric == v1::METRIC_ROLESIM) return RoleSim(view.whole().graph, rolesim, work);
-  const LabelMetric label_metric(view.source(), view.depth(), metric);
-  const auto estimate = [&](const LabelMetric& at) { return at.EstimateAll(view.whole(), work); };
-  ASSIGN_OR_RETURN(const Cost cost, label_metric.Admit("the table of all pairs", estimate, work));
-  work.Announce("",
-                absl::StrCat("the work on all pairs of ", Counted(view.LabelCount(), "label"),
-                             " at depth ", view.depth()),
-                Then(cost, {seconds}), quicker.empty() ? LowerDepthHint(view.depth()) : quicker);
+  const LabelMetric of_labels(view.source(), view.depth(), metric);
+  const auto cost_at = [&](int level) {
+    return of_labels.AtDepth(level).EstimateAll(view.whole(), work);
+  };
+  ASSIGN_OR_RETURN(const Cost cost, cost_at(view.depth()));
+  RETURN_IF_ERROR(AdmitAtDepth("the table of all pairs", view.depth(), cost, cost_at, work));
+  ASSIGN_OR_RETURN(Quicker quicker, QuickerDepth(view.depth(), cost, cost_at, work));
+  return AllPairs(view, of_labels, cost, std::move(quicker), work);
+}
+
+absl::StatusOr<ClassDistances> AllPairs(GraphView& view, const LabelMetric& metric,
+                                        const Cost& cost, Quicker quicker, Work& work) {
+  work.Announce(
+      {.what = absl::StrCat("the work on all pairs of ", Counted(view.LabelCount(), "label"),
+                            " at depth ", view.depth()),
+       .quicker = std::move(quicker)},
+      cost);
   const Classes& classes = view.classes();
-  ASSIGN_OR_RETURN(DistanceMatrix distances, label_metric.AmongAll(view.whole(), classes, work));
+  ASSIGN_OR_RETURN(DistanceMatrix distances, metric.AmongAll(view.whole(), classes, work));
   return ClassDistances{classes.nodes, classes.of_rank, std::move(distances)};
 }
 

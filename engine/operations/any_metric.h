@@ -12,11 +12,13 @@ namespace roledb {
 absl::StatusOr<GraphView> OpenFor(Session& session, v1::Metric metric, const v1::Depth& depth,
                                   Work& work);
 
-// RESOURCE_EXHAUSTED, naming a depth that fits, if it is past the memory budget. Its size is
-// announced with the `seconds` of what follows, and `quicker`.
+// RESOURCE_EXHAUSTED, naming a depth that fits, if it is past the memory budget.
 absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,
-                                            const v1::RoleSimOptions& rolesim, Work& work,
-                                            double seconds = 0, absl::string_view quicker = "");
+                                            const v1::RoleSimOptions& rolesim, Work& work);
+
+// The same for a metric of labels, whose work the caller has admitted. `cost` is announced.
+absl::StatusOr<ClassDistances> AllPairs(GraphView& view, const LabelMetric& metric,
+                                        const Cost& cost, Quicker quicker, Work& work);
 
 }  // namespace roledb
 

@@ -1,5 +1,6 @@
 #include "engine/analysis/classification.h"
 #include "engine/base/errors.h"
+#include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -42,6 +43,22 @@ absl::StatusOr<Examples> ReadExamples(const v1::ClassifyRequest& request, GraphV
   return kinds;
 }
 
+absl::Status AdmitVoting(const ViewPair& views, const Classifier& classifier, Work& work) {
+  const auto cost_at = [&](int level) -> absl::StatusOr<Cost> {
+    ASSIGN_OR_RETURN(const std::vector<LabelId> rows,
+                     views.Carry(views.own.whole().labeling.Distinct(level)));
+    return classifier.Estimate(views.other.source(), views.other.whole(), level, rows, work);
+  };
+  const int depth = views.own.depth();
+  ASSIGN_OR_RETURN(const Cost cost, cost_at(depth));
+  RETURN_IF_ERROR(AdmitAtDepth("classifying", depth, cost, cost_at, work));
+  Job job = {"classifying", absl::StrCat("classifying ", Counted(views.own.LabelCount(), "label"),
+                                         " at depth ", depth)};
+  ASSIGN_OR_RETURN(job.quicker, QuickerDepth(depth, cost, cost_at, work));
+  work.Announce(std::move(job), cost);
+  return absl::OkStatus();
+}
+
 absl::Status ClassifyAll(const ViewPair& views, const v1::ClassifyRequest& request, Work& work,
                          const Sink<v1::ClassifyReply>& sink) {
   Parts reply(sink);
@@ -51,6 +68,7 @@ absl::Status ClassifyAll(const ViewPair& views, const v1::ClassifyRequest& reque
   ASSIGN_OR_RETURN(const std::vector<LabelId> rows, views.Carry(classes.labels));
   Classifier classifier(kinds, request.k() == 0 ? kDefaultVoters : request.k(),
                         request.metric() != v1::METRIC_AUTOMORPHIC);
+  RETURN_IF_ERROR(AdmitVoting(views, classifier, work));
   RETURN_IF_ERROR(
       classifier.FindVoters(views.other.source(), views.other.whole(), depth, rows, work));
   views.own.Describe(*reply);

@@ -1,4 +1,5 @@
 // Distance and Distances.
+#include "engine/base/long_work.h"
 #include "engine/distance/pairs.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -25,6 +26,7 @@ absl::StatusOr<std::vector<LabelPair>> LabelsOf(const ViewPair& views, const Nod
 absl::StatusOr<std::vector<Gap>> GapsOf(const ViewPair& views, const NodePairs& pairs, Work& work) {
   const GraphView& view = views.other;
   ASSIGN_OR_RETURN(const std::vector<LabelPair> labels, LabelsOf(views, pairs, view.depth()));
+  if (pairs.size() == 1) work.AnnounceQuery(QueryJob("distance", view.depth(), false));
   const auto overlaps = PairOverlaps(view.source(), view.depth(), labels, work);
   RETURN_IF_ERROR(NameDepthThatFits(
       overlaps.status(), "the distance", view.depth(), [&](int level) -> absl::Status {

@@ -1,6 +1,8 @@
 #include "absl/strings/str_format.h"
 #include "engine/analysis/embedding.h"
+#include "engine/analysis/scaling.h"
 #include "engine/base/limits.h"
+#include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/operations/any_metric.h"
 #include "engine/operations/operations.h"
@@ -14,7 +16,6 @@ namespace {
 constexpr size_t kMostDimensions = 1024;
 constexpr size_t kMostLandmarks = 10'000;
 
-constexpr int kDepthOfFeatures = 2;
 // With this share of the variance on one axis, a plot is a line.
 constexpr double kLopsided = 0.9;
 
@@ -42,19 +43,23 @@ absl::Status CheckEmbedRequest(const v1::EmbedRequest& request) {
   return request.has_save_as() ? CheckName(request.save_as()) : absl::OkStatus();
 }
 
+v1::EmbedRequest WithDefaults(v1::EmbedRequest request) {
+  constexpr int kDepthOfFeatures = 2;
+  if (request.dimensions() == 0) request.set_dimensions(2);
+  if (request.metric() == v1::METRIC_UNSPECIFIED)
+    request.set_metric(request.features() ? v1::METRIC_LAYERED : v1::METRIC_AUTOMORPHIC);
+  if (!request.features()) return request;
+  request.set_square_root(true);
+  if (request.depth().choice_case() == v1::Depth::CHOICE_NOT_SET)
+    request.mutable_depth()->set_level(kDepthOfFeatures);
+  return request;
+}
+
 // Reads the graph and embeds it; the result is held until the fit is stored.
 class Embedder {
  public:
   Embedder(v1::EmbedRequest request, ShardOfClasses shard, Work& work)
-      : request_(std::move(request)), shard_(shard), work_(work) {
-    if (request_.dimensions() == 0) request_.set_dimensions(2);
-    if (request_.metric() == v1::METRIC_UNSPECIFIED)
-      request_.set_metric(request_.features() ? v1::METRIC_LAYERED : v1::METRIC_AUTOMORPHIC);
-    if (!request_.features()) return;
-    request_.set_square_root(true);
-    if (request_.depth().choice_case() == v1::Depth::CHOICE_NOT_SET)
-      request_.mutable_depth()->set_level(kDepthOfFeatures);
-  }
+      : request_(WithDefaults(std::move(request))), shard_(shard), work_(work) {}
 
   absl::Status Read(Session& session) {
     if (HasFit(request_)) RETURN_IF_ERROR(TakeFit(session));
@@ -116,25 +121,44 @@ class Embedder {
     }
   }
 
-  absl::Status Scale(GraphView& view, const LabelMetric& metric) {
-    const std::string option = absl::StrCat("--landmarks ", Landmarks());
-    absl::StatusOr<ClassDistances> all =
-        AllDistances(view, metric.kind(), request_.rolesim(), work_,
-                     SecondsToScale(view.LabelCount(), options().dimensions),
-                     option + " is quicker, and approximate");
-    if (absl::IsResourceExhausted(all.status()) && metric.kind() != v1::METRIC_ROLESIM) {
-      const absl::Status sampled = AdmitLandmarks(view, metric).status();
-      const std::string depth = OptionsThatFit(sampled);
-      if (!sampled.ok() && depth.empty()) return all.status();
-      const std::string both = absl::StrCat(depth, depth.empty() ? "" : " ", option);
-      return Marked(
-          absl::ResourceExhaustedError(absl::StrCat(all.status().message(), "; ", both,
-                                                    " gives an approximate embedding without it")),
-          kFitsMark, both);
+  // Landmarks, and a lower depth if they need that too, in place of work of this cost.
+  absl::StatusOr<Quicker> ByLandmarks(const GraphView& view, const LabelMetric& metric,
+                                      const Cost& cost) const {
+    const auto cost_at = [&](int level) { return EstimateLandmarks(view, metric.AtDepth(level)); };
+    ASSIGN_OR_RETURN(const std::optional<int> level,
+                     DeepestQuickLevel(view.depth(), cost, cost_at, work_));
+    if (!level) return Quicker();
+    return Quicker{absl::StrCat(*level < view.depth() ? absl::StrCat("--depth ", *level, " ") : "",
+                                "--landmarks ", Landmarks()),
+                   true};
+  }
+
+  absl::StatusOr<ClassDistances> Distances(GraphView& view, const LabelMetric& metric) const {
+    if (metric.kind() == v1::METRIC_ROLESIM)
+      return RoleSim(view.whole().graph, request_.rolesim(), work_);
+    const auto cost_at = [&](int level) -> absl::StatusOr<Cost> {
+      ASSIGN_OR_RETURN(const Cost table, metric.AtDepth(level).EstimateAll(view.whole(), work_));
+      return Then(table,
+                  {SecondsToScale(view.whole().labeling.counts()[level], options().dimensions)});
+    };
+    ASSIGN_OR_RETURN(const Cost cost, cost_at(view.depth()));
+    const absl::Status fits =
+        AdmitAtDepth("the table of all pairs", view.depth(), cost, cost_at, work_);
+    Quicker sampled;
+    if (absl::IsResourceExhausted(fits) || WantsQuicker(cost, work_)) {
+      ASSIGN_OR_RETURN(sampled, ByLandmarks(view, metric, cost));
     }
-    RETURN_IF_ERROR(all.status());
-    Name(view, all->nodes, all->of_rank);
-    ASSIGN_OR_RETURN(embedding_, EmbedAll(metric, *std::move(all), options(), work_));
+    if (fits.ok()) return AllPairs(view, metric, cost, std::move(sampled), work_);
+    if (sampled.options.empty()) return fits;
+    return Marked(Reworded(fits, absl::StrCat(fits.message(), "; ", sampled.options,
+                                              " gives an approximate embedding without it")),
+                  kFitsMark, sampled.options);
+  }
+
+  absl::Status Scale(GraphView& view, const LabelMetric& metric) {
+    ASSIGN_OR_RETURN(ClassDistances all, Distances(view, metric));
+    Name(view, all.nodes, all.of_rank);
+    ASSIGN_OR_RETURN(embedding_, EmbedAll(metric, std::move(all), options(), work_));
     if (request_.has_save_as() || request_.return_fit()) {
       *embedding_.fit.mutable_anchors() =
           metric.Pack(metric.Of(view.whole(), FirstMembers(view.classes())));
@@ -147,42 +171,47 @@ class Embedder {
     return metric.Of(whole, FirstMembers(classes)).Pick(shard_.List(classes));
   }
 
-  absl::StatusOr<Cost> AdmitLandmarks(GraphView& view, const LabelMetric& metric) const {
+  absl::StatusOr<Cost> EstimateLandmarks(const LabeledGraph& whole, const Classes& classes,
+                                         const LabelMetric& metric, const Sample& landmarks) const {
+    const Points anchors = metric.Of(whole, landmarks.nodes);
+    ASSIGN_OR_RETURN(const Cost fitting, metric.EstimateBetween(anchors, anchors, work_));
+    ASSIGN_OR_RETURN(const Cost placing,
+                     EstimatePlacing(metric, anchors, PointsOf(whole, classes, metric), work_));
+    return Then(fitting, placing);
+  }
+
+  // At any depth of `metric`.
+  absl::StatusOr<Cost> EstimateLandmarks(const GraphView& view, const LabelMetric& metric) const {
     const LabeledGraph& whole = view.whole();
-    const auto estimate = [&](const LabelMetric& at,
-                              const Classes& classes) -> absl::StatusOr<Cost> {
-      const Points anchors = at.Of(whole, SampleClasses(whole.graph, classes, Landmarks()).nodes);
-      ASSIGN_OR_RETURN(const Cost fitting, at.EstimateBetween(anchors, anchors, work_));
-      ASSIGN_OR_RETURN(const Cost placing,
-                       EstimatePlacing(at, anchors, PointsOf(whole, classes, at), work_));
-      return Then(fitting, placing);
-    };
-    return metric.Admit(
-        "a landmark's row",
-        [&](const LabelMetric& at) {
-          return at.depth() == view.depth() ? estimate(at, view.classes())
-                                            : estimate(at, Classes(whole, at.depth()));
-        },
-        work_);
+    const Classes classes(whole, metric.depth());
+    return EstimateLandmarks(whole, classes, metric,
+                             SampleClasses(whole.graph, classes, Landmarks()));
+  }
+
+  absl::Status FitToLandmarks(GraphView& view, const LabelMetric& metric, Job job) {
+    const LabeledGraph& whole = view.whole();
+    const Sample landmarks = SampleClasses(whole.graph, view.classes(), Landmarks());
+    ASSIGN_OR_RETURN(const Cost cost, EstimateLandmarks(whole, view.classes(), metric, landmarks));
+    const auto cost_at = [&](int level) { return EstimateLandmarks(view, metric.AtDepth(level)); };
+    RETURN_IF_ERROR(AdmitAtDepth("a landmark's row", view.depth(), cost, cost_at, work_));
+    ASSIGN_OR_RETURN(job.quicker, QuickerDepth(view.depth(), cost, cost_at, work_));
+    work_.Announce(std::move(job), cost);
+    ASSIGN_OR_RETURN(embedding_.fit, FitLandmarks(metric, whole, landmarks, options(), work_));
+    return absl::OkStatus();
   }
 
   absl::Status Place(GraphView& view, const LabelMetric& metric) {
-    const LabeledGraph& whole = view.whole();
     const Classes& classes = view.classes();
-    const Points points = PointsOf(whole, classes, metric);
-    const std::string what =
-        absl::StrCat("placing ", Counted(std::ssize(points), "label"), " at depth ", view.depth());
+    const Points points = PointsOf(view.whole(), classes, metric);
+    const Job job = {"placing", absl::StrCat("placing ", Counted(std::ssize(points), "label"),
+                                             " at depth ", view.depth())};
     if (HasFit(request_)) {
       ASSIGN_OR_RETURN(const Points anchors, metric.Unpack(fit().anchors()));
       ASSIGN_OR_RETURN(const Cost cost, EstimatePlacing(metric, anchors, points, work_));
-      RETURN_IF_ERROR(Located(what, work_.AdmitMemory(cost)));
-      work_.Announce("placing", what, cost);
+      RETURN_IF_ERROR(AdmitAsItIs(job.what, cost, work_));
+      work_.Announce(job, cost);
     } else {
-      ASSIGN_OR_RETURN(const Cost cost, AdmitLandmarks(view, metric));
-      work_.Announce("placing", what, cost, LowerDepthHint(view.depth()));
-      ASSIGN_OR_RETURN(embedding_.fit,
-                       FitLandmarks(metric, whole, SampleClasses(whole.graph, classes, Landmarks()),
-                                    options(), work_));
+      RETURN_IF_ERROR(FitToLandmarks(view, metric, job));
     }
     ASSIGN_OR_RETURN(embedding_.coordinates, PlacePoints(metric, fit(), points, work_));
     Name(view, classes.nodes, classes.of_rank);

@@ -1,4 +1,5 @@
 #include "engine/analysis/explanation.h"
+#include "engine/base/long_work.h"
 #include "engine/distance/pairs.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -17,6 +18,7 @@ absl::Status Perform(Session& session, const v1::ExplainRequest& request, Work& 
     return AdmitPair(view.source(), level, {a, b}, work);
   };
   RETURN_IF_ERROR(NameDepthThatFits(admit(view.depth()), "the explanation", view.depth(), admit));
+  work.AnnounceQuery(QueryJob("explanation", view.depth(), request.levels() > 1));
   NodeInGraph a = {&view.nodes()};
   NodeInGraph b = {&view.nodes()};
   ASSIGN_OR_RETURN(a.node, view.Find(request.a()));

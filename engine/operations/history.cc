@@ -1,6 +1,4 @@
 #include "engine/analysis/drift/steps.h"
-#include "engine/base/errors.h"
-#include "engine/base/suggestion.h"
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
 #include "engine/session/nodes.h"
@@ -28,11 +26,7 @@ absl::Status FillHistory(Session& session, const v1::HistoryRequest& request, Wo
     seen |= step.present_before();
     *reply.add_steps() = std::move(step);
   }
-  if (!seen) {
-    Suggestion suggestion(request.node());
-    RETURN_IF_ERROR(ConsiderNodeIds(session, request.node(), suggestion));
-    return UnknownNode(request.node(), session.name() + suggestion.Text());
-  }
+  if (!seen) return NoSuchNode(session, request.node());
   reply.set_depth(depth);
   reply.set_revision(session.meta().revision);
   return absl::OkStatus();

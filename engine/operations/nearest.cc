@@ -1,3 +1,4 @@
+#include "engine/base/long_work.h"
 #include "engine/operations/nearness.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -14,6 +15,7 @@ absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& reques
     RETURN_IF_ERROR(view.OnlyKind(request.nearness().kind()).status());
   ASSIGN_OR_RETURN(query.label, views.CarryNode(request.node(), view.depth()));
   query.own_node = views.same();
+  work.AnnounceQuery(QueryJob("search", view.depth(), true));
   const auto found =
       FindNearest(view.source(), view.depth(), view.IndexByMass(view.depth()), query, work);
   RETURN_IF_ERROR(

@@ -20,12 +20,12 @@ absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Wor
     ASSIGN_OR_RETURN(kind, view.OnlyKind(request.nearness().kind()));
   }
   NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, kind, work);
-  RETURN_IF_ERROR(searches.Prepare());
+  const std::vector<size_t> wanted = shard.List(classes);
+  RETURN_IF_ERROR(searches.Prepare(wanted));
   Parts reply(sink);
   view.Describe(*reply);
   // Classes are numbered as their nodes come up, so each is held only from its first to its last.
   std::vector<std::vector<NearLabel>> found(classes.size());
-  const std::vector<size_t> wanted = shard.List(classes);
   size_t searched = 0;
   for (size_t rank = 0; rank < classes.nodes.size(); ++rank) {
     const size_t own = classes.of_rank[rank];

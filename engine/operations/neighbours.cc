@@ -1,7 +1,6 @@
 #include "engine/analysis/drift/neighbours.h"
 
-#include "engine/base/errors.h"
-#include "engine/base/suggestion.h"
+#include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
 #include "engine/session/nodes.h"
@@ -21,11 +20,8 @@ absl::Status Perform(Session& session, const v1::NeighboursRequest& request, Wor
                                                    Quoted(snapshots.Name(to)), " (swap them)"));
   }
   ASSIGN_OR_RETURN(StoredGraph * present, session.graph());
-  if (present->Find(request.node()) == kNoNode && present->FindFormer(request.node()) == kNoNode) {
-    Suggestion suggestion(request.node());
-    RETURN_IF_ERROR(ConsiderNodeIds(session, request.node(), suggestion));
-    return UnknownNode(request.node(), session.name() + suggestion.Text());
-  }
+  if (present->Find(request.node()) == kNoNode && present->FindFormer(request.node()) == kNoNode)
+    return NoSuchNode(session, request.node());
   ASSIGN_OR_RETURN(
       v1::NeighboursReply whole,
       CompareNeighbours(snapshots, request.node(), from, to,

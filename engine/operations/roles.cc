@@ -3,7 +3,7 @@
 #include "absl/strings/numbers.h"
 #include "engine/analysis/role_model.h"
 #include "engine/base/errors.h"
-#include "engine/base/limits.h"
+#include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -137,17 +137,28 @@ class RoleFinder {
   }
 
   absl::Status Admit(GraphView& view, const LabelMetric& metric, bool keep) const {
-    const size_t k = keep ? stored_->names_size() : request_.k();
-    const auto estimate = [&](const LabelMetric& at) {
-      if (at.depth() == view.depth())
-        return EstimateRoles(at, view.whole(), view.classes(), k, keep, work_);
-      return EstimateRoles(at, view.whole(), Classes(view.whole(), at.depth()), k, false, work_);
-    };
-    ASSIGN_OR_RETURN(const Cost cost, metric.Admit("finding roles", estimate, work_));
-    work_.Announce("roles",
-                   absl::StrCat(keep ? "assigning" : "finding", " the roles of ",
-                                Counted(view.LabelCount(), "label"), " at depth ", view.depth()),
-                   cost, LowerDepthHint(view.depth()));
+    const LabeledGraph& whole = view.whole();
+    const int depth = view.depth();
+    ASSIGN_OR_RETURN(const Cost cost,
+                     keep ? EstimateAssigning(metric, *stored_,
+                                              metric.Of(whole, FirstMembers(view.classes())), work_)
+                          : EstimateRoles(metric, whole, view.classes(), request_.k(), work_));
+    Job job = {"roles", absl::StrCat(keep ? "assigning" : "finding", " the roles of ",
+                                     Counted(view.LabelCount(), "label"), " at depth ", depth)};
+    if (keep) {
+      const absl::Status fits = AdmitAsItIs(job.what, cost, work_);
+      if (!fits.ok() && depth > 0 && request_.model().empty())
+        return Reworded(fits, absl::StrCat(fits.message(), "; a lower --depth finds other roles"));
+      RETURN_IF_ERROR(fits);
+    } else {
+      const auto cost_at = [&](int level) {
+        return EstimateRoles(metric.AtDepth(level), whole, Classes(whole, level), request_.k(),
+                             work_);
+      };
+      RETURN_IF_ERROR(AdmitAtDepth("finding roles", depth, cost, cost_at, work_));
+      ASSIGN_OR_RETURN(job.quicker, QuickerDepth(depth, cost, cost_at, work_));
+    }
+    work_.Announce(std::move(job), cost);
     return absl::OkStatus();
   }
 

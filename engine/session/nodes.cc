@@ -1,5 +1,6 @@
 #include "engine/session/nodes.h"
 
+#include "engine/base/errors.h"
 #include "storage/node_rows.h"
 #include "storage/side_rows.h"
 
@@ -19,6 +20,12 @@ absl::Status ConsiderNodeIds(Session& session, absl::string_view missed, Suggest
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
   if (!listed || stored->Find(missed) != kNoNode) return absl::OkStatus();
   return session.sql().Damaged("the index of node ids is incomplete");
+}
+
+absl::Status NoSuchNode(Session& session, absl::string_view missed) {
+  Suggestion suggestion(missed);
+  RETURN_IF_ERROR(ConsiderNodeIds(session, missed, suggestion));
+  return UnknownNode(missed, session.name() + suggestion.Text());
 }
 
 absl::Status ScanAttributes(Session& session, AttributeVisitor visit) {

@@ -17,6 +17,9 @@ absl::StatusOr<std::vector<std::string>> NodeIdsFrom(Session& session, absl::str
 // Shows `suggestion` all ids but `missed`. DATA_LOSS if that is one, and the index lacks it.
 absl::Status ConsiderNodeIds(Session& session, absl::string_view missed, Suggestion& suggestion);
 
+// The error for an id that is no node, with a suggestion.
+absl::Status NoSuchNode(Session& session, absl::string_view missed);
+
 using AttributeVisitor =
     absl::FunctionRef<void(NodeId node, absl::string_view name, absl::string_view value)>;
 absl::Status ScanAttributes(Session& session, AttributeVisitor visit);

@@ -44,7 +44,7 @@ class Refresher {
         ASSIGN_OR_RETURN(const TablePlan lower, PlanTo(level, session, whole));
         return Admit(lower, disk);
       }));
-      work_.Announce("", absl::StrCat("the refresh at depth ", depth_),
+      work_.Announce({.what = absl::StrCat("the refresh at depth ", depth_)},
                      plan_.Estimate(work_.threads()));
       plan_.Prepare(whole.labels);
       return absl::OkStatus();

@@ -85,30 +85,88 @@ def test_a_large_graph_whose_queries_would_be_too_slow_gets_depth_2(tool):
     assert "needs about" in tool.error("distance", "g.db", 1, 2, "--depth", "auto", "--threads", 1)
 
 
+def offer_in(said, lead="this fits"):
+    return shlex.split(re.search(rf"^{lead}: roledb (.*)$", said, re.M)[1])
+
+
 @pytest.mark.parametrize(
-    "line", ["embed --dims 3", "embed --depth=3 -o 'my file.tsv'", "roles --depth 3", "matrix", "distance 1 2"]
+    "line",
+    [
+        "embed --dims 3",
+        "embed --depth=3 -o 'my file.tsv'",
+        "embed --plot p.svg --color-by roles --landmarks 20",
+        "roles --depth 3",
+        "matrix",
+        "classify --labels known.txt",
+        "distance 1 2",
+    ],
 )
 def test_a_refusal_gives_a_command_that_fits(tool, line):
     tool.run("ingest", "g.db", "-", "--depth", 4, "--refresh", "never", stdin=random_edges(900, 5000))
     command, *words = shlex.split(line)
-    memory = "100KB" if command == "distance" else "3MB"
-    offer = re.search(r"^this fits: roledb (.*)$", tool.error(command, "g.db", *words, "--memory", memory), re.M)[1]
-    assert offer.count("--depth") <= 1 and f"--memory {memory}" in offer
-    tool.run(*shlex.split(offer))
+    tool.write("known.txt", "0 x\n50 y\n")
+    memory = "100KB" if command in ("distance", "classify") else "3MB"
+    offer = offer_in(tool.error(command, "g.db", *words, "--memory", memory))
+    assert sum(word.startswith("--depth") for word in offer) <= 1 and memory in offer
+    tool.run(*offer)
 
 
-def test_long_work_states_its_size_and_then_the_time_left(tool):
-    tool.run("ingest", "g.db", "-", "--depth", 3, "--refresh", "never", stdin=random_edges(9000, 150_000))
-    for command in ("roles", "embed"):
-        ours, theirs = pty.openpty()
-        process = tool.start(command, "g.db", stdout=subprocess.DEVNULL, stderr=theirs)
-        os.close(theirs)
-        said = b""
-        while b" left" not in said:
-            said += os.read(ours, 4096)
+@pytest.mark.parametrize("line", ["roles", "embed --use map"])
+def test_stored_roles_and_fits_are_offered_memory_and_not_another_depth(tool, line):
+    tool.run("ingest", "g.db", "-", "--depth", 3, "--refresh", "never", stdin=random_edges(900, 5000))
+    tool.run("roles", "g.db", "-k", 3)
+    tool.run("embed", "g.db", "--landmarks", 20, "--save", "map")
+    command, *words = line.split()
+    offer = offer_in(tool.error(command, "g.db", *words, "--memory", "100KB"))
+    assert "100KB" not in offer and "--depth" not in offer
+    assert tool.out(*offer) == tool.out(command, "g.db", *words)
+
+
+def test_no_depth_is_offered_beside_a_stored_fit(tool):
+    tool.run("ingest", "g.db", "-", "--depth", 3, "--refresh", "never", stdin=random_edges(900, 5000))
+    tool.run("embed", "g.db", "--landmarks", 20, "--save", "map")
+    said = tool.error("embed", "g.db", "--use", "map", "--plot", "p.svg", "--color-by", "roles", "--memory", "3MB")
+    assert "`roles` at that depth" in said and "this fits" not in said
+
+
+def heard_until(tool, end, *words, terminal=False):
+    """What a command says up to `end`, at which it is stopped."""
+    ours, theirs = pty.openpty() if terminal else os.pipe()
+    process = tool.start(*words, stdout=subprocess.DEVNULL, stderr=theirs)
+    os.close(theirs)
+    said = ""
+    try:
+        while not re.search(end, said):
+            said += (more := os.read(ours, 4096).decode())
+            assert more, said
+    finally:
         process.kill()
+        process.wait()
         os.close(ours)
-        assert re.match(rb"note: .* 9000 labels at depth 3 takes about \d+ (s|min) and [\d.]+ [MG]B \(--", said)
+    return said.replace("\r\n", "\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "quicker"),
+    [("roles", "--depth"), ("embed", "--landmarks"), ("matrix", "--depth"), ("nearest --all --memory 600M", "--depth")],
+)
+def test_long_work_states_its_size_a_quicker_command_and_the_time_left(tool, line, quicker):
+    tool.run("ingest", "g.db", "-", "--depth", 3, "--refresh", "never", stdin=random_edges(9000, 150_000))
+    command, *words = line.split()
+    said = heard_until(tool, " left", command, "g.db", *words, "--threads", 1, terminal=True)
+    assert re.match(r"note: .* 9000 labels at depth 3 takes about [\d.]+ (s|min|h)( and [\d.]+ [MG]B)? \(--", said)
+    offer = offer_in(said, "this is quicker")
+    assert offer[: len(words) + 2] == [command, "g.db", *words] and quicker in offer
+
+
+def test_a_long_query_states_its_size_and_a_log_gets_the_time_left(tool):
+    tool.run("ingest", "g.db", "-", "--depth", 5, "--refresh", "never", stdin=random_edges(9000, 150_000))
+    limits = ("--threads", 1, "--time-limit", 0)
+    said = heard_until(tool, r"note: distance: \d+% done, about .* left", "distance", "g.db", 1, 2, *limits)
+    assert said.startswith("note: the distance at depth 5 takes about")
+    assert tool.out(*offer_in(said, "this is quicker")) == tool.out("distance", "g.db", 1, 2, "--depth", 2)
+    for words, size in ((("nearest", 1), "search at depth 5 takes at least"), (("explain", 1, 2), "explanation")):
+        assert f"note: the {size}" in heard_until(tool, "this is quicker", words[0], "g.db", *words[1:], *limits)
 
 
 def test_features_is_the_recipe_and_a_lopsided_plot_points_to_it(karate):

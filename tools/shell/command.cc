@@ -28,12 +28,15 @@ void Context::DeclareOutput(Arguments& arguments, const std::vector<std::string>
                    [this](const std::string& format) { format_ = format; });
 }
 
-absl::Status Context::Start(Database& database, std::string name) {
+absl::Status Context::Start(Database& database, std::string name, const CommandLine& line) {
   name_ = std::move(name);
   database_ = &database;
   options_.cancelled = [] { return CaughtSignal() != 0; };
-  options_.progress = ShowProgress;
+  if (CanShowProgress()) options_.progress = ShowProgress;
   options_.note = [](const std::string& note) { Say("note: " + note); };
+  options_.quicker = [line](const std::string& options) {
+    if (const auto command = line.With(options)) Say("this is quicker: " + *command);
+  };
   for (const std::string& format : formats_) {
     const std::string ending =
         absl::StrReplaceAll(format, {{"markdown", "md"}, {"pajek", "net"}, {"word2vec", "emb"}});

@@ -12,6 +12,7 @@
 #include "tools/report/json.h"
 #include "tools/report/table.h"
 #include "tools/shell/arguments.h"
+#include "tools/shell/command_line.h"
 
 namespace roledb::shell {
 
@@ -25,7 +26,7 @@ class Context {
                      const std::string& help = "Default: aligned on a terminal, otherwise tsv");
 
   // Settles the format and opens the output.
-  absl::Status Start(Database& database, std::string name);
+  absl::Status Start(Database& database, std::string name, const CommandLine& line);
 
   // The file name of the database, for titles.
   const std::string& name() const { return name_; }

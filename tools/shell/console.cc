@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "absl/strings/str_format.h"
+#include "engine/base/pace.h"
 #include "engine/base/text.h"
 
 namespace roledb::shell {
@@ -20,17 +21,7 @@ using Clock = std::chrono::steady_clock;
 std::atomic<int> caught_signal = 0;
 std::optional<Clock::time_point> next_drawing;
 bool bar_drawn = false;
-// The first report of the present stretch of work.
-Progress first_report;
-Clock::time_point first_report_at;
-
-// By the pace so far, once there is some.
-std::string TimeLeft(const Progress& progress, Clock::time_point now) {
-  const double spent = std::chrono::duration<double>(now - first_report_at).count();
-  const double done = progress.done - first_report.done;
-  if (spent < 1 || done <= 0 || progress.done >= progress.total) return "";
-  return absl::StrCat(", ", HumanSeconds(spent * (progress.total - progress.done) / done), " left");
-}
+Pace pace;
 
 void OnSignal(int number) {
   // Supervisors may send SIGTERM to a process and to its group; only a person presses twice.
@@ -51,14 +42,11 @@ void Say(absl::string_view line) {
   absl::FPrintF(stderr, "%s\n", line);
 }
 
+bool CanShowProgress() { return isatty(STDERR_FILENO) != 0; }
+
 void ShowProgress(const Progress& progress) {
-  static const bool kTerminal = isatty(STDERR_FILENO) != 0;
-  if (!kTerminal) return;
   const Clock::time_point now = Clock::now();
-  if (!next_drawing || progress.total != first_report.total || progress.done < first_report.done) {
-    first_report = progress;
-    first_report_at = now;
-  }
+  const std::optional<double> left = pace.SecondsLeft(progress, now);
   if (!next_drawing) next_drawing = now + std::chrono::milliseconds(400);
   if (now < *next_drawing) return;
   next_drawing = now + std::chrono::milliseconds(100);
@@ -71,12 +59,13 @@ void ShowProgress(const Progress& progress) {
   const double share = std::clamp(progress.done / progress.total, 0.0, 1.0);
   absl::FPrintF(stderr, "\r[%-*s] %3.0f%% %s%s\033[K", kWidth,
                 std::string(static_cast<size_t>(share * kWidth), '#'), 100 * share, progress.stage,
-                TimeLeft(progress, now));
+                left ? absl::StrCat(", ", HumanSeconds(*left), " left") : "");
 }
 
 void EndProgress() {
   WipeBar();
   next_drawing.reset();
+  pace = {};
 }
 
 void CatchSignals() {

@@ -10,7 +10,9 @@ namespace roledb::shell {
 // Prints one line.
 void Say(absl::string_view line);
 
-// Draws only on a terminal, and only once the work has taken a moment.
+// Whether standard error is a terminal.
+bool CanShowProgress();
+// Draws only once the work has taken a moment.
 void ShowProgress(const Progress& progress);
 // Wipes the bar. Call before printing a result, and when a command ends.
 void EndProgress();

@@ -7,7 +7,6 @@
 #include "engine/base/limits.h"
 #include "engine/base/suggestion.h"
 #include "tools/shell/console.h"
-#include "tools/shell/words.h"
 
 namespace roledb::shell {
 namespace {
@@ -51,25 +50,10 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
 }
 
 // Adds the whole command to a refusal that names options under which the work would fit.
-absl::Status WithCommandThatFits(const absl::Status& status, const std::vector<std::string>& words,
-                                 bool in_shell) {
-  const std::string options = OptionsThatFit(status);
-  if (options.empty()) return status;
-  const std::vector<std::string> named = SplitWords(options).words;
-  const auto operands = std::find(words.begin(), words.end(), "--");
-  std::string command = in_shell ? "" : " roledb";
-  for (auto word = words.begin(); word < operands; ++word) {
-    const std::string name = word->substr(0, word->find('='));
-    if (!name.starts_with("--") || std::find(named.begin(), named.end(), name) == named.end()) {
-      absl::StrAppend(&command, " ", QuoteWord(*word));
-    } else if (name == *word && word + 1 != operands) {
-      ++word;  // Its value.
-    }
-  }
-  absl::StrAppend(&command, " ", options);
-  for (auto word = operands; word != words.end(); ++word)
-    absl::StrAppend(&command, " ", QuoteWord(*word));
-  return Reworded(status, absl::StrCat(status.message(), "\nthis fits:", command));
+absl::Status WithCommandThatFits(const absl::Status& status, const CommandLine& line) {
+  const std::optional<std::string> command = line.With(OptionsThatFit(status));
+  if (!command) return status;
+  return Reworded(status, absl::StrCat(status.message(), "\nthis fits: ", *command));
 }
 
 }  // namespace
@@ -106,8 +90,10 @@ absl::StatusOr<int> RunCommand(const std::vector<std::string>& words, Database* 
   }
   Database& database = open != nullptr ? *open : *own;
   const absl::Cleanup wipe = EndProgress;
-  RETURN_IF_ERROR(call.context.Start(database, std::filesystem::path(database.path()).filename()));
-  RETURN_IF_ERROR(WithCommandThatFits(call.command->Run(call.context), words, open != nullptr));
+  const CommandLine line = {words, call.arguments.OptionNames(), open != nullptr};
+  RETURN_IF_ERROR(
+      call.context.Start(database, std::filesystem::path(database.path()).filename(), line));
+  RETURN_IF_ERROR(WithCommandThatFits(call.command->Run(call.context), line));
   if (const absl::Status status = call.context.Finish();
       call.context.exit_status == 0 || !report::IsClosedPipe(status)) {
     RETURN_IF_ERROR(status);

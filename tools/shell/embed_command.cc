@@ -18,8 +18,31 @@ namespace {
 
 using Groups = absl::flat_hash_map<std::string, std::string>;
 
+// The stored roles, or else new ones at the depth of the picture.
+absl::StatusOr<v1::RolesReply> RolesFor(Context& context, const v1::EmbedRequest& picture) {
+  ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}));
+  v1::RolesRequest wanted;
+  wanted.set_transient(true);
+  if (stats.roles() == 0) {
+    *wanted.mutable_depth() = picture.depth();
+    if (picture.features() && picture.depth().choice_case() == v1::Depth::CHOICE_NOT_SET)
+      wanted.mutable_depth()->set_level(2);
+  }
+  if (stats.roles() > 0 || !picture.has_use())
+    return context.database().Roles(wanted, context.options());
+  // Beside --use, the command can take no other depth.
+  CallOptions options = context.options();
+  options.quicker = nullptr;
+  absl::StatusOr<v1::RolesReply> roles = context.database().Roles(wanted, options);
+  if (!absl::IsResourceExhausted(roles.status())) return roles;
+  return absl::ResourceExhaustedError(
+      absl::StrCat("--color-by: ", roles.status().message(),
+                   "; `roles` at that depth stores roles for the colours"));
+}
+
 // `name` is a file, a stored attribute, or "roles", in that order. Roles have descriptions.
-absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name, const v1::Depth& depth,
+absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name,
+                                  const v1::EmbedRequest& picture,
                                   report::Descriptions& descriptions) {
   Groups groups;
   if (std::error_code error; name == "-" || (std::filesystem::exists(name, error) &&
@@ -45,11 +68,7 @@ absl::StatusOr<Groups> ReadGroups(Context& context, const std::string& name, con
             ? ""
             : " (the attributes: " + Printable(absl::StrJoin(graph.attributes(), ", ")) + ")"));
   }
-  ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}));
-  v1::RolesRequest wanted;
-  wanted.set_transient(true);
-  if (stats.roles() == 0) *wanted.mutable_depth() = depth;
-  ASSIGN_OR_RETURN(const v1::RolesReply roles, context.database().Roles(wanted, context.options()));
+  ASSIGN_OR_RETURN(const v1::RolesReply roles, RolesFor(context, picture));
   for (const auto& member : roles.members())
     groups[member.node()] = roles.roles(static_cast<int>(member.role()) - 1).name();
   for (const v1::Role& role : roles.roles()) descriptions[role.name()] = role.description();
@@ -97,11 +116,7 @@ class Embed : public Command {
   absl::Status Run(Context& context) override {
     Groups groups;
     if (!colour_.empty()) {
-      // New roles are found at the depth of the picture.
-      v1::Depth depth = request_.depth();
-      if (request_.features() && depth.choice_case() == v1::Depth::CHOICE_NOT_SET)
-        depth.set_level(2);
-      ASSIGN_OR_RETURN(groups, ReadGroups(context, colour_, depth, descriptions_));
+      ASSIGN_OR_RETURN(groups, ReadGroups(context, colour_, request_, descriptions_));
     }
     ASSIGN_OR_RETURN(const v1::EmbedReply reply,
                      context.database().Embed(request_, context.options()));

@@ -144,9 +144,12 @@ void SortByDegree(const LabelStore& labels, std::span<LabelId> ids);
 // How many labels there are of each size: enough to estimate the time for all their pairs.
 class SizeProfile {
  public:
+  SizeProfile() = default;
   SizeProfile(const LabelStore& labels, std::span<const LabelId> ids);
   // Of one label with these children.
   explicit SizeProfile(std::span<const Child> children);
+  // One label, by the number of its children.
+  void Add(size_t distinct, size_t degree);
   // On one core, for each of these labels against each of `other`.
   double Seconds(const SizeProfile& other, bool closed_form) const;
   // What one thread needs for the largest such pair.
@@ -157,8 +160,6 @@ class SizeProfile {
     double labels = 0;
     double children = 0;
   };
-
-  void Add(size_t distinct, size_t degree);
 
   std::array<Bucket, 33> buckets_ = {};
   double most_children_ = 0;

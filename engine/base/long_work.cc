@@ -1,0 +1,70 @@
+#include "engine/base/long_work.h"
+
+#include <cmath>
+
+#include "engine/base/limits.h"
+
+namespace roledb {
+
+absl::StatusOr<std::optional<int>> DeepestQuickLevel(int most, const Cost& instead_of,
+                                                     CostAt cost_at, const Work& work) {
+  double seconds = 60;
+  if (work.AdmitMemory(instead_of).ok())
+    seconds = std::min(seconds, work.SecondsFor(instead_of) / 4);
+  // From below, as the estimates of large work are slow themselves.
+  std::optional<int> deepest;
+  for (int level = 0; level <= most; ++level) {
+    ASSIGN_OR_RETURN(const Cost cost, cost_at(level));
+    if (work.AdmitMemory(cost).ok() && work.SecondsFor(cost) <= seconds) {
+      deepest = level;
+    } else if (deepest) {
+      break;
+    }
+  }
+  return deepest;
+}
+
+bool WantsQuicker(const Cost& cost, const Work& work) {
+  constexpr double kWorthAvoiding = 15;
+  return work.takes_notes() && work.SecondsFor(cost) >= kWorthAvoiding;
+}
+
+absl::Status AdmitAtDepth(absl::string_view what, int depth, const Cost& cost, CostAt cost_at,
+                          const Work& work) {
+  const absl::Status fits = work.AdmitMemory(cost);
+  if (fits.ok()) return fits;
+  const std::string refusal = absl::StrCat(what, " at depth ", depth, " ", fits.message());
+  ASSIGN_OR_RETURN(const std::optional<int> level,
+                   DeepestQuickLevel(depth - 1, cost, cost_at, work));
+  if (level) return WithDepthThatFits(refusal, *level);
+  return absl::ResourceExhaustedError(refusal + " (raise the limit)");
+}
+
+absl::StatusOr<Quicker> QuickerDepth(int depth, const Cost& cost, CostAt cost_at,
+                                     const Work& work) {
+  if (!WantsQuicker(cost, work)) return Quicker();
+  ASSIGN_OR_RETURN(const std::optional<int> level,
+                   DeepestQuickLevel(depth - 1, cost, cost_at, work));
+  return level ? Quicker{absl::StrCat("--depth ", *level)} : Quicker();
+}
+
+absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work) {
+  const absl::Status fits = work.AdmitMemory(cost);
+  if (fits.ok()) return fits;
+  const absl::Status refusal =
+      Reworded(fits, absl::StrCat(what, " ", fits.message(), " (raise the limit)"));
+  // An estimate goes by the heaviest row, and another may need somewhat more.
+  const double bytes = 1.5 * cost.bytes;
+  if (bytes > Work::UsableMemory()) return refusal;
+  return Marked(refusal, kFitsMark,
+                absl::StrCat("--memory ", std::llround(std::ceil(bytes / (1 << 20))), "M"));
+}
+
+Job QueryJob(absl::string_view stage, int depth, bool open_ended) {
+  return {std::string(stage),
+          absl::StrCat("the ", stage, " at depth ", depth),
+          {depth > 2 ? "--depth 2" : ""},
+          open_ended};
+}
+
+}  // namespace roledb
