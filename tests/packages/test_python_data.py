@@ -175,3 +175,39 @@ def test_pythons_sqlite_beside_an_open_database(tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["g.db"]
     module = next((BUILD / "python/roledb").glob("_native*.so"))
     assert "libsqlite3" not in subprocess.check_output(["readelf", "-d", module], text=True)
+
+
+def test_plain_lists_and_dicts_are_not_misread():
+    expected = roledb.distance_matrix(KARATE)
+    grid = nx.grid_2d_graph(3, 4)
+    for data in (nx.to_numpy_array(KARATE).tolist(), nx.to_dict_of_lists(KARATE), KARATE.adj):
+        assert np.array_equal(roledb.distance_matrix(data), expected)
+    assert np.array_equal(roledb.distance_matrix(nx.to_dict_of_lists(grid)), roledb.distance_matrix(grid))
+    assert list(roledb.roles([[0, 1, 1], [1, 0, 0], [1, 0, 0]])) == [0, 1, 2]
+    # These hold edges.
+    assert list(roledb.roles([(0, 7, 5), (7, 0, 3), (8, 9, 0)])) == [0, 7, 8, 9]
+    for edges in (KARATE.edges, dict(KARATE.edges), dict.fromkeys(KARATE.edges, (1, 2))):
+        assert roledb.roles(edges, 2).keys() == set(KARATE)
+    with pytest.raises(TypeError, match="a list of them"):
+        roledb.embedding([KARATE, grid])
+    with pytest.raises(ValueError, match="dict of neighbours"):
+        roledb.Database().ingest(KARATE.adj, weight="weight")
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "name"),
+    [
+        ("nearest", [0], "k"),
+        ("roles", [], "k"),
+        ("embed", [], "dimensions"),
+        ("embed", [], "landmarks"),
+        ("explain", [0, 1], "levels"),
+        ("drift", ["now"], "top"),
+        ("matrix", [], "depth"),
+    ],
+)
+def test_a_bad_number_names_its_argument(method, arguments, name):
+    call = getattr(roledb.Database(), method)
+    for value, error in ((-1, ValueError), (2**40, ValueError), (2.5, TypeError)):
+        with pytest.raises(error, match=f"^{name} must be"):
+            call(*arguments, **{name: value})

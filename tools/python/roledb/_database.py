@@ -15,7 +15,7 @@ from . import _alerts, _inputs, _native, _sources, _tables, _wording
 from ._arrays import Neighbours, NodeArray
 from ._errors import BadValueError
 from ._nodes import whole
-from ._requests import Depth, Metric, choice, depth_of, embed_request, nearness_of, seconds_of
+from ._requests import Depth, Metric, choice, counted, depth_of, embed_request, nearness_of, seconds_of
 from .v1 import alerts_pb2, analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
 
 Path = str | os.PathLike[str]
@@ -343,14 +343,14 @@ class Database:
     ) -> analysis_pb2.RolesReply:
         """The stored roles, found first if need be, and each node's. `names` renames roles."""
         renamed = {str(role): name for role, name in (names or {}).items()}
-        request = analysis_pb2.RolesRequest(k=k, depth=depth_of(depth), refit=refit, names=renamed)
+        request = analysis_pb2.RolesRequest(k=counted("k", k), depth=depth_of(depth), refit=refit, names=renamed)
         return self._ask(request, analysis_pb2.RolesReply)
 
     def explain(
         self, a: object, b: object, *, levels: int = 1, depth: Depth = None, at: str = ""
     ) -> analysis_pb2.ExplainReply:
         request = analysis_pb2.ExplainRequest(
-            a=self._id(a), b=self._id(b), levels=levels, depth=depth_of(depth), snapshot=at
+            a=self._id(a), b=self._id(b), levels=counted("levels", levels), depth=depth_of(depth), snapshot=at
         )
         return self._ask(request, analysis_pb2.ExplainReply)
 
@@ -361,7 +361,9 @@ class Database:
         self, since: str, until: str = "now", *, top: int = 20, depth: int = 2, details: int = 0
     ) -> drift_pb2.DriftReply:
         """Whose role changed between two snapshots. A `top` of 0 lists all."""
-        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, top=top, depth=depth, details=details)
+        given = {"top": top, "depth": depth, "details": details}
+        counts: dict[str, Any] = {name: counted(name, value) for name, value in given.items() if value is not None}
+        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, **counts)
         return self._ask(request, drift_pb2.DriftReply)
 
     def alerts(

@@ -1,7 +1,7 @@
 """The graphs of other libraries, in one form. None of those libraries is imported here."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -126,6 +126,34 @@ def _from_array(array: Any, columns: Columns) -> Edges:
     return Edges([*map(whole, row[:2]), *row[2:]] for row in array.tolist())
 
 
+def _is_written_out_matrix(rows: Sequence[Any], columns: Columns) -> bool:
+    """Most lists hold edges, so it takes more to be a matrix than it does for an array."""
+    size = len(rows)
+    if size <= 2 + len(columns.values()) or not all(isinstance(row, list | tuple) and len(row) == size for row in rows):
+        return False
+    if not all(isinstance(cell, int | float | np.number) for row in rows for cell in row):
+        return False
+    array = np.array(rows)
+    signs = (not array.diagonal().any(), bool((array == array.T).all()))
+    return any(signs) if size > _WIDEST_EDGE_LIST else all(signs)
+
+
+def _lists_neighbours(data: Mapping[Any, Any]) -> bool:
+    """The keys of other mappings are edges, as in `graph.edges`."""
+    if not data or not all(isinstance(near, list | tuple | set | frozenset | Mapping) for near in data.values()):
+        return False
+    if not all(isinstance(key, tuple) and len(key) >= 2 for key in data):
+        return True
+    others = [other for near in data.values() for other in near]
+    return bool(others) and all(isinstance(other, tuple) and other in data for other in others)
+
+
+def _from_neighbours(data: Mapping[Any, Any], columns: Columns) -> Edges:
+    if columns.values():
+        raise ValueError("a dict of neighbours has no times, kinds or weights (give a NetworkX graph)")
+    return Edges([(node, other) for node, near in data.items() for other in near], list(data))
+
+
 def _column(frame: Any, name: Any) -> list[Any]:
     names = list(frame.columns)
     if name not in names:
@@ -195,6 +223,13 @@ def edges_of(data: Any, columns: Columns) -> Edges:
         return _from_array(np.asarray(data), columns)
     if hasattr(data, "columns"):
         return _from_frame(data, columns)
+    if isinstance(data, Mapping) and _lists_neighbours(data):
+        return _from_neighbours(data, columns)
+    if isinstance(data, list | tuple) and data:
+        if _is_networkx(data[0]) or _is_igraph(data[0]) or len(getattr(data[0], "shape", ())) > 1:
+            raise TypeError("expected one graph, found a list of them (networkx.disjoint_union_all joins graphs)")
+        if _is_written_out_matrix(data, columns):
+            return _from_matrix(np.array(data), columns)
     if not isinstance(data, Iterable) or isinstance(data, bytes):
         raise TypeError(f"expected a path, a graph, a matrix, a frame or pairs of nodes, found {type(data).__name__}")
     return Edges(data)

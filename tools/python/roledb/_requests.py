@@ -1,5 +1,6 @@
 """Python's arguments as parts of requests."""
 
+import operator
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -9,6 +10,19 @@ Depth = int | Literal["auto"] | None
 Metric = Literal["automorphic", "relative", "layered", "rolesim"]
 
 
+def counted(name: str, value: Any, least: int = 0) -> int:
+    """Protobuf would refuse the same values, but without naming the argument."""
+    if value is None and least == 0:
+        return 0
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if not least <= number < 2**32:
+        raise ValueError(f"{name} must be {f'{least} or more' if number < least else 'smaller'}, not {value}")
+    return number
+
+
 def depth_of(depth: Depth) -> common_pb2.Depth | None:
     if depth is None:
         return None
@@ -16,7 +30,7 @@ def depth_of(depth: Depth) -> common_pb2.Depth | None:
         return common_pb2.Depth(automatic=True)
     if isinstance(depth, str) or depth < 0:
         raise ValueError(f'depth must be a level, "auto" or None, not {depth!r}')
-    return common_pb2.Depth(level=depth)
+    return common_pb2.Depth(level=counted("depth", depth))
 
 
 def seconds_of(span: timedelta | float | None) -> int | None:
@@ -32,22 +46,25 @@ def seconds_of(span: timedelta | float | None) -> int | None:
 def choice(enum: Any, prefix: str, word: str) -> Any:
     words = [name.removeprefix(prefix).lower() for name in enum.keys()[1:]]
     if word not in words:
-        raise ValueError(f"expected one of {', '.join(words)}, found {word!r}")
+        raise ValueError(f"{prefix.split('_')[0].lower()}: expected one of {', '.join(words)}, found {word!r}")
     return enum.Value(prefix + word.upper())
 
 
-def nearness_of(k: int, relative: bool, kind: str | None) -> query_pb2.Nearness:
-    return query_pb2.Nearness(k=k, relative=relative, kind=kind)
+def nearness_of(k: int | None, relative: bool, kind: str | None) -> query_pb2.Nearness:
+    return query_pb2.Nearness(k=None if k is None else counted("k", k), relative=relative, kind=kind)
 
 
 def embed_request(
     dimensions: int, metric: Metric | None, depth: Depth, square_root: bool, features: bool, landmarks: int | None
 ) -> analysis_pb2.EmbedRequest:
-    if dimensions < 1:
-        raise ValueError("there must be a dimension at least")
     request = analysis_pb2.EmbedRequest(
-        dimensions=dimensions, depth=depth_of(depth), square_root=square_root, features=features, landmarks=landmarks
+        dimensions=counted("dimensions", dimensions, 1),
+        depth=depth_of(depth),
+        square_root=square_root,
+        features=features,
     )
+    if landmarks is not None:
+        request.landmarks = counted("landmarks", landmarks)
     if metric is not None:
         request.metric = choice(common_pb2.Metric, "METRIC_", metric)
     return request

@@ -95,7 +95,7 @@ def _rows(reply: Any) -> Table:
 
 def table_of(reply: Any, node_of: Callable[[str], Any] = str) -> Table:
     if type(reply) not in _ROWS:
-        raise TypeError(f"a {type(reply).__name__} is not a table")
+        raise TypeError(f"a result of the type {type(reply).__name__} is not a table")
     table = _rows(reply)
 
     def rows() -> Iterator[list[Any]]:

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import NodeArray
 from ._database import Database
-from ._requests import Metric, depth_of, embed_request
+from ._requests import Metric, counted, depth_of, embed_request
 from ._shortcuts import load
 from .v1.analysis_pb2 import EmbedReply, EmbedRequest, RolesReply, RolesRequest
 
@@ -110,6 +110,7 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
         return count
 
     def fit(self, X: Any, y: Any = None) -> "RoleEmbedding":
+        counted("n_components", self.n_components, 1)
         with self._open(X, self.depth) as (database, nodes):
             landmarks = self._landmarks(database)
             request = embed_request(self.n_components, self.metric, None, self.square_root, False, landmarks)
@@ -183,8 +184,8 @@ class RoleClustering(ClusterMixin, _OnGraphs):  # type: ignore[misc]
         return database._array([member.node for member in reply.members], roles, nodes, False, False).values
 
     def fit(self, X: Any, y: Any = None) -> "RoleClustering":
-        if self.n_clusters is not None and self.n_clusters < 1:
-            raise ValueError(f"n_clusters must be 1 or more, or None, not {self.n_clusters}")
+        if self.n_clusters is not None:
+            counted("n_clusters", self.n_clusters, 1)
         with self._open(X, self.depth) as (database, nodes):
             request = RolesRequest(k=self.n_clusters, depth=depth_of(self.depth), transient=True, return_model=True)
             reply: RolesReply = database.call(request)
