@@ -126,7 +126,7 @@ absl::Status File::MigrateInCopy(Migrations migrations) {
   ASSIGN_OR_RETURN(std::unique_ptr<Connection> copy,
                    Connection::Open("", SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, sql().name()));
   RETURN_IF_ERROR(Read([&]() -> absl::Status {
-    ASSIGN_OR_RETURN(copied_at_, sql().Int("PRAGMA data_version"));
+    ASSIGN_OR_RETURN(copied_at_, DataVersion());
     return CopyPages(sql(), *copy, [] { return absl::OkStatus(); });
   }));
   original_ = std::exchange(connection_, std::move(copy));

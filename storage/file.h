@@ -65,6 +65,8 @@ class File {
   int64_t format_version() const { return format_version_; }
   // True once a file that was copied, or opened without locks, has changed; open it again.
   bool Stale() const;
+  // Differs between two transactions if another connection has committed in between.
+  absl::StatusOr<std::optional<int64_t>> DataVersion() { return sql().Int("PRAGMA data_version"); }
   // Absolute; empty for a database in memory.
   std::string path() const { return location_.in_memory ? "" : location_.path; }
   Connection& sql() { return *connection_; }

@@ -36,6 +36,7 @@ absl::Status Session::Write(Work& work, Body body) {
   // What it has read may be of a commit that was undone.
   if (!status.ok()) {
     Notice({.revision = -1});
+    version_read_.reset();
     ForgetPages();
   }
   if (const int64_t bytes = file_->held_log_bytes(); bytes > 0) {
@@ -46,10 +47,23 @@ absl::Status Session::Write(Work& work, Body body) {
   return status;
 }
 
-absl::Status Session::Start(Body body) {
+// Reading the settings takes as long as a small query, so a reader does it only after a commit.
+absl::Status Session::CatchUp() {
+  std::optional<int64_t> version;
+  if (!file_->InWrite()) {
+    ASSIGN_OR_RETURN(version, file_->DataVersion());
+    if (version && version == version_read_) return absl::OkStatus();
+  }
+  version_read_.reset();
   ASSIGN_OR_RETURN(Meta meta, storage::ReadMeta(sql()));
   Notice(std::move(meta));
   cells_.Reconsider();
+  version_read_ = version;
+  return absl::OkStatus();
+}
+
+absl::Status Session::Start(Body body) {
+  RETURN_IF_ERROR(CatchUp());
   // A query that compared with another database may have left that one's kinds behind.
   if (whole_ != nullptr && !SchemeFits(whole_->labels.scheme(), meta_)) whole_.reset();
   if (derived_.graph != nullptr && !SchemeFits(derived_.graph->labels.scheme(), meta_))

@@ -3,6 +3,7 @@
 #define ROLEDB_ENGINE_SESSION_SESSION_H_
 
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "engine/base/work.h"
@@ -65,11 +66,14 @@ class Session {
 
  private:
   absl::Status Start(Body body);
+  absl::Status CatchUp();
   void Notice(Meta meta);
   void ForgetPages();
 
   std::unique_ptr<storage::File> file_;
   storage::Meta meta_;
+  // The file's DataVersion for `meta_`, unless this session has written since.
+  std::optional<int64_t> version_read_;
   CellReader cells_;
   std::unique_ptr<StoredGraph> graph_;
   std::unique_ptr<StoredLabels> labels_;

@@ -7,6 +7,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "engine/session/sessions.h"
 #include "tests/support/fixtures.h"
 
 namespace roledb::test {
@@ -133,6 +134,39 @@ TEST_CASE("concurrency: a slow reader keeps its revision, and the writer says th
   const int64_t held = Must(writer->Stats({})).log_bytes();
   for (const int round : {100, 101}) bulk(round);
   CHECK(Must(writer->Stats({})).log_bytes() < held);
+}
+
+TEST_CASE(
+    "concurrency: a session that reads sees every commit, also after a write that never began") {
+  const Scratch scratch;
+  const auto database = scratch.Open();
+  Add(*database, {{"a", "b"}});
+  const CallOptions options;
+  const CallOptions hasty = {.cancelled = [] { return true; }};
+  Work work(options);
+  Work cancelled(hasty);
+  Sessions own({scratch.Path()}, {});
+  Sessions other({scratch.Path()}, {});
+  Must(own.WithWriter(work, [&](Session& session) {
+    const auto revision = [&] {
+      int64_t seen = 0;
+      Must(session.Read([&] {
+        seen = session.meta().revision;
+        return absl::OkStatus();
+      }));
+      return seen;
+    };
+    CHECK(revision() == 1);
+    CHECK(revision() == 1);
+    Add(*database, {{"b", "c"}});
+    CHECK(revision() == 2);
+    Must(other.Write(work, [&](Session&) {
+      CHECK(absl::IsCancelled(session.Write(cancelled, [] { return absl::OkStatus(); })));
+      return absl::OkStatus();
+    }));
+    CHECK(revision() == 2);
+    return absl::OkStatus();
+  }));
 }
 
 }  // namespace
