@@ -23,6 +23,8 @@ page_files = custom_target(
   command: [find_program('embed.sh'), '@INPUT@'],
   capture: true,
 )
+# In newer versions, cpp-httplib's header calls OpenSSL itself, and its pkg-config file does not say so.
+crypto_dep = dependency('libcrypto', required: false)
 explorer_dep = declare_dependency(
   compile_args: '-DROLEDB_EXPLORER',
   link_with: static_library(
@@ -30,7 +32,7 @@ explorer_dep = declare_dependency(
     files('calls.cc', 'door.cc', 'queries.cc', 'site.cc') + remote_access_source,
     page_files,
     link_with: report_lib,
-    dependencies: [engine_dep, httplib_dep],
+    dependencies: [engine_dep, httplib_dep, crypto_dep],
     override_options: as_one_unit + ['optimization=1'],
   ),
 )
