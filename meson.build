@@ -10,6 +10,10 @@ cpp = meson.get_compiler('cpp')
 # GCC asks for every field even where a default member initialiser gives it.
 add_project_arguments('-Wno-missing-field-initializers', language: 'cpp')
 add_project_arguments(cpp.get_supported_arguments('-fno-semantic-interposition'), language: 'cpp')
+# Under a sanitizer, newer Abseil lays its hash tables out otherwise than the installed library expects.
+if get_option('b_sanitize') != 'none'
+  add_project_arguments('-DNDEBUG_SANITIZER', language: 'cpp')
+endif
 # A parent project's standard would replace ours.
 if meson.is_subproject()
   add_project_arguments('-std=c++20', language: 'cpp')

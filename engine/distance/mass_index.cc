@@ -43,7 +43,7 @@ class MemoryIndex : public MassIndex {
 
  private:
   template <typename Iterator>
-  static std::vector<MassEntry> Page(Iterator first, Iterator end) {
+  static std::vector<MassEntry> Page(const Iterator& first, const Iterator& end) {
     Iterator last = first + std::min(kIndexPage, end - first);
     while (last != end && last->mass == (last - 1)->mass) ++last;
     return {first, last};

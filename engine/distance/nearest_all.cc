@@ -44,12 +44,13 @@ absl::Status NearestForAll::Announce(std::span<const size_t> wanted) {
   // On one thread, as each search will run when all cores are busy.
   CallOptions alone = work_.options();
   alone.threads = 1;
+  alone.time_limit_seconds *= work_.threads();
   Work trial(alone);
   const std::vector<double> seconds = ForecastSearches(order.size(), [&](size_t rank) {
     NearestQuery query = query_;
     query.label = classes_.labels[order[rank]];
     const auto start = std::chrono::steady_clock::now();
-    // If it fails, so will the real one.
+    // A failure is for the real search to report.
     FindNearest(source_, level_, *index_, query, trial).status().IgnoreError();
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   });

@@ -48,6 +48,7 @@ class IdReview {
   std::vector<std::string> Run() {
     for (NodeId node = 0; node < ids_.limit(); ++node) Review(ids_[node]);
     std::vector<std::string> notes;
+    notes.reserve(notes_.size());
     for (auto& [fault, note] : notes_) notes.push_back(std::move(note));
     return notes;
   }

@@ -93,8 +93,9 @@ HolderIndex::HolderIndex(Loader loader) : loader_(std::move(loader)) {
 }
 
 absl::StatusOr<HolderIndex::Runs::iterator> HolderIndex::RunAt(const Holder& place) {
-  if (auto run = runs_.upper_bound(place); run != runs_.begin() && place < (--run)->second.next)
-    return run;
+  if (const auto after = runs_.upper_bound(place); after != runs_.begin()) {
+    if (const auto run = std::prev(after); place < run->second.next) return run;
+  }
   // A run in memory covers whole stored ones, so this one overlaps none.
   ASSIGN_OR_RETURN(const EncodedHolders encoded, loader_(EncodePlace(place)));
   return runs_

@@ -59,10 +59,11 @@ class RoleFinder {
     keep = keep && stored_->depth() == static_cast<uint32_t>(view.depth());
     const Classes& classes = view.classes();
     const LabelMetric metric(view.source(), view.depth(), v1::METRIC_RELATIVE);
-    RETURN_IF_ERROR(Admit(view, metric, keep));
     if (keep) {
       model_ = *stored_;
+      RETURN_IF_ERROR(AdmitAssigning(view, metric));
     } else {
+      RETURN_IF_ERROR(AdmitFinding(view, metric));
       ASSIGN_OR_RETURN(model_, FindRoles(metric, view.whole(), classes, request_.k(), work_));
     }
     RETURN_IF_ERROR(Rename(request_, model_));
@@ -136,28 +137,34 @@ class RoleFinder {
     return model;
   }
 
-  absl::Status Admit(GraphView& view, const LabelMetric& metric, bool keep) const {
+  static Job JobOf(absl::string_view verb, const GraphView& view) {
+    return {"roles", absl::StrCat(verb, " the roles of ", Counted(view.LabelCount(), "label"),
+                                  " at depth ", view.depth())};
+  }
+
+  absl::Status AdmitAssigning(GraphView& view, const LabelMetric& metric) const {
+    const Points points = metric.Of(view.whole(), FirstMembers(view.classes()));
+    ASSIGN_OR_RETURN(const Cost cost, EstimateAssigning(metric, model_, points, work_));
+    const Job job = JobOf("assigning", view);
+    const absl::Status fits = AdmitAsItIs(job.what, cost, work_);
+    if (!fits.ok() && view.depth() > 0 && request_.model().empty())
+      return Reworded(fits, absl::StrCat(fits.message(), "; a lower --depth finds other roles"));
+    RETURN_IF_ERROR(fits);
+    work_.Announce(job, cost);
+    return absl::OkStatus();
+  }
+
+  absl::Status AdmitFinding(GraphView& view, const LabelMetric& metric) const {
     const LabeledGraph& whole = view.whole();
-    const int depth = view.depth();
+    const auto cost_at = [&](int level) {
+      return EstimateRoles(metric.AtDepth(level), whole, Classes(whole, level), request_.k(),
+                           work_);
+    };
     ASSIGN_OR_RETURN(const Cost cost,
-                     keep ? EstimateAssigning(metric, *stored_,
-                                              metric.Of(whole, FirstMembers(view.classes())), work_)
-                          : EstimateRoles(metric, whole, view.classes(), request_.k(), work_));
-    Job job = {"roles", absl::StrCat(keep ? "assigning" : "finding", " the roles of ",
-                                     Counted(view.LabelCount(), "label"), " at depth ", depth)};
-    if (keep) {
-      const absl::Status fits = AdmitAsItIs(job.what, cost, work_);
-      if (!fits.ok() && depth > 0 && request_.model().empty())
-        return Reworded(fits, absl::StrCat(fits.message(), "; a lower --depth finds other roles"));
-      RETURN_IF_ERROR(fits);
-    } else {
-      const auto cost_at = [&](int level) {
-        return EstimateRoles(metric.AtDepth(level), whole, Classes(whole, level), request_.k(),
-                             work_);
-      };
-      RETURN_IF_ERROR(AdmitAtDepth("finding roles", depth, cost, cost_at, work_));
-      ASSIGN_OR_RETURN(job.quicker, QuickerDepth(depth, cost, cost_at, work_));
-    }
+                     EstimateRoles(metric, whole, view.classes(), request_.k(), work_));
+    RETURN_IF_ERROR(AdmitAtDepth("finding roles", view.depth(), cost, cost_at, work_));
+    Job job = JobOf("finding", view);
+    ASSIGN_OR_RETURN(job.quicker, QuickerDepth(view.depth(), cost, cost_at, work_));
     work_.Announce(std::move(job), cost);
     return absl::OkStatus();
   }

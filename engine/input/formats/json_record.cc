@@ -190,7 +190,7 @@ absl::Status JsonUpdates::Emit(const JsonRecord& record) {
       value = record.Find(other_ends_[part]);
     if (value != nullptr) parts[part] = *value;
     if (value == nullptr && part == kTimePart) parts[part] = "";
-    if (value != nullptr && absl::string_view(kHalfCharacter.data()) == *value) {
+    if (value != nullptr && std::string_view(value->data(), value->size()) == kHalfCharacter) {
       return absl::InvalidArgumentError(
           absl::StrCat("not valid JSON: ", Quoted(wanted_[part]), " has a bad escape"));
     }

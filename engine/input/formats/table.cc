@@ -126,7 +126,7 @@ class TableParser : public LineParser {
           columns_[part] < cells.size() ? std::optional(cells[columns_[part]]) : std::nullopt;
     bool dash_is_id = false;
     for (const size_t part : {kSourcePart, kTargetPart}) {
-      absl::string_view& id = *parts[part];
+      absl::string_view& id = parts[part].emplace(cells[columns_[part]]);
       if (id.empty() && other_ends_[part] < cells.size()) id = cells[other_ends_[part]];
       if (id.empty() || absl::ascii_isdigit(id[0]) || !IsPlaceholder(id)) continue;
       const bool quoted =
@@ -139,7 +139,7 @@ class TableParser : public LineParser {
     if (two_mode_) {
       for (const size_t part : {kSourcePart, kTargetPart})
         parts[part] = two_mode_ids_[part] =
-            absl::StrCat(part == kSourcePart ? "r" : "c", *parts[part]);
+            absl::StrCat(part == kSourcePart ? "r" : "c", parts[part].value_or(""));
     }
     RETURN_IF_ERROR(context_.EmitEvent(parts, action, dash_is_id));
     if (layout_.delimiter == ';') NoticeThousands(parts[kWeightPart].value_or(""));

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <clocale>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -164,7 +165,7 @@ class ZipUnpacker : public Unpacker {
   }
 
   absl::Status Seek(size_t place) {
-    walk_.emplace(bytes_);
+    walk_ = std::make_unique<ZipWalk>(bytes_);
     for (size_t i = 0; i <= place; ++i) RETURN_IF_ERROR(walk_->Next().status());
     return absl::OkStatus();
   }
@@ -191,7 +192,7 @@ class ZipUnpacker : public Unpacker {
   std::string wanted_;
   std::string bytes_;
   std::vector<std::string> names_;
-  std::optional<ZipWalk> walk_;
+  std::unique_ptr<ZipWalk> walk_;
   bool workbook_ = false;
   std::string sheet_;
   size_t given_ = 0;  // Of `sheet_`.

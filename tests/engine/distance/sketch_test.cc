@@ -15,8 +15,8 @@ std::unique_ptr<LabeledGraph> LabelAtRandom(std::mt19937& random, int edges, boo
   auto scheme = std::make_shared<ChannelScheme>(ChannelScheme{directed});
   if (typed) scheme->edge_kinds.Number("other");
   Graph graph(scheme);
-  std::vector<NodeId> nodes;
-  for (NodeId node = 0; node < kNodes; ++node) nodes.push_back(graph.AddNode(absl::StrCat(node)));
+  std::vector<NodeId> nodes(kNodes);
+  for (NodeId node = 0; node < kNodes; ++node) nodes[node] = graph.AddNode(absl::StrCat(node));
   std::set<Edge> chosen;
   for (const auto& [a, b] : RandomEdges(random, kNodes, edges)) {
     const auto kind = static_cast<Kind>(typed ? random() % 2 : 0);
