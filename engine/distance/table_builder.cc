@@ -23,6 +23,21 @@ size_t StepEnd(const LevelPlan& plan, size_t first, int threads) {
   return end;
 }
 
+// For progress: the work before each missing row, and then all of it. A solver's time grows with
+// the product of the degrees, so the short rows of hubs, which come first, are a large share.
+std::vector<double> WorkBeforeRows(const LevelPlan& plan) {
+  std::vector<double> before = {0};
+  auto columns = static_cast<double>(plan.live.size());
+  for (size_t row = 0; row < plan.missing(); ++row) {
+    double weight = 1;
+    for (const ChannelMultisets::Place place : plan.missing_children.PlacesOf(row))
+      weight += plan.closed_form ? 0 : static_cast<double>(plan.missing_children.At(place).size);
+    columns += weight;
+    before.push_back(before.back() + weight * columns);
+  }
+  return before;
+}
+
 // Whether no overlap in a slot's row is larger than the smaller of the two masses.
 bool WithinMasses(const LevelPlan& plan, std::span<const Mass> row) {
   const Mass own = plan.masses[row.size()];
@@ -118,6 +133,7 @@ absl::Status TableBuilder::ComputeMissing(const LevelPlan& plan, int level, cons
   const bool writing = write.store && level > 0;
   if (!writing && !plan.wanted_in_memory) return absl::OkStatus();
   const OverlapMatrix* below = level > 0 ? &tables_[level - 1].matrix : nullptr;
+  const std::vector<double> before = WorkBeforeRows(plan);
   std::vector<std::string> finished;
   for (size_t first = plan.stored; first < plan.keys.size() || !finished.empty();) {
     const size_t end = StepEnd(plan, first, work.threads());
@@ -137,7 +153,7 @@ absl::Status TableBuilder::ComputeMissing(const LevelPlan& plan, int level, cons
       return absl::OkStatus();
     }));
     seconds_done_ +=
-        plan.seconds * static_cast<double>(end - first) / static_cast<double>(plan.missing());
+        plan.seconds * (before[end - plan.stored] - before[first - plan.stored]) / before.back();
     work.Report(absl::StrCat("level ", level), seconds_done_, seconds_planned_);
     finished = std::move(packed);
     first = end;
