@@ -1,7 +1,7 @@
-"""Pins a release: record.py CHECKOUT FOLDER, where CHECKOUT is that release, built with its server.
+"""Pins a release: record.py CHECKOUT FOLDER, where CHECKOUT is that release, as tools/check builds it.
 
-FOLDER has the script make.sh, which writes the sample databases, and transcripts whose commands are run for
-their answers. Once the release is out, nothing in it changes.
+FOLDER has the script make.sh, which writes the sample databases; transcripts, whose commands are run for their
+answers; and calls.py, which must pass. Once the release is out, nothing in it changes.
 """
 
 import shutil
@@ -22,5 +22,9 @@ if __name__ == "__main__":
             shutil.copytree(folder, scratch, dirs_exist_ok=True)
             commands = [command for command, _ in transcript.steps(path)]
             path.write_text("".join(f"$ {line}\n{transcript.run(line, scratch, build)[0]}" for line in commands))
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(folder, scratch, dirs_exist_ok=True)
+        printed, errors = transcript.run(f"'{sys.executable}' calls.py", scratch, build)
+        assert not printed, errors
     (folder / "options.txt").write_text("".join(f"{line}\n" for line in surface.options(build)))
     (folder / "declarations.txt").write_text("".join(f"{line}\n" for line in surface.declarations(checkout)))

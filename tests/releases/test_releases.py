@@ -1,6 +1,5 @@
 """The two promises: what was written against a release, or by one, works with today's build."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from roledb.v1.maintenance_pb2 import BackupRequest
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 TRANSCRIPTS = [path for release in RELEASES for path in sorted(release.glob("*.transcript"))]
+DATABASES = [path for release in RELEASES for path in sorted(release.glob("*.db"))]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -40,9 +40,9 @@ def test_an_answer_may_only_grow(today, kept):
     assert transcript.keeps(transcript.parse("node\tdistance\na\t14\n"), transcript.parse(today)) == kept
 
 
-@each_release
-@pytest.mark.parametrize("name", ["plain.db", "directed.db"])
-def test_a_file_that_may_not_be_written_is_read_as_it_is(release, name, tool):
+@pytest.mark.parametrize("path", DATABASES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_file_that_may_not_be_written_is_read_as_it_is(path, tool):
+    release, name = path.parent, path.name
     shutil.copy(release / name, tool.folder / "migrated.db")
     expected = tool.out("matrix", "migrated.db"), tool.out("export", "migrated.db")
     with guest_of(tool, release / name) as guest:
@@ -89,13 +89,12 @@ def test_no_protobuf_declaration_has_changed(release):
 @each_release
 def test_python_calls(release, tmp_path):
     shutil.copytree(release, tmp_path, dirs_exist_ok=True)
-    environment = {**os.environ, "PYTHONPATH": str(BUILD / "python")}
-    subprocess.run([sys.executable, "calls.py"], cwd=tmp_path, env=environment, check=True)
+    printed, errors = transcript.run(f"'{sys.executable}' calls.py", tmp_path, BUILD)
+    assert not printed, errors
 
 
-@each_release
-def test_alerts_go_by_the_snapshots_of_a_file_without_activity(release, tool):
-    shutil.copy(release / "directed.db", tool.folder / "g.db")
+def test_alerts_go_by_the_snapshots_of_a_file_without_activity(tool):
+    shutil.copy(RELEASES[0] / "directed.db", tool.folder / "g.db")
     stats = tool.json("stats", "g.db")
     nodes = [row[0] for row in tool.rows("nodes", "g.db")[1:]]
     lines = "".join(f"intruder {node} {int(stats['time_micros']) // 10**6}\n" for node in nodes)

@@ -15,7 +15,9 @@ def steps(path):
 
 
 def run(command, folder, build):
+    """With the programs, the extension and the Python package of that build."""
     environment = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}"}
+    environment |= {"LD_LIBRARY_PATH": str(build), "PYTHONPATH": str(build / "python")}
     done = subprocess.run(
         ["bash", "-o", "pipefail", "-c", command], cwd=folder, env=environment, capture_output=True, check=False
     )
