@@ -6,8 +6,8 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/functional/function_ref.h"
 #include "engine/base/work.h"
-#include "engine/graph/updates.h"
 #include "engine/input/kind_filter.h"
+#include "engine/input/updates.h"
 #include "roledb/v1/ingest.pb.h"
 
 namespace roledb {

@@ -1,5 +1,5 @@
-#include "engine/graph/updates.h"
 #include "engine/input/kind_filter.h"
+#include "engine/input/updates.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
 #include "engine/session/edge_weights.h"

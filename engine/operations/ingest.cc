@@ -3,7 +3,7 @@
 
 #include "engine/base/text.h"
 #include "engine/input/logs/log_set.h"
-#include "engine/operations/ingest_plan.h"
+#include "engine/operations/ingest/plan.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
 #include "engine/session/background_relabel.h"

@@ -3,8 +3,8 @@
 #include <google/protobuf/io/coded_stream.h>
 
 #include "engine/base/text.h"
-#include "engine/graph/updates.h"
 #include "engine/input/formats/format.h"
+#include "engine/input/updates.h"
 
 namespace roledb {
 namespace {

@@ -1,6 +1,6 @@
 // The messages of the API as the events and rules of a batch.
-#ifndef ROLEDB_ENGINE_GRAPH_UPDATES_H_
-#define ROLEDB_ENGINE_GRAPH_UPDATES_H_
+#ifndef ROLEDB_ENGINE_INPUT_UPDATES_H_
+#define ROLEDB_ENGINE_INPUT_UPDATES_H_
 
 #include "engine/graph/batch.h"
 #include "roledb/v1/update.pb.h"
@@ -34,4 +34,4 @@ std::vector<std::string> NotesOnWeights(const WeightRemarks& remarks,
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_GRAPH_UPDATES_H_
+#endif  // ROLEDB_ENGINE_INPUT_UPDATES_H_

@@ -1,4 +1,4 @@
-#include "engine/operations/ingest_plan.h"
+#include "engine/operations/ingest/plan.h"
 
 #include "absl/strings/match.h"
 #include "engine/base/text.h"

@@ -1,4 +1,4 @@
-#include "engine/graph/updates.h"
+#include "engine/input/updates.h"
 
 #include <algorithm>
 
