@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <exception>
+#include <tuple>
 
 #include "engine/operations/operations.h"
 #include "engine/session/block_tasks.h"
@@ -33,12 +34,15 @@ auto Call(const CallOptions& options, Body body) -> decltype(body(std::declval<W
 template <typename Request, typename Out>
 absl::Status Execute(Sessions& sessions, const Request& request, const CallOptions& options,
                      Out& out) {
-  return Call(options, [&](Work& work) {
-    if constexpr (requires { Perform(sessions, request, work, out); }) {
-      return Perform(sessions, request, work, out);
-    } else {
-      return sessions.Read([&](Session& session) { return Perform(session, request, work, out); });
-    }
+  return sessions.RunCall([&] {
+    return Call(options, [&](Work& work) {
+      if constexpr (requires { Perform(sessions, request, work, out); }) {
+        return Perform(sessions, request, work, out);
+      } else {
+        return sessions.Read(
+            [&](Session& session) { return Perform(session, request, work, out); });
+      }
+    });
   });
 }
 
@@ -65,7 +69,12 @@ absl::StatusOr<Reply> Merged(Sessions& sessions, const Request& request,
 }  // namespace
 
 Database::Database(std::unique_ptr<State> state) : state_(std::move(state)) {}
-Database::~Database() = default;
+
+Database::~Database() {
+  if (!state_->Inherited()) return;
+  Sessions::CloseInheritedFiles();
+  std::ignore = state_.release();
+}
 
 std::string Database::path() const {
   return state_->location().in_memory ? ":memory:" : state_->location().path;

@@ -21,7 +21,12 @@ namespace roledb {
 // objects, in any processes on one machine, may use one file. Writers take turns, one commit at a
 // time; queries never wait for them. Each answer comes from one committed revision, no older than
 // the last commit that had returned when the call began. No call may be running when the object is
-// destroyed, and it must not be used across a fork.
+// destroyed.
+//
+// Forks: the child opens the file anew. An object that it has inherited holds no lock, fails every
+// call with FAILED_PRECONDITION, and may be destroyed. One in memory goes on as the child's own
+// copy, unless a call was running on it. Open fails in the same way if the child has inherited a
+// connection of the program's own to the file, as SQLite could then take no lock.
 //
 // Errors: no method throws. A failed call changes nothing, except that a call which commits in
 // several steps keeps the finished ones. An unknown node is NOT_FOUND, a depth past 63 bits

@@ -11,8 +11,8 @@
 namespace roledb {
 
 struct OpenOptions {
-  // Allows the path not to exist yet. The file is made by the first call that needs it, so an
-  // ingest that fails on its input leaves none behind.
+  // Allows the path not to exist yet. The file is made by the first call that needs it, and a
+  // first commit that fails leaves none behind.
   bool create = false;
   // Makes every call that would write fail with PERMISSION_DENIED. A file of an older format stays
   // as it is, and is read through a temporary copy.

@@ -3,9 +3,11 @@
 #include <sqlite3.h>
 
 #include <system_error>
+#include <tuple>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/cord.h"
+#include "absl/strings/match.h"
 #include "storage/status.h"
 
 namespace roledb::storage {
@@ -51,21 +53,85 @@ void Connection::Close::operator()(sqlite3_stmt* statement) const { sqlite3_fina
 
 absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const std::string& uri, int flags,
                                                              std::string name) {
-  std::unique_ptr<Connection> connection(new Connection);
-  connection->name_ = std::move(name);
-  sqlite3* db = nullptr;
-  const int code =
-      sqlite3_open_v2(uri.c_str(), &db, flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
-  connection->db_.reset(db);
-  if (code != SQLITE_OK) return connection->Error(code);
-  // SQLite takes no lock before the first statement.
-  if (const char* path = sqlite3_db_filename(db, "main"); path != nullptr && path[0] != 0)
-    connection->in_use_.emplace(path);
+  ReleaseInherited();
+  std::unique_ptr<Connection> connection(
+      new Connection(std::move(name), absl::EndsWith(uri, "?vfs=memdb")));
+  RETURN_IF_ERROR(connection->Call([&] {
+    sqlite3* db = nullptr;
+    const int code =
+        sqlite3_open_v2(uri.c_str(), &db, flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
+    connection->db_.reset(db);
+    return code;
+  }));
+  const char* path = sqlite3_db_filename(connection->handle(), "main");
+  if (path == nullptr || path[0] == 0 || connection->in_memory_) return connection;
+  // SQLite has taken no lock so far.
+  connection->in_use_.emplace(path);
+  RETURN_IF_ERROR(connection->CheckThatLocksWork(path));
   return connection;
 }
 
+// We have let go of our own inherited connections, but the program may have others to this file.
+absl::Status Connection::CheckThatLocksWork(const std::string& path) {
+  const std::scoped_lock no_fork(fork_guard_);
+  sqlite3_file* file = main_file();
+  // If the lock is refused, SQLite has asked the kernel for it, and so has no stale notes.
+  if (file->pMethods->xLock(file, SQLITE_LOCK_SHARED) != SQLITE_OK) return absl::OkStatus();
+  const bool lost = LockWasLostInFork(path);
+  file->pMethods->xUnlock(file, SQLITE_LOCK_NONE);
+  if (!lost) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      absl::StrCat("cannot lock ", name_,
+                   ", as this process was forked while an SQLite connection had it open (close "
+                   "that connection before the fork, or start the process anew with spawn)"));
+}
+
+Connection::~Connection() {
+  if (Inherited()) {
+    // Closing it would roll back or checkpoint on the parent's behalf, so its memory is leaked.
+    ReleaseInherited();
+    for (auto& [sql, statement] : statements_) std::ignore = statement.release();
+    std::ignore = db_.release();
+    return;
+  }
+  const std::scoped_lock no_fork(fork_guard_);
+  statements_.clear();
+  db_.reset();
+}
+
+// This goes beneath the pager, so nothing is read or written. It only makes SQLite forget the
+// files.
+void Connection::CloseInheritedFiles() {
+  if (db_ == nullptr || in_memory_) return;
+  sqlite3_file* log = nullptr;
+  sqlite3_file_control(handle(), "main", SQLITE_FCNTL_JOURNAL_POINTER, static_cast<void*>(&log));
+  for (sqlite3_file* file : {log, main_file()}) {
+    if (file == nullptr || file->pMethods == nullptr) continue;
+    if (file != log && file->pMethods->iVersion >= 2) file->pMethods->xShmUnmap(file, 0);
+    file->pMethods->xClose(file);
+  }
+  in_use_.reset();
+}
+
+sqlite3_file* Connection::main_file() const {
+  sqlite3_file* file = nullptr;
+  sqlite3_file_control(handle(), "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
+  return file;
+}
+
+absl::Status InheritedError(absl::string_view name) {
+  return absl::FailedPreconditionError(absl::StrCat(
+      name, " was opened before this process was forked (open it again in this process)"));
+}
+
+absl::Status Connection::Call(absl::FunctionRef<int()> call) {
+  if (Inherited()) return InheritedError(name_);
+  const std::scoped_lock no_fork(fork_guard_);
+  return Error(call());
+}
+
 absl::Status Connection::Script(const std::string& sql) {
-  return Error(sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr));
+  return Call([&] { return sqlite3_exec(handle(), sql.c_str(), nullptr, nullptr, nullptr); });
 }
 
 absl::Status Connection::Run(absl::string_view sql, Values values) {
@@ -87,6 +153,8 @@ absl::StatusOr<std::optional<int64_t>> Connection::Int(absl::string_view sql, Va
 
 absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> values,
                                  RowVisitor visit) {
+  if (Inherited()) return InheritedError(name_);
+  std::unique_lock no_fork(fork_guard_);
   auto& cached = statements_[sql];
   if (cached == nullptr) {
     sqlite3_stmt* prepared = nullptr;
@@ -95,14 +163,23 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
     cached.reset(prepared);
   }
   sqlite3_stmt* statement = cached.get();
-  const absl::Cleanup reset = [statement] { sqlite3_reset(statement); };
+  const absl::Cleanup reset = [&] {
+    if (!no_fork.owns_lock()) no_fork.lock();
+    if (!Inherited()) sqlite3_reset(statement);
+  };
   int index = 0;
   for (const Value& value : values) {
     if (const int code = BindValue(statement, ++index, value); code != SQLITE_OK)
       return Error(code);
   }
   int code = SQLITE_OK;
-  while ((code = sqlite3_step(statement)) == SQLITE_ROW) RETURN_IF_ERROR(visit(Row(statement)));
+  while ((code = sqlite3_step(statement)) == SQLITE_ROW) {
+    // A visitor may reach the caller's own code, which may fork or wait for a thread that does.
+    no_fork.unlock();
+    RETURN_IF_ERROR(visit(Row(statement)));
+    if (Inherited()) return InheritedError(name_);
+    no_fork.lock();
+  }
   return code == SQLITE_DONE ? absl::OkStatus() : Error(code);
 }
 

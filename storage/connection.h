@@ -16,8 +16,10 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "storage/descriptor.h"
+#include "storage/forks.h"
 
 struct sqlite3;
+struct sqlite3_file;
 struct sqlite3_stmt;
 
 namespace roledb::storage {
@@ -67,6 +69,9 @@ class Connection {
   // `uri` and `flags` go to sqlite3_open_v2; `name` is the file's name in messages.
   static absl::StatusOr<std::unique_ptr<Connection>> Open(const std::string& uri, int flags,
                                                           std::string name);
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  ~Connection();
 
   // Runs several statements that have no parameters.
   absl::Status Script(const std::string& sql);
@@ -75,6 +80,10 @@ class Connection {
   absl::Status Query(absl::string_view sql, Values values, RowVisitor visit);
   // The first column of the last row; nothing if there is no row or it holds NULL.
   absl::StatusOr<std::optional<int64_t>> Int(absl::string_view sql, Values values = {});
+
+  // For any other use of SQLite that may allocate, lock or write; see forks.h. `call` returns a
+  // result code of SQLite.
+  absl::Status Call(absl::FunctionRef<int()> call);
 
   // By the last statement.
   int RowsChanged() const;
@@ -85,6 +94,8 @@ class Connection {
 
   const std::string& name() const { return name_; }
   sqlite3* handle() const { return db_.get(); }
+  // SQLite's own object for the main file.
+  sqlite3_file* main_file() const;
 
  private:
   friend class BulkInsert;
@@ -93,14 +104,24 @@ class Connection {
     void operator()(sqlite3_stmt* statement) const;
   };
 
-  Connection() = default;
+  Connection(std::string name, bool in_memory) : name_(std::move(name)), in_memory_(in_memory) {}
+  // A database in memory is the child's own copy, and may still be used.
+  bool Inherited() const { return !in_memory_ && fork_guard_.inherited(); }
+  void CloseInheritedFiles();
+  absl::Status CheckThatLocksWork(const std::string& path);
   absl::Status Execute(absl::string_view sql, std::span<const Value> values, RowVisitor visit);
 
   std::string name_;
+  bool in_memory_;
   std::optional<DatabaseInUse> in_use_;  // Outlasts db_, and so its locks.
   std::unique_ptr<sqlite3, Close> db_;
   absl::flat_hash_map<std::string, std::unique_ptr<sqlite3_stmt, Close>> statements_;
+  // Held inside SQLite. The program may share its SQLite with us, so the files are closed later.
+  ForkGuard fork_guard_{[this] { CloseInheritedFiles(); }, ForkGuard::When::kLater};
 };
+
+// The error for a handle that was opened before its process was forked.
+absl::Status InheritedError(absl::string_view name);
 
 // The message of a Connection::Damaged, for when a repair has been tried.
 std::string WithoutAdvice(const absl::Status& damage);

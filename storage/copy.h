@@ -19,20 +19,6 @@ absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& from_path
 // Makes `to` give out no id of a block, a snapshot or a source that `from` has given out.
 absl::Status CarrySequences(Connection& from, Connection& to);
 
-// A name beside `path` for a database that is removed with the object.
-class Draft {
- public:
-  explicit Draft(const std::string& path);
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft();
-
-  const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
-
 }  // namespace roledb::storage
 
 #endif  // ROLEDB_STORAGE_COPY_H_

@@ -10,7 +10,9 @@
 #include <mutex>
 #include <vector>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
+#include "storage/forks.h"
 #include "storage/status.h"
 
 namespace roledb::storage {
@@ -19,7 +21,7 @@ namespace {
 constexpr std::array kSideEndings = {"-wal", "-shm", "-journal"};
 
 struct Registry {
-  std::mutex mutex;
+  ForkGuard mutex;
   std::vector<const DatabaseInUse*> databases;
   // Descriptors of protected files, which cannot be closed yet.
   std::vector<int> parked;
@@ -151,6 +153,19 @@ absl::StatusOr<std::string> ReadFile(const std::string& path, size_t limit, int6
     bytes.resize(before + std::max<ssize_t>(size, 0));
   }
   return bytes;
+}
+
+std::optional<std::vector<OpenInode>> ListOpenInodes() {
+  std::vector<OpenInode> all;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry("/proc/self/fd", error), end;
+       !error && entry != end; entry.increment(error)) {
+    struct stat file = {};
+    if (int number = 0;
+        absl::SimpleAtoi(entry->path().filename().string(), &number) && fstat(number, &file) == 0)
+      all.push_back({number, file.st_dev, file.st_ino});
+  }
+  return error ? std::nullopt : std::optional(std::move(all));
 }
 
 absl::Status CheckNotInUse(const std::string& path) {

@@ -12,8 +12,10 @@
 #include <sys/types.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -66,6 +68,14 @@ class Descriptor {
 // Up to `limit` bytes of a file, from `offset` on.
 absl::StatusOr<std::string> ReadFile(const std::string& path, size_t limit = SIZE_MAX,
                                      int64_t offset = 0);
+
+struct OpenInode {
+  int descriptor = -1;
+  dev_t device = 0;
+  ino_t inode = 0;
+};
+// Every descriptor of the process, or nothing if they cannot be listed.
+std::optional<std::vector<OpenInode>> ListOpenInodes();
 
 // For a name that a library will open: FAILED_PRECONDITION if it is protected.
 absl::Status CheckNotInUse(const std::string& path);

@@ -50,6 +50,15 @@ absl::Status NoDatabase(const std::string& path) {
 
 absl::StatusOr<std::unique_ptr<File>> File::Open(const Location& location, Access access,
                                                  Migrations migrations) {
+  auto file = TryOpen(location, access, migrations);
+  // Each round means that another program has made the file and taken it back.
+  for (int round = 0; round < 10 && absl::IsAborted(file.status()); ++round)
+    file = TryOpen(location, access, migrations);
+  return file;
+}
+
+absl::StatusOr<std::unique_ptr<File>> File::TryOpen(const Location& location, Access access,
+                                                    Migrations migrations) {
   std::unique_ptr<File> file(new File);
   file->location_ = location;
   // Readers ask for write access too, and then give it up: only such a connection can remove the
@@ -66,6 +75,7 @@ absl::StatusOr<std::unique_ptr<File>> File::Open(const Location& location, Acces
     const bool exists = fs::exists(path, error);
     if (!exists && access != Access::kCreate) return NoDatabase(location.path);
     file->location_.path = path;
+    file->created_ = !exists;
     uri = "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3f"}, {"#", "%23"}});
     if (exists && !(MayWrite(path) && MayWrite(path.parent_path()))) {
       if (access != Access::kRead && access != Access::kLook) {
@@ -83,18 +93,67 @@ absl::StatusOr<std::unique_ptr<File>> File::Open(const Location& location, Acces
   }
   ASSIGN_OR_RETURN(file->connection_,
                    Connection::Open(uri, flags, location.in_memory ? ":memory:" : location.path));
-  RETURN_IF_ERROR(file->Prepare(access, migrations));
+  sqlite3_busy_timeout(file->sql().handle(), kBusyMilliseconds);
+  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(file->sql(), migrations));
+  if (version == 0 && access != Access::kCreate) return NoDatabase(file->sql().name());
+  // An empty file may be one that RemoveIfUnused takes away. Once it is prepared, our lock keeps
+  // it.
+  if (version == 0) RETURN_IF_ERROR(file->CheckNotRemoved());
+  const absl::Status prepared = file->Prepare(access, version, migrations);
+  if (version == 0) RETURN_IF_ERROR(file->CheckNotRemoved());
+  RETURN_IF_ERROR(prepared);
   return file;
 }
 
-absl::Status File::Prepare(Access access, Migrations migrations) {
-  sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
+absl::Status File::CheckNotRemoved() {
+  int moved = 0;
+  if (!location_.in_memory)
+    sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  if (moved == 0) return absl::OkStatus();
+  return absl::AbortedError(sql().name() + " was removed while it was opened (try again)");
+}
+
+absl::StatusOr<bool> File::HasRows() {
+  bool found = false;
+  RETURN_IF_ERROR(
+      sql().Query("SELECT printf('SELECT 1 FROM \"%w\" LIMIT 1', name) FROM sqlite_master "
+                  "WHERE type = 'table'",
+                  {}, [&](const Row& query) -> absl::Status {
+                    if (found) return absl::OkStatus();
+                    ASSIGN_OR_RETURN(const std::optional<int64_t> row, sql().Int(query.Bytes(0)));
+                    found = row.has_value();
+                    return absl::OkStatus();
+                  }));
+  return found;
+}
+
+bool File::RemoveIfUnused() {
+  if (!created_ || HasRows().value_or(true)) return false;
+  // In this mode a write begins only if no other connection is open, and shuts out new ones.
+  sqlite3_busy_timeout(sql().handle(), 0);
+  const bool unused = sql().Script("PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE").ok() &&
+                      !HasRows().value_or(true) && CheckNotRemoved().ok();
+  sql().Script("ROLLBACK").IgnoreError();
+  if (!unused) {
+    sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
+    // The lock ends with the next read.
+    sql().Script("PRAGMA locking_mode = NORMAL; SELECT count(*) FROM sqlite_master").IgnoreError();
+    return false;
+  }
+  // When we close, these names may belong to another program's new database.
+  sqlite3_db_config(sql().handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  // A program that has just opened the file then finds it empty, and looks for no log.
+  sqlite3_file* file = sql().main_file();
+  file->pMethods->xTruncate(file, 0);
+  for (const char* ending : {"-wal", "-shm", ""}) unlink((location_.path + ending).c_str());
+  return true;
+}
+
+absl::Status File::Prepare(Access access, int64_t version, Migrations migrations) {
   if (location_.in_memory) {
     sqlite3_int64 unlimited = INT64_MAX;
     sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_SIZE_LIMIT, &unlimited);
   }
-  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(sql(), migrations));
-  if (version == 0 && access != Access::kCreate) return NoDatabase(sql().name());
   RETURN_IF_ERROR(sql().Script(absl::StrCat(
       "PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON; PRAGMA secure_delete = OFF;"
       "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ",

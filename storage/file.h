@@ -55,6 +55,10 @@ class File {
   // The size of the log if the last Write found it large and held by a reader, and otherwise 0.
   int64_t held_log_bytes() const { return held_log_bytes_; }
 
+  // Takes back the creation of the file: removes it if this object made it, nothing is stored in
+  // it, and no other connection has it open. After true, the object may only be destroyed.
+  bool RemoveIfUnused();
+
   // Rewrites the file without its free space and empties the log.
   absl::Status Compact(const KeepWaiting& keep_waiting);
   absl::StatusOr<FileSizes> Sizes();
@@ -73,7 +77,11 @@ class File {
 
  private:
   File() = default;
-  absl::Status Prepare(Access access, Migrations migrations);
+  static absl::StatusOr<std::unique_ptr<File>> TryOpen(const Location& location, Access access,
+                                                       Migrations migrations);
+  absl::Status CheckNotRemoved();
+  absl::StatusOr<bool> HasRows();
+  absl::Status Prepare(Access access, int64_t version, Migrations migrations);
   absl::Status MigrateInCopy(Migrations migrations);
   bool ChangedUnlocked() const;
   absl::Status Transaction(const char* begin, Body body);
@@ -85,6 +93,7 @@ class File {
   std::unique_ptr<Connection> original_;
   std::optional<int64_t> copied_at_;
   int64_t format_version_ = 0;
+  bool created_ = false;
   WriteLock lock_;
   int64_t held_log_bytes_ = 0;
   int64_t log_bytes_tried_ = 0;

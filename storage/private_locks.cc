@@ -1,19 +1,18 @@
 #include "storage/private_locks.h"
 
 #include <fcntl.h>
-#include <pthread.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdarg>
-#include <filesystem>
 #include <map>
 #include <mutex>
 #include <optional>
 #include <set>
 
-#include "absl/strings/numbers.h"
+#include "storage/descriptor.h"
+#include "storage/forks.h"
 
 namespace roledb::storage {
 namespace {
@@ -34,8 +33,7 @@ class SharedDescriptors {
     struct stat info = {};
     if ((flags & O_EXCL) == 0 && stat(path, &info) == 0) {
       for (auto& [descriptor, file] : files_) {
-        if (file.inode != Inode(info.st_dev, info.st_ino) || file.inherited ||
-            file.access != (flags & O_ACCMODE))
+        if (file.inode != Inode(info.st_dev, info.st_ino) || file.access != (flags & O_ACCMODE))
           continue;
         ++file.users;
         return descriptor;
@@ -53,7 +51,7 @@ class SharedDescriptors {
     if (found == files_.end()) return close(descriptor);
     if (--found->second.users > 0) return 0;
     struct flock everything = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
-    if (!found->second.inherited) fcntl(descriptor, F_OFD_SETLK, &everything);
+    fcntl(descriptor, F_OFD_SETLK, &everything);
     const std::optional<std::set<Inode>> needed = OpenElsewhere();
     if (!needed) return 0;
     std::erase_if(files_, [&](const auto& entry) {
@@ -64,42 +62,34 @@ class SharedDescriptors {
     return 0;
   }
 
-  // The child of a fork has its parent's descriptions, whose locks it must leave alone.
-  bool Inherited(int descriptor) {
-    const std::scoped_lock lock(mutex_);
-    const auto found = files_.find(descriptor);
-    return found != files_.end() && found->second.inherited;
-  }
-  void BeforeFork() { mutex_.lock(); }
-  void AfterFork(bool in_child) {
-    for (auto& [descriptor, file] : files_) file.inherited |= in_child;
-    mutex_.unlock();
-  }
-
  private:
   struct File {
     Inode inode;
     int access = 0;
     int users = 1;
-    bool inherited = false;
   };
 
   // Nothing if that cannot be told.
   std::optional<std::set<Inode>> OpenElsewhere() const {
+    const std::optional<std::vector<OpenInode>> all = ListOpenInodes();
+    if (!all) return std::nullopt;
     std::set<Inode> inodes;
-    std::error_code error;
-    for (std::filesystem::directory_iterator entry("/proc/self/fd", error), end;
-         !error && entry != end; entry.increment(error)) {
-      struct stat info = {};
-      if (int other = 0; absl::SimpleAtoi(entry->path().filename().string(), &other) &&
-                         !files_.contains(other) && fstat(other, &info) == 0)
-        inodes.emplace(info.st_dev, info.st_ino);
+    for (const OpenInode& open : *all) {
+      if (!files_.contains(open.descriptor)) inodes.emplace(open.device, open.inode);
     }
-    return error ? std::nullopt : std::optional(inodes);
+    return inodes;
   }
 
+  // The child of a fork shares its parent's descriptions, and so must close them without unlocking.
+  // SQLite then lets go of the same numbers, which fails harmlessly.
+  void CloseInherited() {
+    for (const auto& [descriptor, file] : std::exchange(files_, {})) close(descriptor);
+  }
+
+  // It is taken only inside SQLite, so no thread holds it during a fork.
   std::mutex mutex_;
   std::map<int, File> files_;  // By descriptor.
+  ForkGuard fork_guard_{[this] { CloseInherited(); }};
 };
 
 int OpenShared(const char* path, int flags, int mode) {
@@ -117,7 +107,6 @@ int ControlShared(int descriptor, int command, ...) {
   if (command != F_GETLK && command != F_SETLK && command != F_SETLKW)
     return fcntl(descriptor, command, argument);
   auto* const range = static_cast<struct flock*>(argument);
-  if (range->l_type == F_UNLCK && SharedDescriptors::Get().Inherited(descriptor)) return 0;
   range->l_pid = 0;
   if (command == F_GETLK) return fcntl(descriptor, F_OFD_GETLK, range);
   return fcntl(descriptor, command == F_SETLK ? F_OFD_SETLK : F_OFD_SETLKW, range);
@@ -130,9 +119,10 @@ void UsePrivateLocks() {
   vfs->xSetSystemCall(vfs, "open", reinterpret_cast<sqlite3_syscall_ptr>(OpenShared));
   vfs->xSetSystemCall(vfs, "close", reinterpret_cast<sqlite3_syscall_ptr>(CloseShared));
   vfs->xSetSystemCall(vfs, "fcntl", reinterpret_cast<sqlite3_syscall_ptr>(ControlShared));
-  pthread_atfork([] { SharedDescriptors::Get().BeforeFork(); },
-                 [] { SharedDescriptors::Get().AfterFork(false); },
-                 [] { SharedDescriptors::Get().AfterFork(true); });
+  // Its guard cannot be made from inside SQLite.
+  SharedDescriptors::Get();
+  // SQLite maps the -shm file, and a mapping would keep the parent's locks alive too.
+  ReleaseInheritedAtOnce();
 }
 
 }  // namespace roledb::storage

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <chrono>
 #include <thread>
+#include <utility>
 
 #include "storage/status.h"
 
@@ -29,12 +30,21 @@ bool SetLock(int descriptor, int byte, int16_t type) {
 }  // namespace
 
 WriteLock::~WriteLock() {
-  if (descriptor_ >= 0) close(descriptor_);
+  const std::scoped_lock no_fork(fork_guard_);
+  Close();
+}
+
+void WriteLock::Close() {
+  if (descriptor_ >= 0) close(std::exchange(descriptor_, -1));
 }
 
 absl::Status WriteLock::Acquire(const std::string& log_path, const KeepWaiting& keep_waiting) {
-  if (descriptor_ < 0) descriptor_ = open(log_path.c_str(), O_RDWR | O_CLOEXEC);
-  if (descriptor_ < 0) return absl::ErrnoToStatus(errno, absl::StrCat("cannot lock ", log_path));
+  if (descriptor_ < 0) {
+    const std::scoped_lock no_fork(fork_guard_);
+    descriptor_ = open(log_path.c_str(), O_RDWR | O_CLOEXEC);
+    if (const int error = errno; descriptor_ < 0)
+      return absl::ErrnoToStatus(error, absl::StrCat("cannot lock ", log_path));
+  }
   RETURN_IF_ERROR(Wait(kGateByte, keep_waiting));
   absl::Status status = Wait(kTurnByte, keep_waiting);
   SetLock(descriptor_, kGateByte, F_UNLCK);

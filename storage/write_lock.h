@@ -13,6 +13,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "storage/forks.h"
 
 namespace roledb::storage {
 
@@ -31,8 +32,11 @@ class WriteLock {
 
  private:
   absl::Status Wait(int byte, const KeepWaiting& keep_waiting) const;
+  void Close();
 
   int descriptor_ = -1;
+  // A child with the descriptor would keep the lock if its parent died while writing.
+  ForkGuard fork_guard_{[this] { Close(); }};
 };
 
 }  // namespace roledb::storage

@@ -34,6 +34,17 @@ double ReadUsableMemory() {
   return bytes;
 }
 
+// The child of a fork has oneTBB's account of its threads, and perhaps their locks, but not the
+// threads. And the thread sanitizer cannot see the synchronisation inside oneTBB.
+bool MayUseTbb() {
+#ifdef __SANITIZE_THREAD__
+  return false;
+#else
+  static const pid_t kFirstUser = getpid();
+  return getpid() == kFirstUser;
+#endif
+}
+
 }  // namespace
 
 struct Work::Arena : tbb::task_arena {
@@ -102,11 +113,10 @@ absl::Status Work::ParallelFor(size_t count, absl::FunctionRef<void(size_t)> bod
     drain();
     return Check();
   }
-#ifdef __SANITIZE_THREAD__
-  // The sanitizer cannot see the synchronisation inside TBB.
-  for (std::jthread helper(drain); next < count && !Cancelled();) drain();
-  return Check();
-#endif
+  if (!MayUseTbb()) {
+    DrainOnPlainThreads(count, drain);
+    return Check();
+  }
   std::call_once(arena_made_, [&] { arena_ = std::make_unique<Arena>(threads_); });
   arena_->execute([&] {
     // Isolation keeps a thread that waits here from starting an outer task on top of this one.
@@ -117,6 +127,22 @@ absl::Status Work::ParallelFor(size_t count, absl::FunctionRef<void(size_t)> bod
     });
   });
   return Check();
+}
+
+void Work::DrainOnPlainThreads(size_t count, absl::FunctionRef<void()> drain) {
+  std::vector<std::jthread> helpers;
+  // Nested loops share the call's threads.
+  while (helpers.size() + 1 < count) {
+    if (++helpers_ >= threads_) {
+      --helpers_;
+      break;
+    }
+    helpers.emplace_back([&] {
+      drain();
+      --helpers_;
+    });
+  }
+  drain();
 }
 
 absl::Status Work::TryParallelFor(size_t count, absl::FunctionRef<absl::Status(size_t)> body) {

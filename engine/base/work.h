@@ -81,6 +81,8 @@ class Work {
  private:
   struct Arena;
 
+  void DrainOnPlainThreads(size_t count, absl::FunctionRef<void()> drain);
+
   const CallOptions& options_;
   int threads_;
   double memory_;
@@ -90,6 +92,7 @@ class Work {
   std::atomic<int64_t> pairs_ = 0;
   Announcer announcer_;
   bool in_query_ = false;
+  std::atomic<int> helpers_ = 0;  // The plain threads that are running.
   std::once_flag arena_made_;
   std::unique_ptr<Arena> arena_;
 };

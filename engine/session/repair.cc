@@ -7,6 +7,7 @@
 #include "engine/session/load.h"
 #include "engine/session/migration.h"
 #include "storage/copy.h"
+#include "storage/draft.h"
 #include "storage/node_rows.h"
 #include "storage/side_rows.h"
 #include "storage/snapshot_rows.h"
@@ -103,10 +104,16 @@ absl::StatusOr<std::vector<std::string>> RepairFile(Sessions& sessions, Work& wo
   RETURN_IF_ERROR(sessions.WithWriter(work, [&](Session& session) {
     storage::File& file = session.file();
     return file.WithTurn(UntilCancelled(work), [&]() -> absl::Status {
-      const storage::Draft draft(sessions.location().path);
+      storage::Location place = sessions.location();
+      std::unique_ptr<storage::Draft> draft;
+      if (!place.in_memory) {
+        ASSIGN_OR_RETURN(draft,
+                         storage::Draft::Create(place.path, 0600, storage::Draft::Naming::kNamed,
+                                                "a new database beside " + place.path));
+      }
+      place.path = draft != nullptr ? draft->path() : place.path + "-draft";
       ASSIGN_OR_RETURN(auto fresh_file,
-                       storage::File::Open({draft.path(), sessions.location().in_memory},
-                                           storage::Access::kCreate, CurrentMigrations()));
+                       storage::File::Open(place, storage::Access::kCreate, CurrentMigrations()));
       Session fresh(std::move(fresh_file));
       RETURN_IF_ERROR(file.Read([&] {
         return fresh.Write(work, [&] { return Rebuild(file.sql(), fresh, work, losses); });

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <filesystem>
 
+#include "absl/cleanup/cleanup.h"
 #include "engine/session/migration.h"
 
 namespace roledb {
@@ -16,6 +17,24 @@ bool Sessions::Exists() const {
   if (location_.in_memory || !options_.create) return true;
   std::error_code error;
   return std::filesystem::file_size(location_.path, error) > 0 && !error;
+}
+
+bool Sessions::Inherited() {
+  // This is read first, so that it cannot count the call of a thread that has just adopted the
+  // copy.
+  const bool idle = running_calls_ == 0;
+  if (forks_at_birth_ == storage::ForkCount()) return false;
+  if (!location_.in_memory || !idle) return true;
+  forks_at_birth_ = storage::ForkCount();
+  return false;
+}
+
+absl::Status Sessions::RunCall(absl::FunctionRef<absl::Status()> call) {
+  if (Inherited())
+    return storage::InheritedError(location_.in_memory ? ":memory:" : location_.path);
+  ++running_calls_;
+  const absl::Cleanup done = [this] { --running_calls_; };
+  return call();
 }
 
 absl::StatusOr<std::unique_ptr<Session>> Sessions::Open(storage::Access access) {
@@ -81,7 +100,10 @@ absl::Status Sessions::Lend(Exclusive& exclusive, storage::Access access, Work& 
   if (exclusive.session == nullptr) {
     ASSIGN_OR_RETURN(exclusive.session, Open(access));
   }
-  return use(*exclusive.session);
+  absl::Status status = use(*exclusive.session);
+  // A first commit that fails must leave no empty database, which a script would take for a result.
+  if (!status.ok() && exclusive.session->file().RemoveIfUnused()) exclusive.session.reset();
+  return status;
 }
 
 absl::Status Sessions::WithWriter(Work& work, Use use) {

@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_SESSION_SESSIONS_H_
 #define ROLEDB_ENGINE_SESSION_SESSIONS_H_
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -24,6 +25,15 @@ class Sessions {
   const storage::Location& location() const { return location_; }
   // False while a database that may be created has no file, or an empty one.
   bool Exists() const;
+
+  // Each call of a Database runs inside this. FAILED_PRECONDITION if the object is Inherited.
+  absl::Status RunCall(absl::FunctionRef<absl::Status()> call);
+  // Whether this process is a fork of the one that the object belongs to. A database in memory is
+  // then the child's own copy, unless the fork cut a call short.
+  bool Inherited();
+  // Closes the files of all inherited objects. Those must be leaked and not destroyed, since
+  // threads that the child does not have may have been changing them.
+  static void CloseInheritedFiles() { storage::ReleaseInherited(); }
 
   // Inside Session::Read.
   absl::Status Read(Use use);
@@ -49,6 +59,8 @@ class Sessions {
 
   const storage::Location location_;
   const OpenOptions options_;
+  std::atomic<int> forks_at_birth_ = storage::ForkCount();
+  std::atomic<int> running_calls_ = 0;
   // A database in memory has no log, so its readers and writers take turns.
   std::recursive_mutex memory_mutex_;
   Exclusive writer_;

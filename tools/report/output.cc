@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
 #include <system_error>
 
 namespace roledb::report {
@@ -29,17 +28,16 @@ absl::StatusOr<std::unique_ptr<Output>> Output::Open(const std::string& path) {
   // A device, a pipe or a link is written in place, as a rename would replace it.
   struct stat info = {};
   const bool exists = lstat(path.c_str(), &info) == 0;
-  const bool in_place = exists && !S_ISREG(info.st_mode);
-  const std::string target = in_place ? path : absl::StrCat(path, ".", getpid(), ".part");
+  if (exists && !S_ISREG(info.st_mode)) {
+    ASSIGN_OR_RETURN(output->file_, storage::Descriptor::Open(path, O_WRONLY | O_CREAT | O_TRUNC,
+                                                              info.st_mode & 0666));
+    return output;
+  }
+  ASSIGN_OR_RETURN(output->draft_, storage::Draft::Create(path, exists ? info.st_mode & 0666 : 0666,
+                                                          storage::Draft::Naming::kNameless, path));
   ASSIGN_OR_RETURN(output->file_,
-                   storage::Descriptor::Open(target, O_WRONLY | O_CREAT | O_TRUNC,
-                                             exists ? info.st_mode & 0666 : 0666, path));
-  if (!in_place) output->draft_ = target;
+                   storage::Descriptor::Duplicate(output->draft_->descriptor(), path));
   return output;
-}
-
-Output::~Output() {
-  if (!draft_.empty()) unlink(draft_.c_str());
 }
 
 bool Output::is_terminal() const { return isatty(file_.number()) != 0; }
@@ -67,10 +65,8 @@ absl::Status Output::Flush() {
 
 absl::Status Output::Finish() {
   RETURN_IF_ERROR(Flush());
-  if (draft_.empty()) return absl::OkStatus();
-  if (fsync(file_.number()) != 0 || rename(draft_.c_str(), path_.c_str()) != 0) return Failure();
-  draft_.clear();
-  return absl::OkStatus();
+  if (draft_ == nullptr) return absl::OkStatus();
+  return std::exchange(draft_, nullptr)->Publish();
 }
 
 absl::Status WriteFile(const std::string& path, absl::string_view text) {

@@ -7,17 +7,17 @@
 
 #include "engine/base/status.h"
 #include "storage/descriptor.h"
+#include "storage/draft.h"
 
 namespace roledb::report {
 
 class Output {
  public:
-  // An empty path, or "-", is standard output. A regular file is written under another name, and
-  // takes its own in Finish.
+  // An empty path, or "-", is standard output. A regular file is written as a draft, and gets its
+  // name in Finish.
   static absl::StatusOr<std::unique_ptr<Output>> Open(const std::string& path);
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;
-  ~Output();
 
   bool is_terminal() const;
   absl::Status Write(absl::string_view text);
@@ -31,7 +31,7 @@ class Output {
 
   storage::Descriptor file_;
   std::string path_;
-  std::string draft_;
+  std::unique_ptr<storage::Draft> draft_;
   std::string buffer_;
 };
 

@@ -1,0 +1,139 @@
+#include "storage/forks.h"
+
+#include <pthread.h>
+#include <sys/stat.h>
+
+#include <atomic>
+#include <fstream>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "storage/descriptor.h"
+
+namespace roledb::storage {
+
+// All the guards of the process, and its handlers for fork.
+class ForkGuards {
+ public:
+  // Never destroyed, as a database may be closed during the process's exit.
+  static ForkGuards& Get() {
+    static ForkGuards& all = *new ForkGuards;
+    return all;
+  }
+
+  int forks() const { return forks_.load(std::memory_order_relaxed); }
+
+  void Add(ForkGuard* guard) {
+    const std::scoped_lock lock(mutex_);
+    guards_.push_back(guard);
+  }
+
+  void Remove(ForkGuard* guard) {
+    const std::scoped_lock lock(mutex_);
+    std::erase(guards_, guard);
+  }
+
+  void ReleaseTheRest() {
+    const std::scoped_lock lock(mutex_);
+    Release(ForkGuard::When::kLater);
+  }
+
+  void LeaveNothingForLater() { nothing_for_later_ = true; }
+
+ private:
+  ForkGuards() {
+    pthread_atfork([] { Get().BeforeFork(); }, [] { Get().AfterFork(false); },
+                   [] { Get().AfterFork(true); });
+  }
+
+  void BeforeFork() {
+    mutex_.lock();
+    for (ForkGuard* guard : guards_) guard->lock();
+  }
+
+  void AfterFork(bool in_child) {
+    for (ForkGuard* guard : guards_) guard->unlock();
+    if (in_child) {
+      ++forks_;
+      Release(ForkGuard::When::kAtOnce);
+      if (nothing_for_later_) Release(ForkGuard::When::kLater);
+    }
+    mutex_.unlock();
+  }
+
+  void Release(ForkGuard::When when) {
+    for (ForkGuard* guard : guards_) {
+      if (!guard->inherited() || guard->when_ != when || guard->release_ == nullptr) continue;
+      guard->release_();
+      // A guard that lasts as long as the process is needed again if the child forks in turn.
+      if (when == ForkGuard::When::kLater) guard->release_ = nullptr;
+    }
+  }
+
+  std::mutex mutex_;
+  std::vector<ForkGuard*> guards_;
+  std::atomic<int> forks_ = 0;
+  std::atomic<bool> nothing_for_later_ = false;
+};
+
+namespace {
+
+// Asks the kernel, because the fork may have come before this library was loaded.
+bool ForkedWithoutExec() {
+  // See proc(5), and PF_FORKNOEXEC in the kernel's sched.h.
+  constexpr size_t kFlagsAfterName = 6;
+  constexpr uint32_t kForkedWithoutExec = 0x40;
+  std::string line;
+  std::getline(std::ifstream("/proc/self/stat"), line, '\0');
+  const std::vector<std::string> fields =
+      absl::StrSplit(line.substr(line.rfind(')') + 1), ' ', absl::SkipEmpty());
+  uint32_t flags = 0;
+  return fields.size() > kFlagsAfterName && absl::SimpleAtoi(fields[kFlagsAfterName], &flags) &&
+         (flags & kForkedWithoutExec) != 0;
+}
+
+// Whether the kernel's account of the descriptor can be read, and lists no lock of this process.
+bool IsKnownToBeUnlocked(int descriptor) {
+  std::ifstream account(absl::StrCat("/proc/self/fdinfo/", descriptor));
+  if (!account) return false;
+  for (std::string line; std::getline(account, line);) {
+    if (line.starts_with("lock:")) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+ForkGuard::ForkGuard(std::function<void()> release, When when)
+    : release_(std::move(release)), when_(when), forks_at_birth_(ForkCount()) {
+  ForkGuards::Get().Add(this);
+}
+
+ForkGuard::~ForkGuard() { ForkGuards::Get().Remove(this); }
+
+bool ForkGuard::inherited() const { return forks_at_birth_ != ForkCount(); }
+
+int ForkCount() { return ForkGuards::Get().forks(); }
+
+void ReleaseInherited() { ForkGuards::Get().ReleaseTheRest(); }
+
+void ReleaseInheritedAtOnce() { ForkGuards::Get().LeaveNothingForLater(); }
+
+bool LockWasLostInFork(const std::string& path) {
+  struct stat file = {};
+  if (!ForkedWithoutExec() || stat(path.c_str(), &file) != 0) return false;
+  const std::optional<std::vector<OpenInode>> all = ListOpenInodes();
+  bool seen = false;
+  for (const OpenInode& open : all.value_or(std::vector<OpenInode>())) {
+    if (open.device != file.st_dev || open.inode != file.st_ino) continue;
+    if (!IsKnownToBeUnlocked(open.descriptor)) return false;
+    seen = true;
+  }
+  return seen;
+}
+
+}  // namespace roledb::storage
