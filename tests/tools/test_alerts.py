@@ -275,3 +275,19 @@ def test_damaged_activity_is_noticed_and_left_out(tool, change):
     assert "activity of a period" in tool.error("alerts", "g.db", "--all")
     assert "left out: the damaged activity" in tool.run("verify", "g.db", "--repair").stderr
     assert alerts(tool) == found
+
+
+@pytest.mark.parametrize("flags", [["--directed"], []], ids=["directed", "undirected"])
+@pytest.mark.parametrize("scanner", [PCS[0], "stranger"])
+@pytest.mark.parametrize(("hosts", "ports"), [(7, 30), (20, 30), (59, 30), (25, 8), (59, 200)])
+def test_a_wider_scan_is_still_one_alert(tool, hosts, ports, scanner, flags):
+    scan = [(scanner, pc, f"port-{port}", 1) for pc in PCS[-hosts:] for port in range(ports)]
+    feed(tool, office(12, {10: scan}), *flags)
+    assert [(until, node) for until, node, _ in alerts(tool)] == [(end_of(10), scanner)]
+    assert "the whole stream has changed" not in dict(notices(tool)).values()
+
+
+def test_two_wide_scans_of_the_same_hosts_are_two_alerts(tool):
+    scans = [(scanner, pc, f"port-{port}", 1) for scanner in PCS[:2] for pc in PCS[20:] for port in range(30)]
+    feed(tool, office(12, {10: scans}), "--directed")
+    assert alerts(tool) == [(end_of(10), scanner, "role") for scanner in PCS[:2]]

@@ -15,6 +15,10 @@ constexpr double kIncomingFloors = 3;
 constexpr double kTimesOwnScore = 2;
 // Over the background of a log. Between whole graphs, the same change is a smaller share of a role.
 constexpr double kRoleMargin = 2;
+// A cause has this many times the changed edges of a node that it affects.
+constexpr uint32_t kTimesItsEffect = 4;
+// A node that has changed toward more nodes than this has changed by itself.
+constexpr uint32_t kMostCauses = 4;
 
 // "2 to 4", or "3".
 std::string RangeText(uint32_t low, uint32_t high) {
@@ -70,6 +74,41 @@ double RoleJudge::UsualScore(NodeId node) const {
       highest = std::max(highest, conduct.score);
   }
   return highest;
+}
+
+double RoleJudge::FloorOf(const Suspect& suspect) {
+  return (suspect.newcomer ? kNewcomerFloor : kRoleFloor) *
+         (suspect.change.End() == kIn ? kIncomingFloors : 1);
+}
+
+double RoleJudge::OwnThreshold(const Suspect& suspect) const {
+  return FloorOf(suspect) +
+         (suspect.newcomer ? 0 : kTimesOwnScore * UsualScore(suspect.change.node));
+}
+
+// A changed edge is the doing of the end that is unusual and has changed far more. When the whole
+// stream changes, the ends change alike and no edge has such a cause.
+void RoleJudge::FindCaused(double strictness, bool gains_only, std::vector<Suspect>& all) const {
+  std::vector<Suspect*> by_node(chronicle_.limit());
+  for (Suspect& suspect : all) by_node[suspect.change.node] = &suspect;
+  for (const Suspect& cause : all) {
+    const RoleChange& change = cause.change;
+    const double score = ChangeScore(change.share, change.edges);
+    if (score <= strictness * FloorOf(cause) || score <= strictness * OwnThreshold(cause)) continue;
+    ContactChanges contacts = CompareContacts(change.before, &chronicle_.Present(change.node));
+    if (gains_only) contacts.lost.clear();
+    for (const auto* list : {&contacts.gained, &contacts.lost}) {
+      for (const Contact contact : *list) {
+        Suspect* peer = by_node[contact.peer];
+        if (peer == nullptr || change.edges < kTimesItsEffect * peer->change.edges) continue;
+        if (std::exchange(peer->last_cause, change.node) != change.node) ++peer->causes;
+        peer->caused_edges = std::min(peer->caused_edges + 1, peer->change.edges);
+      }
+    }
+  }
+  for (Suspect& suspect : all) {
+    if (suspect.causes > kMostCauses) suspect.caused_edges = 0;
+  }
 }
 
 // A newcomer's change is what it has beyond the few earlier ones that are most like it. Where those
@@ -139,6 +178,9 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
     }
   }
   MeasureNewcomers(all);
+  // A scan changes every node that it touches, which is one incident and not a change of the
+  // stream.
+  FindCaused(strictness, gains_only, all);
   std::array<std::vector<double>, 2> scores;  // Of the known nodes, and of the newcomers.
   for (const Suspect& suspect : all) {
     const double score = ChangeScore(suspect.change.share, suspect.change.edges);
@@ -146,6 +188,7 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
     conduct.score = suspect.newcomer && !chronicle_.whole_graphs()
                         ? ChangeScore(1, conduct.contacts.size())
                         : score;
+    if (2 * suspect.caused_edges > suspect.change.edges) continue;
     if (score > 0 || suspect.newcomer) scores[suspect.newcomer ? 1 : 0].push_back(score);
   }
   const double fence = Fence(scores[0]);
@@ -159,14 +202,11 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
   std::vector<Suspect> suspects;
   for (Suspect& suspect : all) {
     const double score = ChangeScore(suspect.change.share, suspect.change.edges);
-    const double floor = (suspect.newcomer ? kNewcomerFloor : kRoleFloor) *
-                         (suspect.change.End() == kIn ? kIncomingFloors : 1);
-    if (score <= std::min(strictness, 0.5) * floor) continue;
-    const double own =
-        suspect.newcomer ? floor : floor + kTimesOwnScore * UsualScore(suspect.change.node);
+    if (score <= std::min(strictness, 0.5) * FloorOf(suspect)) continue;
+    const double own = OwnThreshold(suspect);
     Background& background = backgrounds_[suspect.newcomer ? 1 : 0][suspect.change.End()];
     background.See(score / own);
-    if (score > strictness * own) ++verdict.changed;
+    if (suspect.UncausedScore() > strictness * own) ++verdict.changed;
     suspect.threshold =
         strictness * std::max({own * background.Factor(chronicle_.whole_graphs() ? 1 : kRoleMargin),
                                fence, suspect.newcomer ? newcomers_fence : 0});

@@ -18,7 +18,8 @@ class RoleJudge {
   struct Verdict {
     // Each holds those that it explains.
     std::vector<Finding> findings;
-    // How many nodes changed more than they do, however many others did too.
+    // How many nodes changed more than they do, however many others did too. It leaves out those
+    // whose change is another node's doing.
     size_t changed = 0;
     // The nodes that go on with what raised an alert in the last period.
     std::vector<NodeId> continuing;
@@ -35,9 +36,17 @@ class RoleJudge {
     double threshold = 0;
     uint32_t usual_degree = 0;  // For a newcomer: that of the one that it is compared with.
     bool newcomer = false;
+    uint32_t caused_edges = 0;  // Of the changed ones: those that are another node's doing.
+    uint32_t causes = 0;
+    NodeId last_cause = kNoNode;
+
+    double UncausedScore() const { return ChangeScore(change.share, change.edges - caused_edges); }
   };
 
   double UsualScore(NodeId node) const;
+  static double FloorOf(const Suspect& suspect);
+  double OwnThreshold(const Suspect& suspect) const;
+  void FindCaused(double strictness, bool gains_only, std::vector<Suspect>& all) const;
   void MeasureNewcomers(std::vector<Suspect>& into) const;
   Finding Describe(const Suspect& suspect, const ContactChanges& contacts) const;
   std::vector<Finding> Fold(std::vector<Suspect> suspects, bool gains_only) const;

@@ -112,6 +112,43 @@ TEST_CASE("concurrency: a database in memory") {
   RunTogether([&] { return database; });
 }
 
+TEST_CASE("concurrency: alerts on both cores, from two threads, beside a writer") {
+  constexpr int kDesks = 2500;  // More than one task's worth.
+  const auto day_of = [](int day) {
+    EdgeList edges;
+    for (int desk = 0; desk < kDesks; ++desk) {
+      edges.emplace_back(absl::StrCat("pc", desk), "proxy");
+      edges.emplace_back(absl::StrCat("pc", desk), absl::StrCat("files", (desk + day) % 7));
+      if (day == 7 && desk < 50) edges.emplace_back("pc99", absl::StrCat("pc", desk));
+    }
+    v1::ApplyRequest request = Later(Updates(edges));
+    for (v1::Update& update : *request.mutable_updates())
+      update.set_time_micros(int64_t{86'400'000'000} * day);
+    request.mutable_settings()->set_snapshot_every_seconds(86'400);
+    request.mutable_settings()->set_window_seconds(3 * 86'400);
+    return request;
+  };
+  const Scratch scratch;
+  const auto database = scratch.Open();
+  for (int day = 0; day < 9; ++day) Must(database->Apply(day_of(day)));
+  v1::AlertsRequest request;
+  request.set_all(true);
+  request.set_details(true);
+  const v1::AlertsReply alone = Must(database->Alerts(request, {.threads = 1}));
+  REQUIRE(alone.alerts_size() == 1);
+  CHECK(alone.alerts(0).node() == "pc99");
+  std::array<absl::StatusOr<v1::AlertsReply>, 2> replies;
+  {
+    const std::jthread first([&] { replies[0] = database->Alerts(request); });
+    const std::jthread second([&] { replies[1] = database->Alerts(request); });
+    Must(database->Apply(day_of(9)));
+  }
+  for (const auto& reply : replies) {
+    REQUIRE(Must(reply).alerts_size() == 1);
+    CHECK(reply->alerts(0).SerializeAsString() == alone.alerts(0).SerializeAsString());
+  }
+}
+
 TEST_CASE("concurrency: a slow reader keeps its revision, and the writer says that the log grows") {
   const Scratch scratch;
   const auto reader = scratch.Open();
