@@ -48,10 +48,11 @@ roledb_tool = executable(
 sqlite_extension = shared_module(
   'roledb_sqlite',
   name_prefix: '',
-  link_whole: extension_libs,
+  link_whole: extension_lib,
+  link_with: extension_support_libs,
   link_args: extension_link_args,
   link_depends: 'tools/sqlite/exports.map',
-  dependencies: engine_dep,
+  dependencies: engine_deps,
   install: get_option('cpp'),
   install_tag: 'runtime',
 )

@@ -107,13 +107,18 @@ engine_parts = {
   'input': files(
     'input/intake.cc',
     'input/kind_filter.cc',
+    'input/logs/earlier_readings.cc',
+    'input/logs/listing.cc',
     'input/logs/log.cc',
+    'input/logs/log_queue.cc',
     'input/logs/log_set.cc',
+    'input/logs/position_writer.cc',
     'input/logs/rotation.cc',
     'input/pair_file.cc',
     'input/presets.cc',
     'input/reader.cc',
     'input/side_table.cc',
+    'input/stream.cc',
     'input/suspect_ids.cc',
     'input/text/bytes.cc',
     'input/text/decoder.cc',
@@ -165,6 +170,7 @@ engine_parts = {
     'session/excerpt.cc',
     'session/graph_view.cc',
     'session/guarded_files.cc',
+    'session/kind_adoption.cc',
     'session/kinds.cc',
     'session/level_stats.cc',
     'session/load.cc',
@@ -204,7 +210,10 @@ engine_parts = {
     'operations/export.cc',
     'operations/history.cc',
     'operations/ingest.cc',
+    'operations/ingest/commit_policy.cc',
+    'operations/ingest/committer.cc',
     'operations/ingest/plan.cc',
+    'operations/ingest/source_loop.cc',
     'operations/list_nodes.cc',
     'operations/list_snapshots.cc',
     'operations/matrix.cc',
@@ -232,16 +241,23 @@ scaling_lib = static_library(
   override_options: ['optimization=2'],
 )
 
-engine_libs = [kernel_lib, scaling_lib, storage_lib, proto_lib]
+engine_libs = [kernel_lib, scaling_lib, storage_lib, proto_lib, stored_lib]
+# These use neither SQLite nor the messages of the API, so the extension for SQLite can share them.
+lower_libs = [kernel_lib, stored_lib]
+version_arg = '-DROLEDB_VERSION="@0@"'.format(meson.project_version())
 foreach part, sources : engine_parts
-  engine_libs += static_library(
+  part_lib = static_library(
     'roledb_' + part,
     sources,
-    cpp_args: '-DROLEDB_VERSION="@0@"'.format(meson.project_version()),
+    cpp_args: version_arg,
     include_directories: root_include,
     dependencies: engine_deps,
     override_options: as_one_unit + (part == 'distance' ? [] : ['optimization=2']),
   )
+  engine_libs += part_lib
+  if part in ['base', 'graph', 'labels', 'distance']
+    lower_libs += part_lib
+  endif
 endforeach
 
 # For our own tools and tests, which may see behind database.h.

@@ -8,19 +8,29 @@ protoc_command = [
 ]
 proto_sources = []
 proto_headers = []
+stored_sources = []
+stored_headers = []
 subdir('roledb')
 
 # Generated code is not ours to lint.
 proto_include = include_directories('.', is_system: true)
+generated_options = ['warning_level=0', 'werror=false', 'unity=off', 'optimization=1']
 proto_lib = static_library(
   'roledb_proto',
   proto_sources + proto_headers,
   include_directories: proto_include,
   dependencies: protobuf_dep,
-  override_options: ['warning_level=0', 'werror=false', 'unity=off', 'optimization=1'],
+  override_options: generated_options,
+)
+stored_lib = static_library(
+  'roledb_stored',
+  stored_sources + stored_headers,
+  include_directories: proto_include,
+  dependencies: protobuf_dep,
+  override_options: generated_options,
 )
 proto_dep = declare_dependency(
-  sources: proto_headers,
+  sources: proto_headers + stored_headers,
   include_directories: proto_include,
   dependencies: protobuf_dep,
 )

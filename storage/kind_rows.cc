@@ -47,6 +47,13 @@ absl::Status AppendKind(Connection& sql, bool of_nodes, absl::string_view name, 
   return sql.Run("INSERT INTO kinds VALUES (?, ?, ?)", {of_nodes, id, name});
 }
 
+absl::Status RenameKind(Connection& sql, bool of_nodes, int64_t id, absl::string_view before,
+                        absl::string_view after, Meta& meta) {
+  const int64_t side = of_nodes ? 1 : 0;
+  AddHash(Hash({side, id}, after) - Hash({side, id}, before), meta.scheme_digest);
+  return sql.Run("UPDATE kinds SET name = ? WHERE of_nodes = ? AND id = ?", {after, side, id});
+}
+
 absl::Status AppendStep(Connection& sql, int64_t tier, int64_t weight, Meta& meta) {
   AddHash(Hash({tier, weight}), meta.scheme_digest);
   return sql.Run("INSERT INTO weight_steps VALUES (?, ?)", {tier, weight});

@@ -23,6 +23,9 @@ absl::StatusOr<SchemeRows> ReadScheme(Connection& sql, const Meta& meta);
 // Each adds a row after the last, and brings `meta` up to date.
 absl::Status AppendKind(Connection& sql, bool of_nodes, absl::string_view name, Meta& meta);
 absl::Status AppendStep(Connection& sql, int64_t tier, int64_t weight, Meta& meta);
+// The empty name marks a number as free. Updates `meta`.
+absl::Status RenameKind(Connection& sql, bool of_nodes, int64_t id, absl::string_view before,
+                        absl::string_view after, Meta& meta);
 
 // Only nodes of a kind other than 0 have a row.
 struct NodeKindRow {

@@ -65,6 +65,11 @@ absl::StatusOr<std::vector<SnapshotRow>> ReadLastSoundSnapshots(Connection& sql)
   return rows;
 }
 
+absl::StatusOr<bool> HasSnapshot(Connection& sql, absl::string_view name) {
+  ASSIGN_OR_RETURN(const auto id, sql.Int("SELECT id FROM snapshots WHERE name = ?", {name}));
+  return id.has_value();
+}
+
 absl::Status PutSnapshot(Connection& sql, SnapshotRow& row) {
   ASSIGN_OR_RETURN(
       const auto id,

@@ -49,6 +49,7 @@ uint64_t ChangeHash(const ChangeRow& change);
 absl::StatusOr<std::vector<SnapshotRow>> ReadSnapshots(Connection& sql, int64_t limit = INT64_MAX);
 // Those after the last that is damaged.
 absl::StatusOr<std::vector<SnapshotRow>> ReadLastSoundSnapshots(Connection& sql);
+absl::StatusOr<bool> HasSnapshot(Connection& sql, absl::string_view name);
 // Gives the row an id if it has none.
 absl::Status PutSnapshot(Connection& sql, SnapshotRow& row);
 absl::Status DeleteSnapshot(Connection& sql, int64_t id);

@@ -25,7 +25,7 @@ void Activity::Add(Edge edge, int64_t events) {
 void Activity::Sum() const {
   if (std::any_of(events_.begin(), events_.end(),
                   [](const EdgeEvents& entry) { return entry.edge.kind != 0; }))
-    SortByKey(events_, kMostKinds + 1, [](const EdgeEvents& entry) { return entry.edge.kind; });
+    SortByKey(events_, kMostKindNumbers, [](const EdgeEvents& entry) { return entry.edge.kind; });
   SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.target; });
   SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.source; });
   summed_ = 0;
@@ -91,7 +91,7 @@ bool Unpack(const stored::Activity& packed, Names& names, Activity& into) {
   for (int i = 0; i < size; ++i) {
     source += packed.source_gaps(i);
     const uint32_t kind = packed.kinds().empty() ? 0 : packed.kinds(i);
-    if (source >= nodes.size() || packed.targets(i) >= nodes.size() || kind > kMostKinds)
+    if (source >= nodes.size() || packed.targets(i) >= nodes.size() || kind >= kMostKindNumbers)
       return false;
     into.Add({nodes[source], nodes[packed.targets(i)], static_cast<Kind>(kind)}, packed.events(i));
   }

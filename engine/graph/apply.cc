@@ -398,10 +398,14 @@ GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& gra
 }
 
 Time HorizonAfter(const Period& period, Time wall_clock, const Timeline& timeline) {
+  return period.end != kNoTime ? timeline.HorizonAt(period.end - 1)
+                               : HorizonAfter(period.batch, wall_clock, timeline);
+}
+
+Time HorizonAfter(const Batch& batch, Time wall_clock, const Timeline& timeline) {
   if (timeline.window == kNoTime) return kNoTime;
-  if (period.end != kNoTime) return timeline.HorizonAt(period.end - 1);
   EventClock clock = timeline.clock;
-  for (const Event& event : period.batch.events()) {
+  for (const Event& event : batch.events()) {
     if (event.time != kNoTime) clock.Observe(event.time, wall_clock);
   }
   return timeline.HorizonAt(clock.Now(timeline.window));

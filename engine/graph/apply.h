@@ -89,6 +89,8 @@ GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& gra
 // What was last seen at this time or earlier expires by the end of the period. kNoTime if nothing
 // can.
 Time HorizonAfter(const Period& period, Time wall_clock, const Timeline& timeline);
+// The same for a whole batch.
+Time HorizonAfter(const Batch& batch, Time wall_clock, const Timeline& timeline);
 
 // Sets `rules`, and gives the nodes the kinds that they then have. It follows ApplyPeriod.
 void ApplyKindRules(std::span<const KindRule> rules, KindRules& all, Graph& graph,

@@ -43,7 +43,7 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
   Kind kind = action == Action::kRemove ? kAnyKind : 0;
   // A self-loop has no edge to give a kind to.
   if (values.kind && from != to) {
-    ASSIGN_OR_RETURN(kind, kinds_.AdmitEdgeKind(*values.kind));
+    ASSIGN_OR_RETURN(kind, NumberKind(*values.kind, false));
   }
   Push({from, to, time, 0, kind, action}, values.weight, values.count);
   return absl::OkStatus();
@@ -69,32 +69,47 @@ void Batch::Push(Event event, Weight weight, int64_t count) {
   }
   events_.push_back(event);
   has_times_ |= event.time != kNoTime;
-  untimed_edges_ |=
-      event.action == Action::kAdd && event.time == kNoTime && event.source != event.target;
 }
 
 absl::Status Batch::SetKind(NodePattern::Match match, absl::string_view pattern,
                             absl::string_view kind) {
   KindRule rule;
   ASSIGN_OR_RETURN(rule.pattern, NodePattern::Make(match, pattern));
-  ASSIGN_OR_RETURN(rule.kind, kinds_.AdmitNodeKind(kind));
+  ASSIGN_OR_RETURN(rule.kind, NumberKind(kind, true));
   text_bytes_ += pattern.size();
   kind_rules_.push_back(std::move(rule));
   return absl::OkStatus();
 }
 
-absl::Status Batch::AdoptKinds(ChannelScheme& scheme) {
-  std::vector<Kind> edge_kinds(kinds_.edge_kinds.size());
-  for (size_t kind = 1; kind < edge_kinds.size(); ++kind) {
-    ASSIGN_OR_RETURN(edge_kinds[kind], scheme.AdmitEdgeKind(kinds_.edge_kinds[kind]));
+absl::StatusOr<Kind> Batch::NumberKind(absl::string_view name, bool of_nodes) {
+  // A batch that folds holds as many as its numbers allow, so that the commit can choose among
+  // them.
+  constexpr size_t kMostCandidates = kAnyKind - 2;
+  KindNames& names = of_nodes ? node_kinds_ : edge_kinds_;
+  ASSIGN_OR_RETURN(const Kind kind,
+                   names.Admit(name, folds_kinds(of_nodes) ? kMostCandidates : kMostKinds));
+  if (kind != kAnyKind) return kind;
+  if (!folds_kinds(of_nodes)) return OneKindTooMany(name, of_nodes);
+  return names.Number(kOtherKind);
+}
+
+void Batch::RenumberKinds(bool of_nodes, std::span<const Kind> numbers) {
+  if (of_nodes) {
+    for (KindRule& rule : kind_rules_) rule.kind = numbers[rule.kind];
+    return;
   }
   for (Event& event : events_) {
-    if (event.kind != kAnyKind) event.kind = edge_kinds[event.kind];
+    if (event.kind != kAnyKind) event.kind = numbers[event.kind];
   }
-  for (KindRule& rule : kind_rules_) {
-    ASSIGN_OR_RETURN(rule.kind, scheme.AdmitNodeKind(kinds_.node_kinds[rule.kind]));
-  }
-  return absl::OkStatus();
+}
+
+// Ids and kinds stay, but have no effect without an event or a rule.
+void Batch::CutBack(const Extent& extent) {
+  events_.resize(extent.events);
+  weights_.resize(std::min(weights_.size(), extent.events));
+  counts_.resize(std::min(counts_.size(), extent.events));
+  kind_rules_.resize(extent.kind_rules);
+  attributes_.resize(extent.attributes);
 }
 
 absl::Status Batch::SetAttribute(std::string node, absl::string_view name,

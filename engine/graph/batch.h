@@ -2,9 +2,11 @@
 #ifndef ROLEDB_ENGINE_GRAPH_BATCH_H_
 #define ROLEDB_ENGINE_GRAPH_BATCH_H_
 
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "engine/base/status.h"
@@ -32,8 +34,10 @@ struct Event {
   NodeId target = 0;
   Time time = kNoTime;
   uint32_t order = 0;  // The place in the batch.
-  Kind kind = 0;       // Of the batch's own scheme, until AdoptKinds.
+  Kind kind = 0;       // Of the batch's own scheme, until RenumberKinds.
   Action action = Action::kAdd;
+  // It is from a line that is read a second time. It changes the graph, but is no new activity.
+  bool counted_before = false;
 };
 
 // What an update says about its edge, beyond the ends.
@@ -75,9 +79,24 @@ class Batch {
   // It takes effect before the events. The empty kind deletes a rule.
   absl::Status SetKind(NodePattern::Match match, absl::string_view pattern, absl::string_view kind);
 
-  // Renumbers the batch's kinds to those of `scheme`, and adds the new ones to it. It comes once,
-  // before the batch is applied. RESOURCE_EXHAUSTED if there would be too many.
-  absl::Status AdoptKinds(ChannelScheme& scheme);
+  // The kinds that the events and rules are numbered by, until RenumberKinds.
+  const KindNames& kinds(bool of_nodes) const { return of_nodes ? node_kinds_ : edge_kinds_; }
+  // `numbers` has the database's number for each of kinds(). It comes once for edges and once for
+  // nodes, before the batch is applied.
+  void RenumberKinds(bool of_nodes, std::span<const Kind> numbers);
+  // From now on, a kind past kMostKinds is no error. The commit turns those for which the database
+  // has no room into kOtherKind.
+  void FoldKinds(bool of_nodes) { folds_[of_nodes ? 1 : 0] = true; }
+  bool folds_kinds(bool of_nodes) const { return folds_[of_nodes ? 1 : 0]; }
+
+  // How far the batch has grown, so that what is added afterwards can be taken back.
+  struct Extent {
+    size_t events = 0;
+    size_t kind_rules = 0;
+    size_t attributes = 0;
+  };
+  Extent extent() const { return {events_.size(), kind_rules_.size(), attributes_.size()}; }
+  void CutBack(const Extent& extent);
 
   // Takes out what is large: the ids and the events. Nothing but Unpack may follow, with the
   // result.
@@ -94,7 +113,6 @@ class Batch {
   size_t size() const { return events_.size(); }
   size_t text_bytes() const { return text_bytes_; }
   bool has_times() const { return has_times_; }
-  bool has_untimed_edges() const { return untimed_edges_; }
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
   std::vector<Event>& events() { return events_; }
@@ -104,19 +122,21 @@ class Batch {
 
  private:
   absl::StatusOr<NodeId> Number(absl::string_view name);
+  absl::StatusOr<Kind> NumberKind(absl::string_view name, bool of_nodes);
   void Push(Event event, Weight weight, int64_t count);
 
   Names names_;
   std::vector<Event> events_;
   std::vector<Weight> weights_;  // By order, up to the last that is not 1.
   std::vector<int64_t> counts_;  // The same.
-  ChannelScheme kinds_;
+  KindNames edge_kinds_;
+  KindNames node_kinds_;
+  std::array<bool, 2> folds_ = {};
   std::vector<KindRule> kind_rules_;
   std::vector<Time> clock_on_arrival_;
   std::vector<Attribute> attributes_;
   size_t text_bytes_ = 0;
   bool has_times_ = false;
-  bool untimed_edges_ = false;
 };
 
 // The memory that storing so many nodes and updates at once takes, as measured on ingests.

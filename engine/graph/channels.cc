@@ -23,22 +23,33 @@ Kind KindNames::Find(absl::string_view name) const {
 
 Kind KindNames::Number(absl::string_view name) {
   if (const Kind known = Find(name); known != kAnyKind) return known;
-  names_.emplace_back(name);
-  return numbers_[name] = static_cast<Kind>(names_.size() - 1);
+  const auto kind = static_cast<Kind>(size());
+  Set(kind, name);
+  return kind;
 }
 
-absl::StatusOr<Kind> KindNames::Admit(absl::string_view name, absl::string_view of,
-                                      absl::string_view advice) {
+absl::StatusOr<Kind> KindNames::Admit(absl::string_view name, size_t most) {
   if (const Kind known = Find(name); known != kAnyKind) return known;
   if (!CheckName(name).ok())
     return absl::InvalidArgumentError(
         absl::StrCat("the kind ", Quoted(name), " is not up to 200 bytes of UTF-8 text"));
-  if (size() > kMostKinds) {
-    return absl::ResourceExhaustedError(absl::StrCat(Quoted(name), " is one more than the ",
-                                                     kMostKinds, " kinds of ", of,
-                                                     " that a database can have (", advice, ")"));
-  }
-  return Number(name);
+  return named() < most ? Number(name) : kAnyKind;
+}
+
+void KindNames::Set(Kind kind, absl::string_view name) {
+  if (kind == size()) names_.emplace_back();
+  numbers_.erase(names_[kind]);
+  names_[kind] = std::string(name);
+  if (!name.empty()) numbers_[name] = kind;
+}
+
+absl::Status OneKindTooMany(absl::string_view name, bool of_nodes) {
+  return absl::ResourceExhaustedError(absl::StrCat(
+      Quoted(name), " is one more than the ", kMostKinds, " kinds of ", of_nodes ? "node" : "edge",
+      " that a database can have (",
+      of_nodes ? "a kind is for a group of nodes; are the columns the right way round?"
+               : "--keep-kinds well-known, or --keep-kinds with a list, calls the rest `other`",
+      ")"));
 }
 
 bool ChannelScheme::Has(Channel channel) const {
@@ -49,16 +60,6 @@ bool ChannelScheme::Has(Channel channel) const {
 
 Tier ChannelScheme::TierOf(Weight weight) const {
   return std::upper_bound(steps.begin(), steps.end(), weight) - steps.begin();
-}
-
-absl::StatusOr<Kind> ChannelScheme::AdmitEdgeKind(absl::string_view name) {
-  return edge_kinds.Admit(
-      name, "edge", "--keep-kinds well-known, or --keep-kinds with a list, calls the rest `other`");
-}
-
-absl::StatusOr<Kind> ChannelScheme::AdmitNodeKind(absl::string_view name) {
-  return node_kinds.Admit(name, "node",
-                          "a kind is for a group of nodes; are the columns the right way round?");
 }
 
 Channel ChannelScheme::Translate(Channel channel, const ChannelScheme& other) {

@@ -19,8 +19,12 @@ enum Direction : uint8_t { kOut, kIn };
 using Kind = uint16_t;
 // In a removal: the edges of every kind. It sorts after all others.
 inline constexpr Kind kAnyKind = UINT16_MAX;
-// Of edges, and again of nodes, in one database.
+// Of edges, and again of nodes, that one database uses at a time.
 inline constexpr size_t kMostKinds = 1000;
+// There are more numbers than that, as a kind keeps its number while it is on its way out.
+inline constexpr size_t kMostKindNumbers = 2500;
+// Stands for all the kinds that are not kept. It does not count toward kMostKinds.
+inline constexpr absl::string_view kOtherKind = "other";
 
 // The number of steps that a weight has reached.
 using Tier = uint8_t;
@@ -50,25 +54,33 @@ struct ChannelParts {
 // Such as "ssh edges", or "edges of kind 22".
 std::string WithKind(absl::string_view noun, absl::string_view kind);
 
-// A name keeps its number for good, as labels and snapshots refer to it.
+// A name keeps its number for as long as an edge, a node or the past refers to it. A free number
+// has the empty name, as 0 does.
 class KindNames {
  public:
-  // With the empty kind.
+  // With the empty kind, and the free numbers.
   size_t size() const { return names_.size(); }
+  // Without those.
+  size_t named() const { return numbers_.size(); }
   const std::string& operator[](Kind kind) const { return names_[kind]; }
   // kAnyKind if it is absent.
   Kind Find(absl::string_view name) const;
-  // Adds the name if it is new.
+  // Adds the name at the end if it is new.
   Kind Number(absl::string_view name);
-  // The same for a name from outside. INVALID_ARGUMENT for a bad one, and RESOURCE_EXHAUSTED, with
-  // `advice`, past kMostKinds.
-  absl::StatusOr<Kind> Admit(absl::string_view name, absl::string_view of,
-                             absl::string_view advice);
+  // The same for a name from outside: INVALID_ARGUMENT for a bad one. kAnyKind if `most` kinds have
+  // names already.
+  absl::StatusOr<Kind> Admit(absl::string_view name, size_t most);
+  // Gives the number a name that no other has, or frees it with the empty one. The number may be
+  // size().
+  void Set(Kind kind, absl::string_view name);
 
  private:
   std::vector<std::string> names_ = {""};
   absl::flat_hash_map<std::string, Kind> numbers_;
 };
+
+// The error for a kind past kMostKinds.
+absl::Status OneKindTooMany(absl::string_view name, bool of_nodes);
 
 // What the numbers in the channels of one graph, or one store of labels, stand for.
 struct ChannelScheme {
@@ -77,6 +89,7 @@ struct ChannelScheme {
   KindNames edge_kinds;
   KindNames node_kinds;
 
+  KindNames& kinds(bool of_nodes) { return of_nodes ? node_kinds : edge_kinds; }
   bool weighted() const { return !steps.empty(); }
   // Whether direction alone decides a neighbour's channel.
   bool plain() const { return !weighted() && edge_kinds.size() == 1 && node_kinds.size() == 1; }
@@ -85,8 +98,6 @@ struct ChannelScheme {
   // The least weight in a tier.
   Weight StepOf(Tier tier) const { return tier == 0 ? 0 : steps[tier - 1]; }
 
-  absl::StatusOr<Kind> AdmitEdgeKind(absl::string_view name);
-  absl::StatusOr<Kind> AdmitNodeKind(absl::string_view name);
   // The channel of `other`, under this scheme's numbers. Kinds match by name; new ones are added.
   Channel Translate(Channel channel, const ChannelScheme& other);
 

@@ -21,6 +21,35 @@ void Intake::Prepare(v1::InputOptions options, const Destination& destination) {
   destination_ = destination;
   kinds_ = KindFilter(options_.keep_kinds());
   reads_weights_ = destination.weighted && options_.weight() != "count";
+  StartBatch();
+}
+
+void Intake::StartBatch() {
+  batch_ = Batch();
+  pending_kinds_ = 0;
+  if (destination_.folds_kinds) batch_.FoldKinds(false);
+}
+
+absl::Status Intake::SeeUntimedEdge(const EdgeText& text) {
+  if (destination_.needs_time && text.has_place_for_time) {
+    return absl::InvalidArgumentError(
+        "the event has no time, which --window and --snapshot-every need");
+  }
+  if (++seen.untimed_edges == 1 && destination_.cuts_by_time && !destination_.needs_time &&
+      options_.time() != "none") {
+    Note(
+        "these edges have no time, so they never expire and cut no snapshot (--time names the "
+        "column)");
+  }
+  return absl::OkStatus();
+}
+
+void Intake::DiscountHalfLine(absl::string_view source, absl::string_view target,
+                              EdgeValues& values) {
+  if (half_line_ && half_line_->source == source && half_line_->target == target &&
+      half_line_->kind == values.kind.value_or(""))
+    values.count -= half_line_->count;
+  half_line_.reset();
 }
 
 absl::StatusOr<Weight> Intake::ReadWeight(absl::string_view text) {
@@ -80,6 +109,13 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
     seen.weight_column |= text.weight.has_value();
     ASSIGN_OR_RETURN(values.weight, ReadWeight(text.weight.value_or("")));
   }
+  if (adds && text.time == kNoTime) RETURN_IF_ERROR(SeeUntimedEdge(text));
+  if (retracting_ && !destination_.weighted) {
+    half_line_ = {std::string(source), std::string(target), std::string(values.kind.value_or("")),
+                  values.count};
+    return absl::OkStatus();
+  }
+  DiscountHalfLine(source, target, values);
   if (retracting_) {
     values.weight = -values.weight;
     values.count = -values.count;
@@ -124,6 +160,8 @@ void Intake::Retract(absl::FunctionRef<void()> read) {
 
 absl::Status Intake::SetKind(absl::string_view node, absl::string_view kind) {
   ++pending_kinds_;
+  // In any other ingest, so many kinds of nodes show that the user has named the wrong attribute.
+  if (follows()) batch_.FoldKinds(true);
   return batch_.SetKind(NodePattern::kId, absl::StrCat(options().source_prefix(), node), kind);
 }
 
@@ -138,8 +176,16 @@ absl::Status Intake::SetAttribute(absl::string_view node, absl::string_view name
 
 Batch Intake::TakeBatch() {
   for (const std::string& note : NotesOnIds(batch_.names(), options_)) Note(note);
-  pending_kinds_ = 0;
-  return std::exchange(batch_, Batch());
+  Batch taken = std::move(batch_);
+  StartBatch();
+  return taken;
+}
+
+void Intake::RollBack(const Checkpoint& checkpoint) {
+  batch_.CutBack(checkpoint.extent);
+  pending_kinds_ = checkpoint.pending_kinds;
+  reply_.set_updates(checkpoint.updates);
+  half_line_.reset();
 }
 
 double Intake::BytesToCommit(double nodes, double updates) const {

@@ -18,6 +18,8 @@ struct EdgeText {
   std::optional<absl::string_view> kind;
   std::optional<absl::string_view> weight;
   std::optional<absl::string_view> count;
+  // Whether the record has a place for a time, so that the lack of one is this record's own fault.
+  bool has_place_for_time = false;
 };
 
 // What the database that is fed means for reading.
@@ -26,6 +28,8 @@ struct Destination {
   bool wants_time = false;
   bool weighted = false;
   bool cuts_by_time = false;  // It has a window, or cuts snapshots.
+  bool needs_time = false;    // This ingest asks for that, so an edge without a time is an error.
+  bool folds_kinds = false;   // Edge kinds past the limit are no error.
   // Whether an earlier ingest named these columns, so that a source may lack them.
   bool kind_is_kept = false;
   bool weight_is_kept = false;
@@ -50,6 +54,9 @@ class Intake {
   const Destination& destination() const { return destination_; }
   // Whether reading a line a second time would change the database.
   bool counts_once() const { return destination_.weighted && !request_.count_again(); }
+  // Whether the user wants lines that were read before to count as new events.
+  bool counts_again() const { return request_.count_again(); }
+  bool follows() const { return request_.follow(); }
   v1::IngestReply& reply() { return reply_; }
   Work& work() { return work_; }
 
@@ -62,8 +69,23 @@ class Intake {
   absl::Status SetKind(absl::string_view node, absl::string_view kind);
   // It is for the ids as they are stored, prefixes included.
   absl::Status AddRule(const v1::KindRule& rule) { return AddKindRule(rule, batch_); }
-  // Runs `read`, in which an addition takes its weight back and nothing is counted.
+  // Runs `read` on the half of a line that an earlier ingest took for all of it, before the whole
+  // line is read. Its addition takes back its weight and its events.
   void Retract(absl::FunctionRef<void()> read);
+
+  // What has been read into the batch so far.
+  struct Checkpoint {
+    Batch::Extent extent;
+    size_t pending_kinds = 0;
+    int64_t updates = 0;
+    int64_t untimed_edges = 0;
+  };
+  Checkpoint checkpoint() const {
+    return {batch_.extent(), pending_kinds_, reply_.updates(), seen.untimed_edges};
+  }
+  // Forgets what has been read since, for a record that fails after some of its updates.
+  void RollBack(const Checkpoint& checkpoint);
+  Batch& batch() { return batch_; }
 
   size_t pending() const { return batch_.size() + pending_kinds_; }
   // With notes on its ids.
@@ -87,6 +109,7 @@ class Intake {
   struct Seen {
     int64_t additions = 0;
     int64_t other_kinds = 0;
+    int64_t untimed_edges = 0;
     bool node_kind = false;
     bool weight_column = false;
     uint32_t kind_columns = 0;  // A bit for each of options().edge_kind().
@@ -99,6 +122,9 @@ class Intake {
  private:
   absl::StatusOr<int64_t> ReadCount(std::optional<absl::string_view> text);
   absl::StatusOr<Weight> ReadWeight(absl::string_view text);
+  absl::Status SeeUntimedEdge(const EdgeText& text);
+  void DiscountHalfLine(absl::string_view source, absl::string_view target, EdgeValues& values);
+  void StartBatch();
   void Preview(Action action, absl::string_view source, absl::string_view target,
                const EdgeValues& values);
 
@@ -110,6 +136,14 @@ class Intake {
   KindFilter kinds_;
   bool reads_weights_ = false;
   bool retracting_ = false;
+  // Without weights: the addition of a half line, whose events the whole line then leaves out.
+  struct HalfLine {
+    std::string source;
+    std::string target;
+    std::string kind;
+    int64_t count = 0;
+  };
+  std::optional<HalfLine> half_line_;
   Batch batch_;
   size_t pending_kinds_ = 0;  // From SetKind.
   absl::flat_hash_set<std::string> said_;

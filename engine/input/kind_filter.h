@@ -13,7 +13,6 @@ namespace roledb {
 
 // Between the values of the columns that make one kind.
 inline constexpr char kKindSeparator = '/';
-inline constexpr absl::string_view kOtherKind = "other";
 
 class KindFilter {
  public:

@@ -12,6 +12,7 @@ namespace roledb {
 namespace {
 
 constexpr size_t kSampleBytes = 128 << 10;
+constexpr size_t kHeadBytes = 4096;
 constexpr size_t kSampleRows = 200;
 constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
@@ -37,21 +38,52 @@ absl::StatusOr<std::unique_ptr<Reader>> Reader::Open(std::unique_ptr<RawBytes> r
   ASSIGN_OR_RETURN(TimeReader times, TimeReader::Make(intake.options()));
   if (const FileState file = raw->State(); file.regular && !raw->growing())
     times.written = file.modified / 1000;
-  if (resume.has_last_time()) times.previous = resume.last_time();
   v1::SourceSummary& summary = intake.NewSummary();
   summary.set_name(Printable(name));
-  return std::unique_ptr<Reader>(
-      new Reader(std::move(raw), {summary.name(), intake, summary, std::move(times)}, resume));
+  std::unique_ptr<Reader> reader(
+      new Reader(std::move(raw), {summary.name(), intake, summary, std::move(times)}));
+  reader->ResumeFrom(resume);
+  return reader;
+}
+
+void Reader::ResumeFrom(const stored::ReadMark& resume) {
+  resume_ = resume;
+  if (resume.has_last_time()) context_.times.previous = resume.last_time();
+  timed_ = resume.timed();
+  counted_ = resume.counted();
+  first_edge_ = resume.offset() == 0 ? 0 : resume.first_edge();
+  if (resume.offset() > 0 && !resume.has_first_edge()) first_edge_.reset();
+}
+
+bool Reader::ContinueWith(std::unique_ptr<RawBytes>& raw) {
+  if (!started() || format_->read_document != nullptr || lines_.offset() == 0) return false;
+  // All that can be left is a binary record that was cut short, and has been reported.
+  lines_.Take(lines_.Peek(0).value_or("").size());
+  lines_.bytes() = Bytes(std::move(raw));
+  finished_ = false;
+  return true;
+}
+
+void Reader::Suspend() {
+  raw().Suspend();
+  lines_.Shrink();
 }
 
 stored::ReadMark Reader::Mark() {
-  if (format_ == nullptr || lines_.offset() < resume_.offset()) return resume_;
+  // The first edge of a second reading has yet to be compared with that of the first.
+  const bool undecided = first_edge_ == 0 && lines_.offset() < counted_;
+  if (!started() || lines_.offset() < resume_.offset() || undecided) return resume_;
   stored::ReadMark mark;
   mark.set_offset(lines_.offset());
   mark.set_hash(lines_.Hash());
   mark.set_sample_lines(sample_lines_);
   mark.set_sheet(context_.options().sheet());
   if (context_.times.previous != kNoTime) mark.set_last_time(context_.times.previous);
+  mark.set_head_hash(StableHash(head_));
+  mark.set_head_size(head_.size());
+  mark.set_timed(timed_);
+  if (first_edge_) mark.set_first_edge(*first_edge_);
+  if (lines_.offset() < counted_) mark.set_counted(counted_);
   return mark;
 }
 
@@ -172,6 +204,39 @@ absl::Status Reader::StartFormat(TextSample sample) {
   return absl::OkStatus();
 }
 
+// The size, once decoded, of those of the next `bytes` that lie before the offset `end`.
+size_t Reader::TextSize(absl::string_view bytes, int64_t end) {
+  return lines_.decoder().Decode(bytes.substr(0, end - lines_.offset())).value_or("").size();
+}
+
+// Looks at what a record, or a document, has added to the batch, before it is taken. If it was read
+// before, its events up to the place `end_of_counted` in the batch have been counted.
+absl::Status Reader::ReviewRecord(size_t end_of_counted) {
+  Intake& intake = context_.intake;
+  std::vector<Event>& events = intake.batch().events();
+  const size_t first = before_record_.extent.events;
+  if (first == events.size()) return absl::OkStatus();
+  // It is the source that lacks times, so skipping lines would skip them all.
+  if (intake.destination().needs_time && intake.seen.untimed_edges > before_record_.untimed_edges) {
+    return Named(absl::InvalidArgumentError(
+        "--window and --snapshot-every need the time of each event (give --time, or `--time "
+        "none`)"));
+  }
+  timed_ |= events.back().time != kNoTime;
+  if (first_edge_ == 0) {
+    const Names& names = intake.batch().names();
+    const int64_t line = parser_ != nullptr ? context_.line : 0;
+    first_edge_ =
+        StableHash(names[events[first].source], StableHash(names[events[first].target], line));
+    // The earlier reading made other edges of these lines, or none.
+    if (resume_.has_first_edge() && resume_.first_edge() != first_edge_) counted_ = 0;
+  }
+  if (lines_.offset() >= counted_) return absl::OkStatus();
+  for (size_t i = first; i < std::min(end_of_counted, events.size()); ++i)
+    events[i].counted_before = true;
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Reader::State> Reader::ReadWhole() {
   // A compressed file is written whole, so a folder of such logs can be followed.
   if (raw().growing() && !(format_->holds_events && *lines_.bytes().compression() != 0)) {
@@ -192,9 +257,7 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
   }
   if (!lines_.bytes().ended()) return State::kWaiting;
   if (resume_.offset() > lines_.offset() && format_->holds_events) {
-    const auto known =
-        lines_.decoder().Decode(bytes->substr(0, resume_.offset() - lines_.offset()));
-    context_.bytes_known = known.value_or("").size();
+    context_.bytes_known = TextSize(*bytes, resume_.offset());
   } else if (resume_.offset() > 0 && !format_->holds_events) {
     // Only a database with weights keeps a mark in such a file.
     if (lines_.offset() + std::ssize(*bytes) > resume_.offset()) {
@@ -206,6 +269,9 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
     lines_.Take(bytes->size());
     return State::kEnded;
   }
+  const bool partly_counted =
+      counted_ > lines_.offset() && counted_ < lines_.offset() + std::ssize(*bytes);
+  if (partly_counted) context_.bytes_counted = TextSize(*bytes, counted_);
   const auto text = lines_.decoder().Decode(*bytes);
   RETURN_IF_ERROR(Named(text.status()));
   // Skipped lines stay as empty ones, so that line numbers hold.
@@ -221,6 +287,7 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
   v1::IngestReply& reply = context_.intake.reply();
   reply.set_lines(reply.lines() + counter.number());
   RETURN_IF_ERROR(context_.Placed(format_->read_document(rest, context_)));
+  RETURN_IF_ERROR(ReviewRecord(partly_counted ? context_.end_of_counted : SIZE_MAX));
   lines_.Take(bytes->size());
   return State::kEnded;
 }
@@ -244,7 +311,7 @@ absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
   return lines_.Next(line);
 }
 
-// Takes back the weight that the beginning of this line gave, when that was all there was of it.
+// Takes back what the beginning of this line gave, when that was all there was of it.
 absl::Status Reader::RetractBeginning(Line line) {
   const auto size = static_cast<size_t>(resume_.offset() - lines_.offset());
   ASSIGN_OR_RETURN(const absl::string_view bytes, lines_.Peek(size));
@@ -252,6 +319,21 @@ absl::Status Reader::RetractBeginning(Line line) {
   // If it was a bad line, it gave nothing.
   context_.intake.Retract([&] { parser_->Parse(line).IgnoreError(); });
   return absl::OkStatus();
+}
+
+absl::Status Reader::ParseLine(const Line& line, bool known) {
+  if (line.number <= context_.options().skip()) return absl::OkStatus();
+  if (known) {
+    // If it is bad, the ingest that read it has said so.
+    parser_->Skim(line).IgnoreError();
+    return absl::OkStatus();
+  }
+  absl::Status status = line.fault.ok() ? parser_->Parse(line) : line.fault;
+  // Such a line suggests that the whole source is misunderstood. But one that has given edges is
+  // not, and a follower would stop at this line again on every start.
+  if (absl::IsFailedPrecondition(status) && context_.intake.follows() && first_edge_ != 0)
+    return absl::InvalidArgumentError(status.message());
+  return status;
 }
 
 absl::StatusOr<bool> Reader::NextLine() {
@@ -268,7 +350,7 @@ absl::StatusOr<bool> Reader::NextLine() {
     context_.intake.Note(
         absl::StrCat(context_.name, ":", line.number,
                      " was half written when it was last read, and is read again"));
-    if (context_.intake.destination().weighted && line.number > context_.options().skip()) {
+    if (line.number > context_.options().skip()) {
       // The decoder is about to reuse its buffer.
       line.text = whole = std::string(line.text);
       RETURN_IF_ERROR(RetractBeginning(line));
@@ -276,12 +358,9 @@ absl::StatusOr<bool> Reader::NextLine() {
   }
   CountLine(known);
   context_.line = line.number;
-  absl::Status status;
-  if (line.number > context_.options().skip()) {
-    status = known ? parser_->Skim(line) : line.fault.ok() ? parser_->Parse(line) : line.fault;
-  }
-  if (!status.ok())
+  if (const absl::Status status = ParseLine(line, known); !status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));
+  RETURN_IF_ERROR(ReviewRecord());
   lines_.Accept();
   return true;
 }
@@ -307,30 +386,41 @@ absl::StatusOr<bool> Reader::NextRecord() {
   CountLine(known);
   if (const absl::Status status = known ? absl::OkStatus() : records_->Emit(); !status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(place(), status));
+  RETURN_IF_ERROR(ReviewRecord());
   lines_.Take(size);
   ++records_read_;
   return true;
 }
 
+absl::StatusOr<Reader::State> Reader::ReadRecords(size_t limit) {
+  Intake& intake = context_.intake;
+  before_record_ = intake.checkpoint();
+  if (format_->read_document != nullptr) return ReadWhole();
+  for (int i = 0; i < kRecordsPerPump && intake.pending() < limit; ++i) {
+    before_record_ = intake.checkpoint();
+    ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextRecord());
+    if (!found) return lines_.bytes().ended() ? State::kEnded : State::kWaiting;
+  }
+  return State::kBusy;
+}
+
 absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
   if (finished_) return State::kEnded;
-  if (format_ == nullptr) {
-    ASSIGN_OR_RETURN(const bool started, Start());
-    if (!started) return State::kWaiting;
+  if (!started()) {
+    ASSIGN_OR_RETURN(const bool found, Start());
+    if (!found) return State::kWaiting;
     if (zeros_skipped_ > resume_.offset()) {
       context_.intake.Note(
           absl::StrCat(context_.name, " starts with ", Counted(zeros_skipped_, "NUL byte"),
                        ", as a truncation under a writer leaves them; they were skipped"));
     }
+    head_ = std::string(lines_.Peek(0).value_or("").substr(0, kHeadBytes));
+    return State::kBusy;
   }
-  State state = State::kBusy;
-  if (format_->read_document != nullptr) {
-    ASSIGN_OR_RETURN(state, ReadWhole());
-  }
-  for (int i = 0; state == State::kBusy && i < kRecordsPerPump && context_.intake.pending() < limit;
-       ++i) {
-    ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextRecord());
-    if (!found) state = lines_.bytes().ended() ? State::kEnded : State::kWaiting;
+  absl::StatusOr<State> state = ReadRecords(limit);
+  if (!state.ok()) {
+    context_.intake.RollBack(before_record_);
+    return state;
   }
   if (records_ == nullptr) {
     context_.summary.set_encoding(lines_.decoder().name());
@@ -339,7 +429,7 @@ absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
                            " is not UTF-8, and was read as Windows-1252 (--encoding changes that)");
     }
   }
-  finished_ = state == State::kEnded;
+  finished_ = *state == State::kEnded;
   if (finished_ && parser_ != nullptr && resume_.offset() == 0) parser_->Finish();
   return state;
 }

@@ -17,8 +17,21 @@ class Reader {
                                                       const std::string& name, Intake& intake,
                                                       const stored::ReadMark& resume = {});
 
-  // Reads until the intake has `limit` updates, or for a few thousand records.
+  // Reads until the intake has `limit` updates, or for a few thousand records. The call that
+  // finds the format reads no record. After an error, the intake has nothing from behind the Mark.
   absl::StatusOr<State> Pump(size_t limit);
+  // Whether the format is known.
+  bool started() const { return format_ != nullptr; }
+  // From then on, the first bytes of the text.
+  absl::string_view head() const { return head_; }
+  // Replaces the mark that it resumes from. It comes before the first record.
+  void ResumeFrom(const stored::ReadMark& resume);
+  // For a pipe that has ended: goes on with what its next writer writes, under the same header.
+  // False if that must be read as a new source, as there has been no record or they form one
+  // document.
+  bool ContinueWith(std::unique_ptr<RawBytes>& raw);
+  // Closes the file, and keeps only what is needed to go on after raw().Resume.
+  void Suspend();
 
   // Where the last record that reached the intake ends. Never before the mark it resumed from.
   stored::ReadMark Mark();
@@ -33,10 +46,8 @@ class Reader {
   bool hesitates() const { return format_ == nullptr && patience_ends_ != absl::InfiniteFuture(); }
 
  private:
-  Reader(std::unique_ptr<RawBytes> raw, SourceContext context, stored::ReadMark resume)
-      : lines_(Bytes(std::move(raw), context.options().sheet())),
-        context_(std::move(context)),
-        resume_(std::move(resume)) {}
+  Reader(std::unique_ptr<RawBytes> raw, SourceContext context)
+      : lines_(Bytes(std::move(raw), context.options().sheet())), context_(std::move(context)) {}
 
   absl::Status SkipZeros(size_t unit);
   absl::StatusOr<bool> Start();
@@ -47,6 +58,10 @@ class Reader {
   absl::Status RetractBeginning(Line line);
   absl::StatusOr<bool> JoinQuotedLines(Line& line);
   absl::StatusOr<bool> NextRecord();
+  absl::Status ParseLine(const Line& line, bool known);
+  absl::Status ReviewRecord(size_t end_of_counted = SIZE_MAX);
+  absl::StatusOr<State> ReadRecords(size_t limit);
+  size_t TextSize(absl::string_view bytes, int64_t end);
   void CountLine(bool known);
   absl::Status Named(const absl::Status& status) const { return Located(context_.name, status); }
 
@@ -54,6 +69,13 @@ class Reader {
   SourceContext context_;
   stored::ReadMark resume_;
   const Format* format_ = nullptr;  // Null until it is known.
+  std::string head_;
+  // As in ReadMark.
+  std::optional<uint64_t> first_edge_;
+  bool timed_ = false;
+  int64_t counted_ = 0;
+  // What the intake held before the record that is being read.
+  Intake::Checkpoint before_record_;
   bool finished_ = false;
   std::unique_ptr<LineParser> parser_;
   std::unique_ptr<RecordParser> records_;

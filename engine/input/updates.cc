@@ -33,8 +33,8 @@ absl::Status AddKindRule(const v1::KindRule& rule, Batch& batch) {
   return batch.SetKind(NodePattern::kId, rule.node(), rule.kind());
 }
 
-std::vector<std::string> NotesOnWeights(const WeightRemarks& remarks,
-                                        const v1::ChangeSummary& change) {
+std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
+                                       const v1::ChangeSummary& change) {
   std::vector<std::string> notes;
   if (remarks.zero > 0)
     notes.emplace_back("some weights are 0; their edges were added, in the lowest tier");
@@ -48,6 +48,12 @@ std::vector<std::string> NotesOnWeights(const WeightRemarks& remarks,
     notes.emplace_back(
         "a late removal fell between additions whose weights had been summed already, so its "
         "edge keeps that whole sum (ingest the updates in order of time, or in one commit)");
+  }
+  if (change.kinds_folded() > 0) {
+    notes.push_back(absl::StrCat(
+        "the database is using all of its ", kMostKinds,
+        " kinds, so new ones are stored as `other` until some fall out of use (--keep-kinds "
+        "chooses which are kept)"));
   }
   return notes;
 }

@@ -27,10 +27,10 @@ struct WeightRemarks {
   }
 };
 
-// Notes for the user on those, and on what the commits did with weights. They have no figures, so
-// that a follower says each once.
-std::vector<std::string> NotesOnWeights(const WeightRemarks& remarks,
-                                        const v1::ChangeSummary& change);
+// Notes for the user on those, and on what the commits did with weights and kinds. They have no
+// figures, so that a follower says each once.
+std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
+                                       const v1::ChangeSummary& change);
 
 }  // namespace roledb
 

@@ -38,11 +38,11 @@ absl::StatusOr<std::vector<LabelId>> UnpackLabels(const stored::LabelSet& set, L
   const absl::Status damaged = absl::DataLossError("a set of labels is not consistent");
   if (set.directed() != labels.scheme().directed) return damaged;
   const std::shared_ptr<ChannelScheme> scheme = WithoutKinds(labels.scheme());
-  for (const std::string& name : set.edge_kinds()) {
-    if (!scheme->AdmitEdgeKind(name).ok()) return damaged;
-  }
-  for (const std::string& name : set.node_kinds()) {
-    if (!scheme->AdmitNodeKind(name).ok()) return damaged;
+  for (const bool of_nodes : {false, true}) {
+    for (const std::string& name : of_nodes ? set.node_kinds() : set.edge_kinds()) {
+      if (scheme->kinds(of_nodes).Admit(name, kMostKindNumbers).value_or(kAnyKind) == kAnyKind)
+        return damaged;
+    }
   }
   LabelStore own(scheme);
   for (const stored::LabelSet::Entry& entry : set.labels()) {

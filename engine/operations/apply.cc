@@ -94,7 +94,7 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
     if (absent) reply.add_notes(*absent);
     return absl::OkStatus();
   }));
-  for (const std::string& note : NotesOnWeights(given.remarks, reply.change()))
+  for (const std::string& note : NotesOnChange(given.remarks, reply.change()))
     reply.add_notes(note);
   RefreshAfter(sessions, request.refresh(), work, reply);
   return absl::OkStatus();

@@ -10,6 +10,14 @@ namespace {
 
 using storage::ActivityRow;
 
+constexpr absl::string_view kUnparsedActivity = "the activity of a period cannot be parsed";
+
+absl::StatusOr<stored::Activity> ReadPacked(storage::Connection& sql, const ActivityRow& row) {
+  ASSIGN_OR_RETURN(const std::string bytes, storage::ReadActivityEdges(sql, row.id));
+  if (stored::Activity packed; packed.ParseFromString(bytes)) return packed;
+  return sql.Damaged(kUnparsedActivity);
+}
+
 void Cover(ActivityRow& row, Time time) {
   if (time == kNoTime) return;
   row.first_time = row.first_time == kNoTime ? time : std::min(row.first_time, time);
@@ -70,6 +78,17 @@ absl::Status TidyStretch(Session& session, const Meta& meta, int64_t snapshot, b
                                            : JoinRows(session, std::span(kept).last(count));
 }
 
+// Reads further back until `snapshots`, the last few, begin before `time` or are all that there
+// are. A late event is seldom very late, and reading all for each period would take quadratic time.
+absl::Status ReachBack(Session& session, Time time, std::vector<storage::SnapshotRow>& snapshots,
+                       int64_t& asked_for) {
+  while (std::ssize(snapshots) == asked_for && snapshots[0].time >= time) {
+    asked_for *= 2;
+    ASSIGN_OR_RETURN(snapshots, storage::ReadSnapshots(session.sql(), asked_for));
+  }
+  return absl::OkStatus();
+}
+
 // The stretch that a late event belongs to: the first that reaches into its period. Nothing if it
 // is from before them all.
 std::optional<int64_t> StretchAt(std::span<const storage::SnapshotRow> snapshots, Time start,
@@ -88,8 +107,9 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
                                                 const Batch& batch, bool replace) {
   ActivityDraft draft;
   const Time length = meta.snapshot_every;
+  int64_t asked_for = 1;
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> snapshots,
-                   storage::ReadSnapshots(session.sql(), 1));
+                   storage::ReadSnapshots(session.sql(), asked_for));
   if (snapshots.empty() && length == kNoTime) return draft;
   const bool cuts = length != kNoTime && !replace && !snapshots.empty() && TimeOf(meta) != kNoTime;
   const Time open_since = cuts ? RoundDown(TimeOf(meta) + 1, length) : kNoTime;
@@ -105,13 +125,17 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
   absl::flat_hash_map<Time, std::optional<int64_t>> late;  // By the start of a period.
   for (const Event& event : batch.events()) {
     if (event.action != Action::kAdd || event.source == event.target) continue;
+    if (event.counted_before && !replace) {
+      ++draft.counted_before_;
+      continue;
+    }
     auto* into = open;
     if (event.time != kNoTime && event.time < open_since) {
-      if (late.empty()) {
-        ASSIGN_OR_RETURN(snapshots, storage::ReadSnapshots(session.sql()));
-      }
       const auto [entry, fresh] = late.try_emplace(RoundDown(event.time, length));
-      if (fresh) entry->second = StretchAt(snapshots, entry->first, length);
+      if (fresh) {
+        RETURN_IF_ERROR(ReachBack(session, entry->first, snapshots, asked_for));
+        entry->second = StretchAt(snapshots, entry->first, length);
+      }
       const std::optional<int64_t> snapshot = entry->second;
       if (!snapshot) continue;
       into = stretch(*snapshot);
@@ -147,7 +171,7 @@ void ActivityDraft::Extend(ActivityDraft&& piece) {
 }
 
 absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t repeats) && {
-  int64_t additions = 0;
+  int64_t additions = counted_before_;
   for (const auto& [row, edges] : rows_) additions += row.additions;
   for (auto& [row, edges] : rows_) {
     // Which of them were repeats is not known, and only their share matters.
@@ -183,10 +207,18 @@ absl::Status BequeathStretch(Session& session, int64_t snapshot, std::optional<i
 
 absl::Status LoadActivity(storage::Connection& sql, const ActivityRow& row, Names& names,
                           Activity& into) {
-  ASSIGN_OR_RETURN(const std::string bytes, storage::ReadActivityEdges(sql, row.id));
-  if (stored::Activity packed; packed.ParseFromString(bytes) && Unpack(packed, names, into))
-    return absl::OkStatus();
-  return sql.Damaged("the activity of a period cannot be parsed");
+  ASSIGN_OR_RETURN(const stored::Activity packed, ReadPacked(sql, row));
+  return Unpack(packed, names, into) ? absl::OkStatus() : sql.Damaged(kUnparsedActivity);
+}
+
+absl::Status ForEachActiveKind(storage::Connection& sql, absl::FunctionRef<void(uint32_t)> visit) {
+  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
+                   storage::ReadActivityRows(sql, std::nullopt));
+  for (const ActivityRow& row : rows) {
+    ASSIGN_OR_RETURN(const stored::Activity packed, ReadPacked(sql, row));
+    for (const uint32_t kind : packed.kinds()) visit(kind);
+  }
+  return absl::OkStatus();
 }
 
 absl::Status CheckActivity(storage::Connection& sql) {

@@ -31,6 +31,7 @@ class ActivityDraft {
 
  private:
   std::vector<std::pair<storage::ActivityRow, std::string>> rows_;
+  int64_t counted_before_ = 0;  // The additions that it leaves out for that reason.
 };
 
 // Gives the open stretch to the snapshot that now ends it.
@@ -41,6 +42,8 @@ absl::Status BequeathStretch(Session& session, int64_t snapshot, std::optional<i
 // Adds the row's edges to `into`, and their nodes to its `names`.
 absl::Status LoadActivity(storage::Connection& sql, const storage::ActivityRow& row, Names& names,
                           Activity& into);
+// Calls `visit` with the kind of every edge in any period, in no order and with repeats.
+absl::Status ForEachActiveKind(storage::Connection& sql, absl::FunctionRef<void(uint32_t)> visit);
 // DATA_LOSS if a row is damaged.
 absl::Status CheckActivity(storage::Connection& sql);
 // Copies the sound rows of the snapshots that `to` has. False if it had to leave some out.

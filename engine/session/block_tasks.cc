@@ -23,7 +23,7 @@ absl::Status NotATask() {
 // Protobuf counts bytes in an int. Some room is left for the reply around a piece.
 constexpr size_t kLargestPiece = INT32_MAX - 1024;
 
-bool ParsePiece(std::string_view bytes, google::protobuf::Message& piece) {
+bool ParsePiece(std::string_view bytes, google::protobuf::MessageLite& piece) {
   return bytes.size() <= kLargestPiece &&
          piece.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
 }

@@ -119,15 +119,16 @@ void Summarise(const GraphChange& change, v1::ChangeSummary& summary) {
 
 absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
                                                              const v1::Settings& settings,
-                                                             Batch& batch, Meta& meta) {
+                                                             Batch& batch, KindAdoption& kinds,
+                                                             Meta& meta) {
   ROLEDB_ASSERT(session.file().InWrite());
   RETURN_IF_ERROR(ApplySettings(settings, meta));
   ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
   ASSIGN_OR_RETURN(scheme->steps, ResolveSteps(settings, session.meta(), scheme->steps));
   scheme->directed = meta.directed != 0;
-  RETURN_IF_ERROR(batch.AdoptKinds(*scheme));
   // It reads the stored kinds, which will not fit the session's counts again until Publish.
   RETURN_IF_ERROR(session.graph().status());
+  RETURN_IF_ERROR(kinds.Adopt(batch, *scheme, meta));
   RETURN_IF_ERROR(SaveScheme(session.sql(), *scheme, meta.revision == 0, meta));
   if (meta.window != session.meta().window)
     RETURN_IF_ERROR(storage::IndexByTime(session.sql(), meta.window != kNoTime));
@@ -155,8 +156,9 @@ absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
 absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
                         v1::ChangeSummary& summary) {
   Meta meta = session.meta();
+  KindAdoption kinds(session, replace, summary);
   ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme,
-                   AdoptSettings(session, settings, batch, meta));
+                   AdoptSettings(session, settings, batch, kinds, meta));
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
     return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);

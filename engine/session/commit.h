@@ -4,6 +4,7 @@
 
 #include "engine/graph/batch.h"
 #include "engine/session/excerpt.h"
+#include "engine/session/kind_adoption.h"
 #include "roledb/v1/update.pb.h"
 
 namespace roledb {
@@ -27,7 +28,8 @@ void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary);
 // Returns the scheme with the batch's kinds.
 absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
                                                              const v1::Settings& settings,
-                                                             Batch& batch, Meta& meta);
+                                                             Batch& batch, KindAdoption& kinds,
+                                                             Meta& meta);
 // Stores the rows and links of a change that was made to the excerpt.
 absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
                          const GraphChange& change, std::span<const Attribute> attributes,

@@ -19,8 +19,11 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> LoadScheme(storage::Connection& s
   ASSIGN_OR_RETURN(storage::SchemeRows rows, storage::ReadScheme(sql, meta));
   auto scheme =
       std::make_shared<ChannelScheme>(ChannelScheme{meta.directed != 0, std::move(rows.steps)});
-  for (const std::string& name : rows.edge_kinds) scheme->edge_kinds.Number(name);
-  for (const std::string& name : rows.node_kinds) scheme->node_kinds.Number(name);
+  for (const bool of_nodes : {false, true}) {
+    KindNames& names = scheme->kinds(of_nodes);
+    for (const std::string& name : of_nodes ? rows.node_kinds : rows.edge_kinds)
+      names.Set(static_cast<Kind>(names.size()), name);
+  }
   return scheme;
 }
 

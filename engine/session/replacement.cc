@@ -25,10 +25,17 @@ constexpr size_t kHandledAtOnce = 1 << 14;
 class PiecewiseDump {
  public:
   PiecewiseDump(Session& session, Work& work, v1::ChangeSummary& summary)
-      : session_(session), sql_(session.sql()), work_(work), summary_(summary) {}
+      : session_(session),
+        sql_(session.sql()),
+        work_(work),
+        summary_(summary),
+        kinds_(session, true, summary) {}
 
   absl::Status DropEdges() {
     Meta meta = session_.meta();
+    // The old edges are compared with the new ones at the end, so their kinds must keep their
+    // numbers.
+    RETURN_IF_ERROR(kinds_.Survey(meta, kNoTime));
     RETURN_IF_ERROR(FoldLinks(sql_, meta));
     epoch_ = ++meta.epoch;
     RETURN_IF_ERROR(DropLinks(sql_, meta));
@@ -51,7 +58,7 @@ class PiecewiseDump {
 
   absl::Status Add(Batch batch, const v1::Settings& settings) {
     Meta meta = session_.meta();
-    ASSIGN_OR_RETURN(const auto scheme, AdoptSettings(session_, settings, batch, meta));
+    ASSIGN_OR_RETURN(const auto scheme, AdoptSettings(session_, settings, batch, kinds_, meta));
     ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session_, meta, batch, true));
     activity_.Extend(std::move(activity));
     const std::vector<Attribute> attributes = std::move(batch.attributes());
@@ -166,6 +173,7 @@ class PiecewiseDump {
   storage::Connection& sql_;
   Work& work_;
   v1::ChangeSummary& summary_;
+  KindAdoption kinds_;
   const Time wall_clock_ = absl::ToUnixMicros(absl::Now());
   int64_t epoch_ = 0;           // The one that begins with the old graph.
   std::vector<bool> unlisted_;  // By number. Those past its end are listed.

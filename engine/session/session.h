@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "absl/time/time.h"
 #include "engine/base/work.h"
 #include "engine/labels/labeled_graph.h"
 #include "engine/session/cell_reader.h"
@@ -63,6 +64,8 @@ class Session {
     int64_t paper_depth = 0;
   };
   Derived& derived() { return derived_; }
+  // Until then, a search for unused kinds is not worth its time; see KindAdoption.
+  absl::Time& next_kind_survey() { return next_kind_survey_; }
 
  private:
   absl::Status Start(Body body);
@@ -79,6 +82,7 @@ class Session {
   std::unique_ptr<StoredLabels> labels_;
   std::unique_ptr<LabeledGraph> whole_;
   Derived derived_;
+  absl::Time next_kind_survey_ = absl::InfinitePast();
 };
 
 // For File's waits: gives up when `work` is cancelled, and tells the user about a long one.

@@ -58,8 +58,8 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
   ROLEDB_ASSERT(session.file().InWrite());
   RETURN_IF_ERROR(CheckName(name));
   if (name == "now") return absl::InvalidArgumentError("\"now\" is the name of the present graph");
-  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
-  if (snapshots.Find(name).ok())
+  ASSIGN_OR_RETURN(const bool taken, storage::HasSnapshot(session.sql(), name));
+  if (taken)
     return absl::AlreadyExistsError(
         absl::StrCat(session.name(), " already has a snapshot ", Quoted(name)));
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,

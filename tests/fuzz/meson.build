@@ -10,7 +10,7 @@ executable(
   parser_sources,
   include_directories: root_include,
   dependencies: engine_deps,
-  link_with: proto_lib,
+  link_with: [proto_lib, stored_lib],
   cpp_args: '-fsanitize=fuzzer',
   link_args: '-fsanitize=fuzzer',
   override_options: ['unity=on', 'unity_size=20'],

@@ -1,5 +1,7 @@
 """roledb_sqlite.so, in the sqlite3 shell and under Python's sqlite3."""
 
+import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -109,3 +111,21 @@ def test_an_interrupt_cancels_a_long_search(tool):
         # Had it run to its end, SQLite would have noticed the interrupt by itself, in other words.
         with pytest.raises(sqlite3.OperationalError, match="role_nearest: cancelled"):
             db.execute("SELECT * FROM role_nearest(soon(1), 1000)").fetchall()
+
+
+def test_it_loads_beside_the_library_and_beside_a_copy_of_itself(karate):
+    """Protobuf aborts a process in which two libraries describe the same message."""
+    copy = shutil.copy(EXTENSION, karate.folder / "roledb_sqlite.so")
+    script = f"""
+import sqlite3, roledb
+for path in {[EXTENSION, str(copy)]}:
+    connection = sqlite3.connect("g.db")
+    connection.enable_load_extension(True)
+    connection.load_extension(path)
+    assert connection.execute("SELECT role_distance(1, 34)").fetchone() == (roledb.Database("g.db").distance(1, 34),)
+"""
+    environment = {**os.environ, "PYTHONPATH": str(BUILD / "python")}
+    subprocess.run([sys.executable, "-c", script], cwd=karate.folder, env=environment, check=True)
+    # It describes none, replaces nothing of protobuf's, and needs nothing that it lacks.
+    symbols = subprocess.check_output(["nm", "--demangle", EXTENSION], text=True)
+    assert "AddDescriptors" not in symbols and " U roledb::" not in symbols

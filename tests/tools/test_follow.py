@@ -37,7 +37,7 @@ class Log:
         return "".join(row.format(number) for number in range(first, self.count))
 
     def write(self, count=3, suffix=""):
-        self.tool.append("app.log" + suffix, self.lines(count))
+        self.tool.append(f"{self.path}{suffix}", self.lines(count))
         # File times are no finer than a tick of the kernel's clock.
         time.sleep(0.02)
 

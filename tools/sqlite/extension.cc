@@ -4,11 +4,6 @@
 
 SQLITE_EXTENSION_INIT1
 
-// Generated code announces its messages to protobuf through this, and protobuf aborts if it hears
-// of one twice: as it would beside libroledb, or the Python module. No query needs their
-// descriptions.
-google::protobuf::internal::AddDescriptorsRunner::AddDescriptorsRunner(const DescriptorTable*) {}
-
 namespace roledb::sqlite {
 namespace {
 

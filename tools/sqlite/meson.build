@@ -1,14 +1,65 @@
-# The extension has no SQLite of its own: two copies in a process would disturb each other's locks.
-# So storage is compiled once more, with every call going to the host's.
-extension_libs = []
-foreach name, sources : {'storage': storage_sources, 'functions': files('extension.cc', 'link.cc', 'tables.cc')}
-  extension_libs += static_library(
-    'roledb_extension_' + name,
+# The extension is loaded into programs that may hold roledb already, so it compiles two things once more.
+#
+# - Storage, with every call going to the host's SQLite. Two copies of SQLite in a process would disturb each
+#   other's locks.
+# - Whatever uses the messages of the API, with protobuf's lite runtime. Full messages announce themselves to
+#   protobuf, which aborts if it hears of one twice.
+#
+# It has only the operations that it calls. The linker drops the methods of Database that would call the others.
+subdir('roledb/v1')
+# The lite headers come first, and so stand in for the full ones.
+lite_dep = declare_dependency(
+  compile_args: ['-I' + meson.current_build_dir(), '-ffunction-sections', '-fdata-sections', version_arg],
+  sources: lite_headers,
+  dependencies: engine_dep.partial_dependency(includes: true, compile_args: true, sources: true),
+)
+host_args = ['-include', meson.current_source_dir() / 'host.h']
+
+extension_lib = static_library(
+  'roledb_extension_functions',
+  files('extension.cc', 'link.cc', 'tables.cc'),
+  cpp_args: host_args,
+  dependencies: lite_dep,
+  override_options: as_one_unit + ['optimization=1'],
+)
+extension_support_libs = lower_libs + [
+  static_library(
+    'roledb_extension_storage',
+    storage_sources,
+    cpp_args: host_args,
+    dependencies: lite_dep,
+    override_options: as_one_unit + ['optimization=1'],
+  ),
+  static_library(
+    'roledb_extension_messages',
+    lite_messages,
+    dependencies: lite_dep,
+    override_options: ['warning_level=0', 'werror=false', 'optimization=0'] + as_one_unit,
+  ),
+]
+extension_parts = {
+  'alerts': engine_parts['alerts'],
+  'session': engine_parts['session'],
+  'operations': files(
+    '../../engine/database.cc',
+    '../../engine/operations/alerts.cc',
+    '../../engine/operations/distance.cc',
+    '../../engine/operations/nearest.cc',
+    '../../engine/operations/nearness.cc',
+  ),
+}
+foreach part, sources : extension_parts
+  extension_support_libs += static_library(
+    'roledb_extension_engine_' + part,
     sources,
-    cpp_args: ['-include', meson.current_source_dir() / 'host.h'],
-    dependencies: engine_dep.partial_dependency(includes: true, compile_args: true, sources: true),
-    override_options: as_one_unit + ['optimization=2'],
+    dependencies: lite_dep,
+    override_options: as_one_unit + ['optimization=1'],
   )
 endforeach
-# SQLite unloads it with each connection, but its threads cannot be taken back.
-extension_link_args = ['-Wl,-z,nodelete', '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map']
+
+extension_link_args = [
+  '-Wl,--gc-sections',
+  # SQLite unloads it with each connection, but its threads cannot be taken back.
+  '-Wl,-z,nodelete',
+  '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+]

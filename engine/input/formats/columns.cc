@@ -106,15 +106,6 @@ NameTails TailsOf(std::span<const std::string> names, bool nested) {
   return tails;
 }
 
-size_t UsualTime(std::span<const std::string> names) {
-  if (const size_t column = FindBare(names, kTimeNames); column != kNoColumn) return column;
-  const NameTails tails = TailsOf(names, true);
-  for (const absl::string_view wanted : absl::StrSplit(kNestedTimeNames, ' ')) {
-    if (const auto found = tails.find(wanted); found != tails.end()) return found->second[0].second;
-  }
-  return kNoColumn;
-}
-
 absl::string_view AdviceOnEnds(std::span<const std::string> names) {
   if (FindColumn(names, "*.eventSource") != kNoColumn)
     return "it is from CloudTrail: give --preset cloudtrail, or";
@@ -249,6 +240,15 @@ bool IsHeaderWord(absl::string_view word) {
   const std::string bare = Bare(word);
   return Lists(kEndPairs, bare) || Lists(kTimeNames, bare) || Lists(kOperationNames, bare) ||
          Lists(kOtherHeaderWords, bare);
+}
+
+size_t UsualTime(std::span<const std::string> names) {
+  if (const size_t column = FindBare(names, kTimeNames); column != kNoColumn) return column;
+  const NameTails tails = TailsOf(names, true);
+  for (const absl::string_view wanted : absl::StrSplit(kNestedTimeNames, ' ')) {
+    if (const auto found = tails.find(wanted); found != tails.end()) return found->second[0].second;
+  }
+  return kNoColumn;
 }
 
 size_t UsualWeight(std::span<const std::string> names) { return FindBare(names, kWeightNames); }

@@ -46,6 +46,7 @@ std::optional<std::pair<size_t, size_t>> UsualEnds(std::span<const std::string> 
 // Whether the word is common in headers: a part's usual name, or one like "user" or "weight".
 bool IsHeaderWord(absl::string_view word);
 // The first name that is usual for a weight, or kNoColumn.
+size_t UsualTime(std::span<const std::string> names);
 size_t UsualWeight(std::span<const std::string> names);
 
 // The same for an operation.

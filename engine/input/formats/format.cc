@@ -101,7 +101,10 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   }
   const absl::string_view source = parts[kSourcePart].value_or("");
   const absl::string_view target = parts[kTargetPart].value_or("");
-  EdgeText text = {.time = time, .weight = parts[kWeightPart], .count = parts[kCountPart]};
+  EdgeText text = {.time = time,
+                   .weight = parts[kWeightPart],
+                   .count = parts[kCountPart],
+                   .has_place_for_time = parts[kTimePart].has_value()};
   if (!options().edge_kind().empty()) {
     text.kind = JoinKind(parts, *this);
     if (!text.kind && action == Action::kAdd && source != target &&

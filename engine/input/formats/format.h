@@ -28,6 +28,9 @@ struct SourceContext {
   int64_t line = 0;  // The same.
   // For a document of events: how much of its text an earlier ingest has read.
   size_t bytes_known = 0;
+  // The same for text that is read a second time, and where its events end in the batch.
+  size_t bytes_counted = 0;
+  size_t end_of_counted = 0;
 
   const v1::InputOptions& options() const { return intake.options(); }
 

@@ -184,10 +184,12 @@ class JsonReader {
 
   // The first records wait until all of them have been seen.
   absl::Status Add(const char* place, absl::string_view record) {
-    const bool known = place < text_.data() + context_.bytes_known;
-    if (++records_ > kRecordsForeseen) return Emit({LineOf(place), known}, record);
+    const auto offset = static_cast<size_t>(place - text_.data());
+    const Place where = {LineOf(place), offset < context_.bytes_known,
+                         offset < context_.bytes_counted};
+    if (++records_ > kRecordsForeseen) return Emit(where, record);
     if (record_.Read(record).ok()) updates_.Foresee(record_);
-    waiting_.emplace_back(Place{LineOf(place), known}, record);
+    waiting_.emplace_back(where, record);
     return records_ == kRecordsForeseen ? EmitWaiting() : absl::OkStatus();
   }
 
@@ -199,7 +201,8 @@ class JsonReader {
 
   struct Place {
     int64_t line;
-    bool known;  // To an earlier ingest.
+    bool known;    // To an earlier ingest.
+    bool counted;  // By one, though it is read again.
   };
 
   absl::Status Emit(Place place, absl::string_view record) {
@@ -210,6 +213,7 @@ class JsonReader {
       return absl::OkStatus();
     }
     if (status.ok()) status = updates_.Emit(record_);
+    if (place.counted) context_.end_of_counted = context_.intake.batch().size();
     if (absl::IsInvalidArgument(status)) return context_.BadLine(place.line, status.message());
     if (status.ok() && records_ % 4096 == 0) status = context_.intake.Admit(0, 0);
     return Located(absl::StrCat(place.line), status);

@@ -132,6 +132,9 @@ const std::string* JsonRecord::Find(absl::string_view key) const {
 void JsonUpdates::Foresee(const JsonRecord& record) {
   const size_t place = UsualOperation(record.keys());
   if (place != kNoColumn) actions_.See(record.values()[place]);
+  if (!time_key_.empty() || !context_.intake.destination().cuts_by_time) return;
+  if (const size_t time = UsualTime(record.keys()); time != kNoColumn)
+    time_key_ = record.keys()[time];
 }
 
 void JsonUpdates::Skim(const JsonRecord& record) {
@@ -147,6 +150,8 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
     if (part >= kTimePart && !wanted.empty() && record.Find(wanted) == nullptr)
       names.push_back(wanted);
   }
+  // One record without its time must not leave the whole log without.
+  if (!time_key_.empty() && UsualTime(names) == kNoColumn) names.push_back(time_key_);
   // As in ["a", "b", 0.5]. Three whole numbers may as well start with a time.
   const auto values = record.values();
   const bool weighed = values.size() == 3 && names[2] == "3" && IsNumber(values[2]) &&

@@ -55,6 +55,7 @@ class JsonUpdates {
 
   SourceContext& context_;
   ActionWords actions_;
+  std::string time_key_;  // Of the first record that was foreseen to have one.
   std::array<std::string, kParts> wanted_;
   std::array<std::string, 2> other_ends_;  // For IPv6.
   bool chosen_ = false;

@@ -63,7 +63,8 @@ class UpdateParser : public RecordParser {
                                {values.time, values.kind, weight,
                                 update_.has_count() || !context_.options().count().empty()
                                     ? std::optional<absl::string_view>(count)
-                                    : std::nullopt});
+                                    : std::nullopt,
+                                true});
   }
 
  private:

@@ -43,6 +43,8 @@ class ZeekParser : public LineParser {
     if (words[0] != "fields") return absl::OkStatus();
     words.erase(words.begin());
     const auto columns = context_.Choose(words, {.wants_time = true, .ordered = false});
+    // A follower goes on, and must not read the rows of this table by the columns of the last.
+    width_ = 0;
     if (!columns.ok()) return Fatal(columns.status());
     columns_ = *columns;
     width_ = words.size();

@@ -1,5 +1,7 @@
 #include "engine/input/logs/log.h"
 
+#include <algorithm>
+
 #include "engine/input/formats/registry.h"
 #include "engine/input/formats/unreadable.h"
 
@@ -38,6 +40,24 @@ void Log::Sync() {
 void Log::Close() {
   Sync();
   reader.reset();
+  parked.reset();
+}
+
+void Log::Park() {
+  Sync();
+  // Half a line may yet count as whole, though the file does not change.
+  at_rest = !reader->holds_back();
+  checked = true;
+  parked = std::move(reader);
+  parked->Suspend();
+}
+
+bool Log::Unpark(const Files& files) {
+  std::unique_ptr<Reader> candidate = std::move(parked);
+  if (candidate == nullptr || !candidate->raw().Resume(files, position.path(), Recorded()))
+    return false;
+  reader = std::move(candidate);
+  return true;
 }
 
 bool Log::StillThere(const Files& files) {
@@ -50,12 +70,17 @@ bool Log::StillThere(const Files& files) {
     const absl::StatusOr<FileState> state = StateOf(position.path());
     if (!state.ok() || !state->SameFile(Recorded())) return false;
     if (Unchanged(*state) && (checked || state->size > kBytesTrustedUnread)) return true;
+    if (Unpark(files)) {
+      parked = std::move(reader);
+      parked->Suspend();
+      return true;
+    }
     const absl::StatusOr<Comparison> comparison =
-        CompareWithMark(files, position.path(), position.mark());
+        CompareWithMarks(files, position.path(), {&position.mark()});
     // If it cannot be read, or was renamed meanwhile, nothing is known against it.
     if (!comparison.ok() || !StateOf(position.path()).value_or(FileState()).SameFile(*state))
       return true;
-    checked = intact = comparison->continues;
+    checked = intact = comparison->continues != nullptr;
   }
   if (intact) return true;
   Close();
@@ -63,21 +88,31 @@ bool Log::StillThere(const Files& files) {
   return false;
 }
 
-absl::StatusOr<Comparison> CompareWithMark(const Files& files, const std::string& path,
-                                           const stored::ReadMark& mark) {
+absl::StatusOr<Comparison> CompareWithMarks(const Files& files, const std::string& path,
+                                            std::vector<const stored::ReadMark*> marks) {
+  std::stable_sort(marks.begin(), marks.end(),
+                   [](const auto* a, const auto* b) { return a->offset() < b->offset(); });
   ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(files, path, false));
-  Lines bytes(Bytes(std::move(raw), mark.sheet()));
-  while (bytes.offset() < mark.offset()) {
-    ASSIGN_OR_RETURN(const absl::string_view some, bytes.Peek(1));
-    if (some.empty()) {
-      stored::ReadMark end = mark;
-      end.set_offset(bytes.offset());
-      end.set_hash(bytes.Hash());
-      return Comparison{.shorter = end};
+  Lines bytes(Bytes(std::move(raw), marks[0]->sheet()));
+  Comparison comparison;
+  for (const stored::ReadMark* mark : marks) {
+    while (bytes.offset() < mark->offset()) {
+      ASSIGN_OR_RETURN(const absl::string_view some, bytes.Peek(1));
+      if (some.empty()) {
+        stored::ReadMark& end = comparison.shorter.emplace(*mark);
+        end.set_offset(bytes.offset());
+        end.set_hash(bytes.Hash());
+        return comparison;
+      }
+      bytes.Take(std::min<size_t>(some.size(), mark->offset() - bytes.offset()));
     }
-    bytes.Take(std::min<size_t>(some.size(), mark.offset() - bytes.offset()));
+    if (mark->offset() == 0 || bytes.Hash() == mark->hash()) comparison.continues = mark;
   }
-  return Comparison{mark.offset() == 0 || bytes.Hash() == mark.hash()};
+  return comparison;
+}
+
+bool StartsWithMark(const Files& files, const std::string& path, const stored::ReadMark& mark) {
+  return CompareWithMarks(files, path, {&mark}).value_or(Comparison()).continues != nullptr;
 }
 
 absl::Status CheckReadable(const Files& files, const std::string& path) {

@@ -3,19 +3,24 @@
 #ifndef ROLEDB_ENGINE_INPUT_LOGS_LOG_H_
 #define ROLEDB_ENGINE_INPUT_LOGS_LOG_H_
 
-#include "engine/input/logs/position_store.h"
 #include "engine/input/reader.h"
 
 namespace roledb {
 
 struct Log {
   stored::LogPosition position;
-  // What the database holds for it; no id yet if nothing.
-  SavedPosition saved;
+  // As in PositionMove, and the position that the last move led to.
+  int64_t key = 0;
+  std::string moved_to;
   // As the user wrote it, for messages.
   std::string name;
   // Present while the file is open. Dropping it, after Sync, loses nothing.
   std::unique_ptr<Reader> reader;
+  // In place of that, a reader that has given up its descriptor. It saves reading the file again
+  // from its start, but the file counts as closed.
+  std::unique_ptr<Reader> parked;
+  // Whether the whole folder has been searched for the file since it left its name.
+  bool searched_for = false;
   // Whether this process has matched the mark with the file in its recorded state.
   bool checked = false;
   // Whether there is no point in opening it again until it changes.
@@ -29,20 +34,27 @@ struct Log {
   // Brings `position` up to the reader.
   void Sync();
   void Close();
+  void Park();
+  // Makes the parked reader the open one, if its file is as it left it.
+  bool Unpark(const Files& files);
 
   // Whether the file is still at its path, or open, and starts with the bytes that were read. If it
   // is there and does not, the position is marked as truncated.
   bool StillThere(const Files& files);
 };
 
-// How a file's content, once unpacked, relates to the bytes before a mark.
+// How a file's content, once unpacked, relates to the bytes before some marks.
 struct Comparison {
-  bool continues = false;
-  // If the content ends before the mark: a mark at its end.
+  // The farthest mark whose bytes it starts with, or null.
+  const stored::ReadMark* continues = nullptr;
+  // If the content ends before the farthest of all: a mark at its end.
   std::optional<stored::ReadMark> shorter;
 };
-absl::StatusOr<Comparison> CompareWithMark(const Files& files, const std::string& path,
-                                           const stored::ReadMark& mark);
+// It reads the file once. There is at least one mark.
+absl::StatusOr<Comparison> CompareWithMarks(const Files& files, const std::string& path,
+                                            std::vector<const stored::ReadMark*> marks);
+// False also if the file cannot be read.
+bool StartsWithMark(const Files& files, const std::string& path, const stored::ReadMark& mark);
 
 // Why the file at `path` cannot be a log that we read, judged by its start; or OK.
 absl::Status CheckReadable(const Files& files, const std::string& path);

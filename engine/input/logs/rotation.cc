@@ -42,6 +42,12 @@ std::string BaseOf(absl::string_view path) {
   return std::string(path);
 }
 
+absl::string_view StemOf(absl::string_view path) {
+  const size_t dot = LastPart(path).rfind('.');
+  if (dot != absl::string_view::npos) path.remove_suffix(LastPart(path).size() - dot);
+  return path;
+}
+
 RotationMatch MatchRotation(absl::string_view path, absl::string_view base) {
   path = LastPart(path);
   base = LastPart(base);
@@ -52,14 +58,15 @@ RotationMatch MatchRotation(absl::string_view path, absl::string_view base) {
     return absl::StrContains(kSeparators, rest[0]) ? RotationMatch::kPossible
                                                    : RotationMatch::kNone;
   }
-  const size_t dot = std::min(base.rfind('.'), base.size());
-  if (!absl::ConsumePrefix(&rest, base.substr(0, dot)) ||
-      !absl::ConsumeSuffix(&rest, base.substr(dot)) || !IsStamp(rest)) {
+  const absl::string_view stem = StemOf(base);
+  if (!absl::ConsumePrefix(&rest, stem) || !absl::ConsumeSuffix(&rest, base.substr(stem.size())))
     return RotationMatch::kNone;
-  }
-  return std::count_if(rest.begin(), rest.end(), absl::ascii_isdigit) >= 8
-             ? RotationMatch::kRotated
-             : RotationMatch::kPossible;
+  const bool dated = std::count_if(rest.begin(), rest.end(), absl::ascii_isdigit) >= 8;
+  if (IsStamp(rest)) return dated ? RotationMatch::kRotated : RotationMatch::kPossible;
+  // Zeek puts a logger's name behind the times, as in conn.13:00:00-14:00:00-logger-1.log.
+  const size_t stamp = rest.find_first_not_of(kSeparators);
+  return dated && stamp > 0 && absl::ascii_isdigit(rest[stamp]) ? RotationMatch::kPossible
+                                                                : RotationMatch::kNone;
 }
 
 void SortOldestFirst(std::vector<std::string>& paths) {

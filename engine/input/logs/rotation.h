@@ -16,6 +16,10 @@ std::string BaseOf(absl::string_view path);
 // The path without the ending of a compression that we read.
 absl::string_view Uncompressed(absl::string_view path);
 
+// The path without the ending of its last part. Every name that MatchRotation accepts for a base
+// starts with the base's stem.
+absl::string_view StemOf(absl::string_view path);
+
 enum class RotationMatch {
   kNone,
   // Such as app.log.old or app.1.log, which may as well be another log.

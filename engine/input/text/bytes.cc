@@ -1,8 +1,10 @@
 #include "engine/input/text/bytes.h"
 
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <poll.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -56,6 +58,21 @@ absl::StatusOr<std::unique_ptr<RawBytes>> RawBytes::Open(const Files& files,
   return raw;
 }
 
+bool RawBytes::Resume(const Files& files, const std::string& path, const FileState& expected) {
+  auto file = files.Open(path);
+  if (!file.ok()) return false;
+  file_ = *std::move(file);
+  return State().SameFile(expected) && lseek(descriptor(), offset_, SEEK_SET) == offset_ &&
+         Intact();
+}
+
+bool RawBytes::IsFifo() const {
+  struct stat file = {};
+  struct statfs system = {};
+  return fstat(descriptor(), &file) == 0 && S_ISFIFO(file.st_mode) &&
+         fstatfs(descriptor(), &system) == 0 && system.f_type != PIPEFS_MAGIC;
+}
+
 FileState RawBytes::State() const {
   if (file_ == nullptr) return {.size = std::ssize(content_)};
   return StateAt(descriptor(), "", AT_EMPTY_PATH).value_or(FileState());
@@ -76,8 +93,11 @@ absl::Status RawBytes::Read(std::string& out) {
 
 absl::Status RawBytes::ReadFile(std::string& out) {
   const size_t before = out.size();
-  out.resize(before + kChunkBytes);
-  const ssize_t size = read(descriptor(), &out[before], kChunkBytes);
+  // A follower asks hundreds of quiet files many times a second, and each keeps its buffer.
+  const size_t wanted =
+      growing_ ? std::clamp<int64_t>(State().size - offset_, 1, kChunkBytes) : kChunkBytes;
+  out.resize(before + wanted);
+  const ssize_t size = read(descriptor(), &out[before], wanted);
   const int error = errno;
   // Checked afterwards, so that bytes from behind a truncation are never taken for the next ones.
   const bool intact = !growing_ || Intact();

@@ -51,6 +51,13 @@ class RawBytes {
   // Whether the last bytes read are still in their place.
   bool Intact() const;
   void StopGrowing() { growing_ = false; }
+  // Closes the file. Only Resume may follow.
+  void Suspend() { file_.reset(); }
+  // Opens it again, at the same offset. False unless `path` is still the file `expected`, and
+  // Intact.
+  bool Resume(const Files& files, const std::string& path, const FileState& expected);
+  // Whether it is a pipe with a name in the file system, to which another writer may come.
+  bool IsFifo() const;
 
   bool ended() const { return ended_; }
   bool growing() const { return growing_; }

@@ -5,13 +5,20 @@
 
 namespace roledb {
 
+void Lines::DropTaken() {
+  hash_.Add(absl::string_view(buffer_).substr(hashed_, start_ - hashed_));
+  buffer_.erase(0, start_);
+  dropped_ += static_cast<int64_t>(start_);
+  hashed_ = start_ = 0;
+}
+
+void Lines::Shrink() {
+  DropTaken();
+  buffer_.shrink_to_fit();
+}
+
 absl::StatusOr<bool> Lines::Fill() {
-  if (start_ > buffer_.size() / 2) {
-    hash_.Add(absl::string_view(buffer_).substr(hashed_, start_ - hashed_));
-    buffer_.erase(0, start_);
-    dropped_ += static_cast<int64_t>(start_);
-    hashed_ = start_ = 0;
-  }
+  if (start_ > buffer_.size() / 2) DropTaken();
   const size_t before = buffer_.size();
   const bool had_ended = bytes_.ended();
   RETURN_IF_ERROR(bytes_.Read(buffer_));

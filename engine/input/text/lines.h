@@ -32,6 +32,8 @@ class Lines {
   absl::StatusOr<absl::string_view> Peek(size_t wanted);
   // Takes that many of them.
   void Take(size_t size);
+  // Gives back the memory of the bytes that have been taken.
+  void Shrink();
   // Comes before any call below.
   absl::Status StartText(const std::string& encoding);
   // Whole lines from the buffer, without taking them, for as long as `go_on` says so after each.
@@ -62,6 +64,7 @@ class Lines {
   };
 
   std::optional<Cut> Find(size_t from) const;
+  void DropTaken();
   absl::StatusOr<bool> Fill();
   absl::StatusOr<bool> Reach(size_t length, Line& line);
   bool SkipLeftovers();

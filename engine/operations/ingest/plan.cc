@@ -4,6 +4,7 @@
 #include "engine/base/text.h"
 #include "engine/input/formats/columns.h"
 #include "engine/input/presets.h"
+#include "engine/input/stream.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
 #include "engine/session/models.h"
@@ -110,6 +111,14 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   plan.destination.directed = after.directed != 0;
   plan.destination.cuts_by_time = after.window != kNoTime || after.snapshot_every != kNoTime;
   plan.destination.wants_time = plan.destination.cuts_by_time || preset;
+  plan.destination.needs_time = (request.settings().window_seconds() > 0 ||
+                                 request.settings().snapshot_every_seconds() > 0) &&
+                                request.input().time() != "none";
+  // Whoever starts a graph from files can still choose better kinds, and loses nothing by a
+  // refusal.
+  plan.destination.folds_kinds =
+      !plan.anew || request.follow() ||
+      std::any_of(request.sources().begin(), request.sources().end(), IsPipe);
   plan.cuts_periods = after.snapshot_every != kNoTime;
   const std::string kept_before = kept.SerializeAsString();
   RETURN_IF_ERROR(PlanKinds(!plan.anew, kept, plan));

@@ -4,6 +4,6 @@ foreach proto : files('stored.proto', 'tasks.proto')
     output: ['@BASENAME@.pb.cc', '@BASENAME@.pb.h'],
     command: protoc_command + ['roledb/stored/@PLAINNAME@'],
   )
-  proto_sources += generated[0]
-  proto_headers += generated[1]
+  stored_sources += generated[0]
+  stored_headers += generated[1]
 endforeach

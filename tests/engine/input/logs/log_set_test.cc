@@ -41,11 +41,12 @@ std::string ReadNewSources(const std::string& path, PositionStore& positions) {
   Work work(options);
   v1::IngestReply reply;
   Intake intake(request, work, reply);
-  LogSet logs(GuardedFiles(), intake, Must(positions.Read(0, INT64_MAX)), false, false);
+  const std::vector<SavedPosition> stored = Must(positions.Read(0, INT64_MAX));
+  LogSet logs(GuardedFiles(), intake, stored, false, false);
   Must(logs.Scan({&path, 1}));
   REQUIRE(Must(logs.Pump(SIZE_MAX)) == Reader::State::kEnded);
-  Must(logs.Save(positions));
-  Batch batch = intake.TakeBatch();
+  const auto [batch, moves] = logs.Take();
+  Must(PositionWriter(stored).Write(moves, positions));
   std::string sources;
   for (const Event& event : batch.events()) sources += batch.names()[event.source];
   return sources;
@@ -62,6 +63,29 @@ TEST_CASE("log set: each line is yielded once, through a rotation") {
   scratch.Write("app.log", "4 9\n");
   CHECK(ReadNewSources(path, positions) == "34");
   CHECK(ReadNewSources(path, positions).empty());
+}
+
+TEST_CASE("log set: no position moves past the lines of a batch that was dropped") {
+  for (const bool stored_before : {false, true}) {
+    const Scratch scratch;
+    PositionsInMemory positions;
+    const std::string path = scratch.Write("app.log", "1 9\n");
+    if (stored_before) ReadNewSources(path, positions);
+    scratch.Write("app.log", "1 9\n2 9\n3 9\n4 9\n");
+    const v1::IngestRequest request;
+    const CallOptions options;
+    Work work(options);
+    v1::IngestReply reply;
+    Intake intake(request, work, reply);
+    const std::vector<SavedPosition> stored = Must(positions.Read(0, INT64_MAX));
+    LogSet logs(GuardedFiles(), intake, stored, false, false);
+    Must(logs.Scan({&path, 1}));
+    Must(logs.Pump(2));
+    CHECK(logs.Take().batch.size() == 2);
+    Must(logs.Pump(SIZE_MAX));
+    CHECK(!PositionWriter(stored).Write(logs.Take().moves, positions).ok());
+    CHECK(ReadNewSources(path, positions) == (stored_before ? "234" : "1234"));
+  }
 }
 
 }  // namespace

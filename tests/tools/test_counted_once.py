@@ -1,0 +1,132 @@
+"""Lines that are read a second time add nothing to a period's activity, so they raise no false alert."""
+
+import gzip
+import json
+import shutil
+
+import pytest
+from conftest import until
+from test_alerts import DAY, START
+
+HEAD = "#separator \\x09\n#path\tconn\n#fields\tts\tid.orig_h\tid.resp_h\tproto\tid.resp_p\tn\n"
+SETTINGS = ("--directed", "--snapshot-every", "1d", "--depth", 0, "--count", "n")
+FLOOD = 90_000
+
+
+def lines(day, flood=False):
+    rows = [(f"pc-{i}", "proxy", 20 + (i + day) % 5) for i in range(30)] + [("pc-3", "files", FLOOD)] * flood
+    return "".join(f"{START + day * DAY + i}\t{a}\t{b}\ttcp\t443\t{n}\n" for i, (a, b, n) in enumerate(rows))
+
+
+def counted(tool):
+    """How many events the flood of the last day is said to have."""
+    [alert] = tool.json("alerts", "g.db", "--watch", "pc-3")["alerts"]
+    assert alert["reason"] == "volume"
+    return int(alert["text"].split()[1])
+
+
+@pytest.fixture
+def read_once(tool):
+    tool.run("ingest", "g.db", "-", *SETTINGS, stdin=HEAD + "".join(map(lines, range(8))))
+    path = tool.write("conn.log", HEAD + lines(8, flood=True))
+    tool.run("ingest", "g.db", "conn.log")
+    assert counted(tool) == FLOOD
+    return path
+
+
+@pytest.mark.parametrize("flags", [["--from-start"], ["--from-start", "--batch", 7], ["--time", "ts"]], ids=str)
+def test_a_second_reading_restores_edges_and_counts_only_new_lines(tool, read_once, flags):
+    tool.run("remove", "g.db", "pc-1", "proxy")
+    tool.append("conn.log", f"{START + 8 * DAY + 99}\tpc-3\tfiles\ttcp\t443\t5\n")
+    tool.run("ingest", "g.db", "conn.log", *flags)
+    assert counted(tool) == FLOOD + 5 and ("pc-1", "proxy") in tool.edges()
+
+
+def test_a_second_reading_that_is_cut_short_goes_on_without_counting(tool, read_once):
+    tool.write("conn.log", HEAD + lines(8)[:-1] + "\nbad\n" + lines(9, flood=True))
+    tool.run("ingest", "g.db", "conn.log", "--skip-bad-lines")
+    tool.run("ingest", "g.db", "conn.log", "--from-start", "--follow", "--stop-on-bad-line", status=1)
+    assert tool.json("ingest", "g.db", "conn.log", "--skip-bad-lines")["lines"] == "32"
+    alerts = tool.json("alerts", "g.db", "--watch", "pc-3")["alerts"]
+    assert {alert["text"].split()[1] for alert in alerts} == {str(FLOOD)}
+
+
+def test_count_again_counts_again(tool, read_once):
+    tool.run("ingest", "g.db", "conn.log", "--count-again")
+    assert counted(tool) == 2 * FLOOD
+
+
+def test_other_ends_of_the_same_lines_are_new_events(tool, read_once):
+    tool.run("ingest", "g.db", "conn.log", "--source-prefix", "other:")
+    assert f"{FLOOD} events" in tool.out("alerts", "g.db", "--watch", "other:pc-3")
+
+
+def test_lines_that_gave_nothing_the_first_time_are_counted(tool, read_once):
+    tool.write("conn.log", HEAD + lines(8, flood=True).replace("pc-2\t", "pc-22\t"))
+    tool.run("ingest", "g.db", "conn.log", "--time-format", "%Y-%m-%d", "--skip-bad-lines")
+    tool.run("ingest", "g.db", "conn.log", "--from-start")
+    assert counted(tool) == 2 * FLOOD
+
+
+def test_a_half_written_line(tool, read_once):
+    tool.append("conn.log", f"{START + 8 * DAY + 99}\tpc-3\tfiles\ttcp\t443\t70")
+    tool.run("ingest", "g.db", "conn.log")
+    tool.append("conn.log", "00\n")
+    tool.run("ingest", "g.db", "conn.log")
+    assert counted(tool) == FLOOD + 7000
+
+
+def test_json_that_is_read_whole(tool, read_once):
+    def records(count):
+        return json.dumps([{"ts": START + 8 * DAY, "src": "pc-3", "dst": "files", "n": count}], indent=1) + "\n"
+
+    tool.run("ingest", "g.db", tool.write("more.json", records(100)))
+    tool.run("ingest", "g.db", "more.json", "--from-start")
+    tool.append("more.json", records(20))
+    tool.run("ingest", "g.db", "more.json", "--from-start")
+    assert counted(tool) == FLOOD + 120
+
+
+ARCHIVES = [
+    "conn.13:00:00-14:00:00-logger-1.log.gz",
+    "conn__2026-01-09-13-00-00__2026-01-09-14-00-00__log_suffix=logger-1__.log",
+    "2026-01-09-sensor.gz",
+]
+
+
+@pytest.mark.parametrize("original", ["gone", "there"])
+@pytest.mark.parametrize("name", ARCHIVES)
+def test_an_archive_under_any_name_is_read_from_where_its_log_was_left(tool, read_once, name, original):
+    tool.append("conn.log", f"{START + 8 * DAY + 99}\tpc-3\tfiles\ttcp\t443\t5\n")
+    (tool.folder / "logs").mkdir()
+    text = read_once.read_bytes()
+    tool.write(f"logs/{name}", gzip.compress(text) if name.endswith(".gz") else text)
+    # Another logger's has the same header, and other lines.
+    tool.write("logs/conn.13:00:00-14:00:00-logger-2.log", HEAD + f"{START + 8 * DAY}\tpc-3\tfiles\ttcp\t443\t30\n")
+    if original == "gone":
+        read_once.unlink()
+        tool.write("conn.log", HEAD)
+    for _ in range(2):
+        tool.run("ingest", "g.db", "logs/*", "conn.log")
+        assert counted(tool) == FLOOD + 35
+
+
+def test_a_follower_sees_the_copy_grow_beside_its_original(tool, read_once):
+    tool.append("conn.log", lines(8) * 5)
+    tool.start("ingest", "g.db", "*.copy", "conn.log", "--follow")
+    until(lambda: tool.events() == 14 * 30 + 1)
+    text = read_once.read_text()
+    for number, end in enumerate((5000, 6000, len(text)), 1):
+        with (tool.folder / "sensor.copy").open("a") as copy:
+            copy.write(text[copy.tell() : end])
+        # Once this edge is in, the follower has seen the copy as it is.
+        tool.write(f"z{number}.copy", HEAD + f"{START + 8 * DAY}\tmark\t{number}\ttcp\t1\t1\n")
+        until(lambda number=number: (str(number), "mark") in tool.edges())
+    assert tool.events() == 14 * 30 + 4 and counted(tool) == FLOOD
+
+
+def test_a_copy_adds_no_weight_unless_it_has_no_times(tool):
+    for text, flags, weight in (("time,src,dst\n1,a,b\n", ["--time", "time"], "1"), ("c d\n", [], "2")):
+        shutil.copy(tool.write("monday", text), tool.folder / "tuesday")
+        tool.run("ingest", f"{weight}.db", "monday", "tuesday", "--weight", "count", *flags)
+        assert tool.out("export", f"{weight}.db").split()[-1] == weight

@@ -1,0 +1,164 @@
+"""Following logs behind symbolic links, in more files than there are descriptors, and through FIFOs."""
+
+import gzip
+import os
+import resource
+import subprocess
+
+import pytest
+from conftest import until
+from test_follow import Log
+
+
+class LinkedLog(Log):
+    """The log is written to pods/0.log, and read as containers/app.log."""
+
+    def __init__(self, tool, pattern="containers/app.log"):
+        super().__init__(tool, pattern, "src,dst\n")
+        for folder in ("pods", "containers"):
+            (tool.folder / folder).mkdir()
+        self.path = self.path.rename(tool.folder / "pods/0.log")
+        self.link = tool.folder / "containers/app.log"
+        self.link.symlink_to("../pods/0.log")
+        self.rotations = 0
+
+    def rename(self):
+        self.rotations += 1
+        old = self.path.rename(f"{self.path}.20260302-1015{self.rotations:02}")
+        self.create()
+        return old
+
+
+def beside_the_target(log):
+    log.rename()
+
+
+def twice_and_compressed(log):
+    old = log.rename()
+    old.with_name(old.name + ".gz").write_bytes(gzip.compress(old.read_bytes()))
+    old.unlink()
+    log.write()
+    log.rename()
+
+
+def to_any_name(log):
+    log.path.rename(log.path.with_name(f"before-{log.count}"))
+    log.create()
+
+
+def by_pointing_elsewhere(log):
+    log.path = log.tool.folder / f"day-{log.count}/current"
+    log.path.parent.mkdir()
+    log.create()
+    log.link.with_name("next").symlink_to(log.path)
+    log.link.with_name("next").rename(log.link)
+
+
+@pytest.mark.parametrize("state", ["running", "down", "once"])
+@pytest.mark.parametrize("rotate", [beside_the_target, twice_and_compressed, to_any_name, by_pointing_elsewhere])
+def test_a_log_behind_a_link(tool, rotate, state):
+    log = LinkedLog(tool, "containers/*.log" if state == "down" else "containers/app.log")
+    log.write()
+    for _ in range(2):
+        if state == "once":
+            tool.run("ingest", "g.db", log.pattern)
+        else:
+            if state == "down" or log.follower is None:
+                log.start()
+            log.caught_up()
+        if state == "down":
+            log.kill()
+        log.write()
+        rotate(log)
+        log.write()
+    if state != "running":
+        log.start()
+    log.finish()
+
+
+def test_a_chain_of_links_and_a_link_to_a_folder_that_is_pointed_elsewhere(tool):
+    log = LinkedLog(tool, "current/app.log")
+    (tool.folder / "first").mkdir()
+    (tool.folder / "first/app.log").symlink_to(log.link)
+    (tool.folder / "current").symlink_to("first")
+    log.write()
+    tool.run("ingest", "g.db", log.pattern)
+    log.write()
+    log.rename()
+    tool.run("ingest", "g.db", log.pattern)
+    log.write()
+    (tool.folder / "current").unlink()
+    (tool.folder / "current").symlink_to("second")
+    log.path = tool.folder / "second/app.log"
+    log.path.parent.mkdir()
+    log.create()
+    log.start()
+    log.finish()
+
+
+@pytest.mark.parametrize(("files", "descriptors"), [(1100, 1024), (60, 40)])
+def test_more_files_than_descriptors(tool, files, descriptors):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (descriptors, descriptors))
+
+    def caught_up(count):
+        until(lambda: follower.poll() is not None or tool.size()[1] >= count, 120)
+        assert follower.poll() is None, follower.stderr.read()
+
+    tool.run("ingest", "g.db", "-", "--depth", 0)
+    paths = [tool.write(f"host{i:04}.log", f"dst,src\nh{i},first\n") for i in range(files)]
+    follower = tool.start("ingest", "g.db", "host*.log", "--follow", stderr=subprocess.PIPE, preexec_fn=limit)
+    caught_up(files)
+    for i, path in enumerate(paths):
+        tool.append(path.name, f"h{i},second\nh{i},thi")
+    caught_up(2 * files)
+    # The last files have no descriptor. One is rotated with half a line, one gets any name, one leaves the
+    # glob for good, and one is truncated.
+    for path in paths[:-1]:
+        tool.append(path.name, "rd\n")
+    paths[-1].rename(f"{paths[-1]}.1")
+    paths[-2].rename(tool.folder / "yesterday")
+    paths[-4].rename(tool.folder / "retired")
+    for path in paths[-2:]:
+        path.write_text(f"dst,src\n{path.name},new\n")
+    caught_up(3 * files + 2)
+    paths[-3].write_text("dst,src\nafter,truncation\n")
+    caught_up(3 * files + 3)
+    follower.terminate()
+    assert follower.wait() == 0
+    assert tool.size()[1] == tool.events() == 3 * files + 3
+    assert {edge for edge in tool.edges() if "thi" in edge} == {(f"h{files - 1}", "thi")}
+
+
+@pytest.mark.parametrize("exists", [True, False], ids=["there", "made-later"])
+def test_a_fifo_outlasts_its_writers(tool, exists):
+    def send(text):
+        count = tool.events()
+        with fifo.open("w") as writer:
+            writer.write(text)
+        until(lambda: follower.poll() is not None or tool.events() > count)
+        assert follower.poll() is None
+
+    fifo = tool.folder / "events"
+    tool.run("ingest", "g.db", "-", "--directed")
+    if exists:
+        os.mkfifo(fifo)
+    follower = tool.start("ingest", "g.db", "events", "--follow", stderr=subprocess.PIPE, text=True)
+    if not exists:
+        assert "waiting for" in follower.stderr.readline()
+        os.mkfifo(fifo)
+    # The header holds for later writers, whether or not they repeat it, and a writer's end ends its line.
+    send("dst,src\nb,a\n")
+    send("d,c")
+    send("dst,src\nf,e\n")
+    fifo.unlink()
+    os.mkfifo(fifo)
+    send("h,g\n")
+    follower.terminate()
+    assert follower.wait() == 0
+    assert tool.out("export", "g.db").splitlines()[1:] == ["a b", "c d", "e f", "g h"]
+
+
+def test_a_pipe_without_a_name_still_ends(tool):
+    subprocess.run(["bash", "-c", f"{tool.path} ingest g.db <(echo a b) --follow"], cwd=tool.folder, timeout=60)
+    assert tool.size() == (2, 1)

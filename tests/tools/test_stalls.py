@@ -1,0 +1,168 @@
+"""No line's content stops a follower for good, or moves a position past lines that were not stored."""
+
+import gzip
+import json
+import subprocess
+
+import pytest
+from conftest import until
+from test_logs import ZEEK
+
+DAY = 86400
+
+
+def follow(tool, *words, events):
+    """Follows until the database has had that many events. Returns what the follower said."""
+    with (tool.folder / "said").open("w") as said:
+        follower = tool.start("ingest", "g.db", *words, "--follow", stderr=said)
+
+    def stored():
+        done = subprocess.run([tool.path, "stats", "g.db", "--json"], cwd=tool.folder, capture_output=True)
+        return done.returncode == 0 and int(json.loads(done.stdout)["events"]) >= events
+
+    until(lambda: follower.poll() is not None or stored(), 120)
+    follower.terminate()
+    assert follower.wait() == 0, (tool.folder / "said").read_text()
+    assert tool.events() == events
+    return (tool.folder / "said").read_text()
+
+
+def kinds(tool, database="g.db"):
+    return {entry["kind"]: int(entry["count"]) for entry in tool.json("stats", database)["edge_kinds"]}
+
+
+def scan(time, ports, source="scanner"):
+    return "".join(f"{time},{source},target,{port}\n" for port in ports)
+
+
+@pytest.fixture
+def timed_log(tool):
+    lines = [f"{1767225600 + i},u{i % 300},h{i // 300}\n" for i in range(60_000)]
+    lines[24_998] = "-,no,time\n"
+    tool.write("app.log", "time,src,dst\n" + "".join(lines))
+    return ("app.log", "--window", "28d", "--memory", "8M", "--depth", 0)
+
+
+def test_a_line_without_a_time_is_a_bad_line(tool, timed_log):
+    assert "skipped app.log:25000: the event has no time" in follow(tool, *timed_log, events=59_999)
+    assert tool.size()[1] == 59_999
+
+
+def test_a_follower_that_stops_at_it_has_stored_every_line_before(tool, timed_log):
+    assert "app.log:25000" in tool.error("ingest", "g.db", *timed_log)
+    assert "app.log:25000" in tool.error("ingest", "g.db", *timed_log, "--follow", "--stop-on-bad-line")
+    assert tool.size()[1] == 24_998
+    tool.run("ingest", "g.db", *timed_log, "--skip-bad-lines")
+    assert tool.size()[1] == tool.events() == 59_999
+
+
+def test_a_log_without_any_time_is_not_skipped_line_by_line(tool):
+    tool.write("app.log", "a b\nb c\n")
+    assert "app.log: --window and" in tool.error("ingest", "g.db", "app.log", "--window", "1d", "--follow")
+    follow(tool, "app.log", "--window", "1d", "--time", "none", events=2)
+
+
+def test_a_first_record_without_a_time_leaves_the_others_theirs(tool):
+    records = [{"src": "a", "dst": "b"}, {"ts": 5, "src": "b", "dst": "c"}]
+    tool.write("app.log", "".join(json.dumps(record) + "\n" for record in records))
+    assert "app.log:1: it has no time" in follow(tool, "app.log", "--window", "1d", events=1)
+
+
+def test_a_header_that_cannot_be_used_spoils_only_its_own_rows(tool):
+    tool.write(
+        "conn.log", ZEEK + "1\tC\ta\t1\tb\n#fields\tv\tw\tx\ty\tz\n2\tC\tno\t1\tedge\n" + ZEEK + "3\tC\tb\t1\tc\n"
+    )
+    assert "skipped conn.log:" in follow(tool, "conn.log", events=2)
+    tool.append("conn.log", "4\tC\tc\t1\td\n")
+    follow(tool, "conn.log", events=3)
+    assert tool.edges() == {("a", "b"), ("b", "c"), ("c", "d")}
+
+
+def test_an_unreadable_file_does_not_stop_a_restart(tool):
+    tool.write("1.log", "a b\n")
+    follow(tool, "*.log", events=1)
+    (tool.folder / "1.log").unlink()
+    tool.write("2.log", b"%PDF-1.7\n")
+    tool.write("3.log", "b c\n")
+    assert "passed over until it changes" in follow(tool, "*.log", events=2)
+
+
+def test_a_document_that_breaks_off_adds_nothing_however_often_it_is_tried(tool):
+    records = json.dumps([{"src": f"u{i}", "dst": "h"} for i in range(300)])
+    tool.write("1.gz", gzip.compress(b'[{"src": "a", "dst": "b"}]'))
+    tool.write("2.gz", gzip.compress(f"{records}\n[".encode()))
+    for later in (3, 4):
+        tool.write(f"{later}.gz", gzip.compress(f'[{{"src": "a", "dst": "{later}"}}]'.encode()))
+        assert "2.gz:2: not valid JSON" in follow(tool, "*.gz", events=later - 1)
+
+
+@pytest.mark.parametrize("ports", [1500, 70_000])
+def test_kinds_past_the_limit_become_other(tool, ports):
+    usual = "".join(f"2,pc-{i},web,https\n" for i in range(5))
+    tool.write("app.log", "time,src,dst,port\n" + scan(1, range(1200)) + usual + scan(2, range(1200, ports)))
+    said = follow(tool, "app.log", "--edge-kind", "port", "--depth", 1, events=ports + 5)
+    assert "new ones are stored as `other`" in said
+    # In one commit, the kinds with the most events come first.
+    assert len(kinds(tool)) == 1001 and (kinds(tool)["https"], kinds(tool)["other"]) == (5, 1)
+    tool.append("app.log", scan(3, ["new", 7], "pc-1"))
+    assert "stored as `other`" in tool.run("ingest", "g.db", "app.log").stderr
+    assert (kinds(tool)["other"], kinds(tool)["7"]) == (2, 2)
+    assert "one more than the 1000 kinds" in tool.error("add", "g.db", "a", "b", "--kind", "new")
+    assert tool.json("verify", "g.db")["ok"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--weight", "count"], ["--relabel", "later"]], ids=str)
+def test_kinds_that_leave_the_window_make_room_in_the_same_commit(tool, flags):
+    tool.write("app.log", "time,src,dst,port\n")
+    options = ("--edge-kind", "port", "--directed", "--depth", 2, *flags)
+    for day in range(0, 12, 2):
+        lines = scan(day * DAY, range(day * 1000, day * 1000 + 999)) + scan(day * DAY, ["ssh"], "admin")
+        tool.append("app.log", lines)
+        assert "other" not in tool.run("ingest", "g.db", "app.log", "--window", "1d", *options).stderr
+        assert set(kinds(tool)) == {"ssh", *map(str, range(day * 1000, day * 1000 + 999))}
+    assert tool.json("verify", "g.db")["ok"]
+    tool.run("ingest", "fresh.db", "-", *options, stdin="time,src,dst,port\n" + lines)
+    assert tool.out("matrix", "g.db") == tool.out("matrix", "fresh.db")
+    assert tool.out("explain", "g.db", "admin", "target") == tool.out("explain", "fresh.db", "admin", "target")
+
+
+def test_the_past_keeps_its_kinds_until_it_is_pruned(tool):
+    def feed(day, ports):
+        options = ("--edge-kind", "port", "--window", "1d", "--snapshot-every", "1d", "--depth", 0)
+        tool.run("ingest", "g.db", "-", *options, stdin="time,src,dst,port\n" + scan(day * DAY + 5, ports))
+
+    def past():
+        return tool.out("neighbours", "g.db", "scanner", "--at", "1970-01-02", "--all")
+
+    feed(0, range(1000))
+    feed(3, [7])
+    before = past()
+    feed(4, ["new"])
+    assert kinds(tool) == {"other": 1} and past() == before and "999" in before
+    tool.run("snapshot", "g.db", "--keep", 1)
+    feed(5, ["new"])
+    assert kinds(tool) == {"new": 1}
+    assert tool.json("verify", "g.db")["ok"] and tool.json("alerts", "g.db", "--all")["alerts"] == []
+
+
+@pytest.mark.parametrize("memory", ["1G", "1500K"], ids=["whole", "pieces"])
+def test_a_replacement_may_bring_all_new_kinds(tool, memory):
+    for dump in range(4):
+        lines = "".join(scan(1, range(dump * 1000, dump * 1000 + 1000), f"s{i}") for i in range(10))
+        path = tool.write("dump.csv", "time,src,dst,port\n" + lines)
+        change = tool.json("ingest", "g.db", path, "--edge-kind", "port", "--replace", "--memory", memory)["change"]
+        assert (change["edges_added"], change["edges_removed"]) == ("10000", "10000" if dump else "0")
+        assert set(kinds(tool)) == set(map(str, range(dump * 1000, dump * 1000 + 1000)))
+    assert tool.json("verify", "g.db", "--repair")["ok"]
+
+
+def test_kinds_of_nodes_in_a_followed_stream(tool):
+    def update(source, action, target=b"", kind=b""):
+        body = b"\x0a" + bytes([len(source)]) + source + b"\x12" + bytes([len(target)]) + target
+        body += bytes([0x18, action]) + (b"\x2a" + bytes([len(kind)]) + kind if kind else b"")
+        return bytes([len(body)]) + body
+
+    nodes = b"".join(update(b"n%d" % i, 2, kind=b"k%d" % i) for i in range(1100))
+    tool.write("updates.bin", nodes + update(b"n1", 0, b"n1099"))
+    assert "stored as `other`" in follow(tool, "updates.bin", events=1)
+    assert tool.rows("nodes", "g.db", "--kinds", "--prefix", "n1099")[1] == ["n1099", "other"]
