@@ -87,7 +87,7 @@ void DeclareKindsAndWeights(Arguments& arguments, v1::IngestRequest* request,
       });
   arguments.Number("--missing-weight", "For this ingest's edges that have none",
                    [=](double weight) { input->set_missing_weight(weight); });
-  arguments.Flag("--count-again", "Add the weights of lines that were read before",
+  arguments.Flag("--count-again", "Count the events and weights of lines that were read before",
                  [=] { request->set_count_again(true); });
 }
 
