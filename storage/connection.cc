@@ -102,7 +102,7 @@ Connection::~Connection() {
 // This goes beneath the pager, so nothing is read or written. It only makes SQLite forget the
 // files.
 void Connection::CloseInheritedFiles() {
-  if (db_ == nullptr || in_memory_) return;
+  if (db_ == nullptr || !in_use_ || !MayCloseInherited(*in_use_)) return;
   sqlite3_file* log = nullptr;
   sqlite3_file_control(handle(), "main", SQLITE_FCNTL_JOURNAL_POINTER, static_cast<void*>(&log));
   for (sqlite3_file* file : {log, main_file()}) {

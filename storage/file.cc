@@ -23,6 +23,11 @@ namespace fs = std::filesystem;
 constexpr int kBusyMilliseconds = 30'000;
 constexpr int64_t kLogBytesKept = 16 << 20;
 
+// Takes the place of the header in a file that RemoveIfUnused has unlinked, for any program that
+// had just opened it. The file must not be emptied instead: SQLite would then delete the log by its
+// name, which may be that of a new database by then.
+constexpr absl::string_view kRemovedMark = "roledb: removed.";
+
 bool MayWrite(const fs::path& path) {
   return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0;
 }
@@ -93,23 +98,22 @@ absl::StatusOr<std::unique_ptr<File>> File::TryOpen(const Location& location, Ac
   }
   ASSIGN_OR_RETURN(file->connection_,
                    Connection::Open(uri, flags, location.in_memory ? ":memory:" : location.path));
-  sqlite3_busy_timeout(file->sql().handle(), kBusyMilliseconds);
-  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(file->sql(), migrations));
-  if (version == 0 && access != Access::kCreate) return NoDatabase(file->sql().name());
-  // An empty file may be one that RemoveIfUnused takes away. Once it is prepared, our lock keeps
-  // it.
-  if (version == 0) RETURN_IF_ERROR(file->CheckNotRemoved());
-  const absl::Status prepared = file->Prepare(access, version, migrations);
-  if (version == 0) RETURN_IF_ERROR(file->CheckNotRemoved());
+  const absl::Status prepared = file->Prepare(access, migrations);
+  // The removal may be the cause of any error. Without one, we now hold a lock that prevents it.
+  RETURN_IF_ERROR(file->CheckNotRemoved());
   RETURN_IF_ERROR(prepared);
   return file;
 }
 
 absl::Status File::CheckNotRemoved() {
-  int moved = 0;
-  if (!location_.in_memory)
-    sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-  if (moved == 0) return absl::OkStatus();
+  if (location_.in_memory) return absl::OkStatus();
+  std::string header(kRemovedMark.size(), '\0');
+  sqlite3_file* file = (original_ != nullptr ? *original_ : sql()).main_file();
+  if (file->pMethods->xRead(file, header.data(), static_cast<int>(header.size()), 0) != SQLITE_OK ||
+      header != kRemovedMark)
+    return absl::OkStatus();
+  // Closing must leave the log alone.
+  sqlite3_db_config(sql().handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
   return absl::AbortedError(sql().name() + " was removed while it was opened (try again)");
 }
 
@@ -131,8 +135,11 @@ bool File::RemoveIfUnused() {
   if (!created_ || HasRows().value_or(true)) return false;
   // In this mode a write begins only if no other connection is open, and shuts out new ones.
   sqlite3_busy_timeout(sql().handle(), 0);
-  const bool unused = sql().Script("PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE").ok() &&
-                      !HasRows().value_or(true) && CheckNotRemoved().ok();
+  int moved = 0;
+  sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  const bool unused = moved == 0 &&
+                      sql().Script("PRAGMA locking_mode = EXCLUSIVE; BEGIN IMMEDIATE").ok() &&
+                      !HasRows().value_or(true);
   sql().Script("ROLLBACK").IgnoreError();
   if (!unused) {
     sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
@@ -142,18 +149,20 @@ bool File::RemoveIfUnused() {
   }
   // When we close, these names may belong to another program's new database.
   sqlite3_db_config(sql().handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
-  // A program that has just opened the file then finds it empty, and looks for no log.
-  sqlite3_file* file = sql().main_file();
-  file->pMethods->xTruncate(file, 0);
   for (const char* ending : {"-wal", "-shm", ""}) unlink((location_.path + ending).c_str());
+  sqlite3_file* file = sql().main_file();
+  file->pMethods->xWrite(file, kRemovedMark.data(), static_cast<int>(kRemovedMark.size()), 0);
   return true;
 }
 
-absl::Status File::Prepare(Access access, int64_t version, Migrations migrations) {
+absl::Status File::Prepare(Access access, Migrations migrations) {
+  sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds);
   if (location_.in_memory) {
     sqlite3_int64 unlimited = INT64_MAX;
     sqlite3_file_control(sql().handle(), "main", SQLITE_FCNTL_SIZE_LIMIT, &unlimited);
   }
+  ASSIGN_OR_RETURN(const int64_t version, ReadFormatVersion(sql(), migrations));
+  if (version == 0 && access != Access::kCreate) return NoDatabase(sql().name());
   RETURN_IF_ERROR(sql().Script(absl::StrCat(
       "PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON; PRAGMA secure_delete = OFF;"
       "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ",
@@ -175,6 +184,7 @@ absl::Status File::Prepare(Access access, int64_t version, Migrations migrations
     RETURN_IF_ERROR(status);
     // The first read opens the log, which the write lock needs.
     RETURN_IF_ERROR(sql().Script("SELECT count(*) FROM sqlite_master"));
+    RETURN_IF_ERROR(CheckNotRemoved());
   }
   if (outdated) RETURN_IF_ERROR(Write({}, [&] { return Migrate(sql(), migrations); }));
   return reader ? sql().Script("PRAGMA query_only = ON") : absl::OkStatus();

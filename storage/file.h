@@ -81,7 +81,7 @@ class File {
                                                        Migrations migrations);
   absl::Status CheckNotRemoved();
   absl::StatusOr<bool> HasRows();
-  absl::Status Prepare(Access access, int64_t version, Migrations migrations);
+  absl::Status Prepare(Access access, Migrations migrations);
   absl::Status MigrateInCopy(Migrations migrations);
   bool ChangedUnlocked() const;
   absl::Status Transaction(const char* begin, Body body);

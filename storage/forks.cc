@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <atomic>
 #include <fstream>
 #include <optional>
@@ -43,6 +44,7 @@ class ForkGuards {
   }
 
   void LeaveNothingForLater() { nothing_for_later_ = true; }
+  bool nothing_for_later() const { return nothing_for_later_; }
 
  private:
   ForkGuards() {
@@ -122,6 +124,14 @@ int ForkCount() { return ForkGuards::Get().forks(); }
 void ReleaseInherited() { ForkGuards::Get().ReleaseTheRest(); }
 
 void ReleaseInheritedAtOnce() { ForkGuards::Get().LeaveNothingForLater(); }
+
+bool MayCloseInherited(const DatabaseInUse& database) {
+  if (ForkGuards::Get().nothing_for_later()) return true;
+  const std::optional<std::vector<OpenInode>> all = ListOpenInodes();
+  return !all || std::any_of(all->begin(), all->end(), [&](const OpenInode& open) {
+    return database.Owns(open.device, open.inode);
+  });
+}
 
 bool LockWasLostInFork(const std::string& path) {
   struct stat file = {};

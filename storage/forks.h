@@ -20,6 +20,8 @@
 
 namespace roledb::storage {
 
+class DatabaseInUse;
+
 // A mutex that is never held at the moment of a fork, with what the child must do about the state
 // that it guards. A thread that holds one may not lock, make or destroy another, or call user code.
 class ForkGuard {
@@ -62,6 +64,10 @@ void ReleaseInherited();
 // From now on none is left for later. This is only for a copy of SQLite that nothing else uses, as
 // no other code can then hold its mutexes.
 void ReleaseInheritedAtOnce();
+
+// For a release that closes the descriptors of this database by their numbers. False if the child
+// has closed them itself, as a daemon does, since the numbers may stand for other files by now.
+bool MayCloseInherited(const DatabaseInUse& database);
 
 // For a file on which SQLite believes that this process has a lock. True if the process is a fork
 // and the kernel knows of no such lock, because some connection other than ours was inherited.

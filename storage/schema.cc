@@ -120,6 +120,10 @@ CREATE VIEW node_details AS
   LEFT JOIN kinds k ON k.of_nodes = 1 AND k.id = o.kind;
 )sql";
 
+// No table changes. But a row of `kinds` may now have no name, or a number past 1,000, which
+// programs for format 2 would misread.
+const char* const kVersion3 = "";
+
 absl::Status IndexByTime(Connection& connection, bool wanted) {
   if (!wanted) {
     return connection.Script(R"sql(

@@ -23,6 +23,7 @@ using Migrations = std::span<const Migration>;
 // The scripts of the steps. The engine lists them, as only it can finish some.
 extern const char* const kVersion1;
 extern const char* const kVersion2;
+extern const char* const kVersion3;
 
 // Makes or drops the indexes by which a window finds what expires. They slow every commit, so a
 // database without a window has none.

@@ -37,9 +37,10 @@ absl::Status Intake::SeeUntimedEdge(const EdgeText& text) {
   }
   if (++seen.untimed_edges == 1 && destination_.cuts_by_time && !destination_.needs_time &&
       options_.time() != "none") {
-    Note(
-        "these edges have no time, so they never expire and cut no snapshot (--time names the "
-        "column)");
+    Note(text.has_place_for_time ? "some edges have no time, so they never expire (with --window, "
+                                   "their lines are bad ones)"
+                                 : "these edges have no time, so they never expire and cut no "
+                                   "snapshot (--time names the column)");
   }
   return absl::OkStatus();
 }

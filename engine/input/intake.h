@@ -29,6 +29,7 @@ struct Destination {
   bool weighted = false;
   bool cuts_by_time = false;  // It has a window, or cuts snapshots.
   bool needs_time = false;    // This ingest asks for that, so an edge without a time is an error.
+  bool has_activity = false;  // It has counted the events of earlier ingests, for alerts.
   bool folds_kinds = false;   // Edge kinds past the limit are no error.
   // Whether an earlier ingest named these columns, so that a source may lack them.
   bool kind_is_kept = false;

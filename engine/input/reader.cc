@@ -50,13 +50,14 @@ void Reader::ResumeFrom(const stored::ReadMark& resume) {
   resume_ = resume;
   if (resume.has_last_time()) context_.times.previous = resume.last_time();
   timed_ = resume.timed();
-  counted_ = resume.counted();
+  counted_ = context_.intake.destination().has_activity ? resume.counted() : 0;
   first_edge_ = resume.offset() == 0 ? 0 : resume.first_edge();
   if (resume.offset() > 0 && !resume.has_first_edge()) first_edge_.reset();
 }
 
 bool Reader::ContinueWith(std::unique_ptr<RawBytes>& raw) {
-  if (!started() || format_->read_document != nullptr || lines_.offset() == 0) return false;
+  const bool learnt = first_edge_ != 0 || context_.summary.header_line() > 0;
+  if (!learnt || format_->read_document != nullptr) return false;
   // All that can be left is a binary record that was cut short, and has been reported.
   lines_.Take(lines_.Peek(0).value_or("").size());
   lines_.bytes() = Bytes(std::move(raw));
@@ -239,7 +240,7 @@ absl::Status Reader::ReviewRecord(size_t end_of_counted) {
 
 absl::StatusOr<Reader::State> Reader::ReadWhole() {
   // A compressed file is written whole, so a folder of such logs can be followed.
-  if (raw().growing() && !(format_->holds_events && *lines_.bytes().compression() != 0)) {
+  if (raw().growing() && !(format_->holds_events && compressed())) {
     return absl::InvalidArgumentError(
         context_.name +
         (format_->holds_events

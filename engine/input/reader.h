@@ -27,8 +27,8 @@ class Reader {
   // Replaces the mark that it resumes from. It comes before the first record.
   void ResumeFrom(const stored::ReadMark& resume);
   // For a pipe that has ended: goes on with what its next writer writes, under the same header.
-  // False if that must be read as a new source, as there has been no record or they form one
-  // document.
+  // False if that must be read as a new source, as there has been no header or edge, or they form
+  // one document.
   bool ContinueWith(std::unique_ptr<RawBytes>& raw);
   // Closes the file, and keeps only what is needed to go on after raw().Resume.
   void Suspend();
@@ -40,6 +40,7 @@ class Reader {
     return format_ == nullptr || format_->read_document == nullptr || format_->holds_events;
   }
   RawBytes& raw() { return lines_.bytes().raw(); }
+  bool compressed() { return *lines_.bytes().compression() != 0; }
   // Whether bytes have arrived that are no whole record yet.
   bool holds_back() { return !lines_.Peek(0).value_or("").empty() || lines_.bytes().mid_stream(); }
   // Whether it is waiting for a larger sample, and will read what it has in a moment.

@@ -52,8 +52,8 @@ std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
   if (change.kinds_folded() > 0) {
     notes.push_back(absl::StrCat(
         "the database is using all of its ", kMostKinds,
-        " kinds, so new ones are stored as `other` until some fall out of use (--keep-kinds "
-        "chooses which are kept)"));
+        " kinds, so new ones are stored as `other` until some have left the graph and its "
+        "snapshots (--keep-kinds chooses which are kept)"));
   }
   return notes;
 }

@@ -184,6 +184,11 @@ absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t re
   return absl::OkStatus();
 }
 
+absl::StatusOr<bool> KeepsActivity(Session& session) {
+  ASSIGN_OR_RETURN(const auto last, storage::ReadSnapshots(session.sql(), 1));
+  return !last.empty() || session.meta().snapshot_every != kNoTime;
+}
+
 absl::Status CloseStretch(Session& session, int64_t snapshot) {
   return BequeathStretch(session, storage::kOpenStretch, snapshot);
 }

@@ -34,6 +34,9 @@ class ActivityDraft {
   int64_t counted_before_ = 0;  // The additions that it leaves out for that reason.
 };
 
+// Whether commits add activity under the present settings.
+absl::StatusOr<bool> KeepsActivity(Session& session);
+
 // Gives the open stretch to the snapshot that now ends it.
 absl::Status CloseStretch(Session& session, int64_t snapshot);
 // For a snapshot that is deleted: its stretch joins that of `heir`, or without one is dropped.

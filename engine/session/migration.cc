@@ -30,11 +30,17 @@ absl::Status FinishVersion2(storage::Connection& sql) {
   return storage::DropTablesOfVersion1(sql);
 }
 
+// A damaged file stays as it is, so that the release that wrote it can still be tried on it.
+absl::Status FinishVersion3(storage::Connection& sql) {
+  return storage::ReadSettings(sql).status();
+}
+
 }  // namespace
 
 storage::Migrations CurrentMigrations() {
   static const std::array kSteps = {storage::Migration{storage::kVersion1},
-                                    storage::Migration{storage::kVersion2, FinishVersion2}};
+                                    storage::Migration{storage::kVersion2, FinishVersion2},
+                                    storage::Migration{storage::kVersion3, FinishVersion3}};
   return kSteps;
 }
 

@@ -84,6 +84,8 @@ def test_an_inherited_handle_raises_unless_it_is_in_memory(karate):
             assert in_memory.distance("a", "c") == 0
 
         finish(start(work)[0])
+        with pytest.raises(TypeError, match="open its file there"):
+            multiprocessing.Pipe()[0].send(db)
         tool("add", "g.db", "tool", 1)
         assert os.path.exists("g.db-wal")
         db.update(add=[("after", 1)])

@@ -192,7 +192,7 @@ TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
     ++outcomes[version];
     if (version == 1) REQUIRE((scratch.Read("test.db") == old_file));
     REQUIRE(Must(Observe(*scratch.Open())) == expected);
-    REQUIRE(scratch.Sql("PRAGMA user_version") == 2);
+    REQUIRE(scratch.Sql("PRAGMA user_version") == 3);
   };
   for (const FaultVfs::Call call :
        {FaultVfs::Call::kRead, FaultVfs::Call::kWrite, FaultVfs::Call::kSync}) {
@@ -206,7 +206,7 @@ TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
       expect_whole();
     }
   }
-  CHECK((outcomes[1] > 10 && outcomes[2] > 0));
+  CHECK((outcomes[1] > 10 && outcomes[3] > 0));
 }
 
 TEST_CASE("faults: a power cut during a migration leaves the old file or the new one") {
@@ -228,7 +228,7 @@ TEST_CASE("faults: a power cut during a migration leaves the old file or the new
     REQUIRE(Must(Observe(*scratch.Open())) == expected);
     ExpectVerified(*scratch.Open());
   }
-  CHECK(versions == std::set<int64_t>{1, 2});
+  CHECK(versions == std::set<int64_t>{1, 3});
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Databases in the child of a fork: its own handles are safe, and inherited ones do no harm.
 
 #include <doctest/doctest.h>
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -152,6 +153,22 @@ TEST_CASE("forks: a child that has inherited the program's own connection is ref
                    "close that connection before the fork");
   })));
   sqlite3_close(own);
+}
+
+TEST_CASE("forks: a daemon that has closed every descriptor keeps those that it opens next") {
+  constexpr int kDescriptors = 64;
+  const Scratch scratch;
+  const auto database = scratch.Open();
+  Add(*database, {{"a", "b"}});
+  CHECK(Succeeded(StartChild([&] {
+    for (int number = STDERR_FILENO + 1; number < kDescriptors; ++number)
+      dup2(STDERR_FILENO, number);
+    RETURN_IF_ERROR(Refused(Database::Open(scratch.Path()).status(), "was forked"));
+    for (int number = STDERR_FILENO + 1; number < kDescriptors; ++number) {
+      if (fcntl(number, F_GETFD) < 0) return absl::InternalError("one of ours was closed");
+    }
+    return absl::OkStatus();
+  })));
 }
 
 TEST_CASE("forks: children can write and use all cores, whatever the parent's threads were doing") {

@@ -291,3 +291,9 @@ def test_two_wide_scans_of_the_same_hosts_are_two_alerts(tool):
     scans = [(scanner, pc, f"port-{port}", 1) for scanner in PCS[:2] for pc in PCS[20:] for port in range(30)]
     feed(tool, office(12, {10: scans}), "--directed")
     assert alerts(tool) == [(end_of(10), scanner, "role") for scanner in PCS[:2]]
+
+
+def test_a_scan_of_one_hosts_ports_is_the_scanners(tool):
+    feed(tool, office(12, {10: [(PCS[9], PCS[1], f"port-{port}", 1) for port in range(300)]}), "--directed")
+    [alert] = tool.json("alerts", "g.db", "--all")["alerts"]
+    assert alert["node"] == PCS[9] and re.search(r"gained 30\d edges of 30\d kinds", alert["text"])

@@ -3,9 +3,11 @@
 import gzip
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
-from conftest import until
+from conftest import ROOT, until
 from test_alerts import DAY, START
 
 HEAD = "#separator \\x09\n#path\tconn\n#fields\tts\tid.orig_h\tid.resp_h\tproto\tid.resp_p\tn\n"
@@ -130,3 +132,45 @@ def test_a_copy_adds_no_weight_unless_it_has_no_times(tool):
         shutil.copy(tool.write("monday", text), tool.folder / "tuesday")
         tool.run("ingest", f"{weight}.db", "monday", "tuesday", "--weight", "count", *flags)
         assert tool.out("export", f"{weight}.db").split()[-1] == weight
+
+
+def test_a_second_reading_counts_if_the_first_kept_no_activity(tool):
+    tool.run("ingest", "g.db", tool.write("conn.log", HEAD + lines(0)), "--directed")
+    tool.run("ingest", "g.db", "conn.log", "--from-start", *SETTINGS)
+    with closing(sqlite3.connect(tool.folder / "g.db")) as db:
+        assert db.execute("SELECT sum(additions) FROM activity").fetchone() == (30,)
+
+
+@pytest.mark.parametrize(("flags", "more"), [([], 98), (["--time", "time"], 98), (["--source-prefix", "other:"], 609)])
+def test_after_a_reading_by_release_2(tool, flags, more):
+    def additions():
+        with closing(sqlite3.connect(tool.folder / "g.db")) as db:
+            return db.execute("SELECT sum(additions) FROM activity").fetchone()[0]
+
+    name = "flows.2026-01-10-logger-1.csv"
+    shutil.copy(ROOT / "tests/releases/2/directed.db", tool.folder / "g.db")
+    shutil.copy(ROOT / "tests/releases/2/flows.csv", tool.folder / name)
+    before = additions()
+    tool.run("ingest", "g.db", name, *flags)
+    assert additions() - before == more
+
+
+def test_options_that_are_changed_and_changed_back(tool, read_once):
+    tool.append("conn.log", f"{START + 8 * DAY + 99}\tpc-3\tfiles\ttcp\t443\t5\n")
+    tool.run("ingest", "g.db", "conn.log", "--time", "ts")
+    assert tool.json("ingest", "g.db", "conn.log")["lines"] == "1" and counted(tool) == FLOOD + 5
+
+
+@pytest.mark.parametrize("more_days", [0, 40], ids=["small", "large"])
+def test_an_archive_whose_writer_pauses_halfway(tool, read_once, more_days):
+    tool.append("conn.log", lines(8) * (4 + more_days) + "#close\n")
+    with (tool.folder / "said").open("w") as said:
+        tool.start("ingest", "g.db", "*.gz", "conn.log", "--follow", stderr=said)
+    events = (13 + more_days) * 30 + 1
+    until(lambda: tool.events() == events)
+    packed = gzip.compress(read_once.read_bytes() + lines(8).encode())
+    tool.write("hour.gz", packed[: len(packed) * 2 // 3])
+    until(lambda: "hour.gz may be a copy" in (tool.folder / "said").read_text())
+    tool.write("hour.gz", packed)
+    until(lambda: tool.events() > events)
+    assert tool.events() == events + 30 and counted(tool) == FLOOD

@@ -2,8 +2,11 @@
 
 import gzip
 import os
+import re
 import resource
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 from conftest import until
@@ -162,3 +165,43 @@ def test_a_fifo_outlasts_its_writers(tool, exists):
 def test_a_pipe_without_a_name_still_ends(tool):
     subprocess.run(["bash", "-c", f"{tool.path} ingest g.db <(echo a b) --follow"], cwd=tool.folder, timeout=60)
     assert tool.size() == (2, 1)
+
+
+def test_no_line_is_left_in_a_file_that_is_written_as_it_is_closed(tool):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (40, 40))
+
+    tool.run("ingest", "g.db", "-", "--depth", 0)
+    for i in range(150):
+        tool.write(f"host{i:03}.log", f"h{i} first\n")
+    tool.start("ingest", "g.db", "host*.log", "--follow", preexec_fn=limit)
+    until(lambda: tool.events() == 150)
+    count = 150
+    # Each file's last line comes while the follower is busy with that file.
+    for i in range(10, 150):
+        with (tool.folder / f"host{i:03}.log").open("ab", buffering=0) as log:
+            deadline = time.monotonic() + 0.02
+            while time.monotonic() < deadline:
+                count += 1
+                log.write(b"a %d\n" % (count % 100))
+    until(lambda: tool.events() == count)
+
+
+def test_a_fifo_whose_first_writer_says_nothing_and_which_is_then_removed(tool):
+    def waits():
+        return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", status.read_text(), re.M)[1])
+
+    os.mkfifo(fifo := tool.folder / "events")
+    tool.run("ingest", "g.db", "-")
+    follower = tool.start("ingest", "g.db", "events", "--follow", "--relabel", "now")
+    status = Path(f"/proc/{follower.pid}/status")
+    fifo.write_text("\n")
+    before = waits()
+    until(lambda: waits() > before + 10)
+    with fifo.open("w") as writer:
+        writer.write('{"src": "a", "dst": "b"}\n')
+        fifo.unlink()
+    until(lambda: tool.edges() == {("a", "b")})
+    # A follower that spins never gives up the processor of its own accord.
+    before = waits()
+    until(lambda: waits() > before + 40)

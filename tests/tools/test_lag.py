@@ -145,6 +145,6 @@ def test_a_replacement_in_pieces_equals_one_in_memory(tool, options):
 def test_labels_that_would_pass_the_memory_are_refused_or_left_for_later(tool):
     tool.write("pairs.txt", "".join(f"a{i} b{i}\n" for i in range(40_000)))
     assert "labelling 80000 nodes needs about" in tool.error("ingest", "g.db", "pairs.txt", "--memory", "4MB")
-    assert tool.size() == (0, 0)
+    assert not (tool.folder / "g.db").exists()
     tool.run("ingest", "g.db", "pairs.txt", "--memory", "4MB", "--relabel", "later")
     assert tool.size() == (80_000, 40_000)

@@ -4,6 +4,7 @@ import fcntl
 import os
 import sqlite3
 import struct
+import subprocess
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -43,6 +44,19 @@ def test_a_writer_that_has_opened_the_new_file_loses_nothing(tool, too_large):
         assert refused.wait() == 1 and tool.edges() == {(str(attempt), "a")}
         for name in set(files(tool)) - {"big.txt"}:
             (tool.folder / name).unlink()
+
+
+def test_a_program_that_opened_the_removed_file_spares_the_log_of_the_next(tool, too_large):
+    refused = tool.start(*too_large)
+    until(lambda: (tool.folder / "g.db").exists(), 120)
+    # SQLite has opened the file now, and takes its first lock with the first statement.
+    with closing(sqlite3.connect(f"file:{tool.folder}/g.db?mode=rw", uri=True)) as late:
+        assert refused.wait() == 1 and files(tool) == ["big.txt"]
+        tool.start("ingest", "g.db", tool.write("app.log", "a b\n"), "--follow")
+        until(lambda: b"a b" in subprocess.run([tool.path, "export", tool.folder / "g.db"], capture_output=True).stdout)
+        with suppress(sqlite3.DatabaseError):
+            late.execute("SELECT count(*) FROM sqlite_master").fetchall()
+    assert "g.db-wal" in files(tool) and tool.edges() == {("a", "b")}
 
 
 def test_a_killed_matrix(tool):

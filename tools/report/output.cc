@@ -63,6 +63,11 @@ absl::Status Output::Flush() {
   return absl::OkStatus();
 }
 
+absl::Status Output::Sync() {
+  RETURN_IF_ERROR(Flush());
+  return draft_ == nullptr || fsync(file_.number()) == 0 ? absl::OkStatus() : Failure();
+}
+
 absl::Status Output::Finish() {
   RETURN_IF_ERROR(Flush());
   if (draft_ == nullptr) return absl::OkStatus();

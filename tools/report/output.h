@@ -22,6 +22,8 @@ class Output {
   bool is_terminal() const;
   absl::Status Write(absl::string_view text);
   absl::Status Flush();
+  // Does all of Finish that takes time.
+  absl::Status Sync();
   absl::Status Finish();
 
  private:

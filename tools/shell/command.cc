@@ -135,6 +135,8 @@ absl::Status WriteNodeList(const Context& context, const std::vector<std::string
       absl::StrCat(absl::StripSuffix(context.output_path(), ".npy"), ".nodes.txt");
   std::string text;
   for (const std::string& node : nodes) absl::StrAppend(&text, Printable(node), "\n");
+  // A kill between the two would leave these ids beside the old array, so that gap is kept short.
+  RETURN_IF_ERROR(context.output().Sync());
   RETURN_IF_ERROR(report::WriteFile(path, text));
   Say("note: the node of each row is in " + path);
   return absl::OkStatus();

@@ -1,6 +1,7 @@
 #include "engine/analysis/alerts/role_judge.h"
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
 
@@ -44,6 +45,12 @@ std::string ChannelText(const Chronicle& chronicle, absl::string_view verb,
                                     : chronicle.scheme()->NameOrder(b.first, a.first);
       });
   if (most == counts.end() || most->first <= kIn) return "";
+  // One port says little about a scan of hundreds.
+  constexpr size_t kManyKinds = 5;
+  absl::flat_hash_set<Kind> kinds;
+  for (const Contact contact : contacts) kinds.insert(contact.kind);
+  if (kinds.size() >= kManyKinds && 2 * most->second < std::ssize(contacts))
+    return absl::StrCat("; ", verb, " ", contacts.size(), " edges of ", kinds.size(), " kinds");
   return absl::StrCat("; ", verb, " ", most->second, " ",
                       chronicle.scheme()->Describe(most->first, most->second != 1));
 }
@@ -220,8 +227,11 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
 // that others have claimed goes under the one that claimed most.
 std::vector<Finding> RoleJudge::Fold(std::vector<Suspect> suspects, bool gains_only) const {
   std::sort(suspects.begin(), suspects.end(), [&](const Suspect& a, const Suspect& b) {
-    return a.change.edges != b.change.edges
-               ? a.change.edges > b.change.edges
+    // Being contacted is mostly the doing of others, so a scan of one host's ports is the
+    // scanner's.
+    const auto size = [](const RoleChange& change) { return 2 * change.edges - change.incoming; };
+    return size(a.change) != size(b.change)
+               ? size(a.change) > size(b.change)
                : NodeIdLess(chronicle_.names()[a.change.node], chronicle_.names()[b.change.node]);
   });
   std::vector<Finding> findings;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/input/logs/rotation.h"
+
 namespace roledb {
 namespace {
 
@@ -21,7 +23,15 @@ std::vector<const Log*> LikelyOriginals(const Log& log, std::list<Log>& logs) {
                            mark.head_hash() == (mark.head_size() == head.size()
                                                     ? head_hash
                                                     : StableHash(head.substr(0, mark.head_size())));
-    if (same_file || same_head) found.push_back(&other);
+    // The marks of release 2 say nothing of their first bytes, so the name has to.
+    const bool rotated =
+        mark.head_size() == 0 &&
+        MatchRotation(log.position.path(), other.position.base()) != RotationMatch::kNone;
+    // An archive that is being written may show too little to tell by, while its original is open.
+    const bool unclear = log.reader->compressed() && mark.timed() &&
+                         mark.head_size() > head.size() &&
+                         (other.reader != nullptr || other.parked != nullptr);
+    if (same_file || same_head || rotated || unclear) found.push_back(&other);
   }
   return found;
 }
@@ -44,17 +54,26 @@ absl::StatusOr<std::optional<EarlierReading>> FindEarlierReading(const Files& fi
   });
   if (farther != originals.rend() &&
       StartsWithMark(files, (*farther)->position.path(), *comparison.shorter))
-    return EarlierReading{*comparison.shorter, (*farther)->position.path(), true};
+    return EarlierReading{*comparison.shorter, (*farther)->position.path(),
+                          (*farther)->position.recipe(), true};
   if (comparison.continues == nullptr) return std::nullopt;
   const auto place = std::find(marks.begin(), marks.end(), comparison.continues) - marks.begin();
-  return EarlierReading{*comparison.continues, originals[place]->position.path()};
+  return EarlierReading{*comparison.continues, originals[place]->position.path(),
+                        originals[place]->position.recipe()};
 }
 
-stored::ReadMark ForSecondReading(const stored::ReadMark& mark) {
-  stored::ReadMark start;
-  start.set_counted(std::max(mark.offset(), mark.counted()));
-  if (mark.has_first_edge()) start.set_first_edge(mark.first_edge());
-  return start;
+void NoteAsCounted(const stored::ReadMark& earlier, stored::ReadMark& mark) {
+  const int64_t counted = std::max(earlier.offset(), earlier.counted());
+  if (counted <= std::max(mark.offset(), mark.counted())) return;
+  if (earlier.has_first_edge()) {
+    // At the start of a file there is no first edge yet, so the reader compares them.
+    if (mark.offset() == 0) mark.set_first_edge(earlier.first_edge());
+    if (mark.first_edge() != earlier.first_edge()) return;
+  } else if (mark.offset() > 0) {
+    // Two jobs with different options may have been taking turns on this file.
+    return;
+  }
+  mark.set_counted(counted);
 }
 
 }  // namespace roledb

@@ -14,7 +14,9 @@ namespace roledb {
 
 struct EarlierReading {
   stored::ReadMark mark;  // As a mark in the file that was asked about.
-  std::string path;       // Of the file that was read.
+  // As in the position of the file that was read.
+  std::string path;
+  uint64_t recipe = 0;
   // Whether the file ends at the mark because it is only a part of that one, so far.
   bool partial_copy = false;
 };
@@ -24,8 +26,9 @@ struct EarlierReading {
 absl::StatusOr<std::optional<EarlierReading>> FindEarlierReading(const Files& files, const Log& log,
                                                                  std::list<Log>& logs);
 
-// A mark from which to read a file again from its start, with the events up to `mark` as counted.
-stored::ReadMark ForSecondReading(const stored::ReadMark& mark);
+// For a reading from `mark` of bytes that an `earlier` one has covered: its events up to there are
+// not counted again, provided that both readings take the same ends from the lines.
+void NoteAsCounted(const stored::ReadMark& earlier, stored::ReadMark& mark);
 
 }  // namespace roledb
 

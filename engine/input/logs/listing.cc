@@ -76,6 +76,11 @@ class Lister {
     int64_t since = INT64_MAX;
   };
 
+  struct Folder {
+    std::vector<std::string> paths;                       // Sorted.
+    absl::flat_hash_map<uint64_t, std::string> by_inode;  // Filled when it is first needed.
+  };
+
   absl::Status AddName(const std::string& name, bool spelled_out) {
     const absl::StatusOr<FileState> state = StateOf(name);
     if (!state.ok() && !(options_.follow && absl::IsNotFound(state.status())))
@@ -125,7 +130,7 @@ class Lister {
       const auto [entry, fresh] = seen.try_emplace({file.state.device, file.state.inode}, &file);
       if (fresh) continue;
       FoundFile& first = *entry->second;
-      // A search of the whole folder also meets files that belong to other logs.
+      // An inode, or a place where a file was last seen, may have gone to another log.
       if (!first.named && MatchRotation(first.path, first.home) == RotationMatch::kNone)
         first = file;
       first.named |= file.named;
@@ -150,17 +155,17 @@ class Lister {
     }
     for (const std::string& hop : named.chain) add_home(hop, named.live.path);
 
-    // A file that is not open may have been given any name. Only then is the whole folder examined.
+    // A file that is not open may have been given any name, and is then known by its inode.
     const bool live_is_known = std::any_of(named.logs.begin(), named.logs.end(), [&](Log* log) {
       return log->Recorded().SameFile(named.live.state);
     });
-    bool search = false;
+    std::vector<uint64_t> missing;
     for (Log* log : named.logs) {
-      if (!live_is_known && log->reader == nullptr)
-        search |= !std::exchange(log->searched_for, true);
+      if (!live_is_known && log->reader == nullptr && !std::exchange(log->searched_for, true))
+        missing.push_back(log->position.inode());
     }
     for (const auto& [home, base] : homes) {
-      std::vector<std::string> paths = Neighbours(home, search);
+      std::vector<std::string> paths = Neighbours(home, missing);
       // Its name may say nothing, but it has been found before.
       for (const Log* log : recent) {
         const std::string& last_seen = log->position.path();
@@ -174,10 +179,10 @@ class Lister {
     }
   }
 
-  // The files beside `home`: all of them, or those with a name that it could be rotated to.
-  std::vector<std::string> Neighbours(const std::string& home, bool all) {
+  // The files beside `home` that have a name that it could be rotated to, or one of the inodes.
+  std::vector<std::string> Neighbours(const std::string& home, std::span<const uint64_t> inodes) {
     const auto [entry, fresh] = folders_.try_emplace(fs::path(home).parent_path());
-    std::vector<std::string>& folder = entry->second;
+    auto& [folder, by_inode] = entry->second;
     if (fresh) {
       std::error_code error;
       for (fs::directory_iterator file(entry->first, error), end; !error && file != end;
@@ -185,8 +190,15 @@ class Lister {
         folder.push_back(file->path());
       std::sort(folder.begin(), folder.end());
     }
-    if (all) return folder;
+    if (!inodes.empty() && by_inode.empty()) {
+      for (const std::string& path : folder)
+        by_inode.try_emplace(StateOf(path).value_or(FileState()).inode, path);
+    }
     std::vector<std::string> paths;
+    for (const uint64_t inode : inodes) {
+      if (const auto found = by_inode.find(inode); found != by_inode.end())
+        paths.push_back(found->second);
+    }
     const absl::string_view stem = StemOf(home);
     for (auto path = std::lower_bound(folder.begin(), folder.end(), stem);
          path != folder.end() && absl::StartsWith(*path, stem); ++path) {
@@ -212,7 +224,7 @@ class Lister {
   Intake& intake_;
   // By their bases, and by the links that they were named through.
   absl::flat_hash_map<std::string, std::vector<Log*>> by_name_;
-  std::map<fs::path, std::vector<std::string>> folders_;  // Each is listed once, and sorted.
+  std::map<fs::path, Folder> folders_;  // Each is listed once.
   std::vector<Named> names_;
   std::vector<FoundFile> files_;
 };

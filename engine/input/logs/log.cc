@@ -31,6 +31,7 @@ void Log::Sync() {
   if (reader == nullptr) return;
   *position.mutable_mark() = reader->Mark();
   const FileState state = reader->raw().State();
+  position.set_finished(false);
   // A state from after a truncation would vouch for the wrong bytes.
   if (!reader->raw().Intact()) return;
   Record(state);
@@ -45,8 +46,9 @@ void Log::Close() {
 
 void Log::Park() {
   Sync();
-  // Half a line may yet count as whole, though the file does not change.
-  at_rest = !reader->holds_back();
+  // The state that was just recorded may have bytes that came after the last read. And half a line
+  // may yet count as whole, though the file does not change.
+  at_rest = position.finished();
   checked = true;
   parked = std::move(reader);
   parked->Suspend();

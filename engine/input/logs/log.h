@@ -19,7 +19,7 @@ struct Log {
   // In place of that, a reader that has given up its descriptor. It saves reading the file again
   // from its start, but the file counts as closed.
   std::unique_ptr<Reader> parked;
-  // Whether the whole folder has been searched for the file since it left its name.
+  // Whether its folder has been searched for the file since it left its name.
   bool searched_for = false;
   // Whether this process has matched the mark with the file in its recorded state.
   bool checked = false;

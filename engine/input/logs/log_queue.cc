@@ -60,7 +60,7 @@ void LogQueue::Retire(Log& log) {
   if (state.size > log.reader->raw().offset()) return;
   if (!log.reader->holds_back()) {
     if (state.deleted || IsIdle(state)) log.Close();
-    log.at_rest = true;
+    log.at_rest = log.position.finished();
     return;
   }
   const bool rotated = !IsAtItsPath(log, state) || (log.position.path() != log.position.base() &&

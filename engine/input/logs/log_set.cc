@@ -28,6 +28,21 @@ uint64_t RecipeOf(const v1::InputOptions& options) {
   return StableHash(recipe);
 }
 
+// Whether `options` are those of the recipe, apart from a time or kinds that it did not name; or
+// else leave the ends to be detected, as most recipes do.
+bool TakesSameEnds(uint64_t recipe, v1::InputOptions options) {
+  if (absl::StrCat(options.source(), options.target(), options.pattern(), options.source_prefix(),
+                   options.target_prefix())
+          .empty())
+    return true;
+  v1::InputOptions kindless = options;
+  kindless.clear_edge_kind();
+  if (RecipeOf(kindless) == recipe) return true;
+  options.clear_time();
+  kindless.clear_time();
+  return RecipeOf(options) == recipe || RecipeOf(kindless) == recipe;
+}
+
 }  // namespace
 
 LogSet::LogSet(const Files& files, Intake& intake, std::span<const SavedPosition> positions,
@@ -166,8 +181,8 @@ void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
   if (from_start_ && first && file.named) {
-    *log.position.mutable_mark() =
-        intake_.counts_again() ? stored::ReadMark() : ForSecondReading(log.position.mark());
+    const stored::ReadMark earlier = std::exchange(*log.position.mutable_mark(), {});
+    if (!intake_.counts_again()) NoteAsCounted(earlier, *log.position.mutable_mark());
     log.position.set_finished(false);
   }
   if (log.reader == nullptr && log.Unchanged(file.state) &&
@@ -187,37 +202,43 @@ void LogSet::Enqueue(FoundFile& file) {
 
 absl::Status LogSet::PassOverEarlierReading(Log& log) {
   if (intake_.counts_again() || !log.reader->resumable()) return absl::OkStatus();
-  const auto find_in = [&](std::list<Log>& logs) -> absl::StatusOr<std::optional<EarlierReading>> {
-    auto found = FindEarlierReading(files_, log, logs);
-    if (found.ok()) return found;
-    if (follow_ && !log.reader->raw().State().Settled())
-      return absl::AbortedError("it is still being written");
-    // The reader comes to the same fault, and reports it with its place.
-    return std::nullopt;
+  const FileState compared = log.reader->raw().State();
+  const auto wait_for_change = [&] {
+    log.Record(compared);
+    log.reader.reset();
+    log.at_rest = true;
   };
+  const auto copied = FindEarlierReading(files_, log, logs_);
+  const auto otherwise = FindEarlierReading(files_, log, read_otherwise_);
+  if (const absl::Status fault = copied.ok() ? otherwise.status() : copied.status(); !fault.ok()) {
+    // The reader comes to the same fault, and then nothing is stored.
+    if (!follow_) return absl::OkStatus();
+    if (!compared.Settled()) return absl::AbortedError("it is still being written");
+    intake_.Note(absl::StrCat(log.name, " may be a copy of lines that were read, but ",
+                              fault.message(), "; it is passed over until it changes"));
+    wait_for_change();
+    return absl::OkStatus();
+  }
+
   stored::ReadMark& mark = *log.position.mutable_mark();
-  const bool unread = mark.offset() == 0;
-  ASSIGN_OR_RETURN(std::optional<EarlierReading> earlier, find_in(logs_));
-  if (earlier && !(from_start_ && unread)) {
-    if (unread) {
+  const std::optional<EarlierReading>& copy = *copied;
+  if (copy && from_start_ && mark.offset() == 0) {
+    NoteAsCounted(copy->mark, mark);
+  } else if (copy) {
+    if (mark.offset() == 0) {
       intake_.Note(absl::StrCat(log.name, " starts with lines that were read from ",
-                                Printable(earlier->path), ", which are passed over",
+                                Printable(copy->path), ", which are passed over",
                                 intake_.counts_once() ? "" : " (--from-start reads them again)"));
     }
     resumed_ = true;
-    // The rest of it will be copies too, so it is compared again once it has grown.
-    if (earlier->partial_copy) {
-      log.Record(log.reader->raw().State());
-      log.reader.reset();
-      log.at_rest = true;
-    }
-    mark = earlier->mark;
-  } else if (unread && !intake_.counts_once()) {
-    if (!earlier) {
-      ASSIGN_OR_RETURN(earlier, find_in(read_otherwise_));
-    }
-    if (earlier && earlier->mark.offset() > mark.counted()) mark = ForSecondReading(earlier->mark);
+    mark = copy->mark;
+    // What it gains next may be copies too, so it is compared again then.
+    if (copy->partial_copy) wait_for_change();
   }
+  // Release 2 kept no first edge to compare with, so the options must show that the ends are alike.
+  if (const std::optional<EarlierReading>& other = *otherwise;
+      other && (other->mark.has_first_edge() || TakesSameEnds(other->recipe, intake_.options())))
+    NoteAsCounted(other->mark, mark);
   if (log.reader != nullptr) log.reader->ResumeFrom(mark);
   return absl::OkStatus();
 }

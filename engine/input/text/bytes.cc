@@ -121,7 +121,8 @@ bool RawBytes::Intact() const {
 }
 
 absl::Status RawBytes::Wait() const {
-  pollfd ready = {pipe_ ? descriptor() : -1, POLLIN, 0};
+  // A pipe whose writer has left is always ready.
+  pollfd ready = {pipe_ && !ended_ ? descriptor() : -1, POLLIN, 0};
   return poll(&ready, 1, 50) < 0 ? absl::CancelledError("cancelled") : absl::OkStatus();
 }
 

@@ -5,6 +5,7 @@
 #include "engine/input/formats/columns.h"
 #include "engine/input/presets.h"
 #include "engine/input/stream.h"
+#include "engine/session/activity_log.h"
 #include "engine/session/edge_weights.h"
 #include "engine/session/kinds.h"
 #include "engine/session/models.h"
@@ -86,6 +87,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
     ASSIGN_OR_RETURN(const auto scheme, LoadScheme(*session));
     steps = scheme->steps;
     plan.had_edge_kinds = scheme->edge_kinds.size() > 1;
+    ASSIGN_OR_RETURN(plan.destination.has_activity, KeepsActivity(*session));
   }
   ASSIGN_OR_RETURN(const std::vector<v1::KindRule> preset_rules, ApplyPreset(plan.options));
   // A preset gives kinds to a new database, and to one that has them. Any other goes on as it did.

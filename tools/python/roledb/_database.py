@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,6 +70,9 @@ class Database:
     def close(self) -> None:
         """Calls that are running finish first."""
         self._handle = None
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Database cannot be copied or sent to another process (open its file there)")
 
     def __enter__(self) -> Database:
         return self
