@@ -188,18 +188,23 @@ absl::StatusOr<RoleJudge::Verdict> RoleJudge::Judge(double strictness, bool gain
   // A scan changes every node that it touches, which is one incident and not a change of the
   // stream.
   FindCaused(strictness, gains_only, all);
-  std::array<std::vector<double>, 2> scores;  // Of the known nodes, and of the newcomers.
+  std::array<std::vector<double>, 2> scores;    // Of the known nodes, and of the newcomers.
+  std::array<std::vector<double>, 2> uncaused;  // Without those whose change is mostly caused.
   for (const Suspect& suspect : all) {
     const double score = ChangeScore(suspect.change.share, suspect.change.edges);
     Conduct& conduct = chronicle_.Present(suspect.change.node);
     conduct.score = suspect.newcomer && !chronicle_.whole_graphs()
                         ? ChangeScore(1, conduct.contacts.size())
                         : score;
-    if (2 * suspect.caused_edges > suspect.change.edges) continue;
-    if (score > 0 || suspect.newcomer) scores[suspect.newcomer ? 1 : 0].push_back(score);
+    if (score == 0 && !suspect.newcomer) continue;
+    scores[suspect.newcomer ? 1 : 0].push_back(score);
+    if (2 * suspect.caused_edges <= suspect.change.edges)
+      uncaused[suspect.newcomer ? 1 : 0].push_back(score);
   }
-  const double fence = Fence(scores[0]);
-  const double newcomers_fence = Fence(scores[1]);
+  // A scan's targets must not raise the fence. But those that a hub touches lightly lower it, and
+  // there is no reason to give that up.
+  const double fence = std::min(Fence(scores[0]), Fence(uncaused[0]));
+  const double newcomers_fence = std::min(Fence(scores[1]), Fence(uncaused[1]));
   Verdict verdict;
   for (const RoleChange& known : changes) {
     const Conduct* before = known.before;
@@ -229,7 +234,9 @@ std::vector<Finding> RoleJudge::Fold(std::vector<Suspect> suspects, bool gains_o
   std::sort(suspects.begin(), suspects.end(), [&](const Suspect& a, const Suspect& b) {
     // Being contacted is mostly the doing of others, so a scan of one host's ports is the
     // scanner's.
-    const auto size = [](const RoleChange& change) { return 2 * change.edges - change.incoming; };
+    const auto size = [](const RoleChange& change) {
+      return change.edges - change.incoming / 10.0;
+    };
     return size(a.change) != size(b.change)
                ? size(a.change) > size(b.change)
                : NodeIdLess(chronicle_.names()[a.change.node], chronicle_.names()[b.change.node]);
