@@ -174,3 +174,10 @@ def test_an_archive_whose_writer_pauses_halfway(tool, read_once, more_days):
     tool.write("hour.gz", packed)
     until(lambda: tool.events() > events)
     assert tool.events() == events + 30 and counted(tool) == FLOOD
+
+
+def test_an_archive_is_refused_with_other_options_where_weights_would_count_twice(tool):
+    text = b"time,src,dst,port\n1,a,b,22\n"
+    tool.run("ingest", "g.db", tool.write("app.log", text), "--weight", "count", "--time", "time")
+    archive = tool.write("monday.gz", gzip.compress(text))
+    assert "would count twice" in tool.error("ingest", "g.db", archive, "--time", "time", "--edge-kind", "port")

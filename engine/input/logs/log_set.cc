@@ -43,6 +43,13 @@ bool TakesSameEnds(uint64_t recipe, v1::InputOptions options) {
   return RecipeOf(options) == recipe || RecipeOf(kindless) == recipe;
 }
 
+absl::Status WouldCountTwice(const std::string& name) {
+  return absl::FailedPreconditionError(
+      name +
+      " was read with other options for its columns, so its weights would count twice (give the "
+      "same ones, or --replace, or --count-again if it holds other edges too)");
+}
+
 }  // namespace
 
 LogSet::LogSet(const Files& files, Intake& intake, std::span<const SavedPosition> positions,
@@ -135,10 +142,7 @@ absl::Status LogSet::CheckNotReadOtherwise(const FoundFile& file) const {
         (log.position.path() != file.path && !file.state.SameFile(log.Recorded())))
       continue;
     if (!StartsWithMark(files_, file.path, mark)) continue;
-    return absl::FailedPreconditionError(
-        file.name +
-        " was read with other options for its columns, so its weights would count twice (give the "
-        "same ones, or --replace, or --count-again if it holds other edges too)");
+    return WouldCountTwice(file.name);
   }
   return absl::OkStatus();
 }
@@ -235,9 +239,10 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
     // What it gains next may be copies too, so it is compared again then.
     if (copy->partial_copy) wait_for_change();
   }
+  const std::optional<EarlierReading>& other = *otherwise;
+  if (other && intake_.counts_once() && mark.offset() == 0) return WouldCountTwice(log.name);
   // Release 2 kept no first edge to compare with, so the options must show that the ends are alike.
-  if (const std::optional<EarlierReading>& other = *otherwise;
-      other && (other->mark.has_first_edge() || TakesSameEnds(other->recipe, intake_.options())))
+  if (other && (other->mark.has_first_edge() || TakesSameEnds(other->recipe, intake_.options())))
     NoteAsCounted(other->mark, mark);
   if (log.reader != nullptr) log.reader->ResumeFrom(mark);
   return absl::OkStatus();
