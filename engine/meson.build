@@ -142,6 +142,7 @@ engine_parts = {
     'input/formats/gexf.cc',
     'input/formats/gml.cc',
     'input/formats/graphml.cc',
+    'input/formats/inherited_header.cc',
     'input/formats/json.cc',
     'input/formats/json_graph.cc',
     'input/formats/json_lines.cc',

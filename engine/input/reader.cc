@@ -4,6 +4,7 @@
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/document.h"
+#include "engine/input/formats/inherited_header.h"
 #include "engine/input/formats/layout.h"
 #include "engine/input/formats/registry.h"
 #include "engine/input/formats/unreadable.h"
@@ -14,6 +15,8 @@ namespace {
 constexpr size_t kSampleBytes = 128 << 10;
 constexpr size_t kHeadBytes = 4096;
 constexpr size_t kSampleRows = 200;
+constexpr size_t kEnoughRows = 20;
+constexpr size_t kMostHeaderLines = 12;
 constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
 constexpr int kMaxLinesInQuotes = 100;
@@ -50,8 +53,10 @@ void Reader::ResumeFrom(const stored::ReadMark& resume) {
   resume_ = resume;
   if (resume.has_last_time()) context_.times.previous = resume.last_time();
   timed_ = resume.timed();
+  header_ = resume.header();
   counted_ = context_.intake.destination().has_activity ? resume.counted() : 0;
   first_edge_ = resume.offset() == 0 ? 0 : resume.first_edge();
+  first_edge_offset_ = resume.first_edge_offset();
   if (resume.offset() > 0 && !resume.has_first_edge()) first_edge_.reset();
 }
 
@@ -83,7 +88,9 @@ stored::ReadMark Reader::Mark() {
   mark.set_head_hash(StableHash(head_));
   mark.set_head_size(head_.size());
   mark.set_timed(timed_);
+  mark.set_header(header_);
   if (first_edge_) mark.set_first_edge(*first_edge_);
+  mark.set_first_edge_offset(first_edge_offset_);
   if (lines_.offset() < counted_) mark.set_counted(counted_);
   return mark;
 }
@@ -162,22 +169,45 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
       if (cut) break;
       sample.clear();
     }
-    if (starved && rows < 20 && sample.size() < wanted) {
+    if (starved && rows < kEnoughRows && sample.size() < wanted) {
       // A writer may be between its header and its first rows.
       if (rows > 0) patience_ends_ = std::min(patience_ends_, absl::Now() + kSamplePatience);
       const bool old = raw().growing() &&
                        absl::FromUnixNanos(raw().State().modified) + kSamplePatience < absl::Now();
       if (rows == 0 || (absl::Now() < patience_ends_ && !old)) return false;
     }
-    if (starved || rows >= 20 || sample.size() == wanted || lines_.bytes().ended() ||
+    sample_is_short_ = rows < kEnoughRows && (starved || sample.size() == wanted);
+    if (starved || rows >= kEnoughRows || sample.size() == wanted || lines_.bytes().ended() ||
         bytes > kMaxLineBytes)
       break;
   }
   sample_lines_ = sample.size();
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
+  const std::vector<std::string> inherited =
+      HeaderToInherit(resume_.header(), Opening({sample, whole, cut}, context_.name, options));
+  sample.insert(sample.begin(), inherited.begin(), inherited.end());
   RETURN_IF_ERROR(StartFormat({sample, whole, cut}));
+  if (parser_ == nullptr) return true;
+  for (const std::string& text : inherited)
+    RETURN_IF_ERROR(Named(parser_->Skim({.text = text, .number = ++lines_inherited_})));
+  if (!inherited.empty() && resume_.offset() == 0)
+    context_.intake.Note(context_.name +
+                         " has no header, so it is read under that of the file before it");
+  if (options.skip() == 0) {
+    sample.resize(std::min(sample.size(), kMostHeaderLines));
+    top_lines_ = std::move(sample);
+  }
   return true;
+}
+
+// The first record that gives an edge shows where the header has ended.
+void Reader::KeepHeader() {
+  const std::vector<std::string> lines = std::exchange(top_lines_, {});
+  const int64_t size = context_.summary.header_line();
+  header_.clear();
+  for (int64_t i = 0; timed_ && size <= std::ssize(lines) && i < size; ++i)
+    absl::StrAppend(&header_, lines[i], "\n");
 }
 
 absl::Status Reader::StartFormat(TextSample sample) {
@@ -223,12 +253,14 @@ absl::Status Reader::ReviewRecord(size_t end_of_counted) {
         "--window and --snapshot-every need the time of each event (give --time, or `--time "
         "none`)"));
   }
-  timed_ |= events.back().time != kNoTime;
+  timed_ |= events.back().time != kNoTime || context_.has_time_column;
+  if (!top_lines_.empty()) KeepHeader();
   if (first_edge_ == 0) {
     const Names& names = intake.batch().names();
     const int64_t line = parser_ != nullptr ? context_.line : 0;
     first_edge_ =
         StableHash(names[events[first].source], StableHash(names[events[first].target], line));
+    first_edge_offset_ = lines_.offset();
     // The earlier reading made other edges of these lines, or none.
     if (resume_.has_first_edge() && resume_.first_edge() != first_edge_) counted_ = 0;
   }
@@ -317,12 +349,15 @@ absl::Status Reader::RetractBeginning(Line line) {
   const auto size = static_cast<size_t>(resume_.offset() - lines_.offset());
   ASSIGN_OR_RETURN(const absl::string_view bytes, lines_.Peek(size));
   line.text = lines_.decoder().Decode(bytes.substr(0, size)).value_or("");
+  line.number += lines_inherited_;
   // If it was a bad line, it gave nothing.
   context_.intake.Retract([&] { parser_->Parse(line).IgnoreError(); });
   return absl::OkStatus();
 }
 
-absl::Status Reader::ParseLine(const Line& line, bool known) {
+absl::Status Reader::ParseLine(Line line, bool known) {
+  // The parser has seen the inherited header as the first lines.
+  line.number += lines_inherited_;
   if (line.number <= context_.options().skip()) return absl::OkStatus();
   if (known) {
     // If it is bad, the ingest that read it has said so.
@@ -359,7 +394,11 @@ absl::StatusOr<bool> Reader::NextLine() {
   }
   CountLine(known);
   context_.line = line.number;
-  if (const absl::Status status = ParseLine(line, known); !status.ok())
+  const absl::Status status = ParseLine(line, known);
+  wants_restart_ = !status.ok() && may_restart_ && first_edge_ == 0 && sample_is_short_ &&
+                   line.number > sample_lines_;
+  if (wants_restart_) return false;
+  if (!status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));
   RETURN_IF_ERROR(ReviewRecord());
   lines_.Accept();

@@ -30,6 +30,11 @@ class Reader {
   // False if that must be read as a new source, as there has been no header or edge, or they form
   // one document.
   bool ContinueWith(std::unique_ptr<RawBytes>& raw);
+  // For a file that can be opened again: lets the reader stop and ask for that.
+  void AllowRestart() { may_restart_ = true; }
+  // Whether it has stopped because the file must be read anew, from its start. Its format was told
+  // from its first few lines, they gave no edge, and a later line does not fit that format.
+  bool wants_restart() const { return wants_restart_; }
   // Closes the file, and keeps only what is needed to go on after raw().Resume.
   void Suspend();
 
@@ -54,12 +59,13 @@ class Reader {
   absl::StatusOr<bool> Start();
   absl::StatusOr<bool> StartText(absl::string_view head);
   absl::Status StartFormat(TextSample sample);
+  void KeepHeader();
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
   absl::Status RetractBeginning(Line line);
   absl::StatusOr<bool> JoinQuotedLines(Line& line);
   absl::StatusOr<bool> NextRecord();
-  absl::Status ParseLine(const Line& line, bool known);
+  absl::Status ParseLine(Line line, bool known);
   absl::Status ReviewRecord(size_t end_of_counted = SIZE_MAX);
   absl::StatusOr<State> ReadRecords(size_t limit);
   size_t TextSize(absl::string_view bytes, int64_t end);
@@ -73,14 +79,21 @@ class Reader {
   std::string head_;
   // As in ReadMark.
   std::optional<uint64_t> first_edge_;
+  int64_t first_edge_offset_ = 0;
   bool timed_ = false;
   int64_t counted_ = 0;
+  std::string header_;
+  std::vector<std::string> top_lines_;  // Until the first edge.
+  int64_t lines_inherited_ = 0;
   // What the intake held before the record that is being read.
   Intake::Checkpoint before_record_;
   bool finished_ = false;
   std::unique_ptr<LineParser> parser_;
   std::unique_ptr<RecordParser> records_;
   uint32_t sample_lines_ = 0;
+  bool sample_is_short_ = false;  // The file had no more lines then.
+  bool may_restart_ = false;
+  bool wants_restart_ = false;
   int64_t records_read_ = 0;
   int64_t zeros_skipped_ = 0;
   absl::Time patience_ends_ = absl::InfiniteFuture();

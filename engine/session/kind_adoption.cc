@@ -19,16 +19,24 @@ namespace {
 constexpr absl::Duration kQuickSurvey = absl::Milliseconds(50);
 constexpr int kRestsPerSurvey = 20;
 
-// For each of the batch's kinds: how many of its updates will not expire at once.
-std::vector<int64_t> DemandFor(Batch& batch, bool of_nodes, Time horizon) {
-  std::vector<int64_t> demand(batch.kinds(of_nodes).size());
+// How many of a kind's updates will not expire at once.
+struct Demand {
+  int64_t additions = 0;
+  int64_t updates = 0;  // With the removals.
+};
+
+// By the batch's kinds.
+std::vector<Demand> DemandFor(Batch& batch, bool of_nodes, Time horizon) {
+  std::vector<Demand> demand(batch.kinds(of_nodes).size());
   if (of_nodes) {
-    for (const KindRule& rule : batch.kind_rules()) ++demand[rule.kind];
+    for (const KindRule& rule : batch.kind_rules())
+      demand[rule.kind].additions = ++demand[rule.kind].updates;
     return demand;
   }
   for (const Event& event : batch.events()) {
-    if (event.kind != kAnyKind && (event.time == kNoTime || event.time > horizon))
-      ++demand[event.kind];
+    if (event.kind == kAnyKind || (event.time != kNoTime && event.time <= horizon)) continue;
+    ++demand[event.kind].updates;
+    if (event.action != Action::kRemove) ++demand[event.kind].additions;
   }
   return demand;
 }
@@ -129,20 +137,20 @@ absl::Status KindAdoption::AdoptSide(Batch& batch, bool of_nodes, KindNames& nam
   };
   look_up();
   size_t lasting = NamedBesideOther(names);
-  std::vector<int64_t> demand;
+  std::vector<Demand> demand;
   if (!fresh.empty() && lasting + fresh.size() > kMostKinds) {
     const Time horizon = HorizonOfCommit(batch, meta, replace_);
     RETURN_IF_ERROR(MakeRoom(batch, of_nodes, horizon, names, meta));
     look_up();
     demand = DemandFor(batch, of_nodes, horizon);
     for (size_t kind = 1; kind < wanted.size(); ++kind) {
-      if (demand[kind] > 0) See(of_nodes, numbers[kind], Use::kLasting);
+      if (demand[kind].additions > 0) See(of_nodes, numbers[kind], Use::kLasting);
     }
     lasting = NamedBesideOther(names);
     for (size_t kind = 1; kind < uses(of_nodes).size(); ++kind)
       lasting -= uses(of_nodes)[kind] == Use::kLeaving && names[kind] != kOtherKind ? 1 : 0;
     std::stable_sort(fresh.begin(), fresh.end(),
-                     [&](Kind a, Kind b) { return demand[a] > demand[b]; });
+                     [&](Kind a, Kind b) { return demand[a].additions > demand[b].additions; });
   }
 
   Kind next_free = 1;
@@ -150,9 +158,9 @@ absl::Status KindAdoption::AdoptSide(Batch& batch, bool of_nodes, KindNames& nam
     // One number is held back for kOtherKind.
     const bool fits = wanted[kind] == kOtherKind ||
                       (lasting < kMostKinds && NamedBesideOther(names) + 2 < kMostKindNumbers);
-    if (!fits && demand[kind] > 0) {
+    if (!fits && demand[kind].updates > 0) {
       if (!batch.folds_kinds(of_nodes)) return OneKindTooMany(wanted[kind], of_nodes);
-      summary_.set_kinds_folded(summary_.kinds_folded() + demand[kind]);
+      summary_.set_kinds_folded(summary_.kinds_folded() + demand[kind].updates);
       if (survey_time_ > kQuickSurvey)
         session_.next_kind_survey() = absl::Now() + kRestsPerSurvey * survey_time_;
     }

@@ -2,7 +2,7 @@
 //
 // A database uses at most kMostKinds kinds of edges, and as many of nodes. When a batch would pass
 // that, a survey finds the kinds that nothing refers to, and their numbers are given out again. If
-// there is still no room, the new kinds with the most updates come first, and the rest become
+// there is still no room, the new kinds with the most additions come first, and the rest become
 // kOtherKind or an error, as the batch asks.
 //
 // Labels and tables have no say in this, though they hold the numbers too: a distance depends only

@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import resource
 import shutil
+import signal
 import sqlite3
 from contextlib import closing
 
@@ -181,3 +183,61 @@ def test_an_archive_is_refused_with_other_options_where_weights_would_count_twic
     tool.run("ingest", "g.db", tool.write("app.log", text), "--weight", "count", "--time", "time")
     archive = tool.write("monday.gz", gzip.compress(text))
     assert "would count twice" in tool.error("ingest", "g.db", archive, "--time", "time", "--edge-kind", "port")
+
+
+CSV_HEAD = "time,src,dst\n"
+CSV_SETTINGS = ("--directed", "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
+
+
+def rows(first, end):
+    return "".join(f"{START + i},u{i},h{i % 7}\n" for i in range(first, end))
+
+
+def activity(tool):
+    with closing(sqlite3.connect(tool.folder / "g.db")) as connection:
+        return connection.execute("SELECT sum(additions) FROM activity").fetchone()[0]
+
+
+def test_from_start_reads_a_log_and_its_archive_once_into_a_new_database(tool):
+    tool.write("archive.gz", gzip.compress(tool.write("app.log", CSV_HEAD + rows(0, 300)).read_bytes()))
+    tool.run("ingest", "g.db", "app.log", "archive.gz", *CSV_SETTINGS, "--from-start")
+    assert activity(tool) == 300
+
+
+def test_a_new_file_with_only_the_header_is_no_copy_of_the_last(tool):
+    tool.run("ingest", "g.db", tool.write("app.log", CSV_HEAD).name, *CSV_SETTINGS)
+    tool.append("app.log", rows(0, 30))
+    tool.run("ingest", "g.db", "app.log")
+    (tool.folder / "app.log").rename(tool.folder / "app.log.1")
+    tool.write("app.log", CSV_HEAD)
+    assert "passed over" not in tool.run("ingest", "g.db", "app.log").stderr
+    tool.append("app.log", rows(30, 60))
+    tool.run("ingest", "g.db", "app.log")
+    tool.run("ingest", "g.db", "app.log", "--from-start")
+    assert activity(tool) == 60
+
+
+def test_a_file_without_a_descriptor_and_its_archive_count_once(tool):
+    tool.run("ingest", "g.db", "-", *CSV_SETTINGS, stdin=CSV_HEAD + rows(30_000, 30_001))
+    for number in range(20):
+        tool.write(f"{number:02}.log", CSV_HEAD + rows(number * 1000, number * 1000 + 300))
+
+    def few_descriptors():
+        resource.setrlimit(resource.RLIMIT_NOFILE, (48, 48))
+
+    follower = tool.start("ingest", "g.db", "*.gz", "*.log", "--follow", preexec_fn=few_descriptors)
+    until(lambda: tool.events() == 6001)
+    follower.send_signal(signal.SIGSTOP)
+    tool.append("19.log", rows(50_000, 50_100))
+    tool.write("archive.gz", gzip.compress((tool.folder / "19.log").read_bytes()))
+    tool.append("19.log", rows(60_000, 60_001))
+    follower.send_signal(signal.SIGCONT)
+    until(lambda: tool.size()[1] == 6102)
+    assert activity(tool) == 6102
+
+
+def test_a_copy_adds_no_weight_if_it_has_times_that_the_database_does_not_read(tool):
+    shutil.copy(tool.write("a.csv", CSV_HEAD + rows(0, 300)), tool.folder / "b.csv")
+    tool.run("ingest", "g.db", "a.csv", "--weight", "count")
+    tool.run("ingest", "g.db", "b.csv")
+    assert {edge["weight"] for edge in tool.json("export", "g.db")["edges"]} == {1}

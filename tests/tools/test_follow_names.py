@@ -4,6 +4,7 @@ import gzip
 import os
 import re
 import resource
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 from conftest import until
 from test_follow import Log
+from test_logs import ZEEK
 
 
 class LinkedLog(Log):
@@ -205,3 +207,63 @@ def test_a_fifo_whose_first_writer_says_nothing_and_which_is_then_removed(tool):
     # A follower that spins never gives up the processor of its own accord.
     before = waits()
     until(lambda: waits() > before + 40)
+
+
+@pytest.mark.parametrize("follows", [False, True])
+@pytest.mark.parametrize("linked", [False, True])
+def test_a_log_whose_name_has_left_the_glob_is_read_to_its_end(tool, linked, follows):
+    for folder in ("pods", "logs"):
+        (tool.folder / folder).mkdir()
+    path = tool.write("pods/0.log" if linked else "logs/a.log", "src,dst\na,b\n")
+    if linked:
+        (tool.folder / "logs/a.log").symlink_to(path)
+    tool.run("ingest", "g.db", "logs/*.log")
+    tool.append(path, "b,c\n")
+    if linked:
+        (tool.folder / "logs/a.log").unlink()
+    else:
+        path.rename(f"{path}.1")
+    tool.write("logs/b.log", "src,dst\nc,d\n")
+    if follows:
+        tool.start("ingest", "g.db", "logs/*.log", "--follow")
+        until(lambda: tool.events() >= 3)
+    else:
+        tool.run("ingest", "g.db", "logs/*.log")
+        tool.run("ingest", "g.db", "logs/*.log")
+    assert tool.events() == tool.size()[1] == 3
+
+
+HEADERS = {
+    "csv": ("time,user,dst,src\n", "{time},bob,srv,pc{number}\n", []),
+    "announced": ("time,user,b,a\n", "{time},bob,srv,pc{number}\n", ["--header", "--source", "a", "--target", "b"]),
+    "zeek": (ZEEK, "{time}\tC\tpc{number}\t1\tsrv\n", ["--preset", "zeek"]),
+}
+
+
+@pytest.mark.parametrize("follows", [False, True])
+@pytest.mark.parametrize("name", HEADERS)
+def test_a_truncated_log_goes_on_under_its_header(tool, name, follows):
+    header, row, flags = HEADERS[name]
+    ingest = ("ingest", "g.db", "app.log", "--directed", "--window", "28d", *flags)
+    path = tool.write("app.log", header + row.format(time=1767225600, number=0))
+    tool.run(*ingest)
+    if follows:
+        tool.start(*ingest, "--follow")
+    for number in range(1, 5):
+        if number % 2:
+            shutil.copy(path, f"{path}.{number}")
+            os.truncate(path, 0)
+        tool.append("app.log", row.format(time=1767225600 + number, number=number))
+        if not follows:
+            tool.run(*ingest)
+        until(lambda number=number: tool.events() > number)
+    edges = [(edge["source"], edge["target"]) for edge in tool.json("export", "g.db")["edges"]]
+    assert edges == [(f"pc{number}", "srv") for number in range(5)] and tool.events() == 5
+
+
+def test_a_new_header_or_other_columns_end_the_old_header(tool):
+    ingest = ("ingest", "g.db", "app.log", "--directed", "--window", "28d")
+    for text in ("time,dst,src\n1767225600,b,a\n", "time,src,dst\n1767225601,b,c\n", "1767225602,c,d,tcp\n"):
+        tool.write("app.log", text)
+        assert "no header" not in tool.run(*ingest).stderr
+    assert [edge["source"] + edge["target"] for edge in tool.json("export", "g.db")["edges"]] == ["ab", "bc", "cd"]

@@ -166,3 +166,61 @@ def test_kinds_of_nodes_in_a_followed_stream(tool):
     tool.write("updates.bin", nodes + update(b"n1", 0, b"n1099"))
     assert "stored as `other`" in follow(tool, "updates.bin", events=1)
     assert tool.rows("nodes", "g.db", "--kinds", "--prefix", "n1099")[1] == ["n1099", "other"]
+
+
+def json_rows(first, end):
+    ends = ({"ts": 1767225600 + i, "id.orig_h": f"u{i}", "id.resp_h": "h"} for i in range(first, end))
+    return "".join(json.dumps(record, separators=(",", ":")) + "\n" for record in ends)
+
+
+def plain_rows(first, end):
+    return "".join(f"{1767225600 + i} u{i} h{i % 7}\n" for i in range(first, end))
+
+
+@pytest.mark.parametrize(
+    ("rows", "stray"),
+    [
+        (json_rows, json_rows(0, 1)[9:]),
+        (json_rows, "starting service\n"),
+        (plain_rows, "- x y\n"),
+        (plain_rows, "starting the service\n"),
+    ],
+    ids=["half a record", "text before JSON", "no time", "text before rows"],
+)
+def test_a_stray_line_at_the_top_costs_no_other(tool, rows, stray):
+    options = ("app.log", "--window", "28d", "--depth", 0)
+    tool.write("app.log", stray + rows(0, 50))
+    follow(tool, *options, events=50)
+    tool.append("app.log", rows(50, 60))
+    follow(tool, *options, events=60)
+    assert tool.size()[1] == 60
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_format_that_was_told_from_a_stray_line_alone_is_told_again(tool, restarts):
+    options = ("*.log", "--window", "28d", "--preset", "zeek", "--depth", 0)
+    # It passes for the header of a table.
+    tool.write("1.log", "ts,id.orig_h,id.resp_h\n")
+    tool.write("2.log", json_rows(0, 10))
+    if restarts:
+        follow(tool, *options, events=10)
+    else:
+        tool.run("ingest", "g.db", "-", *options[1:], stdin=json_rows(100, 101))
+        tool.start("ingest", "g.db", *options, "--follow")
+        until(lambda: tool.events() == 11)
+    tool.append("1.log", json_rows(10, 40))
+    if restarts:
+        follow(tool, *options, events=40)
+    until(lambda: tool.size()[1] == tool.events() == 41 - restarts)
+
+
+def test_a_stray_line_above_the_header_of_a_zeek_log(tool):
+    tool.write("conn.log", "\t80\tsrv\n" + ZEEK + "1\tC\ta\t1\tb\n")
+    assert "conn.log:1: it stands above the #fields line" in follow(tool, "conn.log", "--time", "ts", events=1)
+
+
+def test_removals_do_not_take_the_place_of_a_kind_that_is_added(tool):
+    tool.run("ingest", "g.db", "-", "--edge-kind", "port", stdin="op,src,dst,port\nadd,a,b,22\n")
+    removals = "".join(f"remove,s,t,{port}\nremove,s,u,{port}\n" for port in range(100, 1200))
+    tool.run("ingest", "g.db", "-", stdin=f"op,src,dst,port\n{removals}add,a,c,8080\n")
+    assert {kind for kind, count in kinds(tool).items() if count} == {"22", "8080"}

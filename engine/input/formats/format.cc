@@ -34,6 +34,8 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   hints.weight_is_optional = intake.destination().weight_is_kept;
   ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
   DescribeColumns(columns, names, summary);
+  has_time_column =
+      options().time().empty() && (hints.time != kNoColumn || UsualTime(names) != kNoColumn);
   if (options().operation().empty() && columns[kOperationPart] == kNoColumn &&
       hints.actions.removes && UsualOperation(names) != kNoColumn) {
     const std::string& column = names[UsualOperation(names)];

@@ -24,8 +24,9 @@ struct SourceContext {
   TimeReader times;
   bool first_time = true;
   bool had_empty_kind = false;
-  std::string kind;  // Of the current record.
-  int64_t line = 0;  // The same.
+  bool has_time_column = false;  // Whether or not the database reads it.
+  std::string kind;              // Of the current record.
+  int64_t line = 0;              // The same.
   // For a document of events: how much of its text an earlier ingest has read.
   size_t bytes_known = 0;
   // The same for text that is read a second time, and where its events end in the batch.
@@ -96,11 +97,11 @@ struct Format {
   bool holds_events = false;
 };
 
-// A parse_lines for a parser that needs no sample.
+// A parse_lines for a parser whose construction cannot fail.
 template <typename Parser>
 absl::StatusOr<std::unique_ptr<LineParser>> MakeLineParser(SourceContext& context,
-                                                           const Opening& /*opening*/) {
-  return std::make_unique<Parser>(context);
+                                                           const Opening& opening) {
+  return std::make_unique<Parser>(context, opening);
 }
 
 inline absl::Status Fatal(const absl::Status& status) {

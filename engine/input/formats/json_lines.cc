@@ -1,6 +1,7 @@
 // JSON Lines: an object or an array on each line.
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "engine/input/formats/json_record.h"
 
 namespace roledb {
@@ -32,8 +33,19 @@ class JsonLinesParser : public LineParser {
   JsonUpdates updates_;
 };
 
+// A log may start with the tail of a record, as a truncation leaves it, or with a line of text.
+bool MostLinesAreObjects(const Opening& opening) {
+  const auto lines = opening.sample.lines;
+  const size_t objects = std::count_if(lines.begin(), lines.end(), [](const std::string& line) {
+    return line.starts_with("{\"") && absl::EndsWith(absl::StripTrailingAsciiWhitespace(line), "}");
+  });
+  // One object below a line of text is more likely a whole graph under a comment.
+  return objects > 1 && 2 * objects > opening.words.size();
+}
+
 // A line is an object, or an array that starts with a string or a number.
 bool LooksLikeJsonLines(const Opening& opening) {
+  if (MostLinesAreObjects(opening)) return true;
   if (opening.text.starts_with('{')) return opening.Matches(R"(^\{\s*["}])");
   return opening.text.starts_with('[') && opening.first_line.back() == ']' &&
          opening.Matches(R"(^\[\s*("|-?\d+\s*,))");
@@ -44,10 +56,7 @@ bool LooksLikeJsonLines(const Opening& opening) {
 Format JsonLinesFormat() {
   return {.id = v1::FORMAT_JSONL,
           .recognises_text = LooksLikeJsonLines,
-          .parse_lines = [](SourceContext& context,
-                            const Opening& opening) -> absl::StatusOr<std::unique_ptr<LineParser>> {
-            return std::make_unique<JsonLinesParser>(context, opening);
-          }};
+          .parse_lines = MakeLineParser<JsonLinesParser>};
 }
 
 }  // namespace roledb

@@ -169,7 +169,8 @@ class TableParser : public LineParser {
     // A user who names a column by its number knows what the columns hold.
     if (options.source().empty() && options.target().empty() &&
         (!opening.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
-      ASSIGN_OR_RETURN(survey, SurveyTable(layout_, opening.sample.whole));
+      ASSIGN_OR_RETURN(survey, SurveyTable(layout_, opening.sample.whole,
+                                           context_.intake.destination().cuts_by_time));
     }
     ColumnHints hints = {.wants_time = context_.intake.destination().wants_time,
                          .leading = survey.leading,

@@ -117,7 +117,7 @@ class ColumnValues {
 
 class Surveyor {
  public:
-  Surveyor(const Layout& layout, bool whole) : layout_(layout), whole_(whole) {
+  Surveyor(const Layout& layout, bool whole, bool wants_time) : layout_(layout), whole_(whole) {
     for (Cells row : layout.rows) {
       if (layout.is_plain()) {
         if (row.size() > 2 && (row[0] == "+" || row[0] == "-")) row.erase(row.begin());
@@ -132,6 +132,7 @@ class Surveyor {
       widest_ = std::max(widest_, row.size());
       if (row.size() >= 2) rows_.push_back(std::move(row));
     }
+    if (wants_time && layout.names.empty()) DropStrayRows();
   }
 
   absl::StatusOr<TableSurvey> Run() {
@@ -143,6 +144,16 @@ class Surveyor {
 
  private:
   ColumnValues Column(size_t column) const { return {rows_, column}; }
+
+  // Where nearly all rows start with a time, the others are bad lines. They must not hide the time
+  // column, or the file would be refused for as long as it starts with them.
+  void DropStrayRows() {
+    const auto stray = [](const Cells& row) {
+      return !IsEpochTime(row[0]) && !StartsWithDate(row[0]) && !IsClockTime(row[0]);
+    };
+    if (4 * std::count_if(rows_.begin(), rows_.end(), stray) <= std::ssize(rows_))
+      std::erase_if(rows_, stray);
+  }
 
   // One that is cut short or has other columns too, so that it was not recognised.
   absl::Status CheckForMatrix() const {
@@ -396,8 +407,8 @@ class Surveyor {
 
 }  // namespace
 
-absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole) {
-  return Surveyor(layout, whole).Run();
+absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole, bool wants_time) {
+  return Surveyor(layout, whole, wants_time).Run();
 }
 
 }  // namespace roledb

@@ -21,7 +21,7 @@ struct TableSurvey {
 
 // For a table whose ends neither the user nor a header names. INVALID_ARGUMENT, with advice, if it
 // seems to be something other than a list of edges.
-absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole);
+absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole, bool wants_time);
 
 }  // namespace roledb
 

@@ -28,9 +28,20 @@ std::string ZeekUnescape(absl::string_view text) {
   return out;
 }
 
+// How many lines come before the one that names the columns. Nothing if the sample has none.
+std::optional<int64_t> LinesAboveFields(const Opening& opening) {
+  const auto lines = opening.sample.lines;
+  const auto fields = std::find_if(lines.begin(), lines.end(), [](const std::string& line) {
+    return line.starts_with("#fields\t");
+  });
+  return fields == lines.end() ? std::nullopt : std::optional(fields - lines.begin());
+}
+
 class ZeekParser : public LineParser {
  public:
-  explicit ZeekParser(SourceContext& context) : context_(context) {}
+  ZeekParser(SourceContext& context, const Opening& opening)
+      : context_(context),
+        lines_above_(context.options().skip() + LinesAboveFields(opening).value_or(0)) {}
 
   absl::Status Skim(const Line& line) override {
     absl::string_view text = absl::StripTrailingAsciiWhitespace(line.text);
@@ -54,6 +65,8 @@ class ZeekParser : public LineParser {
 
   absl::Status Parse(const Line& line) override {
     if (absl::StripAsciiWhitespace(line.text).empty() || line.text[0] == '#') return Skim(line);
+    if (line.number <= lines_above_)
+      return absl::InvalidArgumentError("it stands above the #fields line");
     if (width_ == 0)
       return absl::FailedPreconditionError("a Zeek log needs a #fields line above its records");
     cells_.clear();
@@ -81,6 +94,7 @@ class ZeekParser : public LineParser {
 
  private:
   SourceContext& context_;
+  const int64_t lines_above_;
   std::string separator_ = "\t";
   std::string unset_ = "-";
   std::string empty_ = "(empty)";
@@ -91,6 +105,9 @@ class ZeekParser : public LineParser {
 };
 
 bool LooksLikeZeek(const Opening& opening) {
+  // A stray line may stand above the header.
+  constexpr int64_t kLongestHeader = 10;
+  if (LinesAboveFields(opening).value_or(kLongestHeader) < kLongestHeader) return true;
   return std::any_of(opening.comments.begin(), opening.comments.end(), [](absl::string_view line) {
     return absl::StartsWith(line, "#separator ") || absl::StartsWith(line, "#fields\t");
   });

@@ -8,10 +8,10 @@ namespace roledb {
 namespace {
 
 // The logs that may hold the same events, by their first bytes or as the same file.
-std::vector<const Log*> LikelyOriginals(const Log& log, std::list<Log>& logs) {
+std::vector<Log*> LikelyOriginals(const Log& log, std::list<Log>& logs) {
   const absl::string_view head = log.reader->head();
   const uint64_t head_hash = StableHash(head);
-  std::vector<const Log*> found;
+  std::vector<Log*> found;
   for (Log& other : logs) {
     if (&other == &log) continue;
     if (other.reader != nullptr) *other.position.mutable_mark() = other.reader->Mark();
@@ -40,7 +40,7 @@ std::vector<const Log*> LikelyOriginals(const Log& log, std::list<Log>& logs) {
 
 absl::StatusOr<std::optional<EarlierReading>> FindEarlierReading(const Files& files, const Log& log,
                                                                  std::list<Log>& logs) {
-  const std::vector<const Log*> originals = LikelyOriginals(log, logs);
+  const std::vector<Log*> originals = LikelyOriginals(log, logs);
   if (originals.empty()) return std::nullopt;
   std::vector<const stored::ReadMark*> marks;
   marks.reserve(originals.size());
@@ -54,12 +54,10 @@ absl::StatusOr<std::optional<EarlierReading>> FindEarlierReading(const Files& fi
   });
   if (farther != originals.rend() &&
       StartsWithMark(files, (*farther)->position.path(), *comparison.shorter))
-    return EarlierReading{*comparison.shorter, (*farther)->position.path(),
-                          (*farther)->position.recipe(), true};
+    return EarlierReading{*comparison.shorter, *farther, true};
   if (comparison.continues == nullptr) return std::nullopt;
   const auto place = std::find(marks.begin(), marks.end(), comparison.continues) - marks.begin();
-  return EarlierReading{*comparison.continues, originals[place]->position.path(),
-                        originals[place]->position.recipe()};
+  return EarlierReading{*comparison.continues, originals[place]};
 }
 
 void NoteAsCounted(const stored::ReadMark& earlier, stored::ReadMark& mark) {

@@ -13,10 +13,8 @@
 namespace roledb {
 
 struct EarlierReading {
-  stored::ReadMark mark;  // As a mark in the file that was asked about.
-  // As in the position of the file that was read.
-  std::string path;
-  uint64_t recipe = 0;
+  stored::ReadMark mark;    // As a mark in the file that was asked about.
+  Log* original = nullptr;  // The file that was read.
   // Whether the file ends at the mark because it is only a part of that one, so far.
   bool partial_copy = false;
 };

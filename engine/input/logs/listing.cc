@@ -1,5 +1,7 @@
 #include "engine/input/logs/listing.h"
 
+#include <fnmatch.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <map>
@@ -47,6 +49,8 @@ class Lister {
   }
 
   absl::Status Add(const std::string& pattern) {
+    std::error_code error;
+    patterns_.push_back(fs::absolute(pattern, error).lexically_normal());
     const std::vector<std::string> names = ExpandGlob(pattern);
     if (names.empty() && !options_.follow) return absl::NotFoundError("no file matches " + pattern);
     if (names.empty() && options_.notes_missing)
@@ -58,6 +62,7 @@ class Lister {
   // All names have been looked at by now. So if one is rotated meanwhile, the folders, which are
   // listed here, hold the old file.
   std::vector<FoundFile> Finish() && {
+    if (!options_.only_named) AddLogsWhoseNameIsGone();
     for (Named& named : names_) {
       if (!named.logs.empty() && !options_.only_named) AddEarlierFiles(named);
       if (named.live.state.regular) files_.push_back(std::move(named.live));
@@ -110,6 +115,33 @@ class Lister {
     }
     names_.push_back(std::move(named));
     return absl::OkStatus();
+  }
+
+  // Whether the file of a log without a name may be somewhere, and have lines that were not read.
+  static bool MayHaveUnreadLines(const Log* log) {
+    if (log->reader != nullptr) return false;
+    if (!log->searched_for) return true;
+    const FileState state = StateOf(log->position.path()).value_or(FileState());
+    return state.SameFile(log->Recorded()) &&
+           !(log->Unchanged(state) && (log->at_rest || log->position.finished()));
+  }
+
+  // A glob gives only the names that are there. But a log may have been renamed with no new file in
+  // its place, or have lost its link, as under Kubernetes when a container restarts.
+  void AddLogsWhoseNameIsGone() {
+    absl::flat_hash_set<const Log*> named;
+    for (const Named& one : names_) named.insert(one.logs.begin(), one.logs.end());
+    for (Log& log : known_) {
+      if (named.contains(&log)) continue;
+      const std::string& base = log.position.base();
+      const auto covers = [&](const std::string& pattern) {
+        return fnmatch(pattern.c_str(), base.c_str(), FNM_PATHNAME | FNM_PERIOD) == 0 ||
+               fnmatch(pattern.c_str(), log.position.link().c_str(), FNM_PATHNAME | FNM_PERIOD) ==
+                   0;
+      };
+      if (std::any_of(patterns_.begin(), patterns_.end(), covers) && MayHaveUnreadLines(&log))
+        AddEarlierFiles({{base, base}, {base}, {&log}, log.position.since()});
+    }
   }
 
   // An open file would be read to its end wherever it went.
@@ -225,6 +257,7 @@ class Lister {
   // By their bases, and by the links that they were named through.
   absl::flat_hash_map<std::string, std::vector<Log*>> by_name_;
   std::map<fs::path, Folder> folders_;  // Each is listed once.
+  std::vector<std::string> patterns_;   // Made absolute.
   std::vector<Named> names_;
   std::vector<FoundFile> files_;
 };

@@ -150,8 +150,11 @@ absl::Status LogSet::CheckNotReadOtherwise(const FoundFile& file) const {
 void LogSet::StartAnew(FoundFile& file) {
   int64_t since = file.state.modified;
   bool rotated = false;
+  std::string header;
   for (Log& log : logs_) {
     if (log.position.base() != file.base) continue;
+    const stored::ReadMark mark = log.reader != nullptr ? log.reader->Mark() : log.position.mark();
+    if (mark.offset() > 0) header = mark.header();
     since = std::min(since, log.position.since());
     rotated |= log.position.path() != file.base || !log.StillThere(files_);
   }
@@ -177,6 +180,7 @@ void LogSet::StartAnew(FoundFile& file) {
   log.position.set_base(file.base);
   log.position.set_recipe(recipe_);
   log.position.set_since(since);
+  if (!header.empty()) log.position.mutable_mark()->set_header(header);
   log.checked = true;
   file.log = &log;
 }
@@ -186,6 +190,7 @@ void LogSet::Enqueue(FoundFile& file) {
   const bool first = log.name.empty();
   if (from_start_ && first && file.named) {
     const stored::ReadMark earlier = std::exchange(*log.position.mutable_mark(), {});
+    log.position.mutable_mark()->set_header(earlier.header());
     if (!intake_.counts_again()) NoteAsCounted(earlier, *log.position.mutable_mark());
     log.position.set_finished(false);
   }
@@ -226,13 +231,20 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
 
   stored::ReadMark& mark = *log.position.mutable_mark();
   const std::optional<EarlierReading>& copy = *copied;
-  if (copy && from_start_ && mark.offset() == 0) {
+  // A parked reader would go on without a comparison, into lines that this file may give first.
+  if (copy && !copy->partial_copy) copy->original->parked.reset();
+  if (copy && copy->partial_copy && copy->mark.offset() <= copy->mark.first_edge_offset()) {
+    // All files of a log have the same header. Only its rows will tell whether this one is a copy.
+    wait_for_change();
+  } else if (copy && from_start_ && mark.offset() == 0 && copy->original->name.empty()) {
+    // An original with a name is one that this ingest has read already.
     NoteAsCounted(copy->mark, mark);
   } else if (copy) {
     if (mark.offset() == 0) {
-      intake_.Note(absl::StrCat(log.name, " starts with lines that were read from ",
-                                Printable(copy->path), ", which are passed over",
-                                intake_.counts_once() ? "" : " (--from-start reads them again)"));
+      intake_.Note(absl::StrCat(
+          log.name, " starts with lines that were read from ",
+          Printable(copy->original->position.path()), ", which are passed over",
+          intake_.counts_once() || from_start_ ? "" : " (--from-start reads them again)"));
     }
     resumed_ = true;
     mark = copy->mark;
@@ -242,7 +254,8 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
   const std::optional<EarlierReading>& other = *otherwise;
   if (other && intake_.counts_once() && mark.offset() == 0) return WouldCountTwice(log.name);
   // Release 2 kept no first edge to compare with, so the options must show that the ends are alike.
-  if (other && (other->mark.has_first_edge() || TakesSameEnds(other->recipe, intake_.options())))
+  if (other && (other->mark.has_first_edge() ||
+                TakesSameEnds(other->original->position.recipe(), intake_.options())))
     NoteAsCounted(other->mark, mark);
   if (log.reader != nullptr) log.reader->ResumeFrom(mark);
   return absl::OkStatus();

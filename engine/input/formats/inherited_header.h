@@ -1,0 +1,22 @@
+// Lets a rotated log go on under the header of the file before it.
+//
+// A writer that does not know of a rotation, as under copy and truncate, writes no new header.
+// Guessing the columns anew would then take other ends from the same kind of row, or none.
+#ifndef ROLEDB_ENGINE_INPUT_FORMATS_INHERITED_HEADER_H_
+#define ROLEDB_ENGINE_INPUT_FORMATS_INHERITED_HEADER_H_
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/input/formats/opening.h"
+
+namespace roledb {
+
+// The lines of `header`, each of which ends with a line break, if `opening` is that of a table
+// without a header and with as many columns as that one names. Otherwise none.
+std::vector<std::string> HeaderToInherit(absl::string_view header, const Opening& opening);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_INPUT_FORMATS_INHERITED_HEADER_H_
