@@ -236,7 +236,7 @@ def test_a_log_whose_name_has_left_the_glob_is_read_to_its_end(tool, linked, fol
 HEADERS = {
     "csv": ("time,user,dst,src\n", "{time},bob,srv,pc{number}\n", []),
     "announced": ("time,user,b,a\n", "{time},bob,srv,pc{number}\n", ["--header", "--source", "a", "--target", "b"]),
-    "zeek": (ZEEK, "{time}\tC\tpc{number}\t1\tsrv\n", ["--preset", "zeek"]),
+    "zeek": (ZEEK, "{time}\tC\tpc{number}\t1\tsrv\n", ["--edge-kind", "id.orig_p"]),
 }
 
 

@@ -169,7 +169,7 @@ def test_kinds_of_nodes_in_a_followed_stream(tool):
 
 
 def json_rows(first, end):
-    ends = ({"ts": 1767225600 + i, "id.orig_h": f"u{i}", "id.resp_h": "h"} for i in range(first, end))
+    ends = ({"ts": 1767225600 + i, "id.orig_h": f"u{i}", "id.resp_h": "h", "proto": "tcp"} for i in range(first, end))
     return "".join(json.dumps(record, separators=(",", ":")) + "\n" for record in ends)
 
 
@@ -183,7 +183,7 @@ def plain_rows(first, end):
         (json_rows, json_rows(0, 1)[9:]),
         (json_rows, "starting service\n"),
         (plain_rows, "- x y\n"),
-        (plain_rows, "starting the service\n"),
+        (plain_rows, "starting up\n"),
     ],
     ids=["half a record", "text before JSON", "no time", "text before rows"],
 )

@@ -151,6 +151,9 @@ void LogSet::StartAnew(FoundFile& file) {
   int64_t since = file.state.modified;
   bool rotated = false;
   std::string header;
+  for (const Log& log : read_otherwise_) {
+    if (log.position.base() == file.base) header = log.position.mark().header();
+  }
   for (Log& log : logs_) {
     if (log.position.base() != file.base) continue;
     const stored::ReadMark mark = log.reader != nullptr ? log.reader->Mark() : log.position.mark();
