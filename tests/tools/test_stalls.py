@@ -183,7 +183,7 @@ def plain_rows(first, end):
         (json_rows, json_rows(0, 1)[9:]),
         (json_rows, "starting service\n"),
         (plain_rows, "- x y\n"),
-        (plain_rows, "starting up\n"),
+        (plain_rows, "restarting\n"),
     ],
     ids=["half a record", "text before JSON", "no time", "text before rows"],
 )
