@@ -5,7 +5,7 @@
 #include <tuple>
 
 #include "engine/operations/operations.h"
-#include "engine/session/block_tasks.h"
+#include "engine/session/tables/block_tasks.h"
 
 namespace roledb {
 

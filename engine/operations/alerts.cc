@@ -3,9 +3,9 @@
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/kinds.h"
+#include "engine/session/history/stored_periods.h"
 #include "engine/session/models.h"
-#include "engine/session/stored_periods.h"
+#include "engine/session/views/kinds.h"
 
 namespace roledb {
 namespace {

@@ -4,7 +4,7 @@
 #define ROLEDB_ENGINE_OPERATIONS_ANY_METRIC_H_
 
 #include "engine/analysis/label_metric.h"
-#include "engine/session/graph_view.h"
+#include "engine/session/views/graph_view.h"
 
 namespace roledb {
 

@@ -2,10 +2,10 @@
 #include "engine/input/updates.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
-#include "engine/session/edge_weights.h"
-#include "engine/session/kinds.h"
-#include "engine/session/replacement.h"
+#include "engine/session/commit/edge_weights.h"
+#include "engine/session/commit/replacement.h"
 #include "engine/session/settings.h"
+#include "engine/session/views/kinds.h"
 
 namespace roledb {
 namespace {

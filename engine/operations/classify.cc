@@ -1,11 +1,11 @@
-#include "engine/analysis/classification.h"
+#include "engine/analysis/roles/classification.h"
 #include "engine/base/errors.h"
 #include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/nodes.h"
-#include "engine/session/view_pair.h"
+#include "engine/session/views/nodes.h"
+#include "engine/session/views/view_pair.h"
 
 namespace roledb {
 namespace {

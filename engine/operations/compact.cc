@@ -1,7 +1,7 @@
 #include "engine/operations/operations.h"
-#include "engine/session/commit.h"
-#include "engine/session/refresh.h"
+#include "engine/session/commit/commit.h"
 #include "engine/session/settings.h"
+#include "engine/session/tables/refresh.h"
 
 namespace roledb {
 

@@ -3,7 +3,7 @@
 #include "engine/distance/pairs.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/view_pair.h"
+#include "engine/session/views/view_pair.h"
 
 namespace roledb {
 namespace {

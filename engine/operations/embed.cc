@@ -1,6 +1,6 @@
 #include "absl/strings/str_format.h"
-#include "engine/analysis/embedding.h"
-#include "engine/analysis/scaling.h"
+#include "engine/analysis/embedding/embedding.h"
+#include "engine/analysis/embedding/scaling.h"
 #include "engine/base/limits.h"
 #include "engine/base/long_work.h"
 #include "engine/base/text.h"

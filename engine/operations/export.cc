@@ -2,8 +2,8 @@
 
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/load.h"
-#include "engine/session/nodes.h"
+#include "engine/session/views/load.h"
+#include "engine/session/views/nodes.h"
 
 namespace roledb {
 

@@ -1,8 +1,8 @@
 #include "engine/analysis/drift/steps.h"
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
-#include "engine/session/nodes.h"
-#include "engine/session/snapshots.h"
+#include "engine/session/history/snapshots.h"
+#include "engine/session/views/nodes.h"
 
 namespace roledb {
 namespace {

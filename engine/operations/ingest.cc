@@ -6,7 +6,7 @@
 #include "engine/operations/ingest/source_loop.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
-#include "engine/session/stored_positions.h"
+#include "engine/session/commit/stored_positions.h"
 
 namespace roledb {
 namespace {

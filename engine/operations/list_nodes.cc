@@ -1,6 +1,6 @@
 #include "absl/strings/match.h"
 #include "engine/operations/operations.h"
-#include "engine/session/nodes.h"
+#include "engine/session/views/nodes.h"
 
 namespace roledb {
 

@@ -2,7 +2,7 @@
 #include "engine/operations/nearness.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/view_pair.h"
+#include "engine/session/views/view_pair.h"
 
 namespace roledb {
 namespace {

@@ -3,7 +3,7 @@
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
 #include "engine/operations/shard.h"
-#include "engine/session/graph_view.h"
+#include "engine/session/views/graph_view.h"
 
 namespace roledb {
 

@@ -3,8 +3,8 @@
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/nodes.h"
-#include "engine/session/snapshots.h"
+#include "engine/session/history/snapshots.h"
+#include "engine/session/views/nodes.h"
 
 namespace roledb {
 

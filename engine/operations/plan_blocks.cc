@@ -1,6 +1,6 @@
 #include "engine/base/limits.h"
 #include "engine/operations/operations.h"
-#include "engine/session/block_tasks.h"
+#include "engine/session/tables/block_tasks.h"
 
 namespace roledb {
 

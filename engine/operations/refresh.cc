@@ -1,6 +1,6 @@
-#include "engine/session/refresh.h"
+#include "engine/session/tables/refresh.h"
 #include "engine/operations/operations.h"
-#include "engine/session/relabel.h"
+#include "engine/session/commit/relabel.h"
 
 namespace roledb {
 

@@ -2,7 +2,7 @@
 #ifndef ROLEDB_ENGINE_OPERATIONS_REFRESH_AFTER_H_
 #define ROLEDB_ENGINE_OPERATIONS_REFRESH_AFTER_H_
 
-#include "engine/session/refresh.h"
+#include "engine/session/tables/refresh.h"
 #include "roledb/v1/update.pb.h"
 
 namespace roledb {

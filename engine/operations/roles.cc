@@ -1,14 +1,14 @@
 #include <map>
 
 #include "absl/strings/numbers.h"
-#include "engine/analysis/role_model.h"
+#include "engine/analysis/roles/role_model.h"
 #include "engine/base/errors.h"
 #include "engine/base/long_work.h"
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/graph_view.h"
 #include "engine/session/models.h"
+#include "engine/session/views/graph_view.h"
 
 namespace roledb {
 namespace {

@@ -1,12 +1,12 @@
 #include <algorithm>
 
 #include "engine/operations/operations.h"
-#include "engine/session/edge_weights.h"
-#include "engine/session/kinds.h"
-#include "engine/session/level_stats.h"
+#include "engine/session/commit/edge_weights.h"
+#include "engine/session/history/snapshots.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
-#include "engine/session/snapshots.h"
+#include "engine/session/tables/level_stats.h"
+#include "engine/session/views/kinds.h"
 
 namespace roledb {
 namespace {

@@ -1,5 +1,5 @@
 #include "engine/operations/operations.h"
-#include "engine/session/block_tasks.h"
+#include "engine/session/tables/block_tasks.h"
 
 namespace roledb {
 

@@ -1,6 +1,6 @@
-#include "engine/session/verify.h"
+#include "engine/session/upkeep/verify.h"
 #include "engine/operations/operations.h"
-#include "engine/session/repair.h"
+#include "engine/session/upkeep/repair.h"
 
 namespace roledb {
 

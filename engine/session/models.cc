@@ -2,7 +2,7 @@
 
 #include "engine/base/errors.h"
 #include "engine/base/text.h"
-#include "storage/side_rows.h"
+#include "storage/rows/side_rows.h"
 
 namespace roledb {
 namespace {

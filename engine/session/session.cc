@@ -1,9 +1,9 @@
 #include "engine/session/session.h"
 
 #include "engine/base/text.h"
-#include "engine/session/kinds.h"
-#include "engine/session/load.h"
-#include "engine/session/stored_labels.h"
+#include "engine/session/views/kinds.h"
+#include "engine/session/views/load.h"
+#include "engine/session/views/stored_labels.h"
 #include "storage/copy.h"
 
 namespace roledb {

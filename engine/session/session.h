@@ -9,10 +9,10 @@
 #include "absl/time/time.h"
 #include "engine/base/work.h"
 #include "engine/labels/labeled_graph.h"
-#include "engine/session/cell_reader.h"
-#include "engine/session/stored_graph.h"
+#include "engine/session/tables/cell_reader.h"
+#include "engine/session/views/stored_graph.h"
 #include "storage/file.h"
-#include "storage/meta.h"
+#include "storage/rows/meta.h"
 
 namespace roledb {
 

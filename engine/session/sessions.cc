@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "absl/cleanup/cleanup.h"
-#include "engine/session/migration.h"
+#include "engine/session/upkeep/migration.h"
 
 namespace roledb {
 namespace {

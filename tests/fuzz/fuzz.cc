@@ -8,7 +8,7 @@
 #include "engine/input/reader.h"
 #include "engine/input/text/workbook.h"
 #include "engine/labels/label_set.h"
-#include "storage/packed_row.h"
+#include "storage/rows/packed_row.h"
 #include "tools/shell/words.h"
 
 namespace roledb {

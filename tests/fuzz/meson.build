@@ -1,5 +1,5 @@
 # Only the parsers and what is beneath them are compiled, so that CI can afford a second, instrumented build.
-parser_sources = files('../../storage/packed_row.cc')
+parser_sources = files('../../storage/rows/packed_row.cc')
 foreach part : ['base', 'graph', 'labels', 'input', 'formats']
   parser_sources += engine_parts[part]
 endforeach

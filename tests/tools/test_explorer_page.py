@@ -9,7 +9,7 @@ from conftest import BUILD, until
 from playwright.sync_api import expect
 from test_alerts import feed, incidents, renamed
 from test_commands import random_edges
-from test_explorer_door import Explorer
+from test_explorer_auth import Explorer
 
 SCANNER = "-<img src=x onerror=alert(1)>'$(touch oops)#&%"
 STRANGER = "</svg><script>alert(2)</script>\u202e"

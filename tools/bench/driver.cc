@@ -12,8 +12,8 @@
 #include "absl/strings/str_format.h"
 #include "engine/database.h"
 #include "engine/distance/on_demand.h"
-#include "engine/session/graph_view.h"
 #include "engine/session/sessions.h"
+#include "engine/session/views/graph_view.h"
 
 namespace roledb {
 namespace {

@@ -29,7 +29,7 @@ explorer_dep = declare_dependency(
   compile_args: '-DROLEDB_EXPLORER',
   link_with: static_library(
     'roledb_explorer',
-    files('calls.cc', 'door.cc', 'queries.cc', 'site.cc') + remote_access_source,
+    files('auth.cc', 'calls.cc', 'queries.cc', 'site.cc') + remote_access_source,
     page_files,
     link_with: report_lib,
     dependencies: [engine_dep, httplib_dep, crypto_dep],

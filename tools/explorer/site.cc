@@ -8,7 +8,7 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "tools/explorer/door.h"
+#include "tools/explorer/auth.h"
 #include "tools/explorer/queries.h"
 #include "tools/report/json.h"
 

@@ -6,10 +6,10 @@
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
 
 #include "absl/container/flat_hash_map.h"
-#include "engine/analysis/alerts/role_judge.h"
-#include "engine/analysis/alerts/stream_watch.h"
-#include "engine/analysis/alerts/successors.h"
-#include "engine/analysis/alerts/volume_judge.h"
+#include "engine/analysis/alerts/detectors/role_detector.h"
+#include "engine/analysis/alerts/detectors/stream_watch.h"
+#include "engine/analysis/alerts/detectors/successors.h"
+#include "engine/analysis/alerts/detectors/volume_detector.h"
 
 namespace roledb {
 

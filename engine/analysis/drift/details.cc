@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "engine/analysis/embedding/scaling.h"
 #include "engine/analysis/explanation.h"
-#include "engine/analysis/scaling.h"
 #include "engine/base/text.h"
 
 namespace roledb {

@@ -4,7 +4,7 @@
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_DETAILS_H_
 
 #include "engine/analysis/drift/ranking.h"
-#include "engine/analysis/role_model.h"
+#include "engine/analysis/roles/role_model.h"
 #include "engine/distance/nearest.h"
 
 namespace roledb {

@@ -5,7 +5,7 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_RANKING_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_RANKING_H_
 
-#include "engine/analysis/drift/own_change.h"
+#include "engine/analysis/change/own_change.h"
 #include "roledb/v1/drift.pb.h"
 
 namespace roledb {

@@ -1,6 +1,6 @@
 #include "engine/analysis/drift/report.h"
 
-#include "engine/analysis/drift/changes.h"
+#include "engine/analysis/drift/channel_changes.h"
 #include "engine/analysis/drift/details.h"
 #include "engine/analysis/drift/steps.h"
 #include "engine/base/text.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/session/commit.h"
+#include "engine/session/commit/commit.h"
 
 namespace roledb {
 namespace {

@@ -1,11 +1,11 @@
 #include "engine/operations/ingest/committer.h"
 
 #include "engine/base/text.h"
+#include "engine/session/commit/relabel.h"
+#include "engine/session/commit/replacement.h"
+#include "engine/session/commit/stored_positions.h"
 #include "engine/session/models.h"
-#include "engine/session/refresh.h"
-#include "engine/session/relabel.h"
-#include "engine/session/replacement.h"
-#include "engine/session/stored_positions.h"
+#include "engine/session/tables/refresh.h"
 
 namespace roledb {
 

@@ -6,8 +6,8 @@
 
 #include "engine/input/positioned_batch.h"
 #include "engine/operations/ingest/plan.h"
-#include "engine/session/background_relabel.h"
-#include "engine/session/spool.h"
+#include "engine/session/commit/background_relabel.h"
+#include "engine/session/commit/spool.h"
 
 namespace roledb {
 

@@ -5,11 +5,11 @@
 #include "engine/input/formats/columns.h"
 #include "engine/input/presets.h"
 #include "engine/input/stream.h"
-#include "engine/session/activity_log.h"
-#include "engine/session/edge_weights.h"
-#include "engine/session/kinds.h"
+#include "engine/session/commit/edge_weights.h"
+#include "engine/session/history/activity_log.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
+#include "engine/session/views/kinds.h"
 
 namespace roledb {
 namespace {

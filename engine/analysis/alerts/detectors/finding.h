@@ -1,0 +1,73 @@
+// What each of the judges reports, and the little arithmetic that they share.
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_FINDING_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_FINDING_H_
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "engine/analysis/change/contact_history.h"
+
+namespace roledb {
+
+enum class Reason : uint8_t { kRole, kNewcomer, kVolume, kSuccessor };
+
+// What a node's events are counted by. An undirected edge is outgoing at both ends.
+enum Measure : uint8_t { kBusiestEdge, kSent, kReceived, kMeasures };
+
+// Most nodes having this many times their usual events is news about the stream.
+inline constexpr double kMarkedGrowth = 3;
+
+struct Finding {
+  NodeId node = kNoNode;
+  Reason reason = Reason::kRole;
+  double severity = 0;
+  std::string text;
+  NodeId related = kNoNode;
+  // The other ends of the edges that it is about, ascending.
+  std::vector<NodeId> peers;
+  // The earlier conduct that it is nearest to, or null. It lasts until the next period starts.
+  const Conduct* before = nullptr;
+  Direction end = kOut;            // Where most of the change is.
+  Measure measure = kBusiestEdge;  // For kVolume.
+  // The findings that this one explains.
+  std::vector<Finding> folded;
+};
+
+// A change counts by its share of the node's role, from 0 to 1, and by its size.
+inline double ChangeScore(double share, size_t edges) {
+  const auto weigh = [](size_t count) { return std::pow(std::log1p(count), 2); };
+  static const auto kWeights = [&] {
+    std::array<double, 256> weights = {};
+    for (size_t count = 0; count < weights.size(); ++count) weights[count] = weigh(count);
+    return weights;
+  }();
+  return share * (edges < kWeights.size() ? kWeights[edges] : weigh(edges));
+}
+
+// The value that this share of them is at or below; 0 if there are none.
+inline double QuantileInPlace(std::span<double> values, double share) {
+  if (values.empty()) return 0;
+  const auto place =
+      values.begin() + static_cast<ptrdiff_t>(std::max(
+                           0.0, std::ceil(share * static_cast<double>(values.size())) - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+inline double Quantile(std::vector<double> values, double share) {
+  return QuantileInPlace(values, share);
+}
+
+// Past this, a score stands out among those of one period (Tukey's fence). 0 if they are too few to
+// tell.
+inline double Fence(const std::vector<double>& scores) {
+  constexpr size_t kFewest = 20;
+  if (scores.size() < kFewest) return 0;
+  const double upper = Quantile(scores, 0.75);
+  return upper + 3 * (upper - Quantile(scores, 0.25));
+}
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_FINDING_H_

@@ -1,0 +1,176 @@
+#include "engine/analysis/change/contact_history.h"
+
+#include <algorithm>
+
+#include "engine/base/sorting.h"
+
+namespace roledb {
+namespace {
+
+// Those that are in just one of the two. It is quickest if the flips are few.
+Contacts Flipped(std::span<const Contact> contacts, std::span<const Contact> flips) {
+  Contacts result;
+  result.reserve(contacts.size() + flips.size());
+  auto next = contacts.begin();
+  for (const Contact flip : flips) {
+    const auto place = std::lower_bound(next, contacts.end(), flip);
+    result.insert(result.end(), next, place);
+    next = place;
+    next != contacts.end() && *next == flip ? void(++next) : result.push_back(flip);
+  }
+  result.insert(result.end(), next, contacts.end());
+  return result;
+}
+
+}  // namespace
+
+uint32_t Surplus(const Degrees& a, const Degrees& b) {
+  uint32_t surplus = 0;
+  const auto* other = b.begin();
+  for (const auto& [channel, degree] : a) {
+    while (other != b.end() && other->first < channel) ++other;
+    surplus += degree -
+               (other != b.end() && other->first == channel ? std::min(degree, other->second) : 0);
+  }
+  return surplus;
+}
+
+uint32_t Conduct::Peers(Direction end) const {
+  uint32_t count = 0;
+  NodeId last_peer = kNoNode;
+  for (const Contact contact : contacts) {
+    if (contact.end == end && std::exchange(last_peer, contact.peer) != contact.peer) ++count;
+  }
+  return count;
+}
+
+void Chronicle::StartPeriod() {
+  ++now_;
+  fresh_.clear();
+  for (NodeId node = kinds_.size(); node < names_.limit(); ++node)
+    kinds_.push_back(rules_.all().empty() ? 0 : rules_.KindOf(names_[node]));
+  profiles_by_period_.push_back(whole_graphs_ && now_ > 0 ? profiles_by_period_.back()
+                                                          : std::vector<uint32_t>());
+  profiles_by_period_.back().resize(names_.limit());
+  if (now_ > memory_) profiles_by_period_.erase(profiles_by_period_.begin());
+  conducts_.resize(names_.limit());
+  if (!whole_graphs_) {
+    degrees_now_.clear();
+    active_ = contacts_ = 0;
+  }
+  degrees_now_.resize(names_.limit());
+}
+
+const Conduct& Chronicle::Append(NodeId node, std::span<const Contact> given) {
+  std::vector<Conduct>& all = conducts_[node];
+  const bool goes_on = whole_graphs_ && !all.empty();
+  if (goes_on) all.back().last = now_ - 1;
+  Conduct conduct = {.first = now_,
+                     .last = whole_graphs_ ? Conduct::kLasting : now_,
+                     .contacts = goes_on ? Flipped(all.back().contacts, given)
+                                         : Contacts(given.begin(), given.end())};
+  const Contacts& contacts = conduct.contacts;
+  for (size_t begin = 0, end = 0; begin < contacts.size(); begin = end) {
+    const Channel channel = ChannelOf(contacts[begin]);
+    // A plain graph has one channel.
+    if (!scheme_->directed && scheme_->plain()) end = contacts.size();
+    while (end < contacts.size() && ChannelOf(contacts[end]) == channel) ++end;
+    auto* place = std::lower_bound(conduct.degrees.begin(), conduct.degrees.end(),
+                                   std::pair(channel, uint32_t{0}));
+    if (place == conduct.degrees.end() || place->first != channel)
+      place = conduct.degrees.insert(place, {channel, 0});
+    place->second += end - begin;
+  }
+  all.erase(all.begin(), all.end() - std::ssize(Of(node)));
+  return all.emplace_back(std::move(conduct));
+}
+
+void Chronicle::Register(NodeId node, const Degrees& degrees) {
+  const uint32_t degree = Surplus(degrees, {});
+  const uint32_t before = std::exchange(degrees_now_[node], degree);
+  active_ += (degree > 0 ? 1 : 0) - (before > 0 ? 1 : 0);
+  contacts_ += size_t{degree} - before;
+  const auto [profile, unseen] = profile_numbers_.try_emplace(degrees, profiles_.size());
+  if (unseen) {
+    profiles_.push_back(degrees);
+    profile_sizes_.push_back(degree);
+  }
+  profiles_by_period_.back()[node] = profile->second;
+}
+
+absl::Status Chronicle::AddPeriod(std::vector<End> ends, Work& work) {
+  constexpr size_t kNodesInTask = 512;
+  StartPeriod();
+  SortByKey(ends, limit(), [](const End& end) { return end.first; });
+  std::vector<size_t> starts;
+  for (size_t i = 0; i < ends.size(); ++i) {
+    if (i > 0 && ends[i].first == ends[i - 1].first) continue;
+    starts.push_back(i);
+    fresh_.push_back(ends[i].first);
+  }
+  starts.push_back(ends.size());
+  std::vector<Degrees> degrees(fresh_.size());
+  RETURN_IF_ERROR(work.ParallelFor(fresh_.size() / kNodesInTask + 1, [&](size_t task) {
+    std::vector<Contact> contacts;
+    for (size_t i = task * kNodesInTask; i < std::min(fresh_.size(), (task + 1) * kNodesInTask);
+         ++i) {
+      contacts.clear();
+      for (size_t end = starts[i]; end < starts[i + 1]; ++end) contacts.push_back(ends[end].second);
+      SortUnique(contacts);
+      degrees[i] = Append(fresh_[i], contacts).degrees;
+    }
+  }));
+  for (size_t i = 0; i < fresh_.size(); ++i) Register(fresh_[i], degrees[i]);
+  actives_.push_back(active_);
+  if (now_ > memory_) actives_.pop_front();
+  return absl::OkStatus();
+}
+
+void Chronicle::AppendEnds(Edge edge, std::vector<End>& ends) const {
+  if (edge.source == edge.target) return;
+  ends.push_back({edge.source, {edge.target, edge.kind, kOut}});
+  ends.push_back({edge.target, {edge.source, edge.kind, scheme_->directed ? kIn : kOut}});
+}
+
+absl::Status Chronicle::AddSeen(std::span<const EdgeEvents> edges, Work& work) {
+  std::vector<End> ends;
+  ends.reserve(2 * edges.size());
+  for (const EdgeEvents& entry : edges) AppendEnds(entry.edge, ends);
+  return AddPeriod(std::move(ends), work);
+}
+
+absl::Status Chronicle::AddFlips(std::span<const Edge> edges, Work& work) {
+  std::vector<End> ends;
+  ends.reserve(2 * edges.size());
+  for (const Edge edge : edges) AppendEnds(edge, ends);
+  return AddPeriod(std::move(ends), work);
+}
+
+std::span<Conduct> Chronicle::Of(NodeId node) {
+  std::vector<Conduct>& all = conducts_[node];
+  // Append drops the others, so few come before them.
+  return {std::find_if(all.begin(), all.end(),
+                       [&](const Conduct& conduct) { return conduct.last >= oldest(); }),
+          all.end()};
+}
+
+std::span<const Conduct> Chronicle::Before(NodeId node) const {
+  const std::span<const Conduct> all = Of(node);
+  return !all.empty() && all.back().first == now_ ? all.first(all.size() - 1) : all;
+}
+
+const Conduct* Chronicle::At(NodeId node, int period) const {
+  const std::vector<Conduct>& all = conducts_[node];
+  const auto found = std::partition_point(
+      all.begin(), all.end(), [&](const Conduct& conduct) { return conduct.last < period; });
+  return found != all.end() && found->first <= period ? &*found : nullptr;
+}
+
+bool Chronicle::IsPrecedent(const Conduct& conduct) const {
+  if (conduct.normal) return true;
+  // In a whole graph an edge stays until it is removed, and that is no second incident.
+  return whole_graphs_ &&
+         (conduct.last == now_ - 1 || conduct.last - conduct.first + 1 >= kPeriodsToSettle);
+}
+
+}  // namespace roledb

@@ -1,0 +1,150 @@
+// Whom each node was in contact with, in each of the last periods.
+//
+// Invariant: a node's conducts are in order and do not overlap, and a period that none covers is
+// one in which it had no edge. A period of a log gives each active node a conduct of its own.
+// Between whole graphs a conduct lasts until the node's edges change, so a step costs only what
+// changed.
+#ifndef ROLEDB_ENGINE_ANALYSIS_CHANGE_CONTACT_HISTORY_H_
+#define ROLEDB_ENGINE_ANALYSIS_CHANGE_CONTACT_HISTORY_H_
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <span>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
+#include "engine/base/work.h"
+#include "engine/graph/activity.h"
+#include "engine/graph/kind_rules.h"
+
+namespace roledb {
+
+// An edge, as one of its ends sees it.
+struct Contact {
+  NodeId peer = 0;
+  Kind kind = 0;
+  Direction end = kOut;
+
+  uint64_t Key() const { return uint64_t{peer} << 32 | uint64_t{kind} << 1 | end; }
+  bool operator<(const Contact& other) const { return Key() < other.Key(); }
+  bool operator==(const Contact&) const = default;
+};
+
+// Ascending. In a log, most nodes have one or two.
+using Contacts = absl::InlinedVector<Contact, 2>;
+
+// A label on level 0: the number of contacts in each channel, ascending.
+using Degrees = absl::InlinedVector<std::pair<Channel, uint32_t>, 2>;
+// How many contacts `a` has that `b` has no match for.
+uint32_t Surplus(const Degrees& a, const Degrees& b);
+
+struct Conduct {
+  static constexpr int kLasting = INT32_MAX;
+
+  int first = 0;
+  int last = 0;
+  Contacts contacts;
+  Degrees degrees;
+  double score = 0;    // How new it was; see role_changes.h.
+  bool normal = true;  // False if it was part of an alert.
+
+  // The number of different nodes that it has at this end of an edge.
+  uint32_t Peers(Direction end) const;
+};
+
+class Chronicle {
+ public:
+  // It remembers `memory` periods before the present one. Nodes have today's kinds in all of them,
+  // so that a new rule is no news.
+  Chronicle(std::shared_ptr<ChannelScheme> scheme, const KindRules& rules, int memory,
+            bool whole_graphs)
+      : scheme_(std::move(scheme)), rules_(rules), memory_(memory), whole_graphs_(whole_graphs) {}
+
+  // Each starts the next period. The edges ascend, and their ends are numbers in names().
+  absl::Status AddSeen(std::span<const EdgeEvents> edges, Work& work);
+  // For whole graphs: the edges that have come or gone since the last, which at first is empty.
+  absl::Status AddFlips(std::span<const Edge> edges, Work& work);
+
+  Names& names() { return names_; }
+  const Names& names() const { return names_; }
+  const std::shared_ptr<ChannelScheme>& scheme() const { return scheme_; }
+  bool whole_graphs() const { return whole_graphs_; }
+  Kind KindOf(NodeId node) const { return kinds_[node]; }
+  Channel ChannelOf(Contact contact) const {
+    const Kind kind = rules_.all().empty() ? Kind{0} : kinds_[contact.peer];
+    return ChannelParts{contact.end, 0, contact.kind, kind}.Pack();
+  }
+
+  // The nodes of the periods so far have lower numbers.
+  NodeId limit() const { return kinds_.size(); }
+  int now() const { return now_; }
+  int oldest() const { return std::max(0, now_ - memory_); }
+  // The nodes whose present conduct is new, in ascending order; and how many have edges at all.
+  const std::vector<NodeId>& fresh() const { return fresh_; }
+  size_t active() const { return active_; }
+  // The highest active() of the remembered periods.
+  size_t MostActive() const { return *std::max_element(actives_.begin(), actives_.end()); }
+  size_t edges() const { return contacts_ / 2; }
+  uint32_t DegreeNow(NodeId node) const { return degrees_now_[node]; }
+  uint32_t DegreeAt(NodeId node, int period) const {
+    return profile_sizes_[ProfileAt(node, period)];
+  }
+  // Equal Degrees have one number, and 0 is that of no edges. The node was known in that period,
+  // which is remembered. This is much quicker than At.
+  uint32_t ProfileAt(NodeId node, int period) const {
+    return profiles_by_period_[period - oldest()][node];
+  }
+  const Degrees& Profile(uint32_t number) const { return profiles_[number]; }
+
+  // Those that reach into the remembered periods, the present one included.
+  std::span<Conduct> Of(NodeId node);
+  std::span<const Conduct> Of(NodeId node) const { return const_cast<Chronicle*>(this)->Of(node); }
+  // Of a node in fresh().
+  Conduct& Present(NodeId node) { return conducts_[node].back(); }
+  const Conduct& Present(NodeId node) const { return conducts_[node].back(); }
+  // Without one that begins now.
+  std::span<const Conduct> Before(NodeId node) const;
+  // Null if there is none.
+  const Conduct* At(NodeId node, int period) const;
+  // Whether the node's present may be judged by this earlier conduct.
+  bool IsPrecedent(const Conduct& conduct) const;
+
+ private:
+  using End = std::pair<NodeId, Contact>;
+
+  void AppendEnds(Edge edge, std::vector<End>& ends) const;
+  absl::Status AddPeriod(std::vector<End> ends, Work& work);
+  void StartPeriod();
+  // For the contacts that the node has, or between whole graphs those that it flips. Several
+  // threads may call it, for different nodes.
+  const Conduct& Append(NodeId node, std::span<const Contact> given);
+  // Follows Append.
+  void Register(NodeId node, const Degrees& degrees);
+
+  std::shared_ptr<ChannelScheme> scheme_;
+  const KindRules& rules_;
+  int memory_;
+  bool whole_graphs_;
+  int now_ = -1;
+  Names names_;
+  std::vector<Kind> kinds_;
+  std::vector<Degrees> profiles_ = {Degrees()};
+  std::vector<uint32_t> profile_sizes_ = {0};
+  absl::flat_hash_map<Degrees, uint32_t> profile_numbers_ = {{Degrees(), 0}};
+  std::vector<std::vector<uint32_t>> profiles_by_period_;  // From the oldest, and then by node.
+  std::vector<uint32_t> degrees_now_;
+  std::vector<std::vector<Conduct>> conducts_;
+  std::vector<NodeId> fresh_;
+  size_t active_ = 0;
+  std::deque<size_t> actives_;  // By remembered period.
+  size_t contacts_ = 0;         // Of all nodes, now.
+};
+
+// A change that has raised an alert in this many periods in a row is the node's new normal.
+inline constexpr int kPeriodsToSettle = 4;
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_ANALYSIS_CHANGE_CONTACT_HISTORY_H_

@@ -1,0 +1,255 @@
+#include "engine/session/commit/commit.h"
+
+#include <algorithm>
+
+#include "absl/time/clock.h"
+#include "engine/graph/apply.h"
+#include "engine/graph/periods.h"
+#include "engine/session/commit/relabel.h"
+#include "engine/session/commit/save.h"
+#include "engine/session/history/activity_log.h"
+#include "engine/session/history/snapshots.h"
+#include "engine/session/settings.h"
+#include "engine/session/views/kinds.h"
+#include "engine/session/views/load.h"
+#include "storage/rows/edge_rows.h"
+
+namespace roledb {
+namespace {
+
+// A replacement in one piece needs all of the graph, to find what it leaves out.
+absl::StatusOr<std::unique_ptr<Excerpt>> LoadFor(Session& session, const Period& period,
+                                                 std::span<const KindRule> rules, bool replace,
+                                                 Time wall_clock, Excerpt empty, const Meta& meta) {
+  if (replace) {
+    ASSIGN_OR_RETURN(auto all, LoadRows(session.sql(), meta, empty.graph.scheme()));
+    RETURN_IF_ERROR(LoadRemovals(session.sql(), meta, *all));
+    RETURN_IF_ERROR(LoadKindRules(session.sql(), meta, all->kind_rules));
+    all->stored_rules = meta.kind_rules;
+    return all;
+  }
+  auto part = std::make_unique<Excerpt>(std::move(empty));
+  RETURN_IF_ERROR(LoadExcerpt(session, period.batch, rules,
+                              HorizonAfter(period, wall_clock, part->timeline), *part));
+  return part;
+}
+
+// `meta` is the session's, with the settings that it should have.
+absl::Status StorePeriod(Session& session, Period period, bool replace,
+                         const std::shared_ptr<ChannelScheme>& scheme, Meta meta,
+                         v1::ChangeSummary& summary) {
+  const Meta before = session.meta();
+  const Time wall_clock = absl::ToUnixMicros(absl::Now());
+  const std::vector<Attribute> attributes = std::move(period.batch.attributes());
+  const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
+  ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
+  ASSIGN_OR_RETURN(
+      std::unique_ptr<Excerpt> excerpt,
+      LoadFor(session, period, rules, replace, wall_clock, Excerpt(scheme, meta), meta));
+  ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
+  GraphChange change = ApplyPeriod(std::move(period), replace, wall_clock, excerpt->graph,
+                                   excerpt->timeline, OtherEdges(*excerpt, *stored));
+  ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
+
+  RETURN_IF_ERROR(StoreChange(session, std::move(excerpt), change, attributes, true, meta));
+  if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
+      meta.named_auto != before.named_auto || before.revision == 0)
+    ++meta.lag_commits;
+  meta.lag_changes += change.Size();
+
+  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts.repeats));
+  meta.events += change.counts.events;
+  // Others notice a change by the revision, and these leave no other trace in `meta`.
+  const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||
+                      !change.weights_changed.empty() || !change.absent_weights_changed.empty() ||
+                      !change.nodes_retimed.empty();
+  if (meta != before || unseen) ++meta.revision;
+  Summarise(change, summary);
+  return session.Publish(meta);
+}
+
+absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
+                                              const std::shared_ptr<ChannelScheme>& scheme,
+                                              const Meta& meta) {
+  // Of the stored graph, only the edges that are removed under a window have a say.
+  Batch removals;
+  for (const Event& event : batch.events()) {
+    if (event.action == Action::kRemove && meta.window != kNoTime) removals.AddFrom(batch, event);
+  }
+  Excerpt excerpt(scheme, meta);
+  if (removals.size() > 0) RETURN_IF_ERROR(LoadExcerpt(session, removals, {}, kNoTime, excerpt));
+  return CutIntoPeriods(std::move(batch), meta.snapshot_every, excerpt.graph, excerpt.timeline,
+                        absl::ToUnixMicros(absl::Now()));
+}
+
+// What makes an empty graph into this one.
+GraphChange AllOf(const Graph& graph) {
+  GraphChange all = {.edges_added = graph.Edges()};
+  for (NodeId node = 0; node < graph.names().limit(); ++node) {
+    if (!graph.names().Has(node)) continue;
+    all.nodes_added.push_back(node);
+    if (graph.KindOf(node) != 0) all.kinds_moved.push_back({node, 0, graph.KindOf(node)});
+    for (const Link link : graph.Links(node, kOut)) {
+      if (link.tier != 0 && (graph.directed() || node < link.node))
+        all.tiers_moved.push_back({{node, link.node, link.kind}, 0, link.tier});
+    }
+  }
+  return all;
+}
+
+}  // namespace
+
+void Summarise(const GraphChange& change, v1::ChangeSummary& summary) {
+  const EventCounts& counts = change.counts;
+  summary.set_edges_added(summary.edges_added() + counts.edges_added);
+  summary.set_edges_removed(summary.edges_removed() + counts.edges_removed);
+  summary.set_nodes_added(summary.nodes_added() + std::ssize(change.nodes_added));
+  summary.set_nodes_removed(summary.nodes_removed() + std::ssize(change.nodes_removed));
+  summary.set_edges_expired(summary.edges_expired() + counts.edges_expired);
+  summary.set_late_events(summary.late_events() + counts.late);
+  summary.set_future_events(summary.future_events() + counts.future);
+  summary.set_repeats(summary.repeats() + counts.repeats);
+  summary.set_absent_removals(summary.absent_removals() + counts.absent_removals);
+  summary.set_self_loops(summary.self_loops() + counts.self_loops);
+  summary.set_kinds_changed(summary.kinds_changed() + change.KindsChanged());
+  summary.set_tiers_changed(summary.tiers_changed() + change.TiersChanged());
+  summary.set_weights_at_limit(summary.weights_at_limit() + counts.weights_at_limit);
+  summary.set_weights_unsplit(summary.weights_unsplit() + counts.weights_unsplit);
+}
+
+absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
+                                                             const v1::Settings& settings,
+                                                             Batch& batch, KindAdoption& kinds,
+                                                             Meta& meta) {
+  ROLEDB_ASSERT(session.file().InWrite());
+  RETURN_IF_ERROR(ApplySettings(settings, meta));
+  ASSIGN_OR_RETURN(std::shared_ptr<ChannelScheme> scheme, LoadScheme(session));
+  ASSIGN_OR_RETURN(scheme->steps, ResolveSteps(settings, session.meta(), scheme->steps));
+  scheme->directed = meta.directed != 0;
+  // It reads the stored kinds, which will not fit the session's counts again until Publish.
+  RETURN_IF_ERROR(session.graph().status());
+  RETURN_IF_ERROR(kinds.Adopt(batch, *scheme, meta));
+  RETURN_IF_ERROR(SaveScheme(session.sql(), *scheme, meta.revision == 0, meta));
+  if (meta.window != session.meta().window)
+    RETURN_IF_ERROR(storage::IndexByTime(session.sql(), meta.window != kNoTime));
+  return scheme;
+}
+
+absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
+                         const GraphChange& change, std::span<const Attribute> attributes,
+                         bool record_flips, Meta& meta) {
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
+                   storage::ReadSnapshots(session.sql(), 1));
+  RETURN_IF_ERROR(SaveRows(session.sql(), *excerpt, change, !last.empty(), meta));
+  RETURN_IF_ERROR(SaveAttributes(session, *excerpt, change, attributes));
+  // The links of a large batch need as much memory again as the excerpt, so that goes first.
+  const bool directed = excerpt->graph.directed();
+  const std::vector<NodeId> numbers = std::move(excerpt->numbers);
+  excerpt.reset();
+  if (record_flips && !last.empty() && change.ChangesStructure()) {
+    const auto number = [&](NodeId node) { return numbers[node]; };
+    RETURN_IF_ERROR(RecordFlips(session.sql(), last[0], FlipsOf(change, directed, number)));
+  }
+  return StoreLinkChanges(session.sql(), LinkChangesOf(change, directed, numbers), meta);
+}
+
+absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
+                        v1::ChangeSummary& summary) {
+  Meta meta = session.meta();
+  KindAdoption kinds(session, replace, summary);
+  ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme,
+                   AdoptSettings(session, settings, batch, kinds, meta));
+  // A dump that replaces the graph is one moment, whatever times it holds.
+  if (meta.snapshot_every == storage::kUnset || replace)
+    return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);
+  ASSIGN_OR_RETURN(std::vector<Period> periods, PeriodsOf(session, std::move(batch), scheme, meta));
+  for (Period& period : periods) {
+    const Time end = period.end;
+    RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, scheme, meta, summary));
+    meta = session.meta();
+    if (end == kNoTime) break;
+    const char* format = meta.snapshot_every % kDay == 0 ? "%E4Y-%m-%d" : "%E4Y-%m-%dT%H:%M:%SZ";
+    const absl::Status taken =
+        AddSnapshot(session,
+                    absl::FormatTime(format, absl::FromUnixMicros(end), absl::UTCTimeZone()), true)
+            .status();
+    // Someone's own snapshot of that name stays.
+    if (absl::IsAlreadyExists(taken)) continue;
+    RETURN_IF_ERROR(taken);
+    summary.set_snapshots_taken(summary.snapshots_taken() + 1);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary) {
+  Meta meta = session.meta();
+  if (relabel && meta.lags()) {
+    ASSIGN_OR_RETURN(const Relabeled done, RelabelInCommit(session.sql(), meta, work));
+    const Meta& before = session.meta();
+    if (meta.paper_depth != 0 && (before.paper_depth == 0 || before.depth != meta.depth))
+      work.Note(LoweredDepthNote(meta.depth, meta.paper_depth));
+    RETURN_IF_ERROR(session.Publish(meta));
+    summary.set_labels_checked(summary.labels_checked() + done.nodes_visited);
+    summary.set_labels_created(summary.labels_created() + done.labels_created);
+    summary.set_labels_collected(summary.labels_collected() + done.labels_collected);
+  }
+  summary.set_commits(summary.commits() + 1);
+  DescribeGraph(meta, summary);
+  return absl::OkStatus();
+}
+
+void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary) {
+  summary.set_revision(meta.revision);
+  summary.set_nodes(meta.nodes);
+  summary.set_edges(meta.edges);
+  summary.set_depth(SettingOf(meta).value_or(meta.depth));
+  summary.set_paper_depth(HasDefaultDepth(meta) ? meta.paper_depth : 0);
+  summary.set_labels_lag(meta.lags());
+}
+
+absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {
+  GraphChange all = AllOf(rows.graph);
+  all.removals_retimed = rows.timeline.removals.Keys();
+  for (const auto& [pattern, kind] : rows.kind_rules.all()) all.rules_changed.push_back(pattern);
+  if (meta.weighting != 0) all.weights_changed = all.edges_added;
+  for (const auto& [edge, weight] : rows.timeline.weights.absent)
+    all.absent_weights_changed.push_back(edge);
+  rows.stored_removals = {};
+  rows.stored_absent_weights = rows.stored_rules = 0;
+  for (int64_t* count :
+       {&meta.nodes, &meta.edges, &meta.digest, &meta.removals, &meta.removals_digest,
+        &meta.former_nodes, &meta.edge_kinds, &meta.node_kinds, &meta.kind_rules,
+        &meta.absent_weights, &meta.scheme_digest}) {
+    *count = 0;
+  }
+  RETURN_IF_ERROR(SaveScheme(sql, *rows.graph.scheme(), true, meta));
+  return SaveRows(sql, rows, all, false, meta);
+}
+
+absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
+                            const std::vector<std::vector<int64_t>>& keys) {
+  meta.link_pages = meta.log_rows = meta.log_changes = meta.old_pages_digest = 0;
+  meta.labeled_limit = meta.log_masses_1 = meta.log_masses_2 = 0;
+  meta.labels_by_level = {0};
+  // Even with no link to fold: others must not go on with the pages that they have read.
+  ++meta.folds;
+  RETURN_IF_ERROR(storage::IndexByTime(sql, meta.window != kNoTime));
+  RETURN_IF_ERROR(
+      FoldLinks(sql, meta, LinkChangesOf(AllOf(rows.graph), rows.graph.directed(), rows.numbers)));
+  return RelabelInCommit(sql, meta, work, keys).status();
+}
+
+absl::StatusOr<int64_t> ForgetRemovals(Session& session, Time age) {
+  storage::Meta meta = session.meta();
+  const Time now = TimeOf(meta);
+  // A window forgets them by itself, once they can have no effect.
+  if (now == kNoTime || meta.window != kNoTime) return 0;
+  ASSIGN_OR_RETURN(const int64_t forgotten,
+                   storage::DeleteRemovalsBefore(session.sql(), now - age, meta));
+  if (forgotten == 0) return 0;
+  ++meta.revision;
+  RETURN_IF_ERROR(session.Publish(meta));
+  return forgotten;
+}
+
+}  // namespace roledb

@@ -1,0 +1,19 @@
+// Writes what a commit changed. Both run inside a write transaction.
+#ifndef ROLEDB_ENGINE_SESSION_COMMIT_SAVE_H_
+#define ROLEDB_ENGINE_SESSION_COMMIT_SAVE_H_
+
+#include "engine/session/commit/working_set.h"
+
+namespace roledb {
+
+// Numbers the new nodes, and stores the rows that `change` has made different. Updates the digests
+// and counts in `meta`. It leaves the links and the snapshots to the caller.
+absl::Status SaveRows(storage::Connection& sql, Excerpt& excerpt, const GraphChange& change,
+                      bool has_snapshots, Meta& meta);
+// Follows SaveRows. Passes over those of nodes that are not in the graph.
+absl::Status SaveAttributes(Session& session, const Excerpt& excerpt, const GraphChange& change,
+                            std::span<const Attribute> attributes);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_COMMIT_SAVE_H_

@@ -1,0 +1,47 @@
+#include "engine/session/upkeep/migration.h"
+
+#include <array>
+
+#include "engine/session/commit/commit.h"
+#include "engine/session/views/load.h"
+#include "storage/rows/blocks.h"
+#include "storage/rows/version1.h"
+
+namespace roledb {
+namespace {
+
+// The labels are computed again, under the keys that the stored tables know them by.
+absl::Status FinishVersion2(storage::Connection& sql) {
+  ASSIGN_OR_RETURN(Meta meta, storage::ReadSettingsOfVersion1(sql));
+  if (meta.revision > 0) {
+    RETURN_IF_ERROR(storage::ConvertRowsOfVersion1(sql, meta));
+    ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> rows, LoadRows(sql, meta));
+    auto keys = storage::ReadLabelsOfVersion1(sql, meta);
+    if (absl::IsDataLoss(keys.status())) {
+      RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, 0));
+      keys.emplace();
+    }
+    RETURN_IF_ERROR(keys.status());
+    const CallOptions options;
+    Work work(options);
+    RETURN_IF_ERROR(DeriveFromRows(sql, *rows, meta, work, *keys));
+    RETURN_IF_ERROR(storage::WriteMeta(sql, meta));
+  }
+  return storage::DropTablesOfVersion1(sql);
+}
+
+// A damaged file stays as it is, so that the release that wrote it can still be tried on it.
+absl::Status FinishVersion3(storage::Connection& sql) {
+  return storage::ReadSettings(sql).status();
+}
+
+}  // namespace
+
+storage::Migrations CurrentMigrations() {
+  static const std::array kSteps = {storage::Migration{storage::kVersion1},
+                                    storage::Migration{storage::kVersion2, FinishVersion2},
+                                    storage::Migration{storage::kVersion3, FinishVersion3}};
+  return kSteps;
+}
+
+}  // namespace roledb

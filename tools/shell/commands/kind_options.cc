@@ -1,0 +1,111 @@
+#include "tools/shell/commands/kind_options.h"
+
+#include <filesystem>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "engine/base/text.h"
+#include "engine/input/pair_file.h"
+#include "engine/session/guarded_files.h"
+
+namespace roledb::shell {
+namespace {
+
+// An address, a slash and digits. The engine refuses one that is out of range.
+bool LooksLikeNetwork(absl::string_view text) {
+  const std::pair<absl::string_view, absl::string_view> parts =
+      absl::StrSplit(text, absl::MaxSplits('/', 1));
+  const bool six = absl::StrContains(parts.first, ':');
+  const absl::string_view allowed = six ? "0123456789abcdefABCDEF:." : "0123456789.";
+  return (six || absl::StrContains(parts.first, '.')) &&
+         parts.first.find_first_not_of(allowed) == absl::string_view::npos &&
+         !parts.second.empty() &&
+         std::all_of(parts.second.begin(), parts.second.end(), absl::ascii_isdigit);
+}
+
+Arguments::Setter IntoList(google::protobuf::RepeatedPtrField<std::string>* list) {
+  return [list](const std::string& text) {
+    for (const absl::string_view word : absl::StrSplit(text, ',')) {
+      if (word.empty()) return UsageError("expected names between commas, found " + Quoted(text));
+      list->Add(std::string(absl::StripAsciiWhitespace(word)));
+    }
+    return absl::OkStatus();
+  };
+}
+
+}  // namespace
+
+v1::KindRule KindRuleFor(const std::string& nodes, const std::string& kind) {
+  v1::KindRule rule;
+  rule.set_kind(kind);
+  if (nodes.ends_with('*')) {
+    rule.set_prefix(nodes.substr(0, nodes.size() - 1));
+  } else if (LooksLikeNetwork(nodes)) {
+    rule.set_network(nodes);
+  } else {
+    rule.set_node(nodes);
+  }
+  return rule;
+}
+
+void DeclareKindsAndWeights(Arguments& arguments, v1::IngestRequest* request,
+                            std::string* node_kinds) {
+  v1::InputOptions* input = request->mutable_input();
+  v1::Settings* settings = request->mutable_settings();
+  arguments.Section("Kinds and weights (the database keeps them)");
+  arguments.Repeated("--edge-kind", "COL,...", "An edge's kind, such as proto,port; or none",
+                     IntoList(input->mutable_edge_kind()));
+  arguments.Repeated("--keep-kinds", "KIND,...",
+                     "Call all others `other`; well-known keeps usual ports",
+                     IntoList(input->mutable_keep_kinds()));
+  arguments.Text("--node-kinds", "FILE", node_kinds,
+                 "A node and its kind a row; or an attribute's name");
+  arguments.Repeated("--kind-rule", "NODES=KIND", "Such as web-*=server or 10.0.0.0/8=inside",
+                     [=](const std::string& text) {
+                       // Ids hold an = more often than kinds do.
+                       const size_t equals = text.rfind('=');
+                       if (equals == std::string::npos)
+                         return UsageError("expected NODES=KIND, found " + Quoted(text));
+                       *settings->add_kind_rules() =
+                           KindRuleFor(text.substr(0, equals), text.substr(equals + 1));
+                       return absl::OkStatus();
+                     });
+  arguments.Text("--weight", "COL", input->mutable_weight(),
+                 "An edge's weight; or count, for 1 a line; or none");
+  arguments.Option(
+      "--weight-steps", "X,...", "Where tiers begin (default: 4,16,64,...)",
+      [=](const std::string& text) {
+        for (const absl::string_view word : absl::StrSplit(text, ',')) {
+          double step = 0;
+          if (!absl::SimpleAtod(word, &step))
+            return UsageError("expected numbers between commas, found " + Quoted(text));
+          settings->add_weight_steps(step);
+        }
+        return absl::OkStatus();
+      });
+  arguments.Number("--missing-weight", "For this ingest's edges that have none",
+                   [=](double weight) { input->set_missing_weight(weight); });
+  arguments.Flag("--count-again", "Count the events and weights of lines that were read before",
+                 [=] { request->set_count_again(true); });
+}
+
+absl::Status ApplyNodeKinds(const std::string& node_kinds, v1::IngestRequest& request) {
+  if (node_kinds.empty()) return absl::OkStatus();
+  std::error_code unknown;
+  if (node_kinds != "-" && node_kinds.find_first_of("./") == std::string::npos &&
+      !std::filesystem::exists(node_kinds, unknown)) {
+    request.mutable_input()->set_node_kind(node_kinds);
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const PairFile file, ReadKindFile(GuardedFiles(), node_kinds));
+  for (const PairFile::Pair& pair : file.pairs) {
+    v1::KindRule& rule = *request.mutable_settings()->add_kind_rules();
+    rule.set_node(pair.first);
+    rule.set_kind(pair.second);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace roledb::shell

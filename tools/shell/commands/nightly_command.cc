@@ -1,0 +1,304 @@
+// nightly.
+
+#include <fcntl.h>
+#include <google/protobuf/util/json_util.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/match.h"
+#include "absl/time/clock.h"
+#include "engine/base/text.h"
+#include "storage/descriptor.h"
+#include "tools/report/alert_text.h"
+#include "tools/report/drift_page.h"
+#include "tools/report/drift_text.h"
+#include "tools/shell/command.h"
+#include "tools/shell/commands/nights.h"
+#include "tools/shell/console.h"
+
+namespace roledb::shell {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr uint32_t kNightlyRoles = 6;
+constexpr uint32_t kNightsOfHistory = 28;
+
+// "3 reports (a to c)"
+std::string CountedRange(const std::vector<std::string>& names, absl::string_view noun) {
+  return absl::StrCat(Counted(std::ssize(names), noun), " (", Printable(names.front()),
+                      names.size() > 1 ? " to " + Printable(names.back()) : "", ")");
+}
+
+class Nightly : public Command {
+ public:
+  void Declare(Arguments& arguments, Context& /*context*/) override {
+    arguments.Text("--out", "DIR", &folder_, "Where the reports and their index go");
+    arguments.Count("--keep", 1, "How many reports, and days of snapshots, to keep (default: 30)",
+                    [this](int n) { keep_ = n; });
+    arguments.Option(
+        "--date", "YYYY-MM-DD", "The report's date (default: today, in UTC)",
+        [this](const std::string& text) {
+          return absl::ParseCivilTime(text, &day_) && Stem::Parse(text)
+                     ? absl::OkStatus()
+                     : UsageError("expected a date such as 2026-01-31, found " + Quoted(text));
+        });
+    DeclareDrift(arguments, &request_, &fail_on_alert_);
+    DeclareAlertPolicy(arguments, &policy_);
+  }
+
+  absl::Status Check() override {
+    return folder_.empty() ? UsageError("--out is required") : absl::OkStatus();
+  }
+
+  absl::Status Run(Context& context) override {
+    std::error_code error;
+    fs::create_directories(folder_, error);
+    const int folder = open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const absl::Cleanup unlock = [folder] { close(folder); };
+    // Two runs for one folder take turns.
+    if (folder < 0 || access(folder_.c_str(), W_OK) != 0 || flock(folder, LOCK_EX) != 0) {
+      return absl::ErrnoToStatus(error ? error.value() : errno, "cannot write to " + folder_);
+    }
+    RETURN_IF_ERROR(TakeSnapshot(context));
+    ChooseIntervals();
+    RETURN_IF_ERROR(WriteReport(context));
+    ASSIGN_OR_RETURN(const std::vector<Stem> kept, WriteIndex(context));
+    return PruneSnapshots(context, kept);
+  }
+
+ private:
+  std::string PathOf(const Stem& stem, absl::string_view ending = ".html") const {
+    return fs::path(folder_) / absl::StrCat(stem.Text(), ending);
+  }
+
+  bool HasReport(const v1::Snapshot& snapshot) const {
+    const std::optional<Stem> stem = Stem::Of(snapshot);
+    std::error_code error;
+    return stem && fs::exists(PathOf(*stem), error);
+  }
+
+  // A second run of the day repeats the first if nothing has changed.
+  absl::Status TakeSnapshot(Context& context) {
+    ASSIGN_OR_RETURN(const auto list, context.database().ListSnapshots({}, context.options()));
+    snapshots_.assign(list.snapshots().begin(), list.snapshots().end());
+    stem_ = {day_, 0};
+    for (const v1::Snapshot& snapshot : snapshots_) {
+      if (const std::optional<Stem> stem = Stem::Of(snapshot); stem && stem->day == day_)
+        stem_ = std::max(stem_, *stem);
+    }
+    if (stem_.count > 0 && snapshots_.back().changes() == 0 &&
+        snapshots_.back().name() == stem_.SnapshotName())
+      return absl::OkStatus();
+    ++stem_.count;
+    v1::CreateSnapshotRequest create;
+    create.set_name(stem_.SnapshotName());
+    create.set_automatic(true);
+    ASSIGN_OR_RETURN(const auto reply,
+                     context.database().CreateSnapshot(create, context.options()));
+    snapshots_.push_back(reply.snapshot());
+    return absl::OkStatus();
+  }
+
+  // Sets the snapshots of request_.
+  void ChooseIntervals() {
+    request_.set_to_snapshot(snapshots_.back().name());
+    if (snapshots_.size() == 1) return;
+    size_t from = NightBefore(snapshots_).value_or(0);
+    // Reports follow on from each other, so that a night which failed is covered, and none twice.
+    for (size_t place = 0; place + 1 < snapshots_.size(); ++place) {
+      if (HasReport(snapshots_[place])) from = place;
+    }
+    request_.set_from_snapshot(snapshots_[from].name());
+    const size_t wanted = request_.has_nights() ? request_.nights() : kNightsOfHistory;
+    const std::vector<size_t> history = NightsBefore(Snapshots(snapshots_).first(from + 1), wanted);
+    request_.set_nights(history.size());
+    for (const size_t place : history) request_.add_history_snapshots(snapshots_[place].name());
+    oldest_used_ = history.size() < wanted ? 0 : history.empty() ? from : history.front();
+  }
+
+  // Stored roles keep their numbers from one report to the next.
+  absl::Status StoreRoles(Context& context) const {
+    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
+    if (stats.roles() > 0) return absl::OkStatus();
+    v1::RolesRequest roles;
+    roles.set_k(kNightlyRoles);
+    roles.mutable_depth()->set_level(request_.has_depth() ? request_.depth() : 2);
+    return context.database().Roles(roles, context.options(),
+                                    [](const v1::RolesReply&) { return absl::OkStatus(); });
+  }
+
+  // Where event time cuts the periods, a log that has stopped cuts none, so only this job can tell.
+  absl::Status NoticeSilence(Context& context, v1::AlertsReply& alerts) const {
+    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
+    const v1::Snapshot& tonight = snapshots_.back();
+    const bool silent =
+        std::any_of(snapshots_.begin(), snapshots_.end(), [&](const v1::Snapshot& snapshot) {
+          const std::optional<Stem> stem = Stem::Of(snapshot);
+          return stem && stem->day < day_ && snapshot.revision() == tonight.revision();
+        });
+    if (!silent || (stats.snapshot_every_seconds() == 0 && !alerts.whole_graphs()))
+      return absl::OkStatus();
+    v1::AlertsReply::Notice& notice = *alerts.add_notices();
+    notice.set_until(tonight.name());
+    notice.set_text("the stream has stopped: nothing was ingested since the last report");
+    notice.set_id(absl::StrCat("silent-at-", tonight.revision()));
+    return absl::OkStatus();
+  }
+
+  // A period that was open at an earlier report is judged again, and what that report had is left
+  // out.
+  void DropReported(v1::AlertsReply& alerts) const {
+    for (const v1::Snapshot& snapshot : snapshots_) {
+      const std::optional<Stem> stem = Stem::Of(snapshot);
+      if (!stem || !(*stem < stem_)) continue;
+      const std::string page = storage::ReadFile(PathOf(*stem)).value_or("");
+      const auto drop = [&](auto& items) {
+        const auto reported = [&](const auto& item) {
+          return absl::StrContains(page, absl::StrCat(" id=\"", item.id(), "\""));
+        };
+        items.erase(std::remove_if(items.begin(), items.end(), reported), items.end());
+      };
+      drop(*alerts.mutable_alerts());
+      drop(*alerts.mutable_notices());
+    }
+  }
+
+  absl::StatusOr<v1::AlertsReply> FindAlerts(Context& context) const {
+    v1::AlertsRequest request;
+    request.set_since(request_.from_snapshot());
+    *request.mutable_policy() = policy_;
+    request.set_details(true);
+    ASSIGN_OR_RETURN(v1::AlertsReply alerts, context.database().Alerts(request, context.options()));
+    RETURN_IF_ERROR(NoticeSilence(context, alerts));
+    DropReported(alerts);
+    return alerts;
+  }
+
+  absl::Status WriteReport(Context& context) {
+    v1::AlertsReply alerts;
+    v1::DriftReply reply;
+    reply.set_to_snapshot(request_.to_snapshot());
+    const bool first = request_.from_snapshot().empty();
+    if (!first) {
+      ASSIGN_OR_RETURN(alerts, FindAlerts(context));
+      std::error_code absent;
+      if (alerts.alerts().empty()) {
+        fs::remove(PathOf(stem_, ".jsonl"), absent);
+      } else {
+        RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(alerts)));
+      }
+      RETURN_IF_ERROR(StoreRoles(context));
+      request_.set_causes_only(true);
+      request_.set_overview(true);
+      request_.set_details(kDetailedNodes);
+      ASSIGN_OR_RETURN(reply, context.database().Drift(request_, context.options()));
+    }
+    RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".json"), ToJson(reply) + "\n"));
+    RETURN_IF_ERROR(report::WriteFile(PathOf(stem_),
+                                      first ? report::FirstPage(snapshots_.back(), context.name())
+                                            : report::NightlyPage(alerts, reply, context.name())));
+    if (fail_on_alert_ && !alerts.alerts().empty()) context.exit_status = kAlertStatus;
+    if (context.json()) return context.PrintJson(reply);
+    Say(first ? "First snapshot; there is nothing to compare it with yet."
+              : Printable(report::AlertSentence(alerts)));
+    if (!first) Say("Drift: " + Printable(report::DriftSentence(reply)));
+    for (const std::string& note : alerts.notes()) Say("note: " + note);
+    return context.PrintLine(PathOf(stem_));
+  }
+
+  // Also deletes the oldest reports, once the index has stopped naming them. Returns the others.
+  absl::StatusOr<std::vector<Stem>> WriteIndex(Context& context) const {
+    std::vector<Stem> stems;
+    std::error_code error;
+    for (fs::directory_iterator file(folder_, error), end; !error && file != end;
+         file.increment(error)) {
+      if (const auto stem = Stem::Parse(file->path().stem().string());
+          stem && file->path().extension() == ".html")
+        stems.push_back(*stem);
+    }
+    std::sort(stems.rbegin(), stems.rend());
+    std::vector<report::IndexEntry> entries;
+    std::vector<Stem> kept;
+    std::vector<std::string> expired;
+    for (const Stem& stem : stems) {
+      const std::string start = storage::ReadFile(PathOf(stem), 8192).value_or("");
+      // A page with such a name may still be someone else's.
+      if (!absl::StrContains(start, "<title>Role drift in ")) continue;
+      if (std::ssize(kept) < keep_ || stem.Text() == stem_.Text()) {
+        entries.push_back({stem.Text(), start});
+        kept.push_back(stem);
+      } else {
+        expired.insert(expired.begin(), stem.Text());
+      }
+    }
+    RETURN_IF_ERROR(report::WriteFile(fs::path(folder_) / "index.html",
+                                      report::IndexPage(entries, context.name())));
+    for (const std::string& name : expired) {
+      for (const char* ending : {".json", ".jsonl", ".html"})
+        fs::remove(fs::path(folder_) / (name + ending), error);
+    }
+    if (!expired.empty()) Say("pruned " + CountedRange(expired, "report"));
+    return kept;
+  }
+
+  // The two that each report compares.
+  absl::flat_hash_set<std::string> SnapshotsOf(std::span<const Stem> reports) const {
+    absl::flat_hash_set<std::string> names;
+    google::protobuf::util::JsonParseOptions lenient;
+    lenient.ignore_unknown_fields = true;
+    for (const Stem& stem : reports) {
+      names.insert(stem.SnapshotName());
+      const std::string json = storage::ReadFile(PathOf(stem, ".json")).value_or("");
+      if (v1::DriftReply reply;
+          google::protobuf::util::JsonStringToMessage(json, &reply, lenient).ok())
+        names.insert(reply.from_snapshot());
+    }
+    return names;
+  }
+
+  absl::Status PruneSnapshots(Context& context, std::span<const Stem> reports) const {
+    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
+    const size_t end =
+        std::min(oldest_used_, OldestInReach(snapshots_, keep_, stats.window_seconds()));
+    if (end == 0) return absl::OkStatus();
+    const absl::flat_hash_set<std::string> needed = SnapshotsOf(reports);
+    v1::DeleteSnapshotsRequest prune;
+    for (const v1::Snapshot& snapshot : Snapshots(snapshots_).first(end)) {
+      if (snapshot.automatic() && !needed.contains(snapshot.name()))
+        prune.add_names(snapshot.name());
+    }
+    if (prune.names().empty()) return absl::OkStatus();
+    const auto pruned = context.database().DeleteSnapshots(prune, context.options());
+    // Someone else has deleted one of them meanwhile. The next run prunes the rest.
+    if (absl::IsNotFound(pruned.status())) return absl::OkStatus();
+    RETURN_IF_ERROR(pruned.status());
+    Say("pruned " + CountedRange({pruned->deleted().begin(), pruned->deleted().end()}, "snapshot"));
+    return absl::OkStatus();
+  }
+
+  std::string folder_;
+  int keep_ = 30;
+  absl::CivilDay day_ = absl::ToCivilDay(absl::Now(), absl::UTCTimeZone());
+  bool fail_on_alert_ = false;
+  v1::DriftRequest request_;
+  v1::AlertPolicy policy_;
+  Stem stem_;
+  std::vector<v1::Snapshot> snapshots_;  // The last is tonight's.
+  size_t oldest_used_ = 0;               // By tonight's report and its history.
+};
+
+}  // namespace
+
+std::vector<CommandInfo> NightlyCommands() {
+  return {{"nightly",
+           "Snapshot, write the night's alerts and drift as a report, prune",
+           {"--out reports", "--out reports --keep 60 --fail-on-alert"},
+           Make<Nightly>}};
+}
+
+}  // namespace roledb::shell
