@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+pytest.register_assert_rewrite("support")
+
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("ROLEDB_BUILD", ROOT / "build")).resolve()
 

@@ -8,7 +8,7 @@ import subprocess
 import pexpect
 import pytest
 from conftest import until
-from test_terminal import spawn, type_line
+from support.terminal import spawn, type_line
 
 
 @pytest.mark.parametrize(

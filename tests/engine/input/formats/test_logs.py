@@ -4,11 +4,7 @@ import os
 import random
 
 import pytest
-
-ZEEK = (
-    "#separator \\x09\n#set_separator\t,\n#empty_field\t(empty)\n#unset_field\t-\n#path\tconn\n"
-    "#fields\tts\tuid\tid.orig_h\tid.orig_p\tid.resp_h\n#types\ttime\tstring\taddr\tport\taddr\n"
-)
+from support.logs import ZEEK
 
 
 def preview(tool, text, *flags, **options):

@@ -10,7 +10,7 @@ import subprocess
 
 import networkx as nx
 import pytest
-from test_commands import random_edges
+from support.graphs import random_edges
 
 DEEP = {
     "barbell": nx.barbell_graph(30, 40),

@@ -12,8 +12,8 @@ from contextlib import closing
 
 import pytest
 from conftest import ROOT, guest_of
-from test_commands import random_edges
-from test_follow import Log, then_compressed
+from support.graphs import random_edges
+from support.logs import Log, then_compressed
 
 KILLS = 1000 if "ROLEDB_SOAK" in os.environ else 40
 

@@ -10,7 +10,7 @@ from contextlib import closing
 
 import pytest
 from conftest import until
-from test_commands import random_edges
+from support.graphs import random_edges
 
 
 def lag(tool):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from conftest import ROOT
 from scipy.optimize import linear_sum_assignment
-from test_commands import random_edges
+from support.graphs import random_edges
 
 STARS = "".join(f"hub{hub} leaf{hub}-{leaf}\n" for hub in range(3) for leaf in range(20 + hub))
 

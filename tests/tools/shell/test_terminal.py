@@ -1,20 +1,8 @@
 """The tool on a terminal: the prompt, aligned tables and the progress bar."""
 
-import os
-
 import pexpect
-from test_commands import random_edges
-
-
-def spawn(tool, *words):
-    environment = {**os.environ, "HOME": str(tool.folder), "TERM": "xterm"}
-    return pexpect.spawn(tool.path, list(words), cwd=tool.folder, env=environment, encoding="utf-8", timeout=20)
-
-
-def type_line(shell, keys, expected):
-    shell.expect_exact("roledb> ")
-    shell.send(keys + "\r")
-    shell.expect_exact(expected)
+from support.graphs import random_edges
+from support.terminal import spawn, type_line
 
 
 def test_prompt_completes_remembers_and_survives_errors(tool):

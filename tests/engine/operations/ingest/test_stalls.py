@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 from conftest import until
-from test_logs import ZEEK
+from support.logs import ZEEK
 
 DAY = 86400
 

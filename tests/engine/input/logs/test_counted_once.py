@@ -10,7 +10,7 @@ from contextlib import closing
 
 import pytest
 from conftest import ROOT, until
-from test_alerts import DAY, START
+from support.office import DAY, START
 
 HEAD = "#separator \\x09\n#path\tconn\n#fields\tts\tid.orig_h\tid.resp_h\tproto\tid.resp_p\tn\n"
 SETTINGS = ("--directed", "--snapshot-every", "1d", "--depth", 0, "--count", "n")

@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 from conftest import ROOT, until
+from support.graphs import snapshots
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "a\"b'c", "tab\there", "\x1b[31mred", "[x](y)|*z*", "</svg><img src=x>"]
 
@@ -33,10 +34,6 @@ def nasty(karate):
     karate.run("roles", "g.db", "--depth", 2, "--name", "1=" + NASTY[-1])
     add([(NASTY[0] + "new", 1), *((node, i) for place, node in enumerate(NASTY) for i in range(1, 9 + place))])
     return karate
-
-
-def snapshots(tool, database="g.db"):
-    return [row[0] for row in tool.rows("snapshot", database)[1:]]
 
 
 def test_snapshots_and_queries_at_them(karate):

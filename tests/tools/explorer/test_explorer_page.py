@@ -7,9 +7,9 @@ import subprocess
 import pytest
 from conftest import BUILD, until
 from playwright.sync_api import expect
-from test_alerts import feed, incidents, renamed
-from test_commands import random_edges
-from test_explorer_auth import Explorer
+from support.explorer import Explorer
+from support.graphs import random_edges
+from support.office import feed, incidents, renamed
 
 SCANNER = "-<img src=x onerror=alert(1)>'$(touch oops)#&%"
 STRANGER = "</svg><script>alert(2)</script>\u202e"

@@ -23,7 +23,7 @@ from roledb.v1 import (
     service_pb2_grpc,
     update_pb2,
 )
-from test_commands import random_edges
+from support.graphs import random_edges
 from test_docs import blocks
 
 CODE = grpc.StatusCode

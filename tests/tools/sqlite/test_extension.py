@@ -10,8 +10,8 @@ from contextlib import closing
 
 import pytest
 from conftest import BUILD
-from test_alerts import feed, incidents
-from test_commands import random_edges
+from support.graphs import random_edges
+from support.office import feed, incidents
 
 EXTENSION = str(BUILD / "roledb_sqlite.so")
 

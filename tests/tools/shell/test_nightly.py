@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 from conftest import ROOT
-from test_drift import snapshots
+from support.graphs import snapshots
 
 START = 1767225600
 

@@ -11,8 +11,7 @@ from pathlib import Path
 
 import pytest
 from conftest import until
-from test_follow import Log
-from test_logs import ZEEK
+from support.logs import ZEEK, Log
 
 
 class LinkedLog(Log):

@@ -1,6 +1,5 @@
 import csv
 import io
-import random
 import signal
 import sqlite3
 import subprocess
@@ -8,11 +7,7 @@ import time
 
 import numpy as np
 import pytest
-
-
-def random_edges(nodes, edges, seed=1):
-    rng = random.Random(seed)
-    return "".join(f"{rng.randrange(nodes)} {rng.randrange(nodes)}\n" for _ in range(edges))
+from support.graphs import random_edges
 
 
 def test_distance_and_stats(karate):

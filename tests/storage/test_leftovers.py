@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from conftest import until
-from test_commands import random_edges
+from support.graphs import random_edges
 
 
 def files(tool):
