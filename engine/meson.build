@@ -25,7 +25,7 @@ kernel_lib = static_library(
 # From the bottom up. tools/check-includes keeps each from including those above it.
 engine_parts = {
   'base': files(
-    'base/announcer.cc',
+    'base/progress_reporter.cc',
     'base/long_work.cc',
     'base/text.cc',
     'base/weight.cc',
@@ -100,8 +100,8 @@ engine_parts = {
     'analysis/change/role_changes.cc',
     'analysis/alerts/detectors/role_detector.cc',
     'analysis/alerts/search.cc',
-    'analysis/alerts/detectors/stream_watch.cc',
-    'analysis/alerts/detectors/successors.cc',
+    'analysis/alerts/detectors/stream_detector.cc',
+    'analysis/alerts/detectors/successor_detector.cc',
     'analysis/alerts/detectors/volume_detector.cc',
   ),
   'input': files(
@@ -150,7 +150,7 @@ engine_parts = {
     'input/formats/layout.cc',
     'input/formats/matrix_market.cc',
     'input/formats/metis.cc',
-    'input/formats/opening.cc',
+    'input/formats/text_head.cc',
     'input/formats/pajek.cc',
     'input/formats/pattern.cc',
     'input/formats/protobuf.cc',

@@ -83,11 +83,11 @@ absl::StatusOr<std::unique_ptr<File>> File::TryOpen(const Location& location, Ac
     file->created_ = !exists;
     uri = "file:" + absl::StrReplaceAll(path.string(), {{"%", "%25"}, {"?", "%3f"}, {"#", "%23"}});
     if (exists && !(MayWrite(path) && MayWrite(path.parent_path()))) {
-      if (access != Access::kRead && access != Access::kLook) {
+      if (access != Access::kRead && access != Access::kReadOnly) {
         return absl::PermissionDeniedError(
             absl::StrCat("cannot write to ", location.path, ": it or its folder is read-only"));
       }
-      access = Access::kLook;
+      access = Access::kReadOnly;
       flags = SQLITE_OPEN_READONLY;
       // SQLite needs a log to take part in locking, and we cannot make one that its owner can use.
       if (SizeOrZero(path.string() + "-wal") == 0) {
@@ -168,9 +168,9 @@ absl::Status File::Prepare(Access access, Migrations migrations) {
       "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = ",
       kLogBytesKept, "; PRAGMA synchronous = ", access == Access::kCache ? "NORMAL" : "FULL")));
   const bool outdated = version < std::ssize(migrations);
-  const bool reader = access == Access::kRead || access == Access::kLook;
-  format_version_ = access == Access::kLook ? version : std::ssize(migrations);
-  if (outdated && access == Access::kLook) return MigrateInCopy(migrations);
+  const bool reader = access == Access::kRead || access == Access::kReadOnly;
+  format_version_ = access == Access::kReadOnly ? version : std::ssize(migrations);
+  if (outdated && access == Access::kReadOnly) return MigrateInCopy(migrations);
   if (!location_.in_memory && (!reader || outdated)) {
     if (version == 0) RETURN_IF_ERROR(sql().Script("PRAGMA page_size = 8192"));
     // SQLite does not wait here when two programs create the file at once.

@@ -1,4 +1,4 @@
-// An open roledb file: a connection, its transactions and its turn to write. One thread at a time.
+// An open roledb file: a connection, its transactions and its write lock. One thread at a time.
 #ifndef ROLEDB_STORAGE_FILE_H_
 #define ROLEDB_STORAGE_FILE_H_
 
@@ -14,11 +14,11 @@
 namespace roledb::storage {
 
 enum class Access {
-  kLook,    // Never writes. An older format is migrated in a temporary copy.
-  kRead,    // The same, except that it migrates the file itself if it may.
-  kWrite,   // Every commit is synced.
-  kCreate,  // As kWrite, and makes the file if it is absent or empty.
-  kCache,   // A power cut may undo the last commits, whole. For rows that can be computed again.
+  kReadOnly,  // Never writes. An older format is migrated in a temporary copy.
+  kRead,      // The same, except that it migrates the file itself if it may.
+  kWrite,     // Every commit is synced.
+  kCreate,    // As kWrite, and makes the file if it is absent or empty.
+  kCache,     // A power cut may undo the last commits, whole. For rows that can be computed again.
 };
 
 struct Location {
@@ -43,7 +43,7 @@ class File {
 
   // Runs `body` on one committed state of the file.
   absl::Status Read(Body body);
-  // Waits for the turn to write, runs `body`, and commits unless it fails.
+  // Waits for the write lock, runs `body`, and commits unless it fails.
   absl::Status Write(const KeepWaiting& keep_waiting, Body body);
 
   // Whether a body of Read or Write is running, or one of Write.

@@ -13,7 +13,7 @@
 namespace roledb::storage {
 namespace {
 
-// A writer holds the gate while it waits for the turn, so the one that has just committed cannot
+// A writer holds the gate while it waits for the lock, so the one that has just committed cannot
 // overtake it.
 constexpr int kGateByte = 0;
 constexpr int kTurnByte = 1;

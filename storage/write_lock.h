@@ -1,4 +1,4 @@
-// The turn to write, shared fairly between the threads and processes that use one database.
+// The write lock, shared fairly between the threads and processes that use one database.
 //
 // Every commit and every checkpoint happens under it, which rules out the race between one
 // connection's write and another's checkpoint that is reported for SQLite 3.40.

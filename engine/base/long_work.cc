@@ -40,12 +40,12 @@ absl::Status AdmitAtDepth(absl::string_view what, int depth, const Cost& cost, C
   return absl::ResourceExhaustedError(refusal + " (raise the limit)");
 }
 
-absl::StatusOr<Quicker> QuickerDepth(int depth, const Cost& cost, CostAt cost_at,
-                                     const Work& work) {
-  if (!WantsQuicker(cost, work)) return Quicker();
+absl::StatusOr<QuickerWay> QuickerDepth(int depth, const Cost& cost, CostAt cost_at,
+                                        const Work& work) {
+  if (!WantsQuicker(cost, work)) return QuickerWay();
   ASSIGN_OR_RETURN(const std::optional<int> level,
                    DeepestQuickLevel(depth - 1, cost, cost_at, work));
-  return level ? Quicker{absl::StrCat("--depth ", *level)} : Quicker();
+  return level ? QuickerWay{absl::StrCat("--depth ", *level)} : QuickerWay();
 }
 
 absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work) {

@@ -25,7 +25,8 @@ bool WantsQuicker(const Cost& cost, const Work& work);
 absl::Status AdmitAtDepth(absl::string_view what, int depth, const Cost& cost, CostAt cost_at,
                           const Work& work);
 // For work that has been admitted.
-absl::StatusOr<Quicker> QuickerDepth(int depth, const Cost& cost, CostAt cost_at, const Work& work);
+absl::StatusOr<QuickerWay> QuickerDepth(int depth, const Cost& cost, CostAt cost_at,
+                                        const Work& work);
 
 // For work whose depth cannot change. The error names a budget that fits, if the machine has it.
 absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work);

@@ -52,7 +52,7 @@ struct Work::Arena : tbb::task_arena {
 };
 
 Work::Work(const CallOptions& options)
-    : options_(options), time_limit_(options.time_limit_seconds), announcer_(options) {
+    : options_(options), time_limit_(options.time_limit_seconds), progress_(options) {
   static const int kCores = tbb::info::default_concurrency();
   threads_ = options.threads > 0 ? std::min(options.threads, kCores) : kCores;
   memory_ =
@@ -163,12 +163,12 @@ void Work::Announce(Job job, const Cost& cost) {
 }
 
 void Work::AnnounceQuery(Job job) {
-  announcer_.Begin(std::move(job));
+  progress_.Begin(std::move(job));
   in_query_ = true;
 }
 
 void Work::Expect(const Cost& cost) {
-  if (in_query_) announcer_.Expect({cost.seconds, SecondsFor(cost), cost.bytes});
+  if (in_query_) progress_.Expect({cost.seconds, SecondsFor(cost), cost.bytes});
 }
 
 }  // namespace roledb

@@ -11,7 +11,7 @@
 #include <optional>
 
 #include "absl/functional/function_ref.h"
-#include "engine/base/announcer.h"
+#include "engine/base/progress_reporter.h"
 #include "engine/base/status.h"
 #include "engine/options.h"
 
@@ -68,11 +68,11 @@ class Work {
   // Does nothing outside such a query.
   void Expect(const Cost& cost);
   // So much of the announced cost has been paid.
-  void Advance(double seconds) { announcer_.Advance(seconds); }
+  void Advance(double seconds) { progress_.Advance(seconds); }
   void Report(absl::string_view stage, double done, double total) {
-    announcer_.Report(stage, done, total);
+    progress_.Report(stage, done, total);
   }
-  void Note(absl::string_view text) { announcer_.Note(text); }
+  void Note(absl::string_view text) { progress_.Note(text); }
   bool takes_notes() const { return options_.note != nullptr; }
 
   void CountPairs(int64_t pairs) { pairs_.fetch_add(pairs, std::memory_order_relaxed); }
@@ -90,7 +90,7 @@ class Work {
   std::optional<std::chrono::steady_clock::time_point> started_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<int64_t> pairs_ = 0;
-  Announcer announcer_;
+  ProgressReporter progress_;
   bool in_query_ = false;
   std::atomic<int> helpers_ = 0;  // The plain threads that are running.
   std::once_flag arena_made_;

@@ -86,11 +86,11 @@ absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first,
   // Searches for like masses read the same sketches. The heaviest take longest, so they go first.
   std::vector<size_t> order(wanted.data() + first, wanted.data() + end);
   SortByMass(order);
-  Letters letters;
-  letters.room = static_cast<int64_t>(work_.memory() * kShareForLetters / sizeof(KnownGap));
-  for (const size_t of_class : order) letters.to_unstarted[classes_.labels[of_class]];
+  SharedResults shared;
+  shared.room = static_cast<int64_t>(work_.memory() * kShareForLetters / sizeof(KnownGap));
+  for (const size_t of_class : order) shared.to_unstarted[classes_.labels[of_class]];
   return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {
-    ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], letters));
+    ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], shared));
     work_.Report("nearest", std::min(weight_done_ += weights_[order[i]], total_weight_),
                  total_weight_);
     return absl::OkStatus();
@@ -105,7 +105,8 @@ Candidate NearestForAll::CandidateOf(size_t of_class) const {
           })};
 }
 
-absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class, Letters& letters) {
+absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
+                                                                SharedResults& shared) {
   NearestQuery query = query_;
   query.label = classes_.labels[of_class];
   if (table_) {
@@ -114,19 +115,19 @@ absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
   }
   std::vector<KnownGap> known;
   {
-    const std::lock_guard lock(letters.mutex);
-    known = std::move(letters.to_unstarted.extract(query.label).mapped());
-    letters.room += std::ssize(known);
+    const std::lock_guard lock(shared.mutex);
+    known = std::move(shared.to_unstarted.extract(query.label).mapped());
+    shared.room += std::ssize(known);
   }
   ASSIGN_OR_RETURN(NearestResult result,
                    FindNearest(source_, level_, *index_, query, work_, known));
   const Candidate own = CandidateOf(of_class);
-  const std::lock_guard lock(letters.mutex);
+  const std::lock_guard lock(shared.mutex);
   for (const NearLabel& other : result.computed) {
-    const auto inbox = letters.to_unstarted.find(other.label);
-    if (own.nodes == 0 || letters.room <= 0 || inbox == letters.to_unstarted.end()) continue;
+    const auto inbox = shared.to_unstarted.find(other.label);
+    if (own.nodes == 0 || shared.room <= 0 || inbox == shared.to_unstarted.end()) continue;
     inbox->second.push_back({other.gap, own});
-    --letters.room;
+    --shared.room;
   }
   return std::move(result.labels);
 }

@@ -42,14 +42,14 @@ class NearestForAll {
 
  private:
   // What the searches of one batch hold for each other.
-  struct Letters {
+  struct SharedResults {
     std::mutex mutex;
     absl::flat_hash_map<LabelId, std::vector<KnownGap>> to_unstarted;
     int64_t room = 0;
   };
 
   Candidate CandidateOf(size_t of_class) const;
-  absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, Letters& letters);
+  absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, SharedResults& shared);
   void SortByMass(std::vector<size_t>& classes) const;
   absl::Status Announce(std::span<const size_t> wanted);
   absl::Status Admit(MassIndex& index, int level);

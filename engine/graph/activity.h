@@ -1,4 +1,4 @@
-// How many events each edge had in some stretch of time.
+// How many events each edge had in some interval of time.
 #ifndef ROLEDB_ENGINE_GRAPH_ACTIVITY_H_
 #define ROLEDB_ENGINE_GRAPH_ACTIVITY_H_
 

@@ -81,9 +81,9 @@ struct Period {
 //
 // With `replace`, the result is what the batch alone would make of an empty graph.
 //
-// Otherwise `graph` and `timeline` may be an excerpt of a larger graph. It has the batch's nodes,
-// all that is known about the pairs of them that the batch names, and what expires by HorizonAfter.
-// `has_other_edges` tells whether a node has edges that the excerpt lacks.
+// Otherwise `graph` and `timeline` may be a working set of a larger graph. It has the batch's
+// nodes, all that is known about the pairs of them that the batch names, and what expires by
+// HorizonAfter. `has_other_edges` tells whether a node has edges that the working set lacks.
 GraphChange ApplyPeriod(Period period, bool replace, Time wall_clock, Graph& graph,
                         Timeline& timeline, absl::FunctionRef<bool(NodeId)> has_other_edges);
 // What was last seen at this time or earlier expires by the end of the period. kNoTime if nothing

@@ -164,7 +164,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
     // A graph may be written on one line.
     if (sample.empty() && buffered->size() >= kSampleBytes) {
       sample.emplace_back(lines_.decoder().Decode(buffered->substr(0, 2000)).value_or(""));
-      const Opening start({sample, false, true}, context_.name, options);
+      const TextHead start({sample, false, true}, context_.name, options);
       cut = RecogniseText(start).read_document != nullptr || bytes > kMaxLineBytes;
       if (cut) break;
       sample.clear();
@@ -185,7 +185,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
   const std::vector<std::string> inherited =
-      HeaderToInherit(resume_.header(), Opening({sample, whole, cut}, context_.name, options));
+      HeaderToInherit(resume_.header(), TextHead({sample, whole, cut}, context_.name, options));
   sample.insert(sample.begin(), inherited.begin(), inherited.end());
   RETURN_IF_ERROR(StartFormat({sample, whole, cut}));
   if (parser_ == nullptr) return true;
@@ -213,13 +213,13 @@ void Reader::KeepHeader() {
 absl::Status Reader::StartFormat(TextSample sample) {
   const v1::InputOptions& options = context_.options();
   const std::string& member = context_.summary.sheet();
-  const Opening opening(sample, member.empty() ? context_.name : member, options);
+  const TextHead head(sample, member.empty() ? context_.name : member, options);
   const Format* format =
       FindFormat(options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN);
   if (format == nullptr) {
-    if (const absl::string_view kind = UnreadableText(opening); !kind.empty())
+    if (const absl::string_view kind = UnreadableText(head); !kind.empty())
       return absl::InvalidArgumentError(absl::StrCat(context_.name, " is ", kind));
-    format = &RecogniseText(opening);
+    format = &RecogniseText(head);
   }
   context_.summary.set_format(format->id);
   if (!options.node_kind().empty() && format->read_document == nullptr &&
@@ -229,7 +229,7 @@ absl::Status Reader::StartFormat(TextSample sample) {
                      ", and the nodes in ", context_.name, " have no attributes"));
   }
   if (format->parse_lines != nullptr) {
-    ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, opening));
+    ASSIGN_OR_RETURN(parser_, format->parse_lines(context_, head));
   }
   format_ = format;
   return absl::OkStatus();

@@ -132,11 +132,11 @@ absl::StatusOr<SideTable> ReadSideTable(const Files& files, const std::string& p
   // With the columns named, no table is taken for a matrix or a log.
   v1::InputOptions options;
   options.set_source("1");
-  const Opening opening({std::span(lines).first(std::min(lines.size(), kSideSampleLines))},
-                        table.name, options);
-  if (const absl::string_view kind = UnreadableText(opening); !kind.empty())
+  const TextHead head({std::span(lines).first(std::min(lines.size(), kSideSampleLines))},
+                      table.name, options);
+  if (const absl::string_view kind = UnreadableText(head); !kind.empty())
     return absl::InvalidArgumentError(absl::StrCat(table.name, " is ", kind));
-  const Format& format = RecogniseText(opening);
+  const Format& format = RecogniseText(head);
   if (format.id == v1::FORMAT_JSON || format.id == v1::FORMAT_JSONL) {
     const std::string text = absl::StrJoin(lines, "\n");
     RETURN_IF_ERROR(ReadJsonRows(absl::StripTrailingAsciiWhitespace(text), table));

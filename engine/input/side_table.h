@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/base/status.h"
-#include "engine/input/formats/opening.h"
+#include "engine/input/formats/text_head.h"
 #include "engine/input/text/files.h"
 
 namespace roledb {

@@ -22,12 +22,12 @@ absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,
   };
   ASSIGN_OR_RETURN(const Cost cost, cost_at(view.depth()));
   RETURN_IF_ERROR(AdmitAtDepth("the table of all pairs", view.depth(), cost, cost_at, work));
-  ASSIGN_OR_RETURN(Quicker quicker, QuickerDepth(view.depth(), cost, cost_at, work));
+  ASSIGN_OR_RETURN(QuickerWay quicker, QuickerDepth(view.depth(), cost, cost_at, work));
   return AllPairs(view, of_labels, cost, std::move(quicker), work);
 }
 
 absl::StatusOr<ClassDistances> AllPairs(GraphView& view, const LabelMetric& metric,
-                                        const Cost& cost, Quicker quicker, Work& work) {
+                                        const Cost& cost, QuickerWay quicker, Work& work) {
   work.Announce(
       {.what = absl::StrCat("the work on all pairs of ", Counted(view.LabelCount(), "label"),
                             " at depth ", view.depth()),

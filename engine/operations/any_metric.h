@@ -18,7 +18,7 @@ absl::StatusOr<ClassDistances> AllDistances(GraphView& view, v1::Metric metric,
 
 // The same for a metric of labels, whose work the caller has admitted. `cost` is announced.
 absl::StatusOr<ClassDistances> AllPairs(GraphView& view, const LabelMetric& metric,
-                                        const Cost& cost, Quicker quicker, Work& work);
+                                        const Cost& cost, QuickerWay quicker, Work& work);
 
 }  // namespace roledb
 

@@ -7,21 +7,21 @@ absl::Status Perform(Sessions& sessions, const v1::DeleteSnapshotsRequest& reque
                      v1::DeleteSnapshotsReply& reply) {
   return sessions.Write(work, [&](Session& session) -> absl::Status {
     ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
-    std::vector<bool> doomed(snapshots.now());
+    std::vector<bool> to_delete(snapshots.now());
     for (const std::string& name : request.names()) {
       ASSIGN_OR_RETURN(const size_t place, snapshots.Find(name));
       if (place == snapshots.now())
         return absl::InvalidArgumentError("the present graph is no snapshot");
-      doomed[place] = true;
+      to_delete[place] = true;
     }
-    for (size_t place = doomed.size(), kept = 0; request.has_keep() && place-- > 0;) {
-      if (!doomed[place] && (snapshots.Describe(place).automatic() || !request.only_automatic()))
-        doomed[place] = ++kept > request.keep();
+    for (size_t place = to_delete.size(), kept = 0; request.has_keep() && place-- > 0;) {
+      if (!to_delete[place] && (snapshots.Describe(place).automatic() || !request.only_automatic()))
+        to_delete[place] = ++kept > request.keep();
     }
-    for (size_t place = 0; place < doomed.size(); ++place) {
-      if (doomed[place]) reply.add_deleted(snapshots.Name(place));
+    for (size_t place = 0; place < to_delete.size(); ++place) {
+      if (to_delete[place]) reply.add_deleted(snapshots.Name(place));
     }
-    return RemoveSnapshots(session, doomed);
+    return RemoveSnapshots(session, to_delete);
   });
 }
 

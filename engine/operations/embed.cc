@@ -122,15 +122,16 @@ class Embedder {
   }
 
   // Landmarks, and a lower depth if they need that too, in place of work of this cost.
-  absl::StatusOr<Quicker> ByLandmarks(const GraphView& view, const LabelMetric& metric,
-                                      const Cost& cost) const {
+  absl::StatusOr<QuickerWay> ByLandmarks(const GraphView& view, const LabelMetric& metric,
+                                         const Cost& cost) const {
     const auto cost_at = [&](int level) { return EstimateLandmarks(view, metric.AtDepth(level)); };
     ASSIGN_OR_RETURN(const std::optional<int> level,
                      DeepestQuickLevel(view.depth(), cost, cost_at, work_));
-    if (!level) return Quicker();
-    return Quicker{absl::StrCat(*level < view.depth() ? absl::StrCat("--depth ", *level, " ") : "",
-                                "--landmarks ", Landmarks()),
-                   true};
+    if (!level) return QuickerWay();
+    return QuickerWay{
+        absl::StrCat(*level < view.depth() ? absl::StrCat("--depth ", *level, " ") : "",
+                     "--landmarks ", Landmarks()),
+        true};
   }
 
   absl::StatusOr<ClassDistances> Distances(GraphView& view, const LabelMetric& metric) const {
@@ -144,7 +145,7 @@ class Embedder {
     ASSIGN_OR_RETURN(const Cost cost, cost_at(view.depth()));
     const absl::Status fits =
         AdmitAtDepth("the table of all pairs", view.depth(), cost, cost_at, work_);
-    Quicker sampled;
+    QuickerWay sampled;
     if (absl::IsResourceExhausted(fits) || WantsQuicker(cost, work_)) {
       ASSIGN_OR_RETURN(sampled, ByLandmarks(view, metric, cost));
     }

@@ -10,7 +10,7 @@ namespace roledb {
 absl::Status Perform(Session& session, const v1::ExportRequest& request, Work& work,
                      const Sink<v1::ExportReply>& sink) {
   // From the rows alone, so that the edges can be saved from a file in which all else is damaged.
-  ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> whole, LoadRows(session));
+  ASSIGN_OR_RETURN(const std::unique_ptr<CommitWorkingSet> whole, LoadRows(session));
   const Graph& graph = whole->graph;
   absl::flat_hash_map<NodeId, std::vector<std::pair<std::string, std::string>>> attributes;
   std::set<std::string> attribute_names;

@@ -109,7 +109,7 @@ class IngestPass {
 
   absl::Status Commit() {
     PositionedBatch taken = sources_.Take();
-    // A stream that is told to stop still waits for its turn to commit.
+    // A stream that is told to stop still waits for the write lock, and commits.
     if (storing_) RETURN_IF_ERROR(committer_.Commit(std::move(taken), OnStream()));
     for (const std::string& note : NotesOnChange(intake_.seen.weights, reply_.change()))
       intake_.Note(note);

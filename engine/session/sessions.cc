@@ -41,7 +41,7 @@ absl::StatusOr<std::unique_ptr<Session>> Sessions::Open(storage::Access access) 
   if (options_.read_only && access != storage::Access::kRead) {
     return absl::PermissionDeniedError("the database was opened read-only");
   }
-  if (options_.read_only) access = storage::Access::kLook;
+  if (options_.read_only) access = storage::Access::kReadOnly;
   auto file = storage::File::Open(location_, access, CurrentMigrations());
   if (absl::IsNotFound(file.status()) && options_.create && !options_.read_only) {
     // Held open until the file that was asked for is, since a database in memory lasts no longer.

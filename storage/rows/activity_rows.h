@@ -1,5 +1,5 @@
-// The rows of `activity`. Each holds the events of some commits, and belongs to the stretch of time
-// that a snapshot ends.
+// The rows of `activity`. Each holds the events of some commits, and belongs to the interval of
+// time that a snapshot ends.
 #ifndef ROLEDB_STORAGE_ROWS_ACTIVITY_ROWS_H_
 #define ROLEDB_STORAGE_ROWS_ACTIVITY_ROWS_H_
 
@@ -11,12 +11,12 @@
 
 namespace roledb::storage {
 
-// In place of a snapshot's id: the stretch since the last one.
-inline constexpr int64_t kOpenStretch = 0;
+// In place of a snapshot's id: the interval since the last one.
+inline constexpr int64_t kOpenInterval = 0;
 
 struct ActivityRow {
   int64_t id = 0;
-  int64_t snapshot = kOpenStretch;
+  int64_t snapshot = kOpenInterval;
   int64_t first_time = kUnset;
   int64_t last_time = kUnset;
   int64_t additions = 0;
@@ -25,7 +25,7 @@ struct ActivityRow {
   int64_t bytes = 0;    // Of its edges, which are read apart.
 };
 
-// Those of one stretch, or of all; the oldest first.
+// Those of one interval, or of all; the oldest first.
 absl::StatusOr<std::vector<ActivityRow>> ReadActivityRows(Connection& sql,
                                                           std::optional<int64_t> snapshot);
 absl::StatusOr<std::string> ReadActivityEdges(Connection& sql, int64_t id);

@@ -20,7 +20,7 @@ bool IsSecret(const std::string& given, const std::string& secret) {
   return difference == 0;
 }
 
-std::optional<Door::Refusal> CheckBody(const httplib::Request& request) {
+std::optional<Authenticator::Refusal> CheckBody(const httplib::Request& request) {
   // The library would read or unpack these to any size.
   if (request.has_header("Content-Encoding")) return {{415, "the body cannot be compressed"}};
   const bool has_length = request.has_header("Content-Length");
@@ -43,13 +43,14 @@ absl::StatusOr<std::string> NewSecret() {
   return absl::BytesToHexString(bytes);
 }
 
-std::string Door::Origin() const { return absl::StrCat("http://127.0.0.1:", port_); }
+std::string Authenticator::Origin() const { return absl::StrCat("http://127.0.0.1:", port_); }
 
-bool Door::Redeem(const std::string& ticket) {
+bool Authenticator::Redeem(const std::string& ticket) {
   return IsSecret(ticket, ticket_) && !redeemed_.exchange(true);
 }
 
-std::optional<Door::Refusal> Door::Check(const httplib::Request& request, bool needs_token) const {
+std::optional<Authenticator::Refusal> Authenticator::Check(const httplib::Request& request,
+                                                           bool needs_token) const {
   const std::string host = request.get_header_value("Host");
   // Browsers leave out the port that goes without saying.
   const std::string port = port_ == 80 && !host.ends_with(":80") ? "" : absl::StrCat(":", port_);

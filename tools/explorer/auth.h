@@ -1,4 +1,4 @@
-// Decides which requests get in, from their heads alone.
+// Authenticates requests by their headers, before any body is read.
 //
 // Any program on the machine can reach the port, and so can any page in the user's browser. Neither
 // has the token. The checks of Host and Origin also keep out a page whose name points at 127.0.0.1.
@@ -20,14 +20,14 @@ namespace roledb::explorer {
 // 128 random bits, in hexadecimal.
 absl::StatusOr<std::string> NewSecret();
 
-class Door {
+class Authenticator {
  public:
   struct Refusal {
     int status = 0;  // Of HTTP.
     std::string message;
   };
 
-  Door(int port, std::string token, std::string ticket)
+  Authenticator(int port, std::string token, std::string ticket)
       : port_(port), token_(std::move(token)), ticket_(std::move(ticket)) {}
 
   std::string Origin() const;

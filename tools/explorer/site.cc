@@ -113,7 +113,7 @@ class HttpSite : public Site {
       return absl::UnavailableError(
           absl::StrCat("cannot listen on 127.0.0.1:", port, " (give another --port, or none)"));
     }
-    door_ = std::make_unique<Door>(bound, std::move(token), std::move(ticket));
+    auth_ = std::make_unique<Authenticator>(bound, std::move(token), std::move(ticket));
     server_.new_task_queue = [] { return new httplib::ThreadPool(4 * Calls::kMostAtOnce); };
     // What a refused request leaves unread must not pass for the next one.
     server_.set_keep_alive_max_count(1);
@@ -130,9 +130,9 @@ class HttpSite : public Site {
     return ended_ ? absl::UnavailableError("cannot accept connections") : absl::OkStatus();
   }
 
-  std::string Address() const override { return door_->Origin() + "/?token=" + door_->token(); }
+  std::string Address() const override { return auth_->Origin() + "/?token=" + auth_->token(); }
   std::string AddressForOneVisit() const override {
-    return door_->Origin() + "/start?ticket=" + door_->ticket();
+    return auth_->Origin() + "/start?ticket=" + auth_->ticket();
   }
 
  private:
@@ -140,8 +140,8 @@ class HttpSite : public Site {
     server_.set_pre_routing_handler([this](const Request& request, Response& response) {
       // The page's scripts and styles are the same for every database.
       const bool open = request.path.starts_with("/page/") || request.path == "/start";
-      const std::optional<Door::Refusal> refusal =
-          door_->Check(request, !open || request.method != "GET");
+      const std::optional<Authenticator::Refusal> refusal =
+          auth_->Check(request, !open || request.method != "GET");
       if (!refusal) return httplib::Server::HandlerResponse::Unhandled;
       JsonObject().Text("message", refusal->message).Send(response, refusal->status);
       return httplib::Server::HandlerResponse::Handled;
@@ -151,7 +151,7 @@ class HttpSite : public Site {
         R"(/page/([a-z_]{1,40}\.(css|js|svg)))",
         [](const Request& request, Response& response) { SendFile(request.matches[1], response); });
     server_.Get("/start", [this](const Request& request, Response& response) {
-      if (door_->Redeem(request.get_param_value("ticket"))) return response.set_redirect(Address());
+      if (auth_->Redeem(request.get_param_value("ticket"))) return response.set_redirect(Address());
       JsonObject()
           .Text("message", "this link works once (open the address that `roledb explore` printed)")
           .Send(response, 403);
@@ -203,7 +203,7 @@ class HttpSite : public Site {
 
   Database& database_;
   Calls calls_;
-  std::unique_ptr<Door> door_;
+  std::unique_ptr<Authenticator> auth_;
   httplib::Server server_;
   std::atomic<bool> ended_ = false;
   std::thread listener_;

@@ -1,14 +1,14 @@
 // Judges one period after another, and learns from each what is normal.
 //
-// Invariant: a period in which a node was part of an alert is no precedent for it, until the change
-// has settled or been accepted. So the periods must be taken in order.
+// Invariant: a period in which a node was part of an alert is left out of its baseline, until the
+// change has settled or been accepted. So the periods must be taken in order.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTOR_H_
 
 #include "absl/container/flat_hash_map.h"
 #include "engine/analysis/alerts/detectors/role_detector.h"
-#include "engine/analysis/alerts/detectors/stream_watch.h"
-#include "engine/analysis/alerts/detectors/successors.h"
+#include "engine/analysis/alerts/detectors/stream_detector.h"
+#include "engine/analysis/alerts/detectors/successor_detector.h"
 #include "engine/analysis/alerts/detectors/volume_detector.h"
 
 namespace roledb {
@@ -33,32 +33,32 @@ struct Judgement {
 
 class Detector {
  public:
-  Detector(Chronicle& chronicle, double sensitivity)
-      : chronicle_(chronicle),
+  Detector(ContactHistory& history, double sensitivity)
+      : history_(history),
         sensitivity_(sensitivity),
-        roles_(chronicle),
-        volumes_(chronicle),
-        successions_(chronicle),
-        stream_(chronicle) {}
+        roles_(history),
+        volumes_(history),
+        successors_(history),
+        stream_(history) {}
 
-  // For the period that the chronicle has just been given. What an `accepted` node does is normal.
+  // For the period that the history has just been given. What an `accepted` node does is normal.
   absl::StatusOr<Judgement> Judge(const PeriodFacts& facts,
                                   absl::FunctionRef<bool(NodeId)> accepted, Work& work);
-  // For a period without events, which the chronicle is not given.
+  // For a period without events, which the history is not given.
   std::string OnSilence() { return stream_.OnSilence(); }
 
-  const VolumeJudge& volumes() const { return volumes_; }
+  const VolumeDetector& volumes() const { return volumes_; }
 
  private:
   void ReviewFirstPeriods();
   void Remember(NodeId node);
 
-  Chronicle& chronicle_;
+  ContactHistory& history_;
   double sensitivity_;
-  RoleJudge roles_;
-  VolumeJudge volumes_;
-  Successions successions_;
-  StreamWatch stream_;
+  RoleDetector roles_;
+  VolumeDetector volumes_;
+  SuccessorDetector successors_;
+  StreamDetector stream_;
   // For a node with alerts: the first and the last period of its latest run of them.
   absl::flat_hash_map<NodeId, std::pair<int, int>> runs_;
 };

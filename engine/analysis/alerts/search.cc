@@ -32,8 +32,8 @@ class AlertWalk {
       : source_(source),
         search_(search),
         work_(work),
-        chronicle_(search.scheme, search.kind_rules, search.memory, source.whole_graphs()),
-        detector_(chronicle_, search.sensitivity) {}
+        history_(search.scheme, search.kind_rules, search.memory, source.whole_graphs()),
+        detector_(history_, search.sensitivity) {}
 
   absl::Status Run(const Sink<v1::AlertsReply>& sink) {
     const std::span<const PeriodSpan> periods = source_.periods();
@@ -41,7 +41,7 @@ class AlertWalk {
         search_.first_listed - std::min(search_.first_listed, kMemoriesRead * search_.memory);
     if (source_.whole_graphs()) {
       ASSIGN_OR_RETURN(names_read_, source_.LoadNames());
-      chronicle_.names() = names_read_.Copy();
+      history_.names() = names_read_.Copy();
     }
     v1::AlertsReply last;
     bool learning = false;
@@ -66,19 +66,19 @@ class AlertWalk {
       if (!part.alerts().empty() || !part.notices().empty()) RETURN_IF_ERROR(sink(part));
     }
     last.set_whole_graphs(source_.whole_graphs());
-    if (learning || chronicle_.now() < 0) {
+    if (learning || history_.now() < 0) {
       last.add_notes(source_.whole_graphs()
                          ? "there is no earlier graph to judge by yet"
                          : absl::StrCat("alerts begin after ", kPeriodsToLearn,
                                         " periods with events, and there are too few yet"));
     }
-    if (!search_.watched.empty() && chronicle_.now() >= 0 && !WatchesAny())
+    if (!search_.watched.empty() && history_.now() >= 0 && !WatchesAny())
       last.add_notes("no node is among those that are watched");
     return sink(last);
   }
 
  private:
-  // Sets next_. It does not touch the chronicle.
+  // Sets next_. It does not touch the history.
   absl::Status Read(size_t period, std::optional<size_t> earlier) {
     const NodeId known = names_read_.limit();
     Activity activity(names_read_, search_.scheme->directed);
@@ -102,37 +102,37 @@ class AlertWalk {
 
   // Nothing for an open period in which nothing has happened.
   absl::StatusOr<std::optional<Judgement>> Step(const PeriodSpan& span, const PeriodInput& input) {
-    Names& names = chronicle_.names();
+    Names& names = history_.names();
     names.Reserve(names.size() + input.new_names.size());
     for (const std::string& name : input.new_names) names.Place(names.limit(), name);
     if (source_.whole_graphs()) {
       if (span.open && input.flips.empty() && input.events.empty()) return std::nullopt;
-      RETURN_IF_ERROR(chronicle_.AddFlips(input.flips, work_));
-      if (std::cmp_not_equal(chronicle_.edges(), span.edges)) return Misfit();
+      RETURN_IF_ERROR(history_.AddFlips(input.flips, work_));
+      if (std::cmp_not_equal(history_.edges(), span.edges)) return Misfit();
     } else if (input.events.empty()) {
       if (span.open) return std::nullopt;
       return Judgement{.notice = detector_.OnSilence(),
-                       .learning = chronicle_.now() < kPeriodsToLearn};
+                       .learning = history_.now() < kPeriodsToLearn};
     } else {
-      RETURN_IF_ERROR(chronicle_.AddSeen(input.events, work_));
+      RETURN_IF_ERROR(history_.AddSeen(input.events, work_));
     }
     ends_.push_back(&span.until);
     const auto accepted = [&](NodeId node) {
-      const auto found = search_.accepted.find(chronicle_.names()[node]);
+      const auto found = search_.accepted.find(history_.names()[node]);
       return found != search_.accepted.end() && span.since_id <= found->second;
     };
     return detector_.Judge(
-        {input.events, chronicle_.edges(), span.time, span.open, source_.edges_expire()}, accepted,
+        {input.events, history_.edges(), span.time, span.open, source_.edges_expire()}, accepted,
         work_);
   }
 
   bool Lists(const NodeList& list, NodeId node) const {
-    return list.Has(chronicle_.names()[node], search_.scheme->node_kinds[chronicle_.KindOf(node)]);
+    return list.Has(history_.names()[node], search_.scheme->node_kinds[history_.KindOf(node)]);
   }
 
   bool WatchesAny() const {
-    for (NodeId node = 0; node < chronicle_.limit(); ++node) {
-      if (chronicle_.names().Has(node) && Lists(search_.watched, node)) return true;
+    for (NodeId node = 0; node < history_.limit(); ++node) {
+      if (history_.names().Has(node) && Lists(search_.watched, node)) return true;
     }
     return false;
   }
@@ -157,7 +157,7 @@ class AlertWalk {
       if (hit == nullptr) continue;
       v1::Alert& alert = *part.add_alerts();
       Fill(*hit, span, alert);
-      alert.set_related(chronicle_.names()[finding.node]);
+      alert.set_related(history_.names()[finding.node]);
     }
     std::stable_sort(
         part.mutable_alerts()->pointer_begin(), part.mutable_alerts()->pointer_end(),
@@ -176,17 +176,17 @@ class AlertWalk {
   template <typename Item, typename NodeOf>
   std::vector<Item> FirstById(std::vector<Item> items, size_t limit, NodeOf node_of) const {
     std::stable_sort(items.begin(), items.end(), [&](const Item& a, const Item& b) {
-      return NodeIdLess(chronicle_.names()[node_of(a)], chronicle_.names()[node_of(b)]);
+      return NodeIdLess(history_.names()[node_of(a)], history_.names()[node_of(b)]);
     });
     items.resize(std::min(items.size(), limit));
     return items;
   }
 
   void Fill(const Finding& finding, const PeriodSpan& span, v1::Alert& alert) const {
-    const Names& names = chronicle_.names();
+    const Names& names = history_.names();
     alert.set_id(IdOf(span, names[finding.node]));
     alert.set_node(names[finding.node]);
-    alert.set_node_kind(search_.scheme->node_kinds[chronicle_.KindOf(finding.node)]);
+    alert.set_node_kind(search_.scheme->node_kinds[history_.KindOf(finding.node)]);
     alert.set_since(span.since);
     alert.set_until(span.until);
     if (span.time != kNoTime) alert.set_time_micros(span.time);
@@ -210,29 +210,29 @@ class AlertWalk {
     const bool volume = finding.reason == Reason::kVolume;
     details.set_measure(volume ? "events" : "contacts");
     const std::span<const Load> loads = detector_.volumes().Of(finding.node);
-    for (int period = std::max(chronicle_.oldest(), chronicle_.now() - kChartedPeriods);
-         period <= chronicle_.now(); ++period) {
+    for (int period = std::max(history_.oldest(), history_.now() - kChartedPeriods);
+         period <= history_.now(); ++period) {
       v1::Alert::Point& point = *details.add_history();
       point.set_until(*ends_[period]);
       const auto load = std::find_if(loads.begin(), loads.end(),
                                      [&](const Load& of) { return of.period == period; });
-      const Conduct* conduct = chronicle_.At(finding.node, period);
+      const PeriodContacts* record = history_.At(finding.node, period);
       if (volume && load != loads.end()) point.set_value(load->events[finding.measure]);
-      if (!volume && conduct != nullptr) point.set_value(conduct->Peers(finding.end));
-      point.set_alerted(period == chronicle_.now() || (load != loads.end() && !load->normal) ||
-                        (conduct != nullptr && !conduct->normal && conduct->first == period));
+      if (!volume && record != nullptr) point.set_value(record->Peers(finding.end));
+      point.set_alerted(period == history_.now() || (load != loads.end() && !load->normal) ||
+                        (record != nullptr && !record->normal && record->first == period));
     }
   }
 
   void FillNeighbours(const Finding& finding, v1::Alert::Details& details) const {
-    const Conduct* before = finding.before;
+    const PeriodContacts* before = finding.before;
     // It was nearest to doing nothing, which makes a poor picture.
-    for (const Conduct& conduct : chronicle_.Before(finding.node)) {
-      if (finding.before == nullptr && chronicle_.IsPrecedent(conduct)) before = &conduct;
+    for (const PeriodContacts& record : history_.Before(finding.node)) {
+      if (finding.before == nullptr && history_.InBaseline(record)) before = &record;
     }
-    if (before != nullptr) details.set_before(*ends_[std::min(before->last, chronicle_.now() - 1)]);
+    if (before != nullptr) details.set_before(*ends_[std::min(before->last, history_.now() - 1)]);
     const ContactChanges changes =
-        CompareContacts(before, chronicle_.At(finding.node, chronicle_.now()));
+        CompareContacts(before, history_.At(finding.node, history_.now()));
     details.set_gained(changes.gained.size());
     details.set_lost(changes.lost.size());
     details.set_kept(changes.kept.size());
@@ -243,7 +243,7 @@ class AlertWalk {
       for (const Contact contact :
            std::span(shown).first(std::min(shown.size(), kNeighboursListed))) {
         v1::Alert::Neighbour& neighbour = *details.add_neighbours();
-        neighbour.set_node(chronicle_.names()[contact.peer]);
+        neighbour.set_node(history_.names()[contact.peer]);
         neighbour.set_incoming(contact.end == kIn);
         neighbour.set_edge_kind(search_.scheme->edge_kinds[contact.kind]);
         neighbour.set_before(group != &changes.gained);
@@ -255,11 +255,11 @@ class AlertWalk {
   const PeriodSource& source_;
   const AlertSearch& search_;
   Work& work_;
-  Chronicle chronicle_;
+  ContactHistory history_;
   Detector detector_;
-  Names names_read_;  // The chronicle's, and those of next_.
+  Names names_read_;  // The history's, and those of next_.
   PeriodInput next_;
-  std::vector<const std::string*> ends_;  // By the chronicle's periods.
+  std::vector<const std::string*> ends_;  // By the history's periods.
 };
 
 }  // namespace

@@ -35,7 +35,7 @@ uint32_t Surplus(const Degrees& a, const Degrees& b) {
   return surplus;
 }
 
-uint32_t Conduct::Peers(Direction end) const {
+uint32_t PeriodContacts::Peers(Direction end) const {
   uint32_t count = 0;
   NodeId last_peer = kNoNode;
   for (const Contact contact : contacts) {
@@ -44,7 +44,7 @@ uint32_t Conduct::Peers(Direction end) const {
   return count;
 }
 
-void Chronicle::StartPeriod() {
+void ContactHistory::StartPeriod() {
   ++now_;
   fresh_.clear();
   for (NodeId node = kinds_.size(); node < names_.limit(); ++node)
@@ -53,7 +53,7 @@ void Chronicle::StartPeriod() {
                                                           : std::vector<uint32_t>());
   profiles_by_period_.back().resize(names_.limit());
   if (now_ > memory_) profiles_by_period_.erase(profiles_by_period_.begin());
-  conducts_.resize(names_.limit());
+  records_.resize(names_.limit());
   if (!whole_graphs_) {
     degrees_now_.clear();
     active_ = contacts_ = 0;
@@ -61,31 +61,31 @@ void Chronicle::StartPeriod() {
   degrees_now_.resize(names_.limit());
 }
 
-const Conduct& Chronicle::Append(NodeId node, std::span<const Contact> given) {
-  std::vector<Conduct>& all = conducts_[node];
+const PeriodContacts& ContactHistory::Append(NodeId node, std::span<const Contact> given) {
+  std::vector<PeriodContacts>& all = records_[node];
   const bool goes_on = whole_graphs_ && !all.empty();
   if (goes_on) all.back().last = now_ - 1;
-  Conduct conduct = {.first = now_,
-                     .last = whole_graphs_ ? Conduct::kLasting : now_,
-                     .contacts = goes_on ? Flipped(all.back().contacts, given)
-                                         : Contacts(given.begin(), given.end())};
-  const Contacts& contacts = conduct.contacts;
+  PeriodContacts record = {.first = now_,
+                           .last = whole_graphs_ ? PeriodContacts::kLasting : now_,
+                           .contacts = goes_on ? Flipped(all.back().contacts, given)
+                                               : Contacts(given.begin(), given.end())};
+  const Contacts& contacts = record.contacts;
   for (size_t begin = 0, end = 0; begin < contacts.size(); begin = end) {
     const Channel channel = ChannelOf(contacts[begin]);
     // A plain graph has one channel.
     if (!scheme_->directed && scheme_->plain()) end = contacts.size();
     while (end < contacts.size() && ChannelOf(contacts[end]) == channel) ++end;
-    auto* place = std::lower_bound(conduct.degrees.begin(), conduct.degrees.end(),
+    auto* place = std::lower_bound(record.degrees.begin(), record.degrees.end(),
                                    std::pair(channel, uint32_t{0}));
-    if (place == conduct.degrees.end() || place->first != channel)
-      place = conduct.degrees.insert(place, {channel, 0});
+    if (place == record.degrees.end() || place->first != channel)
+      place = record.degrees.insert(place, {channel, 0});
     place->second += end - begin;
   }
   all.erase(all.begin(), all.end() - std::ssize(Of(node)));
-  return all.emplace_back(std::move(conduct));
+  return all.emplace_back(std::move(record));
 }
 
-void Chronicle::Register(NodeId node, const Degrees& degrees) {
+void ContactHistory::Register(NodeId node, const Degrees& degrees) {
   const uint32_t degree = Surplus(degrees, {});
   const uint32_t before = std::exchange(degrees_now_[node], degree);
   active_ += (degree > 0 ? 1 : 0) - (before > 0 ? 1 : 0);
@@ -98,7 +98,7 @@ void Chronicle::Register(NodeId node, const Degrees& degrees) {
   profiles_by_period_.back()[node] = profile->second;
 }
 
-absl::Status Chronicle::AddPeriod(std::vector<End> ends, Work& work) {
+absl::Status ContactHistory::AddPeriod(std::vector<End> ends, Work& work) {
   constexpr size_t kNodesInTask = 512;
   StartPeriod();
   SortByKey(ends, limit(), [](const End& end) { return end.first; });
@@ -126,51 +126,51 @@ absl::Status Chronicle::AddPeriod(std::vector<End> ends, Work& work) {
   return absl::OkStatus();
 }
 
-void Chronicle::AppendEnds(Edge edge, std::vector<End>& ends) const {
+void ContactHistory::AppendEnds(Edge edge, std::vector<End>& ends) const {
   if (edge.source == edge.target) return;
   ends.push_back({edge.source, {edge.target, edge.kind, kOut}});
   ends.push_back({edge.target, {edge.source, edge.kind, scheme_->directed ? kIn : kOut}});
 }
 
-absl::Status Chronicle::AddSeen(std::span<const EdgeEvents> edges, Work& work) {
+absl::Status ContactHistory::AddSeen(std::span<const EdgeEvents> edges, Work& work) {
   std::vector<End> ends;
   ends.reserve(2 * edges.size());
   for (const EdgeEvents& entry : edges) AppendEnds(entry.edge, ends);
   return AddPeriod(std::move(ends), work);
 }
 
-absl::Status Chronicle::AddFlips(std::span<const Edge> edges, Work& work) {
+absl::Status ContactHistory::AddFlips(std::span<const Edge> edges, Work& work) {
   std::vector<End> ends;
   ends.reserve(2 * edges.size());
   for (const Edge edge : edges) AppendEnds(edge, ends);
   return AddPeriod(std::move(ends), work);
 }
 
-std::span<Conduct> Chronicle::Of(NodeId node) {
-  std::vector<Conduct>& all = conducts_[node];
+std::span<PeriodContacts> ContactHistory::Of(NodeId node) {
+  std::vector<PeriodContacts>& all = records_[node];
   // Append drops the others, so few come before them.
   return {std::find_if(all.begin(), all.end(),
-                       [&](const Conduct& conduct) { return conduct.last >= oldest(); }),
+                       [&](const PeriodContacts& record) { return record.last >= oldest(); }),
           all.end()};
 }
 
-std::span<const Conduct> Chronicle::Before(NodeId node) const {
-  const std::span<const Conduct> all = Of(node);
+std::span<const PeriodContacts> ContactHistory::Before(NodeId node) const {
+  const std::span<const PeriodContacts> all = Of(node);
   return !all.empty() && all.back().first == now_ ? all.first(all.size() - 1) : all;
 }
 
-const Conduct* Chronicle::At(NodeId node, int period) const {
-  const std::vector<Conduct>& all = conducts_[node];
+const PeriodContacts* ContactHistory::At(NodeId node, int period) const {
+  const std::vector<PeriodContacts>& all = records_[node];
   const auto found = std::partition_point(
-      all.begin(), all.end(), [&](const Conduct& conduct) { return conduct.last < period; });
+      all.begin(), all.end(), [&](const PeriodContacts& record) { return record.last < period; });
   return found != all.end() && found->first <= period ? &*found : nullptr;
 }
 
-bool Chronicle::IsPrecedent(const Conduct& conduct) const {
-  if (conduct.normal) return true;
+bool ContactHistory::InBaseline(const PeriodContacts& record) const {
+  if (record.normal) return true;
   // In a whole graph an edge stays until it is removed, and that is no second incident.
   return whole_graphs_ &&
-         (conduct.last == now_ - 1 || conduct.last - conduct.first + 1 >= kPeriodsToSettle);
+         (record.last == now_ - 1 || record.last - record.first + 1 >= kPeriodsToSettle);
 }
 
 }  // namespace roledb

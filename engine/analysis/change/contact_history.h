@@ -1,8 +1,8 @@
 // Whom each node was in contact with, in each of the last periods.
 //
-// Invariant: a node's conducts are in order and do not overlap, and a period that none covers is
-// one in which it had no edge. A period of a log gives each active node a conduct of its own.
-// Between whole graphs a conduct lasts until the node's edges change, so a step costs only what
+// Invariant: a node's records are in order and do not overlap, and a period that none covers is
+// one in which it had no edge. A period of a log gives each active node a record of its own.
+// Between whole graphs a record lasts until the node's edges change, so a step costs only what
 // changed.
 #ifndef ROLEDB_ENGINE_ANALYSIS_CHANGE_CONTACT_HISTORY_H_
 #define ROLEDB_ENGINE_ANALYSIS_CHANGE_CONTACT_HISTORY_H_
@@ -40,7 +40,8 @@ using Degrees = absl::InlinedVector<std::pair<Channel, uint32_t>, 2>;
 // How many contacts `a` has that `b` has no match for.
 uint32_t Surplus(const Degrees& a, const Degrees& b);
 
-struct Conduct {
+// A record: the contacts that one node had in each of the periods from `first` to `last`.
+struct PeriodContacts {
   static constexpr int kLasting = INT32_MAX;
 
   int first = 0;
@@ -54,12 +55,12 @@ struct Conduct {
   uint32_t Peers(Direction end) const;
 };
 
-class Chronicle {
+class ContactHistory {
  public:
   // It remembers `memory` periods before the present one. Nodes have today's kinds in all of them,
   // so that a new rule is no news.
-  Chronicle(std::shared_ptr<ChannelScheme> scheme, const KindRules& rules, int memory,
-            bool whole_graphs)
+  ContactHistory(std::shared_ptr<ChannelScheme> scheme, const KindRules& rules, int memory,
+                 bool whole_graphs)
       : scheme_(std::move(scheme)), rules_(rules), memory_(memory), whole_graphs_(whole_graphs) {}
 
   // Each starts the next period. The edges ascend, and their ends are numbers in names().
@@ -81,7 +82,7 @@ class Chronicle {
   NodeId limit() const { return kinds_.size(); }
   int now() const { return now_; }
   int oldest() const { return std::max(0, now_ - memory_); }
-  // The nodes whose present conduct is new, in ascending order; and how many have edges at all.
+  // The nodes whose present record is new, in ascending order; and how many have edges at all.
   const std::vector<NodeId>& fresh() const { return fresh_; }
   size_t active() const { return active_; }
   // The highest active() of the remembered periods.
@@ -99,17 +100,19 @@ class Chronicle {
   const Degrees& Profile(uint32_t number) const { return profiles_[number]; }
 
   // Those that reach into the remembered periods, the present one included.
-  std::span<Conduct> Of(NodeId node);
-  std::span<const Conduct> Of(NodeId node) const { return const_cast<Chronicle*>(this)->Of(node); }
+  std::span<PeriodContacts> Of(NodeId node);
+  std::span<const PeriodContacts> Of(NodeId node) const {
+    return const_cast<ContactHistory*>(this)->Of(node);
+  }
   // Of a node in fresh().
-  Conduct& Present(NodeId node) { return conducts_[node].back(); }
-  const Conduct& Present(NodeId node) const { return conducts_[node].back(); }
+  PeriodContacts& Present(NodeId node) { return records_[node].back(); }
+  const PeriodContacts& Present(NodeId node) const { return records_[node].back(); }
   // Without one that begins now.
-  std::span<const Conduct> Before(NodeId node) const;
+  std::span<const PeriodContacts> Before(NodeId node) const;
   // Null if there is none.
-  const Conduct* At(NodeId node, int period) const;
-  // Whether the node's present may be judged by this earlier conduct.
-  bool IsPrecedent(const Conduct& conduct) const;
+  const PeriodContacts* At(NodeId node, int period) const;
+  // Whether this earlier record is part of the baseline that the node's present is compared with.
+  bool InBaseline(const PeriodContacts& record) const;
 
  private:
   using End = std::pair<NodeId, Contact>;
@@ -119,7 +122,7 @@ class Chronicle {
   void StartPeriod();
   // For the contacts that the node has, or between whole graphs those that it flips. Several
   // threads may call it, for different nodes.
-  const Conduct& Append(NodeId node, std::span<const Contact> given);
+  const PeriodContacts& Append(NodeId node, std::span<const Contact> given);
   // Follows Append.
   void Register(NodeId node, const Degrees& degrees);
 
@@ -135,7 +138,7 @@ class Chronicle {
   absl::flat_hash_map<Degrees, uint32_t> profile_numbers_ = {{Degrees(), 0}};
   std::vector<std::vector<uint32_t>> profiles_by_period_;  // From the oldest, and then by node.
   std::vector<uint32_t> degrees_now_;
-  std::vector<std::vector<Conduct>> conducts_;
+  std::vector<std::vector<PeriodContacts>> records_;
   std::vector<NodeId> fresh_;
   size_t active_ = 0;
   std::deque<size_t> actives_;  // By remembered period.

@@ -7,15 +7,15 @@
 namespace roledb {
 namespace {
 
-constexpr size_t kMatchedConducts = 3;
+constexpr size_t kMatchedRecords = 3;
 
-std::span<const Contact> ContactsOf(const Conduct* conduct) {
-  return conduct == nullptr ? std::span<const Contact>() : std::span(conduct->contacts);
+std::span<const Contact> ContactsOf(const PeriodContacts* record) {
+  return record == nullptr ? std::span<const Contact>() : std::span(record->contacts);
 }
 
 // Calls visit(contact, gained) in order, for those that only one of the two has.
 template <typename Visit>
-void ForEachChange(const Conduct* before, const Conduct* after, Visit visit) {
+void ForEachChange(const PeriodContacts* before, const PeriodContacts* after, Visit visit) {
   const std::span<const Contact> a = ContactsOf(before);
   const std::span<const Contact> b = ContactsOf(after);
   auto old = a.begin();
@@ -26,8 +26,8 @@ void ForEachChange(const Conduct* before, const Conduct* after, Visit visit) {
   for (; old != a.end(); ++old) visit(*old, false);
 }
 
-// One node's present against one earlier conduct.
-struct ConductGap {
+// One node's present against one earlier record.
+struct RecordGap {
   RoleChange change;
   double level0 = 0;
   uint32_t unmatched = 0;  // On level 0.
@@ -39,7 +39,7 @@ struct ConductGap {
 };
 
 // One step of a stable sort by the least score. Few nodes need more than a few.
-const ConductGap& MoveBestTo(size_t place, std::vector<ConductGap>& gaps) {
+const RecordGap& MoveBestTo(size_t place, std::vector<RecordGap>& gaps) {
   const auto first = gaps.begin() + static_cast<ptrdiff_t>(place);
   const auto best = std::min_element(first, gaps.end(), [](const auto& a, const auto& b) {
     return a.least_score < b.least_score;
@@ -50,20 +50,20 @@ const ConductGap& MoveBestTo(size_t place, std::vector<ConductGap>& gaps) {
 
 class RoleComparer {
  public:
-  RoleComparer(const Chronicle& chronicle, bool gains_only)
-      : chronicle_(chronicle), gains_only_(gains_only), labels_(chronicle.scheme()) {}
+  RoleComparer(const ContactHistory& history, bool gains_only)
+      : history_(history), gains_only_(gains_only), labels_(history.scheme()) {}
 
   absl::StatusOr<std::vector<RoleChange>> Run(std::span<const NodeId> nodes, Work& work) {
-    std::vector<ConductGap> chosen;
+    std::vector<RecordGap> chosen;
     for (const NodeId node : nodes) ChooseNearest(node, chosen);
     std::vector<LabelPair> pairs;
-    for (const ConductGap& comparison : chosen) {
+    for (const RecordGap& comparison : chosen) {
       if (NeedsMatching(comparison)) pairs.push_back(ChangedParts(comparison.change));
     }
     ASSIGN_OR_RETURN(const std::vector<Mass> overlaps, PairOverlaps({labels_}, 1, pairs, work));
     std::vector<RoleChange> changes;
     auto overlap = overlaps.begin();
-    for (const ConductGap& comparison : chosen) {
+    for (const RecordGap& comparison : chosen) {
       RoleChange change = comparison.change;
       change.share =
           Share(comparison, NeedsMatching(comparison) ? static_cast<double>(*overlap++) : 0);
@@ -76,35 +76,36 @@ class RoleComparer {
   }
 
  private:
-  static bool NeedsMatching(const ConductGap& comparison) {
+  static bool NeedsMatching(const RecordGap& comparison) {
     return comparison.gained_mass > 0 && comparison.lost_mass > 0;
   }
 
-  double Share(const ConductGap& of, double overlap) const {
+  double Share(const RecordGap& of, double overlap) const {
     const double lost = gains_only_ ? 0 : of.lost_mass - overlap;
     const double joint = of.kept_mass + of.gained_mass + lost;
     const double level1 = joint == 0 ? 0 : (of.gained_mass - overlap + lost) / joint;
     return std::max(of.level0, level1);
   }
 
-  ConductGap ByDegrees(NodeId node, const Conduct& after, const Conduct* before) const {
+  RecordGap ByDegrees(NodeId node, const PeriodContacts& after,
+                      const PeriodContacts* before) const {
     static const Degrees* const none = new Degrees;
     const Degrees& earlier = before == nullptr ? *none : before->degrees;
     const uint32_t fewer = gains_only_ ? 0 : Surplus(earlier, after.degrees);
-    ConductGap comparison = {.change = {node, before},
-                             .unmatched = Surplus(after.degrees, earlier) + fewer};
+    RecordGap comparison = {.change = {node, before},
+                            .unmatched = Surplus(after.degrees, earlier) + fewer};
     if (comparison.unmatched > 0)
       comparison.level0 = comparison.unmatched / static_cast<double>(after.contacts.size() + fewer);
     comparison.least_score = ChangeScore(comparison.level0, comparison.unmatched);
     return comparison;
   }
 
-  // `mass` is that of the present conduct.
-  void AddMasses(const Conduct& after, double mass, ConductGap& comparison) const {
-    const Conduct* before = comparison.change.before;
+  // `mass` is that of the present record.
+  void AddMasses(const PeriodContacts& after, double mass, RecordGap& comparison) const {
+    const PeriodContacts* before = comparison.change.before;
     ForEachChange(before, &after, [&](Contact contact, bool gained) {
-      if (gained) comparison.gained_mass += chronicle_.DegreeNow(contact.peer);
-      if (!gained) comparison.lost_mass += chronicle_.DegreeAt(contact.peer, before->last);
+      if (gained) comparison.gained_mass += history_.DegreeNow(contact.peer);
+      if (!gained) comparison.lost_mass += history_.DegreeAt(contact.peer, before->last);
       if (!gained && gains_only_) return;
       ++comparison.change.edges;
       if (contact.end == kIn) ++comparison.change.incoming;
@@ -115,20 +116,20 @@ class RoleComparer {
                     comparison.change.edges);
   }
 
-  void ChooseNearest(NodeId node, std::vector<ConductGap>& chosen) {
-    const Conduct& after = chronicle_.Present(node);
-    const std::span<const Conduct> past = chronicle_.Before(node);
+  void ChooseNearest(NodeId node, std::vector<RecordGap>& chosen) {
+    const PeriodContacts& after = history_.Present(node);
+    const std::span<const PeriodContacts> past = history_.Before(node);
     candidates_.clear();
     for (auto before = past.rbegin(); before != past.rend(); ++before) {
       __builtin_prefetch(before->contacts.data());
-      if (chronicle_.IsPrecedent(*before)) candidates_.push_back(ByDegrees(node, after, &*before));
+      if (history_.InBaseline(*before)) candidates_.push_back(ByDegrees(node, after, &*before));
     }
     if (candidates_.empty()) return;
     // In a log, keeping silent is one of the things that a node has done before.
-    if (!chronicle_.whole_graphs() && std::ssize(past) < chronicle_.now() - chronicle_.oldest())
+    if (!history_.whole_graphs() && std::ssize(past) < history_.now() - history_.oldest())
       candidates_.push_back(ByDegrees(node, after, nullptr));
     int64_t mass = 0;
-    for (const Contact contact : after.contacts) mass += chronicle_.DegreeNow(contact.peer);
+    for (const Contact contact : after.contacts) mass += history_.DegreeNow(contact.peer);
     double at_most = HUGE_VAL;
     size_t merged = 0;
     // A change this small can neither raise an alert nor excuse one.
@@ -141,17 +142,17 @@ class RoleComparer {
           at_most, ChangeScore(Share(candidates_[merged], 0), candidates_[merged].change.edges));
     }
     candidates_.resize(merged);
-    for (size_t i = 0; i < std::min(merged, kMatchedConducts) &&
+    for (size_t i = 0; i < std::min(merged, kMatchedRecords) &&
                        (MoveBestTo(i, candidates_).least_score < at_most || i == 0);
          ++i)
       chosen.push_back(candidates_[i]);
   }
 
   Colour ColourOf(NodeId node, int period) {
-    const uint32_t profile = chronicle_.ProfileAt(node, period);
+    const uint32_t profile = history_.ProfileAt(node, period);
     if (profile >= level0_.size()) level0_.resize(profile + 1);
     if (level0_[profile].id == kNoLabel) {
-      for (const auto& [channel, degree] : chronicle_.Profile(profile))
+      for (const auto& [channel, degree] : history_.Profile(profile))
         below_.Add(channel, kNoColour, degree);
       level0_[profile] = labels_.ColourOf(labels_.Intern(0, below_));
     }
@@ -160,21 +161,20 @@ class RoleComparer {
 
   // Two labels on level 1, of the lost contacts and of the gained ones.
   LabelPair ChangedParts(const RoleChange& change) {
-    ForEachChange(
-        change.before, &chronicle_.Present(change.node), [&](Contact contact, bool gained) {
-          (gained ? gained_ : lost_)
-              .Add(chronicle_.ChannelOf(contact),
-                   ColourOf(contact.peer, gained ? chronicle_.now() : change.before->last));
-        });
+    ForEachChange(change.before, &history_.Present(change.node), [&](Contact contact, bool gained) {
+      (gained ? gained_ : lost_)
+          .Add(history_.ChannelOf(contact),
+               ColourOf(contact.peer, gained ? history_.now() : change.before->last));
+    });
     const LabelId lost = labels_.Intern(1, lost_);
     return {lost, labels_.Intern(1, gained_)};
   }
 
-  const Chronicle& chronicle_;
+  const ContactHistory& history_;
   const bool gains_only_;
   LabelStore labels_;
-  std::vector<Colour> level0_;          // By profile.
-  std::vector<ConductGap> candidates_;  // For one node.
+  std::vector<Colour> level0_;         // By profile.
+  std::vector<RecordGap> candidates_;  // For one node.
   Refiner below_;
   Refiner lost_;
   Refiner gained_;
@@ -182,16 +182,16 @@ class RoleComparer {
 
 }  // namespace
 
-absl::StatusOr<std::vector<RoleChange>> MeasureRoleChanges(const Chronicle& chronicle,
+absl::StatusOr<std::vector<RoleChange>> MeasureRoleChanges(const ContactHistory& history,
                                                            bool gains_only, Work& work) {
   // Few enough for their contacts to stay in the cache from one pass to the next.
   constexpr size_t kNodesInTask = 1024;
-  const std::span<const NodeId> nodes = chronicle.fresh();
+  const std::span<const NodeId> nodes = history.fresh();
   std::vector<std::vector<RoleChange>> by_task((nodes.size() + kNodesInTask - 1) / kNodesInTask);
   RETURN_IF_ERROR(work.TryParallelFor(by_task.size(), [&](size_t task) -> absl::Status {
     const std::span<const NodeId> rest = nodes.subspan(task * kNodesInTask);
     ASSIGN_OR_RETURN(by_task[task],
-                     RoleComparer(chronicle, gains_only)
+                     RoleComparer(history, gains_only)
                          .Run(rest.first(std::min(rest.size(), kNodesInTask)), work));
     return absl::OkStatus();
   }));
@@ -201,7 +201,7 @@ absl::StatusOr<std::vector<RoleChange>> MeasureRoleChanges(const Chronicle& chro
   return changes;
 }
 
-ContactChanges CompareContacts(const Conduct* before, const Conduct* after) {
+ContactChanges CompareContacts(const PeriodContacts* before, const PeriodContacts* after) {
   ContactChanges changes;
   ForEachChange(before, after, [&](Contact contact, bool gained) {
     (gained ? changes.gained : changes.lost).push_back(contact);

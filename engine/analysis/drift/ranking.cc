@@ -128,7 +128,7 @@ Ranking RankDrift(const GraphPair& graphs, const OwnChanges& changes) {
     // A cause that has the label it had is not listed, so nothing can be folded under it.
     const NodeId root = names.Find(causes[node]);
     const bool folded = root != node && (root == kNoNode || !graphs.InBoth(root) || drifted(root));
-    ranking.drifters.push_back(
+    ranking.drifted_nodes.push_back(
         {node, change == nullptr ? 0 : change->score, folded ? causes[node] : ""});
     ranking.causes += folded ? 0 : 1;
     const auto was =
@@ -137,22 +137,22 @@ Ranking RankDrift(const GraphPair& graphs, const OwnChanges& changes) {
         static_cast<double>(graphs.after.labels[graphs.after.labeling.Of(node, graphs.depth)].mass);
     shifts[node] = std::abs(is - was) / std::max(is, was);
   }
-  std::sort(ranking.drifters.begin(), ranking.drifters.end(),
-            [&](const Drifter& a, const Drifter& b) {
+  std::sort(ranking.drifted_nodes.begin(), ranking.drifted_nodes.end(),
+            [&](const DriftedNode& a, const DriftedNode& b) {
               const auto first = std::tuple(a.cause.empty(), a.score, shifts[a.node]);
               const auto second = std::tuple(b.cause.empty(), b.score, shifts[b.node]);
               return first != second ? first > second : NodeIdLess(names[a.node], names[b.node]);
             });
-  for (const Drifter& drifter : std::span(ranking.drifters).subspan(ranking.causes))
-    ranking.followers[drifter.cause].push_back(drifter.node);
+  for (const DriftedNode& drifted_node : std::span(ranking.drifted_nodes).subspan(ranking.causes))
+    ranking.followers[drifted_node.cause].push_back(drifted_node.node);
   return ranking;
 }
 
 // Tukey's far fence over the scores of all nodes that gained or lost an edge.
 double ThresholdOf(const Ranking& ranking) {
   std::vector<double> scores;
-  for (const Drifter& drifter : ranking.drifters) {
-    if (drifter.score > 0) scores.push_back(drifter.score);
+  for (const DriftedNode& drifted_node : ranking.drifted_nodes) {
+    if (drifted_node.score > 0) scores.push_back(drifted_node.score);
   }
   if (scores.size() < kLeastPeers) return kLeastThreshold;
   std::sort(scores.begin(), scores.end());

@@ -25,7 +25,7 @@ struct GraphPair {
   std::vector<std::vector<LabelId>> old_labels;
 };
 
-struct Drifter {
+struct DriftedNode {
   NodeId node = kNoNode;  // In the later graph.
   double score = 0;
   // Empty unless it is folded. The cause may be a new or a vanished node.
@@ -34,9 +34,9 @@ struct Drifter {
 
 struct Ranking {
   // Causes by falling score, then the folded nodes. Ties go by the change in mass, then by id.
-  std::vector<Drifter> drifters;
+  std::vector<DriftedNode> drifted_nodes;
   size_t causes = 0;
-  // By cause, in the order of `drifters`.
+  // By cause, in the order of `drifted_nodes`.
   absl::flat_hash_map<absl::string_view, std::vector<NodeId>> followers;
 };
 

@@ -90,7 +90,7 @@ class DriftReporter {
     head_.set_edges_added(ends[1] / 2);
     head_.set_nodes_vanished(lone_[0].size());
     head_.set_nodes_new(lone_[1].size());
-    head_.set_nodes_drifted(ranking_.drifters.size());
+    head_.set_nodes_drifted(ranking_.drifted_nodes.size());
     head_.set_causes(ranking_.causes);
     for (auto& nodes : lone_) {
       std::sort(nodes.begin(), nodes.end(), [](const auto& a, const auto& b) {
@@ -102,19 +102,19 @@ class DriftReporter {
 
   absl::Status List(const GraphPair& graphs) {
     const size_t count =
-        std::min(plan_.top, plan_.causes_only ? ranking_.causes : ranking_.drifters.size());
+        std::min(plan_.top, plan_.causes_only ? ranking_.causes : ranking_.drifted_nodes.size());
     const ChannelScheme& scheme = after_->labels.scheme();
     std::vector<LabelPair> pairs;
-    for (const Drifter& drifter : std::span(ranking_.drifters).first(count)) {
-      listed_.push_back(drifter.node);
-      pairs.emplace_back(graphs.OldLabel(drifter.node, depth_),
-                         after_->labeling.Of(drifter.node, depth_));
+    for (const DriftedNode& drifted_node : std::span(ranking_.drifted_nodes).first(count)) {
+      listed_.push_back(drifted_node.node);
+      pairs.emplace_back(graphs.OldLabel(drifted_node.node, depth_),
+                         after_->labeling.Of(drifted_node.node, depth_));
       v1::DriftEntry& entry = entries_.emplace_back();
-      entry.set_node(after_->graph.names()[drifter.node]);
-      entry.set_score(drifter.score);
-      entry.set_degree_before(before_->graph.Degree(graphs.old_node[drifter.node]));
-      entry.set_degree_after(after_->graph.Degree(drifter.node));
-      entry.set_cause(std::string(drifter.cause));
+      entry.set_node(after_->graph.names()[drifted_node.node]);
+      entry.set_score(drifted_node.score);
+      entry.set_degree_before(before_->graph.Degree(graphs.old_node[drifted_node.node]));
+      entry.set_degree_after(after_->graph.Degree(drifted_node.node));
+      entry.set_cause(std::string(drifted_node.cause));
       entry.set_followers(FollowersOf(entry.node()).size());
       if (const OwnChange* change = ChangeOf(entry.node())) {
         entry.set_edges_gained(change->gained.size());
@@ -122,8 +122,8 @@ class DriftReporter {
         ListChanges(scheme, *change, entry);
       }
       entry.set_kind_before(
-          scheme.node_kinds[before_->graph.KindOf(graphs.old_node[drifter.node])]);
-      entry.set_kind_after(scheme.node_kinds[after_->graph.KindOf(drifter.node)]);
+          scheme.node_kinds[before_->graph.KindOf(graphs.old_node[drifted_node.node])]);
+      entry.set_kind_after(scheme.node_kinds[after_->graph.KindOf(drifted_node.node)]);
     }
     ASSIGN_OR_RETURN(const std::vector<Mass> overlaps,
                      PairOverlaps({after_->labels}, depth_, pairs, work_));
@@ -160,7 +160,7 @@ class DriftReporter {
   absl::Status JudgeAll() {
     const double threshold = ThresholdOf(ranking_);
     size_t judged = entries_.size();
-    while (judged < ranking_.causes && ranking_.drifters[judged].score > threshold) ++judged;
+    while (judged < ranking_.causes && ranking_.drifted_nodes[judged].score > threshold) ++judged;
     const size_t nights = plan_.starts.size() - 1;
     std::vector<std::vector<double>> histories(judged, std::vector<double>(nights));
     for (size_t night = 0; night < nights && judged > 0; ++night) {
@@ -169,15 +169,15 @@ class DriftReporter {
                        StepBack(snapshots_, plan_.starts[night], plan_.starts[night + 1], depth_,
                                 std::max(depth_ - 1, 0), *before_, work_));
       for (size_t i = 0; i < judged; ++i) {
-        const auto found = changes.find(after_->graph.names()[ranking_.drifters[i].node]);
+        const auto found = changes.find(after_->graph.names()[ranking_.drifted_nodes[i].node]);
         if (found != changes.end() && found->second.in_both())
           histories[i][nights - 1 - night] = found->second.score;
       }
     }
     for (size_t i = 0; i < judged; ++i) {
-      const v1::Verdict verdict = i < ranking_.causes
-                                      ? Judge(ranking_.drifters[i].score, threshold, histories[i])
-                                      : v1::VERDICT_ORDINARY;
+      const v1::Verdict verdict =
+          i < ranking_.causes ? Judge(ranking_.drifted_nodes[i].score, threshold, histories[i])
+                              : v1::VERDICT_ORDINARY;
       if (verdict >= v1::VERDICT_UNUSUAL) head_.set_alerts(head_.alerts() + 1);
       if (i >= entries_.size()) continue;
       entries_[i].set_verdict(verdict);

@@ -32,10 +32,10 @@ absl::StatusOr<std::vector<size_t>> GreedyMedoids(const DistanceMatrix& distance
   return medoids;
 }
 
-class Swapper {
+class MedoidSwapSearch {
  public:
-  Swapper(const DistanceMatrix& distances, std::span<const double> weights,
-          std::vector<size_t> medoids)
+  MedoidSwapSearch(const DistanceMatrix& distances, std::span<const double> weights,
+                   std::vector<size_t> medoids)
       : distances_(distances),
         weights_(weights),
         medoids_(std::move(medoids)),
@@ -134,9 +134,10 @@ absl::StatusOr<Clustering> Cluster(const DistanceMatrix& distances, std::span<co
   ASSIGN_OR_RETURN(const std::vector<size_t> start, GreedyMedoids(distances, weights, most, work));
   std::vector<Clustering> results(most - fewest + 1);
   RETURN_IF_ERROR(work.ParallelFor(results.size(), [&](size_t i) {
-    results[i] = Swapper(distances, weights,
+    results[i] =
+        MedoidSwapSearch(distances, weights,
                          {start.begin(), start.begin() + static_cast<ptrdiff_t>(fewest + i)})
-                     .Run(work);
+            .Run(work);
   }));
   return *std::max_element(
       results.begin(), results.end(),

@@ -96,7 +96,7 @@ HWY_INLINE Vector<T> MatchSmall(std::span<const T* const> rows, const int32_t* l
 }
 
 // Matches one multiset with others, one at a time.
-class Canceller {
+class CommonChildCanceller {
  public:
   void Start(Below below, Multiset row) {
     below_ = below;
@@ -152,8 +152,8 @@ class Canceller {
 void AddLargePairs(Below below, Multiset row, const ChildMultisets& columns, size_t first,
                    std::span<Mass> out, const Mass* least, Work& work) {
   // On the heap, as in a shared library each use of a thread-local object costs a call.
-  thread_local const auto kHeld = std::make_unique<Canceller>();
-  Canceller& canceller = *kHeld;
+  thread_local const auto kHeld = std::make_unique<CommonChildCanceller>();
+  CommonChildCanceller& canceller = *kHeld;
   canceller.Start(below, row);
   try {
     for (size_t i = 0; i < out.size(); ++i) {

@@ -158,23 +158,23 @@ bool RowsListNeighbours(std::vector<Cells> rows, bool whole) {
          (numbered || 2 * with_row >= listed || (with_row > 10 && mirrored == with_row));
 }
 
-bool LooksLikeAdjacencyList(const Opening& opening) {
-  if (opening.guided || opening.words.empty()) return false;
-  if (HasNetworkxStamp(opening.comments) || opening.NameEndsWith(".adjlist")) return true;
+bool LooksLikeAdjacencyList(const TextHead& head) {
+  if (head.guided || head.words.empty()) return false;
+  if (HasNetworkxStamp(head.comments) || head.NameEndsWith(".adjlist")) return true;
   // This spares a plain edge list the rest.
-  const bool pairs = std::all_of(opening.words.begin(), opening.words.end(),
+  const bool pairs = std::all_of(head.words.begin(), head.words.end(),
                                  [](const Cells& words) { return words.size() == 2; });
-  if (opening.words.size() < 3 || (pairs && opening.text.find_first_of(",;") == std::string::npos))
+  if (head.words.size() < 3 || (pairs && head.text.find_first_of(",;") == std::string::npos))
     return false;
   std::vector<absl::string_view> lines;
-  for (const std::string& line : opening.sample.lines) {
+  for (const std::string& line : head.sample.lines) {
     if (!line.empty() && !IsComment(line)) lines.emplace_back(line);
   }
-  const char delimiter = AdjacencyDelimiter(lines, opening.options);
+  const char delimiter = AdjacencyDelimiter(lines, head.options);
   std::vector<Cells> rows;
   rows.reserve(lines.size());
   for (const absl::string_view line : lines) rows.push_back(CellsOf(line, delimiter));
-  return RowsListNeighbours(std::move(rows), opening.sample.whole);
+  return RowsListNeighbours(std::move(rows), head.sample.whole);
 }
 
 }  // namespace

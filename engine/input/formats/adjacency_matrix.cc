@@ -254,10 +254,10 @@ bool CellsLookLikeMatrix(const MatrixShape& shape, bool whole) {
          (rows >= 5 && symmetric);
 }
 
-bool LooksLikeAdjacencyMatrix(const Opening& opening) {
-  if (opening.guided) return false;
+bool LooksLikeAdjacencyMatrix(const TextHead& head) {
+  if (head.guided) return false;
   std::vector<absl::string_view> lines;
-  for (const std::string& line : opening.sample.lines) {
+  for (const std::string& line : head.sample.lines) {
     if (!IsMatrixFiller(line)) lines.emplace_back(line);
   }
   // This spares a plain edge list the rest.
@@ -266,7 +266,7 @@ bool LooksLikeAdjacencyMatrix(const Opening& opening) {
                           }) < 2) {
     return false;
   }
-  const MatrixShape shape(lines, opening.options);
+  const MatrixShape shape(lines, head.options);
   if (shape.columns < 2 || shape.rows.empty() || UsualEnds(shape.names)) return false;
   bool same_names = shape.has_header && shape.named_rows && shape.names.size() == shape.columns;
   for (const Cells& row : shape.rows) {
@@ -276,12 +276,12 @@ bool LooksLikeAdjacencyMatrix(const Opening& opening) {
         same_names && std::any_of(shape.names.begin(), shape.names.end(),
                                   [&](const auto& name) { return SameButForR(row[0], name); });
   }
-  const bool square = !opening.sample.whole || shape.rows.size() == shape.columns;
+  const bool square = !head.sample.whole || shape.rows.size() == shape.columns;
   if (same_names && square && shape.rows.size() <= shape.columns &&
       (shape.columns > 2 || !IsNumber(shape.names[0]))) {
     return true;
   }
-  return shape.columns > 2 && CellsLookLikeMatrix(shape, opening.sample.whole);
+  return shape.columns > 2 && CellsLookLikeMatrix(shape, head.sample.whole);
 }
 
 }  // namespace

@@ -86,9 +86,9 @@ absl::Status ReadDimacs(absl::string_view text, SourceContext& context) {
   return DimacsReader(text, context).Run();
 }
 
-bool LooksLikeDimacs(const Opening& opening) {
-  if (opening.guided) return false;
-  for (const std::string& line : opening.sample.lines) {
+bool LooksLikeDimacs(const TextHead& head) {
+  if (head.guided) return false;
+  for (const std::string& line : head.sample.lines) {
     if (line.empty() || line == "c" || line.starts_with("c ") || line.starts_with("c\t") ||
         IsComment(line))
       continue;
@@ -98,7 +98,7 @@ bool LooksLikeDimacs(const Opening& opening) {
       return false;
     }
     // In an edge list, "p q 1 5" is followed by lines like it.
-    const Cells& last = opening.words.back();
+    const Cells& last = head.words.back();
     return last == words ? words[3] == "0" : last.size() < 2 || last[0] == "c" || IsNumber(last[1]);
   }
   return false;

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "engine/input/formats/columns.h"
-#include "engine/input/formats/opening.h"
+#include "engine/input/formats/text_head.h"
 #include "engine/input/intake.h"
 #include "engine/input/text/lines.h"
 #include "engine/input/text/times.h"
@@ -85,11 +85,11 @@ struct Format {
   v1::Format id = v1::FORMAT_UNSPECIFIED;
 
   bool (*recognises_bytes)(absl::string_view head) = nullptr;
-  bool (*recognises_text)(const Opening& opening) = nullptr;
+  bool (*recognises_text)(const TextHead& head) = nullptr;
 
   std::unique_ptr<RecordParser> (*parse_records)(SourceContext& context) = nullptr;
   absl::StatusOr<std::unique_ptr<LineParser>> (*parse_lines)(SourceContext& context,
-                                                             const Opening& opening) = nullptr;
+                                                             const TextHead& head) = nullptr;
   // For a format that describes a whole graph, and is read in one piece. An error starts with a
   // line number.
   absl::Status (*read_document)(absl::string_view text, SourceContext& context) = nullptr;
@@ -100,8 +100,8 @@ struct Format {
 // A parse_lines for a parser whose construction cannot fail.
 template <typename Parser>
 absl::StatusOr<std::unique_ptr<LineParser>> MakeLineParser(SourceContext& context,
-                                                           const Opening& opening) {
-  return std::make_unique<Parser>(context, opening);
+                                                           const TextHead& head) {
+  return std::make_unique<Parser>(context, head);
 }
 
 inline absl::Status Fatal(const absl::Status& status) {

@@ -120,9 +120,9 @@ absl::Status ReadGexf(absl::string_view text, SourceContext& context) {
   return GexfReader(text, context).Run();
 }
 
-bool LooksLikeGexf(const Opening& opening) {
-  return opening.text.starts_with('<') &&
-         opening.Matches(R"(^(<\?.*?\?>\s*|<!.*?>\s*)*<(\w+:)?gexf[\s>])");
+bool LooksLikeGexf(const TextHead& head) {
+  return head.text.starts_with('<') &&
+         head.Matches(R"(^(<\?.*?\?>\s*|<!.*?>\s*)*<(\w+:)?gexf[\s>])");
 }
 
 }  // namespace

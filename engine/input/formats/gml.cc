@@ -144,9 +144,9 @@ absl::Status ReadGml(absl::string_view text, SourceContext& context) {
   return GmlReader(text, context).Run();
 }
 
-bool LooksLikeGml(const Opening& opening) {
-  return absl::StrContains(opening.text, "graph") && !absl::ascii_isdigit(opening.text[0]) &&
-         opening.Matches(R"(^(\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[)");
+bool LooksLikeGml(const TextHead& head) {
+  return absl::StrContains(head.text, "graph") && !absl::ascii_isdigit(head.text[0]) &&
+         head.Matches(R"(^(\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[)");
 }
 
 }  // namespace

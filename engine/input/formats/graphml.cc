@@ -149,9 +149,9 @@ absl::Status ReadGraphml(absl::string_view text, SourceContext& context) {
   return GraphmlReader(text, context).Run();
 }
 
-bool LooksLikeGraphml(const Opening& opening) {
-  return opening.text.starts_with('<') &&
-         opening.Matches(
+bool LooksLikeGraphml(const TextHead& head) {
+  return head.text.starts_with('<') &&
+         head.Matches(
              R"(^<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|[\w:]+(\s+[\w:]+=["'][^>]*)?>\s*<[\w:]+[^>]*>\s*<))");
 }
 

@@ -7,15 +7,15 @@
 
 namespace roledb {
 
-std::vector<std::string> HeaderToInherit(absl::string_view header, const Opening& opening) {
-  if (header.empty() || opening.options.skip() > 0 || RecogniseText(opening).id != v1::FORMAT_EDGES)
+std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHead& head) {
+  if (header.empty() || head.options.skip() > 0 || RecogniseText(head).id != v1::FORMAT_EDGES)
     return {};
-  const Format* named = FindFormat(opening.options.format());
+  const Format* named = FindFormat(head.options.format());
   if (named != nullptr && named->parse_lines == nullptr) return {};
   // A header that the user has announced was that of the first file.
-  v1::InputOptions options = opening.options;
+  v1::InputOptions options = head.options;
   if (options.header()) options.clear_header();
-  const absl::StatusOr<Layout> layout = DetectLayout(opening.sample.lines, 1, options);
+  const absl::StatusOr<Layout> layout = DetectLayout(head.sample.lines, 1, options);
   if (!layout.ok() || layout->has_header || !layout->names.empty()) return {};
   std::vector<std::string> lines = absl::StrSplit(absl::StripSuffix(header, "\n"), '\n');
   const absl::string_view names = absl::StripPrefix(lines.back(), "#fields\t");

@@ -9,13 +9,13 @@
 #include <string>
 #include <vector>
 
-#include "engine/input/formats/opening.h"
+#include "engine/input/formats/text_head.h"
 
 namespace roledb {
 
-// The lines of `header`, each of which ends with a line break, if `opening` is that of a table
+// The lines of `header`, each of which ends with a line break, if `head` is that of a table
 // without a header and with as many columns as that one names. Otherwise none.
-std::vector<std::string> HeaderToInherit(absl::string_view header, const Opening& opening);
+std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHead& head);
 
 }  // namespace roledb
 

@@ -234,26 +234,26 @@ absl::Status ReadJson(absl::string_view text, SourceContext& context) {
 }
 
 // A log of JSON Lines may start with one that is cut short.
-bool LaterLinesAreRecords(const Opening& opening) {
-  return opening.words.size() > 1 &&
-         std::all_of(opening.sample.lines.begin() + 1, opening.sample.lines.end(),
+bool LaterLinesAreRecords(const TextHead& head) {
+  return head.words.size() > 1 &&
+         std::all_of(head.sample.lines.begin() + 1, head.sample.lines.end(),
                      [](const std::string& line) { return line.empty() || line[0] == '{'; });
 }
 
-bool LooksLikeJson(const Opening& opening) {
-  if (!opening.text.starts_with('{') && !opening.text.starts_with('[')) return false;
-  if (!opening.Matches(R"(^(\{\s*["}]|\[\s*(\{\s*["}]|\[\s*("|-?[\d.]+\s*,)|\]\s*$)))")) {
+bool LooksLikeJson(const TextHead& head) {
+  if (!head.text.starts_with('{') && !head.text.starts_with('[')) return false;
+  if (!head.Matches(R"(^(\{\s*["}]|\[\s*(\{\s*["}]|\[\s*("|-?[\d.]+\s*,)|\]\s*$)))")) {
     // An array of two ids, over several lines.
-    return opening.first_line == "[";
+    return head.first_line == "[";
   }
-  if (opening.text.starts_with('[') || opening.sample.cut) return true;
-  absl::string_view rest = opening.first_line;
+  if (head.text.starts_with('[') || head.sample.cut) return true;
+  absl::string_view rest = head.first_line;
   const std::optional<absl::string_view> object = TakeJsonValue(rest);
-  if (!object) return !LaterLinesAreRecords(opening);
+  if (!object) return !LaterLinesAreRecords(head);
   if (!rest.empty()) return rest[0] == '{' || rest == ",";
   const std::optional<JsonItems> members = ItemsOf(*object);
-  const bool alone = opening.words.size() == 1 && opening.sample.whole;
-  return members && ShapeOf(*object, *members, alone, opening.options) != JsonShape::kRecord;
+  const bool alone = head.words.size() == 1 && head.sample.whole;
+  return members && ShapeOf(*object, *members, alone, head.options) != JsonShape::kRecord;
 }
 
 }  // namespace

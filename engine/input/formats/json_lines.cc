@@ -9,8 +9,8 @@ namespace {
 
 class JsonLinesParser : public LineParser {
  public:
-  JsonLinesParser(SourceContext& context, const Opening& opening) : updates_(context) {
-    for (const std::string& line : opening.sample.lines) {
+  JsonLinesParser(SourceContext& context, const TextHead& head) : updates_(context) {
+    for (const std::string& line : head.sample.lines) {
       if (record_.Read(line).ok()) updates_.Foresee(record_);
     }
   }
@@ -34,21 +34,21 @@ class JsonLinesParser : public LineParser {
 };
 
 // A log may start with the tail of a record, as a truncation leaves it, or with a line of text.
-bool MostLinesAreObjects(const Opening& opening) {
-  const auto lines = opening.sample.lines;
+bool MostLinesAreObjects(const TextHead& head) {
+  const auto lines = head.sample.lines;
   const size_t objects = std::count_if(lines.begin(), lines.end(), [](const std::string& line) {
     return line.starts_with("{\"") && absl::EndsWith(absl::StripTrailingAsciiWhitespace(line), "}");
   });
   // One object below a line of text is more likely a whole graph under a comment.
-  return objects > 1 && 2 * objects > opening.words.size();
+  return objects > 1 && 2 * objects > head.words.size();
 }
 
 // A line is an object, or an array that starts with a string or a number.
-bool LooksLikeJsonLines(const Opening& opening) {
-  if (MostLinesAreObjects(opening)) return true;
-  if (opening.text.starts_with('{')) return opening.Matches(R"(^\{\s*["}])");
-  return opening.text.starts_with('[') && opening.first_line.back() == ']' &&
-         opening.Matches(R"(^\[\s*("|-?\d+\s*,))");
+bool LooksLikeJsonLines(const TextHead& head) {
+  if (MostLinesAreObjects(head)) return true;
+  if (head.text.starts_with('{')) return head.Matches(R"(^\{\s*["}])");
+  return head.text.starts_with('[') && head.first_line.back() == ']' &&
+         head.Matches(R"(^\[\s*("|-?\d+\s*,))");
 }
 
 }  // namespace

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/base/status.h"
-#include "engine/input/formats/opening.h"
+#include "engine/input/formats/text_head.h"
 #include "engine/input/text/fields.h"
 #include "roledb/v1/ingest.pb.h"
 

@@ -80,8 +80,8 @@ absl::Status ReadMatrixMarket(absl::string_view text, SourceContext& context) {
   return document.Finish();
 }
 
-bool LooksLikeMatrixMarket(const Opening& opening) {
-  return std::any_of(opening.comments.begin(), opening.comments.end(), [](absl::string_view line) {
+bool LooksLikeMatrixMarket(const TextHead& head) {
+  return std::any_of(head.comments.begin(), head.comments.end(), [](absl::string_view line) {
     return absl::StartsWithIgnoreCase(line, "%%MatrixMarket") ||
            absl::StartsWithIgnoreCase(line, "%MatrixMarket");
   });

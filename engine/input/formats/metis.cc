@@ -89,17 +89,17 @@ absl::Status ReadMetis(absl::string_view text, SourceContext& context) {
 }
 
 // An edge list of numbers may pass for one line by line, but its lines do not name each other back.
-bool LooksLikeMetis(const Opening& opening) {
-  if (opening.guided) return false;
-  const std::optional<MetisHeader> header = MetisHeader::Of(opening.first_line);
+bool LooksLikeMetis(const TextHead& head) {
+  if (head.guided) return false;
+  const std::optional<MetisHeader> header = MetisHeader::Of(head.first_line);
   if (!header) return false;
   absl::flat_hash_set<std::pair<uint64_t, uint64_t>> arcs;
   absl::flat_hash_set<size_t> widths;
   uint64_t node = 0;
   bool below = false;
-  for (const std::string& whole : opening.sample.lines) {
+  for (const std::string& whole : head.sample.lines) {
     const absl::string_view line = absl::StripAsciiWhitespace(whole);
-    if (!std::exchange(below, below || line.data() == opening.first_line.data())) continue;
+    if (!std::exchange(below, below || line.data() == head.first_line.data())) continue;
     if (line.empty() ? node == header->nodes : line[0] == '%') continue;
     const auto numbers = header->Neighbours(line);
     if (!numbers || ++node > header->nodes) return false;
@@ -114,11 +114,11 @@ bool LooksLikeMetis(const Opening& opening) {
     if (!arcs.contains({to, from})) return false;
     ++mirrored;
   }
-  if (opening.sample.whole && mirrored == arcs.size())
+  if (head.sample.whole && mirrored == arcs.size())
     return mirrored == 2 * header->edges && mirrored > 0;
   return node >= 3 &&
          (mirrored >= 10 || widths.size() >= 3 ||
-          (mirrored > 0 && (opening.NameEndsWith(".graph") || opening.NameEndsWith(".metis"))));
+          (mirrored > 0 && (head.NameEndsWith(".graph") || head.NameEndsWith(".metis"))));
 }
 
 }  // namespace

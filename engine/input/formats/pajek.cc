@@ -240,9 +240,9 @@ absl::Status ReadPajek(absl::string_view text, SourceContext& context) {
   return PajekReader(text, context).Run();
 }
 
-bool LooksLikePajek(const Opening& opening) {
-  return opening.text.starts_with('*') &&
-         opening.Matches(R"(^(?i)\*(network\s|vertices\s|(arcs|edges)\s+:\d))");
+bool LooksLikePajek(const TextHead& head) {
+  return head.text.starts_with('*') &&
+         head.Matches(R"(^(?i)\*(network\s|vertices\s|(arcs|edges)\s+:\d))");
 }
 
 }  // namespace

@@ -104,7 +104,7 @@ class PatternParser : public LineParser {
 };
 
 absl::StatusOr<std::unique_ptr<LineParser>> MakePatternParser(SourceContext& context,
-                                                              const Opening& /*opening*/) {
+                                                              const TextHead& /*head*/) {
   auto parser = std::make_unique<PatternParser>(context);
   RETURN_IF_ERROR(parser->Start());
   return parser;

@@ -53,9 +53,9 @@ const Format* RecogniseBinary(absl::string_view head) {
   });
 }
 
-const Format& RecogniseText(const Opening& opening) {
+const Format& RecogniseText(const TextHead& head) {
   return *FirstFormat([&](const Format& format) {
-    return format.recognises_text != nullptr && format.recognises_text(opening);
+    return format.recognises_text != nullptr && format.recognises_text(head);
   });
 }
 

@@ -10,7 +10,7 @@ namespace roledb {
 const Format* FindFormat(v1::Format id);
 // The binary format that `head` starts, or null.
 const Format* RecogniseBinary(absl::string_view head);
-const Format& RecogniseText(const Opening& opening);
+const Format& RecogniseText(const TextHead& head);
 
 }  // namespace roledb
 

@@ -54,12 +54,12 @@ absl::Status ReadSif(absl::string_view text, SourceContext& context) {
   return absl::OkStatus();
 }
 
-bool LooksLikeSif(const Opening& opening) {
-  if (opening.guided) return false;
-  if (opening.NameEndsWith(".sif")) return true;
-  const bool tabs = absl::StrContains(opening.text, '\t');
+bool LooksLikeSif(const TextHead& head) {
+  if (head.guided) return false;
+  if (head.NameEndsWith(".sif")) return true;
+  const bool tabs = absl::StrContains(head.text, '\t');
   size_t interactions = 0;
-  for (const std::string& line : opening.sample.lines) {
+  for (const std::string& line : head.sample.lines) {
     const std::vector<absl::string_view> words = SifWords(line, tabs);
     if (words.size() < 2 || absl::StartsWith(line, "# ")) continue;
     if (words.size() == 2 || !absl::StrContains(kInteractions, absl::StrCat("|", words[1], "|")))

@@ -53,11 +53,11 @@ class TableParser : public LineParser {
   TableParser(SourceContext& context, Layout layout)
       : context_(context), layout_(std::move(layout)) {}
 
-  absl::Status Start(const Opening& opening) {
+  absl::Status Start(const TextHead& head) {
     const v1::InputOptions& options = context_.options();
     v1::SourceSummary& summary = context_.summary;
     last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
-    RETURN_IF_ERROR(Choose(opening));
+    RETURN_IF_ERROR(Choose(head));
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] == kNoColumn) continue;
       parts_used_.push_back(part);
@@ -162,14 +162,14 @@ class TableParser : public LineParser {
   }
 
  private:
-  absl::Status Choose(const Opening& opening) {
+  absl::Status Choose(const TextHead& head) {
     const v1::InputOptions& options = context_.options();
-    const Cells konect = KonectBanner(opening);
+    const Cells konect = KonectBanner(head);
     TableSurvey survey;
     // A user who names a column by its number knows what the columns hold.
     if (options.source().empty() && options.target().empty() &&
-        (!opening.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
-      ASSIGN_OR_RETURN(survey, SurveyTable(layout_, opening.sample.whole,
+        (!head.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
+      ASSIGN_OR_RETURN(survey, SurveyTable(layout_, head.sample.whole,
                                            context_.intake.destination().cuts_by_time));
     }
     ColumnHints hints = {.wants_time = context_.intake.destination().wants_time,
@@ -252,8 +252,8 @@ class TableParser : public LineParser {
   }
 
   // KONECT lists start with a line such as "% asym positive". Returns its words, if there is one.
-  static Cells KonectBanner(const Opening& opening) {
-    for (const absl::string_view line : opening.comments) {
+  static Cells KonectBanner(const TextHead& head) {
+    for (const absl::string_view line : head.comments) {
       const Cells words = CellsOf(absl::AsciiStrToLower(line), kBlanks);
       if (words.size() == 3 && words[0] == "%" &&
           (words[1] == "sym" || words[1] == "asym" || words[1] == "bip"))
@@ -413,14 +413,14 @@ class TableParser : public LineParser {
 };
 
 absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(SourceContext& context,
-                                                            const Opening& opening) {
+                                                            const TextHead& head) {
   const int64_t first_line = int64_t{context.options().skip()} + 1;
-  absl::StatusOr<Layout> layout = DetectLayout(opening.sample.lines, first_line, context.options());
+  absl::StatusOr<Layout> layout = DetectLayout(head.sample.lines, first_line, context.options());
   RETURN_IF_ERROR(context.Placed(layout.status()));
   const int64_t header =
       first_line + static_cast<int64_t>(layout->has_header ? layout->lines_above - 1 : 0);
   auto parser = std::make_unique<TableParser>(context, *std::move(layout));
-  RETURN_IF_ERROR(context.Placed(Located(absl::StrCat(header), parser->Start(opening))));
+  RETURN_IF_ERROR(context.Placed(Located(absl::StrCat(header), parser->Start(head))));
   return parser;
 }
 
@@ -429,7 +429,7 @@ absl::StatusOr<std::unique_ptr<LineParser>> MakeTableParser(SourceContext& conte
 // Any text that is nothing else is a table. Its layout then tells which of the three it is.
 Format EdgesFormat() {
   return {.id = v1::FORMAT_EDGES,
-          .recognises_text = [](const Opening&) { return true; },
+          .recognises_text = [](const TextHead&) { return true; },
           .parse_lines = MakeTableParser};
 }
 Format CsvFormat() { return {.id = v1::FORMAT_CSV, .parse_lines = MakeTableParser}; }

@@ -115,9 +115,10 @@ class ColumnValues {
   absl::flat_hash_set<absl::string_view> distinct_;
 };
 
-class Surveyor {
+class TableSurveyor {
  public:
-  Surveyor(const Layout& layout, bool whole, bool wants_time) : layout_(layout), whole_(whole) {
+  TableSurveyor(const Layout& layout, bool whole, bool wants_time)
+      : layout_(layout), whole_(whole) {
     for (Cells row : layout.rows) {
       if (layout.is_plain()) {
         if (row.size() > 2 && (row[0] == "+" || row[0] == "-")) row.erase(row.begin());
@@ -290,7 +291,7 @@ class Surveyor {
                      " and ", columns + 2, " (--source and --target change that)"));
   }
 
-  void Suspect(absl::string_view what) {
+  void ScoredNode(absl::string_view what) {
     survey_.notes.push_back(absl::StrCat(": column 1 was read as the source, but may be ", what,
                                          " (then give --source 2 --target 3 --replace)"));
   }
@@ -323,7 +324,7 @@ class Surveyor {
       survey_.time = 0;
       return PassOver(1, "a time");
     }
-    if (epoch || (contacts && first.SharedWith(second) == 0)) Suspect("a time");
+    if (epoch || (contacts && first.SharedWith(second) == 0)) ScoredNode("a time");
   }
 
   // A tree that is listed by its children counts up too, and may have weights.
@@ -335,7 +336,7 @@ class Surveyor {
     if (second.AllWords() && third.AllWords() && (shared || rows_.size() >= 10))
       return PassOver(1, "an index of its rows");
     if (third.AllWords() ? second.AllWords() : third.All(IsWholeNumber) && rows_.size() >= 5)
-      Suspect("an index of the rows");
+      ScoredNode("an index of the rows");
   }
 
   // As zeek-cut and other tools write flows: an address, a port, an address.
@@ -408,7 +409,7 @@ class Surveyor {
 }  // namespace
 
 absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole, bool wants_time) {
-  return Surveyor(layout, whole, wants_time).Run();
+  return TableSurveyor(layout, whole, wants_time).Run();
 }
 
 }  // namespace roledb

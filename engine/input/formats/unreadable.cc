@@ -127,79 +127,79 @@ constexpr std::array kTextSignsUnlessGuided = {
     TextSign{"date f", "^Date (first seen|flow start) ", "nfdump's table (run it with -o csv)"},
 };
 
-bool IsBinary(const Opening& opening) {
-  const auto lines = opening.sample.lines;
+bool IsBinary(const TextHead& head) {
+  const auto lines = head.sample.lines;
   const auto odd = std::count_if(lines.begin(), lines.end(), [&](const std::string& line) {
     return std::any_of(line.begin(), line.end(), [&](unsigned char c) {
       return (c < '\b' || (c > '\r' && c < '\x1a')) &&
-             opening.options.delimiter().find(static_cast<char>(c)) == std::string::npos;
+             head.options.delimiter().find(static_cast<char>(c)) == std::string::npos;
     });
   });
   return 2 * odd > std::ssize(lines);
 }
 
 // Numbered nodes with their names, a line with only #, and the edges.
-bool IsTgf(const Opening& opening) {
+bool IsTgf(const TextHead& head) {
   size_t nodes = 0;
   bool named = false;
-  for (const std::string& whole : opening.sample.lines) {
+  for (const std::string& whole : head.sample.lines) {
     const absl::string_view line = absl::StripAsciiWhitespace(whole);
     if (line == "#") return named && nodes > 1;
     if (line.empty()) continue;
     const Cells words = CellsOf(line, kBlanks);
     if (words.empty() || IsComment(line)) return false;
-    if (!opening.NameEndsWith(".tgf") && words[0] != std::to_string(nodes + 1) &&
+    if (!head.NameEndsWith(".tgf") && words[0] != std::to_string(nodes + 1) &&
         words[0] != std::to_string(nodes)) {
       return false;
     }
     named |= words.size() == 1 || !IsNumber(words[1]) || words[1] == words[0];
     ++nodes;
   }
-  return opening.NameEndsWith(".tgf") && nodes > 0;
+  return head.NameEndsWith(".tgf") && nodes > 0;
 }
 
 // "# node", and then a line for each of its neighbours, perhaps with a weight.
-bool IsLgl(const Opening& opening) {
-  const auto lines = opening.sample.lines;
+bool IsLgl(const TextHead& head) {
+  const auto lines = head.sample.lines;
   const auto heads = std::count_if(lines.begin(), lines.end(), [](const std::string& line) {
     return line.starts_with("# ") && line.find(' ', 2) == std::string::npos;
   });
-  if (heads == 0 || !lines[0].starts_with("# ") || opening.words.empty()) return false;
-  if (opening.NameEndsWith(".lgl")) return true;
+  if (heads == 0 || !lines[0].starts_with("# ") || head.words.empty()) return false;
+  if (head.NameEndsWith(".lgl")) return true;
   const auto comments = std::count_if(lines.begin(), lines.end(), IsComment);
-  return heads == comments && heads > std::ssize(opening.comments) &&
-         std::all_of(opening.words.begin(), opening.words.end(), [&](const Cells& words) {
-           return words.size() == opening.words[0].size() &&
+  return heads == comments && heads > std::ssize(head.comments) &&
+         std::all_of(head.words.begin(), head.words.end(), [&](const Cells& words) {
+           return words.size() == head.words[0].size() &&
                   (words.size() == 1 || (words.size() == 2 && IsNumber(words[1]) && heads > 2));
          });
 }
 
 // "node degree", and then a line for each neighbour, with a Python dictionary.
-bool IsMultilineAdjacency(const Opening& opening) {
+bool IsMultilineAdjacency(const TextHead& head) {
   const auto has_values = [](const Cells& words) {
     return words.size() > 1 && words.back().ends_with('}');
   };
-  const auto first = std::find_if(opening.words.begin(), opening.words.end(), has_values);
-  if (first == opening.words.end()) return false;
-  if (HasNetworkxStamp(opening.comments)) return true;
-  return first != opening.words.begin() && (first - 1)->size() == 2 &&
-         IsNumber((first - 1)->back()) && (*first)[1].starts_with('{');
+  const auto first = std::find_if(head.words.begin(), head.words.end(), has_values);
+  if (first == head.words.end()) return false;
+  if (HasNetworkxStamp(head.comments)) return true;
+  return first != head.words.begin() && (first - 1)->size() == 2 && IsNumber((first - 1)->back()) &&
+         (*first)[1].starts_with('{');
 }
 
-bool IsGraph6(const Opening& opening) {
+bool IsGraph6(const TextHead& head) {
   const auto coded = [](const Cells& words) {
     return words.size() == 1 && words[0].size() > 1 &&
            std::all_of(words[0].begin() + 1, words[0].end(),
                        [](char c) { return c >= '?' && c <= '~'; });
   };
-  return (opening.NameEndsWith(".g6") || opening.NameEndsWith(".s6")) &&
-         std::all_of(opening.words.begin(), opening.words.end(), coded);
+  return (head.NameEndsWith(".g6") || head.NameEndsWith(".s6")) &&
+         std::all_of(head.words.begin(), head.words.end(), coded);
 }
 
-absl::string_view FindSign(const Opening& opening, absl::string_view lower,
+absl::string_view FindSign(const TextHead& head, absl::string_view lower,
                            std::span<const TextSign> signs) {
   for (const TextSign& sign : signs) {
-    if (absl::StrContains(lower, sign.hint) && opening.Matches(sign.pattern)) return sign.kind;
+    if (absl::StrContains(lower, sign.hint) && head.Matches(sign.pattern)) return sign.kind;
   }
   return "";
 }
@@ -216,21 +216,20 @@ absl::string_view UnreadableKind(absl::string_view head) {
   return "";
 }
 
-absl::string_view UnreadableText(const Opening& opening) {
-  if (IsBinary(opening))
+absl::string_view UnreadableText(const TextHead& head) {
+  if (IsBinary(head))
     return "binary data (convert it to CSV; if it is text, give --encoding or --delimiter)";
-  const std::string lower = absl::AsciiStrToLower(opening.text);
-  if (const absl::string_view kind = FindSign(opening, lower, kTextSigns); !kind.empty())
-    return kind;
-  if (opening.guided) return "";
-  if (IsTgf(opening))
+  const std::string lower = absl::AsciiStrToLower(head.text);
+  if (const absl::string_view kind = FindSign(head, lower, kTextSigns); !kind.empty()) return kind;
+  if (head.guided) return "";
+  if (IsTgf(head))
     return "a TGF file (open it in yEd and save GraphML, or --skip the lines down to its #)";
-  if (IsLgl(opening)) return "an LGL file (convert it with igraph's Read_Lgl and write_graphml)";
-  if (IsMultilineAdjacency(opening))
+  if (IsLgl(head)) return "an LGL file (convert it with igraph's Read_Lgl and write_graphml)";
+  if (IsMultilineAdjacency(head))
     return "a multiline adjacency list (convert it with NetworkX's read_multiline_adjlist)";
-  if (IsGraph6(opening))
+  if (IsGraph6(head))
     return "graph6 or sparse6 (convert it with NetworkX's read_graph6 or read_sparse6)";
-  return FindSign(opening, lower, kTextSignsUnlessGuided);
+  return FindSign(head, lower, kTextSignsUnlessGuided);
 }
 
 }  // namespace roledb

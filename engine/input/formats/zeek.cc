@@ -29,8 +29,8 @@ std::string ZeekUnescape(absl::string_view text) {
 }
 
 // How many lines come before the one that names the columns. Nothing if the sample has none.
-std::optional<int64_t> LinesAboveFields(const Opening& opening) {
-  const auto lines = opening.sample.lines;
+std::optional<int64_t> LinesAboveFields(const TextHead& head) {
+  const auto lines = head.sample.lines;
   const auto fields = std::find_if(lines.begin(), lines.end(), [](const std::string& line) {
     return line.starts_with("#fields\t");
   });
@@ -39,9 +39,9 @@ std::optional<int64_t> LinesAboveFields(const Opening& opening) {
 
 class ZeekParser : public LineParser {
  public:
-  ZeekParser(SourceContext& context, const Opening& opening)
+  ZeekParser(SourceContext& context, const TextHead& head)
       : context_(context),
-        lines_above_(context.options().skip() + LinesAboveFields(opening).value_or(0)) {}
+        lines_above_(context.options().skip() + LinesAboveFields(head).value_or(0)) {}
 
   absl::Status Skim(const Line& line) override {
     absl::string_view text = absl::StripTrailingAsciiWhitespace(line.text);
@@ -104,11 +104,11 @@ class ZeekParser : public LineParser {
   std::array<std::string, kParts> unescaped_;
 };
 
-bool LooksLikeZeek(const Opening& opening) {
+bool LooksLikeZeek(const TextHead& head) {
   // A stray line may stand above the header.
   constexpr int64_t kLongestHeader = 10;
-  if (LinesAboveFields(opening).value_or(kLongestHeader) < kLongestHeader) return true;
-  return std::any_of(opening.comments.begin(), opening.comments.end(), [](absl::string_view line) {
+  if (LinesAboveFields(head).value_or(kLongestHeader) < kLongestHeader) return true;
+  return std::any_of(head.comments.begin(), head.comments.end(), [](absl::string_view line) {
     return absl::StartsWith(line, "#separator ") || absl::StartsWith(line, "#fields\t");
   });
 }

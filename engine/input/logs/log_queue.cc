@@ -118,7 +118,7 @@ absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
 absl::StatusOr<Reader::State> LogQueue::Pump(size_t limit, bool proven) {
   for (size_t i = 0; i < queue_.size();) {
     Log& log = *queue_[i];
-    const bool opening = log.reader == nullptr;
+    const bool head = log.reader == nullptr;
     const absl::StatusOr<Reader::State> state = PumpOne(log, limit);
     if (state.value_or(Reader::State::kEnded) == Reader::State::kBusy) return state;
     // Later files wait for it, to keep their order.
@@ -128,7 +128,7 @@ absl::StatusOr<Reader::State> LogQueue::Pump(size_t limit, bool proven) {
       const bool moved = absl::IsAborted(state.status()) || absl::IsNotFound(state.status());
       const bool passes = (proven || intake_.reply().updates() > 0) && intake_.skips_bad_lines();
       if (!moved && !passes) return state;
-      if (moved && !opening) log.StillThere(files_);
+      if (moved && !head) log.StillThere(files_);
       log.Close();
       if (moved) {
         // The files after it wait, so that the next scan can keep their order.

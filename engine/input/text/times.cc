@@ -30,7 +30,7 @@ const std::vector<std::string>& KnownTimeFormats() {
   return *kFormats;
 }
 
-bool Mentions(const std::string& format, std::initializer_list<absl::string_view> parts) {
+bool CountList(const std::string& format, std::initializer_list<absl::string_view> parts) {
   return std::any_of(parts.begin(), parts.end(),
                      [&](absl::string_view part) { return absl::StrContains(format, part); });
 }
@@ -74,7 +74,7 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
     reader.format_ = options.time_format();
     if (const size_t at = reader.format_.find("%S.%f"); at != std::string::npos)
       reader.format_.replace(at, 5, "%E*S");
-    if (Mentions(reader.format_, {"%Z"})) {
+    if (CountList(reader.format_, {"%Z"})) {
       return absl::InvalidArgumentError(
           "--time-format: zone names (%Z) are ambiguous; spell the name out and give --time-zone");
     }
@@ -140,7 +140,7 @@ bool TimeReader::ParseInYear(const std::string& format, absl::string_view text, 
 }
 
 bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& time) {
-  if (Mentions(format, {"%Y", "%E4Y", "%y", "%F", "%D", "%s", "%c"})) {
+  if (CountList(format, {"%Y", "%E4Y", "%y", "%F", "%D", "%s", "%c"})) {
     absl::Time parsed;
     if (!absl::ParseTime(format, text, zone_, &parsed, nullptr)) return false;
     time = std::clamp(absl::ToUnixMicros(parsed), kEarliestTime - 1, kLatestTime + 1);
@@ -160,7 +160,7 @@ bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& 
     previous = time;
     assumed_year |= year_ == 0;
   }
-  assumed_utc |= !zone_given_ && !Mentions(format, {"%z", "%Ez", "%E*z", "%s"});
+  assumed_utc |= !zone_given_ && !CountList(format, {"%z", "%Ez", "%E*z", "%s"});
   return true;
 }
 

@@ -18,9 +18,11 @@ namespace roledb {
 namespace {
 
 // A replacement in one piece needs all of the graph, to find what it leaves out.
-absl::StatusOr<std::unique_ptr<Excerpt>> LoadFor(Session& session, const Period& period,
-                                                 std::span<const KindRule> rules, bool replace,
-                                                 Time wall_clock, Excerpt empty, const Meta& meta) {
+absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadFor(Session& session, const Period& period,
+                                                          std::span<const KindRule> rules,
+                                                          bool replace, Time wall_clock,
+                                                          CommitWorkingSet empty,
+                                                          const Meta& meta) {
   if (replace) {
     ASSIGN_OR_RETURN(auto all, LoadRows(session.sql(), meta, empty.graph.scheme()));
     RETURN_IF_ERROR(LoadRemovals(session.sql(), meta, *all));
@@ -28,9 +30,9 @@ absl::StatusOr<std::unique_ptr<Excerpt>> LoadFor(Session& session, const Period&
     all->stored_rules = meta.kind_rules;
     return all;
   }
-  auto part = std::make_unique<Excerpt>(std::move(empty));
-  RETURN_IF_ERROR(LoadExcerpt(session, period.batch, rules,
-                              HorizonAfter(period, wall_clock, part->timeline), *part));
+  auto part = std::make_unique<CommitWorkingSet>(std::move(empty));
+  RETURN_IF_ERROR(LoadWorkingSet(session, period.batch, rules,
+                                 HorizonAfter(period, wall_clock, part->timeline), *part));
   return part;
 }
 
@@ -44,14 +46,14 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
   const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
   ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
   ASSIGN_OR_RETURN(
-      std::unique_ptr<Excerpt> excerpt,
-      LoadFor(session, period, rules, replace, wall_clock, Excerpt(scheme, meta), meta));
+      std::unique_ptr<CommitWorkingSet> working_set,
+      LoadFor(session, period, rules, replace, wall_clock, CommitWorkingSet(scheme, meta), meta));
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
-  GraphChange change = ApplyPeriod(std::move(period), replace, wall_clock, excerpt->graph,
-                                   excerpt->timeline, OtherEdges(*excerpt, *stored));
-  ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
+  GraphChange change = ApplyPeriod(std::move(period), replace, wall_clock, working_set->graph,
+                                   working_set->timeline, OtherEdges(*working_set, *stored));
+  ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
 
-  RETURN_IF_ERROR(StoreChange(session, std::move(excerpt), change, attributes, true, meta));
+  RETURN_IF_ERROR(StoreChange(session, std::move(working_set), change, attributes, true, meta));
   if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
       meta.named_auto != before.named_auto || before.revision == 0)
     ++meta.lag_commits;
@@ -76,10 +78,11 @@ absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
   for (const Event& event : batch.events()) {
     if (event.action == Action::kRemove && meta.window != kNoTime) removals.AddFrom(batch, event);
   }
-  Excerpt excerpt(scheme, meta);
-  if (removals.size() > 0) RETURN_IF_ERROR(LoadExcerpt(session, removals, {}, kNoTime, excerpt));
-  return CutIntoPeriods(std::move(batch), meta.snapshot_every, excerpt.graph, excerpt.timeline,
-                        absl::ToUnixMicros(absl::Now()));
+  CommitWorkingSet working_set(scheme, meta);
+  if (removals.size() > 0)
+    RETURN_IF_ERROR(LoadWorkingSet(session, removals, {}, kNoTime, working_set));
+  return CutIntoPeriods(std::move(batch), meta.snapshot_every, working_set.graph,
+                        working_set.timeline, absl::ToUnixMicros(absl::Now()));
 }
 
 // What makes an empty graph into this one.
@@ -135,17 +138,17 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
   return scheme;
 }
 
-absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
+absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> working_set,
                          const GraphChange& change, std::span<const Attribute> attributes,
                          bool record_flips, Meta& meta) {
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
                    storage::ReadSnapshots(session.sql(), 1));
-  RETURN_IF_ERROR(SaveRows(session.sql(), *excerpt, change, !last.empty(), meta));
-  RETURN_IF_ERROR(SaveAttributes(session, *excerpt, change, attributes));
-  // The links of a large batch need as much memory again as the excerpt, so that goes first.
-  const bool directed = excerpt->graph.directed();
-  const std::vector<NodeId> numbers = std::move(excerpt->numbers);
-  excerpt.reset();
+  RETURN_IF_ERROR(SaveRows(session.sql(), *working_set, change, !last.empty(), meta));
+  RETURN_IF_ERROR(SaveAttributes(session, *working_set, change, attributes));
+  // The links of a large batch need as much memory again as the working set, so that goes first.
+  const bool directed = working_set->graph.directed();
+  const std::vector<NodeId> numbers = std::move(working_set->numbers);
+  working_set.reset();
   if (record_flips && !last.empty() && change.ChangesStructure()) {
     const auto number = [&](NodeId node) { return numbers[node]; };
     RETURN_IF_ERROR(RecordFlips(session.sql(), last[0], FlipsOf(change, directed, number)));
@@ -207,7 +210,7 @@ void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary) {
   summary.set_labels_lag(meta.lags());
 }
 
-absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {
+absl::Status StoreAllRows(storage::Connection& sql, CommitWorkingSet& rows, Meta& meta) {
   GraphChange all = AllOf(rows.graph);
   all.removals_retimed = rows.timeline.removals.Keys();
   for (const auto& [pattern, kind] : rows.kind_rules.all()) all.rules_changed.push_back(pattern);
@@ -226,8 +229,8 @@ absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta) {
   return SaveRows(sql, rows, all, false, meta);
 }
 
-absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
-                            const std::vector<std::vector<int64_t>>& keys) {
+absl::Status DeriveFromRows(storage::Connection& sql, const CommitWorkingSet& rows, Meta& meta,
+                            Work& work, const std::vector<std::vector<int64_t>>& keys) {
   meta.link_pages = meta.log_rows = meta.log_changes = meta.old_pages_digest = 0;
   meta.labeled_limit = meta.log_masses_1 = meta.log_masses_2 = 0;
   meta.labels_by_level = {0};

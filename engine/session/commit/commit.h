@@ -30,8 +30,8 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
                                                              const v1::Settings& settings,
                                                              Batch& batch, KindAdoption& kinds,
                                                              Meta& meta);
-// Stores the rows and links of a change that was made to the excerpt.
-absl::Status StoreChange(Session& session, std::unique_ptr<Excerpt> excerpt,
+// Stores the rows and links of a change that was made to the working set.
+absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> working_set,
                          const GraphChange& change, std::span<const Attribute> attributes,
                          bool record_flips, Meta& meta);
 void Summarise(const GraphChange& change, v1::ChangeSummary& summary);
@@ -39,10 +39,10 @@ void Summarise(const GraphChange& change, v1::ChangeSummary& summary);
 // These two take all of a graph, as LoadRows gives it, and run inside a write transaction.
 
 // Stores its rows in an empty database, under `meta`'s settings.
-absl::Status StoreAllRows(storage::Connection& sql, Excerpt& rows, Meta& meta);
+absl::Status StoreAllRows(storage::Connection& sql, CommitWorkingSet& rows, Meta& meta);
 // Stores its links and labels in a database that has none. See RelabelInCommit for `keys`.
-absl::Status DeriveFromRows(storage::Connection& sql, const Excerpt& rows, Meta& meta, Work& work,
-                            const std::vector<std::vector<int64_t>>& keys = {});
+absl::Status DeriveFromRows(storage::Connection& sql, const CommitWorkingSet& rows, Meta& meta,
+                            Work& work, const std::vector<std::vector<int64_t>>& keys = {});
 
 // Runs inside session.Write. Forgets the removals that are older than `age` by event time, and
 // returns their number.

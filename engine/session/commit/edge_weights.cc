@@ -68,7 +68,7 @@ absl::Status MisfitWeights(const storage::Connection& sql) {
 }  // namespace
 
 absl::Status TakeWeight(storage::Connection& sql, const storage::EdgeWeightRow& row, Edge edge,
-                        Excerpt& into) {
+                        CommitWorkingSet& into) {
   Graph& graph = into.graph;
   std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
   if (!weight || edge.source >= graph.names().limit() || !graph.Has(edge))
@@ -79,7 +79,7 @@ absl::Status TakeWeight(storage::Connection& sql, const storage::EdgeWeightRow& 
 }
 
 absl::Status TakeWeight(storage::Connection& sql, const storage::AbsentWeightRow& row,
-                        Excerpt& into) {
+                        CommitWorkingSet& into) {
   std::optional<EdgeWeight> weight = DecodeWeight(row.weight, row.buckets);
   if (!weight) return MisfitWeights(sql);
   const NamedEdge edge = {std::string(row.source), std::string(row.target),
@@ -88,7 +88,7 @@ absl::Status TakeWeight(storage::Connection& sql, const storage::AbsentWeightRow
   return absl::OkStatus();
 }
 
-absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, Excerpt& into) {
+absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into) {
   if (meta.weighting == 0) return absl::OkStatus();
   into.timeline.weights.present.reserve(into.graph.edge_count());
   RETURN_IF_ERROR(storage::ScanEdgeWeights(sql, [&](const storage::EdgeWeightRow& row) {
@@ -101,19 +101,19 @@ absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, Excerpt& in
   return LoadAbsentWeights(sql, meta, into);
 }
 
-absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, Excerpt& into) {
+absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into) {
   RETURN_IF_ERROR(storage::ScanAbsentWeights(
       sql, [&](const storage::AbsentWeightRow& row) { return TakeWeight(sql, row, into); }));
   return std::ssize(into.timeline.weights.absent) == meta.absent_weights ? absl::OkStatus()
                                                                          : MisfitWeights(sql);
 }
 
-absl::Status SaveWeights(storage::Connection& sql, const Excerpt& excerpt,
+absl::Status SaveWeights(storage::Connection& sql, const CommitWorkingSet& working_set,
                          const GraphChange& change, Meta& meta) {
-  const Weights& weights = excerpt.timeline.weights;
+  const Weights& weights = working_set.timeline.weights;
   storage::WeightWriter rows(sql);
   for (const Edge edge : change.weights_changed) {
-    const auto [source, target, kind] = excerpt.Stored(edge);
+    const auto [source, target, kind] = working_set.Stored(edge);
     // An edge that came and went may be of a node that did too, and so never got a number.
     if (source == kNoNode || target == kNoNode) continue;
     RETURN_IF_ERROR(
@@ -122,7 +122,7 @@ absl::Status SaveWeights(storage::Connection& sql, const Excerpt& excerpt,
   for (const NamedEdge& edge : change.absent_weights_changed)
     RETURN_IF_ERROR(SaveWeight(rows, storage::AbsentWeightRow{edge.source, edge.target, edge.kind},
                                weights.absent, edge));
-  meta.absent_weights += std::ssize(weights.absent) - excerpt.stored_absent_weights;
+  meta.absent_weights += std::ssize(weights.absent) - working_set.stored_absent_weights;
   return rows.Finish();
 }
 

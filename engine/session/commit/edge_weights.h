@@ -7,15 +7,15 @@
 
 namespace roledb {
 
-// For an edge that the excerpt has. It also sets its tier.
+// For an edge that the working set has. It also sets its tier.
 absl::Status TakeWeight(storage::Connection& sql, const storage::EdgeWeightRow& row, Edge edge,
-                        Excerpt& into);
+                        CommitWorkingSet& into);
 absl::Status TakeWeight(storage::Connection& sql, const storage::AbsentWeightRow& row,
-                        Excerpt& into);
-// All of them; the first for an excerpt that has all edges, under their own numbers.
-absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, Excerpt& into);
-absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, Excerpt& into);
-absl::Status SaveWeights(storage::Connection& sql, const Excerpt& excerpt,
+                        CommitWorkingSet& into);
+// All of them; the first for a working set that has all edges, under their own numbers.
+absl::Status LoadWeights(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into);
+absl::Status LoadAbsentWeights(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into);
+absl::Status SaveWeights(storage::Connection& sql, const CommitWorkingSet& working_set,
                          const GraphChange& change, Meta& meta);
 
 // The weight of each edge, without loading the graph.

@@ -32,7 +32,7 @@ absl::StatusOr<Relabeled> RelabelInCommit(storage::Connection& sql, Meta& meta, 
                                           const std::vector<std::vector<int64_t>>& keys = {});
 
 // Runs outside any transaction, and returns once the labels have all that was committed before. It
-// holds the turn to write only to begin, and to store what it has computed.
+// holds the write lock only to begin, and to store what it has computed.
 absl::Status CatchUp(Session& session, Work& work);
 
 }  // namespace roledb

@@ -64,22 +64,23 @@ class PiecewiseDump {
     const std::vector<Attribute> attributes = std::move(batch.attributes());
     const std::vector<KindRule> rules = std::move(batch.kind_rules());
     Period period = {std::move(batch)};
-    auto excerpt = std::make_unique<Excerpt>(scheme, meta);
-    RETURN_IF_ERROR(LoadExcerpt(session_, period.batch, rules,
-                                HorizonAfter(period, wall_clock_, excerpt->timeline), *excerpt));
-    MarkListed(period.batch, *excerpt);
+    auto working_set = std::make_unique<CommitWorkingSet>(scheme, meta);
+    RETURN_IF_ERROR(LoadWorkingSet(session_, period.batch, rules,
+                                   HorizonAfter(period, wall_clock_, working_set->timeline),
+                                   *working_set));
+    MarkListed(period.batch, *working_set);
     ASSIGN_OR_RETURN(StoredGraph * stored, session_.graph());
-    GraphChange change = ApplyPeriod(std::move(period), false, wall_clock_, excerpt->graph,
-                                     excerpt->timeline, OtherEdges(*excerpt, *stored));
+    GraphChange change = ApplyPeriod(std::move(period), false, wall_clock_, working_set->graph,
+                                     working_set->timeline, OtherEdges(*working_set, *stored));
     // A node that expires may be in a later piece, so it waits with those that are not listed.
     unlisted_.resize(meta.node_limit);
     for (const NodeId node : std::exchange(change.nodes_removed, {})) {
-      unlisted_[excerpt->numbers[node]] = true;
+      unlisted_[working_set->numbers[node]] = true;
       change.nodes_retimed.push_back(node);
     }
     SortUnique(change.nodes_retimed);
-    ApplyKindRules(rules, excerpt->kind_rules, excerpt->graph, change);
-    RETURN_IF_ERROR(StoreChange(session_, std::move(excerpt), change, attributes, false, meta));
+    ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
+    RETURN_IF_ERROR(StoreChange(session_, std::move(working_set), change, attributes, false, meta));
     meta.events += change.counts.events;
     ++meta.revision;
     repeats_ += change.counts.repeats;
@@ -91,12 +92,12 @@ class PiecewiseDump {
   }
 
   absl::Status Finish() && {
-    std::vector<NodeId> doomed;
+    std::vector<NodeId> to_delete;
     for (NodeId node = 0; node < unlisted_.size(); ++node) {
-      if (unlisted_[node]) doomed.push_back(node);
-      if (doomed.size() == kHandledAtOnce) RETURN_IF_ERROR(Remove(std::exchange(doomed, {})));
+      if (unlisted_[node]) to_delete.push_back(node);
+      if (to_delete.size() == kHandledAtOnce) RETURN_IF_ERROR(Remove(std::exchange(to_delete, {})));
     }
-    RETURN_IF_ERROR(Remove(doomed));
+    RETURN_IF_ERROR(Remove(to_delete));
     Meta meta = session_.meta();
     RETURN_IF_ERROR(FoldLinks(sql_, meta));
     RETURN_IF_ERROR(RecordNetChange(meta));
@@ -107,15 +108,15 @@ class PiecewiseDump {
   }
 
  private:
-  void MarkListed(const Batch& batch, const Excerpt& excerpt) {
+  void MarkListed(const Batch& batch, const CommitWorkingSet& working_set) {
     std::vector<bool> listed(batch.names().limit());
     for (const Event& event : batch.events()) {
       if (event.action != Action::kRemove) listed[event.source] = listed[event.target] = true;
     }
     for (NodeId i = 0; i < listed.size(); ++i) {
-      const NodeId node = listed[i] ? excerpt.graph.names().Find(batch.names()[i]) : kNoNode;
-      if (node != kNoNode && excerpt.numbers[node] < unlisted_.size())
-        unlisted_[excerpt.numbers[node]] = false;
+      const NodeId node = listed[i] ? working_set.graph.names().Find(batch.names()[i]) : kNoNode;
+      if (node != kNoNode && working_set.numbers[node] < unlisted_.size())
+        unlisted_[working_set.numbers[node]] = false;
     }
   }
 
@@ -124,17 +125,17 @@ class PiecewiseDump {
     RETURN_IF_ERROR(work_.Check());
     Meta meta = session_.meta();
     ASSIGN_OR_RETURN(StoredGraph * stored, session_.graph());
-    auto excerpt = std::make_unique<Excerpt>(stored->scheme(), meta);
+    auto working_set = std::make_unique<CommitWorkingSet>(stored->scheme(), meta);
     GraphChange change;
     for (const NodeId number : numbers) {
       const std::string& name = stored->NameOf(number);
       const Kind kind = stored->KindOf(number);
       RETURN_IF_ERROR(stored->status());
-      const NodeId node = change.nodes_removed.emplace_back(excerpt->graph.AddNode(name));
-      excerpt->numbers.push_back(number);
+      const NodeId node = change.nodes_removed.emplace_back(working_set->graph.AddNode(name));
+      working_set->numbers.push_back(number);
       if (kind != 0) change.kinds_moved.push_back({node, kind, 0});
     }
-    RETURN_IF_ERROR(StoreChange(session_, std::move(excerpt), change, {}, false, meta));
+    RETURN_IF_ERROR(StoreChange(session_, std::move(working_set), change, {}, false, meta));
     ++meta.revision;
     return session_.Publish(meta);
   }

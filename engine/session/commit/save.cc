@@ -13,18 +13,18 @@ namespace {
 
 // A node that returns gets its number back. The others take unused ones, but only those that the
 // stored labels know to be free: the views would show another node's label until they catch up.
-absl::Status NumberNewNodes(storage::Connection& sql, Excerpt& excerpt,
+absl::Status NumberNewNodes(storage::Connection& sql, CommitWorkingSet& working_set,
                             std::span<const NodeId> added, Meta& meta) {
-  excerpt.numbers.resize(excerpt.graph.names().limit(), kNoNode);
+  working_set.numbers.resize(working_set.graph.names().limit(), kNoNode);
   std::vector<int64_t> unused;
   if (meta.former_nodes > 0 && !added.empty()) {
     ASSIGN_OR_RETURN(unused, storage::UnusedNumbers(sql, meta.labeled_revision, std::ssize(added)));
   }
   for (const NodeId node : added) {
-    if (excerpt.numbers[node] != kNoNode) continue;
+    if (working_set.numbers[node] != kNoNode) continue;
     std::optional<int64_t> number;
     if (meta.former_nodes > std::ssize(unused)) {
-      ASSIGN_OR_RETURN(number, storage::FindFormerNode(sql, excerpt.graph.names()[node]));
+      ASSIGN_OR_RETURN(number, storage::FindFormerNode(sql, working_set.graph.names()[node]));
     }
     if (!number && !unused.empty()) {
       number = unused.back();
@@ -36,16 +36,16 @@ absl::Status NumberNewNodes(storage::Connection& sql, Excerpt& excerpt,
       RETURN_IF_ERROR(storage::DeleteFormerNode(sql, *number));
       --meta.former_nodes;
     }
-    excerpt.numbers[node] = static_cast<NodeId>(number ? *number : meta.node_limit++);
+    working_set.numbers[node] = static_cast<NodeId>(number ? *number : meta.node_limit++);
   }
   return absl::OkStatus();
 }
 
-absl::Status SaveNodes(storage::Connection& sql, const Excerpt& excerpt, const GraphChange& change,
-                       bool has_snapshots, Meta& meta) {
+absl::Status SaveNodes(storage::Connection& sql, const CommitWorkingSet& working_set,
+                       const GraphChange& change, bool has_snapshots, Meta& meta) {
   const auto row_of = [&](NodeId node) {
-    return storage::NodeRow{excerpt.numbers[node], excerpt.graph.names()[node],
-                            excerpt.timeline.nodes.Get(node)};
+    return storage::NodeRow{working_set.numbers[node], working_set.graph.names()[node],
+                            working_set.timeline.nodes.Get(node)};
   };
   storage::NodeWriter rows(sql);
   for (const NodeId node : change.nodes_removed) {
@@ -70,25 +70,27 @@ absl::Status SaveNodes(storage::Connection& sql, const Excerpt& excerpt, const G
   return rows.Finish();
 }
 
-absl::Status SaveEdges(storage::Connection& sql, const Excerpt& excerpt, const GraphChange& change,
-                       Meta& meta) {
+absl::Status SaveEdges(storage::Connection& sql, const CommitWorkingSet& working_set,
+                       const GraphChange& change, Meta& meta) {
   storage::EdgeWriter rows(sql);
   for (const Edge edge : change.edges_removed) {
-    const auto [source, target, kind] = excerpt.Stored(edge);
+    const auto [source, target, kind] = working_set.Stored(edge);
     storage::AddHash(-storage::EdgeHash(source, target, kind), meta.digest);
     RETURN_IF_ERROR(rows.Delete({source, target, kind}));
   }
   // In the order of the table, so that each of its pages is visited once.
   for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
     std::vector<Edge> sorted = *edges;
-    const auto order = [&](Edge a, Edge b) { return excerpt.Stored(a) < excerpt.Stored(b); };
+    const auto order = [&](Edge a, Edge b) {
+      return working_set.Stored(a) < working_set.Stored(b);
+    };
     if (!std::is_sorted(sorted.begin(), sorted.end(), order))
       std::sort(sorted.begin(), sorted.end(), order);
     for (const Edge edge : sorted) {
-      const auto [source, target, kind] = excerpt.Stored(edge);
+      const auto [source, target, kind] = working_set.Stored(edge);
       if (edges == &change.edges_added)
         storage::AddHash(storage::EdgeHash(source, target, kind), meta.digest);
-      RETURN_IF_ERROR(rows.Put({source, target, kind, excerpt.timeline.edges.Get(edge)}));
+      RETURN_IF_ERROR(rows.Put({source, target, kind, working_set.timeline.edges.Get(edge)}));
     }
   }
   meta.edges += std::ssize(change.edges_added) - std::ssize(change.edges_removed);
@@ -97,29 +99,29 @@ absl::Status SaveEdges(storage::Connection& sql, const Excerpt& excerpt, const G
 
 }  // namespace
 
-absl::Status SaveRows(storage::Connection& sql, Excerpt& excerpt, const GraphChange& change,
-                      bool has_snapshots, Meta& meta) {
-  RETURN_IF_ERROR(NumberNewNodes(sql, excerpt, change.nodes_added, meta));
-  RETURN_IF_ERROR(SaveNodes(sql, excerpt, change, has_snapshots, meta));
-  RETURN_IF_ERROR(SaveEdges(sql, excerpt, change, meta));
+absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
+                      const GraphChange& change, bool has_snapshots, Meta& meta) {
+  RETURN_IF_ERROR(NumberNewNodes(sql, working_set, change.nodes_added, meta));
+  RETURN_IF_ERROR(SaveNodes(sql, working_set, change, has_snapshots, meta));
+  RETURN_IF_ERROR(SaveEdges(sql, working_set, change, meta));
   for (const NamedEdge& edge : change.removals_retimed) {
     RETURN_IF_ERROR(storage::PutRemoval(
-        sql, {edge.source, edge.target, edge.kind, excerpt.timeline.removals.Get(edge)},
-        excerpt.stored_removals.Get(edge), meta));
+        sql, {edge.source, edge.target, edge.kind, working_set.timeline.removals.Get(edge)},
+        working_set.stored_removals.Get(edge), meta));
   }
-  meta.latest_time = excerpt.timeline.clock.latest;
-  meta.second_latest_time = excerpt.timeline.clock.second_latest;
-  RETURN_IF_ERROR(SaveNodeKinds(sql, excerpt, change, meta));
-  return meta.weighting != 0 ? SaveWeights(sql, excerpt, change, meta) : absl::OkStatus();
+  meta.latest_time = working_set.timeline.clock.latest;
+  meta.second_latest_time = working_set.timeline.clock.second_latest;
+  RETURN_IF_ERROR(SaveNodeKinds(sql, working_set, change, meta));
+  return meta.weighting != 0 ? SaveWeights(sql, working_set, change, meta) : absl::OkStatus();
 }
 
-absl::Status SaveAttributes(Session& session, const Excerpt& excerpt, const GraphChange& change,
-                            std::span<const Attribute> attributes) {
+absl::Status SaveAttributes(Session& session, const CommitWorkingSet& working_set,
+                            const GraphChange& change, std::span<const Attribute> attributes) {
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
   for (const Attribute& attribute : attributes) {
-    const NodeId own = excerpt.graph.names().Find(attribute.node);
+    const NodeId own = working_set.graph.names().Find(attribute.node);
     if (std::binary_search(change.nodes_removed.begin(), change.nodes_removed.end(), own)) continue;
-    const NodeId node = own != kNoNode ? excerpt.numbers[own] : stored->Find(attribute.node);
+    const NodeId node = own != kNoNode ? working_set.numbers[own] : stored->Find(attribute.node);
     if (node != kNoNode)
       RETURN_IF_ERROR(
           storage::PutAttribute(session.sql(), {node, attribute.name, attribute.value}));

@@ -8,11 +8,11 @@ namespace roledb {
 
 // Numbers the new nodes, and stores the rows that `change` has made different. Updates the digests
 // and counts in `meta`. It leaves the links and the snapshots to the caller.
-absl::Status SaveRows(storage::Connection& sql, Excerpt& excerpt, const GraphChange& change,
-                      bool has_snapshots, Meta& meta);
+absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
+                      const GraphChange& change, bool has_snapshots, Meta& meta);
 // Follows SaveRows. Passes over those of nodes that are not in the graph.
-absl::Status SaveAttributes(Session& session, const Excerpt& excerpt, const GraphChange& change,
-                            std::span<const Attribute> attributes);
+absl::Status SaveAttributes(Session& session, const CommitWorkingSet& working_set,
+                            const GraphChange& change, std::span<const Attribute> attributes);
 
 }  // namespace roledb
 

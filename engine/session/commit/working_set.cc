@@ -21,9 +21,10 @@ bool ScanIsQuicker(size_t lookups, int64_t rows) {
   return static_cast<int64_t>(lookups) * kRowsPerLookup >= rows;
 }
 
-class ExcerptLoader {
+class WorkingSetLoader {
  public:
-  ExcerptLoader(Session& session, StoredGraph& stored, const Batch& batch, Excerpt& into)
+  WorkingSetLoader(Session& session, StoredGraph& stored, const Batch& batch,
+                   CommitWorkingSet& into)
       : session_(session),
         sql_(session.sql()),
         meta_(session.meta()),
@@ -230,36 +231,37 @@ class ExcerptLoader {
   const Meta& meta_;
   StoredGraph& stored_;
   const Batch& batch_;
-  Excerpt& into_;
+  CommitWorkingSet& into_;
   Graph& graph_;
-  absl::flat_hash_map<NodeId, NodeId> by_number_;  // The converse of Excerpt::numbers.
+  absl::flat_hash_map<NodeId, NodeId> by_number_;  // The converse of CommitWorkingSet::numbers.
   std::vector<Edge> edges_;                        // To load, by the file's numbers.
 };
 
 }  // namespace
 
-Excerpt::Excerpt(std::shared_ptr<ChannelScheme> scheme, const Meta& meta)
+CommitWorkingSet::CommitWorkingSet(std::shared_ptr<ChannelScheme> scheme, const Meta& meta)
     : graph(std::move(scheme)) {
   timeline.window = meta.window;
   timeline.clock = {meta.latest_time, meta.second_latest_time};
   timeline.weights.bucket_length = Weights::BucketLength(meta.window, meta.snapshot_every);
 }
 
-absl::Status LoadExcerpt(Session& session, const Batch& batch, std::span<const KindRule> rules,
-                         Time horizon, Excerpt& into) {
+absl::Status LoadWorkingSet(Session& session, const Batch& batch, std::span<const KindRule> rules,
+                            Time horizon, CommitWorkingSet& into) {
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
-  return ExcerptLoader(session, *stored, batch, into).Run(rules, horizon);
+  return WorkingSetLoader(session, *stored, batch, into).Run(rules, horizon);
 }
 
-OtherEdges::OtherEdges(const Excerpt& excerpt, LinkReader& stored)
-    : excerpt_(excerpt), stored_(stored), degrees_(excerpt.numbers.size()) {
-  for (NodeId node = 0; node < degrees_.size(); ++node) degrees_[node] = excerpt.graph.Degree(node);
+OtherEdges::OtherEdges(const CommitWorkingSet& working_set, LinkReader& stored)
+    : working_set_(working_set), stored_(stored), degrees_(working_set.numbers.size()) {
+  for (NodeId node = 0; node < degrees_.size(); ++node)
+    degrees_[node] = working_set.graph.Degree(node);
 }
 
 bool OtherEdges::operator()(NodeId node) const {
   if (node >= degrees_.size()) return false;
   NodeLinks links;
-  stored_.Read(excerpt_.numbers[node], links);
+  stored_.Read(working_set_.numbers[node], links);
   return links.Degree() > degrees_[node];
 }
 

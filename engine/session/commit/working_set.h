@@ -10,9 +10,9 @@
 
 namespace roledb {
 
-struct Excerpt {
+struct CommitWorkingSet {
   // Empty, under the window and at the time of `meta`.
-  Excerpt(std::shared_ptr<ChannelScheme> scheme, const Meta& meta);
+  CommitWorkingSet(std::shared_ptr<ChannelScheme> scheme, const Meta& meta);
 
   // The edge by the file's numbers.
   Edge Stored(Edge edge) const {
@@ -31,19 +31,19 @@ struct Excerpt {
   int64_t stored_rules = 0;
 };
 
-// Reads into an empty excerpt what ApplyPeriod and ApplyKindRules need for `batch`, and for
+// Reads into an empty working set what ApplyPeriod and ApplyKindRules need for `batch`, and for
 // expiry up to `horizon` unless that is kNoTime.
-absl::Status LoadExcerpt(Session& session, const Batch& batch, std::span<const KindRule> rules,
-                         Time horizon, Excerpt& into);
+absl::Status LoadWorkingSet(Session& session, const Batch& batch, std::span<const KindRule> rules,
+                            Time horizon, CommitWorkingSet& into);
 
-// For ApplyPeriod. It notes which edges the excerpt has now, so it is made before they change.
+// For ApplyPeriod. It notes which edges the working set has now, so it is made before they change.
 class OtherEdges {
  public:
-  OtherEdges(const Excerpt& excerpt, LinkReader& stored);
+  OtherEdges(const CommitWorkingSet& working_set, LinkReader& stored);
   bool operator()(NodeId node) const;
 
  private:
-  const Excerpt& excerpt_;
+  const CommitWorkingSet& working_set_;
   LinkReader& stored_;
   std::vector<uint32_t> degrees_;  // By node.
 };

@@ -24,7 +24,7 @@ void Cover(ActivityRow& row, Time time) {
   row.last_time = std::max(row.last_time, time);
 }
 
-// Under a window, a stretch keeps only its last events, however long no snapshot ends it.
+// Under a window, an interval keeps only its last events, however long no snapshot ends it.
 Time ActivitySpan(const Meta& meta) {
   return meta.window == kNoTime ? kNoTime : std::max(meta.window, meta.snapshot_every);
 }
@@ -46,7 +46,7 @@ absl::Status JoinRows(Session& session, std::span<const ActivityRow> rows) {
 }
 
 // Drops what has expired, and joins the last rows: `all` that may be, or those of like size.
-absl::Status TidyStretch(Session& session, const Meta& meta, int64_t snapshot, bool all) {
+absl::Status CompactInterval(Session& session, const Meta& meta, int64_t snapshot, bool all) {
   constexpr size_t kJoinedAtOnce = 8;
   ASSIGN_OR_RETURN(std::vector<ActivityRow> rows,
                    storage::ReadActivityRows(session.sql(), snapshot));
@@ -89,16 +89,16 @@ absl::Status ReachBack(Session& session, Time time, std::vector<storage::Snapsho
   return absl::OkStatus();
 }
 
-// The stretch that a late event belongs to: the first that reaches into its period. Nothing if it
+// The interval that a late event belongs to: the first that reaches into its period. Nothing if it
 // is from before them all.
-std::optional<int64_t> StretchAt(std::span<const storage::SnapshotRow> snapshots, Time start,
-                                 Time length) {
+std::optional<int64_t> IntervalAt(std::span<const storage::SnapshotRow> snapshots, Time start,
+                                  Time length) {
   for (const storage::SnapshotRow& snapshot : snapshots) {
     if (snapshot.time < start) continue;
     if (&snapshot == snapshots.data() && snapshot.time >= start + length) return std::nullopt;
     return snapshot.id;
   }
-  return storage::kOpenStretch;
+  return storage::kOpenInterval;
 }
 
 }  // namespace
@@ -113,14 +113,14 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
   if (snapshots.empty() && length == kNoTime) return draft;
   const bool cuts = length != kNoTime && !replace && !snapshots.empty() && TimeOf(meta) != kNoTime;
   const Time open_since = cuts ? RoundDown(TimeOf(meta) + 1, length) : kNoTime;
-  std::map<int64_t, std::pair<ActivityRow, Activity>> stretches;
-  const auto stretch = [&](int64_t snapshot) {
-    return &stretches
+  std::map<int64_t, std::pair<ActivityRow, Activity>> intervals;
+  const auto interval = [&](int64_t snapshot) {
+    return &intervals
                 .try_emplace(snapshot, ActivityRow{.snapshot = snapshot},
                              Activity(batch.names(), meta.directed != 0))
                 .first->second;
   };
-  auto* const open = stretch(storage::kOpenStretch);
+  auto* const open = interval(storage::kOpenInterval);
   open->first.dump = replace ? 1 : 0;
   absl::flat_hash_map<Time, std::optional<int64_t>> late;  // By the start of a period.
   for (const Event& event : batch.events()) {
@@ -134,17 +134,17 @@ absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& me
       const auto [entry, fresh] = late.try_emplace(RoundDown(event.time, length));
       if (fresh) {
         RETURN_IF_ERROR(ReachBack(session, entry->first, snapshots, asked_for));
-        entry->second = StretchAt(snapshots, entry->first, length);
+        entry->second = IntervalAt(snapshots, entry->first, length);
       }
       const std::optional<int64_t> snapshot = entry->second;
       if (!snapshot) continue;
-      into = stretch(*snapshot);
+      into = interval(*snapshot);
     }
     ++into->first.additions;
     Cover(into->first, event.time);
     into->second.Add({event.source, event.target, event.kind}, batch.CountOf(event));
   }
-  for (const auto& [snapshot, entry] : stretches) {
+  for (const auto& [snapshot, entry] : intervals) {
     if (entry.second.empty() && !replace) continue;
     draft.rows_.emplace_back(
         entry.first,
@@ -177,9 +177,9 @@ absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t re
     // Which of them were repeats is not known, and only their share matters.
     row.repeats = additions == 0 ? 0 : repeats * row.additions / additions;
     if (row.dump != 0)
-      RETURN_IF_ERROR(BequeathStretch(session, storage::kOpenStretch, std::nullopt));
+      RETURN_IF_ERROR(MergeActivityInto(session, storage::kOpenInterval, std::nullopt));
     RETURN_IF_ERROR(storage::AddActivityRow(session.sql(), row, edges));
-    RETURN_IF_ERROR(TidyStretch(session, meta, row.snapshot, false));
+    RETURN_IF_ERROR(CompactInterval(session, meta, row.snapshot, false));
   }
   return absl::OkStatus();
 }
@@ -189,25 +189,25 @@ absl::StatusOr<bool> KeepsActivity(Session& session) {
   return !last.empty() || session.meta().snapshot_every != kNoTime;
 }
 
-absl::Status CloseStretch(Session& session, int64_t snapshot) {
-  return BequeathStretch(session, storage::kOpenStretch, snapshot);
+absl::Status CloseOpenInterval(Session& session, int64_t snapshot) {
+  return MergeActivityInto(session, storage::kOpenInterval, snapshot);
 }
 
-absl::Status BequeathStretch(Session& session, int64_t snapshot, std::optional<int64_t> heir) {
+absl::Status MergeActivityInto(Session& session, int64_t snapshot, std::optional<int64_t> into) {
   ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
                    storage::ReadActivityRows(session.sql(), snapshot));
-  if (heir) {
+  if (into) {
     ASSIGN_OR_RETURN(const std::vector<ActivityRow> later,
-                     storage::ReadActivityRows(session.sql(), heir));
-    // A dump stands for all of its stretch.
+                     storage::ReadActivityRows(session.sql(), into));
+    // A dump stands for all of its interval.
     if (std::any_of(later.begin(), later.end(),
                     [](const ActivityRow& row) { return row.dump != 0; }))
-      heir.reset();
+      into.reset();
   }
   for (const ActivityRow& row : rows)
-    RETURN_IF_ERROR(heir ? storage::MoveActivityRow(session.sql(), row, *heir)
+    RETURN_IF_ERROR(into ? storage::MoveActivityRow(session.sql(), row, *into)
                          : storage::DeleteActivityRow(session.sql(), row.id));
-  return heir ? TidyStretch(session, session.meta(), *heir, true) : absl::OkStatus();
+  return into ? CompactInterval(session, session.meta(), *into, true) : absl::OkStatus();
 }
 
 absl::Status LoadActivity(storage::Connection& sql, const ActivityRow& row, Names& names,
@@ -236,7 +236,7 @@ absl::Status CheckActivity(storage::Connection& sql) {
 
 absl::StatusOr<bool> CopyActivity(storage::Connection& from, storage::Connection& to) {
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> snapshots, storage::ReadSnapshots(to));
-  snapshots.push_back({.id = storage::kOpenStretch});
+  snapshots.push_back({.id = storage::kOpenInterval});
   const auto copy = [&](int64_t snapshot) -> absl::Status {
     ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
                      storage::ReadActivityRows(from, snapshot));

@@ -1,7 +1,7 @@
 // Keeps how many events each edge had between two snapshots, for alerts.
 //
 // A commit appends a row, and rows of like size are joined as the digits of a counter carry. So a
-// stretch has few rows, and an event is rewritten a logarithmic number of times.
+// interval has few rows, and an event is rewritten a logarithmic number of times.
 #ifndef ROLEDB_ENGINE_SESSION_HISTORY_ACTIVITY_LOG_H_
 #define ROLEDB_ENGINE_SESSION_HISTORY_ACTIVITY_LOG_H_
 
@@ -37,10 +37,10 @@ class ActivityDraft {
 // Whether commits add activity under the present settings.
 absl::StatusOr<bool> KeepsActivity(Session& session);
 
-// Gives the open stretch to the snapshot that now ends it.
-absl::Status CloseStretch(Session& session, int64_t snapshot);
-// For a snapshot that is deleted: its stretch joins that of `heir`, or without one is dropped.
-absl::Status BequeathStretch(Session& session, int64_t snapshot, std::optional<int64_t> heir);
+// Gives the open interval to the snapshot that now ends it.
+absl::Status CloseOpenInterval(Session& session, int64_t snapshot);
+// For a snapshot that is deleted: its interval joins that of `into`, or without one is dropped.
+absl::Status MergeActivityInto(Session& session, int64_t snapshot, std::optional<int64_t> into);
 
 // Adds the row's edges to `into`, and their nodes to its `names`.
 absl::Status LoadActivity(storage::Connection& sql, const storage::ActivityRow& row, Names& names,

@@ -75,7 +75,7 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
                               meta.nodes,
                               meta.edges};
   RETURN_IF_ERROR(storage::PutSnapshot(session.sql(), row));
-  RETURN_IF_ERROR(CloseStretch(session, row.id));
+  RETURN_IF_ERROR(CloseOpenInterval(session, row.id));
   return SnapshotMessage(row);
 }
 
@@ -92,7 +92,7 @@ bool EndsPeriod(const Meta& meta, Time time, Time next) {
   return RoundDown(time, length) != RoundDown(next, length);
 }
 
-absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) {
+absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& to_delete) {
   ROLEDB_ASSERT(session.file().InWrite());
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> rows, storage::ReadSnapshots(session.sql()));
   const auto within_period = [&](size_t place) {
@@ -101,20 +101,20 @@ absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed) 
   };
   // A snapshot that stays must now lead to the next one that does.
   for (size_t place = 0, next = 0; place < rows.size(); place = next) {
-    for (next = place + 1; next < rows.size() && doomed[next];) ++next;
-    if (doomed[place] || next == place + 1) continue;
+    for (next = place + 1; next < rows.size() && to_delete[next];) ++next;
+    if (to_delete[place] || next == place + 1) continue;
     RETURN_IF_ERROR(JoinSnapshots(session.sql(), std::span(rows).subspan(place, next - place),
                                   next < rows.size()));
   }
   const storage::SnapshotRow* first_kept = nullptr;
   for (size_t place = 0; place < rows.size(); ++place) {
-    if (!doomed[place]) {
+    if (!to_delete[place]) {
       if (first_kept == nullptr) first_kept = &rows[place];
       continue;
     }
-    const int64_t next = place + 1 < rows.size() ? rows[place + 1].id : storage::kOpenStretch;
+    const int64_t next = place + 1 < rows.size() ? rows[place + 1].id : storage::kOpenInterval;
     // Its events are now of the next period, unless nothing is left before them.
-    RETURN_IF_ERROR(BequeathStretch(
+    RETURN_IF_ERROR(MergeActivityInto(
         session, rows[place].id,
         first_kept != nullptr || within_period(place) ? std::optional(next) : std::nullopt));
     RETURN_IF_ERROR(storage::DeleteSnapshot(session.sql(), rows[place].id));

@@ -19,8 +19,8 @@ absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
 // Whether a snapshot at this event time ends a period for alerts, given that of the next snapshot
 // or the present. Where event time cuts snapshots, those that are taken in between end none.
 bool EndsPeriod(const Meta& meta, Time time, Time next);
-// `doomed` is by place. The others still lead to their graphs.
-absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& doomed);
+// `to_delete` is by place. The others still lead to their graphs.
+absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& to_delete);
 
 // The snapshots of one revision. It lives inside one transaction.
 class SnapshotHistory : public GraphHistory {

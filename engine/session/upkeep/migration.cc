@@ -15,7 +15,7 @@ absl::Status FinishVersion2(storage::Connection& sql) {
   ASSIGN_OR_RETURN(Meta meta, storage::ReadSettingsOfVersion1(sql));
   if (meta.revision > 0) {
     RETURN_IF_ERROR(storage::ConvertRowsOfVersion1(sql, meta));
-    ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> rows, LoadRows(sql, meta));
+    ASSIGN_OR_RETURN(const std::unique_ptr<CommitWorkingSet> rows, LoadRows(sql, meta));
     auto keys = storage::ReadLabelsOfVersion1(sql, meta);
     if (absl::IsDataLoss(keys.status())) {
       RETURN_IF_ERROR(storage::DeleteTablesFrom(sql, 0));

@@ -58,7 +58,7 @@ absl::Status CopySnapshots(storage::Connection& from, storage::Connection& to,
   }
 }
 
-void KeepKindsByName(Excerpt& rows) {
+void KeepKindsByName(CommitWorkingSet& rows) {
   for (const NodeId node : rows.graph.SortedNodes())
     rows.kind_rules.Set({NodePattern::kId, rows.graph.names()[node]}, rows.graph.KindOf(node));
 }
@@ -73,7 +73,7 @@ absl::Status Rebuild(storage::Connection& from, Session& to, Work& work,
         ", and nothing else holds that (restore a backup, or ingest the sources again)"));
   }
   RETURN_IF_ERROR(loaded.status());
-  Excerpt& rows = **loaded;
+  CommitWorkingSet& rows = **loaded;
   const absl::Status removals = LoadRemovals(from, *meta, rows);
   if (!absl::IsDataLoss(removals)) RETURN_IF_ERROR(removals);
   const absl::Status rules = LoadKindRules(from, *meta, rows.kind_rules);

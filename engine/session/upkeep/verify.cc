@@ -58,7 +58,7 @@ class Verifier {
 
   absl::Status CheckRows() {
     const Meta& meta = session_.meta();
-    ASSIGN_OR_RETURN(const std::unique_ptr<Excerpt> rows, LoadRows(session_.sql(), meta));
+    ASSIGN_OR_RETURN(const std::unique_ptr<CommitWorkingSet> rows, LoadRows(session_.sql(), meta));
     RETURN_IF_ERROR(LoadRemovals(session_.sql(), meta, *rows));
     RETURN_IF_ERROR(LoadKindRules(session_.sql(), meta, rows->kind_rules));
     ASSIGN_OR_RETURN(StoredGraph * links, session_.graph());

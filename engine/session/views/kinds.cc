@@ -70,19 +70,19 @@ absl::Status LoadKindRules(storage::Connection& sql, const Meta& meta, KindRules
   return absl::OkStatus();
 }
 
-absl::Status SaveNodeKinds(storage::Connection& sql, const Excerpt& excerpt,
+absl::Status SaveNodeKinds(storage::Connection& sql, const CommitWorkingSet& working_set,
                            const GraphChange& change, Meta& meta) {
-  const KindRules& rules = excerpt.kind_rules;
+  const KindRules& rules = working_set.kind_rules;
   auto digest = static_cast<uint64_t>(meta.digest);
   for (const auto& [own, before, after] : change.kinds_moved) {
-    const NodeId node = excerpt.numbers[own];
+    const NodeId node = working_set.numbers[own];
     digest += storage::KindHash({node, after}) - storage::KindHash({node, before});
     RETURN_IF_ERROR(storage::PutNodeKind(sql, {node, after}));
   }
   meta.digest = static_cast<int64_t>(digest);
   for (const NodePattern& pattern : change.rules_changed)
     RETURN_IF_ERROR(storage::PutKindRule(sql, {pattern.match, pattern.text, rules.Find(pattern)}));
-  meta.kind_rules += std::ssize(rules.all()) - excerpt.stored_rules;
+  meta.kind_rules += std::ssize(rules.all()) - working_set.stored_rules;
   return absl::OkStatus();
 }
 

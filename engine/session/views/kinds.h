@@ -26,7 +26,7 @@ absl::Status LoadNodeKinds(storage::Connection& sql, Graph& graph, uint64_t& dig
 // All of them, or with an error none.
 absl::Status LoadKindRules(storage::Connection& sql, const Meta& meta, KindRules& into);
 // Stores the kinds that moved, and the rules that changed.
-absl::Status SaveNodeKinds(storage::Connection& sql, const Excerpt& excerpt,
+absl::Status SaveNodeKinds(storage::Connection& sql, const CommitWorkingSet& working_set,
                            const GraphChange& change, Meta& meta);
 
 // A note for the user if some of the ids that `settings` give a kind are no nodes.

@@ -98,12 +98,13 @@ LabelId BuildLabel(LinkReader& stored, const NodeLinks& links, const HeldLabel& 
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(storage::Connection& sql, const Meta& meta,
-                                                  std::shared_ptr<ChannelScheme> scheme) {
+absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(storage::Connection& sql,
+                                                           const Meta& meta,
+                                                           std::shared_ptr<ChannelScheme> scheme) {
   if (scheme == nullptr) {
     ASSIGN_OR_RETURN(scheme, LoadScheme(sql, meta));
   }
-  auto rows = std::make_unique<Excerpt>(std::move(scheme), meta);
+  auto rows = std::make_unique<CommitWorkingSet>(std::move(scheme), meta);
   Graph& graph = rows->graph;
   uint64_t digest = 0;
   RETURN_IF_ERROR(LoadNodes(sql, meta, graph, &rows->timeline.nodes, digest));
@@ -123,7 +124,7 @@ absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(storage::Connection& sql, cons
   return rows;
 }
 
-absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, Excerpt& into) {
+absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into) {
   Times<NamedEdge> removals;
   RETURN_IF_ERROR(storage::ScanRemovals(sql, meta, [&](const storage::RemovalRow& row) {
     removals.Set({std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)},

@@ -12,13 +12,13 @@ namespace roledb {
 
 // From the rows, which all else is derived from: the nodes and edges with their kinds, times and
 // weights, under their own numbers.
-absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(storage::Connection& sql, const Meta& meta,
-                                                  std::shared_ptr<ChannelScheme> scheme = nullptr);
-inline absl::StatusOr<std::unique_ptr<Excerpt>> LoadRows(Session& session) {
+absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(
+    storage::Connection& sql, const Meta& meta, std::shared_ptr<ChannelScheme> scheme = nullptr);
+inline absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(Session& session) {
   return LoadRows(session.sql(), session.meta());
 }
 // Adds the removals to the result of LoadRows; or nothing, on an error.
-absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, Excerpt& into);
+absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into);
 
 // From the links, which is quicker.
 absl::StatusOr<Graph> LoadGraph(Session& session);

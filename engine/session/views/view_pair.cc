@@ -27,8 +27,8 @@ absl::Status WithViews(Session& session, const v1::Depth& depth, const std::stri
     ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, scope, work, snapshot));
     return use({view, view});
   }
-  ASSIGN_OR_RETURN(auto file,
-                   storage::File::Open({other_path}, storage::Access::kLook, CurrentMigrations()));
+  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kReadOnly,
+                                                  CurrentMigrations()));
   Session other(std::move(file));
   return other.Read([&]() -> absl::Status {
     if (other.meta().directed != session.meta().directed) {

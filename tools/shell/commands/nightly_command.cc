@@ -43,7 +43,7 @@ class Nightly : public Command {
     arguments.Option(
         "--date", "YYYY-MM-DD", "The report's date (default: today, in UTC)",
         [this](const std::string& text) {
-          return absl::ParseCivilTime(text, &day_) && Stem::Parse(text)
+          return absl::ParseCivilTime(text, &day_) && ReportName::Parse(text)
                      ? absl::OkStatus()
                      : UsageError("expected a date such as 2026-01-31, found " + Quoted(text));
         });
@@ -67,17 +67,17 @@ class Nightly : public Command {
     RETURN_IF_ERROR(TakeSnapshot(context));
     ChooseIntervals();
     RETURN_IF_ERROR(WriteReport(context));
-    ASSIGN_OR_RETURN(const std::vector<Stem> kept, WriteIndex(context));
+    ASSIGN_OR_RETURN(const std::vector<ReportName> kept, WriteIndex(context));
     return PruneSnapshots(context, kept);
   }
 
  private:
-  std::string PathOf(const Stem& stem, absl::string_view ending = ".html") const {
+  std::string PathOf(const ReportName& stem, absl::string_view ending = ".html") const {
     return fs::path(folder_) / absl::StrCat(stem.Text(), ending);
   }
 
   bool HasReport(const v1::Snapshot& snapshot) const {
-    const std::optional<Stem> stem = Stem::Of(snapshot);
+    const std::optional<ReportName> stem = ReportName::Of(snapshot);
     std::error_code error;
     return stem && fs::exists(PathOf(*stem), error);
   }
@@ -88,7 +88,8 @@ class Nightly : public Command {
     snapshots_.assign(list.snapshots().begin(), list.snapshots().end());
     stem_ = {day_, 0};
     for (const v1::Snapshot& snapshot : snapshots_) {
-      if (const std::optional<Stem> stem = Stem::Of(snapshot); stem && stem->day == day_)
+      if (const std::optional<ReportName> stem = ReportName::Of(snapshot);
+          stem && stem->day == day_)
         stem_ = std::max(stem_, *stem);
     }
     if (stem_.count > 0 && snapshots_.back().changes() == 0 &&
@@ -138,7 +139,7 @@ class Nightly : public Command {
     const v1::Snapshot& tonight = snapshots_.back();
     const bool silent =
         std::any_of(snapshots_.begin(), snapshots_.end(), [&](const v1::Snapshot& snapshot) {
-          const std::optional<Stem> stem = Stem::Of(snapshot);
+          const std::optional<ReportName> stem = ReportName::Of(snapshot);
           return stem && stem->day < day_ && snapshot.revision() == tonight.revision();
         });
     if (!silent || (stats.snapshot_every_seconds() == 0 && !alerts.whole_graphs()))
@@ -154,7 +155,7 @@ class Nightly : public Command {
   // out.
   void DropReported(v1::AlertsReply& alerts) const {
     for (const v1::Snapshot& snapshot : snapshots_) {
-      const std::optional<Stem> stem = Stem::Of(snapshot);
+      const std::optional<ReportName> stem = ReportName::Of(snapshot);
       if (!stem || !(*stem < stem_)) continue;
       const std::string page = storage::ReadFile(PathOf(*stem)).value_or("");
       const auto drop = [&](auto& items) {
@@ -212,20 +213,20 @@ class Nightly : public Command {
   }
 
   // Also deletes the oldest reports, once the index has stopped naming them. Returns the others.
-  absl::StatusOr<std::vector<Stem>> WriteIndex(Context& context) const {
-    std::vector<Stem> stems;
+  absl::StatusOr<std::vector<ReportName>> WriteIndex(Context& context) const {
+    std::vector<ReportName> stems;
     std::error_code error;
     for (fs::directory_iterator file(folder_, error), end; !error && file != end;
          file.increment(error)) {
-      if (const auto stem = Stem::Parse(file->path().stem().string());
+      if (const auto stem = ReportName::Parse(file->path().stem().string());
           stem && file->path().extension() == ".html")
         stems.push_back(*stem);
     }
     std::sort(stems.rbegin(), stems.rend());
     std::vector<report::IndexEntry> entries;
-    std::vector<Stem> kept;
+    std::vector<ReportName> kept;
     std::vector<std::string> expired;
-    for (const Stem& stem : stems) {
+    for (const ReportName& stem : stems) {
       const std::string start = storage::ReadFile(PathOf(stem), 8192).value_or("");
       // A page with such a name may still be someone else's.
       if (!absl::StrContains(start, "<title>Role drift in ")) continue;
@@ -247,11 +248,11 @@ class Nightly : public Command {
   }
 
   // The two that each report compares.
-  absl::flat_hash_set<std::string> SnapshotsOf(std::span<const Stem> reports) const {
+  absl::flat_hash_set<std::string> SnapshotsOf(std::span<const ReportName> reports) const {
     absl::flat_hash_set<std::string> names;
     google::protobuf::util::JsonParseOptions lenient;
     lenient.ignore_unknown_fields = true;
-    for (const Stem& stem : reports) {
+    for (const ReportName& stem : reports) {
       names.insert(stem.SnapshotName());
       const std::string json = storage::ReadFile(PathOf(stem, ".json")).value_or("");
       if (v1::DriftReply reply;
@@ -261,7 +262,7 @@ class Nightly : public Command {
     return names;
   }
 
-  absl::Status PruneSnapshots(Context& context, std::span<const Stem> reports) const {
+  absl::Status PruneSnapshots(Context& context, std::span<const ReportName> reports) const {
     ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
     const size_t end =
         std::min(oldest_used_, OldestInReach(snapshots_, keep_, stats.window_seconds()));
@@ -287,7 +288,7 @@ class Nightly : public Command {
   bool fail_on_alert_ = false;
   v1::DriftRequest request_;
   v1::AlertPolicy policy_;
-  Stem stem_;
+  ReportName stem_;
   std::vector<v1::Snapshot> snapshots_;  // The last is tonight's.
   size_t oldest_used_ = 0;               // By tonight's report and its history.
 };

@@ -25,27 +25,27 @@ std::optional<absl::Duration> TimeBetween(const v1::Snapshot& earlier, const v1:
 
 }  // namespace
 
-std::optional<Stem> Stem::Parse(absl::string_view text) {
-  Stem stem;
+std::optional<ReportName> ReportName::Parse(absl::string_view text) {
+  ReportName stem;
   const bool parsed = absl::ParseCivilTime(text.substr(0, 10), &stem.day) &&
                       (text.size() <= 10 || absl::SimpleAtoi(text.substr(11), &stem.count));
   return parsed && stem.Text() == text ? std::optional(stem) : std::nullopt;
 }
 
-std::optional<Stem> Stem::Of(const v1::Snapshot& snapshot) {
+std::optional<ReportName> ReportName::Of(const v1::Snapshot& snapshot) {
   absl::string_view name = snapshot.name();
   return absl::ConsumePrefix(&name, kNightlyPrefix) ? Parse(name) : std::nullopt;
 }
 
-std::string Stem::Text() const {
+std::string ReportName::Text() const {
   return absl::StrCat(absl::FormatCivilTime(day), count > 1 ? absl::StrCat(".", count) : "");
 }
 
-std::string Stem::SnapshotName() const { return absl::StrCat(kNightlyPrefix, Text()); }
+std::string ReportName::SnapshotName() const { return absl::StrCat(kNightlyPrefix, Text()); }
 
 std::optional<size_t> NightBefore(Snapshots snapshots) {
   const v1::Snapshot& last = snapshots.back();
-  const std::optional<Stem> last_stem = Stem::Of(last);
+  const std::optional<ReportName> last_stem = ReportName::Of(last);
   std::optional<size_t> younger;  // The oldest that is a little less than a day old.
   absl::Duration shortfall;
   for (size_t place = snapshots.size() - 1; place-- > 0;) {
@@ -53,7 +53,7 @@ std::optional<size_t> NightBefore(Snapshots snapshots) {
     if (!age) return younger.value_or(place);
     if (*age >= kNight) return younger && shortfall < *age - kNight ? younger : place;
     // A night passes on a quiet day too, when event time stands still.
-    const std::optional<Stem> stem = Stem::Of(snapshots[place]);
+    const std::optional<ReportName> stem = ReportName::Of(snapshots[place]);
     if (stem && last_stem && stem->day < last_stem->day) return place;
     if (*age < kShortestNight) continue;
     younger = place;

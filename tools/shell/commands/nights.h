@@ -16,16 +16,16 @@
 namespace roledb::shell {
 
 // A report is named by its date in UTC, and a later one of that day by the date, a dot and a count.
-struct Stem {
+struct ReportName {
   absl::CivilDay day;
   int count = 1;
 
-  static std::optional<Stem> Parse(absl::string_view text);
+  static std::optional<ReportName> Parse(absl::string_view text);
   // Of a snapshot that the nightly job took.
-  static std::optional<Stem> Of(const v1::Snapshot& snapshot);
+  static std::optional<ReportName> Of(const v1::Snapshot& snapshot);
   std::string Text() const;
   std::string SnapshotName() const;
-  bool operator<(const Stem& other) const {
+  bool operator<(const ReportName& other) const {
     return std::tie(day, count) < std::tie(other.day, other.count);
   }
 };

@@ -11,7 +11,7 @@ namespace {
 constexpr int kSourcesDescribed = 5;
 
 // A list that leaves out what did not happen.
-struct Mentions {
+struct CountList {
   void Add(int64_t count, absl::string_view noun, absl::string_view rest = "") {
     if (count != 0) parts.push_back(absl::StrCat(Counted(count, noun), rest));
   }
@@ -21,7 +21,7 @@ struct Mentions {
 };
 
 std::string DescribeSource(const v1::SourceSummary& source) {
-  Mentions facts;
+  CountList facts;
   const auto mention = [&](bool wanted, const std::string& text) {
     if (wanted) facts.parts.push_back(text);
   };
@@ -53,8 +53,8 @@ std::string DescribeSource(const v1::SourceSummary& source) {
 }
 
 void SayChange(const v1::ChangeSummary& change) {
-  Mentions facts = {{Counted(change.edges_added(), "edge") + " added",
-                     absl::StrCat(change.edges_removed(), " removed")}};
+  CountList facts = {{Counted(change.edges_added(), "edge") + " added",
+                      absl::StrCat(change.edges_removed(), " removed")}};
   if (change.edges_expired() != 0)
     facts.parts.push_back(absl::StrCat(change.edges_expired(), " expired"));
   facts.Add(change.repeats(), "repeat");
@@ -88,7 +88,8 @@ void SayOutcome(const v1::IngestReply& reply) {
   for (int i = 0; i < std::min(reply.sources_size(), kSourcesDescribed); ++i)
     Say(DescribeSource(reply.sources(i)));
   if (reply.sources_size() > kSourcesDescribed) Say("and more files (--json lists them)");
-  Mentions facts = {{Counted(reply.lines(), "line") + " read", Counted(reply.updates(), "update")}};
+  CountList facts = {
+      {Counted(reply.lines(), "line") + " read", Counted(reply.updates(), "update")}};
   facts.Add(reply.bad_lines(), "bad line", " skipped");
   facts.Add(reply.unmatched_lines(), "line", " without a match");
   facts.Add(reply.unset_lines(), "line", " without an edge");

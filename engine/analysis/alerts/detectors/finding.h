@@ -1,4 +1,4 @@
-// What each of the judges reports, and the little arithmetic that they share.
+// What each of the detectors reports, and the little arithmetic that they share.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_FINDING_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_FINDING_H_
 
@@ -27,8 +27,8 @@ struct Finding {
   NodeId related = kNoNode;
   // The other ends of the edges that it is about, ascending.
   std::vector<NodeId> peers;
-  // The earlier conduct that it is nearest to, or null. It lasts until the next period starts.
-  const Conduct* before = nullptr;
+  // The earlier record that it is nearest to, or null. It lasts until the next period starts.
+  const PeriodContacts* before = nullptr;
   Direction end = kOut;            // Where most of the change is.
   Measure measure = kBusiestEdge;  // For kVolume.
   // The findings that this one explains.

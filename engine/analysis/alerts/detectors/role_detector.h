@@ -6,14 +6,14 @@
 #include <deque>
 #include <map>
 
-#include "engine/analysis/alerts/detectors/background.h"
+#include "engine/analysis/alerts/detectors/noise_level.h"
 #include "engine/analysis/change/role_changes.h"
 
 namespace roledb {
 
-class RoleJudge {
+class RoleDetector {
  public:
-  explicit RoleJudge(Chronicle& chronicle) : chronicle_(chronicle) {}
+  explicit RoleDetector(ContactHistory& history) : history_(history) {}
 
   struct Verdict {
     // Each holds those that it explains.
@@ -24,14 +24,14 @@ class RoleJudge {
     // The nodes that go on with what raised an alert in the last period.
     std::vector<NodeId> continuing;
   };
-  // For the chronicle's present period. Thresholds are multiplied by `strictness`.
+  // For the history's present period. Thresholds are multiplied by `strictness`.
   absl::StatusOr<Verdict> Judge(double strictness, bool gains_only, Work& work);
-  // Comes once the period's conducts are marked as normal or not.
+  // Comes once the period's records are marked as normal or not.
   void Learn();
 
  private:
-  using Census = std::map<Degrees, size_t>;
-  struct Suspect {
+  using DegreeHistogram = std::map<Degrees, size_t>;
+  struct ScoredNode {
     RoleChange change;
     double threshold = 0;
     uint32_t usual_degree = 0;  // For a newcomer: that of the one that it is compared with.
@@ -44,18 +44,18 @@ class RoleJudge {
   };
 
   double UsualScore(NodeId node) const;
-  static double FloorOf(const Suspect& suspect);
-  double OwnThreshold(const Suspect& suspect) const;
-  void FindCaused(double strictness, bool gains_only, std::vector<Suspect>& all) const;
-  void MeasureNewcomers(std::vector<Suspect>& into) const;
-  Finding Describe(const Suspect& suspect, const ContactChanges& contacts) const;
-  std::vector<Finding> Fold(std::vector<Suspect> suspects, bool gains_only) const;
+  static double FloorOf(const ScoredNode& scored);
+  double OwnThreshold(const ScoredNode& scored) const;
+  void FindCaused(double strictness, bool gains_only, std::vector<ScoredNode>& all) const;
+  void MeasureNewcomers(std::vector<ScoredNode>& into) const;
+  Finding Describe(const ScoredNode& scored, const ContactChanges& contacts) const;
+  std::vector<Finding> Fold(std::vector<ScoredNode> unusual, bool gains_only) const;
 
-  Chronicle& chronicle_;
+  ContactHistory& history_;
   // For the known nodes and the newcomers, by where their change is.
-  std::array<std::array<Background, 2>, 2> backgrounds_;
+  std::array<std::array<NoiseLevel, 2>, 2> noise_levels_;
   std::vector<NodeId> newcomers_;
-  std::deque<Census> earlier_newcomers_;  // By period.
+  std::deque<DegreeHistogram> earlier_newcomers_;  // By period.
 };
 
 }  // namespace roledb

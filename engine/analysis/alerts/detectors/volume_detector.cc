@@ -12,7 +12,7 @@ namespace {
 // By Measure. A node that many others use is often busy without any of them doing wrong.
 constexpr std::array<double, kMeasures> kVolumeFloors = {150, 300, 4500};
 constexpr double kTimesOwnVolume = 2;
-constexpr double kVolumeMargin = 1.5;  // Over the background.
+constexpr double kVolumeMargin = 1.5;  // Over the noise level.
 // From this many floods of like size at one node on, the node is the incident.
 constexpr size_t kManySenders = 5;
 // A sender with this many times the events of the others is an incident of its own.
@@ -22,36 +22,36 @@ int64_t AddEvents(int64_t a, int64_t b) { return std::min<int64_t>(a + b, INT64_
 
 }  // namespace
 
-std::span<Load> VolumeJudge::Of(NodeId node) {
+std::span<Load> VolumeDetector::Of(NodeId node) {
   if (node >= loads_.size()) return {};
   std::vector<Load>& all = loads_[node];
   return {std::find_if(all.begin(), all.end(),
-                       [&](const Load& load) { return load.period >= chronicle_.oldest(); }),
+                       [&](const Load& load) { return load.period >= history_.oldest(); }),
           all.end()};
 }
 
-absl::InlinedVector<double, 32> VolumeJudge::Earlier(NodeId node, Measure measure) const {
+absl::InlinedVector<double, 32> VolumeDetector::Earlier(NodeId node, Measure measure) const {
   absl::InlinedVector<double, 32> values;
   for (const Load& load : Of(node)) {
-    if (load.normal && load.period < chronicle_.now())
+    if (load.normal && load.period < history_.now())
       values.push_back(static_cast<double>(load.events[measure]));
   }
   return values;
 }
 
 // One large period in ten is not usual; but soon after the whole stream has grown, it is.
-double VolumeJudge::Usual(NodeId node, Measure measure) const {
+double VolumeDetector::Usual(NodeId node, Measure measure) const {
   constexpr int kPeriodsToAdapt = 14;
   auto earlier = Earlier(node, measure);
   return QuantileInPlace(earlier,
-                         grown_at_ && chronicle_.now() - *grown_at_ <= kPeriodsToAdapt ? 1 : 0.9);
+                         grown_at_ && history_.now() - *grown_at_ <= kPeriodsToAdapt ? 1 : 0.9);
 }
 
-void VolumeJudge::Count(std::span<const EdgeEvents> edges, double strictness) {
+void VolumeDetector::Count(std::span<const EdgeEvents> edges, double strictness) {
   edges_ = edges;
   active_.clear();
-  loads_.resize(chronicle_.limit());
-  places_.assign(chronicle_.limit(), 0);
+  loads_.resize(history_.limit());
+  places_.assign(history_.limit(), 0);
   const auto add = [&](NodeId node, Measure measure, int64_t events) {
     if (places_[node] == 0) {
       active_.push_back({node});
@@ -63,9 +63,9 @@ void VolumeJudge::Count(std::span<const EdgeEvents> edges, double strictness) {
   };
   for (const auto& [edge, events] : edges) {
     add(edge.source, kSent, events);
-    add(edge.target, chronicle_.scheme()->directed ? kReceived : kSent, events);
+    add(edge.target, history_.scheme()->directed ? kReceived : kSent, events);
   }
-  SortByKey(active_, chronicle_.limit(), std::mem_fn(&Active::node));
+  SortByKey(active_, history_.limit(), std::mem_fn(&Active::node));
   std::vector<double> ratios;
   for (auto& [node, has_past, events] : active_) {
     const double usual = Usual(node, kSent);
@@ -73,12 +73,12 @@ void VolumeJudge::Count(std::span<const EdgeEvents> edges, double strictness) {
     std::vector<Load>& all = loads_[node];
     all.erase(all.begin(), all.end() - std::ssize(Of(node)));
     has_past = !all.empty();
-    all.push_back({.period = chronicle_.now(), .events = events});
+    all.push_back({.period = history_.now(), .events = events});
   }
   // A flood from many senders must not pass for growth, so three quarters of the nodes have to
   // agree.
   growth_ = ratios.size() < 2 * kManySenders ? 1 : std::max(1.0, Quantile(std::move(ratios), 0.25));
-  if (growth_ >= kMarkedGrowth) grown_at_ = chronicle_.now();
+  if (growth_ >= kMarkedGrowth) grown_at_ = history_.now();
   FindExcesses(strictness);
   busiest_.clear();
   std::vector<NodeId> nodes;
@@ -89,56 +89,56 @@ void VolumeJudge::Count(std::span<const EdgeEvents> edges, double strictness) {
   FindBusiestPeers(nodes);
 }
 
-void VolumeJudge::FindBusiestPeers(std::span<const NodeId> nodes) {
+void VolumeDetector::FindBusiestPeers(std::span<const NodeId> nodes) {
   if (nodes.empty()) return;
   for (const NodeId node : nodes) busiest_.try_emplace(node, kNoNode);
   const auto send = [&](NodeId node, NodeId other, int64_t events) {
     const auto found = busiest_.find(node);
     if (found == busiest_.end() || events < loads_[node].back().events[kBusiestEdge]) return;
     NodeId& peer = found->second;
-    if (peer == kNoNode || NodeIdLess(chronicle_.names()[other], chronicle_.names()[peer]))
+    if (peer == kNoNode || NodeIdLess(history_.names()[other], history_.names()[peer]))
       peer = other;
   };
   for (const auto& [edge, events] : edges_) {
     send(edge.source, edge.target, events);
-    if (!chronicle_.scheme()->directed) send(edge.target, edge.source, events);
+    if (!history_.scheme()->directed) send(edge.target, edge.source, events);
   }
 }
 
-void VolumeJudge::FindExcesses(double strictness) {
+void VolumeDetector::FindExcesses(double strictness) {
   excesses_.clear();
   for (const Measure measure : {kBusiestEdge, kSent, kReceived}) {
-    Background& background = backgrounds_[measure];
+    NoiseLevel& noise_level = noise_levels_[measure];
     const double floor = std::max(kVolumeFloors[measure], kTimesOwnVolume * typical_[measure]);
     std::vector<double> values;
-    const double factor = strictness * background.Factor(kVolumeMargin);
+    const double factor = strictness * noise_level.Factor(kVolumeMargin);
     for (const auto& [node, has_past, all_events] : active_) {
       const int64_t events = all_events[measure];
       if (events > 0 && has_past) values.push_back(static_cast<double>(events));
       if (static_cast<double>(events) <= std::min(strictness, 0.5) * floor) continue;
       const double own = growth_ * (floor + kTimesOwnVolume * Usual(node, measure));
-      background.See(static_cast<double>(events) / own);
+      noise_level.See(static_cast<double>(events) / own);
       if (static_cast<double>(events) > factor * own)
         excesses_.push_back({node, measure, events, factor * own});
     }
     typical_[measure] = Quantile(std::move(values), 0.5);
-    background.EndPeriod(chronicle_);
+    noise_level.EndPeriod(history_);
   }
   // Single edges first, as they explain the totals; and then the most severe.
   std::sort(excesses_.begin(), excesses_.end(), [&](const Excess& a, const Excess& b) {
     const auto key = [&](const Excess& excess) {
       // Both ends of an undirected flood have it, and the one with fewer contacts is the likelier
       // cause.
-      const uint32_t degree = chronicle_.scheme()->directed ? 0 : chronicle_.DegreeNow(excess.node);
+      const uint32_t degree = history_.scheme()->directed ? 0 : history_.DegreeNow(excess.node);
       return std::tuple(excess.measure != kBusiestEdge, degree,
                         excess.threshold / static_cast<double>(excess.events), excess.measure);
     };
     return key(a) != key(b) ? key(a) < key(b)
-                            : NodeIdLess(chronicle_.names()[a.node], chronicle_.names()[b.node]);
+                            : NodeIdLess(history_.names()[a.node], history_.names()[b.node]);
   });
 }
 
-Finding VolumeJudge::Describe(const Excess& excess) const {
+Finding VolumeDetector::Describe(const Excess& excess) const {
   // A thousand times the threshold is worse than ten times, but not a hundred times worse.
   Finding finding = {
       .node = excess.node,
@@ -146,7 +146,7 @@ Finding VolumeJudge::Describe(const Excess& excess) const {
       .severity = 1 + std::log(static_cast<double>(excess.events) / excess.threshold),
       .end = excess.measure == kReceived ? kIn : kOut,
       .measure = excess.measure};
-  const bool directed = chronicle_.scheme()->directed;
+  const bool directed = history_.scheme()->directed;
   finding.text = absl::StrCat(!directed                     ? "had "
                               : excess.measure == kReceived ? "received "
                                                             : "sent ",
@@ -154,10 +154,9 @@ Finding VolumeJudge::Describe(const Excess& excess) const {
   if (excess.measure == kBusiestEdge) {
     finding.related = busiest_.at(excess.node);
     finding.peers = {finding.related};
-    absl::StrAppend(&finding.text, directed ? " to " : " with ",
-                    chronicle_.names()[finding.related]);
-  } else if (const Conduct* conduct = chronicle_.At(excess.node, chronicle_.now())) {
-    for (const Contact contact : conduct->contacts) {
+    absl::StrAppend(&finding.text, directed ? " to " : " with ", history_.names()[finding.related]);
+  } else if (const PeriodContacts* record = history_.At(excess.node, history_.now())) {
+    for (const Contact contact : record->contacts) {
       if (contact.end == finding.end) finding.peers.push_back(contact.peer);
     }
     SortUnique(finding.peers);
@@ -172,21 +171,21 @@ Finding VolumeJudge::Describe(const Excess& excess) const {
   const auto high = static_cast<int64_t>(QuantileInPlace(earlier, 0.9));
   if (high == 0) {
     absl::StrAppend(&finding.text,
-                    chronicle_.whole_graphs() ? "; usually a few at most" : "; usually none");
+                    history_.whole_graphs() ? "; usually a few at most" : "; usually none");
   } else {
     absl::StrAppend(&finding.text, "; usually ", low, low == high ? "" : absl::StrCat(" to ", high),
                     excess.measure == kBusiestEdge ? " on its busiest edge" : "");
   }
-  for (const Conduct& conduct : chronicle_.Before(excess.node)) {
-    if (conduct.normal) finding.before = &conduct;
+  for (const PeriodContacts& record : history_.Before(excess.node)) {
+    if (record.normal) finding.before = &record;
   }
   return finding;
 }
 
 // Sorts the excesses of one period under their causes.
-class VolumeJudge::Folder {
+class VolumeDetector::Folder {
  public:
-  Folder(const VolumeJudge& judge, std::vector<Finding>& findings)
+  Folder(const VolumeDetector& judge, std::vector<Finding>& findings)
       : judge_(judge), excesses_(judge.excesses_), findings_(findings) {
     for (size_t place = 0; place < findings.size(); ++place) {
       places_[findings[place].node] = place;
@@ -258,7 +257,7 @@ class VolumeJudge::Folder {
                                        [&](double size) { return size <= kStandsApart * usual; });
       if (static_cast<size_t>(alike) < kManySenders) continue;
       if (places_.try_emplace(target, findings_.size()).second) {
-        const Measure measure = judge_.chronicle_.scheme()->directed ? kReceived : kSent;
+        const Measure measure = judge_.history_.scheme()->directed ? kReceived : kSent;
         const int64_t events = judge_.Of(target).back().events[measure];
         findings_.push_back(
             judge_.Describe({target, measure, events, static_cast<double>(events) / severity}));
@@ -273,7 +272,7 @@ class VolumeJudge::Folder {
 
   // The node with an alert whose edges make up the excess, or kNoNode.
   NodeId CauseOf(const Excess& excess) const {
-    const bool directed = judge_.chronicle_.scheme()->directed;
+    const bool directed = judge_.history_.scheme()->directed;
     if (excess.measure == kBusiestEdge) {
       const NodeId peer = BusiestPeer(excess.node);
       // The other end of the same flood, or the answers to it.
@@ -297,7 +296,7 @@ class VolumeJudge::Folder {
         .node;
   }
 
-  const VolumeJudge& judge_;
+  const VolumeDetector& judge_;
   const std::vector<Excess>& excesses_;
   std::vector<Finding>& findings_;
   absl::flat_hash_map<NodeId, size_t> places_;  // In findings_.
@@ -305,7 +304,7 @@ class VolumeJudge::Folder {
   absl::flat_hash_map<NodeId, std::vector<EdgeEvents>> edges_;  // Of the nodes with an excess.
 };
 
-void VolumeJudge::Judge(std::vector<Finding>& findings) const {
+void VolumeDetector::Judge(std::vector<Finding>& findings) const {
   if (!excesses_.empty()) Folder(*this, findings).Run();
 }
 

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "absl/container/flat_hash_map.h"
-#include "engine/analysis/alerts/detectors/background.h"
+#include "engine/analysis/alerts/detectors/noise_level.h"
 
 namespace roledb {
 
@@ -16,21 +16,23 @@ struct Load {
   std::array<int64_t, kMeasures> events = {};
 };
 
-class VolumeJudge {
+class VolumeDetector {
  public:
-  explicit VolumeJudge(const Chronicle& chronicle) : chronicle_(chronicle) {}
+  explicit VolumeDetector(const ContactHistory& history) : history_(history) {}
 
-  // Takes the events of the chronicle's present period. `edges` must last until Judge.
+  // Takes the events of the history's present period. `edges` must last until Judge.
   void Count(std::span<const EdgeEvents> edges, double strictness);
   // How many times its usual events the typical node has now; at least 1.
   double growth() const { return growth_; }
-  // Adds to `findings`, which are those of the other judges, and of which each node has at most
+  // Adds to `findings`, which are those of the other detectors, and of which each node has at most
   // one.
   void Judge(std::vector<Finding>& findings) const;
 
   // The node's remembered periods with events, in order.
   std::span<Load> Of(NodeId node);
-  std::span<const Load> Of(NodeId node) const { return const_cast<VolumeJudge*>(this)->Of(node); }
+  std::span<const Load> Of(NodeId node) const {
+    return const_cast<VolumeDetector*>(this)->Of(node);
+  }
 
  private:
   struct Excess {
@@ -47,7 +49,7 @@ class VolumeJudge {
   void FindBusiestPeers(std::span<const NodeId> nodes);
   Finding Describe(const Excess& excess) const;
 
-  const Chronicle& chronicle_;
+  const ContactHistory& history_;
   std::span<const EdgeEvents> edges_;
   std::vector<std::vector<Load>> loads_;  // By node.
   struct Active {
@@ -60,7 +62,7 @@ class VolumeJudge {
   // The other end of a node's busiest edge: for those with an excess, and for those other ends.
   absl::flat_hash_map<NodeId, NodeId> busiest_;
   std::vector<Excess> excesses_;
-  std::array<Background, kMeasures> backgrounds_;
+  std::array<NoiseLevel, kMeasures> noise_levels_;
   // The median node's in the period before. It lifts the floors where events are counted in
   // millions.
   std::array<double, kMeasures> typical_ = {};

@@ -89,7 +89,7 @@ def test_an_attacker_who_returns_stays_unusual_and_a_lasting_change_settles(tool
     assert [until for until, node, _ in found if node == "10.0.1.9"] == [end_of(day) for day in range(10, 14)]
 
 
-def test_an_attack_in_the_first_periods_is_no_precedent(tool):
+def test_an_attack_in_the_first_periods_is_not_in_the_baseline(tool):
     wide = [("10.0.1.3", f"192.0.2.{i}", "ssh", 1) for i in range(200)]
     feed(tool, office(10, {1: wide, 8: wide}), "--directed")
     assert alerts(tool) == [(end_of(8), "10.0.1.3", "role")]

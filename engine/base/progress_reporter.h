@@ -1,7 +1,7 @@
 // Tells the user of one call how large its work is, and how far it has come. Safe to share between
 // the call's threads.
-#ifndef ROLEDB_ENGINE_BASE_ANNOUNCER_H_
-#define ROLEDB_ENGINE_BASE_ANNOUNCER_H_
+#ifndef ROLEDB_ENGINE_BASE_PROGRESS_REPORTER_H_
+#define ROLEDB_ENGINE_BASE_PROGRESS_REPORTER_H_
 
 #include <mutex>
 #include <string>
@@ -13,7 +13,7 @@
 namespace roledb {
 
 // Another way to do some work, or none.
-struct Quicker {
+struct QuickerWay {
   std::string options;  // Such as "--depth 2".
   bool approximate = false;
 };
@@ -22,7 +22,7 @@ struct Job {
   // Of the progress that Advance reports. Empty for work that reports its own.
   std::string stage;
   std::string what;
-  Quicker quicker;
+  QuickerWay quicker;
   // Whether its size shows only step by step, so that more may follow.
   bool open_ended = false;
 };
@@ -34,10 +34,10 @@ struct Forecast {
   double bytes = 0;  // 0 if unknown.
 };
 
-class Announcer {
+class ProgressReporter {
  public:
   // `options` must outlive the object.
-  explicit Announcer(const CallOptions& options) : options_(options) {}
+  explicit ProgressReporter(const CallOptions& options) : options_(options) {}
 
   // Ends the job before. Not while other threads use the object.
   void Begin(Job job);
@@ -64,4 +64,4 @@ class Announcer {
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_BASE_ANNOUNCER_H_
+#endif  // ROLEDB_ENGINE_BASE_PROGRESS_REPORTER_H_

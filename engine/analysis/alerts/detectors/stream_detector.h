@@ -1,6 +1,6 @@
 // Looks at the stream as a whole, so that what happens to all nodes is said once.
-#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_WATCH_H_
-#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_WATCH_H_
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_
 
 #include <deque>
 #include <string>
@@ -10,11 +10,11 @@
 
 namespace roledb {
 
-class StreamWatch {
+class StreamDetector {
  public:
-  explicit StreamWatch(const Chronicle& chronicle) : chronicle_(chronicle) {}
+  explicit StreamDetector(const ContactHistory& history) : history_(history) {}
 
-  // Takes the chronicle's present period, whose last event was at `time`.
+  // Takes the history's present period, whose last event was at `time`.
   void Observe(size_t edges, Time time, bool open);
   // Whether the period is too small for a missing contact to mean anything.
   bool Thin() const { return thin_; }
@@ -26,7 +26,7 @@ class StreamWatch {
   std::string OnPeriod(size_t changed_nodes, bool upheaval, double growth);
 
  private:
-  enum class News : uint8_t { kNone, kSilence, kGap, kShrunk, kGrown, kUpheaval };
+  enum class Change : uint8_t { kNone, kSilence, kGap, kShrunk, kGrown, kUpheaval };
   struct Shape {
     double edges = 0;
     double nodes = 0;
@@ -36,16 +36,16 @@ class StreamWatch {
   };
 
   std::vector<double> Earlier(double Shape::*field) const;
-  std::string Once(News news, std::string text);
+  std::string Once(Change news, std::string text);
 
-  const Chronicle& chronicle_;
+  const ContactHistory& history_;
   std::deque<Shape> shapes_;
   bool open_ = false;
   bool thin_ = false;
   bool replaced_ = false;
-  News last_ = News::kNone;
+  Change last_ = Change::kNone;
 };
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_WATCH_H_
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_

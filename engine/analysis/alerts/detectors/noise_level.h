@@ -2,8 +2,8 @@
 //
 // In some streams it is common for a node to act unlike itself: someone mails a whole department,
 // or a web site is popular for a day. There it takes more to be news.
-#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_BACKGROUND_H_
-#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_BACKGROUND_H_
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_NOISE_LEVEL_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_NOISE_LEVEL_H_
 
 #include <array>
 #include <deque>
@@ -12,7 +12,7 @@
 
 namespace roledb {
 
-class Background {
+class NoiseLevel {
  public:
   // For one node in the present period: its score, as a multiple of its own threshold.
   void See(double ratio) {
@@ -26,10 +26,10 @@ class Background {
     return std::max(1.0, margin * Quantile({runners_up_.begin(), runners_up_.end()}, 0.6));
   }
 
-  void EndPeriod(const Chronicle& chronicle) {
+  void EndPeriod(const ContactHistory& history) {
     // At first, everything is new.
-    if (chronicle.now() >= (chronicle.whole_graphs() ? 1 : 2)) runners_up_.push_back(present_[1]);
-    if (std::ssize(runners_up_) > chronicle.now() + 1 - chronicle.oldest()) runners_up_.pop_front();
+    if (history.now() >= (history.whole_graphs() ? 1 : 2)) runners_up_.push_back(present_[1]);
+    if (std::ssize(runners_up_) > history.now() + 1 - history.oldest()) runners_up_.pop_front();
     present_ = {};
   }
 
@@ -40,4 +40,4 @@ class Background {
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_BACKGROUND_H_
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_NOISE_LEVEL_H_

@@ -1,4 +1,4 @@
-#include "engine/base/announcer.h"
+#include "engine/base/progress_reporter.h"
 
 #include <algorithm>
 
@@ -18,7 +18,7 @@ absl::string_view About(const Job& job) { return job.open_ended ? "at least" : "
 
 }  // namespace
 
-void Announcer::Begin(Job job) {
+void ProgressReporter::Begin(Job job) {
   job_ = std::move(job);
   expected_ = {};
   advanced_ = {job_.stage};
@@ -28,7 +28,7 @@ void Announcer::Begin(Job job) {
   next_note_ = begun_ + kFirstGap;
 }
 
-void Announcer::Expect(const Forecast& step) {
+void ProgressReporter::Expect(const Forecast& step) {
   const std::scoped_lock lock(mutex_);
   advanced_.total += step.units;
   expected_.seconds += step.seconds;
@@ -45,26 +45,26 @@ void Announcer::Expect(const Forecast& step) {
   if (options_.quicker && !quicker.empty()) options_.quicker(quicker);
 }
 
-void Announcer::Advance(double units) {
+void ProgressReporter::Advance(double units) {
   if (job_.stage.empty() || (!options_.progress && !options_.note)) return;
   const std::scoped_lock lock(mutex_);
   advanced_.done = std::min(advanced_.total, advanced_.done + units);
   Show(advanced_);
 }
 
-void Announcer::Report(absl::string_view stage, double done, double total) {
+void ProgressReporter::Report(absl::string_view stage, double done, double total) {
   if (!options_.progress && (!options_.note || job_.what.empty())) return;
   const std::scoped_lock lock(mutex_);
   Show({std::string(stage), done, total});
 }
 
-void Announcer::Note(absl::string_view text) {
+void ProgressReporter::Note(absl::string_view text) {
   if (!options_.note) return;
   const std::scoped_lock lock(mutex_);
   options_.note(std::string(text));
 }
 
-void Announcer::Show(const Progress& progress) {
+void ProgressReporter::Show(const Progress& progress) {
   if (options_.progress) return options_.progress(progress);
   const Pace::Clock::time_point now = Pace::Clock::now();
   const std::optional<double> left = pace_.SecondsLeft(progress, now);

@@ -1,4 +1,4 @@
-#include "engine/analysis/alerts/detectors/successors.h"
+#include "engine/analysis/alerts/detectors/successor_detector.h"
 
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
@@ -23,9 +23,9 @@ constexpr double kRivalShare = 0.85;
 constexpr double kLeastRegularity = 0.15;
 constexpr int kRecentPeriods = 7;
 
-std::vector<NodeId> PeersOf(const Conduct& conduct) {
+std::vector<NodeId> PeersOf(const PeriodContacts& record) {
   std::vector<NodeId> peers;
-  for (const Contact contact : conduct.contacts) {
+  for (const Contact contact : record.contacts) {
     if (peers.empty() || peers.back() != contact.peer) peers.push_back(contact.peer);
   }
   return peers;
@@ -33,31 +33,31 @@ std::vector<NodeId> PeersOf(const Conduct& conduct) {
 
 }  // namespace
 
-class Successions::Search {
+class SuccessorDetector::Search {
  public:
-  Search(const Successions& known, double strictness)
+  Search(const SuccessorDetector& known, double strictness)
       : known_(known),
-        chronicle_(known.chronicle_),
+        history_(known.history_),
         fewest_(std::max(3.0, kFewestContacts * strictness)) {}
 
   std::optional<Finding> Try(NodeId node) {
-    if (chronicle_.DegreeNow(node) < fewest_) return std::nullopt;
-    const std::span<const Conduct> past = chronicle_.Before(node);
+    if (history_.DegreeNow(node) < fewest_) return std::nullopt;
+    const std::span<const PeriodContacts> past = history_.Before(node);
     // It may have begun in the last period, while its predecessor was still there.
     const bool newcomer =
-        past.empty() || (past[0].first == chronicle_.now() - 1 && past[0].first > 0);
-    std::vector<NodeId> fresh = newcomer ? PeersOf(chronicle_.Present(node)) : FreshPeers(node);
+        past.empty() || (past[0].first == history_.now() - 1 && past[0].first > 0);
+    std::vector<NodeId> fresh = newcomer ? PeersOf(history_.Present(node)) : FreshPeers(node);
     const auto size = static_cast<double>(fresh.size());
     if (size < fewest_) return std::nullopt;
     const std::optional<Match> best = BestMatch(node, fresh);
-    // A few contacts of a hub are not its part.
-    if (!best || size < HabitOf(best->node).peers / 3) return std::nullopt;
-    if (!Convinces(*best, size, newcomer, chronicle_.Present(node))) return std::nullopt;
+    // Require a third of the predecessor's usual peers, as anyone may share a few with a hub.
+    if (!best || size < UsualActivityOf(best->node).peers / 3) return std::nullopt;
+    if (!IsSignificant(*best, size, newcomer, history_.Present(node))) return std::nullopt;
     return Finding{
         .node = node,
         .reason = Reason::kSuccessor,
         .severity = 1 + std::log1p(best->shared / fewest_),
-        .text = absl::StrCat("took over from ", chronicle_.names()[best->node],
+        .text = absl::StrCat("took over from ", history_.names()[best->node],
                              ", which has gone quiet: ", best->shared, " of its ", fresh.size(),
                              newcomer ? "" : " new", " contacts were that node's"),
         .related = best->node,
@@ -72,22 +72,22 @@ class Successions::Search {
     double evidence = 0;
   };
   // Of a node that has gone quiet. All 0 for any other.
-  struct Habit {
+  struct UsualActivity {
     double peers = 0;       // In a period in which it was active.
     double regularity = 0;  // The share of such periods.
     double contacts = 0;    // In all of them.
   };
 
-  bool Convinces(const Match& match, double size, bool newcomer, const Conduct& conduct) {
+  bool IsSignificant(const Match& match, double size, bool newcomer, const PeriodContacts& record) {
     // A node that is only ever called falls silent whenever nobody needs it.
-    if (conduct.Peers(kOut) == 0 && HabitOf(match.node).regularity < 0.85) return false;
+    if (record.Peers(kOut) == 0 && UsualActivityOf(match.node).regularity < 0.85) return false;
     const double share = match.shared / size;
     // Within a department, a known node often hits a few contacts of someone who is away.
     if (!newcomer) return share >= kMostOfContacts && match.shared >= 1.5 * fewest_;
     if (share >= kMostOfContacts) return true;
     const auto former = static_cast<double>(FormerPeers(match.node));
     // A weekend's few nodes would make any overlap look like chance.
-    const double by_chance = size * former / static_cast<double>(chronicle_.MostActive());
+    const double by_chance = size * former / static_cast<double>(history_.MostActive());
     return match.shared >= std::max(4.0, kTimesChance * by_chance) &&
            (share >= kSomeOfContacts || match.shared >= kMostOfContacts * former);
   }
@@ -95,8 +95,8 @@ class Successions::Search {
   // Its peers that are new to it, or none if those are not most of them.
   std::vector<NodeId> FreshPeers(NodeId node) const {
     // Most nodes keep most of their contacts, which the first few of them show.
-    const Contacts& contacts = chronicle_.Present(node).contacts;
-    const Contacts& last = chronicle_.Before(node).back().contacts;
+    const Contacts& contacts = history_.Present(node).contacts;
+    const Contacts& last = history_.Before(node).back().contacts;
     const auto most_kept =
         static_cast<size_t>((1 - kLeastFreshShare) * static_cast<double>(contacts.size()));
     size_t kept = 0;
@@ -106,11 +106,11 @@ class Successions::Search {
       if (kept > most_kept + 1) return {};
       now->peer <= then->peer ? ++now : ++then;
     }
-    std::vector<NodeId> peers = PeersOf(chronicle_.Present(node));
-    const std::span<const Conduct> past = chronicle_.Before(node);
+    std::vector<NodeId> peers = PeersOf(history_.Present(node));
+    const std::span<const PeriodContacts> past = history_.Before(node);
     const auto all = static_cast<double>(peers.size());
-    for (auto conduct = past.rbegin(); conduct != past.rend(); ++conduct) {
-      peers = Without(peers, PeersOf(*conduct));
+    for (auto record = past.rbegin(); record != past.rend(); ++record) {
+      peers = Without(peers, PeersOf(*record));
       if (static_cast<double>(peers.size()) < kLeastFreshShare * all) return {};
     }
     return peers;
@@ -122,23 +122,22 @@ class Successions::Search {
     absl::flat_hash_map<NodeId, Match> matches;
     for (const NodeId peer : peers) {
       absl::flat_hash_map<NodeId, int> periods;
-      for (const Conduct& conduct : chronicle_.Before(peer)) {
-        for (const NodeId other : PeersOf(conduct)) {
-          const NodeId heir = LastHeir(other);
-          if (other == node || heir == node || HabitOf(heir).peers == 0) continue;
+      for (const PeriodContacts& record : history_.Before(peer)) {
+        for (const NodeId other : PeersOf(record)) {
+          const NodeId successor = LastSuccessor(other);
+          if (other == node || successor == node || UsualActivityOf(successor).peers == 0) continue;
           // Two sweeps of one network have much in common, and neither succeeds the other.
-          if (!chronicle_.IsPrecedent(
-                  *chronicle_.At(other, std::min(conduct.last, chronicle_.now() - 1))))
+          if (!history_.InBaseline(*history_.At(other, std::min(record.last, history_.now() - 1))))
             continue;
-          periods[heir] += std::min(conduct.last, chronicle_.now() - 1) -
-                           std::max(conduct.first, chronicle_.oldest()) + 1;
+          periods[successor] += std::min(record.last, history_.now() - 1) -
+                                std::max(record.first, history_.oldest()) + 1;
         }
       }
       for (const auto& [other, count] : periods) {
         Match& match = matches.try_emplace(other, Match{other}).first->second;
         ++match.shared;
-        const Habit habit = HabitOf(other);
-        match.evidence += std::log1p(count / habit.contacts / kTellingShare) * habit.regularity;
+        const UsualActivity usual = UsualActivityOf(other);
+        match.evidence += std::log1p(count / usual.contacts / kTellingShare) * usual.regularity;
       }
     }
     Match best;
@@ -150,90 +149,90 @@ class Successions::Search {
     return second < kRivalShare * best.evidence ? std::optional(best) : std::nullopt;
   }
 
-  NodeId LastHeir(NodeId node) const {
-    for (auto next = known_.heirs_.find(node); next != known_.heirs_.end();
-         next = known_.heirs_.find(node))
+  NodeId LastSuccessor(NodeId node) const {
+    for (auto next = known_.successor_of_.find(node); next != known_.successor_of_.end();
+         next = known_.successor_of_.find(node))
       node = next->second;
     return node;
   }
 
-  NodeId Forebear(NodeId node) const {
-    const auto found = known_.forebears_.find(node);
-    return found == known_.forebears_.end() ? kNoNode : found->second;
+  NodeId Predecessor(NodeId node) const {
+    const auto found = known_.predecessor_of_.find(node);
+    return found == known_.predecessor_of_.end() ? kNoNode : found->second;
   }
 
-  // The node's own, or that of the forebear whose period it was. Null if none had an edge.
-  const Conduct* LineAt(NodeId node, int period) const {
-    for (; node != kNoNode; node = Forebear(node)) {
-      const Conduct* conduct = chronicle_.At(node, period);
-      if (conduct != nullptr && !conduct->contacts.empty()) return conduct;
+  // The node's own, or that of the predecessor whose period it was. Null if none had an edge.
+  const PeriodContacts* RecordOfLineageAt(NodeId node, int period) const {
+    for (; node != kNoNode; node = Predecessor(node)) {
+      const PeriodContacts* record = history_.At(node, period);
+      if (record != nullptr && !record->contacts.empty()) return record;
     }
     return nullptr;
   }
 
   size_t FormerPeers(NodeId node) const {
     absl::flat_hash_set<NodeId> peers;
-    for (; node != kNoNode; node = Forebear(node)) {
-      for (const Conduct& conduct : chronicle_.Before(node)) {
-        for (const Contact contact : conduct.contacts) peers.insert(contact.peer);
+    for (; node != kNoNode; node = Predecessor(node)) {
+      for (const PeriodContacts& record : history_.Before(node)) {
+        for (const Contact contact : record.contacts) peers.insert(contact.peer);
       }
     }
     return peers.size();
   }
 
-  const Conduct* LastBusy(NodeId node) const {
-    const Conduct* last = nullptr;
-    for (const Conduct& conduct : chronicle_.Before(node)) {
-      if (!conduct.contacts.empty()) last = &conduct;
+  const PeriodContacts* LastBusy(NodeId node) const {
+    const PeriodContacts* last = nullptr;
+    for (const PeriodContacts& record : history_.Before(node)) {
+      if (!record.contacts.empty()) last = &record;
     }
     return last;
   }
 
-  Habit HabitOf(NodeId node) {
-    const auto [entry, fresh] = habits_.try_emplace(node);
+  UsualActivity UsualActivityOf(NodeId node) {
+    const auto [entry, fresh] = usual_activity_.try_emplace(node);
     if (!fresh) return entry->second;
-    const int now = chronicle_.now();
-    const int remembered = chronicle_.whole_graphs() ? 1 : now - chronicle_.oldest();
+    const int now = history_.now();
+    const int remembered = history_.whole_graphs() ? 1 : now - history_.oldest();
     const int recent = std::min(kRecentPeriods, remembered);
     double periods = 0;
     double recent_periods = 0;
     double peers = 0;
     for (int period = now - remembered; period < now; ++period) {
-      const Conduct* conduct = LineAt(node, period);
-      if (conduct == nullptr) continue;
+      const PeriodContacts* record = RecordOfLineageAt(node, period);
+      if (record == nullptr) continue;
       ++periods;
       if (period >= now - recent) ++recent_periods;
-      peers += std::max(conduct->Peers(kOut), conduct->Peers(kIn));
+      peers += std::max(record->Peers(kOut), record->Peers(kIn));
     }
     const double regularity = (periods / remembered + recent_periods / recent) / 2;
-    if (regularity >= kLeastRegularity && 10 * chronicle_.DegreeNow(node) <= peers / periods)
+    if (regularity >= kLeastRegularity && 10 * history_.DegreeNow(node) <= peers / periods)
       entry->second = {peers / periods, regularity, peers};
     return entry->second;
   }
 
-  const Successions& known_;
-  const Chronicle& chronicle_;
+  const SuccessorDetector& known_;
+  const ContactHistory& history_;
   const double fewest_;
-  absl::flat_hash_map<NodeId, Habit> habits_;
+  absl::flat_hash_map<NodeId, UsualActivity> usual_activity_;
 };
 
-std::vector<Finding> Successions::Find(double strictness) {
-  absl::erase_if(heirs_, [&](const auto& entry) {
-    const auto [forebear, heir] = entry;
-    const bool over = chronicle_.DegreeNow(forebear) > 0 || chronicle_.Of(forebear).empty();
-    if (over) forebears_.erase(heir);
+std::vector<Finding> SuccessorDetector::Find(double strictness) {
+  absl::erase_if(successor_of_, [&](const auto& entry) {
+    const auto [predecessor, successor] = entry;
+    const bool over = history_.DegreeNow(predecessor) > 0 || history_.Of(predecessor).empty();
+    if (over) predecessor_of_.erase(successor);
     return over;
   });
   Search search(*this, strictness);
   std::vector<Finding> findings;
-  for (const NodeId node : chronicle_.fresh()) {
+  for (const NodeId node : history_.fresh()) {
     if (std::optional<Finding> found = search.Try(node)) findings.push_back(*std::move(found));
   }
   // A node has one successor: that with the most of its contacts.
   std::sort(findings.begin(), findings.end(), [&](const Finding& a, const Finding& b) {
     return a.severity != b.severity
                ? a.severity > b.severity
-               : NodeIdLess(chronicle_.names()[a.node], chronicle_.names()[b.node]);
+               : NodeIdLess(history_.names()[a.node], history_.names()[b.node]);
   });
   absl::flat_hash_set<NodeId> succeeded;
   std::erase_if(findings,
@@ -241,11 +240,11 @@ std::vector<Finding> Successions::Find(double strictness) {
   std::erase_if(findings, [&](const Finding& finding) {
     return !reported_.insert({finding.node, finding.related}).second;
   });
-  // An heir is active and a forebear is not, so no line runs in a circle.
+  // A successor is active and a predecessor is not, so no line runs in a circle.
   for (const Finding& finding : findings) {
-    if (chronicle_.DegreeNow(finding.related) == 0 &&
-        forebears_.try_emplace(finding.node, finding.related).second)
-      heirs_[finding.related] = finding.node;
+    if (history_.DegreeNow(finding.related) == 0 &&
+        predecessor_of_.try_emplace(finding.node, finding.related).second)
+      successor_of_[finding.related] = finding.node;
   }
   return findings;
 }

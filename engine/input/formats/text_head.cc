@@ -1,4 +1,4 @@
-#include "engine/input/formats/opening.h"
+#include "engine/input/formats/text_head.h"
 
 #include <re2/re2.h>
 
@@ -10,7 +10,7 @@
 
 namespace roledb {
 
-Opening::Opening(TextSample sample, absl::string_view name, const v1::InputOptions& options)
+TextHead::TextHead(TextSample sample, absl::string_view name, const v1::InputOptions& options)
     : sample(sample), name(name), options(options) {
   guided = !options.source().empty() || !options.target().empty();
   for (size_t part = 0; part < kParts; ++part) guided |= IsNumber(Requested(options, part));
@@ -32,11 +32,11 @@ Opening::Opening(TextSample sample, absl::string_view name, const v1::InputOptio
   }
 }
 
-bool Opening::Matches(const char* pattern) const {
+bool TextHead::Matches(const char* pattern) const {
   return RE2::PartialMatch(text, RE2(pattern, RE2::Latin1));
 }
 
-bool Opening::NameEndsWith(absl::string_view ending) const {
+bool TextHead::NameEndsWith(absl::string_view ending) const {
   absl::string_view plain = name;
   for (const absl::string_view packed : {".gz", ".zst", ".xz", ".bz2"})
     absl::ConsumeSuffix(&plain, packed);

@@ -1,7 +1,7 @@
 // The start of a text, as the formats look at it to recognise their own.
 
-#ifndef ROLEDB_ENGINE_INPUT_FORMATS_OPENING_H_
-#define ROLEDB_ENGINE_INPUT_FORMATS_OPENING_H_
+#ifndef ROLEDB_ENGINE_INPUT_FORMATS_TEXT_HEAD_H_
+#define ROLEDB_ENGINE_INPUT_FORMATS_TEXT_HEAD_H_
 
 #include <span>
 #include <string>
@@ -22,9 +22,9 @@ struct TextSample {
 using Cells = std::vector<std::string>;
 
 // It has views of its arguments.
-struct Opening {
+struct TextHead {
   // `name` is the file's, or that of the file in an archive.
-  Opening(TextSample sample, absl::string_view name, const v1::InputOptions& options);
+  TextHead(TextSample sample, absl::string_view name, const v1::InputOptions& options);
 
   // Whether `text` matches this regular expression. Compiling one is slow, so test something cheap
   // first.
@@ -51,4 +51,4 @@ Cells CellsOf(absl::string_view line, char delimiter);
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_INPUT_FORMATS_OPENING_H_
+#endif  // ROLEDB_ENGINE_INPUT_FORMATS_TEXT_HEAD_H_
