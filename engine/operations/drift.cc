@@ -3,8 +3,8 @@
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/models.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/views/load.h"
+#include "engine/session/commit/load_rows.h"
 #include "engine/session/views/nodes.h"
 
 namespace roledb {

@@ -1,8 +1,9 @@
 #include "engine/analysis/drift/steps.h"
 #include "engine/operations/drift_defaults.h"
 #include "engine/operations/operations.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/views/nodes.h"
+#include "engine/session/views/snapshot_history.h"
+#include "engine/session/views/stored_graph.h"
 
 namespace roledb {
 namespace {

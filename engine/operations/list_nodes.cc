@@ -1,6 +1,7 @@
 #include "absl/strings/match.h"
 #include "engine/operations/operations.h"
 #include "engine/session/views/nodes.h"
+#include "engine/session/views/stored_graph.h"
 
 namespace roledb {
 

@@ -1,5 +1,5 @@
 #include "engine/operations/operations.h"
-#include "engine/session/history/snapshots.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 

@@ -3,8 +3,9 @@
 #include "engine/base/text.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/views/nodes.h"
+#include "engine/session/views/snapshot_history.h"
+#include "engine/session/views/stored_graph.h"
 
 namespace roledb {
 

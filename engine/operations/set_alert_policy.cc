@@ -1,9 +1,9 @@
 #include "engine/base/errors.h"
 #include "engine/operations/alert_policy.h"
 #include "engine/operations/operations.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/models.h"
 #include "engine/session/views/nodes.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 

@@ -2,11 +2,11 @@
 
 #include "engine/operations/operations.h"
 #include "engine/session/commit/edge_weights.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
 #include "engine/session/tables/level_stats.h"
 #include "engine/session/views/kinds.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 namespace {

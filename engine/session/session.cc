@@ -1,6 +1,8 @@
 #include "engine/session/session.h"
 
 #include "engine/base/text.h"
+#include "engine/session/tables/cell_reader.h"
+#include "engine/session/upkeep/migration.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/load.h"
 #include "engine/session/views/stored_labels.h"
@@ -20,8 +22,14 @@ storage::KeepWaiting UntilCancelled(Work& work) {
   };
 }
 
+absl::StatusOr<std::unique_ptr<Session>> Session::Open(const storage::Location& location,
+                                                       storage::Access access) {
+  ASSIGN_OR_RETURN(auto file, storage::File::Open(location, access, CurrentMigrations()));
+  return std::make_unique<Session>(std::move(file));
+}
+
 Session::Session(std::unique_ptr<storage::File> file)
-    : file_(std::move(file)), cells_(file_->sql()) {}
+    : file_(std::move(file)), cells_(std::make_unique<CellReader>(file_->sql())) {}
 
 Session::~Session() = default;
 
@@ -57,7 +65,7 @@ absl::Status Session::CatchUp() {
   version_read_.reset();
   ASSIGN_OR_RETURN(Meta meta, storage::ReadMeta(sql()));
   Notice(std::move(meta));
-  cells_.Reconsider();
+  cells_->Reconsider();
   version_read_ = version;
   return absl::OkStatus();
 }
@@ -94,6 +102,8 @@ void Session::ForgetPages() {
   labels_.reset();
   graph_.reset();
 }
+
+StoredCells& Session::stored_cells() { return cells(); }
 
 absl::StatusOr<StoredGraph*> Session::graph() {
   ROLEDB_ASSERT(file_->InTransaction());

@@ -8,20 +8,28 @@
 
 #include "absl/time/time.h"
 #include "engine/base/work.h"
+#include "engine/distance/stored_cells.h"
 #include "engine/labels/labeled_graph.h"
-#include "engine/session/tables/cell_reader.h"
-#include "engine/session/views/stored_graph.h"
 #include "storage/file.h"
 #include "storage/rows/meta.h"
 
 namespace roledb {
 
+using Meta = storage::Meta;
+
+// What a session caches. Every folder beneath session/ includes this header, so it includes none of
+// them.
+class CellReader;
+class StoredGraph;
 class StoredLabels;
 
 class Session {
  public:
   using Body = storage::File::Body;
 
+  // Opens the file, and migrates it as far as `access` allows.
+  static absl::StatusOr<std::unique_ptr<Session>> Open(const storage::Location& location,
+                                                       storage::Access access);
   explicit Session(std::unique_ptr<storage::File> file);
   ~Session();
 
@@ -42,8 +50,10 @@ class Session {
   }
   CellReader& cells() {
     ROLEDB_ASSERT(file_->InTransaction());
-    return cells_;
+    return *cells_;
   }
+  // The same, as the mathematics sees it.
+  StoredCells& stored_cells();
   // The present graph, and its labels, read as they are needed. Labels that lag are caught up in
   // memory.
   absl::StatusOr<StoredGraph*> graph();
@@ -77,7 +87,7 @@ class Session {
   storage::Meta meta_;
   // The file's DataVersion for `meta_`, unless this session has written since.
   std::optional<int64_t> version_read_;
-  CellReader cells_;
+  std::unique_ptr<CellReader> cells_;
   std::unique_ptr<StoredGraph> graph_;
   std::unique_ptr<StoredLabels> labels_;
   std::unique_ptr<LabeledGraph> whole_;

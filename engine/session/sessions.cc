@@ -4,7 +4,6 @@
 #include <filesystem>
 
 #include "absl/cleanup/cleanup.h"
-#include "engine/session/upkeep/migration.h"
 
 namespace roledb {
 namespace {
@@ -42,15 +41,13 @@ absl::StatusOr<std::unique_ptr<Session>> Sessions::Open(storage::Access access) 
     return absl::PermissionDeniedError("the database was opened read-only");
   }
   if (options_.read_only) access = storage::Access::kReadOnly;
-  auto file = storage::File::Open(location_, access, CurrentMigrations());
-  if (absl::IsNotFound(file.status()) && options_.create && !options_.read_only) {
+  auto session = Session::Open(location_, access);
+  if (absl::IsNotFound(session.status()) && options_.create && !options_.read_only) {
     // Held open until the file that was asked for is, since a database in memory lasts no longer.
-    ASSIGN_OR_RETURN(const auto created,
-                     storage::File::Open(location_, storage::Access::kCreate, CurrentMigrations()));
-    file = storage::File::Open(location_, access, CurrentMigrations());
+    ASSIGN_OR_RETURN(const auto created, Session::Open(location_, storage::Access::kCreate));
+    session = Session::Open(location_, access);
   }
-  RETURN_IF_ERROR(file.status());
-  return std::make_unique<Session>(*std::move(file));
+  return session;
 }
 
 std::unique_lock<std::recursive_mutex> Sessions::LockMemory() {

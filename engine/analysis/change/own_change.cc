@@ -1,7 +1,6 @@
 #include "engine/analysis/change/own_change.h"
 
-#include <cmath>
-
+#include "engine/analysis/change/score.h"
 #include "engine/distance/metric.h"
 #include "engine/distance/pairs.h"
 
@@ -127,7 +126,7 @@ absl::StatusOr<OwnChanges> ChangeScorer::Finish(Work& work) && {
       if (other.claim > strongest->claim && other.links.size() >= entry.links.size())
         strongest = &other;
     }
-    entry.result.score = entry.change * std::pow(std::log1p(claimed), 2);
+    entry.result.score = ChangeScoreOfClaim(entry.change, claimed);
     if (strongest != &entry && claimed < kLeastOwnShare * static_cast<double>(entry.links.size()))
       entry.result.blamed = strongest->name;
     changes.emplace(entry.name, std::move(entry.result));

@@ -1,6 +1,6 @@
 #include "engine/analysis/change/role_changes.h"
 
-#include "engine/analysis/alerts/detectors/finding.h"
+#include "engine/analysis/change/score.h"
 #include "engine/base/sorting.h"
 #include "engine/distance/pairs.h"
 

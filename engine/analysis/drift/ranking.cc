@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/analysis/change/score.h"
 #include "engine/base/text.h"
 
 namespace roledb {
@@ -9,7 +10,6 @@ namespace {
 
 // What a quiet node gets for about three edges of its own.
 constexpr double kLeastThreshold = 1.25;
-constexpr size_t kLeastPeers = 20;
 // A score must pass the node's highest earlier one by this factor.
 constexpr double kAboveOwnRecord = 3;
 
@@ -154,10 +154,10 @@ double ThresholdOf(const Ranking& ranking) {
   for (const DriftedNode& drifted_node : ranking.drifted_nodes) {
     if (drifted_node.score > 0) scores.push_back(drifted_node.score);
   }
-  if (scores.size() < kLeastPeers) return kLeastThreshold;
+  if (scores.size() < kFewestForFence) return kLeastThreshold;
   std::sort(scores.begin(), scores.end());
-  const double upper = scores[scores.size() * 3 / 4];
-  return std::max(kLeastThreshold, upper + 3 * (upper - scores[scores.size() / 4]));
+  return std::max(kLeastThreshold,
+                  FarFence(scores[scores.size() / 4], scores[scores.size() * 3 / 4]));
 }
 
 v1::Verdict Judge(double score, double threshold, std::span<const double> history) {

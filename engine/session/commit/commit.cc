@@ -5,13 +5,14 @@
 #include "absl/time/clock.h"
 #include "engine/graph/apply.h"
 #include "engine/graph/periods.h"
+#include "engine/session/commit/link_writer.h"
+#include "engine/session/commit/load_rows.h"
 #include "engine/session/commit/relabel.h"
 #include "engine/session/commit/save.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/history/snapshots.h"
 #include "engine/session/settings.h"
 #include "engine/session/views/kinds.h"
-#include "engine/session/views/load.h"
 #include "storage/rows/edge_rows.h"
 
 namespace roledb {

@@ -1,35 +1,20 @@
-// Brings the stored labels up to date with the stored graph: in the file, or only in memory.
+// Brings the labels in the file up to date with its graph.
 #ifndef ROLEDB_ENGINE_SESSION_COMMIT_RELABEL_H_
 #define ROLEDB_ENGINE_SESSION_COMMIT_RELABEL_H_
 
 #include <memory>
 #include <vector>
 
-#include "engine/labels/relabeling.h"
-#include "engine/session/session.h"
+#include "engine/session/views/label_levels.h"
 
 namespace roledb {
-
-// Every level of labels, read as it is needed.
-struct LabelLevels {
-  LabelSummary summary;
-  std::vector<std::unique_ptr<LevelLabels>> levels;
-};
-
-// As they are stored, however far they lag.
-LabelLevels OpenLevels(storage::Connection& sql, const Meta& meta);
-// Those of the present graph.
-// It writes nothing. New labels get keys that no stored table has.
-absl::StatusOr<LabelLevels> RelabelInMemory(storage::Connection& sql, const Meta& meta,
-                                            PagedGraph& present, Work& work);
 
 // RESOURCE_EXHAUSTED if labelling the whole graph would pass the memory budget.
 absl::Status AdmitRelabel(const Meta& meta, const Work& work);
 
-// Runs inside a write transaction, and updates `meta`. `keys`, by level and node, are for a
-// migration: those that the labels must get.
+// Runs inside a write transaction, and updates `meta`.
 absl::StatusOr<Relabeled> RelabelInCommit(storage::Connection& sql, Meta& meta, Work& work,
-                                          const std::vector<std::vector<int64_t>>& keys = {});
+                                          const GivenKeys& keys = {});
 
 // Runs outside any transaction, and returns once the labels have all that was committed before. It
 // holds the write lock only to begin, and to store what it has computed.

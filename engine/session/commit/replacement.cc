@@ -5,6 +5,7 @@
 #include "absl/time/clock.h"
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
+#include "engine/session/commit/link_writer.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/history/snapshots.h"
 #include "engine/session/settings.h"

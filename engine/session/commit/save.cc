@@ -3,8 +3,9 @@
 #include <algorithm>
 
 #include "engine/session/commit/edge_weights.h"
-#include "engine/session/views/kinds.h"
+#include "engine/session/views/stored_graph.h"
 #include "storage/rows/edge_rows.h"
+#include "storage/rows/kind_rows.h"
 #include "storage/rows/node_rows.h"
 #include "storage/rows/side_rows.h"
 
@@ -97,7 +98,35 @@ absl::Status SaveEdges(storage::Connection& sql, const CommitWorkingSet& working
   return rows.Finish();
 }
 
+// Stores the kinds that moved, and the rules that changed.
+absl::Status SaveNodeKinds(storage::Connection& sql, const CommitWorkingSet& working_set,
+                           const GraphChange& change, Meta& meta) {
+  const KindRules& rules = working_set.kind_rules;
+  auto digest = static_cast<uint64_t>(meta.digest);
+  for (const auto& [own, before, after] : change.kinds_moved) {
+    const NodeId node = working_set.numbers[own];
+    digest += storage::KindHash({node, after}) - storage::KindHash({node, before});
+    RETURN_IF_ERROR(storage::PutNodeKind(sql, {node, after}));
+  }
+  meta.digest = static_cast<int64_t>(digest);
+  for (const NodePattern& pattern : change.rules_changed)
+    RETURN_IF_ERROR(storage::PutKindRule(sql, {pattern.match, pattern.text, rules.Find(pattern)}));
+  meta.kind_rules += std::ssize(rules.all()) - working_set.stored_rules;
+  return absl::OkStatus();
+}
+
 }  // namespace
+
+absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, bool with_steps,
+                        Meta& meta) {
+  for (size_t i = 0; with_steps && i < scheme.steps.size(); ++i)
+    RETURN_IF_ERROR(storage::AppendStep(sql, static_cast<int64_t>(i + 1), scheme.steps[i], meta));
+  while (meta.edge_kinds + 1 < std::ssize(scheme.edge_kinds))
+    RETURN_IF_ERROR(storage::AppendKind(sql, false, scheme.edge_kinds[meta.edge_kinds + 1], meta));
+  while (meta.node_kinds + 1 < std::ssize(scheme.node_kinds))
+    RETURN_IF_ERROR(storage::AppendKind(sql, true, scheme.node_kinds[meta.node_kinds + 1], meta));
+  return absl::OkStatus();
+}
 
 absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
                       const GraphChange& change, bool has_snapshots, Meta& meta) {

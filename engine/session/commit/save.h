@@ -1,10 +1,14 @@
-// Writes what a commit changed. Both run inside a write transaction.
+// Writes what a commit changed. All run inside a write transaction.
 #ifndef ROLEDB_ENGINE_SESSION_COMMIT_SAVE_H_
 #define ROLEDB_ENGINE_SESSION_COMMIT_SAVE_H_
 
 #include "engine/session/commit/working_set.h"
 
 namespace roledb {
+
+// Stores the kinds that `meta` does not count yet. `with_steps` is for the first commit.
+absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, bool with_steps,
+                        Meta& meta);
 
 // Numbers the new nodes, and stores the rows that `change` has made different. Updates the digests
 // and counts in `meta`. It leaves the links and the snapshots to the caller.

@@ -5,7 +5,7 @@
 #include "engine/base/sorting.h"
 #include "engine/session/commit/edge_weights.h"
 #include "engine/session/views/kinds.h"
-#include "engine/session/views/load.h"
+#include "engine/session/views/stored_graph.h"
 #include "storage/rows/edge_rows.h"
 #include "storage/rows/kind_rows.h"
 #include "storage/rows/node_rows.h"

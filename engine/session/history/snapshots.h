@@ -1,13 +1,9 @@
-// Keeps snapshots, and turns the present graph into an earlier one.
+// Takes snapshots, records what changes after them, and deletes them.
 
 #ifndef ROLEDB_ENGINE_SESSION_HISTORY_SNAPSHOTS_H_
 #define ROLEDB_ENGINE_SESSION_HISTORY_SNAPSHOTS_H_
 
-#include "engine/graph/history.h"
-#include "engine/graph/past_graph.h"
-#include "engine/session/session.h"
-#include "roledb/v1/drift.pb.h"
-#include "storage/rows/snapshot_rows.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 
@@ -21,40 +17,6 @@ absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
 bool EndsPeriod(const Meta& meta, Time time, Time next);
 // `to_delete` is by place. The others still lead to their graphs.
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& to_delete);
-
-// The snapshots of one revision. It lives inside one transaction.
-class SnapshotHistory : public GraphHistory {
- public:
-  static absl::StatusOr<SnapshotHistory> Read(Session& session);
-
-  // "now" and "" are the present. NOT_FOUND, with a suggestion, for an unknown name.
-  absl::StatusOr<size_t> Find(const std::string& name) const;
-  // Never reused. 0 for the present.
-  int64_t Id(size_t place) const { return place == now() ? 0 : rows_[place].id; }
-  // Not for the present.
-  v1::Snapshot Describe(size_t place) const;
-  // As Between, by the file's numbers.
-  absl::StatusOr<std::vector<NumberedFlip>> FlipsBetween(size_t a, size_t b) const;
-
-  absl::StatusOr<std::unique_ptr<PastGraph>> OpenPresent() const override;
-  absl::StatusOr<FlipIndex> FlipsAfter(size_t place) const override;
-
-  size_t now() const override { return rows_.size(); }
-  std::string Name(size_t place) const override {
-    return place == now() ? "now" : rows_[place].name;
-  }
-  absl::StatusOr<Graph> LoadPresent() const override;
-  absl::StatusOr<std::vector<Flip>> Between(size_t a, size_t b) const override;
-  absl::StatusOr<std::vector<NodeId>> Move(Graph& graph, std::span<const Flip> flips,
-                                           size_t place) const override;
-
- private:
-  SnapshotHistory(Session& session, std::vector<storage::SnapshotRow> rows)
-      : session_(&session), rows_(std::move(rows)) {}
-
-  Session* session_;
-  std::vector<storage::SnapshotRow> rows_;
-};
 
 }  // namespace roledb
 

@@ -2,6 +2,7 @@
 
 #include "engine/analysis/alerts/detector.h"
 #include "engine/session/history/activity_log.h"
+#include "engine/session/history/snapshots.h"
 #include "engine/session/settings.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/load.h"

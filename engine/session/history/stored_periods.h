@@ -4,7 +4,7 @@
 #define ROLEDB_ENGINE_SESSION_HISTORY_STORED_PERIODS_H_
 
 #include "engine/analysis/alerts/search.h"
-#include "engine/session/history/snapshots.h"
+#include "engine/session/views/snapshot_history.h"
 #include "storage/rows/activity_rows.h"
 
 namespace roledb {

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <set>
 
+#include "engine/session/tables/cell_reader.h"
 #include "roledb/stored/tasks.pb.h"
 #include "storage/rows/checksum.h"
 #include "storage/rows/packed_row.h"

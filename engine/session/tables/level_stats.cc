@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/session/settings.h"
+#include "engine/session/tables/cell_reader.h"
 #include "engine/session/views/stored_labels.h"
 
 namespace roledb {

@@ -3,6 +3,7 @@
 #include "engine/base/limits.h"
 #include "engine/base/text.h"
 #include "engine/session/commit/relabel.h"
+#include "engine/session/tables/cell_reader.h"
 #include "engine/session/views/load.h"
 #include "storage/rows/blocks.h"
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "engine/session/commit/commit.h"
-#include "engine/session/views/load.h"
+#include "engine/session/commit/load_rows.h"
 #include "storage/rows/blocks.h"
 #include "storage/rows/version1.h"
 

@@ -2,10 +2,10 @@
 
 #include "engine/base/text.h"
 #include "engine/session/commit/commit.h"
+#include "engine/session/commit/load_rows.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/upkeep/migration.h"
 #include "engine/session/views/kinds.h"
-#include "engine/session/views/load.h"
 #include "storage/copy.h"
 #include "storage/draft.h"
 #include "storage/rows/node_rows.h"

@@ -6,9 +6,9 @@
 #include "engine/base/limits.h"
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
-#include "engine/session/history/snapshots.h"
 #include "engine/session/settings.h"
 #include "engine/session/views/nodes.h"
+#include "engine/session/views/snapshot_history.h"
 #include "engine/session/views/stored_labels.h"
 
 namespace roledb {
@@ -82,7 +82,7 @@ absl::StatusOr<bool> GraphView::PrefersLocal(int64_t depth) const {
   const Meta& meta = session_->meta();
   const bool stored = snapshot_.empty() && !meta.lags() && depth < std::ssize(meta.labels_by_level);
   if (stored || depth > kDeepestLocal) return false;
-  ASSIGN_OR_RETURN(const auto keys, session_->cells().Keys(static_cast<int>(depth)));
+  ASSIGN_OR_RETURN(const auto keys, session_->stored_cells().Keys(static_cast<int>(depth)));
   return keys.empty();
 }
 

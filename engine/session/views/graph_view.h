@@ -42,7 +42,9 @@ class GraphView {
   }
   int64_t revision() const { return session_->meta().revision; }
   LabelStore& labels() const { return *labels_; }
-  LabelSource source() const { return {labels(), past_ == nullptr ? &session_->cells() : nullptr}; }
+  LabelSource source() const {
+    return {labels(), past_ == nullptr ? &session_->stored_cells() : nullptr};
+  }
   NodeLabels& nodes() const { return *nodes_; }
 
   // NOT_FOUND, with a suggestion, for an unknown node.

@@ -33,17 +33,6 @@ bool SchemeFits(const ChannelScheme& scheme, const Meta& meta) {
          std::ssize(scheme.node_kinds) == meta.node_kinds + 1;
 }
 
-absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, bool with_steps,
-                        Meta& meta) {
-  for (size_t i = 0; with_steps && i < scheme.steps.size(); ++i)
-    RETURN_IF_ERROR(storage::AppendStep(sql, static_cast<int64_t>(i + 1), scheme.steps[i], meta));
-  while (meta.edge_kinds + 1 < std::ssize(scheme.edge_kinds))
-    RETURN_IF_ERROR(storage::AppendKind(sql, false, scheme.edge_kinds[meta.edge_kinds + 1], meta));
-  while (meta.node_kinds + 1 < std::ssize(scheme.node_kinds))
-    RETURN_IF_ERROR(storage::AppendKind(sql, true, scheme.node_kinds[meta.node_kinds + 1], meta));
-  return absl::OkStatus();
-}
-
 absl::Status LoadNodeKinds(storage::Connection& sql, Graph& graph, uint64_t& digest) {
   return storage::ScanNodeKinds(sql, [&](const storage::NodeKindRow& row) {
     if (row.node < 0 || row.node >= graph.names().limit() || !graph.names().Has(row.node) ||
@@ -67,22 +56,6 @@ absl::Status LoadKindRules(storage::Connection& sql, const Meta& meta, KindRules
   if (std::ssize(rules.all()) != meta.kind_rules)
     return sql.Damaged("a rule for the kinds of nodes is missing");
   into = std::move(rules);
-  return absl::OkStatus();
-}
-
-absl::Status SaveNodeKinds(storage::Connection& sql, const CommitWorkingSet& working_set,
-                           const GraphChange& change, Meta& meta) {
-  const KindRules& rules = working_set.kind_rules;
-  auto digest = static_cast<uint64_t>(meta.digest);
-  for (const auto& [own, before, after] : change.kinds_moved) {
-    const NodeId node = working_set.numbers[own];
-    digest += storage::KindHash({node, after}) - storage::KindHash({node, before});
-    RETURN_IF_ERROR(storage::PutNodeKind(sql, {node, after}));
-  }
-  meta.digest = static_cast<int64_t>(digest);
-  for (const NodePattern& pattern : change.rules_changed)
-    RETURN_IF_ERROR(storage::PutKindRule(sql, {pattern.match, pattern.text, rules.Find(pattern)}));
-  meta.kind_rules += std::ssize(rules.all()) - working_set.stored_rules;
   return absl::OkStatus();
 }
 

@@ -1,11 +1,12 @@
-// The kinds and steps of a database, and the rules for its nodes' kinds, to and from the file.
+// Reads the kinds and the weight steps of a database, and the rules for its nodes' kinds.
 #ifndef ROLEDB_ENGINE_SESSION_VIEWS_KINDS_H_
 #define ROLEDB_ENGINE_SESSION_VIEWS_KINDS_H_
 
 #include <memory>
 #include <vector>
 
-#include "engine/session/commit/working_set.h"
+#include "engine/graph/kind_rules.h"
+#include "engine/session/session.h"
 #include "roledb/v1/update.pb.h"
 
 namespace roledb {
@@ -17,17 +18,11 @@ inline absl::StatusOr<std::shared_ptr<ChannelScheme>> LoadScheme(Session& sessio
 }
 // Whether `scheme` has exactly the kinds of `meta`. An import of labels can give it more.
 bool SchemeFits(const ChannelScheme& scheme, const Meta& meta);
-// Stores what `meta` does not count yet. `with_steps` is for the first commit.
-absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, bool with_steps,
-                        Meta& meta);
 
 // Adds their hashes to `digest`.
 absl::Status LoadNodeKinds(storage::Connection& sql, Graph& graph, uint64_t& digest);
 // All of them, or with an error none.
 absl::Status LoadKindRules(storage::Connection& sql, const Meta& meta, KindRules& into);
-// Stores the kinds that moved, and the rules that changed.
-absl::Status SaveNodeKinds(storage::Connection& sql, const CommitWorkingSet& working_set,
-                           const GraphChange& change, Meta& meta);
 
 // A note for the user if some of the ids that `settings` give a kind are no nodes.
 absl::StatusOr<std::optional<std::string>> NoteOnAbsentNodes(Session& session,

@@ -3,57 +3,24 @@
 #include <map>
 #include <numeric>
 
-#include "engine/session/commit/edge_weights.h"
 #include "engine/session/views/kinds.h"
-#include "storage/rows/edge_rows.h"
 #include "storage/rows/kind_rows.h"
 #include "storage/rows/node_rows.h"
 
 namespace roledb {
 namespace {
 
-static_assert(kAnyKind == storage::kEveryKind);
-
 bool IsNode(const Graph& graph, int64_t id) {
   return id >= 0 && id < graph.names().limit() && graph.names().Has(id);
 }
 
-// Adds their hashes to `digest`. `times` may be null.
-absl::Status LoadNodes(storage::Connection& sql, const Meta& meta, Graph& graph,
-                       Times<NodeId>* times, uint64_t& digest) {
-  graph.Reserve(meta.nodes);
-  return storage::ScanNodes(sql, [&](const storage::NodeRow& row) {
-    if (row.id < graph.names().limit() || row.id >= meta.node_limit || row.name.empty() ||
-        graph.names().Find(row.name) != kNoNode) {
-      return sql.Damaged(absl::StrCat("node ", row.id, " is not valid"));
-    }
-    graph.PlaceNode(row.id, row.name);
-    if (times != nullptr && row.last_seen != kNoTime) times->Set(row.id, row.last_seen);
-    digest += storage::NodeHash(row.id, row.name);
-    return absl::OkStatus();
-  });
-}
-
-// They must come in order.
-absl::Status AppendEdge(storage::Connection& sql, const Graph& graph, const storage::EdgeRow& row,
-                        std::vector<Edge>& edges, uint64_t& digest) {
-  const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
-                     static_cast<Kind>(row.kind)};
-  if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
-      row.kind < 0 || row.kind >= std::ssize(graph.scheme()->edge_kinds) ||
-      graph.Between(edge.source, edge.target, edge.kind) != edge ||
-      (!edges.empty() && edge <= edges.back())) {
-    return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
-  }
-  edges.push_back(edge);
-  digest += storage::EdgeHash(row.source, row.target, row.kind);
+// Nodes must come in the order of their numbers.
+absl::Status CheckNextNode(storage::Connection& sql, const Meta& meta, const Names& earlier,
+                           int64_t id, absl::string_view name) {
+  if (id < earlier.limit() || id >= meta.node_limit || name.empty() ||
+      earlier.Find(name) != kNoNode)
+    return sql.Damaged(absl::StrCat("node ", id, " is not valid"));
   return absl::OkStatus();
-}
-
-absl::Status CheckDigest(storage::Connection& sql, const Meta& meta, uint64_t digest) {
-  return static_cast<int64_t>(digest) == meta.digest
-             ? absl::OkStatus()
-             : sql.Damaged("its nodes and edges fail their checksum");
 }
 
 // Gives a graph that has its nodes their kinds and edges.
@@ -98,42 +65,37 @@ LabelId BuildLabel(LinkReader& stored, const NodeLinks& links, const HeldLabel& 
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(storage::Connection& sql,
-                                                           const Meta& meta,
-                                                           std::shared_ptr<ChannelScheme> scheme) {
-  if (scheme == nullptr) {
-    ASSIGN_OR_RETURN(scheme, LoadScheme(sql, meta));
-  }
-  auto rows = std::make_unique<CommitWorkingSet>(std::move(scheme), meta);
-  Graph& graph = rows->graph;
-  uint64_t digest = 0;
-  RETURN_IF_ERROR(LoadNodes(sql, meta, graph, &rows->timeline.nodes, digest));
-  for (NodeId node = 0; node < graph.names().limit(); ++node)
-    rows->numbers.push_back(graph.names().Has(node) ? node : kNoNode);
-  RETURN_IF_ERROR(LoadNodeKinds(sql, graph, digest));
-  std::vector<Edge> edges;
-  RETURN_IF_ERROR(storage::ScanEdges(sql, [&](const storage::EdgeRow& row) {
-    RETURN_IF_ERROR(AppendEdge(sql, graph, row, edges, digest));
-    if (row.last_seen != kNoTime) rows->timeline.edges.Set(edges.back(), row.last_seen);
+absl::Status LoadNodes(storage::Connection& sql, const Meta& meta, Graph& graph,
+                       Times<NodeId>* times, uint64_t& digest) {
+  graph.Reserve(meta.nodes);
+  return storage::ScanNodes(sql, [&](const storage::NodeRow& row) {
+    RETURN_IF_ERROR(CheckNextNode(sql, meta, graph.names(), row.id, row.name));
+    graph.PlaceNode(row.id, row.name);
+    if (times != nullptr && row.last_seen != kNoTime) times->Set(row.id, row.last_seen);
+    digest += storage::NodeHash(row.id, row.name);
     return absl::OkStatus();
-  }));
-  RETURN_IF_ERROR(CheckDigest(sql, meta, digest));
-  graph.AddEdges(edges);
-  RETURN_IF_ERROR(LoadWeights(sql, meta, *rows));
-  rows->stored_absent_weights = meta.absent_weights;
-  return rows;
+  });
 }
 
-absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into) {
-  Times<NamedEdge> removals;
-  RETURN_IF_ERROR(storage::ScanRemovals(sql, meta, [&](const storage::RemovalRow& row) {
-    removals.Set({std::string(row.source), std::string(row.target), static_cast<Kind>(row.kind)},
-                 row.time);
-    return absl::OkStatus();
-  }));
-  into.stored_removals = removals;
-  into.timeline.removals = std::move(removals);
+absl::Status AppendEdge(storage::Connection& sql, const Graph& graph, const storage::EdgeRow& row,
+                        std::vector<Edge>& edges, uint64_t& digest) {
+  const Edge edge = {static_cast<NodeId>(row.source), static_cast<NodeId>(row.target),
+                     static_cast<Kind>(row.kind)};
+  if (!IsNode(graph, row.source) || !IsNode(graph, row.target) || edge.source == edge.target ||
+      row.kind < 0 || row.kind >= std::ssize(graph.scheme()->edge_kinds) ||
+      graph.Between(edge.source, edge.target, edge.kind) != edge ||
+      (!edges.empty() && edge <= edges.back())) {
+    return sql.Damaged(absl::StrCat("edge ", row.source, "-", row.target, " is not valid"));
+  }
+  edges.push_back(edge);
+  digest += storage::EdgeHash(row.source, row.target, row.kind);
   return absl::OkStatus();
+}
+
+absl::Status CheckDigest(storage::Connection& sql, const Meta& meta, uint64_t digest) {
+  return static_cast<int64_t>(digest) == meta.digest
+             ? absl::OkStatus()
+             : sql.Damaged("its nodes and edges fail their checksum");
 }
 
 absl::StatusOr<Graph> LoadGraph(Session& session) {
@@ -157,9 +119,7 @@ absl::StatusOr<Names> LoadAllNames(Session& session) {
   Names names;
   names.Reserve(session.meta().nodes + former.size());
   const auto place = [&](int64_t id, absl::string_view name) {
-    if (id < names.limit() || id >= session.meta().node_limit || name.empty() ||
-        names.Find(name) != kNoNode)
-      return sql.Damaged(absl::StrCat("node ", id, " is not valid"));
+    RETURN_IF_ERROR(CheckNextNode(sql, session.meta(), names, id, name));
     names.Place(static_cast<NodeId>(id), name);
     return absl::OkStatus();
   };

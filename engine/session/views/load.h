@@ -4,21 +4,12 @@
 
 #include <memory>
 
+#include "engine/graph/timeline.h"
 #include "engine/labels/labeled_graph.h"
-#include "engine/session/commit/relabel.h"
-#include "engine/session/commit/working_set.h"
+#include "engine/session/views/label_levels.h"
+#include "storage/rows/edge_rows.h"
 
 namespace roledb {
-
-// From the rows, which all else is derived from: the nodes and edges with their kinds, times and
-// weights, under their own numbers.
-absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(
-    storage::Connection& sql, const Meta& meta, std::shared_ptr<ChannelScheme> scheme = nullptr);
-inline absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadRows(Session& session) {
-  return LoadRows(session.sql(), session.meta());
-}
-// Adds the removals to the result of LoadRows; or nothing, on an error.
-absl::Status LoadRemovals(storage::Connection& sql, const Meta& meta, CommitWorkingSet& into);
 
 // From the links, which is quicker.
 absl::StatusOr<Graph> LoadGraph(Session& session);
@@ -35,6 +26,17 @@ absl::Status LoadLabels(storage::Connection& sql, const Meta& meta, LinkReader& 
 // The labels as they are stored, however far they lag, with no graph. They are all that a table
 // may have rows for.
 absl::StatusOr<std::unique_ptr<LabeledGraph>> LoadStoredLabels(Session& session);
+
+// The steps of loading a graph, whether its edges come from the links or from their rows. The first
+// two check what they read and add its hashes to `digest`, which the third compares with `meta`.
+
+// `times` may be null.
+absl::Status LoadNodes(storage::Connection& sql, const Meta& meta, Graph& graph,
+                       Times<NodeId>* times, uint64_t& digest);
+// The edges must come in order.
+absl::Status AppendEdge(storage::Connection& sql, const Graph& graph, const storage::EdgeRow& row,
+                        std::vector<Edge>& edges, uint64_t& digest);
+absl::Status CheckDigest(storage::Connection& sql, const Meta& meta, uint64_t digest);
 
 }  // namespace roledb
 

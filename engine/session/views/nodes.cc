@@ -1,6 +1,7 @@
 #include "engine/session/views/nodes.h"
 
 #include "engine/base/errors.h"
+#include "engine/session/views/stored_graph.h"
 #include "storage/rows/node_rows.h"
 #include "storage/rows/side_rows.h"
 

@@ -1,4 +1,4 @@
-// The links in the file: reading them node by node, and changing them. link_rows.h has the scheme.
+// Reads the links in the file node by node. storage/rows/link_rows.h describes how they are stored.
 #ifndef ROLEDB_ENGINE_SESSION_VIEWS_STORED_GRAPH_H_
 #define ROLEDB_ENGINE_SESSION_VIEWS_STORED_GRAPH_H_
 
@@ -8,12 +8,9 @@
 
 #include "absl/container/node_hash_map.h"
 #include "engine/graph/link_pages.h"
-#include "storage/connection.h"
-#include "storage/rows/meta.h"
+#include "engine/session/session.h"
 
 namespace roledb {
-
-using Meta = storage::Meta;
 
 // The present graph. It may be used in any transaction with the same pages, after Follow.
 class StoredGraph : public GraphReader {
@@ -43,20 +40,14 @@ class StoredGraph : public GraphReader {
   absl::Status status_;
 };
 
+// The changes in the rows of the log after the first `known`, in order of time.
+absl::StatusOr<std::vector<LinkChange>> ReadLinkLog(storage::Connection& sql, const Meta& meta,
+                                                    int64_t known);
+
 // The graph as it was when `epoch` began; for 0, as the stored labels have it.
 absl::StatusOr<std::unique_ptr<PagedGraph>> OpenOldLinks(storage::Connection& sql, const Meta& meta,
                                                          std::shared_ptr<ChannelScheme> scheme,
                                                          int64_t epoch);
-
-// These run inside a write transaction, and update `meta`.
-
-// `changes` are in order. A few go to the log, and many are folded at once.
-absl::Status StoreLinkChanges(storage::Connection& sql, std::vector<LinkChange> changes,
-                              Meta& meta);
-// Moves the log, and then `more`, into the pages.
-absl::Status FoldLinks(storage::Connection& sql, Meta& meta, std::vector<LinkChange> more = {});
-// Leaves the nodes without edges. The log must be empty.
-absl::Status DropLinks(storage::Connection& sql, Meta& meta);
 
 }  // namespace roledb
 

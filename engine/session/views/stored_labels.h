@@ -7,7 +7,7 @@
 
 #include "engine/distance/mass_index.h"
 #include "engine/labels/node_labels.h"
-#include "engine/session/commit/relabel.h"
+#include "engine/session/views/label_levels.h"
 
 namespace roledb {
 

@@ -2,7 +2,6 @@
 
 #include "engine/labels/default_depth.h"
 #include "engine/session/settings.h"
-#include "engine/session/upkeep/migration.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/load.h"
 
@@ -27,9 +26,8 @@ absl::Status WithViews(Session& session, const v1::Depth& depth, const std::stri
     ASSIGN_OR_RETURN(GraphView view, GraphView::Open(session, depth, scope, work, snapshot));
     return use({view, view});
   }
-  ASSIGN_OR_RETURN(auto file, storage::File::Open({other_path}, storage::Access::kReadOnly,
-                                                  CurrentMigrations()));
-  Session other(std::move(file));
+  ASSIGN_OR_RETURN(const auto opened, Session::Open({other_path}, storage::Access::kReadOnly));
+  Session& other = *opened;
   return other.Read([&]() -> absl::Status {
     if (other.meta().directed != session.meta().directed) {
       return absl::FailedPreconditionError(absl::StrCat(

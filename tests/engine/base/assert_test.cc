@@ -8,6 +8,7 @@
 
 #include "engine/distance/metric.h"
 #include "engine/session/sessions.h"
+#include "engine/session/views/stored_graph.h"
 #include "tests/support/fixtures.h"
 
 namespace roledb::test {

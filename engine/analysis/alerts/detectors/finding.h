@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/analysis/change/contact_history.h"
+#include "engine/analysis/change/score.h"
 
 namespace roledb {
 
@@ -35,17 +36,6 @@ struct Finding {
   std::vector<Finding> folded;
 };
 
-// A change counts by its share of the node's role, from 0 to 1, and by its size.
-inline double ChangeScore(double share, size_t edges) {
-  const auto weigh = [](size_t count) { return std::pow(std::log1p(count), 2); };
-  static const auto kWeights = [&] {
-    std::array<double, 256> weights = {};
-    for (size_t count = 0; count < weights.size(); ++count) weights[count] = weigh(count);
-    return weights;
-  }();
-  return share * (edges < kWeights.size() ? kWeights[edges] : weigh(edges));
-}
-
 // The value that this share of them is at or below; 0 if there are none.
 inline double QuantileInPlace(std::span<double> values, double share) {
   if (values.empty()) return 0;
@@ -62,10 +52,8 @@ inline double Quantile(std::vector<double> values, double share) {
 // Past this, a score stands out among those of one period (Tukey's fence). 0 if they are too few to
 // tell.
 inline double Fence(const std::vector<double>& scores) {
-  constexpr size_t kFewest = 20;
-  if (scores.size() < kFewest) return 0;
-  const double upper = Quantile(scores, 0.75);
-  return upper + 3 * (upper - Quantile(scores, 0.25));
+  if (scores.size() < kFewestForFence) return 0;
+  return FarFence(Quantile(scores, 0.25), Quantile(scores, 0.75));
 }
 
 }  // namespace roledb
