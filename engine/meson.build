@@ -26,6 +26,7 @@ kernel_lib = static_library(
 engine_parts = {
   'base': files(
     'base/progress_reporter.cc',
+    'base/limits.cc',
     'base/long_work.cc',
     'base/text.cc',
     'base/weight.cc',
@@ -113,6 +114,7 @@ engine_parts = {
     'input/logs/log_queue.cc',
     'input/logs/log_set.cc',
     'input/logs/position_writer.cc',
+    'input/logs/recipe.cc',
     'input/logs/rotation.cc',
     'input/pair_file.cc',
     'input/presets.cc',

@@ -73,7 +73,7 @@ absl::StatusOr<std::unique_ptr<Connection>> Connection::Open(const std::string& 
 
 // We have let go of our own inherited connections, but the program may have others to this file.
 absl::Status Connection::CheckThatLocksWork(const std::string& path) {
-  const std::scoped_lock no_fork(fork_guard_);
+  const MutexLock no_fork(fork_guard_);
   sqlite3_file* file = main_file();
   // If the lock is refused, SQLite has asked the kernel for it, and so has no stale notes.
   if (file->pMethods->xLock(file, SQLITE_LOCK_SHARED) != SQLITE_OK) return absl::OkStatus();
@@ -94,7 +94,7 @@ Connection::~Connection() {
     std::ignore = db_.release();
     return;
   }
-  const std::scoped_lock no_fork(fork_guard_);
+  const MutexLock no_fork(fork_guard_);
   statements_.clear();
   db_.reset();
 }
@@ -126,7 +126,7 @@ absl::Status InheritedError(absl::string_view name) {
 
 absl::Status Connection::Call(absl::FunctionRef<int()> call) {
   if (Inherited()) return InheritedError(name_);
-  const std::scoped_lock no_fork(fork_guard_);
+  const MutexLock no_fork(fork_guard_);
   return Error(call());
 }
 
@@ -154,7 +154,7 @@ absl::StatusOr<std::optional<int64_t>> Connection::Int(absl::string_view sql, Va
 absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> values,
                                  RowVisitor visit) {
   if (Inherited()) return InheritedError(name_);
-  std::unique_lock no_fork(fork_guard_);
+  const MutexLock no_fork(fork_guard_);
   auto& cached = statements_[sql];
   if (cached == nullptr) {
     sqlite3_stmt* prepared = nullptr;
@@ -164,7 +164,6 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
   }
   sqlite3_stmt* statement = cached.get();
   const absl::Cleanup reset = [&] {
-    if (!no_fork.owns_lock()) no_fork.lock();
     if (!Inherited()) sqlite3_reset(statement);
   };
   int index = 0;
@@ -175,10 +174,9 @@ absl::Status Connection::Execute(absl::string_view sql, std::span<const Value> v
   int code = SQLITE_OK;
   while ((code = sqlite3_step(statement)) == SQLITE_ROW) {
     // A visitor may reach the caller's own code, which may fork or wait for a thread that does.
-    no_fork.unlock();
+    const MutexUnlock may_fork(fork_guard_);
     RETURN_IF_ERROR(visit(Row(statement)));
     if (Inherited()) return InheritedError(name_);
-    no_fork.lock();
   }
   return code == SQLITE_DONE ? absl::OkStatus() : Error(code);
 }
@@ -188,7 +186,7 @@ int Connection::RowsChanged() const { return sqlite3_changes(handle()); }
 absl::Status Connection::Damaged(absl::string_view what) const {
   const std::string fact = absl::StrCat(name_, " is damaged: ", what);
   absl::Status damage =
-      absl::DataLossError(fact + " (run `roledb verify --repair`, or restore a backup)");
+      absl::DataLossError(fact + Spelled(" (run {repair=true}, or restore a backup)"));
   damage.SetPayload(kDamageMark, absl::Cord(fact));
   return damage;
 }

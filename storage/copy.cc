@@ -43,7 +43,7 @@ absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& from_path
         path + " is a database in use, or a part of one, and will not be overwritten");
   }
   if (fs::exists(path, error) && !(overwrite && fs::is_regular_file(path, error))) {
-    return absl::AlreadyExistsError(path + " exists (--overwrite replaces a file)");
+    return absl::AlreadyExistsError(path + Spelled(" exists ({overwrite=true} replaces a file)"));
   }
   // The copy is no more open to others than the original.
   struct stat original = {.st_mode = 0644};

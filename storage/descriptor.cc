@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <mutex>
 #include <vector>
 
 #include "absl/strings/numbers.h"
@@ -22,18 +21,18 @@ constexpr std::array kSideEndings = {"-wal", "-shm", "-journal"};
 
 struct Registry {
   ForkGuard mutex;
-  std::vector<const DatabaseInUse*> databases;
+  std::vector<const DatabaseInUse*> databases ABSL_GUARDED_BY(mutex);
   // Descriptors of protected files, which cannot be closed yet.
-  std::vector<int> parked;
+  std::vector<int> parked ABSL_GUARDED_BY(mutex);
 
-  bool Protects(const struct stat& file) const {
+  bool Protects(const struct stat& file) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
     return S_ISREG(file.st_mode) &&
            std::any_of(databases.begin(), databases.end(), [&](const DatabaseInUse* database) {
              return database->Owns(file.st_dev, file.st_ino);
            });
   }
 
-  bool CloseUnlessProtected(int number) const {
+  bool CloseUnlessProtected(int number) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
     if (struct stat file = {}; fstat(number, &file) == 0 && Protects(file)) return false;
     close(number);
     return true;
@@ -48,7 +47,7 @@ Registry& TheRegistry() {
 
 absl::Status CheckUnprotected(const struct stat& file, const std::string& name) {
   Registry& registry = TheRegistry();
-  const std::scoped_lock lock(registry.mutex);
+  const MutexLock lock(registry.mutex);
   if (!registry.Protects(file)) return absl::OkStatus();
   return absl::FailedPreconditionError(
       name + " is a database in use, or a part of one, so it cannot be an input or an output");
@@ -85,15 +84,18 @@ DatabaseInUse::DatabaseInUse(std::string path) : path_(std::move(path)) {
     device_ = file.st_dev;
     inode_ = file.st_ino;
   }
-  const std::scoped_lock lock(TheRegistry().mutex);
-  TheRegistry().databases.push_back(this);
+  Registry& registry = TheRegistry();
+  const MutexLock lock(registry.mutex);
+  registry.databases.push_back(this);
 }
 
 DatabaseInUse::~DatabaseInUse() {
   Registry& registry = TheRegistry();
-  const std::scoped_lock lock(registry.mutex);
+  const MutexLock lock(registry.mutex);
   std::erase(registry.databases, this);
-  std::erase_if(registry.parked, [&](int number) { return registry.CloseUnlessProtected(number); });
+  for (const int number : std::exchange(registry.parked, {})) {
+    if (!registry.CloseUnlessProtected(number)) registry.parked.push_back(number);
+  }
 }
 
 // Side files come and go, so they are looked up each time.
@@ -136,7 +138,7 @@ absl::StatusOr<Descriptor> Descriptor::Duplicate(int number, const std::string& 
 Descriptor::~Descriptor() {
   if (number_ < 0) return;
   Registry& registry = TheRegistry();
-  const std::scoped_lock lock(registry.mutex);
+  const MutexLock lock(registry.mutex);
   if (!registry.CloseUnlessProtected(number_)) registry.parked.push_back(number_);
 }
 

@@ -47,8 +47,7 @@ std::string Stamp(const std::string& path) {
 }
 
 absl::Status NoDatabase(const std::string& path) {
-  return absl::NotFoundError(
-      absl::StrCat("no database at ", path, " (`roledb ingest` creates one)"));
+  return absl::NotFoundError(absl::StrCat("no database at ", path, Spelled(" ({create=true})")));
 }
 
 }  // namespace

@@ -29,17 +29,17 @@ class ForkGuards {
   int forks() const { return forks_.load(std::memory_order_relaxed); }
 
   void Add(ForkGuard* guard) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     guards_.push_back(guard);
   }
 
   void Remove(ForkGuard* guard) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     std::erase(guards_, guard);
   }
 
   void ReleaseTheRest() {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     Release(ForkGuard::When::kLater);
   }
 
@@ -52,22 +52,24 @@ class ForkGuards {
                    [] { Get().AfterFork(true); });
   }
 
-  void BeforeFork() {
-    mutex_.lock();
-    for (ForkGuard* guard : guards_) guard->lock();
+  // The first of these takes a varying number of locks for the second, which the analysis cannot
+  // follow.
+  void BeforeFork() ABSL_NO_THREAD_SAFETY_ANALYSIS {
+    mutex_.Lock();
+    for (ForkGuard* guard : guards_) guard->Lock();
   }
 
-  void AfterFork(bool in_child) {
-    for (ForkGuard* guard : guards_) guard->unlock();
+  void AfterFork(bool in_child) ABSL_NO_THREAD_SAFETY_ANALYSIS {
+    for (ForkGuard* guard : guards_) guard->Unlock();
     if (in_child) {
       ++forks_;
       Release(ForkGuard::When::kAtOnce);
       if (nothing_for_later_) Release(ForkGuard::When::kLater);
     }
-    mutex_.unlock();
+    mutex_.Unlock();
   }
 
-  void Release(ForkGuard::When when) {
+  void Release(ForkGuard::When when) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     for (ForkGuard* guard : guards_) {
       if (!guard->inherited() || guard->when_ != when || guard->release_ == nullptr) continue;
       guard->release_();
@@ -76,8 +78,8 @@ class ForkGuards {
     }
   }
 
-  std::mutex mutex_;
-  std::vector<ForkGuard*> guards_;
+  Mutex mutex_;
+  std::vector<ForkGuard*> guards_ ABSL_GUARDED_BY(mutex_);
   std::atomic<int> forks_ = 0;
   std::atomic<bool> nothing_for_later_ = false;
 };

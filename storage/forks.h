@@ -17,6 +17,7 @@
 #include <functional>
 #include <mutex>
 #include <string>
+#include "storage/mutex.h"
 
 namespace roledb::storage {
 
@@ -24,7 +25,7 @@ class DatabaseInUse;
 
 // A mutex that is never held at the moment of a fork, with what the child must do about the state
 // that it guards. A thread that holds one may not lock, make or destroy another, or call user code.
-class ForkGuard {
+class ABSL_LOCKABLE ForkGuard {
  public:
   enum class When : uint8_t {
     // Before fork returns in the child, which may go on to exec. It must not wait for a mutex that
@@ -39,10 +40,8 @@ class ForkGuard {
   ForkGuard& operator=(const ForkGuard&) = delete;
   ~ForkGuard();
 
-  // NOLINTBEGIN(readability-identifier-naming): the names that the standard's locks call.
-  void lock() { mutex_.lock(); }
-  void unlock() { mutex_.unlock(); }
-  // NOLINTEND(readability-identifier-naming)
+  void Lock() ABSL_EXCLUSIVE_LOCK_FUNCTION() { mutex_.lock(); }
+  void Unlock() ABSL_UNLOCK_FUNCTION() { mutex_.unlock(); }
 
   // Whether the object was made by a process that this one was forked from.
   bool inherited() const;

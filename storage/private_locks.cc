@@ -7,7 +7,6 @@
 
 #include <cstdarg>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <set>
 
@@ -29,7 +28,7 @@ class SharedDescriptors {
   }
 
   int Open(const char* path, int flags, int mode) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     struct stat info = {};
     if ((flags & O_EXCL) == 0 && stat(path, &info) == 0) {
       for (auto& [descriptor, file] : files_) {
@@ -46,7 +45,7 @@ class SharedDescriptors {
   }
 
   int Close(int descriptor) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto found = files_.find(descriptor);
     if (found == files_.end()) return close(descriptor);
     if (--found->second.users > 0) return 0;
@@ -70,7 +69,7 @@ class SharedDescriptors {
   };
 
   // Nothing if that cannot be told.
-  std::optional<std::set<Inode>> OpenElsewhere() const {
+  std::optional<std::set<Inode>> OpenElsewhere() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     const std::optional<std::vector<OpenInode>> all = ListOpenInodes();
     if (!all) return std::nullopt;
     std::set<Inode> inodes;
@@ -83,12 +82,13 @@ class SharedDescriptors {
   // The child of a fork shares its parent's descriptions, and so must close them without unlocking.
   // SQLite then lets go of the same numbers, which fails harmlessly.
   void CloseInherited() {
+    const MutexLock lock(mutex_);
     for (const auto& [descriptor, file] : std::exchange(files_, {})) close(descriptor);
   }
 
   // It is taken only inside SQLite, so no thread holds it during a fork.
-  std::mutex mutex_;
-  std::map<int, File> files_;  // By descriptor.
+  Mutex mutex_;
+  std::map<int, File> files_ ABSL_GUARDED_BY(mutex_);  // By descriptor.
   ForkGuard fork_guard_{[this] { CloseInherited(); }};
 };
 

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
+#include "proto/mentions.h"
 
 #define RETURN_IF_ERROR(call)                                      \
   do {                                                             \

@@ -30,7 +30,7 @@ bool SetLock(int descriptor, int byte, int16_t type) {
 }  // namespace
 
 WriteLock::~WriteLock() {
-  const std::scoped_lock no_fork(fork_guard_);
+  const MutexLock no_fork(fork_guard_);
   Close();
 }
 
@@ -40,7 +40,7 @@ void WriteLock::Close() {
 
 absl::Status WriteLock::Acquire(const std::string& log_path, const KeepWaiting& keep_waiting) {
   if (descriptor_ < 0) {
-    const std::scoped_lock no_fork(fork_guard_);
+    const MutexLock no_fork(fork_guard_);
     descriptor_ = open(log_path.c_str(), O_RDWR | O_CLOEXEC);
     if (const int error = errno; descriptor_ < 0)
       return absl::ErrnoToStatus(error, absl::StrCat("cannot lock ", log_path));

@@ -39,6 +39,7 @@ def test_the_checkout_keeps_the_layering():
         ("engine/session/views/load.cc", "#include <sqlite3.h>"),
         ("storage/file.cc", '#include "engine/base/text.h"'),
         ("tools/shell/main.cc", '#include "engine/distance/pairs.h"'),
+        ("engine/input/intake.cc", 'Note("use --skip-bad-lines");'),
         ("engine/input/reader.cc", "std::ifstream file(path);"),
     ],
 )
@@ -55,3 +56,23 @@ def test_the_shell_calls_every_operation_of_the_service():
     needed = subprocess.check_output(["nm", "-Cu", BUILD / "tools/libroledb_shell.a"], text=True)
     assert "Distance" in operations
     assert operations - set(re.findall(r"roledb::Database::(\w+)\(", needed)) == set()
+
+
+@pytest.mark.parametrize("lock", ["", "const roledb::MutexLock lock(mutex);"], ids=["unlocked", "locked"])
+def test_the_linter_checks_what_a_mutex_guards(lock, tmp_path):
+    source = tmp_path / "guarded.cc"
+    members = f"roledb::Mutex mutex; int count ABSL_GUARDED_BY(mutex); void Add() {{ {lock} ++count; }}"
+    source.write_text(f'#include "storage/mutex.h"\nstruct Counter {{ {members} }};\n')
+    lint = ["clang-tidy", "--config-file", ROOT / ".clang-tidy", source, "--", "-std=c++20", f"-I{ROOT}"]
+    done = subprocess.run(lint, capture_output=True, text=True, check=False)
+    assert (done.returncode == 0, "requires holding mutex" in done.stdout) == (bool(lock), not lock), done.stdout
+
+
+def test_every_field_that_a_message_mentions_exists():
+    sources = "".join(path.read_text() for folder in ("engine", "storage") for path in (ROOT / folder).rglob("*.[ch]*"))
+    texts = " ".join(re.findall(r'(?<!R)"((?:[^"\\\n]|\\.)*)"', sources))
+    mentioned = set(re.findall(r"(?<![\w\\])\{([A-Za-z_]+)(?:=[-\w]+)?\}", texts))
+    mentioned |= set(re.findall(r'(?:WithValue\(|Mention\{(?:\.name = )?)\s*"(\w+)"', sources))
+    api = "".join(path.read_text() for path in [*ROOT.glob("proto/roledb/v1/*.proto"), ROOT / "engine/options.h"])
+    declared = set(re.findall(r"(\w+) = ", api)) | set(re.findall(r"rpc (\w+)", api))
+    assert len(mentioned) > 50 and mentioned - declared == set()

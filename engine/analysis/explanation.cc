@@ -33,8 +33,8 @@ class Explainer {
     const size_t shown =
         limits_.top == 0 ? pairs.size() : std::min<size_t>(limits_.top, pairs.size());
     if (terms.size() + shown > kMostTerms) {
-      return absl::ResourceExhaustedError(absl::StrCat("the explanation has over ", kMostTerms,
-                                                       " terms (lower --levels or --top)"));
+      return absl::ResourceExhaustedError(absl::StrCat(
+          "the explanation has over ", kMostTerms, Spelled(" terms (lower {levels} or {top})")));
     }
     for (const Pairing& pair : std::span(pairs).first(shown)) {
       AddTerm(pair, nesting);

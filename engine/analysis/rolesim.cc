@@ -119,9 +119,9 @@ absl::StatusOr<ClassDistances> RoleSim(const Graph& graph, const v1::RoleSimOpti
         static_cast<double>(*std::max_element(changes.begin(), changes.end())) / kOne;
     if (change < tolerance) break;
     if (round == kMostRounds) {
-      return absl::FailedPreconditionError(absl::StrFormat(
-          "RoleSim still moves by %.2g after %d rounds (raise --tolerance or --decay)", change,
-          round));
+      return absl::FailedPreconditionError(
+          absl::StrFormat("RoleSim still moves by %.2g after %d rounds (raise %s)", change, round,
+                          Spelled("{tolerance} or {decay}")));
     }
     work.Report("RoleSim", -std::log(change), -std::log(tolerance));
   }

@@ -37,12 +37,15 @@ std::optional<std::string> AdviseOnSteps(const ChannelScheme& scheme, std::vecto
                   }) &&
       alike < weights.size())
     return std::nullopt;
-  return absl::StrCat(
-      100 * alike / weights.size(),
-      "% of the edges are in one tier, so their weights make no difference (in a new database, try "
-      "--weight-steps ",
-      absl::StrJoin(steps, ",", [](std::string* out, Weight step) { *out += WeightText(step); }),
-      ")");
+  return absl::StrCat(100 * alike / weights.size(),
+                      "% of the edges are in one tier, so their weights make no difference (in a "
+                      "new database, try ",
+                      Spelled(Mention{"weight_steps", Mention::Type::kNumbers,
+                                      absl::StrJoin(steps, ",",
+                                                    [](std::string* out, Weight step) {
+                                                      *out += WeightText(step);
+                                                    })}),
+                      ")");
 }
 
 }  // namespace roledb

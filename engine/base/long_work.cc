@@ -45,7 +45,7 @@ absl::StatusOr<QuickerWay> QuickerDepth(int depth, const Cost& cost, CostAt cost
   if (!WantsQuicker(cost, work)) return QuickerWay();
   ASSIGN_OR_RETURN(const std::optional<int> level,
                    DeepestQuickLevel(depth - 1, cost, cost_at, work));
-  return level ? QuickerWay{absl::StrCat("--depth ", *level)} : QuickerWay();
+  return level ? QuickerWay{{WithValue("depth", *level)}} : QuickerWay();
 }
 
 absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work) {
@@ -56,15 +56,14 @@ absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& w
   // An estimate goes by the heaviest row, and another may need somewhat more.
   const double bytes = 1.5 * cost.bytes;
   if (bytes > Work::UsableMemory()) return refusal;
-  return Marked(refusal, kFitsMark,
-                absl::StrCat("--memory ", std::llround(std::ceil(bytes / (1 << 20))), "M"));
+  const Mention budget =
+      WithValue("memory_bytes", std::llround(std::ceil(bytes / (1 << 20))) << 20);
+  return FitsWith(refusal, {&budget, 1});
 }
 
 Job QueryJob(absl::string_view stage, int depth, bool open_ended) {
-  return {std::string(stage),
-          absl::StrCat("the ", stage, " at depth ", depth),
-          {depth > 2 ? "--depth 2" : ""},
-          open_ended};
+  return {std::string(stage), absl::StrCat("the ", stage, " at depth ", depth),
+          depth > 2 ? QuickerWay{{WithValue("depth", 2)}} : QuickerWay(), open_ended};
 }
 
 }  // namespace roledb

@@ -16,9 +16,18 @@ constexpr std::chrono::minutes kLongestGap(15);
 
 absl::string_view About(const Job& job) { return job.open_ended ? "at least" : "about"; }
 
+// CallOptions::quicker is released with the tool's spelling, whatever the front end.
+std::string AsToolOptions(std::span<const Mention> fields) {
+  std::string text;
+  for (const Mention& field : fields)
+    absl::StrAppend(&text, text.empty() ? "--" : " --", field.name, " ", field.value);
+  return text;
+}
+
 }  // namespace
 
 void ProgressReporter::Begin(Job job) {
+  const MutexLock lock(mutex_);
   job_ = std::move(job);
   expected_ = {};
   advanced_ = {job_.stage};
@@ -29,7 +38,7 @@ void ProgressReporter::Begin(Job job) {
 }
 
 void ProgressReporter::Expect(const Forecast& step) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   advanced_.total += step.units;
   expected_.seconds += step.seconds;
   expected_.bytes = std::max(expected_.bytes, step.bytes);
@@ -40,27 +49,28 @@ void ProgressReporter::Expect(const Forecast& step) {
   if (expected_.bytes > 0) absl::StrAppend(&note, " and ", HumanBytes(expected_.bytes));
   const auto& [quicker, approximate] = job_.quicker;
   if (!quicker.empty())
-    absl::StrAppend(&note, " (", quicker, " is quicker", approximate ? ", and approximate)" : ")");
+    absl::StrAppend(&note, " (", Spelled(quicker), " is quicker",
+                    approximate ? ", and approximate)" : ")");
   if (options_.note) options_.note(note);
-  if (options_.quicker && !quicker.empty()) options_.quicker(quicker);
+  if (options_.quicker && !quicker.empty()) options_.quicker(AsToolOptions(quicker));
 }
 
 void ProgressReporter::Advance(double units) {
   if (job_.stage.empty() || (!options_.progress && !options_.note)) return;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   advanced_.done = std::min(advanced_.total, advanced_.done + units);
   Show(advanced_);
 }
 
 void ProgressReporter::Report(absl::string_view stage, double done, double total) {
   if (!options_.progress && (!options_.note || job_.what.empty())) return;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   Show({std::string(stage), done, total});
 }
 
 void ProgressReporter::Note(absl::string_view text) {
   if (!options_.note) return;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   options_.note(std::string(text));
 }
 

@@ -3,18 +3,20 @@
 #ifndef ROLEDB_ENGINE_BASE_PROGRESS_REPORTER_H_
 #define ROLEDB_ENGINE_BASE_PROGRESS_REPORTER_H_
 
-#include <mutex>
 #include <string>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 #include "engine/base/pace.h"
 #include "engine/options.h"
+#include "proto/mentions.h"
+#include "storage/mutex.h"
 
 namespace roledb {
 
 // Another way to do some work, or none.
 struct QuickerWay {
-  std::string options;  // Such as "--depth 2".
+  std::vector<Mention> fields;  // Such as a lower depth.
   bool approximate = false;
 };
 
@@ -49,17 +51,18 @@ class ProgressReporter {
   void Note(absl::string_view text);
 
  private:
-  void Show(const Progress& progress);
+  void Show(const Progress& progress) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const CallOptions& options_;
-  std::mutex mutex_;
-  Job job_;
-  Forecast expected_;
-  Progress advanced_;
-  bool told_ = false;
-  Pace pace_;
-  Pace::Clock::time_point begun_;
-  Pace::Clock::time_point next_note_;
+  Job job_;  // Only Begin changes it.
+  // It also keeps the callbacks in `options_` from running at the same time.
+  Mutex mutex_;
+  Forecast expected_ ABSL_GUARDED_BY(mutex_);
+  Progress advanced_ ABSL_GUARDED_BY(mutex_);
+  bool told_ ABSL_GUARDED_BY(mutex_) = false;
+  Pace pace_ ABSL_GUARDED_BY(mutex_);
+  Pace::Clock::time_point begun_ ABSL_GUARDED_BY(mutex_);
+  Pace::Clock::time_point next_note_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace roledb

@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "proto/mentions.h"
 
 #define RETURN_IF_ERROR(expression)                             \
   do {                                                          \

@@ -88,9 +88,9 @@ absl::Status Work::Check() {
 
 absl::Status Work::AdmitMemory(const Cost& cost) const {
   if (cost.bytes <= memory_) return absl::OkStatus();
-  return absl::ResourceExhaustedError(absl::StrCat("needs about ", HumanBytes(cost.bytes),
-                                                   " of memory, and --memory allows ",
-                                                   HumanBytes(memory_)));
+  return absl::ResourceExhaustedError(
+      absl::StrCat("needs about ", HumanBytes(cost.bytes),
+                   Spelled(" of memory, and {memory_bytes} allows "), HumanBytes(memory_)));
 }
 
 absl::Status Work::AdmitQuery(const Cost& cost) const {
@@ -100,8 +100,8 @@ absl::Status Work::AdmitQuery(const Cost& cost) const {
     seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - *started_).count();
   if (time_limit_ <= 0 || seconds <= time_limit_) return absl::OkStatus();
   return absl::ResourceExhaustedError(
-      absl::StrFormat("needs %s %.3g seconds, and --time-limit allows %g",
-                      started_ ? "over" : "about", seconds, time_limit_));
+      absl::StrFormat("needs %s %.3g seconds, and %s allows %g", started_ ? "over" : "about",
+                      seconds, Spelled("{time_limit_seconds}"), time_limit_));
 }
 
 absl::Status Work::ParallelFor(size_t count, absl::FunctionRef<void(size_t)> body) {

@@ -14,7 +14,7 @@ namespace {
 // Each of these may take this share of the memory budget.
 constexpr double kShareForSketches = 0.25;
 constexpr double kShareForResults = 0.02;
-constexpr double kShareForLetters = 0.05;
+constexpr double kShareForResults = 0.05;
 
 }  // namespace
 
@@ -87,8 +87,11 @@ absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first,
   std::vector<size_t> order(wanted.data() + first, wanted.data() + end);
   SortByMass(order);
   SharedResults shared;
-  shared.room = static_cast<int64_t>(work_.memory() * kShareForLetters / sizeof(KnownGap));
-  for (const size_t of_class : order) shared.to_unstarted[classes_.labels[of_class]];
+  {
+    const MutexLock lock(shared.mutex);
+    shared.room = static_cast<int64_t>(work_.memory() * kShareForResults / sizeof(KnownGap));
+    for (const size_t of_class : order) shared.to_unstarted[classes_.labels[of_class]];
+  }
   return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {
     ASSIGN_OR_RETURN(found[order[i]], SearchOne(order[i], shared));
     work_.Report("nearest", std::min(weight_done_ += weights_[order[i]], total_weight_),
@@ -115,14 +118,14 @@ absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
   }
   std::vector<KnownGap> known;
   {
-    const std::lock_guard lock(shared.mutex);
+    const MutexLock lock(shared.mutex);
     known = std::move(shared.to_unstarted.extract(query.label).mapped());
     shared.room += std::ssize(known);
   }
   ASSIGN_OR_RETURN(NearestResult result,
                    FindNearest(source_, level_, *index_, query, work_, known));
   const Candidate own = CandidateOf(of_class);
-  const std::lock_guard lock(shared.mutex);
+  const MutexLock lock(shared.mutex);
   for (const NearLabel& other : result.computed) {
     const auto inbox = shared.to_unstarted.find(other.label);
     if (own.nodes == 0 || shared.room <= 0 || inbox == shared.to_unstarted.end()) continue;

@@ -6,7 +6,6 @@
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_ALL_H_
 
 #include <atomic>
-#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -14,6 +13,7 @@
 #include "engine/distance/nearest.h"
 #include "engine/distance/whole_table.h"
 #include "engine/labels/classes.h"
+#include "storage/mutex.h"
 
 namespace roledb {
 
@@ -43,9 +43,9 @@ class NearestForAll {
  private:
   // What the searches of one batch hold for each other.
   struct SharedResults {
-    std::mutex mutex;
-    absl::flat_hash_map<LabelId, std::vector<KnownGap>> to_unstarted;
-    int64_t room = 0;
+    Mutex mutex;
+    absl::flat_hash_map<LabelId, std::vector<KnownGap>> to_unstarted ABSL_GUARDED_BY(mutex);
+    int64_t room ABSL_GUARDED_BY(mutex) = 0;
   };
 
   Candidate CandidateOf(size_t of_class) const;

@@ -195,7 +195,7 @@ absl::Status PlanOne(PairGroup& group, Work& work) {
 // Each pair from its own matrix, small ones side by side and large ones in turn.
 absl::Status SolveApart(LabelSource source, int level, std::span<const LabelPair> pairs,
                         std::span<Mass> overlaps, Work& work) {
-  std::mutex large;
+  std::mutex large;  // It guards no data, but the memory that one large pair may take.
   std::atomic<size_t> done = 0;
   return work.TryParallelFor(pairs.size(), [&](size_t i) -> absl::Status {
     PairGroup group(source, level, pairs.subspan(i, 1));

@@ -12,7 +12,7 @@ namespace roledb {
 
 inline constexpr int64_t kNoSlot = -1;
 
-// Safe to call from several threads.
+// Safe to call from several threads. A visitor must not call it again.
 class StoredCells {
  public:
   using RowVisitor = absl::FunctionRef<void(size_t slot, std::span<const Mass> overlaps)>;

@@ -32,7 +32,7 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
     return absl::InvalidArgumentError("the time is outside the years 1 to 9999");
   }
   if (events_.size() == std::numeric_limits<uint32_t>::max()) {
-    return absl::ResourceExhaustedError("too many updates for one commit (use --batch)");
+    return absl::ResourceExhaustedError(Spelled("too many updates for one commit (use {batch})"));
   }
   // Lists are often sorted by source, and comparing is quicker than looking up.
   NodeId from = events_.empty() ? kNoNode : events_.back().source;

@@ -47,8 +47,9 @@ absl::Status OneKindTooMany(absl::string_view name, bool of_nodes) {
   return absl::ResourceExhaustedError(absl::StrCat(
       Quoted(name), " is one more than the ", kMostKinds, " kinds of ", of_nodes ? "node" : "edge",
       " that a database can have (",
-      of_nodes ? "a kind is for a group of nodes; are the columns the right way round?"
-               : "--keep-kinds well-known, or --keep-kinds with a list, calls the rest `other`",
+      of_nodes
+          ? "a kind is for a group of nodes; are the columns the right way round?"
+          : Spelled("{keep_kinds=well-known}, or {keep_kinds} with a list, calls the rest `other`"),
       ")"));
 }
 

@@ -33,14 +33,14 @@ void Intake::StartBatch() {
 absl::Status Intake::SeeUntimedEdge(const EdgeText& text) {
   if (destination_.needs_time && text.has_place_for_time) {
     return absl::InvalidArgumentError(
-        "the event has no time, which --window and --snapshot-every need");
+        Spelled("the event has no time, which {window_seconds} and {snapshot_every_seconds} need"));
   }
   if (++seen.untimed_edges == 1 && destination_.cuts_by_time && !destination_.needs_time &&
       options_.time() != "none") {
-    Note(text.has_place_for_time ? "some edges have no time, so they never expire (with --window, "
-                                   "their lines are bad ones)"
-                                 : "these edges have no time, so they never expire and cut no "
-                                   "snapshot (--time names the column)");
+    Note(text.has_place_for_time ? Spelled("some edges have no time, so they never expire (with "
+                                           "{window_seconds}, their lines are bad ones)")
+                                 : Spelled("these edges have no time, so they never expire and cut "
+                                           "no snapshot ({time} names the column)"));
   }
   return absl::OkStatus();
 }
@@ -60,9 +60,9 @@ absl::StatusOr<Weight> Intake::ReadWeight(absl::string_view text) {
     return absl::InvalidArgumentError(
         NamesWeightColumn(options_)
             ? absl::StrCat("the weight ", Quoted(options_.weight()),
-                           " is missing (--missing-weight gives one to such edges)")
-            : "the database has weights, and this edge has none (give --weight COL, or --weight "
-              "count)");
+                           Spelled(" is missing ({missing_weight} gives one to such edges)"))
+            : Spelled("the database has weights, and this edge has none (give {weight=COL}, or "
+                      "{weight=count})"));
   }
   ASSIGN_OR_RETURN(const ParsedWeight parsed,
                    missing ? WeightOf(options_.missing_weight()) : ParseWeight(text));
@@ -80,9 +80,9 @@ absl::StatusOr<int64_t> Intake::ReadCount(std::optional<absl::string_view> text)
   // Frames write 12.0, and spreadsheets 1E+06.
   const absl::StatusOr<ParsedWeight> number = ParseWeight(text.value_or(""));
   if (!number.ok() || number->rounded || number->weight % kUnitWeight != 0) {
-    return absl::InvalidArgumentError(absl::StrCat("--count: expected a whole number of events in ",
-                                                   Quoted(options_.count()), ", found ",
-                                                   Quoted(text.value_or(""))));
+    return absl::InvalidArgumentError(
+        absl::StrCat(Spelled("{count}: expected a whole number of events in "),
+                     Quoted(options_.count()), ", found ", Quoted(text.value_or(""))));
   }
   RETURN_IF_ERROR(CheckCount(number->weight / kUnitWeight));
   return number->weight / kUnitWeight;
@@ -124,7 +124,7 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
   if (const absl::Status status = batch_.Add(action, source, target, values); !status.ok()) {
     if (IsUtf8(source) && IsUtf8(target) && IsUtf8(text.kind.value_or(""))) return status;
     return absl::InvalidArgumentError(
-        absl::StrCat(status.message(), " (name the encoding with --encoding)"));
+        absl::StrCat(status.message(), Spelled(" (name the encoding with {encoding})")));
   }
   if (retracting_) return absl::OkStatus();
   seen.additions += adds ? 1 : 0;
@@ -210,7 +210,8 @@ absl::Status Intake::BadLine(absl::string_view place, const absl::Status& error)
     // Until a line has been read, this one may be misunderstood rather than bad.
     const bool bare = error.message().back() == ')' || reply_.updates() == 0;
     return absl::InvalidArgumentError(
-        absl::StrCat(place, ": ", error.message(), bare ? "" : " (use --skip-bad-lines to go on)"));
+        absl::StrCat(place, ": ", error.message(),
+                     bare ? "" : Spelled(" (use {skip_bad_lines=true} to go on)")));
   }
   const int64_t count = reply_.bad_lines() + 1;
   reply_.set_bad_lines(count);

@@ -64,7 +64,7 @@ absl::StatusOr<std::vector<v1::KindRule>> ApplyPreset(v1::InputOptions& options)
                                     [&](const Preset& one) { return one.id == options.preset(); });
   if (preset == kPresets.end()) return absl::InvalidArgumentError("unknown preset");
   if (!options.pattern().empty())
-    return absl::InvalidArgumentError("--preset and --pattern do not go together");
+    return absl::InvalidArgumentError(Spelled("{preset} and {pattern} do not go together"));
   options.set_pattern(std::string(preset->pattern));
   const auto fill = [&](std::string& column, std::string& prefix, absl::string_view usual,
                         absl::string_view kind) {

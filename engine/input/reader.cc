@@ -120,7 +120,7 @@ absl::StatusOr<bool> Reader::Start() {
   context_.summary.set_sheet(Printable(lines_.bytes().part()));
   if (!context_.options().sheet().empty() && context_.summary.sheet().empty()) {
     return absl::InvalidArgumentError(
-        context_.name + " is no workbook or zip archive, so it has no --sheet or --member");
+        context_.name + Spelled(" is no workbook or zip archive, so it has no {sheet}"));
   }
   const size_t zeros = std::min(head->size(), head->find_first_not_of('\0'));
   const Format* chosen = FindFormat(context_.options().format());
@@ -132,7 +132,7 @@ absl::StatusOr<bool> Reader::Start() {
     format_ = format;
     return true;
   }
-  if (const absl::string_view kind = UnreadableKind(*head); !kind.empty()) {
+  if (const std::string kind = UnreadableKind(*head); !kind.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(context_.name, " is ", kind));
   }
   return StartText(*head);
@@ -217,7 +217,7 @@ absl::Status Reader::StartFormat(TextSample sample) {
   const Format* format =
       FindFormat(options.pattern().empty() ? options.format() : v1::FORMAT_PATTERN);
   if (format == nullptr) {
-    if (const absl::string_view kind = UnreadableText(head); !kind.empty())
+    if (const std::string kind = UnreadableText(head); !kind.empty())
       return absl::InvalidArgumentError(absl::StrCat(context_.name, " is ", kind));
     format = &RecogniseText(head);
   }
@@ -225,7 +225,7 @@ absl::Status Reader::StartFormat(TextSample sample) {
   if (!options.node_kind().empty() && format->read_document == nullptr &&
       !context_.intake.seen.node_kind) {
     return absl::InvalidArgumentError(
-        absl::StrCat("--node-kinds: there is no file ", Quoted(options.node_kind()),
+        absl::StrCat(Spelled("{node_kind}: there is no file "), Quoted(options.node_kind()),
                      ", and the nodes in ", context_.name, " have no attributes"));
   }
   if (format->parse_lines != nullptr) {
@@ -249,9 +249,9 @@ absl::Status Reader::ReviewRecord(size_t end_of_counted) {
   if (first == events.size()) return absl::OkStatus();
   // It is the source that lacks times, so skipping lines would skip them all.
   if (intake.destination().needs_time && intake.seen.untimed_edges > before_record_.untimed_edges) {
-    return Named(absl::InvalidArgumentError(
-        "--window and --snapshot-every need the time of each event (give --time, or `--time "
-        "none`)"));
+    return Named(
+        absl::InvalidArgumentError(Spelled("{window_seconds} and {snapshot_every_seconds} need the "
+                                           "time of each event (give {time}, or {time=none})")));
   }
   timed_ |= events.back().time != kNoTime || context_.has_time_column;
   if (!top_lines_.empty()) KeepHeader();
@@ -284,9 +284,9 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
   const auto bytes = lines_.Peek(limit + 1);
   RETURN_IF_ERROR(Named(bytes.status()));
   if (bytes->size() > limit) {
-    return absl::ResourceExhaustedError(
-        absl::StrCat(context_.name, " is read whole, and is larger than the ",
-                     HumanBytes(static_cast<double>(limit)), " that --memory allows for that"));
+    return absl::ResourceExhaustedError(absl::StrCat(
+        context_.name, " is read whole, and is larger than the ",
+        HumanBytes(static_cast<double>(limit)), Spelled(" that {memory_bytes} allows for that")));
   }
   if (!lines_.bytes().ended()) return State::kWaiting;
   if (resume_.offset() > lines_.offset() && format_->holds_events) {
@@ -294,9 +294,9 @@ absl::StatusOr<Reader::State> Reader::ReadWhole() {
   } else if (resume_.offset() > 0 && !format_->holds_events) {
     // Only a database with weights keeps a mark in such a file.
     if (lines_.offset() + std::ssize(*bytes) > resume_.offset()) {
-      return absl::FailedPreconditionError(
-          context_.name +
-          " has grown since it was read, so its weights would count twice (use --replace)");
+      return absl::FailedPreconditionError(context_.name +
+                                           Spelled(" has grown since it was read, so its weights "
+                                                   "would count twice (use {replace=true})"));
     }
     context_.intake.Note(context_.name + " was read before, so its weights are not added again");
     lines_.Take(bytes->size());
@@ -465,8 +465,9 @@ absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
   if (records_ == nullptr) {
     context_.summary.set_encoding(lines_.decoder().name());
     if (lines_.decoder().guessed_code_page()) {
-      context_.intake.Note(context_.name +
-                           " is not UTF-8, and was read as Windows-1252 (--encoding changes that)");
+      context_.intake.Note(
+          context_.name +
+          Spelled(" is not UTF-8, and was read as Windows-1252 ({encoding} changes that)"));
     }
   }
   finished_ = *state == State::kEnded;

@@ -26,7 +26,7 @@ absl::StatusOr<std::vector<std::string>> ReadAllLines(const Files& files, const 
   while (true) {
     const auto head = lines.Peek(kHeadBytes);
     RETURN_IF_ERROR(Located(name, head.status()));
-    if (const absl::string_view kind = UnreadableKind(*head); !kind.empty())
+    if (const std::string kind = UnreadableKind(*head); !kind.empty())
       return absl::InvalidArgumentError(absl::StrCat(name, " is ", kind));
     if (head->size() >= kHeadBytes || lines.bytes().ended()) break;
     RETURN_IF_ERROR(lines.bytes().raw().Wait());
@@ -134,7 +134,7 @@ absl::StatusOr<SideTable> ReadSideTable(const Files& files, const std::string& p
   options.set_source("1");
   const TextHead head({std::span(lines).first(std::min(lines.size(), kSideSampleLines))},
                       table.name, options);
-  if (const absl::string_view kind = UnreadableText(head); !kind.empty())
+  if (const std::string kind = UnreadableText(head); !kind.empty())
     return absl::InvalidArgumentError(absl::StrCat(table.name, " is ", kind));
   const Format& format = RecogniseText(head);
   if (format.id == v1::FORMAT_JSON || format.id == v1::FORMAT_JSONL) {

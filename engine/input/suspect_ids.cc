@@ -61,9 +61,9 @@ class IdReview {
     if (options_.unset().empty() && IsPlaceholder(bare)) {
       notes_.try_emplace(
           Fault::kPlaceholder,
-          absl::StrCat(Quoted(bare),
-                       " was read as a node; if it stands for no value, give --unset '", bare,
-                       "' --replace"));
+          absl::StrCat(Quoted(bare), " was read as a node; if it stands for no value, give ",
+                       Spelled(Mention{"unset", Mention::Type::kText, std::string(bare)}),
+                       Spelled(" {replace=true}")));
     }
     if (IsRoundedBySpreadsheet(bare)) {
       notes_.try_emplace(

@@ -50,10 +50,10 @@ std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
         "edge keeps that whole sum (ingest the updates in order of time, or in one commit)");
   }
   if (change.kinds_folded() > 0) {
-    notes.push_back(absl::StrCat(
-        "the database is using all of its ", kMostKinds,
-        " kinds, so new ones are stored as `other` until some have left the graph and its "
-        "snapshots (--keep-kinds chooses which are kept)"));
+    notes.push_back(
+        absl::StrCat("the database is using all of its ", kMostKinds,
+                     Spelled(" kinds, so new ones are stored as `other` until some have left the "
+                             "graph and its snapshots ({keep_kinds} chooses which are kept)")));
   }
   return notes;
 }

@@ -11,9 +11,9 @@ namespace roledb {
 
 inline absl::Status CheckPolicy(const v1::AlertPolicy& policy) {
   if (policy.has_sensitivity() && !(policy.sensitivity() >= 0.1 && policy.sensitivity() <= 10))
-    return absl::InvalidArgumentError("--sensitivity: expected a number from 0.1 to 10");
-  RETURN_IF_ERROR(Located("--watch", NodeList().Add(policy.watch())));
-  return Located("--ignore", NodeList().Add(policy.ignore()));
+    return absl::InvalidArgumentError(Spelled("{sensitivity}: expected a number from 0.1 to 10"));
+  RETURN_IF_ERROR(Located(Spelled("{watch}"), NodeList().Add(policy.watch())));
+  return Located(Spelled("{ignore}"), NodeList().Add(policy.ignore()));
 }
 
 inline absl::StatusOr<v1::AlertPolicy> PolicyOf(const stored::AlertPolicy& kept) {

@@ -34,13 +34,14 @@ absl::Status ApplyPolicy(Session& session, const v1::AlertPolicy& given, AlertSe
 absl::Status Perform(Session& session, const v1::AlertsRequest& request, Work& work,
                      const Sink<v1::AlertsReply>& sink) {
   if (request.all() && !request.since().empty())
-    return absl::InvalidArgumentError("give either --since or --all");
+    return absl::InvalidArgumentError(Spelled("give either {since} or {all=true}"));
   RETURN_IF_ERROR(CheckPolicy(request.policy()));
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
   if (snapshots.now() == 0 && session.meta().snapshot_every == kNoTime) {
     return absl::FailedPreconditionError(absl::StrCat(
         "alerts compare periods between snapshots, and ", session.name(),
-        " has none (ingest with --snapshot-every 1d, or run `nightly` or `snapshot`)"));
+        Spelled(
+            " has none (ingest with {snapshot_every_seconds=86400}, or run {CreateSnapshot})")));
   }
   ASSIGN_OR_RETURN(const StoredPeriods source, StoredPeriods::Read(session, snapshots));
   AlertSearch search = {.memory = MemoryFor(session.meta()), .details = request.details()};

@@ -48,12 +48,13 @@ absl::Status CheckWeighting(int64_t weighting, const WeightsGiven& given) {
   if (weighting == v1::WEIGHTING_NONE && given.first_with != 0) {
     return absl::FailedPreconditionError(absl::StrCat(
         "update ", given.first_with,
-        " has a weight, and the database has no weights (`ingest --weight` gives a new one some)"));
+        Spelled(
+            " has a weight, and the database has no weights ({weighting} gives a new one some)")));
   }
   if (weighting == v1::WEIGHTING_VALUES && given.first_without != 0) {
     return absl::InvalidArgumentError(
         absl::StrCat("update ", given.first_without,
-                     " has no weight, which this database needs (give --weight)"));
+                     Spelled(" has no weight, which this database needs (give {weight})")));
   }
   return absl::OkStatus();
 }

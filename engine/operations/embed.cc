@@ -128,10 +128,10 @@ class Embedder {
     ASSIGN_OR_RETURN(const std::optional<int> level,
                      DeepestQuickLevel(view.depth(), cost, cost_at, work_));
     if (!level) return QuickerWay();
-    return QuickerWay{
-        absl::StrCat(*level < view.depth() ? absl::StrCat("--depth ", *level, " ") : "",
-                     "--landmarks ", Landmarks()),
-        true};
+    QuickerWay sampled = {.approximate = true};
+    if (*level < view.depth()) sampled.fields.push_back(WithValue("depth", *level));
+    sampled.fields.push_back(WithValue("landmarks", Landmarks()));
+    return sampled;
   }
 
   absl::StatusOr<ClassDistances> Distances(GraphView& view, const LabelMetric& metric) const {
@@ -150,10 +150,10 @@ class Embedder {
       ASSIGN_OR_RETURN(sampled, ByLandmarks(view, metric, cost));
     }
     if (fits.ok()) return AllPairs(view, metric, cost, std::move(sampled), work_);
-    if (sampled.options.empty()) return fits;
-    return Marked(Reworded(fits, absl::StrCat(fits.message(), "; ", sampled.options,
-                                              " gives an approximate embedding without it")),
-                  kFitsMark, sampled.options);
+    if (sampled.fields.empty()) return fits;
+    return FitsWith(Reworded(fits, absl::StrCat(fits.message(), "; ", Spelled(sampled.fields),
+                                                " gives an approximate embedding without it")),
+                    sampled.fields);
   }
 
   absl::Status Scale(GraphView& view, const LabelMetric& metric) {
@@ -231,9 +231,8 @@ class Embedder {
     const bool is_recipe = fit().square_root() && fit().metric() == v1::METRIC_LAYERED;
     if (spanned > 1 && fit().explained(0) >= kLopsided && !is_recipe && !HasFit(request_)) {
       reply.add_notes(absl::StrFormat(
-          "one axis holds %.0f%% of the variance, as size swamps shape; --features spreads the "
-          "roles out",
-          100 * fit().explained(0)));
+          "one axis holds %.0f%% of the variance, as size swamps shape; %s spreads the roles out",
+          100 * fit().explained(0), Spelled("{features=true}")));
     }
   }
 

@@ -40,8 +40,9 @@ absl::Status Perform(Session& session, const v1::HistoryRequest& request, Work& 
   work.LimitWholeCall();
   absl::Status status = FillHistory(session, request, work, reply);
   if (!absl::IsResourceExhausted(status)) return status;
-  return Reworded(status, absl::StrCat("the history ", status.message(),
-                                       " (use a smaller --last or --depth, or raise the limit)"));
+  return Reworded(status,
+                  absl::StrCat("the history ", status.message(),
+                               Spelled(" (use a smaller {last} or {depth}, or raise the limit)")));
 }
 
 }  // namespace roledb

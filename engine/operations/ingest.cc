@@ -16,19 +16,20 @@ using std::chrono::steady_clock;
 absl::Status CheckIngestRequest(const v1::IngestRequest& request) {
   const v1::InputOptions& input = request.input();
   if (request.replace() && (request.follow() || request.batch() > 0)) {
-    return absl::InvalidArgumentError(
-        "--replace makes one commit, so it goes with neither --follow nor --batch");
+    return absl::InvalidArgumentError(Spelled(
+        "{replace=true} makes one commit, so it goes with neither {follow=true} nor {batch}"));
   }
   if (!v1::Format_IsValid(input.format())) return absl::InvalidArgumentError("unknown format");
   if (input.pattern().empty()
           ? input.format() == v1::FORMAT_PATTERN
           : input.format() != v1::FORMAT_UNSPECIFIED && input.format() != v1::FORMAT_PATTERN) {
-    return absl::InvalidArgumentError("--pattern goes with the format `pattern`, and no other");
+    return absl::InvalidArgumentError(
+        Spelled("{pattern} goes with the format `pattern`, and no other"));
   }
   if (input.delimiter().size() > 1 || !IsUtf8(input.delimiter()) ||
       input.delimiter().find_first_of("\"\r\n") == 0) {
     return absl::InvalidArgumentError(
-        "--delimiter: expected one ASCII character other than a quote, found " +
+        Spelled("{delimiter}: expected one ASCII character other than a quote, found ") +
         Quoted(input.delimiter()));
   }
   return absl::OkStatus();
@@ -101,8 +102,8 @@ class IngestPass {
     RETURN_IF_ERROR(intake_.Admit(0, 0));
     if (cuts_periods_) {
       intake_.Note(
-          "the input is stored in pieces, to stay within --memory; if it is not in order of time, "
-          "some events miss their snapshot");
+          Spelled("the input is stored in pieces, to stay within {memory_bytes}; if it is not in "
+                  "order of time, some events miss their snapshot"));
     }
     return committer_.Hold(sources_.Take());
   }
@@ -119,7 +120,7 @@ class IngestPass {
 
   absl::Status WhenIdle() {
     if (reply_.unmatched_lines() > 0 && reply_.updates() == 0 && !sources_.resumed())
-      intake_.Note(absl::StrCat("no line has matched ", PatternFlag(), " so far"));
+      intake_.Note(absl::StrCat("no line has matched ", PatternField(), " so far"));
     NoteWithoutEdge();
     // The database is there for others to query before the first line is.
     return reply_.change().commits() == 0 ? Commit() : absl::OkStatus();
@@ -134,8 +135,8 @@ class IngestPass {
     return following_ ? committer_.FinishRelabel() : absl::OkStatus();
   }
 
-  absl::string_view PatternFlag() const {
-    return request_.input().pattern().empty() ? "--preset" : "--pattern";
+  std::string PatternField() const {
+    return request_.input().pattern().empty() ? Spelled("{preset}") : Spelled("{pattern}");
   }
 
   void NoteWithoutEdge() {
@@ -151,7 +152,7 @@ class IngestPass {
           absl::StrCat("no record holds an edge; ", intake_.seen.first_without_edge));
     }
     if (nothing && reply_.unmatched_lines() > 0) {
-      return absl::InvalidArgumentError(absl::StrCat(PatternFlag(), " matched no line of the ",
+      return absl::InvalidArgumentError(absl::StrCat(PatternField(), " matched no line of the ",
                                                      reply_.unmatched_lines(), " that were read"));
     }
     return plan_.CheckNamesFound(intake_);

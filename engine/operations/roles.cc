@@ -97,7 +97,8 @@ class RoleFinder {
     const bool asked = request_.refit() || !request_.names().empty();
     if (head_.fitted() && stored_ && HasNames(*stored_) && !request_.refit()) {
       head_.add_notes(
-          "these roles were not stored, as the stored ones have names (--refit replaces those)");
+          Spelled("these roles were not stored, as the stored ones have names ({refit=true} "
+                  "replaces those)"));
       return absl::OkStatus();
     }
     absl::Status status = sessions.Write(work_, [&](Session& session) -> absl::Status {
@@ -148,7 +149,8 @@ class RoleFinder {
     const Job job = JobOf("assigning", view);
     const absl::Status fits = AdmitAsItIs(job.what, cost, work_);
     if (!fits.ok() && view.depth() > 0 && request_.model().empty())
-      return Reworded(fits, absl::StrCat(fits.message(), "; a lower --depth finds other roles"));
+      return Reworded(fits,
+                      absl::StrCat(fits.message(), Spelled("; a lower {depth} finds other roles")));
     RETURN_IF_ERROR(fits);
     work_.Announce(job, cost);
     return absl::OkStatus();

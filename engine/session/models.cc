@@ -33,7 +33,7 @@ absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::str
                    ReadModelAs<stored::Embedding>(session, "embedding", name));
   if (embedding) return *std::move(embedding);
   return UnknownName(absl::StrCat("no embedding ", Quoted(name), " in ", session.name(),
-                                  " (`embed --save` stores one)"));
+                                  Spelled(" ({save_as} stores one)")));
 }
 
 absl::Status WriteEmbedding(Session& session, const std::string& name,

@@ -60,7 +60,7 @@ absl::Status Sessions::Read(Use use) {
 }
 
 absl::Status Sessions::ReadAfresh(Use use) {
-  const auto turn = LockMemory();
+  const auto in_memory = LockMemory();
   ASSIGN_OR_RETURN(const std::unique_ptr<Session> session, Open(storage::Access::kRead));
   return session->Read([&] { return use(*session); });
 }
@@ -71,9 +71,9 @@ absl::Status Sessions::Write(Work& work, Use use) {
 }
 
 absl::Status Sessions::WithReader(Use use) {
-  const auto turn = LockMemory();
+  const auto in_memory = LockMemory();
   std::unique_ptr<Session> session;
-  if (const std::scoped_lock lock(idle_mutex_); !idle_.empty()) {
+  if (const MutexLock lock(idle_mutex_); !idle_.empty()) {
     session = std::move(idle_.back());
     idle_.pop_back();
   }
@@ -81,7 +81,7 @@ absl::Status Sessions::WithReader(Use use) {
     ASSIGN_OR_RETURN(session, Open(storage::Access::kRead));
   }
   absl::Status status = use(*session);
-  const std::scoped_lock lock(idle_mutex_);
+  const MutexLock lock(idle_mutex_);
   // What a session has cached from a damaged file may outlast a repair.
   if (idle_.size() < kIdleSessions && !absl::IsDataLoss(status))
     idle_.push_back(std::move(session));
@@ -89,11 +89,12 @@ absl::Status Sessions::WithReader(Use use) {
 }
 
 absl::Status Sessions::Lend(Exclusive& exclusive, storage::Access access, Work& work, Use use) {
-  const auto turn = LockMemory();
-  std::unique_lock lock(exclusive.mutex, std::defer_lock);
-  while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(20))) {
+  const auto in_memory = LockMemory();
+  while (!exclusive.mutex.TryLockUntil(std::chrono::system_clock::now() +
+                                       std::chrono::milliseconds(20))) {
     RETURN_IF_ERROR(work.Check());
   }
+  const MutexLock lock(exclusive.mutex, std::adopt_lock);
   if (exclusive.session == nullptr) {
     ASSIGN_OR_RETURN(exclusive.session, Open(access));
   }

@@ -10,6 +10,7 @@
 #include "engine/distance/table_builder.h"
 #include "engine/options.h"
 #include "engine/session/session.h"
+#include "storage/mutex.h"
 
 namespace roledb {
 
@@ -49,8 +50,8 @@ class Sessions {
 
  private:
   struct Exclusive {
-    std::timed_mutex mutex;
-    std::unique_ptr<Session> session;
+    TimedMutex mutex;
+    std::unique_ptr<Session> session ABSL_GUARDED_BY(mutex);
   };
 
   absl::StatusOr<std::unique_ptr<Session>> Open(storage::Access access);
@@ -61,13 +62,14 @@ class Sessions {
   const OpenOptions options_;
   std::atomic<int> forks_at_birth_ = storage::ForkCount();
   std::atomic<int> running_calls_ = 0;
-  // A database in memory has no log, so its readers and writers take turns.
+  // A database in memory has no log, so its readers and writers take turns. This guards
+  // that database and no member, and is not locked for a file, so the analysis cannot check it.
   std::recursive_mutex memory_mutex_;
   Exclusive writer_;
   Exclusive refresher_;
-  TableBuilder builder_;
-  std::mutex idle_mutex_;
-  std::vector<std::unique_ptr<Session>> idle_;
+  TableBuilder builder_;  // Lent together with the refresher's session.
+  Mutex idle_mutex_;
+  std::vector<std::unique_ptr<Session>> idle_ ABSL_GUARDED_BY(idle_mutex_);
 };
 
 }  // namespace roledb

@@ -14,7 +14,7 @@ absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting
 std::string LoweredDepthNote(int64_t depth, int64_t paper_depth) {
   return absl::StrCat("the depth is ", depth,
                       ", as typical queries on this graph would fail at the ", "paper's depth of ",
-                      paper_depth, " (--depth chooses another)");
+                      paper_depth, Spelled(" ({depth} chooses another)"));
 }
 
 absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
@@ -40,7 +40,7 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   }
   if (!settings.weight_steps().empty() && meta.weighting == v1::WEIGHTING_NONE)
     return absl::InvalidArgumentError(
-        "--weight-steps needs a database with weights (give --weight)");
+        Spelled("{weight_steps} needs a database with weights (give {weight})"));
   ASSIGN_OR_RETURN(const Time window, SpanOf(settings.window_seconds()));
   ASSIGN_OR_RETURN(const Time period, SpanOf(settings.snapshot_every_seconds()));
   if (settings.has_window_seconds()) meta.window = window == 0 ? kNoTime : window;
@@ -59,11 +59,11 @@ absl::StatusOr<std::vector<Weight>> ResolveSteps(const v1::Settings& settings, c
   std::vector<Weight> steps;
   for (const double number : settings.weight_steps()) {
     const absl::StatusOr<ParsedWeight> step = WeightOf(number);
-    RETURN_IF_ERROR(Located("--weight-steps", step.status()));
+    RETURN_IF_ERROR(Located(Spelled("{weight_steps}"), step.status()));
     if (step->rounded || step->weight <= (steps.empty() ? 0 : steps.back()) ||
         steps.size() == kMostSteps) {
       return absl::InvalidArgumentError(
-          absl::StrCat("--weight-steps: expected up to ", kMostSteps,
+          absl::StrCat(Spelled("{weight_steps}: expected up to "), kMostSteps,
                        " ascending numbers above 0, with at most six decimals"));
     }
     steps.push_back(step->weight);

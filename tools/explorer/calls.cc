@@ -9,15 +9,17 @@
 namespace roledb::explorer {
 
 absl::StatusOr<std::string> Calls::Run(const std::string& id, Body body) {
-  std::unique_lock lock(mutex_);
-  if (running_.size() >= kMostAtOnce)
-    return absl::UnavailableError("too many queries are running (try again when one has ended)");
-  const auto call = running_.emplace(running_.end());
-  call->id = id;
-  call->cancelled = std::count(last_cancelled_.begin(), last_cancelled_.end(), id) > 0;
-  lock.unlock();
+  std::list<Call>::iterator call;
+  {
+    const MutexLock lock(mutex_);
+    if (running_.size() >= kMostAtOnce)
+      return absl::UnavailableError("too many queries are running (try again when one has ended)");
+    call = running_.emplace(running_.end());
+    call->id = id;
+    call->cancelled = std::count(last_cancelled_.begin(), last_cancelled_.end(), id) > 0;
+  }
   const absl::Cleanup end = [&] {
-    const std::scoped_lock again(mutex_);
+    const MutexLock again(mutex_);
     running_.erase(call);
   };
 
@@ -29,11 +31,11 @@ absl::StatusOr<std::string> Calls::Run(const std::string& id, Body body) {
   CallOptions options = limits_.options;
   options.cancelled = [&] { return stopping_ || call->cancelled || late(); };
   options.progress = [&](const Progress& progress) {
-    const std::scoped_lock again(mutex_);
+    const MutexLock again(mutex_);
     call->state.progress = progress;
   };
   options.note = [&](const std::string& note) {
-    const std::scoped_lock again(mutex_);
+    const MutexLock again(mutex_);
     call->state.note = note;
   };
   absl::StatusOr<std::string> reply = body(options);
@@ -44,7 +46,7 @@ absl::StatusOr<std::string> Calls::Run(const std::string& id, Body body) {
 }
 
 Calls::State Calls::StateOf(const std::string& id) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   for (const Call& call : running_) {
     if (call.id == id) return call.state;
   }
@@ -53,7 +55,7 @@ Calls::State Calls::StateOf(const std::string& id) {
 
 void Calls::Cancel(const std::string& id) {
   constexpr size_t kRemembered = 64;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   for (Call& call : running_) {
     if (call.id == id) call.cancelled = true;
   }

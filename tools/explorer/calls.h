@@ -5,12 +5,12 @@
 #include <atomic>
 #include <deque>
 #include <list>
-#include <mutex>
 #include <string>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "engine/options.h"
+#include "storage/mutex.h"
 
 namespace roledb::explorer {
 
@@ -51,9 +51,9 @@ class Calls {
 
   const CallLimits limits_;
   std::atomic<bool> stopping_ = false;
-  std::mutex mutex_;
-  std::list<Call> running_;
-  std::deque<std::string> last_cancelled_;
+  Mutex mutex_;
+  std::list<Call> running_ ABSL_GUARDED_BY(mutex_);
+  std::deque<std::string> last_cancelled_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace roledb::explorer

@@ -5,7 +5,7 @@ sqlite_archive = sqlite_dep.get_variable('libdir') / 'libsqlite3.a'
 own_sqlite = import('fs').exists(sqlite_archive)
 python.extension_module(
   '_native',
-  'native.cc',
+  files('native.cc', 'spelling.cc'),
   dependencies: [engine_dep, python.dependency(include_type: 'system'), dependency('pybind11', include_type: 'system')],
   # Keeps the engine's symbols from meeting those of another copy in the process.
   link_args: ['-Wl,--exclude-libs,ALL'] + (own_sqlite ? ['-Wl,--whole-archive,' + sqlite_archive + ',--no-whole-archive'] : []),
@@ -29,7 +29,6 @@ python.install_sources(
   'roledb/_sources.py',
   'roledb/_sqlite.py',
   'roledb/_tables.py',
-  'roledb/_wording.py',
   'roledb/dask.py',
   'roledb/py.typed',
   'roledb/sklearn.py',

@@ -11,6 +11,7 @@
 #include "engine/database.h"
 #include "engine/operations/list.h"
 #include "storage/private_locks.h"
+#include "tools/python/spelling.h"
 
 namespace roledb::python {
 namespace {
@@ -143,6 +144,7 @@ std::unique_ptr<Database> Open(const std::optional<std::string>& path, bool crea
 }  // namespace roledb::python
 
 PYBIND11_MODULE(_native, module) {
+  roledb::UseSpelling({roledb::python::SpellAsArgument});
 #ifdef ROLEDB_OWN_SQLITE
   roledb::storage::UsePrivateLocks();
 #endif

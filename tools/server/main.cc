@@ -19,6 +19,7 @@
 #include "storage/descriptor.h"
 #include "tools/server/service.h"
 #include "tools/shell/arguments.h"
+#include "tools/shell/spelling.h"
 
 namespace roledb::server {
 namespace {
@@ -161,6 +162,12 @@ absl::Status Serve(Flags flags) {
   return absl::OkStatus();
 }
 
+// A client sets the fields of its requests, but the limits are the server's own.
+std::string SpellForClient(const Mention& mention) {
+  const bool limit = mention.name == "memory_bytes" || mention.name == "time_limit_seconds";
+  return limit ? "the server's " + shell::SpellAsOption(mention) : SpellAsField(mention);
+}
+
 absl::Status Main(std::vector<std::string> words) {
   if (words.size() == 1 && words[0] == "--version") {
     absl::PrintF("roledb-server %s\n", Database::Version());
@@ -181,6 +188,7 @@ absl::Status Main(std::vector<std::string> words) {
 }  // namespace roledb::server
 
 int main(int argc, char** argv) {
+  roledb::UseSpelling({roledb::server::SpellForClient});
   const absl::Status status = roledb::server::Main({argv + 1, argv + argc});
   if (status.ok()) return 0;
   absl::FPrintF(stderr, "roledb-server: %s\n", status.message());

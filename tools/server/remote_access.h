@@ -9,8 +9,9 @@
 
 namespace roledb::server {
 
-// PERMISSION_DENIED if the request sets a field of text or bytes, however deep, that is not listed
-// as open. So a new field cannot name a file on the server until someone has vouched for it.
+// PERMISSION_DENIED if the request sets a field of text or bytes, however deep, that lacks the
+// option `remote`. So a new field cannot name a file on the server until someone has vouched for
+// it.
 absl::Status CheckRemote(const google::protobuf::Message& request);
 
 }  // namespace roledb::server

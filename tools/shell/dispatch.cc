@@ -51,7 +51,7 @@ absl::StatusOr<const CommandInfo*> FindCommand(const std::string& name) {
 
 // Adds the whole command to a refusal that names options under which the work would fit.
 absl::Status WithCommandThatFits(const absl::Status& status, const CommandLine& line) {
-  const std::optional<std::string> command = line.With(OptionsThatFit(status));
+  const std::optional<std::string> command = line.With(Spelled(FieldsThatFit(status)));
   if (!command) return status;
   return Reworded(status, absl::StrCat(status.message(), "\nthis fits: ", *command));
 }

@@ -4,6 +4,7 @@
 #include "tools/shell/console.h"
 #include "tools/shell/dispatch.h"
 #include "tools/shell/repl.h"
+#include "tools/shell/spelling.h"
 
 namespace roledb::shell {
 namespace {
@@ -46,6 +47,7 @@ int Main(std::vector<std::string> words) {
 
 int main(int argc, char** argv) {
   namespace shell = roledb::shell;
+  roledb::UseSpelling({shell::SpellAsOption});
   shell::CatchSignals();
   int status = 1;
   try {

@@ -1,5 +1,7 @@
 // roledb_sqlite.so: the entry point, and the functions of two nodes. See docs/sql.md.
 
+#include <mutex>
+
 #include "tools/sqlite/tables.h"
 
 SQLITE_EXTENSION_INIT1
@@ -42,6 +44,9 @@ void CallPairFunction(sqlite3_context* context, int count, sqlite3_value** value
 }
 
 int Register(sqlite3* host) {
+  // Other connections may be running queries when this one loads the extension.
+  static std::once_flag spelling_set;
+  std::call_once(spelling_set, UseSpelling, Spelling{SpellForSql, /*can_raise_limits=*/false});
   const auto link = std::make_shared<Link>(host);
   for (const PairFunction& function : {PairFunction{"role_distance", false, link},
                                        PairFunction{"role_relative_distance", true, link}}) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/strings/str_replace.h"
+#include "tools/shell/spelling.h"
 
 namespace roledb::sqlite {
 namespace {
@@ -64,14 +65,16 @@ CallOptions Link::Options() const {
   return options;
 }
 
+std::string SpellForSql(const Mention& mention) {
+  if (mention.name == "depth")
+    return absl::StrCat("the depth argument", mention.value.empty() ? "" : " ", mention.value);
+  if (mention.name == "memory_bytes" || mention.name == "time_limit_seconds") return "the limit";
+  // SQL only reads, so all other advice is for the tool.
+  return shell::SpellAsOption(mention);
+}
+
 std::string ErrorText(absl::string_view function, const absl::Status& status) {
-  // The message of an unknown name has the user's own text.
-  if (absl::IsNotFound(status)) return absl::StrCat(function, ": ", status.message());
-  return absl::StrCat(function, ": ",
-                      absl::StrReplaceAll(status.message(), {{"--depth ", "the depth argument "},
-                                                             {"--time-limit", "the limit"},
-                                                             {"--memory", "the limit"},
-                                                             {", or raise the limit", ""}}));
+  return absl::StrCat(function, ": ", status.message());
 }
 
 std::optional<std::string> TextOf(sqlite3_value* value) {

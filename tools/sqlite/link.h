@@ -28,7 +28,9 @@ class Link {
   std::string schema_;
 };
 
-// The message, with the function's name and in the terms of SQL.
+// A Spelling for messages.
+std::string SpellForSql(const Mention& mention);
+// The message, with the function's name.
 std::string ErrorText(absl::string_view function, const absl::Status& status);
 
 // A node's id, from text or a number. Nothing for NULL.

@@ -219,7 +219,7 @@ absl::StatusOr<DriftReport> ReportDrift(const GraphHistory& snapshots, const Dri
   if (const absl::Status status = reporter.Compute(); !status.ok()) {
     if (!absl::IsResourceExhausted(status)) return status;
     return Reworded(status, absl::StrCat("the drift ", status.message(),
-                                         " (use a smaller --depth, or raise the limit)"));
+                                         Spelled(" (use a smaller {depth}, or raise the limit)")));
   }
   return std::move(reporter).Take();
 }

@@ -153,10 +153,12 @@ class MatrixReader {
                          int64_t line) {
     two_mode_ = rows.size() != shape.columns;
     if (two_mode_ && context_.options().format() != v1::FORMAT_MATRIX) {
-      return AtLine(line, absl::StrCat("it seems to be an adjacency matrix, but has ",
-                                       Counted(std::ssize(rows), "row"), " and ", shape.columns,
-                                       " columns (if those are different nodes, give --format "
-                                       "matrix; if it is a list of edges, --source and --target)"));
+      return AtLine(
+          line,
+          absl::StrCat("it seems to be an adjacency matrix, but has ",
+                       Counted(std::ssize(rows), "row"), " and ", shape.columns,
+                       Spelled(" columns (if those are different nodes, give {format=matrix}; if "
+                               "it is a list of edges, {source} and {target})")));
     }
     column_names_ = shape.names;
     for (size_t i = 0; i < rows.size(); ++i) {

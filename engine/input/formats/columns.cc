@@ -106,11 +106,11 @@ NameTails TailsOf(std::span<const std::string> names, bool nested) {
   return tails;
 }
 
-absl::string_view AdviceOnEnds(std::span<const std::string> names) {
+std::string AdviceOnEnds(std::span<const std::string> names) {
   if (FindColumn(names, "*.eventSource") != kNoColumn)
-    return "it is from CloudTrail: give --preset cloudtrail, or";
+    return Spelled("it is from CloudTrail: give {preset=cloudtrail}, or");
   if (FindColumn(names, "*.TargetUserName") != kNoColumn)
-    return "for Windows logons give --preset windows, or";
+    return Spelled("for Windows logons give {preset=windows}, or");
   return "give";
 }
 
@@ -129,9 +129,9 @@ absl::Status TakeFirstColumns(std::span<const std::string> names, const ColumnHi
                   : 0;
   }
   if (!hints.ordered || unused > 2) {
-    return absl::InvalidArgumentError(absl::StrCat("cannot tell which of ", QuotedList(names),
-                                                   " are the ends of an edge (",
-                                                   AdviceOnEnds(names), " --source and --target)"));
+    return absl::InvalidArgumentError(
+        absl::StrCat("cannot tell which of ", QuotedList(names), " are the ends of an edge (",
+                     AdviceOnEnds(names), Spelled(" {source} and {target})")));
   }
   const bool both = columns[kSourcePart] == columns[kTargetPart];
   for (const size_t part : {kSourcePart, kTargetPart}) {
@@ -142,7 +142,7 @@ absl::Status TakeFirstColumns(std::span<const std::string> names, const ColumnHi
     if (column < names.size() && Lists(kWeightNames, Bare(names[column]))) {
       return absl::InvalidArgumentError(
           absl::StrCat("the columns ", QuotedList(names), " name only one end of an edge, as ",
-                       Quoted(names[column]), " is a value (give --source and --target)"));
+                       Quoted(names[column]), Spelled(" is a value (give {source} and {target})")));
     }
   }
   const auto named = [&](size_t part, absl::string_view list) {
@@ -162,7 +162,7 @@ absl::StatusOr<size_t> NamedColumn(std::span<const std::string> names, const std
   }
   if (absl::SimpleAtoi(wanted, &column) && column > 0 && column < 1'000'000) return column - 1;
   return absl::InvalidArgumentError(
-      absl::StrCat(FlagOf(part), ": no column ", Quoted(wanted),
+      absl::StrCat(FieldOf(part), ": no column ", Quoted(wanted),
                    names.empty() ? " (there is no header; give a number, from 1)"
                                  : " among " + QuotedList(names)));
 }
@@ -184,10 +184,10 @@ const std::string& Requested(const v1::InputOptions& options, size_t part) {
                      &options.operation()}[part];
 }
 
-absl::string_view FlagOf(size_t part) {
-  return std::array{
-      "--source", "--target", "--time",   "--operation",
-      "--weight", "--count",  "--preset", "--edge-kind"}[std::min<size_t>(part, kKindPart)];
+std::string FieldOf(size_t part) {
+  constexpr std::array kFields = {"{source}", "{target}", "{time}",   "{operation}",
+                                  "{weight}", "{count}",  "{preset}", "{edge_kind}"};
+  return Spelled(kFields[std::min<size_t>(part, kKindPart)]);
 }
 
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted) {
@@ -346,11 +346,11 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
   if (columns[kSourcePart] == kNoColumn || columns[kTargetPart] == kNoColumn)
     RETURN_IF_ERROR(TakeFirstColumns(names, hints, time, columns));
   if (columns[kSourcePart] == columns[kTargetPart])
-    return absl::InvalidArgumentError("--source and --target name the same column");
+    return absl::InvalidArgumentError(Spelled("{source} and {target} name the same column"));
   for (size_t part = kWeightPart; part < kParts; ++part) {
     if (columns[part] == columns[kSourcePart] || columns[part] == columns[kTargetPart])
       return absl::InvalidArgumentError(
-          absl::StrCat(FlagOf(part), " names the column of one of the edge's ends"));
+          absl::StrCat(FieldOf(part), " names the column of one of the edge's ends"));
   }
   return columns;
 }

@@ -34,8 +34,8 @@ using Columns = std::array<size_t, kParts>;
 
 // What the user asked for, or "". The time and the operation may be "none".
 const std::string& Requested(const v1::InputOptions& options, size_t part);
-// "--source" and so on.
-absl::string_view FlagOf(size_t part);
+// The field that names the part's column, spelled for a message.
+std::string FieldOf(size_t part);
 
 // Finds a name in any letter case. kNoColumn if it is absent. Failing that, `a|b` is the first of
 // those that is there, and `*.a` is `a` at any depth of a JSON record.

@@ -179,17 +179,18 @@ absl::Status Document::EmitEdge(const Link& link, absl::string_view source,
 absl::Status Document::Finish(Ids rule) {
   Intake& intake = context_.intake;
   if (context_.options().source_prefix() != context_.options().target_prefix()) {
-    return AtLine(
-        1,
-        "this format has one space of ids, so --source-prefix and --target-prefix must be equal");
+    return AtLine(1, Spelled("this format has one space of ids, so {source_prefix} and "
+                             "{target_prefix} must be equal"));
   }
   RETURN_IF_ERROR(AdmitSoFar(1));
   if (NamesWeightColumn(context_.options()) && !has_weights_ && !links_.empty() &&
       !intake.destination().weight_is_kept) {
     return AtLine(
         links_[0].line,
-        absl::StrCat("--weight: no edge has ", Quoted(context_.options().weight()),
-                     other_weight_.empty() ? "" : " (try --weight " + other_weight_ + ")"));
+        absl::StrCat(Spelled("{weight}: no edge has "), Quoted(context_.options().weight()),
+                     other_weight_.empty()
+                         ? ""
+                         : " (try " + Spelled(WithValue("weight", other_weight_)) + ")"));
   }
   absl::string_view naming;
   const std::vector<absl::string_view> ids = ChooseIds(rule, naming);

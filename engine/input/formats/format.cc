@@ -40,15 +40,14 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
       hints.actions.removes && UsualOperation(names) != kNoColumn) {
     const std::string& column = names[UsualOperation(names)];
     intake.Note(absl::StrCat("every row adds an edge, as ", Quoted(column), " has values such as ",
-                             Quoted(hints.actions.other),
-                             " beside those that would remove one (--operation ", Printable(column),
-                             " uses it)"));
+                             Quoted(hints.actions.other), " beside those that would remove one (",
+                             Spelled(WithValue("operation", Printable(column))), " uses it)"));
   }
   if (options().source().empty() && FindColumn(names, "pkt-srcaddr") != kNoColumn &&
       summary.source_column() == "srcaddr") {
     intake.Note(
-        "the ends are srcaddr and dstaddr, which may be those of a gateway (for the packets' own, "
-        "give --source pkt-srcaddr --target pkt-dstaddr)");
+        Spelled("the ends are srcaddr and dstaddr, which may be those of a gateway (for the "
+                "packets' own, give {source=pkt-srcaddr} {target=pkt-dstaddr})"));
   }
   if (options().weight() == "count") summary.set_weight_column("count");
   const auto unused = [&](size_t column) {
@@ -64,12 +63,12 @@ void SourceContext::PassOverWeights(absl::string_view column) {
   // Columns are found in any letter case, and the keyword in only one.
   const bool keyword = column == "count";
   if (options().weight().empty()) {
-    intake.Note(absl::StrCat("the weights in ", Quoted(column),
-                             " are ignored (a new database takes them with --weight ",
-                             keyword ? "COUNT" : Printable(column), ")"));
+    intake.Note(absl::StrCat(
+        "the weights in ", Quoted(column), " are ignored (a new database takes them with ",
+        Spelled(WithValue("weight", keyword ? "COUNT" : Printable(column))), ")"));
   } else if (keyword && options().weight() == "count") {
-    intake.Note(
-        "each edge counts as 1, whatever its column 'count' says (--count count reads that)");
+    intake.Note(Spelled(
+        "each edge counts as 1, whatever its column 'count' says ({count=count} reads that)"));
   }
 }
 
@@ -94,11 +93,11 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
           " was read as seconds; if it is a spreadsheet's count of days, save it as a date"));
     }
     if (times.assumed_utc != knew_zone)
-      intake.Note("times without an offset are read as UTC (--time-zone changes that)");
+      intake.Note(Spelled("times without an offset are read as UTC ({time_zone} changes that)"));
     if (times.assumed_year != knew_year) {
       intake.Note(
-          "times without a year get the latest that is not after the file's last change (--year "
-          "changes that)");
+          Spelled("times without a year get the latest that is not after the file's last change "
+                  "({year} changes that)"));
     }
   }
   const absl::string_view source = parts[kSourcePart].value_or("");

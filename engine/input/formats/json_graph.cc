@@ -133,7 +133,9 @@ class JsonGraphReader {
                  EdgeValues()};
     if (link.ends[0].empty() || link.ends[1].empty())
       return document_.BadLine(
-          line_, "an edge has no source or no target (name their keys with --source and --target)");
+          line_,
+          Spelled(
+              "an edge has no source or no target (name their keys with {source} and {target})"));
     links_.push_back(std::move(link));
     return absl::OkStatus();
   }

@@ -170,7 +170,7 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
     if (absl::StrContains(Requested(options, part), '|')) wanted_[part] = Requested(options, part);
     if (part >= kTimePart) continue;
     if (wanted_[part].empty())
-      return absl::InvalidArgumentError(absl::StrCat(FlagOf(part), ": the record is too short"));
+      return absl::InvalidArgumentError(absl::StrCat(FieldOf(part), ": the record is too short"));
     if (Requested(options, part).empty()) other_ends_[part] = Ipv6Twin(wanted_[part]);
   }
   // Streams often mark only their removals.

@@ -356,7 +356,7 @@ class Detector {
     if (!MayBeHeader(first)) return kNoColumn;
     return absl::InvalidArgumentError(absl::StrCat(
         first_line_ + places_[first], ": cannot tell whether ", Quoted(sample_[places_[first]]),
-        " is a header or an edge (give --header or --no-header)"));
+        Spelled(" is a header or an edge (give {header=true} or {header=false})")));
   }
 
   bool CouldName(size_t row) const {

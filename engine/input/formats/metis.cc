@@ -71,7 +71,7 @@ absl::Status ReadMetis(absl::string_view text, SourceContext& context) {
       return AtLine(lines.number(),
                     absl::StrCat("expected the neighbours of one of ", header->nodes,
                                  " nodes, as in a METIS graph, found ", Quoted(line),
-                                 " (if it is a list of edges, give --format edges)"));
+                                 Spelled(" (if it is a list of edges, give {format=edges})")));
     }
     for (size_t i = 0; i < numbers->size(); i += header->stride, ++ends) {
       document.AddEdge(
@@ -81,9 +81,10 @@ absl::Status ReadMetis(absl::string_view text, SourceContext& context) {
   }
   if (ends != 2 * header->edges || !document.MergeMirroredEdges()) {
     RETURN_IF_ERROR(document.BadLine(
-        header_line, absl::StrCat("a METIS graph of ", header->edges,
-                                  " edges lists each at both ends, and this one does not; it has ",
-                                  ends, " ends (if it is a list of edges, give --format edges)")));
+        header_line,
+        absl::StrCat("a METIS graph of ", header->edges,
+                     " edges lists each at both ends, and this one does not; it has ", ends,
+                     Spelled(" ends (if it is a list of edges, give {format=edges})"))));
   }
   return document.Finish();
 }

@@ -23,7 +23,7 @@ class PatternParser : public LineParser {
 
   absl::Status Start() {
     if (!pattern_.ok())
-      return absl::InvalidArgumentError("--pattern: " + Printable(pattern_.error()));
+      return absl::InvalidArgumentError(Spelled("{pattern}: ") + Printable(pattern_.error()));
     names_.resize(pattern_.NumberOfCapturingGroups());
     for (const auto& [index, name] : pattern_.CapturingGroupNames()) names_[index - 1] = name;
     groups_.resize(names_.size() + 1);
@@ -34,8 +34,8 @@ class PatternParser : public LineParser {
           return group != kNoColumn && group >= names_.size();
         })) {
       return absl::InvalidArgumentError(
-          "--pattern needs the groups (?P<source>...) and (?P<target>...), and those that "
-          "--source, --target, --time, --operation, --edge-kind and --weight name");
+          Spelled("{pattern} needs the groups (?P<source>...) and (?P<target>...), and those that "
+                  "{source}, {target}, {time}, {operation}, {edge_kind} and {weight} name"));
     }
     columns_ = *columns;
     return absl::OkStatus();

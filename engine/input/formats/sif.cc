@@ -37,7 +37,7 @@ absl::Status ReadSif(absl::string_view text, SourceContext& context) {
       RETURN_IF_ERROR(document.BadLine(
           lines.number(),
           absl::StrCat("expected a node, an interaction and its targets, found ", Quoted(line),
-                       " (for a list of edges, give --format edges)")));
+                       Spelled(" (for a list of edges, give {format=edges})"))));
       continue;
     }
     document.Mention(words[0], lines.number());

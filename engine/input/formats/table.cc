@@ -101,8 +101,8 @@ class TableParser : public LineParser {
     if (layout_.IsCommentLine(text)) {
       if (text == "#" && numbers_names_) {
         return absl::FailedPreconditionError(
-            absl::StrCat("the lines above seem to be the nodes of a TGF file (--skip ", line.number,
-                         " reads its edges)"));
+            absl::StrCat("the lines above seem to be the nodes of a TGF file (",
+                         Spelled(WithValue("skip", line.number)), " reads its edges)"));
       }
       NoticeComment(line);
       return absl::OkStatus();
@@ -158,7 +158,8 @@ class TableParser : public LineParser {
                      odd ? absl::StrCat("has ", first_width_,
                                         " columns where the other lines have ", layout_.width)
                          : "holds the number of lines below it",
-                     " (if it gives the graph's size, use --skip ", first_line_, " --replace)"));
+                     " (if it gives the graph's size, use ",
+                     Spelled(WithValue("skip", first_line_)), Spelled(" {replace=true})")));
   }
 
  private:
@@ -343,12 +344,13 @@ class TableParser : public LineParser {
     if (const size_t needed = sheet ? used_ : needed_; fields_.size() < needed) {
       const bool top =
           rows_ == 0 && !layout_.has_header && line.number < 20 && layout_.width >= needed_;
-      return absl::InvalidArgumentError(
-          absl::StrCat("expected ", needed, " or more columns, found ", fields_.size(),
-                       layout_.width < needed_ ? " (most lines are like that, so it is no list of "
-                                                 "edges, or needs --delimiter or --pattern)"
-                       : top ? absl::StrCat(" (if it is a title, use --skip ", line.number, ")")
-                             : ""));
+      return absl::InvalidArgumentError(absl::StrCat(
+          "expected ", needed, " or more columns, found ", fields_.size(),
+          layout_.width < needed_ ? Spelled(" (most lines are like that, so it is no list of "
+                                            "edges, or needs {delimiter} or {pattern})")
+          : top ? absl::StrCat(" (if it is a title, use ", Spelled(WithValue("skip", line.number)),
+                               ")")
+                : ""));
     }
     // An unquoted delimiter in an id shifts the columns.
     if (layout_.has_header && layout_.delimiter != kBlanks) {

@@ -170,9 +170,8 @@ class TableSurveyor {
     if (rows_.size() < 4 || !in_front || binary < 3 || binary + 2 < std::min<size_t>(widest_, 40))
       return absl::OkStatus();
     return absl::InvalidArgumentError(
-        "it seems to be an adjacency matrix, but its rows and columns do not line up (--format "
-        "matrix says "
-        "where; for a list of edges, give --source and --target)");
+        Spelled("it seems to be an adjacency matrix, but its rows and columns do not line up "
+                "({format=matrix} says where; for a list of edges, give {source} and {target})"));
   }
 
   absl::Status WithHeader() {
@@ -180,8 +179,8 @@ class TableSurveyor {
     if (NamesNodeTable(names) && Column(0).unique()) {
       return absl::InvalidArgumentError(absl::StrCat(
           "the columns ", QuotedList(names),
-          " make it a table of nodes (give the file of edges, and this one to --node-kinds or "
-          "--labels; --source and --target read it as edges)"));
+          Spelled(" make it a table of nodes (give the file of edges, and this one to {node_kind} "
+                  "or {examples}; {source} and {target} read it as edges)")));
     }
     for (size_t& column = survey_.leading; column + 2 < names.size(); ++column) {
       const ColumnValues values = Column(column);
@@ -203,9 +202,9 @@ class TableSurveyor {
     const std::span<const std::string> rest = std::span(names).subspan(survey_.leading);
     if (rest.size() == 2 && rows_.size() > 2 && UsualNodeAndClass(rest) &&
         (survey_.leading > 0 || Column(0).unique())) {
-      survey_.notes.push_back(absl::StrCat(" may be a table of nodes: each ", Quoted(rest[0]),
-                                           " was joined to its ", Quoted(rest[1]),
-                                           " (such a file goes to --node-kinds or --labels)"));
+      survey_.notes.push_back(absl::StrCat(
+          " may be a table of nodes: each ", Quoted(rest[0]), " was joined to its ",
+          Quoted(rest[1]), Spelled(" (such a file goes to {node_kind} or {examples})")));
     }
     return absl::OkStatus();
   }
@@ -220,14 +219,14 @@ class TableSurveyor {
           "JSON)");
     }
     if (rows_[0][0] == "//" || rows_[0][0] == "/*") {
-      return absl::InvalidArgumentError(
-          "it starts with a comment that is not marked by # or % (pass over it with --skip)");
+      return absl::InvalidArgumentError(Spelled(
+          "it starts with a comment that is not marked by # or % (pass over it with {skip})"));
     }
     if (std::any_of(rows_.begin(), rows_.end(), [](const Cells& row) {
           return row[0].starts_with("{\"") || row[0].starts_with("[{\"");
         })) {
       return absl::InvalidArgumentError(
-          "it has JSON below other text (pass over that with --skip)");
+          Spelled("it has JSON below other text (pass over that with {skip})"));
     }
     NoticeDefaultNames();
     NoticeSize();
@@ -242,7 +241,8 @@ class TableSurveyor {
         })) {
       return absl::InvalidArgumentError(
           absl::StrCat("its ids stand on both sides of ", Quoted(Column(source + 1).first()),
-                       " (give --source ", source + 1, " --target ", source + 3, ")"));
+                       " (give ", Spelled(WithValue("source", source + 1)), " ",
+                       Spelled(WithValue("target", source + 3)), ")"));
     }
     RETURN_IF_ERROR(CheckAddresses(source));
     return CheckFurtherIds(source);
@@ -262,8 +262,8 @@ class TableSurveyor {
       return;
     }
     survey_.notes.emplace_back(
-        " starts with the edge 0-1, which may be the header of a frame without names (--header "
-        "passes over it)");
+        Spelled(" starts with the edge 0-1, which may be the header of a frame without names "
+                "({header=true} passes over it)"));
   }
 
   void NoticeSize() {
@@ -280,20 +280,21 @@ class TableSurveyor {
     }
     if (!absl::SimpleAtoi(top[0], &nodes) || nodes < largest) return;
     survey_.notes.emplace_back(
-        " starts with a line that was read as an edge, but may count its nodes and edges (if it "
-        "gives the graph's size, use --skip 1 --replace)");
+        Spelled(" starts with a line that was read as an edge, but may count its nodes and edges "
+                "(if it gives the graph's size, use {skip=1} {replace=true})"));
   }
 
   void PassOver(size_t columns, absl::string_view what) {
     survey_.leading = columns;
     survey_.notes.push_back(
         absl::StrCat(" starts with ", what, ", so the ends were taken from columns ", columns + 1,
-                     " and ", columns + 2, " (--source and --target change that)"));
+                     " and ", columns + 2, Spelled(" ({source} and {target} change that)")));
   }
 
   void ScoredNode(absl::string_view what) {
-    survey_.notes.push_back(absl::StrCat(": column 1 was read as the source, but may be ", what,
-                                         " (then give --source 2 --target 3 --replace)"));
+    survey_.notes.push_back(
+        absl::StrCat(": column 1 was read as the source, but may be ", what,
+                     Spelled(" (then give {source=2} {target=3} {replace=true})")));
   }
 
   void FindTime() {
@@ -350,8 +351,8 @@ class TableSurveyor {
     if (found.size() < 2 || found[1] == source + 2 || (!numbered && widest_ < 4))
       return absl::OkStatus();
     return absl::InvalidArgumentError(absl::StrCat(
-        "it has no header, and its addresses are not in the first two columns (give --source ",
-        found[0], " --target ", found[1], ")"));
+        "it has no header, and its addresses are not in the first two columns (give ",
+        Spelled(WithValue("source", found[0])), " ", Spelled(WithValue("target", found[1])), ")"));
   }
 
   absl::Status CheckFurtherIds(size_t source) {
@@ -362,9 +363,8 @@ class TableSurveyor {
     if (source > 0 && blanks && widest_ > source + 4 && Column(source + 3).AllWords() &&
         third.AllWords()) {
       return absl::InvalidArgumentError(
-          "it seems to be a log of text (say where its ids are with --pattern, or with --source "
-          "and "
-          "--target)");
+          Spelled("it seems to be a log of text (say where its ids are with {pattern}, or with "
+                  "{source} and {target})"));
     }
     if (!third.AllWords() || third.All(StartsWithDate) || third.All(IsAddress))
       return absl::OkStatus();
@@ -380,16 +380,18 @@ class TableSurveyor {
       return absl::InvalidArgumentError(absl::StrCat(
           "column ", source + 3, " holds ids too, such as ", Quoted(third.first()), " (",
           blanks ? "if ids have spaces, quote them or put tabs between them; " : "",
-          "for an adjacency list give --format adjlist, for triples --source ", source + 1,
-          " --target ", source + 3, ", and for the first two --source ", source + 1, " --target ",
-          source + 2, ")"));
+          Spelled("for an adjacency list give {format=adjlist}, for triples "),
+          Spelled(WithValue("source", source + 1)), " ", Spelled(WithValue("target", source + 3)),
+          ", and for the first two ", Spelled(WithValue("source", source + 1)), " ",
+          Spelled(WithValue("target", source + 2)), ")"));
     }
     if (targets.AllWords() && rows_.size() >= 5 &&
         4 * targets.distinct() <= std::min(sources.distinct(), third.distinct())) {
-      survey_.notes.push_back(absl::StrCat(": column ", source + 2,
-                                           " was read as the target, but may be a relation between "
-                                           "the other two (then give --source ",
-                                           source + 1, " --target ", source + 3, " --replace)"));
+      survey_.notes.push_back(absl::StrCat(
+          ": column ", source + 2,
+          " was read as the target, but may be a relation between the other two (then give ",
+          Spelled(WithValue("source", source + 1)), " ", Spelled(WithValue("target", source + 3)),
+          Spelled(" {replace=true})")));
     } else if (blanks && (Column(source + 3).AllWords() || third.size() < rows_.size() ||
                           third.distinct() > 10)) {
       survey_.notes.push_back(absl::StrCat(

@@ -12,18 +12,18 @@ namespace {
 
 struct FileSign {
   std::string_view bytes;
-  absl::string_view kind;
+  const char* kind;
   size_t offset = 0;
 };
 
 using std::string_view_literals::operator""sv;
 
-constexpr absl::string_view kPickle =
+constexpr const char* kPickle =
     "a Python pickle (load it there, and pass the graph to roledb.Database.ingest)";
-constexpr absl::string_view kCapture =
+constexpr const char* kCapture =
     "a packet capture (convert it: tshark -r FILE -T fields -E header=y -e frame.time_epoch -e "
     "ip.src -e ip.dst)";
-constexpr absl::string_view kRData = "R data (load it there, and use write.csv)";
+constexpr const char* kRData = "R data (load it there, and use write.csv)";
 
 constexpr std::array kFileSigns = {
     FileSign{"\x04\x22\x4d\x18", "lz4 data (unpack it)"},
@@ -59,7 +59,7 @@ constexpr std::array kFileSigns = {
     FileSign{"\x0c\xa5\x01\0"sv, "an nfdump file (convert it: nfdump -r FILE -o csv)"},
     FileSign{"\x0c\xa5\x02\0"sv, "an nfdump file (convert it: nfdump -r FILE -o csv)"},
     FileSign{"ElfFile\0"sv,
-             "a Windows event log (convert it to JSON, and read that with --preset windows)"},
+             "a Windows event log (convert it to JSON, and read that with {preset=windows})"},
     FileSign{"LPKSHHRH", "a systemd journal (convert it: journalctl --file FILE -o short-iso)"},
     FileSign{"%PDF-", "a PDF document (export its table as CSV)"},
     FileSign{"\x89PNG", "a picture (export the graph as GraphML or CSV)"},
@@ -70,12 +70,12 @@ constexpr std::array kFileSigns = {
 struct TextSign {
   absl::string_view hint;
   const char* pattern;
-  absl::string_view kind;
+  const char* kind;
 };
 
-constexpr absl::string_view kRdf =
-    "RDF (write its triples as N-Triples, and give --source 1 --target 3 --edge-kind 2)";
-constexpr absl::string_view kDot =
+constexpr const char* kRdf =
+    "RDF (write its triples as N-Triples, and give {source=1} {target=3} {edge_kind=2})";
+constexpr const char* kDot =
     "a Graphviz DOT file (convert it: gv2gml FILE, or NetworkX's read_dot and write_graphml)";
 
 constexpr std::array kTextSigns = {
@@ -101,7 +101,7 @@ constexpr std::array kTextSigns = {
     TextSign{"html", R"(^(?i)(<[?!][^>]*>\s*)*<(!doctype html|html[\s>]))",
              "a web page, not the file itself (download that again, from its raw link)"},
     TextSign{"<event", R"(^(<[?!][^>]*>\s*)*<Events?[\s>].*<System>)",
-             "Windows events in XML (convert them to JSON, and read that with --preset windows)"},
+             "Windows events in XML (convert them to JSON, and read that with {preset=windows})"},
     TextSign{"\\begin{", R"(^\\(documentclass|begin\{))",
              "a LaTeX picture (export the graph as GraphML or CSV)"},
     TextSign{"6<<", "^>>(di)?(graph|sparse)6<<",
@@ -113,17 +113,17 @@ constexpr std::array kTextSigns = {
 // These are read with the right columns or pattern, so a user who names columns is believed.
 constexpr std::array kTextSignsUnlessGuided = {
     TextSign{"> <", R"(^(<\w+:[^>\s]*>|_:\S+) <\w+:[^>\s]*> [<"_])",
-             "a list of RDF triples (give --source 1 --target 3, and perhaps --edge-kind 2)"},
+             "a list of RDF triples (give {source=1} {target=3}, and perhaps {edge_kind=2})"},
     TextSign{
         "sshd",
         R"(^(<\d+>\d? ?)?(\w{3} +\d+ \d\d:\d\d:\d\d\S*|\d{4}-\d\d-\d\dT\S+) .*\bsshd[-\w]*\[\d+\]: )",
-        "an sshd log (read it with --preset sshd)"},
+        "an sshd log (read it with {preset=sshd})"},
     TextSign{"] \"", R"(^(\S+ ){3,4}\[\d\d/\w{3}/\d{4}:[^]]+\] ")",
-             "a web server's access log (read it with --preset access)"},
+             "a web server's access log (read it with {preset=access})"},
     TextSign{
         ": ",
         R"(^(<\d+>\d? ?)?([A-Z][a-z]{2} +\d+ \d\d:\d\d:\d\d\S*|\d{4}-\d\d-\d\dT[\d:.+Z-]+) [\w.-]+ [\w./()-]+(\[\d+\])?: )",
-        "a system log (read its logins with --preset sshd, or anything else with --pattern)"},
+        "a system log (read its logins with {preset=sshd}, or anything else with {pattern})"},
     TextSign{"date f", "^Date (first seen|flow start) ", "nfdump's table (run it with -o csv)"},
 };
 
@@ -196,34 +196,37 @@ bool IsGraph6(const TextHead& head) {
          std::all_of(head.words.begin(), head.words.end(), coded);
 }
 
-absl::string_view FindSign(const TextHead& head, absl::string_view lower,
-                           std::span<const TextSign> signs) {
+std::string FindSign(const TextHead& head, absl::string_view lower,
+                     std::span<const TextSign> signs) {
   for (const TextSign& sign : signs) {
-    if (absl::StrContains(lower, sign.hint) && head.Matches(sign.pattern)) return sign.kind;
+    if (absl::StrContains(lower, sign.hint) && head.Matches(sign.pattern))
+      return Spelled(sign.kind);
   }
   return "";
 }
 
 }  // namespace
 
-absl::string_view UnreadableKind(absl::string_view head) {
+std::string UnreadableKind(absl::string_view head) {
   for (const FileSign& signature : kFileSigns) {
     if (absl::StartsWith(absl::ClippedSubstr(head, signature.offset),
                          {signature.bytes.data(), signature.bytes.size()})) {
-      return signature.kind;
+      return Spelled(signature.kind);
     }
   }
   return "";
 }
 
-absl::string_view UnreadableText(const TextHead& head) {
+std::string UnreadableText(const TextHead& head) {
   if (IsBinary(head))
-    return "binary data (convert it to CSV; if it is text, give --encoding or --delimiter)";
+    return Spelled(
+        "binary data (convert it to CSV; if it is text, give {encoding} or {delimiter})");
   const std::string lower = absl::AsciiStrToLower(head.text);
-  if (const absl::string_view kind = FindSign(head, lower, kTextSigns); !kind.empty()) return kind;
+  if (std::string kind = FindSign(head, lower, kTextSigns); !kind.empty()) return kind;
   if (head.guided) return "";
   if (IsTgf(head))
-    return "a TGF file (open it in yEd and save GraphML, or --skip the lines down to its #)";
+    return Spelled(
+        "a TGF file (open it in yEd and save GraphML, or {skip} the lines down to its #)");
   if (IsLgl(head)) return "an LGL file (convert it with igraph's Read_Lgl and write_graphml)";
   if (IsMultilineAdjacency(head))
     return "a multiline adjacency list (convert it with NetworkX's read_multiline_adjlist)";

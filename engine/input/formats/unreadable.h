@@ -8,9 +8,9 @@
 namespace roledb {
 
 // What `head` is, with advice, if it starts a well-known kind of file that we cannot read; or "".
-absl::string_view UnreadableKind(absl::string_view head);
+std::string UnreadableKind(absl::string_view head);
 // The same for a text, and for binary data of no known kind. They would pass for edge lists.
-absl::string_view UnreadableText(const TextHead& head);
+std::string UnreadableText(const TextHead& head);
 
 }  // namespace roledb
 

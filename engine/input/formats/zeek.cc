@@ -81,7 +81,7 @@ class ZeekParser : public LineParser {
       if (columns_[part] == kNoColumn) continue;
       if (columns_[part] >= width_)
         return absl::FailedPreconditionError(
-            absl::StrCat(FlagOf(part), ": the log has only ", width_, " columns"));
+            absl::StrCat(FieldOf(part), ": the log has only ", width_, " columns"));
       const absl::string_view cell = cells_[columns_[part]];
       if (part != kTimePart && (cell == unset_ || (part != kOperationPart && cell == empty_))) {
         parts[part] = "";

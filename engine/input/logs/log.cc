@@ -123,7 +123,7 @@ absl::Status CheckReadable(const Files& files, const std::string& path) {
   Lines bytes((Bytes(std::move(raw))));
   ASSIGN_OR_RETURN(const absl::string_view buffered, bytes.Peek(kHeadBytes));
   const absl::string_view head = buffered.substr(0, kHeadBytes);
-  if (const absl::string_view kind = UnreadableKind(head); !kind.empty())
+  if (const std::string kind = UnreadableKind(head); !kind.empty())
     return absl::InvalidArgumentError(absl::StrCat("it is ", kind));
   // Logs have tabs, line breaks and escapes, and wide ones zeros. Packed data has all the others.
   const auto controls = std::count_if(head.begin(), head.end(), [](unsigned char c) {

@@ -5,6 +5,7 @@
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "engine/input/logs/earlier_readings.h"
+#include "engine/input/logs/recipe.h"
 #include "engine/input/logs/rotation.h"
 
 namespace roledb {
@@ -13,41 +14,12 @@ namespace {
 constexpr size_t kMissingLogsKept = 100;
 constexpr absl::Duration kMissedForGood = absl::Hours(24);
 
-// Other columns or another pattern make other edges of the same lines, so they read them again.
-uint64_t RecipeOf(const v1::InputOptions& options) {
-  std::string recipe =
-      absl::StrJoin({options.source(), options.target(), options.time(), options.operation(),
-                     options.pattern(), options.source_prefix(), options.target_prefix()},
-                    "\n");
-  // Without kinds it is as in format version 1.
-  if (!options.edge_kind().empty())
-    absl::StrAppend(&recipe, "\n", absl::StrJoin(options.edge_kind(), ","), "\n",
-                    absl::StrJoin(options.keep_kinds(), ","));
-  if (!options.sheet().empty() || !options.unset().empty())
-    absl::StrAppend(&recipe, "\n\n", options.sheet(), "\n", absl::StrJoin(options.unset(), "\n"));
-  return StableHash(recipe);
-}
-
-// Whether `options` are those of the recipe, apart from a time or kinds that it did not name; or
-// else leave the ends to be detected, as most recipes do.
-bool TakesSameEnds(uint64_t recipe, v1::InputOptions options) {
-  if (absl::StrCat(options.source(), options.target(), options.pattern(), options.source_prefix(),
-                   options.target_prefix())
-          .empty())
-    return true;
-  v1::InputOptions kindless = options;
-  kindless.clear_edge_kind();
-  if (RecipeOf(kindless) == recipe) return true;
-  options.clear_time();
-  kindless.clear_time();
-  return RecipeOf(options) == recipe || RecipeOf(kindless) == recipe;
-}
-
 absl::Status WouldCountTwice(const std::string& name) {
   return absl::FailedPreconditionError(
       name +
-      " was read with other options for its columns, so its weights would count twice (give the "
-      "same ones, or --replace, or --count-again if it holds other edges too)");
+      Spelled(
+          " was read with other options for its columns, so its weights would count twice (give "
+          "the same ones, or {replace=true}, or {count_again=true} if it holds other edges too)"));
 }
 
 }  // namespace
@@ -201,8 +173,9 @@ void LogSet::Enqueue(FoundFile& file) {
       (log.at_rest || log.position.finished())) {
     resumed_ |= first;
     if (first && file.named && !follow_) {
-      intake_.Note(absl::StrCat(file.name, " has no new lines since it was last read",
-                                intake_.counts_once() ? "" : " (--from-start reads it again)"));
+      intake_.Note(absl::StrCat(
+          file.name, " has no new lines since it was last read",
+          intake_.counts_once() ? "" : Spelled(" ({from_start=true} reads it again)")));
     }
     return;
   }
@@ -247,7 +220,8 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
       intake_.Note(absl::StrCat(
           log.name, " starts with lines that were read from ",
           Printable(copy->original->position.path()), ", which are passed over",
-          intake_.counts_once() || from_start_ ? "" : " (--from-start reads them again)"));
+          intake_.counts_once() || from_start_ ? ""
+                                               : Spelled(" ({from_start=true} reads them again)")));
     }
     resumed_ = true;
     mark = copy->mark;

@@ -161,7 +161,7 @@ absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
   if (Convert(bytes)) return absl::string_view(text_);
   if (guessing_) return bytes;
   return absl::InvalidArgumentError(
-      absl::StrCat("the text is not ", name_, " (name its encoding with --encoding)"));
+      absl::StrCat("the text is not ", name_, Spelled(" (name its encoding with {encoding})")));
 }
 
 }  // namespace roledb

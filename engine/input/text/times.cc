@@ -75,8 +75,8 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
     if (const size_t at = reader.format_.find("%S.%f"); at != std::string::npos)
       reader.format_.replace(at, 5, "%E*S");
     if (CountList(reader.format_, {"%Z"})) {
-      return absl::InvalidArgumentError(
-          "--time-format: zone names (%Z) are ambiguous; spell the name out and give --time-zone");
+      return absl::InvalidArgumentError(Spelled(
+          "{time_format}: zone names (%Z) are ambiguous; spell the name out and give {time_zone}"));
     }
   }
   const std::string& zone = options.time_zone();
@@ -98,7 +98,8 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
   if (!format_.empty()) {
     if (Parse(format_, text, time)) return time;
     return absl::InvalidArgumentError(
-        absl::StrCat("the time ", Quoted(text), " does not fit --time-format ", Quoted(format_)));
+        absl::StrCat("the time ", Quoted(text), " does not fit ",
+                     Spelled(WithValue("time_format", Quoted(format_)))));
   }
   // PowerShell's JSON.
   if (absl::string_view millis = text; absl::ConsumePrefix(&millis, "/Date(") &&
@@ -127,7 +128,7 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
   }
   return absl::InvalidArgumentError(absl::StrCat(
       day_or_month ? "cannot tell day from month in the time " : "cannot read the time ",
-      Quoted(text), " (give --time-format, such as \"%d/%m/%Y %H:%M\")"));
+      Quoted(text), Spelled(" (give {time_format}, such as \"%d/%m/%Y %H:%M\")")));
 }
 
 bool TimeReader::ParseInYear(const std::string& format, absl::string_view text, int64_t year,

@@ -110,7 +110,7 @@ class WorkbookReader {
     if (csv_.empty() && names.size() > 1) {
       return absl::InvalidArgumentError(absl::StrCat("the sheet ", Quoted(names[chosen]),
                                                      " is empty (choose one of ", QuotedList(names),
-                                                     " with --sheet)"));
+                                                     Spelled(" with {sheet})")));
     }
     return Sheet{names[chosen], std::move(csv_)};
   }

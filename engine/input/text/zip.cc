@@ -161,7 +161,8 @@ class ZipUnpacker : public Unpacker {
     return absl::InvalidArgumentError(
         names_.empty() ? "the zip archive is empty"
                        : absl::StrCat("the zip archive has the files ", QuotedList(names_),
-                                      " (choose one with --member)"));
+                                      " (choose one with ",
+                                      Spelled(Mention{.name = "sheet", .synonym = "member"}), ")"));
   }
 
   absl::Status Seek(size_t place) {

@@ -95,8 +95,8 @@ absl::Status Committer::CheckReplacement(const Meta& before, const v1::ChangeSum
   if (change.nodes() == 0 && before.nodes > 0 && !request_.allow_empty()) {
     return absl::FailedPreconditionError(absl::StrCat(
         "the input has no edge", bad_lines > 0 ? " but " + Counted(bad_lines, "bad line") : "",
-        ", so --replace would empty the graph of its ", Counted(before.nodes, "node"),
-        " (give --allow-empty if you mean that)"));
+        Spelled(", so {replace=true} would empty the graph of its "), Counted(before.nodes, "node"),
+        Spelled(" (give {allow_empty=true} if you mean that)")));
   }
   if (const auto note = NoteOnReplace(before, change)) intake_.Note(*note);
   return absl::OkStatus();

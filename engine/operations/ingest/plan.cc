@@ -19,8 +19,8 @@ absl::Status PlanKinds(bool has_edges, stored::KeptInput& kept, IngestPlan& plan
   if (options.edge_kind().size() > static_cast<int>(kMostKindColumns) ||
       std::find(options.edge_kind().begin(), options.edge_kind().end(), "") !=
           options.edge_kind().end()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("--edge-kind: expected up to ", kMostKindColumns, " names of columns"));
+    return absl::InvalidArgumentError(absl::StrCat(Spelled("{edge_kind}: expected up to "),
+                                                   kMostKindColumns, " names of columns"));
   }
   if (options.edge_kind_size() == 1 && options.edge_kind(0) == "none") {
     options.clear_edge_kind();
@@ -32,8 +32,8 @@ absl::Status PlanKinds(bool has_edges, stored::KeptInput& kept, IngestPlan& plan
     if (!only_kindless) options.add_edge_kind("kind");
     if (only_kindless)
       plan.notes.emplace_back(
-          "the pattern's group `kind` is ignored, as the database has no kinds (--edge-kind kind "
-          "uses it)");
+          Spelled("the pattern's group `kind` is ignored, as the database has no kinds "
+                  "({edge_kind=kind} uses it)"));
   }
   plan.destination.kind_is_kept = options.edge_kind().empty();
   if (options.edge_kind().empty()) *options.mutable_edge_kind() = kept.edge_kind();
@@ -41,11 +41,11 @@ absl::Status PlanKinds(bool has_edges, stored::KeptInput& kept, IngestPlan& plan
                                kept.edge_kind().begin(), kept.edge_kind().end());
   if (same && options.keep_kinds().empty()) *options.mutable_keep_kinds() = kept.keep_kinds();
   if (options.edge_kind().empty() && !options.keep_kinds().empty())
-    return absl::InvalidArgumentError("--keep-kinds goes with --edge-kind");
+    return absl::InvalidArgumentError(Spelled("{keep_kinds} goes with {edge_kind}"));
   if (only_kindless && !options.edge_kind().empty())
     plan.notes.emplace_back(
-        "the edges that were stored without a kind stay beside the new ones (--replace drops "
-        "them)");
+        Spelled("the edges that were stored without a kind stay beside the new ones "
+                "({replace=true} drops them)"));
   *kept.mutable_edge_kind() = options.edge_kind();
   *kept.mutable_keep_kinds() = options.keep_kinds();
   return absl::OkStatus();
@@ -56,8 +56,9 @@ absl::Status PlanWeights(int64_t weighting, stored::KeptInput& kept, IngestPlan&
   plan.destination.weighted = weighting != v1::WEIGHTING_NONE;
   if (options.has_missing_weight()) {
     if (!plan.destination.weighted)
-      return absl::InvalidArgumentError("--missing-weight goes with --weight");
-    RETURN_IF_ERROR(Located("--missing-weight", WeightOf(options.missing_weight()).status()));
+      return absl::InvalidArgumentError(Spelled("{missing_weight} goes with {weight}"));
+    RETURN_IF_ERROR(
+        Located(Spelled("{missing_weight}"), WeightOf(options.missing_weight()).status()));
   }
   if (weighting == v1::WEIGHTING_COUNT && !NamesWeightColumn(options)) options.set_weight("count");
   if (weighting != v1::WEIGHTING_VALUES) return absl::OkStatus();
@@ -136,15 +137,15 @@ absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
   for (int piece = 0;
        piece < options.edge_kind_size() && !had_edge_kinds && !destination.kind_is_kept; ++piece) {
     if (intake.seen.additions > 0 && (intake.seen.kind_columns >> piece & 1) == 0)
-      return absl::InvalidArgumentError("--edge-kind: no edge has " +
+      return absl::InvalidArgumentError(Spelled("{edge_kind}: no edge has ") +
                                         Quoted(options.edge_kind(piece)));
   }
   if (!options.time().empty() && intake.seen.missing_time && !intake.seen.time)
-    return absl::InvalidArgumentError("--time: no edge has " + Quoted(options.time()));
+    return absl::InvalidArgumentError(Spelled("{time}: no edge has ") + Quoted(options.time()));
   if (NamesWeightColumn(options) && anew && intake.seen.additions > 0 && !intake.seen.weight_column)
-    return absl::InvalidArgumentError("--weight: no edge has " + Quoted(options.weight()));
+    return absl::InvalidArgumentError(Spelled("{weight}: no edge has ") + Quoted(options.weight()));
   if (!options.node_kind().empty() && !intake.seen.node_kind && intake.seen.additions > 0) {
-    return absl::InvalidArgumentError(absl::StrCat("--node-kinds: there is no file ",
+    return absl::InvalidArgumentError(absl::StrCat(Spelled("{node_kind}: there is no file "),
                                                    Quoted(options.node_kind()),
                                                    ", and no node has such an attribute"));
   }
@@ -153,7 +154,7 @@ absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
 
 absl::Status IngestPlan::Review(Session& session, Intake& intake) const {
   if (intake.seen.other_kinds > 0 && intake.seen.other_kinds == intake.seen.additions)
-    intake.Note("no edge has a kind that --keep-kinds lists, so all are `other`");
+    intake.Note(Spelled("no edge has a kind that {keep_kinds} lists, so all are `other`"));
   if (destination.weighted && anew) {
     ASSIGN_OR_RETURN(const auto advice, NoteOnSteps(session));
     if (advice) intake.Note(*advice);

@@ -24,8 +24,8 @@ SourceLoop::SourceLoop(const v1::IngestRequest& request, Intake& intake,
   for (const v1::Source& source : request.sources()) unopened_.push_back(&source);
   if (request.from_start() && !ReadsFromStart(request, intake) && !positions.empty()) {
     intake.Note(
-        "lines that were read before are passed over, as their weights would count twice "
-        "(--count-again reads them, and --replace starts anew)");
+        Spelled("lines that were read before are passed over, as their weights would count twice "
+                "({count_again=true} reads them, and {replace=true} starts anew)"));
   }
 }
 

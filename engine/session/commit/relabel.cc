@@ -97,9 +97,9 @@ absl::Status AdmitRelabel(const Meta& meta, const Work& work) {
       {0, kBytesPerNode * static_cast<double>(meta.node_limit) +
               std::min<double>(kLinkBytesKept, kBytesPerEdge * static_cast<double>(meta.edges))});
   if (fits.ok()) return fits;
-  return absl::ResourceExhaustedError(absl::StrCat("labelling ", Counted(meta.nodes, "node"), " ",
-                                                   fits.message(),
-                                                   " (raise the limit, or give --relabel later)"));
+  return absl::ResourceExhaustedError(
+      absl::StrCat("labelling ", Counted(meta.nodes, "node"), " ", fits.message(),
+                   Spelled(" (raise the limit, or give {relabel=later})")));
 }
 
 absl::StatusOr<Relabeled> RelabelInCommit(storage::Connection& sql, Meta& meta, Work& work,

@@ -10,11 +10,16 @@ constexpr int64_t kCachedBlockBytes = 96 << 20;
 }  // namespace
 
 void CellReader::Reconsider() {
+  const MutexLock lock(mutex_);
   for (auto& [number, level] : levels_) level.current = false;
 }
 
 absl::StatusOr<const storage::Directory*> CellReader::DirectoryOf(int level) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
+  return CurrentDirectory(level);
+}
+
+absl::StatusOr<const storage::Directory*> CellReader::CurrentDirectory(int level) {
   Level& entry = levels_[level];
   if (!entry.current) RETURN_IF_ERROR(storage::UpdateDirectory(sql_, level, entry.directory));
   entry.current = true;
@@ -50,8 +55,8 @@ absl::StatusOr<const storage::PackedRow*> CellReader::RowAt(const storage::Direc
 
 absl::Status CellReader::Read(int level, int64_t slot, std::span<const int64_t> others,
                               std::span<Mass> overlaps) {
-  const std::scoped_lock lock(mutex_);
-  ASSIGN_OR_RETURN(const storage::Directory* directory, DirectoryOf(level));
+  const MutexLock lock(mutex_);
+  ASSIGN_OR_RETURN(const storage::Directory* directory, CurrentDirectory(level));
   for (size_t i = 0; i < others.size(); ++i) {
     if (others[i] == slot || others[i] == kNoSlot) continue;
     ASSIGN_OR_RETURN(const storage::PackedRow* row, RowAt(*directory, std::max(slot, others[i])));
@@ -61,8 +66,8 @@ absl::Status CellReader::Read(int level, int64_t slot, std::span<const int64_t> 
 }
 
 absl::Status CellReader::ScanRows(int level, size_t first, RowVisitor visit) {
-  const std::scoped_lock lock(mutex_);
-  ASSIGN_OR_RETURN(const storage::Directory* directory, DirectoryOf(level));
+  const MutexLock lock(mutex_);
+  ASSIGN_OR_RETURN(const storage::Directory* directory, CurrentDirectory(level));
   std::vector<Mass> overlaps;
   for (const storage::BlockEntry& entry : directory->blocks) {
     if (entry.first_slot + entry.rows <= first) continue;

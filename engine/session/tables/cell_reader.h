@@ -4,9 +4,9 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 
 #include "engine/distance/stored_cells.h"
+#include "storage/mutex.h"
 #include "storage/rows/blocks.h"
 
 namespace roledb {
@@ -31,13 +31,17 @@ class CellReader : public StoredCells {
     bool current = false;
   };
 
-  absl::StatusOr<const storage::PackedRow*> RowAt(const storage::Directory& directory, size_t slot);
+  absl::StatusOr<const storage::Directory*> CurrentDirectory(int level)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::StatusOr<const storage::PackedRow*> RowAt(const storage::Directory& directory, size_t slot)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   storage::Connection& sql_;
-  std::recursive_mutex mutex_;
-  std::map<int, Level> levels_;
-  absl::flat_hash_map<int64_t, std::unique_ptr<storage::Block>> blocks_;
-  int64_t cached_bytes_ = 0;
+  // It also keeps the threads of one query from using the connection at the same time.
+  Mutex mutex_;
+  std::map<int, Level> levels_ ABSL_GUARDED_BY(mutex_);
+  absl::flat_hash_map<int64_t, std::unique_ptr<storage::Block>> blocks_ ABSL_GUARDED_BY(mutex_);
+  int64_t cached_bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace roledb

@@ -207,7 +207,7 @@ absl::StatusOr<Kind> GraphView::OnlyKind(const std::string& name) {
       suggestion.Consider(kinds[known]);
     const std::string hint = suggestion.Text();
     return UnknownName(absl::StrCat("no kind of node ", Quoted(name), " in ", session_->name(),
-                                    hint.empty() ? " (`stats` lists them)" : hint));
+                                    hint.empty() ? Spelled(" ({Stats} lists them)") : hint));
   }
   results_.emplace(whole(), depth_, kind);
   return results_kind_ = kind;

@@ -55,7 +55,7 @@ absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
   for (const storage::SnapshotRow& row : rows_) suggestion.Consider(row.name);
   const std::string hint = suggestion.Text();
   return UnknownName(absl::StrCat("no snapshot ", Quoted(name), " in ", session_->name(),
-                                  hint.empty() ? " (`snapshot --list` lists them)" : hint));
+                                  hint.empty() ? Spelled(" ({ListSnapshots} lists them)") : hint));
 }
 
 absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {

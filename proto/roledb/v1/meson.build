@@ -4,6 +4,7 @@ api_protos = files(
   'blocks.proto',
   'common.proto',
   'drift.proto',
+  'field_options.proto',
   'ingest.proto',
   'maintenance.proto',
   'query.proto',

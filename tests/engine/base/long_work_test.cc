@@ -31,24 +31,25 @@ absl::StatusOr<Cost> Tenfold(int level) {
 TEST_CASE("long work: a refusal names a depth that is quick, and not just one that fits") {
   const Listener user;
   CHECK(AdmitAtDepth("it", 6, *Tenfold(6), Tenfold, user.work).ok());
-  CHECK(OptionsThatFit(AdmitAtDepth("it", 7, *Tenfold(7), Tenfold, user.work)) == "--depth 2");
+  CHECK(Spelled(FieldsThatFit(AdmitAtDepth("it", 7, *Tenfold(7), Tenfold, user.work))) ==
+        "--depth 2");
   const auto never = [](int) -> absl::StatusOr<Cost> { return Cost{1, 1e9}; };
   const absl::Status refusal = AdmitAtDepth("it", 7, *never(7), never, user.work);
   CHECK(absl::IsResourceExhausted(refusal));
-  CHECK(OptionsThatFit(refusal).empty());
+  CHECK(FieldsThatFit(refusal).empty());
 }
 
 TEST_CASE("long work: a quicker depth is offered only where it saves much") {
   const Listener user;
-  CHECK(QuickerDepth(5, *Tenfold(5), Tenfold, user.work)->options == "--depth 2");
-  CHECK(QuickerDepth(3, {30}, Tenfold, user.work)->options == "--depth 1");
-  CHECK(QuickerDepth(2, *Tenfold(2), Tenfold, user.work)->options.empty());
+  CHECK(Spelled(QuickerDepth(5, *Tenfold(5), Tenfold, user.work)->fields) == "--depth 2");
+  CHECK(Spelled(QuickerDepth(3, {30}, Tenfold, user.work)->fields) == "--depth 1");
+  CHECK(QuickerDepth(2, *Tenfold(2), Tenfold, user.work)->fields.empty());
 }
 
 TEST_CASE("long work: a larger budget is offered only if the machine has it") {
   const Listener user;
-  CHECK(OptionsThatFit(AdmitAsItIs("it", {1, 4 << 20}, user.work)) == "--memory 6M");
-  CHECK(OptionsThatFit(AdmitAsItIs("it", {1, Work::UsableMemory()}, user.work)).empty());
+  CHECK(Spelled(FieldsThatFit(AdmitAsItIs("it", {1, 4 << 20}, user.work))) == "--memory 6M");
+  CHECK(FieldsThatFit(AdmitAsItIs("it", {1, Work::UsableMemory()}, user.work)).empty());
 }
 
 TEST_CASE("long work: a query is announced once, when its steps add up") {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,21 +12,25 @@ from typing import Any, Literal, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _alerts, _inputs, _native, _sources, _tables, _wording
+from . import _alerts, _inputs, _native, _sources, _tables
 from ._arrays import Neighbours, NodeArray
 from ._errors import BadValueError
 from ._nodes import whole
-from ._requests import Depth, Metric, choice, counted, depth_of, embed_request, nearness_of, seconds_of
+from ._requests import Depth, Metric, choice, counted, depth_of, embed_request, ingest_request, nearness_of, seconds_of
 from .v1 import alerts_pb2, analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
 
 Path = str | os.PathLike[str]
 Reply = TypeVar("Reply")
 
 
+def _log(note: str) -> None:
+    logging.getLogger("roledb").warning("%s", note)
+
+
 def _log_notes(reply: ingest_pb2.IngestReply | update_pb2.ApplyReply) -> update_pb2.ChangeSummary:
     for note in reply.notes:
         if not note.startswith("tables not refreshed,"):
-            _wording.log(note)
+            _log(note)
     return reply.change
 
 
@@ -37,7 +42,7 @@ class _Notes:
 
     def __call__(self, note: bytes) -> None:
         if note != self._last:
-            _wording.log(note.decode(errors="replace"))
+            _log(note.decode(errors="replace"))
         self._last = note
 
 
@@ -198,30 +203,15 @@ class Database:
         settings.kind_rules.extend(_sources.kind_rules(node_kinds, kind_rules))
         kept = [keep_kinds] if isinstance(keep_kinds, str) else [str(kind) for kind in keep_kinds]
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
-        shared["refresh"] = choice(update_pb2.RefreshPolicy, "REFRESH_POLICY_", refresh)
+        shared["refresh"] = choice(update_pb2.RefreshPolicy, refresh)
         if relabel is not None:
-            shared["relabel"] = choice(update_pb2.RelabelPolicy, "RELABEL_POLICY_", relabel)
+            shared["relabel"] = choice(update_pb2.RelabelPolicy, relabel)
         if from_files:
-            flags = ("batch", "follow", "from_start", "count_again")
-            shared |= {name: options.pop(name) for name in flags if name in options}
-            named = (("source", source), ("target", target), ("time", time), ("weight", weight), ("count", count))
-            options |= {key: str(value) for key, value in named if value}
-            options |= {
-                "edge_kind": [str(kind) for kind in kinds],
-                "keep_kinds": kept,
-                "missing_weight": missing_weight,
-            }
-            if "format" in options:
-                options["format"] = choice(ingest_pb2.Format, "FORMAT_", options["format"])
-            if "preset" in options:
-                options["preset"] = choice(ingest_pb2.Preset, "PRESET_", options["preset"])
-            if isinstance(options.get("unset"), str):
-                options["unset"] = [options["unset"]]
-            if "sheet" in options:
-                options["sheet"] = str(options["sheet"])
-            sources = [ingest_pb2.Source(path=os.fspath(path)) for path in paths]
-            files = ingest_pb2.IngestRequest(sources=sources, input=ingest_pb2.InputOptions(**options), **shared)
-            files.allow_empty = allow_empty
+            named = {"source": source, "target": target, "time": time, "weight": weight, "count": count}
+            options |= {name: value for name, value in named.items() if value}
+            options |= {"edge_kind": kinds, "keep_kinds": kept, "missing_weight": missing_weight}
+            files = ingest_request([os.fspath(path) for path in paths], options | {"allow_empty": allow_empty})
+            files.MergeFrom(ingest_pb2.IngestRequest(**shared))
             return _log_notes(self._ask(files, ingest_pb2.IngestReply))
         if options:
             raise TypeError(f"only files take {', '.join(options)}")
@@ -308,7 +298,7 @@ class Database:
         self, metric: Metric = "automorphic", *, depth: Depth = None, nodes: Iterable[object] | None = None
     ) -> NodeArray:
         """All distances, int64 for the automorphic metric. Rows and columns are `nodes`, or all in id order."""
-        request = query_pb2.MatrixRequest(metric=choice(common_pb2.Metric, "METRIC_", metric), depth=depth_of(depth))
+        request = query_pb2.MatrixRequest(metric=choice(common_pb2.Metric, metric), depth=depth_of(depth))
         values: NDArray[Any] = np.empty((0, 0), np.int64 if metric == "automorphic" else np.float64)
 
         def allocate(size: int) -> object:

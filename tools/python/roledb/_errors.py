@@ -2,7 +2,6 @@
 
 from typing import NoReturn
 
-from ._wording import in_python_terms
 
 
 class Error(Exception):
@@ -53,7 +52,7 @@ _BY_CODE = {
 
 
 def raise_status(code: int, message: bytes, unknown_name: bool = False) -> NoReturn:
-    text = in_python_terms(message.decode(errors="replace"))
+    text = message.decode(errors="replace")
     if code == 5 and not unknown_name:
         raise _NoFileError(text)
     raise _BY_CODE.get(code, Error)(text)

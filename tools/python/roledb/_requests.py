@@ -4,7 +4,7 @@ import operator
 from datetime import timedelta
 from typing import Any, Literal
 
-from .v1 import analysis_pb2, common_pb2, query_pb2
+from .v1 import analysis_pb2, common_pb2, ingest_pb2, query_pb2
 
 Depth = int | Literal["auto"] | None
 Metric = Literal["automorphic", "relative", "layered", "rolesim"]
@@ -43,11 +43,40 @@ def seconds_of(span: timedelta | float | None) -> int | None:
     return round(seconds)
 
 
-def choice(enum: Any, prefix: str, word: str) -> Any:
-    words = [name.removeprefix(prefix).lower() for name in enum.keys()[1:]]
+def choice(enum: Any, word: str) -> Any:
+    """The value of an enum, or of its descriptor, that a keyword stands for: FORMAT_CSV for "csv"."""
+    unspecified, *values = getattr(enum, "DESCRIPTOR", enum).values
+    prefix = unspecified.name.removesuffix("UNSPECIFIED")
+    words = {value.name.removeprefix(prefix).lower(): value.number for value in values}
     if word not in words:
         raise ValueError(f"{prefix.split('_')[0].lower()}: expected one of {', '.join(words)}, found {word!r}")
-    return enum.Value(prefix + word.upper())
+    return words[word]
+
+
+def _field_value(field: Any, value: Any) -> Any:
+    """Lets a keyword stand for an enum's value, a number for a column, and one item for a list."""
+    if value is None:
+        return None
+    if field.enum_type is not None:
+        return choice(field.enum_type, value)
+    if field.type != field.TYPE_STRING or isinstance(value, bytes):
+        return value
+    if isinstance(field.default_value, str):
+        return str(value)
+    return [value] if isinstance(value, str) else [str(item) for item in value]
+
+
+def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.IngestRequest:
+    """`options` are fields of the request or of its InputOptions. Their descriptors say how each is read."""
+    request: dict[str, Any] = {"sources": [{"path": path} for path in paths], "input": {}}
+    for name, value in options.items():
+        if field := ingest_pb2.InputOptions.DESCRIPTOR.fields_by_name.get(name):
+            request["input"][name] = _field_value(field, value)
+        elif (field := ingest_pb2.IngestRequest.DESCRIPTOR.fields_by_name.get(name)) and not field.message_type:
+            request[name] = _field_value(field, value)
+        else:
+            raise ValueError(f"ingest has no option {name!r}")
+    return ingest_pb2.IngestRequest(**request)
 
 
 def nearness_of(k: int | None, relative: bool, kind: str | None) -> query_pb2.Nearness:
@@ -66,5 +95,5 @@ def embed_request(
     if landmarks is not None:
         request.landmarks = counted("landmarks", landmarks)
     if metric is not None:
-        request.metric = choice(common_pb2.Metric, "METRIC_", metric)
+        request.metric = choice(common_pb2.Metric, metric)
     return request

@@ -4,7 +4,6 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "engine/base/text.h"
 #include "engine/input/pair_file.h"
@@ -25,16 +24,6 @@ bool LooksLikeNetwork(absl::string_view text) {
          std::all_of(parts.second.begin(), parts.second.end(), absl::ascii_isdigit);
 }
 
-Arguments::Setter IntoList(google::protobuf::RepeatedPtrField<std::string>* list) {
-  return [list](const std::string& text) {
-    for (const absl::string_view word : absl::StrSplit(text, ',')) {
-      if (word.empty()) return UsageError("expected names between commas, found " + Quoted(text));
-      list->Add(std::string(absl::StripAsciiWhitespace(word)));
-    }
-    return absl::OkStatus();
-  };
-}
-
 }  // namespace
 
 v1::KindRule KindRuleFor(const std::string& nodes, const std::string& kind) {
@@ -50,16 +39,7 @@ v1::KindRule KindRuleFor(const std::string& nodes, const std::string& kind) {
   return rule;
 }
 
-void DeclareKindsAndWeights(Arguments& arguments, v1::IngestRequest* request,
-                            std::string* node_kinds) {
-  v1::InputOptions* input = request->mutable_input();
-  v1::Settings* settings = request->mutable_settings();
-  arguments.Section("Kinds and weights (the database keeps them)");
-  arguments.Repeated("--edge-kind", "COL,...", "An edge's kind, such as proto,port; or none",
-                     IntoList(input->mutable_edge_kind()));
-  arguments.Repeated("--keep-kinds", "KIND,...",
-                     "Call all others `other`; well-known keeps usual ports",
-                     IntoList(input->mutable_keep_kinds()));
+void DeclareNodeKinds(Arguments& arguments, v1::Settings* settings, std::string* node_kinds) {
   arguments.Text("--node-kinds", "FILE", node_kinds,
                  "A node and its kind a row; or an attribute's name");
   arguments.Repeated("--kind-rule", "NODES=KIND", "Such as web-*=server or 10.0.0.0/8=inside",
@@ -72,23 +52,6 @@ void DeclareKindsAndWeights(Arguments& arguments, v1::IngestRequest* request,
                            KindRuleFor(text.substr(0, equals), text.substr(equals + 1));
                        return absl::OkStatus();
                      });
-  arguments.Text("--weight", "COL", input->mutable_weight(),
-                 "An edge's weight; or count, for 1 a line; or none");
-  arguments.Option(
-      "--weight-steps", "X,...", "Where tiers begin (default: 4,16,64,...)",
-      [=](const std::string& text) {
-        for (const absl::string_view word : absl::StrSplit(text, ',')) {
-          double step = 0;
-          if (!absl::SimpleAtod(word, &step))
-            return UsageError("expected numbers between commas, found " + Quoted(text));
-          settings->add_weight_steps(step);
-        }
-        return absl::OkStatus();
-      });
-  arguments.Number("--missing-weight", "For this ingest's edges that have none",
-                   [=](double weight) { input->set_missing_weight(weight); });
-  arguments.Flag("--count-again", "Count the events and weights of lines that were read before",
-                 [=] { request->set_count_again(true); });
 }
 
 absl::Status ApplyNodeKinds(const std::string& node_kinds, v1::IngestRequest& request) {

@@ -14,6 +14,9 @@ foreach proto : api_protos
     ],
     depend_files: api_protos,
   )
-  lite_messages += generated[0]
+  # The options on fields are for reflection, and would register themselves with protobuf.
+  if proto != files('../../../../proto/roledb/v1/field_options.proto')[0]
+    lite_messages += generated[0]
+  endif
   lite_headers += generated[1]
 endforeach
