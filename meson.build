@@ -10,6 +10,8 @@ cpp = meson.get_compiler('cpp')
 # GCC asks for every field even where a default member initialiser gives it.
 add_project_arguments('-Wno-missing-field-initializers', language: 'cpp')
 add_project_arguments(cpp.get_supported_arguments('-fno-semantic-interposition'), language: 'cpp')
+# Clang 18 changed how some templates are mangled, and the system's Abseil was built by GCC.
+add_project_arguments(cpp.get_supported_arguments('-fclang-abi-compat=17'), language: 'cpp')
 # Under a sanitizer, newer Abseil lays its hash tables out otherwise than the installed library expects.
 if get_option('b_sanitize') != 'none'
   add_project_arguments('-DNDEBUG_SANITIZER', language: 'cpp')
@@ -19,9 +21,12 @@ if meson.is_subproject()
   add_project_arguments('-std=c++20', language: 'cpp')
 endif
 root_include = include_directories('.')
-# Most of a file's compile time goes to Abseil's and protobuf's headers, so each folder is compiled
-# as one unit. Names in unnamed namespaces must therefore differ within a folder.
-as_one_unit = ['unity=on', 'unity_size=100']
+# Most of a small file's compile time goes to the templates of Abseil, protobuf and the standard library,
+# which every file parses, instantiates and optimises anew. So several folders are compiled as one unit, and
+# names in unnamed namespaces must differ within it. For edits, `per_file` trades a longer first build for
+# quick later ones.
+as_one_unit = get_option('per_file') ? ['unity=off'] : ['unity=on', 'unity_size=1000']
+common_headers = get_option('per_file') ? [meson.current_source_dir() / 'tools/pch/common.h'] : []
 
 absl_dep = []
 foreach part : ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
@@ -41,7 +46,7 @@ subdir('tools')
 roledb_tool = executable(
   'roledb',
   link_whole: shell_lib,
-  link_with: [arguments_lib, report_lib],
+  link_with: [arguments_lib, pages_lib],
   dependencies: shell_deps,
   install: true,
 )

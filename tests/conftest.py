@@ -18,6 +18,26 @@ ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("ROLEDB_BUILD", ROOT / "build")).resolve()
 
 
+class CppTests(pytest.Item):
+    """The C++ tests of one source file. Each file gets a process, so that they share the cores."""
+
+    def runtest(self):
+        command = [BUILD / "tests/roledb_tests", f"--source-file=*/{self.path.name}"]
+        done = subprocess.run(command, capture_output=True, check=False)
+        report = (done.stdout + done.stderr).decode(errors="replace")
+        if done.returncode != 0 or " 0 passed" in report:
+            pytest.fail(report, pytrace=False)
+
+
+class CppFile(pytest.File):
+    def collect(self):
+        yield CppTests.from_parent(self, name="all")
+
+
+def pytest_collect_file(parent, file_path):
+    return CppFile.from_parent(parent, path=file_path) if file_path.name.endswith("_test.cc") else None
+
+
 class Tool:
     """Calls roledb in a scratch folder."""
 

@@ -1,31 +1,21 @@
 shell_deps = [engine_dep, dependency('libedit')]
 
-# Nothing here is hot, and CLI11 is slow to optimise.
-arguments_lib = static_library(
-  'roledb_arguments',
-  'shell/arguments.cc',
-  dependencies: [engine_dep.partial_dependency(includes: true), absl_dep, dependency('CLI11', include_type: 'system')],
-  override_options: ['optimization=0'],
+report_sources = files(
+  'report/alert_section.cc',
+  'report/alert_text.cc',
+  'report/drift_page.cc',
+  'report/drift_pictures.cc',
+  'report/drift_text.cc',
+  'report/graph_writer.cc',
+  'report/json.cc',
+  'report/output.cc',
+  'report/plot.cc',
+  'report/table.cc',
 )
-report_lib = static_library(
-  'roledb_report',
-  files(
-    'report/alert_section.cc',
-    'report/alert_text.cc',
-    'report/drift_page.cc',
-    'report/drift_pictures.cc',
-    'report/drift_text.cc',
-    'report/graph_writer.cc',
-    'report/json.cc',
-    'report/output.cc',
-    'report/plot.cc',
-    'report/table.cc',
-  ),
-  dependencies: shell_deps,
-  override_options: as_one_unit + ['optimization=1'],
-)
-# It needs no gRPC, so the unit tests have it in any build.
+# These two need no gRPC and no CLI11, so other programs have them in any build.
 remote_access_source = files('server/remote_access.cc')
+spelling_source = files('shell/spelling.cc')
+explorer_sources = []
 httplib_dep = dependency('cpp-httplib', version: '>=0.11', required: get_option('explorer'), include_type: 'system')
 if httplib_dep.found()
   subdir('explorer')
@@ -33,28 +23,46 @@ if httplib_dep.found()
 endif
 shell_lib = static_library(
   'roledb_shell',
+  spelling_source,
   files(
-    'shell/commands/alerts_command.cc',
     'shell/command.cc',
     'shell/command_line.cc',
     'shell/console.cc',
     'shell/dispatch.cc',
+    'shell/field_flags.cc',
+    'shell/main.cc',
+    'shell/repl.cc',
+    'shell/commands/alerts_command.cc',
     'shell/commands/drift_commands.cc',
     'shell/commands/embed_command.cc',
     'shell/commands/explore_command.cc',
-    'shell/main.cc',
     'shell/commands/kind_options.cc',
     'shell/commands/nightly_command.cc',
     'shell/commands/nights.cc',
     'shell/commands/query_commands.cc',
-    'shell/repl.cc',
     'shell/commands/role_commands.cc',
     'shell/commands/summaries.cc',
     'shell/commands/update_commands.cc',
     'shell/commands/upkeep_commands.cc',
   ),
+  cpp_pch: common_headers,
   dependencies: shell_deps,
   override_options: as_one_unit + ['optimization=1'],
+)
+pages_lib = static_library(
+  'roledb_pages',
+  report_sources,
+  explorer_sources,
+  cpp_pch: common_headers,
+  dependencies: shell_deps,
+  override_options: as_one_unit + ['optimization=1'],
+)
+# Nothing here is hot, and CLI11 is slow to optimise.
+arguments_lib = static_library(
+  'roledb_arguments',
+  'shell/arguments.cc',
+  dependencies: [engine_dep.partial_dependency(includes: true), absl_dep, dependency('CLI11', include_type: 'system')],
+  override_options: ['optimization=0'],
 )
 
 subdir('sqlite')

@@ -1,14 +1,14 @@
 # Set-up shared by the scripts in tools/. Source it with $root set to the checkout.
 
 build_packages=(
-  g++ meson ninja-build pkg-config protobuf-compiler
+  clang g++ meson ninja-build pkg-config protobuf-compiler
   libabsl-dev libarchive-dev libcli11-dev libcpp-httplib-dev libedit-dev libeigen3-dev libhwy-dev libprotobuf-dev libsqlite3-dev
   libtbb-dev libpugixml-dev libre2-dev libsimdjson-dev libspectra-dev libutf8proc-dev libxxhash-dev libzstd-dev tzdata zlib1g-dev
 )
 server_packages=(libgrpc++-dev libssl-dev protobuf-compiler-grpc)
 bench_packages=("${server_packages[@]}" liblemon-dev pybind11-dev python3-dev python3-venv sqlite3 time)
 check_packages=(
-  bzip2 clang clang-tidy doctest-dev dpkg-dev eslint git libclang-rt-dev logrotate node-typescript openssl xz-utils zstd
+  bzip2 clang-tidy doctest-dev dpkg-dev eslint git libclang-rt-dev logrotate node-typescript openssl xz-utils zstd
 )
 venv=$root/build/venv
 
@@ -33,7 +33,7 @@ END
 
 # Warnings are errors only under the versions that the code has been tried with, those of Debian 12
 # and 13. Each new one has new warnings, which must not stop anyone's build.
-compiler_is_known() { [[ $(${CXX:-c++} --version) == *'Free Software'* && $(${CXX:-c++} -dumpversion) =~ ^(12|14)($|\.) ]]; }
+is_known_compiler() { [[ $($1 --version) =~ (clang\ version\ (14|19)|\)\ (12|14))\. ]]; }
 clang_tidy_is_known() { [[ $(clang-tidy --version) =~ version\ (14|19)\. ]]; }
 
 # Installs those of the named Debian packages that are missing, through sudo unless we are root.
@@ -73,16 +73,23 @@ install_check_tools() {
   fi
 }
 
+# Takes a build folder and Meson options, and configures it. Clang is the default because it takes
+# two thirds of GCC's time over this code. A folder keeps the compiler that it was made with.
+configure() {
+  local folder=$1 compiler=${CXX:-$(command -v clang++ || echo c++)}
+  # The last value counts, also over one that the folder has from an earlier run.
+  set -- -Dassertions=false "${@:2}"
+  is_known_compiler "$compiler" || set -- "$@" -Dwerror=false
+  if [[ ! -f $folder/build.ninja ]]; then
+    CXX=$compiler meson setup "$folder" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $folder/build.ninja ]]
+  else
+    meson configure "$folder" "$@"
+  fi
+}
+
 # Configures build/ with the given Meson options and builds it.
 build() {
-  # The last value counts, also over one that the folder has from an earlier run.
-  set -- -Dassertions=false "$@"
-  compiler_is_known || set -- "$@" -Dwerror=false
-  if [[ ! -f $root/build/build.ninja ]]; then
-    meson setup "$root/build" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $root/build/build.ninja ]]
-  else
-    meson configure "$root/build" "$@"
-  fi
+  configure "$root/build" "$@"
   ninja -C "$root/build" -j "$(nproc)"
 }
 

@@ -48,6 +48,14 @@ absl::StatusOr<QuickerWay> QuickerDepth(int depth, const Cost& cost, CostAt cost
   return level ? QuickerWay{{WithValue("depth", *level)}} : QuickerWay();
 }
 
+absl::Status AdmitAndAnnounce(absl::string_view what, Job job, int depth, const Cost& cost,
+                              CostAt cost_at, Work& work) {
+  RETURN_IF_ERROR(AdmitAtDepth(what, depth, cost, cost_at, work));
+  ASSIGN_OR_RETURN(job.quicker, QuickerDepth(depth, cost, cost_at, work));
+  work.Announce(std::move(job), cost);
+  return absl::OkStatus();
+}
+
 absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work) {
   const absl::Status fits = work.AdmitMemory(cost);
   if (fits.ok()) return fits;

@@ -28,6 +28,10 @@ absl::Status AdmitAtDepth(absl::string_view what, int depth, const Cost& cost, C
 absl::StatusOr<QuickerWay> QuickerDepth(int depth, const Cost& cost, CostAt cost_at,
                                         const Work& work);
 
+// Both of those, and then it announces the job with the quicker depth.
+absl::Status AdmitAndAnnounce(absl::string_view what, Job job, int depth, const Cost& cost,
+                              CostAt cost_at, Work& work);
+
 // For work whose depth cannot change. The error names a budget that fits, if the machine has it.
 absl::Status AdmitAsItIs(absl::string_view what, const Cost& cost, const Work& work);
 

@@ -14,7 +14,7 @@ namespace {
 // Each of these may take this share of the memory budget.
 constexpr double kShareForSketches = 0.25;
 constexpr double kShareForResults = 0.02;
-constexpr double kShareForResults = 0.05;
+constexpr double kShareForKnownGaps = 0.05;
 
 }  // namespace
 
@@ -89,7 +89,7 @@ absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first,
   SharedResults shared;
   {
     const MutexLock lock(shared.mutex);
-    shared.room = static_cast<int64_t>(work_.memory() * kShareForResults / sizeof(KnownGap));
+    shared.room = static_cast<int64_t>(work_.memory() * kShareForKnownGaps / sizeof(KnownGap));
     for (const size_t of_class : order) shared.to_unstarted[classes_.labels[of_class]];
   }
   return WithAdvice(work_.TryParallelFor(order.size(), [&](size_t i) -> absl::Status {

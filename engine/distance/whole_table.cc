@@ -19,11 +19,10 @@ absl::StatusOr<WholeTable> WholeTable::Build(LabelSource source, const Labeling&
   ASSIGN_OR_RETURN(table.plan_, TablePlan::Make(source, labeling, level, level));
   const Cost cost = table.plan_.Estimate(work.threads());
   const auto cost_at = [&](int lower) { return Estimate(source, labeling, lower, work); };
-  RETURN_IF_ERROR(AdmitAtDepth("the table of all pairs", level, cost, cost_at, work));
   Job job = {.what = absl::StrCat("the table of ", Counted(labeling.counts()[level], "label"),
                                   " at depth ", level)};
-  ASSIGN_OR_RETURN(job.quicker, QuickerDepth(level, cost, cost_at, work));
-  work.Announce(std::move(job), cost);
+  RETURN_IF_ERROR(
+      AdmitAndAnnounce("the table of all pairs", std::move(job), level, cost, cost_at, work));
   table.plan_.Prepare(source.labels);
   TableBuilder builder;
   RETURN_IF_ERROR(builder.RunInMemory(table.plan_, source, work));

@@ -51,12 +51,9 @@ absl::Status AdmitVoting(const ViewPair& views, const Classifier& classifier, Wo
   };
   const int depth = views.own.depth();
   ASSIGN_OR_RETURN(const Cost cost, cost_at(depth));
-  RETURN_IF_ERROR(AdmitAtDepth("classifying", depth, cost, cost_at, work));
   Job job = {"classifying", absl::StrCat("classifying ", Counted(views.own.LabelCount(), "label"),
                                          " at depth ", depth)};
-  ASSIGN_OR_RETURN(job.quicker, QuickerDepth(depth, cost, cost_at, work));
-  work.Announce(std::move(job), cost);
-  return absl::OkStatus();
+  return AdmitAndAnnounce("classifying", std::move(job), depth, cost, cost_at, work);
 }
 
 absl::Status ClassifyAll(const ViewPair& views, const v1::ClassifyRequest& request, Work& work,

@@ -46,8 +46,8 @@ absl::StatusOr<std::vector<Gap>> GapsOf(const ViewPair& views, const NodePairs& 
 
 // Also sets the fields that both replies have.
 template <typename Request, typename Reply>
-absl::StatusOr<std::vector<Gap>> Measure(Session& session, const Request& request,
-                                         const NodePairs& pairs, Work& work, Reply& reply) {
+absl::StatusOr<std::vector<Gap>> MeasurePairs(Session& session, const Request& request,
+                                              const NodePairs& pairs, Work& work, Reply& reply) {
   std::vector<Gap> gaps;
   RETURN_IF_ERROR(WithViews(session, request.depth(), request.snapshot(), request.in_database(),
                             GraphView::Scope::kNodes, work,
@@ -67,7 +67,7 @@ absl::Status Perform(Session& session, const v1::DistanceRequest& request, Work&
   NodePairs pairs;
   pairs.Add()->set_a(request.a());
   pairs[0].set_b(request.b());
-  ASSIGN_OR_RETURN(const std::vector<Gap> gaps, Measure(session, request, pairs, work, reply));
+  ASSIGN_OR_RETURN(const std::vector<Gap> gaps, MeasurePairs(session, request, pairs, work, reply));
   return SetGap(gaps[0], static_cast<int>(reply.depth()), reply);
 }
 
@@ -75,7 +75,7 @@ absl::Status Perform(Session& session, const v1::DistancesRequest& request, Work
                      const Sink<v1::DistancesReply>& sink) {
   Parts reply(sink);
   ASSIGN_OR_RETURN(const std::vector<Gap> gaps,
-                   Measure(session, request, request.pairs(), work, *reply));
+                   MeasurePairs(session, request, request.pairs(), work, *reply));
   const auto depth = static_cast<int>(reply->depth());
   for (int i = 0; i < request.pairs_size(); ++i) {
     v1::DistancesReply::Result& result = *reply->add_results();

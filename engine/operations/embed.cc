@@ -194,9 +194,8 @@ class Embedder {
     const Sample landmarks = SampleClasses(whole.graph, view.classes(), Landmarks());
     ASSIGN_OR_RETURN(const Cost cost, EstimateLandmarks(whole, view.classes(), metric, landmarks));
     const auto cost_at = [&](int level) { return EstimateLandmarks(view, metric.AtDepth(level)); };
-    RETURN_IF_ERROR(AdmitAtDepth("a landmark's row", view.depth(), cost, cost_at, work_));
-    ASSIGN_OR_RETURN(job.quicker, QuickerDepth(view.depth(), cost, cost_at, work_));
-    work_.Announce(std::move(job), cost);
+    RETURN_IF_ERROR(
+        AdmitAndAnnounce("a landmark's row", std::move(job), view.depth(), cost, cost_at, work_));
     ASSIGN_OR_RETURN(embedding_.fit, FitLandmarks(metric, whole, landmarks, options(), work_));
     return absl::OkStatus();
   }

@@ -164,11 +164,8 @@ class RoleFinder {
     };
     ASSIGN_OR_RETURN(const Cost cost,
                      EstimateRoles(metric, whole, view.classes(), request_.k(), work_));
-    RETURN_IF_ERROR(AdmitAtDepth("finding roles", view.depth(), cost, cost_at, work_));
     Job job = JobOf("finding", view);
-    ASSIGN_OR_RETURN(job.quicker, QuickerDepth(view.depth(), cost, cost_at, work_));
-    work_.Announce(std::move(job), cost);
-    return absl::OkStatus();
+    return AdmitAndAnnounce("finding roles", std::move(job), view.depth(), cost, cost_at, work_);
   }
 
   const v1::RolesRequest& request_;

@@ -1,8 +1,5 @@
 # Only the parsers and what is beneath them are compiled, so that CI can afford a second, instrumented build.
-parser_sources = files('../../storage/rows/packed_row.cc')
-foreach part : ['base', 'graph', 'labels', 'input', 'formats']
-  parser_sources += engine_parts[part]
-endforeach
+parser_sources = [files('../../storage/rows/packed_row.cc'), mentions_source, base_sources, graph_sources, labels_sources, input_sources]
 
 executable(
   'fuzz',
@@ -13,5 +10,5 @@ executable(
   link_with: [proto_lib, stored_lib],
   cpp_args: '-fsanitize=fuzzer',
   link_args: '-fsanitize=fuzzer',
-  override_options: ['unity=on', 'unity_size=20'],
+  override_options: ['unity=on', 'unity_size=45'],
 )

@@ -25,14 +25,5 @@ page_files = custom_target(
 )
 # In newer versions, cpp-httplib's header calls OpenSSL itself, and its pkg-config file does not say so.
 crypto_dep = dependency('libcrypto', required: false)
-explorer_dep = declare_dependency(
-  compile_args: '-DROLEDB_EXPLORER',
-  link_with: static_library(
-    'roledb_explorer',
-    files('auth.cc', 'calls.cc', 'queries.cc', 'site.cc') + remote_access_source,
-    page_files,
-    link_with: report_lib,
-    dependencies: [engine_dep, httplib_dep, crypto_dep],
-    override_options: as_one_unit + ['optimization=1'],
-  ),
-)
+explorer_sources = [files('auth.cc', 'calls.cc', 'queries.cc', 'site.cc'), remote_access_source, page_files]
+explorer_dep = declare_dependency(compile_args: '-DROLEDB_EXPLORER', dependencies: [httplib_dep, crypto_dep])

@@ -10,7 +10,7 @@ python.extension_module(
   # Keeps the engine's symbols from meeting those of another copy in the process.
   link_args: ['-Wl,--exclude-libs,ALL'] + (own_sqlite ? ['-Wl,--whole-archive,' + sqlite_archive + ',--no-whole-archive'] : []),
   cpp_args: own_sqlite ? ['-DROLEDB_OWN_SQLITE'] : [],
-  override_options: ['optimization=1'],
+  override_options: as_one_unit + ['optimization=1'],
   install: true,
   install_tag: 'python-runtime',
   subdir: 'roledb',

@@ -12,6 +12,7 @@ server_lib = static_library(
   'roledb_server',
   files('main.cc', 'service.cc'),
   remote_access_source,
+  spelling_source,
   dependencies: service_dep,
   override_options: as_one_unit + ['optimization=1'],
 )

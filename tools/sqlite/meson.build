@@ -18,44 +18,34 @@ host_args = ['-include', meson.current_source_dir() / 'host.h']
 extension_lib = static_library(
   'roledb_extension_functions',
   files('extension.cc', 'link.cc', 'tables.cc'),
+  spelling_source,
   cpp_args: host_args,
   dependencies: lite_dep,
   override_options: as_one_unit + ['optimization=1'],
 )
-extension_support_libs = lower_libs + [
-  static_library(
-    'roledb_extension_storage',
-    storage_sources,
-    cpp_args: host_args,
-    dependencies: lite_dep,
-    override_options: as_one_unit + ['optimization=1'],
-  ),
-  static_library(
-    'roledb_extension_messages',
-    lite_messages,
-    dependencies: lite_dep,
-    override_options: ['warning_level=0', 'werror=false', 'optimization=0'] + as_one_unit,
-  ),
-]
-extension_parts = {
-  'alerts': engine_parts['alerts'],
-  'session': engine_parts['session'],
-  'operations': files(
+extension_engine_lib = static_library(
+  'roledb_extension_engine',
+  storage_sources,
+  session_sources,
+  alerts_sources,
+  files(
     '../../engine/database.cc',
     '../../engine/operations/alerts.cc',
     '../../engine/operations/distance.cc',
     '../../engine/operations/nearest.cc',
     '../../engine/operations/nearness.cc',
   ),
-}
-foreach part, sources : extension_parts
-  extension_support_libs += static_library(
-    'roledb_extension_engine_' + part,
-    sources,
-    dependencies: lite_dep,
-    override_options: as_one_unit + ['optimization=1'],
-  )
-endforeach
+  cpp_args: host_args,
+  dependencies: lite_dep,
+  override_options: ['unity=on', 'unity_size=1000', 'optimization=1'],
+)
+extension_messages_lib = static_library(
+  'roledb_extension_messages',
+  lite_messages,
+  dependencies: lite_dep,
+  override_options: ['warning_level=0', 'werror=false', 'optimization=0', 'unity=on', 'unity_size=1000'],
+)
+extension_support_libs = [extension_engine_lib, extension_messages_lib] + lower_libs
 
 extension_link_args = [
   '-Wl,--gc-sections',

@@ -15,7 +15,7 @@ constexpr size_t kMostClassesUnsampled = 5000;
 constexpr size_t kClassesSampled = 1200;
 
 template <typename T>
-T Quantile(std::vector<T>& values, double share) {
+T NearestRank(std::vector<T>& values, double share) {
   const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
   std::nth_element(values.begin(), place, values.end());
   return *place;
@@ -23,8 +23,8 @@ T Quantile(std::vector<T>& values, double share) {
 
 // What nine in ten of the values lie within.
 std::string Range(std::vector<size_t> values) {
-  const size_t low = Quantile(values, 0.05);
-  const size_t high = Quantile(values, 0.95);
+  const size_t low = NearestRank(values, 0.05);
+  const size_t high = NearestRank(values, 0.95);
   return low == high ? absl::StrCat(low) : absl::StrCat(low, "-", high);
 }
 
@@ -32,7 +32,7 @@ std::string Range(std::vector<size_t> values) {
 size_t HubDegree(const Graph& graph, std::span<const NodeId> nodes) {
   std::vector<size_t> degrees;
   for (const NodeId node : nodes) degrees.push_back(graph.Degree(node));
-  return std::max({Quantile(degrees, 0.95), 4 * Quantile(degrees, 0.5), size_t{6}});
+  return std::max({NearestRank(degrees, 0.95), 4 * NearestRank(degrees, 0.5), size_t{6}});
 }
 
 std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members, size_t hub) {
@@ -59,11 +59,11 @@ std::string DescribeMembers(const Graph& graph, std::span<const NodeId> members,
                                                      ", in-degree ", Range(degrees[kIn]))
                                       : "degree " + Range(degrees[kOut]);
   if (2 * hubs > members.size()) text = "hubs of " + text;
-  const size_t usual = Quantile(theirs, 0.5);
+  const size_t usual = NearestRank(theirs, 0.5);
   if (usual == 1) return text + ", attached to leaves";
   if (usual >= hub) return absl::StrCat(text, ", attached to hubs of degree about ", usual);
   return absl::StrCat(text, ", attached to nodes of degree about ", usual,
-                      4 * beside_hubs > 3 * members.size() && Quantile(degrees[kOut], 0.5) <= 5
+                      4 * beside_hubs > 3 * members.size() && NearestRank(degrees[kOut], 0.5) <= 5
                           ? " and a hub"
                           : "");
 }
@@ -107,7 +107,7 @@ std::string DescribeKinds(const Graph& graph, std::span<const NodeId> members) {
                     scheme.Describe(channel));
   }
   if (!scheme.weighted()) return text;
-  const Tier usual = Quantile(tiers, 0.5);
+  const Tier usual = NearestRank(tiers, 0.5);
   return absl::StrCat(text, "; the median edge weighs ",
                       usual == 0 ? "under " + WeightText(scheme.steps[0])
                                  : WeightText(scheme.StepOf(usual)) + " or more");

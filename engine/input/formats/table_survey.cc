@@ -57,7 +57,7 @@ bool IsWholeNumber(absl::string_view text) {
 }
 
 // The letters of an id such as n17, or "".
-absl::string_view StemOf(absl::string_view id) {
+absl::string_view LettersOf(absl::string_view id) {
   const size_t stem = id.find_last_not_of("0123456789") + 1;
   return stem < id.size() ? id.substr(0, stem) : "";
 }
@@ -368,8 +368,8 @@ class TableSurveyor {
     }
     if (!third.AllWords() || third.All(StartsWithDate) || third.All(IsAddress))
       return absl::OkStatus();
-    const bool alike = !StemOf(third.first()).empty() && third.All([&](absl::string_view id) {
-      return targets.size() > 0 && StemOf(id) == StemOf(targets.first());
+    const bool alike = !LettersOf(third.first()).empty() && third.All([&](absl::string_view id) {
+      return targets.size() > 0 && LettersOf(id) == LettersOf(targets.first());
     });
     const size_t shared = std::max(third.SharedWith(sources), third.SharedWith(targets));
     // A few kinds may well be named after a node, as in "pc dns dns".

@@ -18,7 +18,7 @@ absl::Status PrintFacts(Context& context, const google::protobuf::Message& reply
   return absl::OkStatus();
 }
 
-std::string Shown(int64_t number) { return absl::StrCat(number); }
+std::string NumberText(int64_t number) { return absl::StrCat(number); }
 std::string YesNo(bool flag) { return flag ? "yes" : "no"; }
 
 void AddKindsAndWeights(const v1::StatsReply& reply, Facts& facts) {
@@ -27,9 +27,9 @@ void AddKindsAndWeights(const v1::StatsReply& reply, Facts& facts) {
                         : absl::StrCat(what, "_of_kind_", kind);
   };
   for (const auto& entry : reply.edge_kinds())
-    facts.emplace_back(name("edges", entry.kind()), Shown(entry.count()));
+    facts.emplace_back(name("edges", entry.kind()), NumberText(entry.count()));
   for (const auto& entry : reply.node_kinds())
-    facts.emplace_back(name("nodes", entry.kind()), Shown(entry.count()));
+    facts.emplace_back(name("nodes", entry.kind()), NumberText(entry.count()));
   for (const auto& rule : reply.kind_rules())
     facts.emplace_back("kind_rule", absl::StrCat(rule.nodes(), "=", rule.kind()));
   if (reply.weight_steps().empty()) return;
@@ -39,7 +39,8 @@ void AddKindsAndWeights(const v1::StatsReply& reply, Facts& facts) {
                      }));
   for (int tier = 0; tier < reply.edges_by_tier_size(); ++tier) {
     if (reply.edges_by_tier(tier) > 0)
-      facts.emplace_back(absl::StrCat("edges_in_tier_", tier), Shown(reply.edges_by_tier(tier)));
+      facts.emplace_back(absl::StrCat("edges_in_tier_", tier),
+                         NumberText(reply.edges_by_tier(tier)));
   }
 }
 
@@ -58,9 +59,9 @@ class Refresh : public Command {
     }
     ASSIGN_OR_RETURN(const auto reply, context.database().Refresh(request_, context.options()));
     return PrintFacts(context, reply,
-                      {{"pairs_computed", Shown(reply.pairs_computed())},
-                       {"bytes_written", Shown(reply.bytes_written())},
-                       {"depth", Shown(reply.depth())}});
+                      {{"pairs_computed", NumberText(reply.pairs_computed())},
+                       {"bytes_written", NumberText(reply.bytes_written())},
+                       {"depth", NumberText(reply.depth())}});
   }
 
  private:
@@ -74,34 +75,36 @@ class Stats : public Command {
 
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Stats({}, context.options()));
-    Facts facts = {{"nodes", Shown(reply.nodes())},
-                   {"edges", Shown(reply.edges())},
-                   {"depth", Shown(reply.depth())},
+    Facts facts = {{"nodes", NumberText(reply.nodes())},
+                   {"edges", NumberText(reply.edges())},
+                   {"depth", NumberText(reply.depth())},
                    {"automatic_depth", YesNo(reply.automatic_depth())},
                    {"depth_fits", YesNo(reply.depth_fits())},
                    {"directed", YesNo(reply.directed())},
-                   {"revision", Shown(reply.revision())},
-                   {"events", Shown(reply.events())},
-                   {"snapshots", Shown(reply.snapshots())},
-                   {"roles", Shown(reply.roles())}};
-    if (reply.paper_depth() != 0) facts.emplace_back("paper_depth", Shown(reply.paper_depth()));
+                   {"revision", NumberText(reply.revision())},
+                   {"events", NumberText(reply.events())},
+                   {"snapshots", NumberText(reply.snapshots())},
+                   {"roles", NumberText(reply.roles())}};
+    if (reply.paper_depth() != 0)
+      facts.emplace_back("paper_depth", NumberText(reply.paper_depth()));
     if (reply.window_seconds() != 0)
-      facts.emplace_back("window_seconds", Shown(reply.window_seconds()));
+      facts.emplace_back("window_seconds", NumberText(reply.window_seconds()));
     if (reply.snapshot_every_seconds() != 0)
-      facts.emplace_back("snapshot_every_seconds", Shown(reply.snapshot_every_seconds()));
+      facts.emplace_back("snapshot_every_seconds", NumberText(reply.snapshot_every_seconds()));
     if (reply.has_time_micros()) facts.emplace_back("time", report::IsoTime(reply.time_micros()));
     AddKindsAndWeights(reply, facts);
     for (const auto& level : reply.levels()) {
       if (level.level() > reply.depth()) break;
-      facts.emplace_back(absl::StrCat("labels_on_level_", level.level()), Shown(level.labels()));
+      facts.emplace_back(absl::StrCat("labels_on_level_", level.level()),
+                         NumberText(level.labels()));
     }
-    facts.insert(facts.end(), {{"lag_commits", Shown(reply.lag_commits())},
-                               {"lag_changes", Shown(reply.lag_changes())},
-                               {"pairs_missing", Shown(reply.pairs_missing())},
-                               {"file_bytes", Shown(reply.file_bytes())},
-                               {"free_bytes", Shown(reply.free_bytes())},
-                               {"log_bytes", Shown(reply.log_bytes())},
-                               {"format_version", Shown(reply.format_version())}});
+    facts.insert(facts.end(), {{"lag_commits", NumberText(reply.lag_commits())},
+                               {"lag_changes", NumberText(reply.lag_changes())},
+                               {"pairs_missing", NumberText(reply.pairs_missing())},
+                               {"file_bytes", NumberText(reply.file_bytes())},
+                               {"free_bytes", NumberText(reply.free_bytes())},
+                               {"log_bytes", NumberText(reply.log_bytes())},
+                               {"format_version", NumberText(reply.format_version())}});
     return PrintFacts(context, reply, facts);
   }
 };
@@ -122,8 +125,8 @@ class Verify : public Command {
     return PrintFacts(context, reply,
                       {{"ok", YesNo(reply.ok())},
                        {"repaired", YesNo(reply.repaired())},
-                       {"labels_checked", Shown(reply.labels_checked())},
-                       {"cells_checked", Shown(reply.cells_checked())}});
+                       {"labels_checked", NumberText(reply.labels_checked())},
+                       {"cells_checked", NumberText(reply.cells_checked())}});
   }
 
  private:
@@ -140,8 +143,9 @@ class Backup : public Command {
 
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Backup(request_, context.options()));
-    return PrintFacts(context, reply,
-                      {{"revision", Shown(reply.revision())}, {"bytes", Shown(reply.bytes())}});
+    return PrintFacts(
+        context, reply,
+        {{"revision", NumberText(reply.revision())}, {"bytes", NumberText(reply.bytes())}});
   }
 
  private:
@@ -158,9 +162,9 @@ class Compact : public Command {
   absl::Status Run(Context& context) override {
     ASSIGN_OR_RETURN(const auto reply, context.database().Compact(request_, context.options()));
     return PrintFacts(context, reply,
-                      {{"bytes_before", Shown(reply.bytes_before())},
-                       {"bytes_after", Shown(reply.bytes_after())},
-                       {"removals_forgotten", Shown(reply.removals_forgotten())}});
+                      {{"bytes_before", NumberText(reply.bytes_before())},
+                       {"bytes_after", NumberText(reply.bytes_after())},
+                       {"removals_forgotten", NumberText(reply.removals_forgotten())}});
   }
 
  private:

@@ -6,6 +6,8 @@ import resource
 import shutil
 import signal
 import sqlite3
+import subprocess
+import time
 from contextlib import closing
 
 import pytest
@@ -205,16 +207,21 @@ def test_from_start_reads_a_log_and_its_archive_once_into_a_new_database(tool):
 
 
 def test_a_new_file_with_only_the_header_is_no_copy_of_the_last(tool):
-    tool.run("ingest", "g.db", tool.write("app.log", CSV_HEAD).name, *CSV_SETTINGS)
-    tool.append("app.log", rows(0, 30))
-    tool.run("ingest", "g.db", "app.log")
-    (tool.folder / "app.log").rename(tool.folder / "app.log.1")
     tool.write("app.log", CSV_HEAD)
-    assert "passed over" not in tool.run("ingest", "g.db", "app.log").stderr
-    tool.append("app.log", rows(30, 60))
-    tool.run("ingest", "g.db", "app.log")
+    tool.run("ingest", "g.db", "-", *CSV_SETTINGS, stdin=CSV_HEAD + rows(100, 101))
+    follower = tool.start("ingest", "g.db", "app.log", "--follow", stderr=subprocess.PIPE, text=True)
+    for first in (0, 30):
+        # Long enough for the follower to take the header alone for the start of the file.
+        time.sleep(1)
+        tool.append("app.log", rows(first, first + 30))
+        until(lambda first=first: tool.events() == first + 31)
+        if first == 0:
+            (tool.folder / "app.log").rename(tool.folder / "app.log.1")
+            tool.write("app.log", CSV_HEAD)
+    follower.terminate()
+    assert "passed over" not in follower.communicate()[1]
     tool.run("ingest", "g.db", "app.log", "--from-start")
-    assert activity(tool) == 60
+    assert activity(tool) == 61
 
 
 def test_a_file_without_a_descriptor_and_its_archive_count_once(tool):
