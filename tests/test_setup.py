@@ -33,6 +33,6 @@ def test_an_old_system_is_told_what_is_needed(tmp_path, codenames, too_old):
 def test_warnings_stop_only_a_known_compiler(tmp_path, version, last_option):
     (tmp_path / "build").mkdir()
     (tmp_path / "build/build.ninja").touch()
-    mocks = f"""compiler() {{ echo '{version}'; }}
-        meson() {{ echo "$@"; }}; ninja() {{ :; }}; CXX=compiler; """
+    mocks = f"""cxx() {{ echo '{version}'; }}
+        meson() {{ echo "$@"; }}; ninja() {{ :; }}; CXX=cxx; """
     assert bash(mocks + "build -Dwerror=true", tmp_path).stdout.split()[-1] == last_option

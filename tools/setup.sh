@@ -73,15 +73,18 @@ install_check_tools() {
   fi
 }
 
-# Takes a build folder and Meson options, and configures it. Clang is the default because it takes
-# two thirds of GCC's time over this code. A folder keeps the compiler that it was made with.
+# Clang is the default because it takes about two thirds of GCC's time over this code.
+compiler() { echo "${CXX:-$(command -v clang++ || echo c++)}"; }
+
+# Takes a build folder and Meson options, and configures it. A folder keeps the compiler that it was
+# made with.
 configure() {
-  local folder=$1 compiler=${CXX:-$(command -v clang++ || echo c++)}
+  local folder=$1
   # The last value counts, also over one that the folder has from an earlier run.
   set -- -Dassertions=false "${@:2}"
-  is_known_compiler "$compiler" || set -- "$@" -Dwerror=false
+  is_known_compiler "$(compiler)" || set -- "$@" -Dwerror=false
   if [[ ! -f $folder/build.ninja ]]; then
-    CXX=$compiler meson setup "$folder" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $folder/build.ninja ]]
+    CXX=$(compiler) meson setup "$folder" "$root" "$@" | grep -E 'ERROR|WARNING|NO' || [[ -f $folder/build.ninja ]]
   else
     meson configure "$folder" "$@"
   fi
