@@ -29,7 +29,15 @@ def test_an_old_system_is_told_what_is_needed(tmp_path, codenames, too_old):
     assert ("Some Linux is too old: roledb needs Debian 12, Ubuntu 24.04" in done.stderr) == too_old
 
 
-@pytest.mark.parametrize(("version", "last_option"), [("c++ (Debian 12.2.0-14) 12.2.0", "-Dwerror=true"), ("c++ (GCC) 120.1.0", "-Dwerror=false"), ("Debian clang version 14.0.6", "-Dwerror=true"), ("Ubuntu clang version 18.1.3", "-Dwerror=false")])
+@pytest.mark.parametrize(
+    ("version", "last_option"),
+    [
+        ("c++ (Debian 12.2.0-14) 12.2.0", "-Dwerror=true"),
+        ("c++ (GCC) 120.1.0", "-Dwerror=false"),
+        ("Debian clang version 14.0.6", "-Dwerror=true"),
+        ("Ubuntu clang version 18.1.3", "-Dwerror=false"),
+    ],
+)
 def test_warnings_stop_only_a_known_compiler(tmp_path, version, last_option):
     (tmp_path / "build").mkdir()
     (tmp_path / "build/build.ninja").touch()

@@ -1,6 +1,5 @@
 """What the Python package takes in and gives back, and how it words its errors."""
 
-import re
 import sqlite3
 import subprocess
 import sys
@@ -13,7 +12,7 @@ import pandas as pd
 import pytest
 import roledb
 import scipy.sparse
-from conftest import BUILD, ROOT
+from conftest import BUILD
 from roledb.v1 import analysis_pb2, ingest_pb2, maintenance_pb2, query_pb2
 
 KARATE = nx.karate_club_graph()

@@ -3,7 +3,6 @@
 from typing import NoReturn
 
 
-
 class Error(Exception):
     """Anything that roledb refuses or cannot do."""
 
