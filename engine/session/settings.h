@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_SESSION_SETTINGS_H_
 #define ROLEDB_ENGINE_SESSION_SETTINGS_H_
 
+#include "engine/graph/timeline.h"
 #include "engine/session/session.h"
 #include "roledb/v1/update.pb.h"
 

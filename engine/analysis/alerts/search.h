@@ -9,6 +9,7 @@
 #include "engine/analysis/alerts/node_list.h"
 #include "engine/base/work.h"
 #include "engine/graph/activity.h"
+#include "engine/graph/timeline.h"
 #include "engine/options.h"
 
 namespace roledb {

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "engine/input/text/fields.h"
+#include "proto/mentions.h"
 
 namespace roledb {
 namespace {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/graph/apply.h"
+#include "engine/graph/graph_reader.h"
 #include "engine/session/session.h"
 
 namespace roledb {

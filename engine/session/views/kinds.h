@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "engine/graph/batch.h"
 #include "engine/graph/kind_rules.h"
 #include "engine/session/session.h"
 #include "roledb/v1/update.pb.h"
