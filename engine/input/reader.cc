@@ -120,7 +120,7 @@ absl::StatusOr<bool> Reader::Start() {
   context_.summary.set_sheet(Printable(lines_.bytes().part()));
   if (!context_.options().sheet().empty() && context_.summary.sheet().empty()) {
     return absl::InvalidArgumentError(
-        context_.name + Spelled(" is no workbook or zip archive, so it has no {sheet}"));
+        context_.name + " is no workbook or zip archive, so it has no sheet or member to choose");
   }
   const size_t zeros = std::min(head->size(), head->find_first_not_of('\0'));
   const Format* chosen = FindFormat(context_.options().format());
@@ -395,8 +395,10 @@ absl::StatusOr<bool> Reader::NextLine() {
   CountLine(known);
   context_.line = line.number;
   const absl::Status status = ParseLine(line, known);
-  wants_restart_ = !status.ok() && may_restart_ && first_edge_ == 0 && sample_is_short_ &&
-                   line.number > sample_lines_;
+  // A header is good evidence of the format, and a stray line below it is none against it.
+  const bool refutes = context_.summary.header_line() == 0 || absl::StartsWith(line.text, "{\"");
+  wants_restart_ = !status.ok() && refutes && may_restart_ && first_edge_ == 0 &&
+                   sample_is_short_ && line.number > sample_lines_;
   if (wants_restart_) return false;
   if (!status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));

@@ -57,9 +57,11 @@ void Declare(Arguments& arguments, Message* message, const FieldDescriptor* fiel
   if (const auto found = own.find(std::string(field->name())); found != own.end())
     return arguments.Option(names, flag.value(), flag.help(), found->second);
   if (field->is_repeated()) {
-    return arguments.Repeated(names, flag.value(), flag.help(), [=](const std::string& text) {
-      return AppendItems(text, *message, field);
-    });
+    const auto append = [=](const std::string& text) { return AppendItems(text, *message, field); };
+    // Names add up over repeats of the option. A second list of numbers is more likely a mistake.
+    if (field->cpp_type() == FieldDescriptor::CPPTYPE_STRING)
+      return arguments.Repeated(names, flag.value(), flag.help(), append);
+    return arguments.Option(names, flag.value(), flag.help(), append);
   }
   switch (field->cpp_type()) {
     case FieldDescriptor::CPPTYPE_BOOL:

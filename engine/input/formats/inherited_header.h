@@ -13,8 +13,8 @@
 
 namespace roledb {
 
-// The lines of `header`, each of which ends with a line break, if `head` is that of a table
-// without a header and with as many columns as that one names. Otherwise none.
+// The lines of `header`, each of which ends with a line break, if `head` is that of a table without
+// a header whose rows fit that one: as many columns, and times in the same place. Otherwise none.
 std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHead& head);
 
 }  // namespace roledb

@@ -171,7 +171,8 @@ class TableParser : public LineParser {
     if (options.source().empty() && options.target().empty() &&
         (!head.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
       ASSIGN_OR_RETURN(survey, SurveyTable(layout_, head.sample.whole,
-                                           context_.intake.destination().cuts_by_time));
+                                           context_.intake.destination().cuts_by_time &&
+                                               options.time() != "none"));
     }
     ColumnHints hints = {.wants_time = context_.intake.destination().wants_time,
                          .leading = survey.leading,

@@ -115,11 +115,26 @@ class ColumnValues {
   absl::flat_hash_set<absl::string_view> distinct_;
 };
 
+// Where nearly all rows start with a time, those that start with a word are bad lines. They must
+// not hide the time column, or the file would be refused for as long as it starts with them. A row
+// that starts with another number stays, as it shows that the "times" are long ids.
+std::vector<Cells> WithoutStrayRows(std::vector<Cells> rows) {
+  const auto stray = [](const Cells& row) {
+    return row.empty() || !(IsNumber(row[0]) || StartsWithDate(row[0]) || IsClockTime(row[0]));
+  };
+  const auto timed = std::count_if(rows.begin(), rows.end(), [&](const Cells& row) {
+    return !stray(row) && (!IsNumber(row[0]) || IsEpochTime(row[0]));
+  });
+  if (4 * timed >= 3 * std::ssize(rows)) std::erase_if(rows, stray);
+  return rows;
+}
+
 class TableSurveyor {
  public:
   TableSurveyor(const Layout& layout, bool whole, bool wants_time)
       : layout_(layout), whole_(whole) {
-    for (Cells row : layout.rows) {
+    for (Cells row :
+         wants_time&& layout.names.empty() ? WithoutStrayRows(layout.rows) : layout.rows) {
       if (layout.is_plain()) {
         if (row.size() > 2 && (row[0] == "+" || row[0] == "-")) row.erase(row.begin());
         // NetworkX's values, or a comment.
@@ -133,7 +148,6 @@ class TableSurveyor {
       widest_ = std::max(widest_, row.size());
       if (row.size() >= 2) rows_.push_back(std::move(row));
     }
-    if (wants_time && layout.names.empty()) DropStrayRows();
   }
 
   absl::StatusOr<TableSurvey> Run() {
@@ -145,16 +159,6 @@ class TableSurveyor {
 
  private:
   ColumnValues Column(size_t column) const { return {rows_, column}; }
-
-  // Where nearly all rows start with a time, the others are bad lines. They must not hide the time
-  // column, or the file would be refused for as long as it starts with them.
-  void DropStrayRows() {
-    const auto stray = [](const Cells& row) {
-      return !IsEpochTime(row[0]) && !StartsWithDate(row[0]) && !IsClockTime(row[0]);
-    };
-    if (4 * std::count_if(rows_.begin(), rows_.end(), stray) <= std::ssize(rows_))
-      std::erase_if(rows_, stray);
-  }
 
   // One that is cut short or has other columns too, so that it was not recognised.
   absl::Status CheckForMatrix() const {

@@ -15,7 +15,7 @@ std::vector<Log*> LikelyOriginals(const Log& log, std::list<Log>& logs) {
   for (Log& other : logs) {
     if (&other == &log) continue;
     if (other.reader != nullptr) *other.position.mutable_mark() = other.reader->Mark();
-    const stored::ReadMark& mark = other.position.mark();
+    const stored::ReadMark& mark = other.FarthestMark();
     if (mark.offset() <= log.position.mark().offset()) continue;
     const bool same_file = other.position.recipe() != log.position.recipe() &&
                            other.Recorded().SameFile(log.Recorded());
@@ -44,13 +44,13 @@ absl::StatusOr<std::optional<EarlierReading>> FindEarlierReading(const Files& fi
   if (originals.empty()) return std::nullopt;
   std::vector<const stored::ReadMark*> marks;
   marks.reserve(originals.size());
-  for (const Log* other : originals) marks.push_back(&other->position.mark());
+  for (const Log* other : originals) marks.push_back(&other->FarthestMark());
   ASSIGN_OR_RETURN(const Comparison comparison, CompareWithMarks(files, log.name, marks));
 
   // A mark says nothing of the bytes before a place short of it, so the original itself is asked.
   // That is worth it only for the latest, as a copy that is cut short is most often under way.
   const auto farther = std::find_if(originals.rbegin(), originals.rend(), [&](const Log* other) {
-    return comparison.shorter && other->position.mark().offset() > comparison.shorter->offset();
+    return comparison.shorter && other->FarthestMark().offset() > comparison.shorter->offset();
   });
   if (farther != originals.rend() &&
       StartsWithMark(files, (*farther)->position.path(), *comparison.shorter))

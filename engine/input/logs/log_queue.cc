@@ -99,6 +99,7 @@ absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
       const stored::ReadMark earlier = std::exchange(mark, {});
       mark.set_header(earlier.header());
     }
+    mark.clear_sample_lines();
     log.position.set_finished(false);
     return Reader::State::kBusy;
   }

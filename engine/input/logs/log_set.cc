@@ -14,6 +14,12 @@ namespace {
 constexpr size_t kMissingLogsKept = 100;
 constexpr absl::Duration kMissedForGood = absl::Hours(24);
 
+// A log gets its name when this ingest finds it.
+bool ReadInThisIngest(const EarlierReading& copy) {
+  return !copy.original->name.empty() &&
+         copy.original->position.mark().offset() >= copy.mark.offset();
+}
+
 absl::Status WouldCountTwice(const std::string& name) {
   return absl::FailedPreconditionError(
       name +
@@ -164,7 +170,8 @@ void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
   if (from_start_ && first && file.named) {
-    const stored::ReadMark earlier = std::exchange(*log.position.mutable_mark(), {});
+    const stored::ReadMark& earlier = log.mark_before =
+        std::exchange(*log.position.mutable_mark(), {});
     log.position.mutable_mark()->set_header(earlier.header());
     if (!intake_.counts_again()) NoteAsCounted(earlier, *log.position.mutable_mark());
     log.position.set_finished(false);
@@ -212,8 +219,7 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
   if (copy && copy->partial_copy && copy->mark.offset() <= copy->mark.first_edge_offset()) {
     // All files of a log have the same header. Only its rows will tell whether this one is a copy.
     wait_for_change();
-  } else if (copy && from_start_ && mark.offset() == 0 && copy->original->name.empty()) {
-    // An original with a name is one that this ingest has read already.
+  } else if (copy && from_start_ && mark.offset() == 0 && !ReadInThisIngest(*copy)) {
     NoteAsCounted(copy->mark, mark);
   } else if (copy) {
     if (mark.offset() == 0) {

@@ -30,7 +30,7 @@ const std::vector<std::string>& KnownTimeFormats() {
   return *kFormats;
 }
 
-bool CountList(const std::string& format, std::initializer_list<absl::string_view> parts) {
+bool ContainsAny(const std::string& format, std::initializer_list<absl::string_view> parts) {
   return std::any_of(parts.begin(), parts.end(),
                      [&](absl::string_view part) { return absl::StrContains(format, part); });
 }
@@ -74,7 +74,7 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
     reader.format_ = options.time_format();
     if (const size_t at = reader.format_.find("%S.%f"); at != std::string::npos)
       reader.format_.replace(at, 5, "%E*S");
-    if (CountList(reader.format_, {"%Z"})) {
+    if (ContainsAny(reader.format_, {"%Z"})) {
       return absl::InvalidArgumentError(Spelled(
           "{time_format}: zone names (%Z) are ambiguous; spell the name out and give {time_zone}"));
     }
@@ -97,9 +97,8 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
   Time time = kNoTime;
   if (!format_.empty()) {
     if (Parse(format_, text, time)) return time;
-    return absl::InvalidArgumentError(
-        absl::StrCat("the time ", Quoted(text), " does not fit ",
-                     Spelled(WithValue("time_format", Quoted(format_)))));
+    return absl::InvalidArgumentError(absl::StrCat("the time ", Quoted(text), " does not fit ",
+                                                   Spelled("{time_format} "), Quoted(format_)));
   }
   // PowerShell's JSON.
   if (absl::string_view millis = text; absl::ConsumePrefix(&millis, "/Date(") &&
@@ -141,7 +140,7 @@ bool TimeReader::ParseInYear(const std::string& format, absl::string_view text, 
 }
 
 bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& time) {
-  if (CountList(format, {"%Y", "%E4Y", "%y", "%F", "%D", "%s", "%c"})) {
+  if (ContainsAny(format, {"%Y", "%E4Y", "%y", "%F", "%D", "%s", "%c"})) {
     absl::Time parsed;
     if (!absl::ParseTime(format, text, zone_, &parsed, nullptr)) return false;
     time = std::clamp(absl::ToUnixMicros(parsed), kEarliestTime - 1, kLatestTime + 1);
@@ -161,7 +160,7 @@ bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& 
     previous = time;
     assumed_year |= year_ == 0;
   }
-  assumed_utc |= !zone_given_ && !CountList(format, {"%z", "%Ez", "%E*z", "%s"});
+  assumed_utc |= !zone_given_ && !ContainsAny(format, {"%z", "%Ez", "%E*z", "%s"});
   return true;
 }
 

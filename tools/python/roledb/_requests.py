@@ -69,6 +69,8 @@ def _field_value(field: Any, value: Any) -> Any:
 def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.IngestRequest:
     """`options` are fields of the request or of its InputOptions. Their descriptors say how each is read."""
     request: dict[str, Any] = {"sources": [{"path": path} for path in paths], "input": {}}
+    if "dry_run" in options:
+        raise ValueError("ingest cannot return a preview (use call(IngestRequest(dry_run=True)))")
     for name, value in options.items():
         if field := ingest_pb2.InputOptions.DESCRIPTOR.fields_by_name.get(name):
             request["input"][name] = _field_value(field, value)

@@ -248,3 +248,12 @@ def test_a_copy_adds_no_weight_if_it_has_times_that_the_database_does_not_read(t
     tool.run("ingest", "g.db", "a.csv", "--weight", "count")
     tool.run("ingest", "g.db", "b.csv")
     assert {edge["weight"] for edge in tool.json("export", "g.db")["edges"]} == {1}
+
+
+def test_from_start_with_an_archive_that_comes_before_its_log(tool):
+    log = tool.write("b.log", CSV_HEAD + rows(0, 30))
+    tool.run("ingest", "g.db", "b.log", *CSV_SETTINGS)
+    tool.write("b.a.gz", gzip.compress(log.read_bytes()))
+    tool.run("remove", "g.db", "u0", "h0")
+    tool.run("ingest", "g.db", "b.*", "--from-start")
+    assert activity(tool) == 30 and tool.size()[1] == 30

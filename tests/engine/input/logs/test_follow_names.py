@@ -266,3 +266,19 @@ def test_a_new_header_or_other_columns_end_the_old_header(tool):
         tool.write("app.log", text)
         assert "no header" not in tool.run(*ingest).stderr
     assert [edge["source"] + edge["target"] for edge in tool.json("export", "g.db")["edges"]] == ["ab", "bc", "cd"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "edge"),
+    [
+        ("x,y,5\n", [], ("x", "y")),
+        ("1,2,5\n", [], ("1", "2")),
+        ("1767225601,x,y\n1767225602,y,z\n", ["--no-header"], ("x", "y")),
+    ],
+)
+def test_a_file_that_only_has_the_name_of_a_log_inherits_no_header(tool, text, flags, edge):
+    tool.write("app.log", "time,dst,src\n1767225600,b,a\n")
+    tool.run("ingest", "g.db", "app.log")
+    tool.write("app.log", text)
+    assert "no header" not in tool.run("ingest", "g.db", "app.log", *flags).stderr
+    assert edge in tool.edges()

@@ -3,6 +3,7 @@
 import gzip
 import json
 import subprocess
+import time
 
 import pytest
 from conftest import until
@@ -224,3 +225,28 @@ def test_removals_do_not_take_the_place_of_a_kind_that_is_added(tool):
     removals = "".join(f"remove,s,t,{port}\nremove,s,u,{port}\n" for port in range(100, 1200))
     tool.run("ingest", "g.db", "-", stdin=f"op,src,dst,port\n{removals}add,a,c,8080\n")
     assert {kind for kind, count in kinds(tool).items() if count} == {"22", "8080"}
+
+
+@pytest.mark.parametrize(
+    ("start", "strays"),
+    [("time,src,dst\n", "log reopened\n" * 2), ('time,src,dst,"long\n', 'name"\noops\n')],
+    ids=["header", "open quote"],
+)
+def test_stray_lines_below_a_lone_header_cost_no_row(tool, start, strays):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    tool.write("app.log", start)
+    follower = tool.start("ingest", "g.db", "app.log", "--follow")
+    rows = "".join(f"{1767225600 + i},u{i},h\n" for i in range(120))
+    for text in (strays, rows):
+        # Long enough for the follower to tell the format from what is there.
+        time.sleep(1.5)
+        tool.append("app.log", text)
+    until(lambda: len({edge for edge in tool.edges() if edge[0] == "h"}) == 120)
+    assert follower.poll() is None and ("log", "reopened") not in tool.edges()
+
+
+def test_long_ids_among_short_ones_are_no_times(tool):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    sources = [*range(10), *range(1_500_000_000, 1_500_000_040)]
+    tool.run("ingest", "g.db", "-", stdin="".join(f"{source} 7{i} 1767225600\n" for i, source in enumerate(sources)))
+    assert ("1500000000", "710") in tool.edges()
