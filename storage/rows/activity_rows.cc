@@ -13,6 +13,11 @@ int64_t ActivityChecksum(const ActivityRow& row) {
 
 }  // namespace
 
+absl::StatusOr<bool> HasActivityRows(Connection& sql) {
+  ASSIGN_OR_RETURN(const std::optional<int64_t> found, sql.Int("SELECT 1 FROM activity LIMIT 1"));
+  return found.has_value();
+}
+
 absl::StatusOr<std::vector<ActivityRow>> ReadActivityRows(Connection& sql,
                                                           std::optional<int64_t> snapshot) {
   std::vector<ActivityRow> rows;

@@ -25,6 +25,7 @@ struct ActivityRow {
   int64_t bytes = 0;    // Of its edges, which are read apart.
 };
 
+absl::StatusOr<bool> HasActivityRows(Connection& sql);
 // Those of one interval, or of all; the oldest first.
 absl::StatusOr<std::vector<ActivityRow>> ReadActivityRows(Connection& sql,
                                                           std::optional<int64_t> snapshot);

@@ -13,12 +13,12 @@ namespace {
 // What is not an argument of the method that the user has called, or goes by another name.
 constexpr std::array<std::pair<absl::string_view, absl::string_view>, 9> kOtherArguments = {{
     {"CreateSnapshot", "snapshot()"},
-    {"ListSnapshots", "call(ListSnapshotsRequest())"},
+    {"ListSnapshots", "call(roledb.v1.drift_pb2.ListSnapshotsRequest())"},
     {"Stats", "stats()"},
     {"all", "all_periods=True"},
     {"create", "create=True makes one"},
     {"node_kind", "node_kinds="},
-    {"repair", "call(VerifyRequest(repair=True))"},
+    {"repair", "call(roledb.v1.maintenance_pb2.VerifyRequest(repair=True))"},
     {"save_as", "EmbedRequest.save_as"},
     {"weighting", "ingest(weight=)"},
 }};

@@ -88,7 +88,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
     ASSIGN_OR_RETURN(const auto scheme, LoadScheme(*session));
     steps = scheme->steps;
     plan.had_edge_kinds = scheme->edge_kinds.size() > 1;
-    ASSIGN_OR_RETURN(plan.destination.has_activity, KeepsActivity(*session));
+    ASSIGN_OR_RETURN(plan.destination.has_activity, HasActivity(*session));
   }
   ASSIGN_OR_RETURN(const std::vector<v1::KindRule> preset_rules, ApplyPreset(plan.options));
   // A preset gives kinds to a new database, and to one that has them. Any other goes on as it did.

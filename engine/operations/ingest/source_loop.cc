@@ -22,6 +22,11 @@ SourceLoop::SourceLoop(const v1::IngestRequest& request, Intake& intake,
       follow_(follow),
       logs_(GuardedFiles(), intake, positions, follow, ReadsFromStart(request, intake)) {
   for (const v1::Source& source : request.sources()) unopened_.push_back(&source);
+  if (request.from_start() && !request.count_again() && ReadsFromStart(request, intake) &&
+      intake.destination().has_activity && !positions.empty()) {
+    intake.Note(Spelled(
+        "lines that were read before add no events for alerts ({count_again=true} counts them)"));
+  }
   if (request.from_start() && !ReadsFromStart(request, intake) && !positions.empty()) {
     intake.Note(
         Spelled("lines that were read before are passed over, as their weights would count twice "

@@ -184,9 +184,8 @@ absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t re
   return absl::OkStatus();
 }
 
-absl::StatusOr<bool> KeepsActivity(Session& session) {
-  ASSIGN_OR_RETURN(const auto last, storage::ReadSnapshots(session.sql(), 1));
-  return !last.empty() || session.meta().snapshot_every != kNoTime;
+absl::StatusOr<bool> HasActivity(Session& session) {
+  return storage::HasActivityRows(session.sql());
 }
 
 absl::Status CloseOpenInterval(Session& session, int64_t snapshot) {

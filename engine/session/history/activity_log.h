@@ -34,8 +34,8 @@ class ActivityDraft {
   int64_t counted_before_ = 0;  // The additions that it leaves out for that reason.
 };
 
-// Whether commits add activity under the present settings.
-absl::StatusOr<bool> KeepsActivity(Session& session);
+// Whether any commit has added activity that is still kept.
+absl::StatusOr<bool> HasActivity(Session& session);
 
 // Gives the open interval to the snapshot that now ends it.
 absl::Status CloseOpenInterval(Session& session, int64_t snapshot);

@@ -257,3 +257,12 @@ def test_from_start_with_an_archive_that_comes_before_its_log(tool):
     tool.run("remove", "g.db", "u0", "h0")
     tool.run("ingest", "g.db", "b.*", "--from-start")
     assert activity(tool) == 30 and tool.size()[1] == 30
+
+
+def test_periods_that_were_asked_for_late_get_the_events_of_a_second_reading(tool):
+    tool.write("app.log", CSV_HEAD + rows(0, 30))
+    tool.run("ingest", "g.db", "app.log", "--directed")
+    assert "--from-start" in tool.run("ingest", "g.db", "app.log", *CSV_SETTINGS).stderr
+    assert "--count-again" not in tool.run("ingest", "g.db", "app.log", "--from-start").stderr
+    assert "--count-again" in tool.run("ingest", "g.db", "app.log", "--from-start").stderr
+    assert activity(tool) == 30

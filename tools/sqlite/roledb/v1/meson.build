@@ -15,7 +15,7 @@ foreach proto : api_protos
     depend_files: api_protos,
   )
   # The options on fields are for reflection, and would register themselves with protobuf.
-  if proto != files('../../../../proto/roledb/v1/field_options.proto')[0]
+  if import('fs').name(proto) != 'field_options.proto'
     lite_messages += generated[0]
   endif
   lite_headers += generated[1]
