@@ -26,7 +26,7 @@ class CppTests(pytest.Item):
         done = subprocess.run(command, capture_output=True, check=False)
         report = (done.stdout + done.stderr).decode(errors="replace")
         if done.returncode != 0 or " 0 passed" in report:
-            pytest.fail(report, pytrace=False)
+            pytest.fail(f"{self.path.name} ended with status {done.returncode}\n{report}", pytrace=False)
 
 
 class CppFile(pytest.File):

@@ -171,7 +171,13 @@ TEST_CASE("forks: a daemon that has closed every descriptor keeps those that it 
   })));
 }
 
-TEST_CASE("forks: children can write and use all cores, whatever the parent's threads were doing") {
+// The address sanitizer's allocator, unlike the C library's, can be locked at the moment of a fork.
+// The child then hangs in malloc, whatever roledb does. tools/sanitize sets the variable.
+// NOLINTNEXTLINE(concurrency-mt-unsafe): it is read before any thread starts.
+const bool kAllocatorIsForkSafe = std::getenv("ROLEDB_SANITIZED") == nullptr;
+
+TEST_CASE("forks: children can write and use all cores, whatever the parent's threads were doing" *
+          doctest::skip(!kAllocatorIsForkSafe)) {
   constexpr int kChildren = 25;
   const Scratch scratch;
   const auto database = scratch.Open();

@@ -131,6 +131,7 @@ def test_a_worker_keeps_no_lock_of_a_parent_that_is_killed_in_a_commit(karate):
     assert ("1", "tool") in karate.edges()
 
 
+@pytest.mark.skipif("ROLEDB_SANITIZED" in os.environ, reason="the sanitizer's allocator is not safe across a fork")
 def test_a_pool_beside_a_thread_that_writes(karate):
     run(
         karate,
