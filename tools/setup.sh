@@ -73,7 +73,7 @@ install_check_tools() {
   fi
 }
 
-# Clang is the default because it takes about two thirds of GCC's time over this code.
+# Clang is the default because it compiles this code more quickly than GCC.
 compiler() { echo "${CXX:-$(command -v clang++ || echo c++)}"; }
 
 # Takes a build folder and Meson options, and configures it. A folder keeps the compiler that it was
