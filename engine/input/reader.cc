@@ -184,8 +184,11 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   sample_lines_ = sample.size();
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
-  const std::vector<std::string> inherited =
-      HeaderToInherit(resume_.header(), TextHead({sample, whole, cut}, context_.name, options));
+  std::vector<std::string> inherited;
+  if (!resume_.header().empty()) {
+    inherited =
+        HeaderToInherit(resume_.header(), TextHead({sample, whole, cut}, context_.name, options));
+  }
   sample.insert(sample.begin(), inherited.begin(), inherited.end());
   RETURN_IF_ERROR(StartFormat({sample, whole, cut}));
   if (parser_ == nullptr) return true;

@@ -27,8 +27,7 @@ bool HasTimesUnder(const Cells& names, const Layout& layout, const v1::InputOpti
 }  // namespace
 
 std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHead& head) {
-  if (header.empty() || head.options.skip() > 0 || RecogniseText(head).id != v1::FORMAT_EDGES)
-    return {};
+  if (head.options.skip() > 0 || RecogniseText(head).id != v1::FORMAT_EDGES) return {};
   const Format* named = FindFormat(head.options.format());
   if (named != nullptr && named->parse_lines == nullptr) return {};
   // A header that the user has announced was that of the first file.

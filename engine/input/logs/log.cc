@@ -27,6 +27,12 @@ void Log::Record(const FileState& state) {
   position.set_modified(state.modified);
 }
 
+stored::ReadMark Log::Rewind() {
+  stored::ReadMark earlier = std::exchange(*position.mutable_mark(), {});
+  position.mutable_mark()->set_header(earlier.header());
+  return earlier;
+}
+
 void Log::Sync() {
   if (reader == nullptr) return;
   *position.mutable_mark() = reader->Mark();

@@ -37,6 +37,8 @@ struct Log {
   bool Unchanged(const FileState& state) const {
     return state.size == position.size() && state.modified == position.modified();
   }
+  // Moves the mark to the file's start, and returns the old one. The header that it inherits stays.
+  stored::ReadMark Rewind();
   // Brings `position` up to the reader.
   void Sync();
   void Close();

@@ -94,12 +94,8 @@ absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
   if (log.reader->wants_restart()) {
     // No line has given an edge, so none can count twice.
     log.reader.reset();
-    stored::ReadMark& mark = *log.position.mutable_mark();
-    if (mark.offset() > 0) {
-      const stored::ReadMark earlier = std::exchange(mark, {});
-      mark.set_header(earlier.header());
-    }
-    mark.clear_sample_lines();
+    if (log.position.mark().offset() > 0) log.Rewind();
+    log.position.mutable_mark()->clear_sample_lines();
     log.position.set_finished(false);
     return Reader::State::kBusy;
   }
@@ -119,7 +115,7 @@ absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
 absl::StatusOr<Reader::State> LogQueue::Pump(size_t limit, bool proven) {
   for (size_t i = 0; i < queue_.size();) {
     Log& log = *queue_[i];
-    const bool head = log.reader == nullptr;
+    const bool was_open = log.reader != nullptr;
     const absl::StatusOr<Reader::State> state = PumpOne(log, limit);
     if (state.value_or(Reader::State::kEnded) == Reader::State::kBusy) return state;
     // Later files wait for it, to keep their order.
@@ -129,7 +125,7 @@ absl::StatusOr<Reader::State> LogQueue::Pump(size_t limit, bool proven) {
       const bool moved = absl::IsAborted(state.status()) || absl::IsNotFound(state.status());
       const bool passes = (proven || intake_.reply().updates() > 0) && intake_.skips_bad_lines();
       if (!moved && !passes) return state;
-      if (moved && !head) log.StillThere(files_);
+      if (moved && was_open) log.StillThere(files_);
       log.Close();
       if (moved) {
         // The files after it wait, so that the next scan can keep their order.

@@ -170,10 +170,8 @@ void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
   if (from_start_ && first && file.named) {
-    const stored::ReadMark& earlier = log.mark_before =
-        std::exchange(*log.position.mutable_mark(), {});
-    log.position.mutable_mark()->set_header(earlier.header());
-    if (!intake_.counts_again()) NoteAsCounted(earlier, *log.position.mutable_mark());
+    log.mark_before = log.Rewind();
+    if (!intake_.counts_again()) NoteAsCounted(log.mark_before, *log.position.mutable_mark());
     log.position.set_finished(false);
   }
   if (log.reader == nullptr && log.Unchanged(file.state) &&

@@ -19,7 +19,7 @@ from .v1.analysis_pb2 import EmbedReply, EmbedRequest, RolesReply, RolesRequest
 
 __all__ = ["RoleClustering", "RoleEmbedding"]
 
-# With more distinct roles than this, a table of all pairs takes minutes. The machine has no say, so that every one
+# With more distinct labels than this, a table of all pairs takes minutes. The machine has no say, so that every one
 # gives the same features.
 _MOST_LABELS_EXACT = 5000
 # It suits the default penalty of a logistic regression; see docs/experiments.md.
@@ -103,7 +103,7 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
             return None
         count = max(200, 4 * self.n_components)
         logging.getLogger("roledb").warning(
-            "the graph has %d distinct roles, so the embedding is approximate, from %d landmarks "
+            "the graph has %d distinct labels, so the embedding is approximate, from %d landmarks "
             "(landmarks=None makes it exact)",
             *(labels, count),
         )
