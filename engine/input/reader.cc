@@ -1,6 +1,7 @@
 #include "engine/input/reader.h"
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/document.h"
@@ -182,6 +183,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
       break;
   }
   sample_lines_ = sample.size();
+  bytes_sampled_ = wanted == SIZE_MAX ? raw().offset() : 0;
   sample.erase(sample.begin(),
                sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
   std::vector<std::string> inherited;
@@ -204,13 +206,14 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   return true;
 }
 
-// The first record that gives an edge shows where the header has ended.
-void Reader::KeepHeader() {
+// The first `row` that gives an edge shows where the header has ended.
+void Reader::KeepHeader(absl::string_view row) {
   const std::vector<std::string> lines = std::exchange(top_lines_, {});
   const int64_t size = context_.summary.header_line();
   header_.clear();
-  for (int64_t i = 0; timed_ && size <= std::ssize(lines) && i < size; ++i)
-    absl::StrAppend(&header_, lines[i], "\n");
+  if (!timed_ || size == 0 || size > std::ssize(lines)) return;
+  for (int64_t i = 0; i < size; ++i) absl::StrAppend(&header_, lines[i], "\n");
+  absl::StrAppend(&header_, absl::StrReplaceAll(row, {{"\n", " "}}), "\n");
 }
 
 absl::Status Reader::StartFormat(TextSample sample) {
@@ -257,7 +260,6 @@ absl::Status Reader::ReviewRecord(size_t end_of_counted) {
                                            "time of each event (give {time}, or {time=none})")));
   }
   timed_ |= events.back().time != kNoTime || context_.has_time_column;
-  if (!top_lines_.empty()) KeepHeader();
   if (first_edge_ == 0) {
     const Names& names = intake.batch().names();
     const int64_t line = parser_ != nullptr ? context_.line : 0;
@@ -375,6 +377,17 @@ absl::Status Reader::ParseLine(Line line, bool known) {
   return status;
 }
 
+// Whether this bad line shows that the format was told from too few lines.
+bool Reader::RefutesFormat(const Line& line) {
+  // Unless the file has grown, a second sample would be the same as the first.
+  if (!may_restart_ || first_edge_ != 0 || !sample_is_short_ || line.number <= sample_lines_ ||
+      raw().offset() <= bytes_sampled_)
+    return false;
+  // A header is good evidence of the format, and a few stray lines below it are none against it.
+  return context_.summary.header_line() == 0 || absl::StartsWith(line.text, "{\"") ||
+         line.number > static_cast<int64_t>(sample_lines_ + kEnoughRows);
+}
+
 absl::StatusOr<bool> Reader::NextLine() {
   Line line;
   absl::StatusOr<bool> found = lines_.Next(line);
@@ -398,14 +411,13 @@ absl::StatusOr<bool> Reader::NextLine() {
   CountLine(known);
   context_.line = line.number;
   const absl::Status status = ParseLine(line, known);
-  // A header is good evidence of the format, and a stray line below it is none against it.
-  const bool refutes = context_.summary.header_line() == 0 || absl::StartsWith(line.text, "{\"");
-  wants_restart_ = !status.ok() && refutes && may_restart_ && first_edge_ == 0 &&
-                   sample_is_short_ && line.number > sample_lines_;
+  wants_restart_ = !status.ok() && RefutesFormat(line);
   if (wants_restart_) return false;
   if (!status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));
   RETURN_IF_ERROR(ReviewRecord());
+  if (!top_lines_.empty() && context_.intake.batch().events().size() > before_record_.extent.events)
+    KeepHeader(line.text);
   lines_.Accept();
   return true;
 }

@@ -59,7 +59,8 @@ class Reader {
   absl::StatusOr<bool> Start();
   absl::StatusOr<bool> StartText(absl::string_view head);
   absl::Status StartFormat(TextSample sample);
-  void KeepHeader();
+  void KeepHeader(absl::string_view row);
+  bool RefutesFormat(const Line& line);
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
   absl::Status RetractBeginning(Line line);
@@ -91,6 +92,7 @@ class Reader {
   std::unique_ptr<LineParser> parser_;
   std::unique_ptr<RecordParser> records_;
   uint32_t sample_lines_ = 0;
+  int64_t bytes_sampled_ = 0;     // Of the file, if the sample was free to take all of them.
   bool sample_is_short_ = false;  // The file had no more lines then.
   bool may_restart_ = false;
   bool wants_restart_ = false;

@@ -5,23 +5,38 @@
 #include "absl/strings/strip.h"
 #include "engine/input/formats/layout.h"
 #include "engine/input/formats/registry.h"
+#include "engine/input/formats/table_survey.h"
 
 namespace roledb {
 namespace {
 
-// Whether most rows have a time where the header has its time column. An unrelated list that has
-// taken the log's name may have as many columns, and small numbers would pass for times in 1970.
-bool HasTimesUnder(const Cells& names, const Layout& layout, const v1::InputOptions& options) {
-  constexpr Time kYear1990 = 631'152'000 * kSecond;
+// Where the header names no time, the survey of its table has found one in front.
+size_t TimeColumn(const Cells& names, const v1::InputOptions& options) {
   size_t column = options.time().empty() ? UsualTime(names) : FindColumn(names, options.time());
   if (size_t number = 0; column == kNoColumn && absl::SimpleAtoi(options.time(), &number))
     column = number - 1;
+  return column < names.size() ? column : 0;
+}
+
+// Whether half of the rows have times like the `earlier` one in that column. An unrelated list that
+// has taken the log's name may have as many columns, and its small numbers could pass for times.
+bool ContinuesTimes(absl::string_view earlier, size_t column, const Layout& layout,
+                    const v1::InputOptions& options) {
   absl::StatusOr<TimeReader> times = TimeReader::Make(options);
-  if (!times.ok()) return false;
-  const auto timed = std::count_if(layout.rows.begin(), layout.rows.end(), [&](const Cells& row) {
-    return column < row.size() && times->Read(row[column]).value_or(0) > kYear1990;
-  });
-  return 2 * timed > std::ssize(layout.rows);
+  double earlier_number = 0;
+  const bool was_number = absl::SimpleAtod(earlier, &earlier_number);
+  size_t given = 0;
+  size_t alike = 0;
+  for (const Cells& row : layout.rows) {
+    if (column >= row.size() || IsPlaceholder(row[column])) continue;
+    ++given;
+    if (double number = 0; absl::SimpleAtod(row[column], &number)) {
+      alike += was_number ? number >= earlier_number / 2 : IsPlaceholder(earlier);
+    } else {
+      alike += IsDateOrClockTime(row[column]) || (times.ok() && times->Read(row[column]).ok());
+    }
+  }
+  return 2 * alike >= given;
 }
 
 }  // namespace
@@ -37,8 +52,14 @@ std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHea
   const absl::StatusOr<Layout> layout = DetectLayout(head.sample.lines, 1, options);
   if (!layout.ok() || layout->has_header || !layout->names.empty()) return {};
   std::vector<std::string> lines = absl::StrSplit(absl::StripSuffix(header, "\n"), '\n');
+  const Cells earlier_row = CellsOf(lines.back(), layout->delimiter);
+  lines.pop_back();
+  if (lines.empty()) return {};
   const Cells names = CellsOf(absl::StripPrefix(lines.back(), "#fields\t"), layout->delimiter);
-  if (names.size() != layout->width || !HasTimesUnder(names, *layout, options)) return {};
+  const size_t column = TimeColumn(names, options);
+  if (names.size() != layout->width || column >= earlier_row.size() ||
+      !ContinuesTimes(earlier_row[column], column, *layout, options))
+    return {};
   return lines;
 }
 

@@ -13,8 +13,9 @@
 
 namespace roledb {
 
-// The lines of `header`, each of which ends with a line break, if `head` is that of a table without
-// a header whose rows fit that one: as many columns, and times in the same place. Otherwise none.
+// `header` is as in ReadMark: the lines of a header and then one row, each with a line break.
+// Returns the header's lines if `head` is that of a table without one, whose rows fit it: as many
+// columns, and like times in the same place. Otherwise none.
 std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHead& head);
 
 }  // namespace roledb

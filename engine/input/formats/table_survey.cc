@@ -116,25 +116,28 @@ class ColumnValues {
 };
 
 // Where nearly all rows start with a time, those that start with a word are bad lines. They must
-// not hide the time column, or the file would be refused for as long as it starts with them. A row
-// that starts with another number stays, as it shows that the "times" are long ids.
-std::vector<Cells> WithoutStrayRows(std::vector<Cells> rows) {
-  const auto stray = [](const Cells& row) {
-    return row.empty() || !(IsNumber(row[0]) || StartsWithDate(row[0]) || IsClockTime(row[0]));
-  };
-  const auto timed = std::count_if(rows.begin(), rows.end(), [&](const Cells& row) {
-    return !stray(row) && (!IsNumber(row[0]) || IsEpochTime(row[0]));
-  });
-  if (4 * timed >= 3 * std::ssize(rows)) std::erase_if(rows, stray);
-  return rows;
+// not hide the time column, or the file would be refused for as long as it starts with them.
+//
+// The "times" may also be long ids. A row that starts with a shorter number shows that, and so do
+// times in the third column. But the first row proves nothing, as it may have been cut in its time.
+std::vector<Cells> WithoutStrayRows(const std::vector<Cells>& rows) {
+  std::vector<Cells> kept;
+  size_t timed = 0;
+  for (const Cells& row : rows) {
+    if (row.empty()) continue;
+    const bool has_time = IsDateOrClockTime(row[0]) || IsEpochTime(row[0]);
+    if (has_time || (IsNumber(row[0]) && &row != rows.data())) kept.push_back(row);
+    if (has_time && !(row.size() == 3 && IsEpochTime(row[2]))) ++timed;
+  }
+  return 4 * timed >= 3 * rows.size() ? kept : rows;
 }
 
 class TableSurveyor {
  public:
   TableSurveyor(const Layout& layout, bool whole, bool wants_time)
       : layout_(layout), whole_(whole) {
-    for (Cells row :
-         wants_time&& layout.names.empty() ? WithoutStrayRows(layout.rows) : layout.rows) {
+    const bool may_have_strays = wants_time && layout.names.empty();
+    for (Cells row : may_have_strays ? WithoutStrayRows(layout.rows) : layout.rows) {
       if (layout.is_plain()) {
         if (row.size() > 2 && (row[0] == "+" || row[0] == "-")) row.erase(row.begin());
         // NetworkX's values, or a comment.
@@ -413,6 +416,8 @@ class TableSurveyor {
 };
 
 }  // namespace
+
+bool IsDateOrClockTime(absl::string_view text) { return StartsWithDate(text) || IsClockTime(text); }
 
 absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole, bool wants_time) {
   return TableSurveyor(layout, whole, wants_time).Run();

@@ -19,6 +19,9 @@ struct TableSurvey {
   std::vector<std::string> notes;
 };
 
+// By its look alone. It may be in a form that TimeReader takes only when it is told the format.
+bool IsDateOrClockTime(absl::string_view text);
+
 // For a table whose ends neither the user nor a header names. INVALID_ARGUMENT, with advice, if it
 // seems to be something other than a list of edges.
 absl::StatusOr<TableSurvey> SurveyTable(const Layout& layout, bool whole, bool wants_time);

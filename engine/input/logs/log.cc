@@ -36,6 +36,7 @@ stored::ReadMark Log::Rewind() {
 void Log::Sync() {
   if (reader == nullptr) return;
   *position.mutable_mark() = reader->Mark();
+  if (position.mark().offset() >= position.mark_before().offset()) position.clear_mark_before();
   const FileState state = reader->raw().State();
   position.set_finished(false);
   // A state from after a truncation would vouch for the wrong bytes.

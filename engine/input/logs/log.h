@@ -19,8 +19,6 @@ struct Log {
   // In place of that, a reader that has given up its descriptor. It saves reading the file again
   // from its start, but the file counts as closed.
   std::unique_ptr<Reader> parked;
-  // Under from_start: the mark that it had before it was sent back to its start.
-  stored::ReadMark mark_before;
   // Whether its folder has been searched for the file since it left its name.
   bool searched_for = false;
   // Whether this process has matched the mark with the file in its recorded state.
@@ -30,7 +28,8 @@ struct Log {
 
   // How far its lines have ever been read.
   const stored::ReadMark& FarthestMark() const {
-    return mark_before.offset() > position.mark().offset() ? mark_before : position.mark();
+    return position.mark_before().offset() > position.mark().offset() ? position.mark_before()
+                                                                      : position.mark();
   }
   FileState Recorded() const;
   void Record(const FileState& state);

@@ -14,10 +14,11 @@ namespace {
 constexpr size_t kMissingLogsKept = 100;
 constexpr absl::Duration kMissedForGood = absl::Hours(24);
 
-// A log gets its name when this ingest finds it.
-bool ReadInThisIngest(const EarlierReading& copy) {
-  return !copy.original->name.empty() &&
-         copy.original->position.mark().offset() >= copy.mark.offset();
+// Whether the copied lines are wanted again, and their original has yet to give them. A log gets
+// its name when this ingest finds it.
+bool AwaitsSecondReading(const EarlierReading& copy, bool from_start) {
+  return copy.original->position.mark().offset() < copy.mark.offset() ||
+         (from_start && copy.original->name.empty());
 }
 
 absl::Status WouldCountTwice(const std::string& name) {
@@ -170,8 +171,10 @@ void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
   if (from_start_ && first && file.named) {
-    log.mark_before = log.Rewind();
-    if (!intake_.counts_again()) NoteAsCounted(log.mark_before, *log.position.mutable_mark());
+    *log.position.mutable_mark_before() = stored::ReadMark(log.FarthestMark());
+    const stored::ReadMark earlier = log.Rewind();
+    if (!intake_.counts_again() && intake_.destination().has_activity)
+      NoteAsCounted(earlier, *log.position.mutable_mark());
     log.position.set_finished(false);
   }
   if (log.reader == nullptr && log.Unchanged(file.state) &&
@@ -217,7 +220,7 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
   if (copy && copy->partial_copy && copy->mark.offset() <= copy->mark.first_edge_offset()) {
     // All files of a log have the same header. Only its rows will tell whether this one is a copy.
     wait_for_change();
-  } else if (copy && from_start_ && mark.offset() == 0 && !ReadInThisIngest(*copy)) {
+  } else if (copy && mark.offset() == 0 && AwaitsSecondReading(*copy, from_start_)) {
     NoteAsCounted(copy->mark, mark);
   } else if (copy) {
     if (mark.offset() == 0) {
@@ -228,7 +231,9 @@ absl::Status LogSet::PassOverEarlierReading(Log& log) {
                                                : Spelled(" ({from_start=true} reads them again)")));
     }
     resumed_ = true;
-    mark = copy->mark;
+    // The file's own first reading may have gone farther than the copy.
+    const stored::ReadMark own = std::exchange(mark, copy->mark);
+    NoteAsCounted(own, mark);
     // What it gains next may be copies too, so it is compared again then.
     if (copy->partial_copy) wait_for_change();
   }

@@ -266,3 +266,31 @@ def test_periods_that_were_asked_for_late_get_the_events_of_a_second_reading(too
     assert "--count-again" not in tool.run("ingest", "g.db", "app.log", "--from-start").stderr
     assert "--count-again" in tool.run("ingest", "g.db", "app.log", "--from-start").stderr
     assert activity(tool) == 30
+
+
+def test_from_start_with_a_short_archive_that_comes_before_its_log(tool):
+    tool.write("b.log", CSV_HEAD + rows(0, 1000))
+    tool.run("ingest", "g.db", "b.log", *CSV_SETTINGS)
+    tool.write("b.a.gz", gzip.compress((CSV_HEAD + rows(0, 600)).encode()))
+    tool.run("ingest", "g.db", "b.*", "--from-start")
+    assert activity(tool) == 1000
+
+
+def test_a_second_reading_that_stops_before_an_archive_counts_it_once(tool):
+    tool.write("a.log", CSV_HEAD + rows(0, 50) + "bad\n")
+    log = tool.write("b.log", CSV_HEAD + rows(100, 200))
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines", *CSV_SETTINGS)
+    tool.write("b.a.gz", gzip.compress(log.read_bytes()))
+    ingest = ("ingest", "g.db", "a.log", "b.a.gz", "b.log")
+    tool.run(*ingest, "--from-start", "--follow", "--stop-on-bad-line", status=1)
+    tool.run(*ingest, "--skip-bad-lines")
+    assert activity(tool) == 150
+
+
+def test_a_second_reading_for_late_periods_may_be_interrupted(tool):
+    tool.write("a.log", CSV_HEAD + rows(0, 50) + "bad\n" + rows(50, 100))
+    tool.write("b.log", CSV_HEAD + rows(100, 200))
+    tool.run("ingest", "g.db", "*.log", "--directed", "--skip-bad-lines")
+    tool.run("ingest", "g.db", "*.log", "--from-start", "--follow", "--stop-on-bad-line", *CSV_SETTINGS, status=1)
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines")
+    assert activity(tool) == 200

@@ -282,3 +282,34 @@ def test_a_file_that_only_has_the_name_of_a_log_inherits_no_header(tool, text, f
     tool.write("app.log", text)
     assert "no header" not in tool.run("ingest", "g.db", "app.log", *flags).stderr
     assert edge in tool.edges()
+
+
+def directed_edges(tool):
+    return {(edge["source"], edge["target"]) for edge in tool.json("export", "g.db")["edges"]}
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "flags"),
+    [
+        ("date,time,dst,src", "2026-01-01,10:00:0{0},srv,pc{0}", []),
+        ("time,user,dst,src", "25/12/2026 10:00:0{0},bob,srv,pc{0}", []),
+        ("time,dst,src", "10{0},srv,pc{0}", ["--window", "28d"]),
+        (
+            "created_at,user,host,kind",
+            "2026-01-01T10:00:0{0}Z,pc{0},srv,ssh",
+            ["--window", "1d", "--edge-kind", "kind"],
+        ),
+    ],
+)
+def test_a_header_is_inherited_whatever_the_form_of_the_times(tool, header, row, flags):
+    for lines in ([header, row.format(0)], [row.format(1), row.format(2)]):
+        tool.write("app.log", "\n".join(lines) + "\n")
+        tool.run("ingest", "g.db", "app.log", "--directed", *flags)
+    assert directed_edges(tool) == {(f"pc{i}", "srv") for i in range(3)}
+
+
+def test_a_row_without_a_time_does_not_cost_a_file_its_inherited_header(tool):
+    for text in ("time,dst,src\n1767225600,srv,pc0\n", "-,srv,pc1\n1767225601,srv,pc2\n"):
+        tool.write("app.log", text)
+        tool.run("ingest", "g.db", "app.log", "--directed")
+    assert directed_edges(tool) == {(f"pc{i}", "srv") for i in range(3)}

@@ -250,3 +250,40 @@ def test_long_ids_among_short_ones_are_no_times(tool):
     sources = [*range(10), *range(1_500_000_000, 1_500_000_040)]
     tool.run("ingest", "g.db", "-", stdin="".join(f"{source} 7{i} 1767225600\n" for i, source in enumerate(sources)))
     assert ("1500000000", "710") in tool.edges()
+
+
+def test_long_ids_among_words_are_no_times_if_the_third_column_has_them(tool):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    sources = [*range(1_500_000_000, 1_500_000_040), "user0", "user1"]
+    tool.run("ingest", "g.db", "-", stdin="".join(f"{source} 7{i} 1767225600\n" for i, source in enumerate(sources)))
+    assert tool.size()[1] == 43
+
+
+def test_a_first_line_that_was_cut_in_its_time_does_not_hide_the_times(tool):
+    tool.write("app.log", "225599,u9,h2\n" + "".join(f"{1767225600 + i},u{i},h\n" for i in range(100)))
+    tool.run("ingest", "g.db", "app.log", "--directed", "--window", "28d")
+    assert tool.edges() == {("h", f"u{i}") for i in range(100)}
+
+
+def test_a_lone_title_that_passes_for_a_header_costs_no_row(tool):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    tool.write("app.log", "Connections from clients to servers\n")
+    tool.start("ingest", "g.db", "app.log", "--follow")
+    time.sleep(1.5)
+    tool.append("app.log", "time,src,dst\n" + "".join(f"{1767225600 + i},u{i},h\n" for i in range(100)))
+    until(lambda: tool.size()[1] == 101)
+
+
+def test_a_rotated_file_that_ends_in_half_a_bad_line_is_read_once(tool):
+    tool.write("app.log", "a b\n")
+    tool.run("ingest", "g.db", "app.log")
+    log = tool.write("app.log", "starting\nhalf")
+    follower = tool.start("ingest", "g.db", "app.log", "--follow", stderr=subprocess.PIPE, text=True)
+    time.sleep(1.5)
+    log.rename(log.with_suffix(".log.1"))
+    tool.write("app.log", "c d\n")
+    until(lambda: ("c", "d") in tool.edges())
+    # Half a line counts as whole once its file has been quiet for a moment.
+    time.sleep(3)
+    follower.terminate()
+    assert "\n3 lines read" in follower.communicate()[1]
