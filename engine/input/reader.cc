@@ -1,9 +1,12 @@
 #include "engine/input/reader.h"
 
+#include <algorithm>
+
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
+#include "engine/input/formats/columns.h"
 #include "engine/input/formats/document.h"
 #include "engine/input/formats/inherited_header.h"
 #include "engine/input/formats/layout.h"
@@ -32,6 +35,12 @@ std::string DeclaredEncoding(absl::string_view head) {
   const absl::string_view name = head.substr(open + 1, head.find(head[open], open + 1) - open - 1);
   // A declaration that we could read as ASCII is not in UTF-16, and one of UTF-8 is often untrue.
   return absl::StartsWithIgnoreCase(name, "utf") ? "" : std::string(name);
+}
+
+bool IsDelimitedHeader(absl::string_view line) {
+  return std::ranges::any_of(absl::string_view(",\t;|"), [&](char delimiter) {
+    return UsualEnds(CellsOf(line, delimiter)).has_value();
+  });
 }
 
 }  // namespace
@@ -199,7 +208,8 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   if (!inherited.empty() && resume_.offset() == 0)
     context_.intake.Note(context_.name +
                          " has no header, so it is read under that of the file before it");
-  if (options.skip() == 0) {
+  // An inherited header keeps its row, so that a later ingest judges this file as this one did.
+  if (options.skip() == 0 && inherited.empty()) {
     sample.resize(std::min(sample.size(), kMostHeaderLines));
     top_lines_ = std::move(sample);
   }
@@ -383,9 +393,10 @@ bool Reader::RefutesFormat(const Line& line) {
   if (!may_restart_ || first_edge_ != 0 || !sample_is_short_ || line.number <= sample_lines_ ||
       raw().offset() <= bytes_sampled_)
     return false;
-  // A header is good evidence of the format, and a few stray lines below it are none against it.
+  // A header is good evidence of the format, and stray lines below it are none against it, however
+  // many they are. Only the start of a real table or of JSON shows that it was a title.
   return context_.summary.header_line() == 0 || absl::StartsWith(line.text, "{\"") ||
-         line.number > static_cast<int64_t>(sample_lines_ + kEnoughRows);
+         IsDelimitedHeader(line.text);
 }
 
 absl::StatusOr<bool> Reader::NextLine() {

@@ -1,5 +1,7 @@
 #include "engine/input/formats/inherited_header.h"
 
+#include <limits>
+
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
@@ -23,15 +25,23 @@ size_t TimeColumn(const Cells& names, const v1::InputOptions& options) {
 bool ContinuesTimes(absl::string_view earlier, size_t column, const Layout& layout,
                     const v1::InputOptions& options) {
   absl::StatusOr<TimeReader> times = TimeReader::Make(options);
-  double earlier_number = 0;
-  const bool was_number = absl::SimpleAtod(earlier, &earlier_number);
+  // Small numbers are times only if the earlier file may have had such, and only while they rise.
+  double least = 0;
+  if (absl::SimpleAtod(earlier, &least)) {
+    least /= 2;
+  } else {
+    least = IsPlaceholder(earlier) ? 0 : std::numeric_limits<double>::infinity();
+  }
   size_t given = 0;
   size_t alike = 0;
   for (const Cells& row : layout.rows) {
     if (column >= row.size() || IsPlaceholder(row[column])) continue;
     ++given;
-    if (double number = 0; absl::SimpleAtod(row[column], &number)) {
-      alike += was_number ? number >= earlier_number / 2 : IsPlaceholder(earlier);
+    if (IsEpochTime(row[column])) {
+      ++alike;
+    } else if (double number = 0; absl::SimpleAtod(row[column], &number)) {
+      alike += number >= least;
+      least = std::max(least, number);
     } else {
       alike += IsDateOrClockTime(row[column]) || (times.ok() && times->Read(row[column]).ok());
     }
@@ -57,8 +67,8 @@ std::vector<std::string> HeaderToInherit(absl::string_view header, const TextHea
   if (lines.empty()) return {};
   const Cells names = CellsOf(absl::StripPrefix(lines.back(), "#fields\t"), layout->delimiter);
   const size_t column = TimeColumn(names, options);
-  if (names.size() != layout->width || column >= earlier_row.size() ||
-      !ContinuesTimes(earlier_row[column], column, *layout, options))
+  const std::string earlier = column < earlier_row.size() ? earlier_row[column] : "";
+  if (names.size() != layout->width || !ContinuesTimes(earlier, column, *layout, options))
     return {};
   return lines;
 }

@@ -43,14 +43,6 @@ bool StartsWithDate(absl::string_view text) {
           (first <= 2 && date.size() == second + 5));
 }
 
-// Seconds or a fraction of them, from 1990 to 2065.
-bool IsEpochTime(absl::string_view text) {
-  double value = 0;
-  if (!IsNumber(text) || !absl::SimpleAtod(text, &value)) return false;
-  for (int unit = 0; unit < 3 && value >= 3e9; ++unit) value /= 1000;
-  return value > 6.3e8 && value < 3e9;
-}
-
 bool IsWholeNumber(absl::string_view text) {
   int64_t number = 0;
   return absl::SimpleAtoi(text, &number);
@@ -127,7 +119,7 @@ std::vector<Cells> WithoutStrayRows(const std::vector<Cells>& rows) {
     if (row.empty()) continue;
     const bool has_time = IsDateOrClockTime(row[0]) || IsEpochTime(row[0]);
     if (has_time || (IsNumber(row[0]) && &row != rows.data())) kept.push_back(row);
-    if (has_time && !(row.size() == 3 && IsEpochTime(row[2]))) ++timed;
+    if (has_time && !(IsNumber(row[0]) && row.size() == 3 && IsEpochTime(row[2]))) ++timed;
   }
   return 4 * timed >= 3 * rows.size() ? kept : rows;
 }
@@ -416,6 +408,13 @@ class TableSurveyor {
 };
 
 }  // namespace
+
+bool IsEpochTime(absl::string_view text) {
+  double value = 0;
+  if (!IsNumber(text) || !absl::SimpleAtod(text, &value)) return false;
+  for (int unit = 0; unit < 3 && value >= 3e9; ++unit) value /= 1000;
+  return value > 6.3e8 && value < 3e9;
+}
 
 bool IsDateOrClockTime(absl::string_view text) { return StartsWithDate(text) || IsClockTime(text); }
 

@@ -19,6 +19,8 @@ struct TableSurvey {
   std::vector<std::string> notes;
 };
 
+// Seconds or a fraction of them, from 1990 to 2065.
+bool IsEpochTime(absl::string_view text);
 // By its look alone. It may be in a form that TimeReader takes only when it is told the format.
 bool IsDateOrClockTime(absl::string_view text);
 

@@ -167,9 +167,25 @@ void LogSet::StartAnew(FoundFile& file) {
   file.log = &log;
 }
 
+// A file may be truncated after a second reading of it was interrupted. The mark of the first
+// reading then becomes the position of a file that is gone, by which its copies are still known.
+void LogSet::DetachOutdatedReading(Log& log) {
+  if (log.position.mark_before().offset() == 0 ||
+      StartsWithMark(files_, log.position.path(), log.position.mark_before()))
+    return;
+  Log& gone = logs_.emplace_back();
+  gone.key = --last_new_key_;
+  gone.position = log.position;
+  *gone.position.mutable_mark() = log.position.mark_before();
+  gone.position.set_truncated(true);
+  gone.position.clear_mark_before();
+  log.position.clear_mark_before();
+}
+
 void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
+  if (first) DetachOutdatedReading(log);
   if (from_start_ && first && file.named) {
     *log.position.mutable_mark_before() = stored::ReadMark(log.FarthestMark());
     const stored::ReadMark earlier = log.Rewind();

@@ -44,6 +44,7 @@ class LogSet {
   void ReportUnreadable(const FoundFile& file, const absl::Status& cause);
   absl::Status CheckNotReadOtherwise(const FoundFile& file) const;
   void StartAnew(FoundFile& file);
+  void DetachOutdatedReading(Log& log);
   void Enqueue(FoundFile& file);
   absl::Status PassOverEarlierReading(Log& log);
   void ForgetMissing();

@@ -294,3 +294,18 @@ def test_a_second_reading_for_late_periods_may_be_interrupted(tool):
     tool.run("ingest", "g.db", "*.log", "--from-start", "--follow", "--stop-on-bad-line", *CSV_SETTINGS, status=1)
     tool.run("ingest", "g.db", "*.log", "--skip-bad-lines")
     assert activity(tool) == 200
+
+
+def test_a_log_that_is_truncated_during_its_second_reading_counts_its_archive_once(tool):
+    tool.write("a.log", CSV_HEAD + rows(0, 50) + "bad\n")
+    log = tool.write("b.log", CSV_HEAD + rows(100, 400))
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines", *CSV_SETTINGS)
+    tool.run("ingest", "g.db", "*.log", "--from-start", "--follow", "--stop-on-bad-line", status=1)
+    with log.open("r+") as file:
+        file.truncate()
+        file.write(CSV_HEAD + rows(400, 500))
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines")
+    assert activity(tool) == 450
+    tool.write("archive.gz", gzip.compress(log.read_bytes()))
+    tool.run("ingest", "g.db", "archive.gz")
+    assert activity(tool) == 450

@@ -313,3 +313,36 @@ def test_a_row_without_a_time_does_not_cost_a_file_its_inherited_header(tool):
         tool.write("app.log", text)
         tool.run("ingest", "g.db", "app.log", "--directed")
     assert directed_edges(tool) == {(f"pc{i}", "srv") for i in range(3)}
+
+
+def test_an_inherited_header_lasts_to_the_end_of_its_file(tool):
+    tool.write("app.log", "time,dst,src\n10,srv,pc0\n")
+    tool.run("ingest", "g.db", "app.log", "--directed", "--window", "28d")
+    tool.write("app.log", "11,srv,pc1\n12,srv,pc2\n")
+    for i in range(3, 6):
+        tool.run("ingest", "g.db", "app.log")
+        tool.append("app.log", f"{1000 * i},srv,pc{i}\n")
+    tool.run("ingest", "g.db", "app.log")
+    assert directed_edges(tool) == {(f"pc{i}", "srv") for i in range(6)}
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("time,dst,src\n2026-01-01T00:00:00Z,srv,pc0\n", "1767225601,srv,pc1\n"),
+        ("dst,src,time\nsrv,pc0\nsrv,pc0,1767225600\n", "srv,pc1,1767225601\n"),
+    ],
+)
+def test_a_header_is_inherited_though_the_first_row_had_another_time_or_none(tool, first, second):
+    for text in (first, second):
+        tool.write("app.log", text)
+        tool.run("ingest", "g.db", "app.log", "--directed")
+    assert directed_edges(tool) == {("pc0", "srv"), ("pc1", "srv")}
+
+
+def test_numbers_that_fall_are_no_times_even_after_a_log_that_began_at_zero(tool):
+    tool.write("app.log", "time,dst,src\n0,srv,pc0\n")
+    tool.run("ingest", "g.db", "app.log", "--directed")
+    tool.write("app.log", "9,2,1\n4,3,1\n2,5,1\n3,9,1\n")
+    assert "no header" not in tool.run("ingest", "g.db", "app.log").stderr
+    assert ("9", "2") in directed_edges(tool)

@@ -287,3 +287,22 @@ def test_a_rotated_file_that_ends_in_half_a_bad_line_is_read_once(tool):
     time.sleep(3)
     follower.terminate()
     assert "\n3 lines read" in follower.communicate()[1]
+
+
+def test_a_stack_trace_below_a_lone_header_does_not_cost_the_header(tool):
+    tool.run("ingest", "g.db", "-", "--directed", stdin="time,src,dst\n1767225600,a,b\n")
+    tool.write("app.log", "time,dst,src\n")
+    tool.start("ingest", "g.db", "app.log", "--follow")
+    time.sleep(1.5)
+    trace = "".join(f"    at com.example.Frame{i}.run(Frame.java:{i})\n" for i in range(25))
+    tool.append("app.log", trace)
+    time.sleep(1)
+    tool.append("app.log", "".join(f"{1767225600 + i},h,u{i}\n" for i in range(10)))
+    until(lambda: tool.size()[1] >= 11)
+    assert tool.edges() == {("a", "b")} | {("h", f"u{i}") for i in range(10)}
+
+
+def test_a_stray_line_does_not_hide_dates_in_front_of_long_ids(tool):
+    rows = "".join(f"2026-01-01T00:00:{i:02}Z,u{i},{1_500_000_000 + i % 3}\n" for i in range(40))
+    tool.run("ingest", "g.db", "-", "--window", "28d", "--skip-bad-lines", stdin=rows + "oops,x,y\n")
+    assert tool.size()[1] == 40
