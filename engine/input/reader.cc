@@ -24,6 +24,7 @@ constexpr size_t kMostHeaderLines = 12;
 constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
 constexpr int kMaxLinesInQuotes = 100;
+constexpr const char* kHeaderDelimiters = ",\t;|";
 
 // The encoding that an XML declaration names, or "".
 std::string DeclaredEncoding(absl::string_view head) {
@@ -38,7 +39,7 @@ std::string DeclaredEncoding(absl::string_view head) {
 }
 
 bool IsDelimitedHeader(absl::string_view line) {
-  return std::ranges::any_of(absl::string_view(",\t;|"), [&](char delimiter) {
+  return std::ranges::any_of(absl::string_view(kHeaderDelimiters), [&](char delimiter) {
     return UsualEnds(CellsOf(line, delimiter)).has_value();
   });
 }
@@ -348,9 +349,18 @@ void Reader::CountLine(bool known) {
 
 // False if the closing quote may still come. If it never does, `line` is its first line alone.
 absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
+  const int64_t first = line.number;
   for (int joined = 0; joined < kMaxLinesInQuotes; ++joined) {
     ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
-    if (!more && !lines_.bytes().ended()) return false;
+    if (!more && !lines_.bytes().ended()) {
+      if (joined > 0 && raw().growing() && raw().State().Settled()) {
+        context_.intake.Note(absl::StrCat(context_.name, ":", first,
+                                          " opens a quote, so the lines after it wait until that "
+                                          "is closed, or until there are ",
+                                          kMaxLinesInQuotes, " of them"));
+      }
+      return false;
+    }
     if (!more || !line.fault.ok()) break;
     if (parser_->Continues(line.text)) continue;
     if (parser_->WellQuoted(line.text)) return true;
@@ -393,10 +403,17 @@ bool Reader::RefutesFormat(const Line& line) {
   if (!may_restart_ || first_edge_ != 0 || !sample_is_short_ || line.number <= sample_lines_ ||
       raw().offset() <= bytes_sampled_)
     return false;
-  // A header is good evidence of the format, and stray lines below it are none against it, however
-  // many they are. Only the start of a real table or of JSON shows that it was a title.
-  return context_.summary.header_line() == 0 || absl::StartsWith(line.text, "{\"") ||
-         IsDelimitedHeader(line.text);
+  const int64_t header = context_.summary.header_line();
+  if (header == 0 || absl::StartsWith(line.text, "{\"") || IsDelimitedHeader(line.text))
+    return true;
+  // A header is good evidence of the format, and stray lines below it are none against it. But
+  // words with only blanks between them may be a title, unless what follows is indented like a
+  // stack trace.
+  const bool may_be_title =
+      header <= std::ssize(top_lines_) &&
+      top_lines_[header - 1].find_first_of(kHeaderDelimiters) == std::string::npos;
+  return may_be_title && line.text.find_first_of(" \t") != 0 &&
+         line.number > static_cast<int64_t>(sample_lines_ + kEnoughRows);
 }
 
 absl::StatusOr<bool> Reader::NextLine() {

@@ -25,7 +25,8 @@ size_t TimeColumn(const Cells& names, const v1::InputOptions& options) {
 bool ContinuesTimes(absl::string_view earlier, size_t column, const Layout& layout,
                     const v1::InputOptions& options) {
   absl::StatusOr<TimeReader> times = TimeReader::Make(options);
-  // Small numbers are times only if the earlier file may have had such, and only while they rise.
+  // Small numbers are times only if the earlier file may have had such. They may be a little out of
+  // order, but never fall to half of an earlier one.
   double least = 0;
   if (absl::SimpleAtod(earlier, &least)) {
     least /= 2;
@@ -41,7 +42,7 @@ bool ContinuesTimes(absl::string_view earlier, size_t column, const Layout& layo
       ++alike;
     } else if (double number = 0; absl::SimpleAtod(row[column], &number)) {
       alike += number >= least;
-      least = std::max(least, number);
+      least = std::max(least, number / 2);
     } else {
       alike += IsDateOrClockTime(row[column]) || (times.ok() && times->Read(row[column]).ok());
     }

@@ -180,12 +180,13 @@ void LogSet::DetachOutdatedReading(Log& log) {
   gone.position.set_truncated(true);
   gone.position.clear_mark_before();
   log.position.clear_mark_before();
+  // The lines that had been counted are gone too.
+  log.position.mutable_mark()->clear_counted();
 }
 
 void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
-  if (first) DetachOutdatedReading(log);
   if (from_start_ && first && file.named) {
     *log.position.mutable_mark_before() = stored::ReadMark(log.FarthestMark());
     const stored::ReadMark earlier = log.Rewind();
@@ -302,6 +303,9 @@ absl::Status LogSet::Scan(std::span<const std::string> patterns) {
   }
   // A deleted file that is still open is read to its end first, as a new file may be its archive.
   if (queue_.HasDeletedFile()) return absl::OkStatus();
+  for (const FoundFile& file : files) {
+    if (file.log != nullptr && file.log->name.empty()) DetachOutdatedReading(*file.log);
+  }
   for (const bool shorter : {false, true}) {
     for (FoundFile& file : files) {
       if (file.log == nullptr && !file.skipped) TakeUpPosition(file, shorter);

@@ -309,3 +309,18 @@ def test_a_log_that_is_truncated_during_its_second_reading_counts_its_archive_on
     tool.write("archive.gz", gzip.compress(log.read_bytes()))
     tool.run("ingest", "g.db", "archive.gz")
     assert activity(tool) == 450
+
+
+def test_a_log_that_is_truncated_during_its_second_reading_loses_no_new_line(tool):
+    tool.write("a.log", CSV_HEAD + rows(0, 50) + "bad\n")
+    log = tool.write("b.log", CSV_HEAD + rows(100, 400))
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines", *CSV_SETTINGS)
+    tool.run("ingest", "g.db", "*.log", "--from-start", "--follow", "--stop-on-bad-line", status=1)
+    tool.append("b.log", rows(400, 420))
+    shutil.copy(log, log.with_suffix(".log.1"))
+    with log.open("r+") as file:
+        file.truncate()
+        # Its first edge is the same as before.
+        file.write(CSV_HEAD + f"{START + 499},u100,h2\n" + rows(500, 599))
+    tool.run("ingest", "g.db", "*.log", "--skip-bad-lines")
+    assert activity(tool) == 470

@@ -346,3 +346,10 @@ def test_numbers_that_fall_are_no_times_even_after_a_log_that_began_at_zero(tool
     tool.write("app.log", "9,2,1\n4,3,1\n2,5,1\n3,9,1\n")
     assert "no header" not in tool.run("ingest", "g.db", "app.log").stderr
     assert ("9", "2") in directed_edges(tool)
+
+
+def test_small_times_that_are_a_little_out_of_order_inherit_the_header(tool):
+    for text in ("time,dst,src\n100,srv,pc0\n", "205,srv,pc1\n203,srv,pc2\n204,srv,pc3\n"):
+        tool.write("app.log", text)
+        tool.run("ingest", "g.db", "app.log", "--directed")
+    assert directed_edges(tool) == {(f"pc{i}", "srv") for i in range(4)}

@@ -265,12 +265,15 @@ def test_a_first_line_that_was_cut_in_its_time_does_not_hide_the_times(tool):
     assert tool.edges() == {("h", f"u{i}") for i in range(100)}
 
 
-def test_a_lone_title_that_passes_for_a_header_costs_no_row(tool):
+@pytest.mark.parametrize(
+    ("header", "gap"), [("time,src,dst\n", ","), ("time,user,host\n", ","), ("time src dst\n", " "), ("", ",")]
+)
+def test_a_lone_title_that_passes_for_a_header_costs_no_row(tool, header, gap):
     tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
     tool.write("app.log", "Connections from clients to servers\n")
     tool.start("ingest", "g.db", "app.log", "--follow")
     time.sleep(1.5)
-    tool.append("app.log", "time,src,dst\n" + "".join(f"{1767225600 + i},u{i},h\n" for i in range(100)))
+    tool.append("app.log", header + "".join(f"{1767225600 + i}{gap}u{i}{gap}h{i}\n" for i in range(100)))
     until(lambda: tool.size()[1] == 101)
 
 
@@ -306,3 +309,13 @@ def test_a_stray_line_does_not_hide_dates_in_front_of_long_ids(tool):
     rows = "".join(f"2026-01-01T00:00:{i:02}Z,u{i},{1_500_000_000 + i % 3}\n" for i in range(40))
     tool.run("ingest", "g.db", "-", "--window", "28d", "--skip-bad-lines", stdin=rows + "oops,x,y\n")
     assert tool.size()[1] == 40
+
+
+def test_a_follower_says_that_it_waits_for_a_closing_quote(tool):
+    tool.run("ingest", "g.db", tool.write("app.log", "src,dst\na,b\nb,c\n"))
+    with (tool.folder / "said").open("w") as said:
+        tool.start("ingest", "g.db", "app.log", "--follow", stderr=said)
+    tool.append("app.log", '"c,d\nd,e\n')
+    until(lambda: "app.log:4 opens a quote" in (tool.folder / "said").read_text())
+    tool.append("app.log", "".join(f"u{i},h\n" for i in range(100)))
+    until(lambda: tool.size()[1] == 103)
