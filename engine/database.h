@@ -88,6 +88,14 @@ class Database {
                                        const CallOptions& options = {});
   absl::Status Embed(const v1::EmbedRequest& request, const CallOptions& options,
                      const Sink<v1::EmbedReply>& sink);
+  absl::StatusOr<v1::InventoryReply> Inventory(const v1::InventoryRequest& request,
+                                               const CallOptions& options = {});
+  absl::Status Inventory(const v1::InventoryRequest& request, const CallOptions& options,
+                         const Sink<v1::InventoryReply>& sink);
+  absl::StatusOr<v1::CheckFlowsReply> CheckFlows(const v1::CheckFlowsRequest& request,
+                                                 const CallOptions& options = {});
+  absl::Status CheckFlows(const v1::CheckFlowsRequest& request, const CallOptions& options,
+                          const Sink<v1::CheckFlowsReply>& sink);
   absl::StatusOr<v1::RolesReply> Roles(const v1::RolesRequest& request,
                                        const CallOptions& options = {});
   absl::Status Roles(const v1::RolesRequest& request, const CallOptions& options,

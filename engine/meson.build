@@ -67,20 +67,34 @@ distance_sources = files(
   'distance/solvers/overlap_matrix.cc',
   'distance/solvers/transport.cc',
 )
-analysis_sources = files(
-  'analysis/explanation.cc',
+inventory_sources = files(
   'analysis/label_metric.cc',
+  'analysis/roles/peers.cc',
+  'analysis/roles/profiles.cc',
+  'analysis/inventory/default_names.cc',
+  'analysis/inventory/descriptions.cc',
+  'analysis/inventory/fit.cc',
+  'analysis/inventory/inventory.cc',
+  'analysis/inventory/linkage.cc',
+  'analysis/inventory/refit.cc',
+  'analysis/inventory/role_facts.cc',
+)
+analysis_sources = inventory_sources + files(
+  'analysis/explanation.cc',
   'analysis/rolesim.cc',
   'analysis/weight_advice.cc',
   'analysis/embedding/embedding.cc',
   'analysis/roles/classification.cc',
   'analysis/roles/medoids.cc',
   'analysis/roles/role_model.cc',
+  'analysis/inventory/flow_policy.cc',
   'analysis/drift/channel_changes.cc',
   'analysis/drift/details.cc',
+  'analysis/drift/inventory_changes.cc',
   'analysis/drift/neighbours.cc',
   'analysis/drift/ranking.cc',
   'analysis/drift/report.cc',
+  'analysis/drift/roles.cc',
   'analysis/drift/steps.cc',
 )
 alerts_sources = files(
@@ -96,6 +110,7 @@ alerts_sources = files(
   'analysis/alerts/detectors/volume_detector.cc',
 )
 input_sources = files(
+  'input/flow_file.cc',
   'input/intake.cc',
   'input/kind_filter.cc',
   'input/pair_file.cc',
@@ -194,6 +209,7 @@ operations_sources = files(
   'operations/any_metric.cc',
   'operations/apply.cc',
   'operations/backup.cc',
+  'operations/check_flows.cc',
   'operations/classify.cc',
   'operations/compact.cc',
   'operations/create_snapshot.cc',
@@ -205,6 +221,8 @@ operations_sources = files(
   'operations/export.cc',
   'operations/history.cc',
   'operations/ingest.cc',
+  'operations/inventory.cc',
+  'operations/inventory_view.cc',
   'operations/list_nodes.cc',
   'operations/list_snapshots.cc',
   'operations/matrix.cc',

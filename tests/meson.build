@@ -15,6 +15,7 @@ unit_tests = executable(
   files(
     'engine/analysis/drift/drift_test.cc',
     'engine/analysis/roles/classification_test.cc',
+    'engine/analysis/roles/peers_test.cc',
     'engine/base/assert_test.cc',
     'engine/base/long_work_test.cc',
     'engine/base/weight_test.cc',

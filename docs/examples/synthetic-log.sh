@@ -2,13 +2,24 @@
 # Prints three weeks of made-up connections in a small office, as CSV. Nothing in it is real.
 # On the last day, pc-042 scans its neighbours, and camera-7 starts talking to servers. With the
 # argument `more`, a stranger also tries many machines, pc-077 floods a server, and the monitor goes on
-# under another name.
-exec awk -v more="${1:-}" 'function draw(n) { seed = seed * 16807 % 2147483647; return seed % n }
-function emit(from, to) { printf "%d,%s,%s\n", 1767225600 + day * 86400 + draw(86400), from, to }
+# under another name. With the argument `services`, a fourth column has the protocol and port.
+exec awk -v mode="${1:-}" 'function draw(n) { seed = seed * 16807 % 2147483647; return seed % n }
+function service(from, to) {
+  if (from == "monitor") return "udp/161"
+  if (from == "helpdesk" && to ~ /^pc/) return "tcp/3389"
+  if (from == "backup") return "tcp/873"
+  if (to == "proxy") return "tcp/3128"
+  if (to == "recorder") return "tcp/554"
+  return to ~ /^(app|wiki)/ ? "tcp/443" : to ~ /^db/ ? "tcp/5432" : to ~ /^print/ ? "tcp/631" : "tcp/445"
+}
+function emit(from, to) {
+  printf "%d,%s,%s%s\n", 1767225600 + day * 86400 + draw(86400), from, to, mode == "services" ? "," service(from, to) : ""
+}
 function pc(i) { return sprintf("pc-%03d", i) }
 BEGIN {
   seed = 7
-  print "time,source,target"
+  more = mode != "" && mode != "services"
+  print "time,source,target" (mode == "services" ? ",service" : "")
   for (day = 0; day < 21; day++) {
     monitor = more && day == 20 ? "updater" : "monitor"
     for (i = 1; i <= 120; i++) {

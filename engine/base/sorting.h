@@ -1,8 +1,9 @@
-// For vectors that stand for sets.
+// For vectors that stand for sets, and for quantiles.
 #ifndef ROLEDB_ENGINE_BASE_SORTING_H_
 #define ROLEDB_ENGINE_BASE_SORTING_H_
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <vector>
 
@@ -37,6 +38,14 @@ std::vector<T> Without(const std::vector<T>& items, const std::vector<T>& unwant
   std::set_difference(items.begin(), items.end(), unwanted.begin(), unwanted.end(),
                       std::back_inserter(rest));
   return rest;
+}
+
+// The quantile of `values`, which are not empty and get reordered.
+template <typename T>
+T NearestRank(std::vector<T>& values, double share) {
+  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
 }
 
 }  // namespace roledb

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
 
 namespace roledb {
@@ -110,6 +112,25 @@ std::string QuotedList(std::span<const std::string> texts) {
   for (const std::string& text : texts.first(std::min(kShown, texts.size())))
     absl::StrAppend(&list, list.empty() ? "" : ", ", Quoted(text));
   return texts.size() > kShown ? list + ", ..." : list;
+}
+
+std::string Listed(std::span<const std::string> items) {
+  std::string text;
+  for (size_t i = 0; i < items.size(); ++i)
+    absl::StrAppend(&text, i == 0 ? "" : i + 1 < items.size() ? ", " : " and ", items[i]);
+  return text;
+}
+
+std::optional<int64_t> ParseSpan(absl::string_view text) {
+  constexpr std::array<double, 5> kSeconds = {1, 60, 3600, 86'400, 604'800};
+  const size_t unit =
+      text.empty() ? absl::string_view::npos : absl::string_view("smhdw").find(text.back());
+  double count = 0;
+  if (unit == absl::string_view::npos || !absl::SimpleAtod(text.substr(0, text.size() - 1), &count))
+    return std::nullopt;
+  const double seconds = count * kSeconds[unit];
+  if (seconds >= 1 && seconds < 1e11) return std::llround(seconds);
+  return std::nullopt;
 }
 
 std::string HumanBytes(double bytes) {

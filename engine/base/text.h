@@ -3,6 +3,7 @@
 #define ROLEDB_ENGINE_BASE_TEXT_H_
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -36,10 +37,15 @@ std::string Quoted(absl::string_view text);
 // The first few, each Quoted, with commas.
 std::string QuotedList(std::span<const std::string> texts);
 
+// The seconds in a span such as "90m" or "28d", with s, m, h, d or w. Nothing for any other text.
+std::optional<int64_t> ParseSpan(absl::string_view text);
+
 // "1.5 GB", in powers of 1024.
 std::string HumanBytes(double bytes);
 // "40 s", "3 min" or "2.5 h".
 std::string HumanSeconds(double seconds);
+// "a", "a and b", "a, b and c".
+std::string Listed(std::span<const std::string> items);
 // "1 edge", "2 edges".
 std::string Counted(int64_t count, absl::string_view noun);
 

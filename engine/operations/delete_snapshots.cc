@@ -9,7 +9,7 @@ absl::Status Perform(Sessions& sessions, const v1::DeleteSnapshotsRequest& reque
     ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
     std::vector<bool> to_delete(snapshots.now());
     for (const std::string& name : request.names()) {
-      ASSIGN_OR_RETURN(const size_t place, snapshots.Find(name));
+      ASSIGN_OR_RETURN(const size_t place, snapshots.FindByName(name));
       if (place == snapshots.now())
         return absl::InvalidArgumentError("the present graph is no snapshot");
       to_delete[place] = true;

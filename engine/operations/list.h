@@ -18,6 +18,8 @@
   STREAM(Matrix, Session) \
   CALL(ListNodes, Session) \
   STREAM(Embed, Sessions) \
+  STREAM(Inventory, Sessions) \
+  STREAM(CheckFlows, Session) \
   STREAM(Roles, Sessions) \
   STREAM(Explain, Session) \
   STREAM(Classify, Session) \

@@ -13,11 +13,6 @@
 namespace roledb {
 namespace {
 
-bool HasNames(const stored::RoleModel& model) {
-  return std::any_of(model.names().begin(), model.names().end(),
-                     [](const std::string& name) { return !name.empty(); });
-}
-
 absl::Status Rename(const v1::RolesRequest& request, stored::RoleModel& model) {
   const stored::RoleModel before = model;
   for (const auto& [which, name] :

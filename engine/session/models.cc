@@ -28,6 +28,17 @@ absl::Status WriteRoles(Session& session, const stored::RoleModel& model) {
   return storage::PutModel(session.sql(), "roles", "", model.SerializeAsString());
 }
 
+absl::StatusOr<std::optional<stored::Inventory>> ReadInventory(Session& session) {
+  ASSIGN_OR_RETURN(std::optional<stored::Inventory> inventory,
+                   ReadModelAs<stored::Inventory>(session, "inventory", ""));
+  if (inventory && inventory->roles().empty()) inventory.reset();
+  return inventory;
+}
+
+absl::Status WriteInventory(Session& session, const stored::Inventory& inventory) {
+  return storage::PutModel(session.sql(), "inventory", "", inventory.SerializeAsString());
+}
+
 absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::string& name) {
   ASSIGN_OR_RETURN(std::optional<stored::Embedding> embedding,
                    ReadModelAs<stored::Embedding>(session, "embedding", name));

@@ -1,4 +1,4 @@
-// Stored roles, embeddings and names of columns.
+// Stored roles, the inventory, embeddings and names of columns.
 
 #ifndef ROLEDB_ENGINE_SESSION_MODELS_H_
 #define ROLEDB_ENGINE_SESSION_MODELS_H_
@@ -11,6 +11,10 @@ namespace roledb {
 // Nothing if there is none.
 absl::StatusOr<std::optional<stored::RoleModel>> ReadRoles(Session& session);
 absl::Status WriteRoles(Session& session, const stored::RoleModel& model);
+
+// Nothing if none is saved. Writing one without roles deletes it.
+absl::StatusOr<std::optional<stored::Inventory>> ReadInventory(Session& session);
+absl::Status WriteInventory(Session& session, const stored::Inventory& inventory);
 
 // NOT_FOUND if there is none of that name.
 absl::StatusOr<stored::Embedding> ReadEmbedding(Session& session, const std::string& name);

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import alerts, baselines, builds, channels, commits, drift, layers, paper, speed, streams
+from . import alerts, baselines, builds, channels, commits, drift, inventory, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -21,6 +21,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "embed": paper.embed,
     "paper": paper.experiments,
     "channels": channels.suite,
+    "inventory": inventory.quality,
+    "inventory-cost": inventory.cost,
     "detection": drift.detection,
     "alerts": alerts.suite,
     "alert-cost": alerts.cost,
@@ -42,7 +44,13 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; default: all but huge")
     parser.add_argument("--data", type=Path, help="the folder of public graphs; default: generated graphs")
     parser.add_argument("--rival", metavar="COMMAND", help="also time `COMMAND EDGES DEPTH` in the tables suite")
-    parser.add_argument("--against", type=Path, metavar="BUILD", help="another build folder, for builds and searches")
+    parser.add_argument(
+        "--against", type=Path, metavar="BUILD", help="another build folder, for the suites that compare"
+    )
+    parser.add_argument(
+        "--networks", type=Path, metavar="DIR", help="for inventory: folders in it with events.csv and functions.tsv"
+    )
+    parser.add_argument("--log", type=Path, help="for inventory-cost, with --against: a Zeek log to time nightly on")
     parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder")
     parser.add_argument("--pictures", type=Path, default=Path("build/pictures"), help="where plots go")
@@ -60,6 +68,8 @@ def main() -> None:
             options.repeats,
             options.pictures,
             options.against,
+            options.networks,
+            options.log,
         )
         for name in options.suites or [name for name in SUITES if name not in LONG_SUITES]:
             SUITES[name](bench)

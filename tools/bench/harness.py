@@ -43,6 +43,8 @@ class Bench:
     repeats: int
     pictures: Path
     against: Path | None
+    networks: Path | None = None
+    log: Path | None = None
 
     def roledb(self, *words: object) -> Run:
         return run(self.build / "roledb", *words)

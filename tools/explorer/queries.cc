@@ -61,13 +61,14 @@ struct Query {
 
 }  // namespace
 
-// An operation is out of reach until it is named here. Embed and Roles can be asked to store their
-// result, which the read-only database refuses.
+// An operation is out of reach until it is named here. Embed, Inventory and Roles can be asked to
+// store their result, which the read-only database refuses.
 absl::StatusOr<std::string> AnswerQuery(Database& database, absl::string_view operation,
                                         const std::string& request, const CallOptions& options) {
   const Query query = {database, request, options};
   const auto is = [&](absl::string_view name) { return absl::EqualsIgnoreCase(operation, name); };
   if (is("Alerts")) return query.InParts(&Database::Alerts);
+  if (is("CheckFlows")) return query.InParts(&Database::CheckFlows);
   if (is("Classify")) return query.InParts(&Database::Classify);
   if (is("Distance")) return query.Whole(&Database::Distance);
   if (is("Distances")) return query.InParts(&Database::Distances);
@@ -76,6 +77,7 @@ absl::StatusOr<std::string> AnswerQuery(Database& database, absl::string_view op
   if (is("Explain")) return query.InParts(&Database::Explain);
   if (is("Export")) return query.InParts(&Database::Export);
   if (is("History")) return query.Whole(&Database::History);
+  if (is("Inventory")) return query.InParts(&Database::Inventory);
   if (is("ListNodes")) return query.Whole(&Database::ListNodes);
   if (is("ListSnapshots")) return query.Whole(&Database::ListSnapshots);
   if (is("Matrix")) return query.InParts(&Database::Matrix);

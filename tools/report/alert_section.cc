@@ -1,9 +1,12 @@
 #include "tools/report/alert_section.h"
 
+#include <map>
+
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "tools/report/drift_text.h"
 #include "tools/report/plot.h"
 
 namespace roledb::report {
@@ -128,12 +131,13 @@ std::string NeighbourPicture(const v1::Alert& alert, bool after) {
   return svg + absl::StrFormat(R"(<circle cx="8" cy="%d" r="5" fill="#202124"/></svg>)", middle);
 }
 
-std::string AlertArticle(const v1::Alert& alert, bool pictured) {
+std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool pictured) {
   std::string html = absl::StrFormat(
       R"(<article class="incident" id="%s"><h3>%s <span class="reason">%s</span> <span class="soft">%sseverity %.1f, until %s</span></h3><p>It %s.</p>)",
       Shown(alert.id()), Shown(alert.node(), 200), Shown(alert.reason()),
-      alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", ", alert.severity(),
-      Shown(alert.until()), Shown(alert.text()));
+      absl::StrCat(role.empty() ? "" : "in " + Shown(role, 120) + ", ",
+                   alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", "),
+      alert.severity(), Shown(alert.until()), Shown(alert.text()));
   const size_t more = alert.affected() - alert.affected_nodes_size();
   if (alert.affected() > 0)
     absl::StrAppend(&html, R"(<p class="soft">Affected: )",
@@ -147,7 +151,7 @@ std::string AlertArticle(const v1::Alert& alert, bool pictured) {
 
 }  // namespace
 
-std::string AlertSection(const v1::AlertsReply& reply) {
+std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& drift) {
   std::string html;
   for (const auto& notice : reply.notices())
     absl::StrAppendFormat(&html, R"(<p id="%s">Until %s, %s.</p>)", Shown(notice.id()),
@@ -161,7 +165,11 @@ std::string AlertSection(const v1::AlertsReply& reply) {
     return a->severity() > b->severity();
   });
   absl::StrAppend(&html, kAlertStyle, "<h2>Alerts</h2>\n");
-  for (size_t i = 0; i < alerts.size(); ++i) html += AlertArticle(*alerts[i], i < kPicturedAlerts);
+  std::map<std::string, std::string> roles;
+  for (const auto& move : drift.roles_of())
+    roles[move.node()] = MoveText(move.from_role(), move.to_role());
+  for (size_t i = 0; i < alerts.size(); ++i)
+    html += AlertArticle(*alerts[i], roles[alerts[i]->node()], i < kPicturedAlerts);
   return html;
 }
 

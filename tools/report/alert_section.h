@@ -5,11 +5,13 @@
 #include <string>
 
 #include "roledb/v1/alerts.pb.h"
+#include "roledb/v1/drift.pb.h"
 
 namespace roledb::report {
 
 // The alerts have their details. The id of each alert and notice is that of an element.
-std::string AlertSection(const v1::AlertsReply& reply);
+// `drift` has the roles of their nodes.
+std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& drift);
 
 }  // namespace roledb::report
 

@@ -35,6 +35,8 @@ td button { font-weight: 600 }
 td button::before { content: "▸ "; color: #5f6368 } td button[aria-expanded=true]::before { content: "▾ " }
 .alert .verdict, .alert a { color: #b3261e; font-weight: 600 }
 td svg { display: block }
+.name { width: 28% } .example { width: 16% }
+ul { margin: 0; padding-left: 20px } summary { cursor: pointer; margin: 8px 0 }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 14px; margin: 0 0 6px; padding: 8px 12px; background: #f6f7f8; font-size: 14px }
 dt { color: #5f6368 } dd { margin: 0 }
 .pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 0 32px } .pictures > * { break-inside: avoid }
@@ -97,9 +99,7 @@ std::string RankingRow(const v1::DriftReply& reply, const v1::DriftEntry& entry,
                             : entry.followers() > 0
                                 ? "and " + Counted(entry.followers(), "neighbour")
                                 : "";
-  const std::string role = entry.role_before() == entry.role_after()
-                               ? entry.role_after()
-                               : absl::StrCat(entry.role_before(), " → ", entry.role_after());
+  const std::string role = MoveText(entry.role_before(), entry.role_after());
   const double record = entry.history().empty()
                             ? 0
                             : *std::max_element(entry.history().begin(), entry.history().end());
@@ -113,7 +113,7 @@ std::string RankingRow(const v1::DriftReply& reply, const v1::DriftEntry& entry,
       entry.score(), entry.score(), record, Sparkline(entry, reply.threshold()), entry.relative(),
       entry.relative(), entry.degree_after(), entry.degree_before(), entry.degree_after(),
       entry.edges_gained() + entry.edges_lost(), entry.edges_gained(), entry.edges_lost(),
-      Shown(role, 60), open ? "" : " hidden", facts);
+      Shown(role, 90), open ? "" : " hidden", facts);
 }
 
 std::string RankingSection(const v1::DriftReply& reply) {
@@ -135,25 +135,53 @@ std::string RankingSection(const v1::DriftReply& reply) {
       kPageScript);
 }
 
+std::string RoleTable(const v1::DriftReply& reply, int first, int end) {
+  std::string html =
+      "<table><thead><tr><th>Role</th><th class=\"number\">Nodes</th><th>Example</th>"
+      "<th>Description</th></tr></thead>";
+  for (int i = first; i < end; ++i) {
+    const v1::Role& role = reply.roles(i);
+    absl::StrAppendFormat(
+        &html,
+        R"(<tbody><tr><td class="name"><span class="dot" style="background:%s"></span>%s</td><td class="number">%d</td><td class="example">%s</td><td>%s</td></tr></tbody>)",
+        RoleColour(role.number()), Shown(role.name(), 60), role.size(), Shown(role.example(), 60),
+        Shown(RoleInBrief(role)));
+  }
+  return html + "</table>\n";
+}
+
+std::string RoleSection(const v1::DriftReply& reply) {
+  constexpr int kRolesShown = 12;
+  constexpr int kRolesFolded = 300;
+  const int all = reply.roles_size();
+  std::string html = "<h2>Roles</h2>\n" + RoleTable(reply, 0, std::min(all, kRolesShown));
+  if (all <= kRolesShown) return html;
+  const int listed = std::min(all, kRolesShown + kRolesFolded);
+  return absl::StrCat(html, "<details><summary>", Counted(listed - kRolesShown, "more role"),
+                      listed < all ? absl::StrCat(", of ", all, " in all") : "", "</summary>",
+                      RoleTable(reply, kRolesShown, listed), "</details>\n");
+}
+
 std::string PictureSection(const v1::DriftReply& reply) {
-  std::string html = absl::StrCat(
+  return absl::StrCat(
       "<div class=\"pictures\"><section><h2>Where they moved</h2><p class=\"soft\">Nodes in like "
       "roles lie close. Arrows run from old to new positions; the map is approximate.</p>",
       MapPicture(reply), "</section>\n<section><h2>Moves between roles</h2>",
       reply.transitions().empty()
           ? "<p class=\"soft\">Every node kept its role.</p>"
-          : "<p class=\"soft\">All nodes that changed role, inherited drift included.</p>" +
+          : "<p class=\"soft\">The commonest moves, inherited drift included.</p>" +
                 TransitionPicture(reply),
-      "</section></div>\n<h2>Roles</h2>\n<table><thead><tr><th>Role</th><th "
-      "class=\"number\">Nodes</th><th>Example</th><th>Description</th></tr></thead>");
-  for (const v1::Role& role : reply.roles()) {
-    absl::StrAppendFormat(
-        &html,
-        R"(<tbody><tr><td class="tight"><span class="dot" style="background:%s"></span>%s</td><td class="number">%d</td><td style="min-width:6em">%s</td><td>%s</td></tr></tbody>)",
-        Colour(role.number() - 1), Shown(role.name(), 20), role.size(), Shown(role.example(), 60),
-        Shown(role.description()));
+      "</section></div>\n", RoleSection(reply));
+}
+
+std::string InventorySections(const v1::DriftReply& reply) {
+  std::string html;
+  for (const InventoryList& list : InventoryLists(reply)) {
+    absl::StrAppend(&html, "<h2>", list.title, "</h2>\n<ul>");
+    for (const std::string& item : list.items) absl::StrAppend(&html, "<li>", Shown(item), "</li>");
+    html += "</ul>\n";
   }
-  return html + "</table>\n";
+  return html;
 }
 
 std::string SpanText(const v1::DriftReply& reply) {
@@ -165,6 +193,7 @@ std::string DriftSections(const v1::DriftReply& reply) {
   for (const std::string& note : reply.notes())
     absl::StrAppend(&body, "<p class=\"soft\">Note: ", Shown(note), ".</p>\n");
   if (!reply.entries().empty()) body += RankingSection(reply);
+  body += InventorySections(reply);
   if (reply.nodes_new() > 0)
     absl::StrAppend(&body, "<h2>New nodes</h2>\n<p>",
                     Shown(LoneNodes(reply.new_nodes(), reply.nodes_new()), 20'000), "</p>\n");
@@ -187,7 +216,7 @@ std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& rep
                         const std::string& name) {
   return Frame(name, SpanText(reply), AlertSentence(alerts),
                !alerts.alerts().empty() || !alerts.notices().empty(),
-               absl::StrCat(AlertSection(alerts), "<h2>Drift of the whole graph</h2>\n<p>",
+               absl::StrCat(AlertSection(alerts, reply), "<h2>Drift of the whole graph</h2>\n<p>",
                             Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));
 }
 

@@ -12,9 +12,14 @@ namespace roledb::report {
 namespace {
 
 constexpr absl::string_view kAlertColour = "#b3261e";
-constexpr size_t kMostBands = 40;
+constexpr size_t kMostBands = 14;
 
 }  // namespace
+
+absl::string_view RoleColour(uint32_t number) {
+  constexpr uint32_t kColouredRoles = 9;
+  return number <= kColouredRoles ? Colour(number - 1) : "#999";
+}
 
 std::string Sparkline(const v1::DriftEntry& entry, double threshold) {
   std::vector<double> scores(entry.history().begin(), entry.history().end());
@@ -51,7 +56,7 @@ std::string TransitionPicture(const v1::DriftReply& reply) {
   }
   const double scale = std::min(24.0, 200 / total);
   std::string svg =
-      R"(<text x="104" y="14" text-anchor="end" font-weight="bold">Left</text><text x="336" y="14" font-weight="bold">Joined</text>)";
+      R"(<text x="184" y="14" text-anchor="end" font-weight="bold">Left</text><text x="296" y="14" font-weight="bold">Joined</text>)";
   std::array<std::map<uint32_t, double>, 2> tops;
   double height = 0;
   for (size_t side = 0; side < 2; ++side) {
@@ -61,9 +66,9 @@ std::string TransitionPicture(const v1::DriftReply& reply) {
       absl::StrAppendFormat(
           &svg,
           R"(<rect x="%d" y="%.1f" width="10" height="%.1f" fill="%s"/><text x="%d" y="%.1f" text-anchor="%s">%s <tspan fill="#666">(%d)</tspan></text>)",
-          side == 0 ? 110 : 320, y, std::max(1.0, size * scale), Colour(role - 1),
-          side == 0 ? 104 : 336, y + size * scale / 2 + 4, side == 0 ? "end" : "start",
-          Shown(reply.roles(static_cast<int>(role) - 1).name(), 9), size);
+          side == 0 ? 190 : 280, y, std::max(1.0, size * scale), RoleColour(role),
+          side == 0 ? 184 : 296, y + size * scale / 2 + 4, side == 0 ? "end" : "start",
+          Shown(reply.roles(static_cast<int>(role) - 1).name(), 28), size);
       y += size * scale + 16;
     }
     height = std::max(height, y);
@@ -74,14 +79,14 @@ std::string TransitionPicture(const v1::DriftReply& reply) {
     const double to = (tops[1][band.to_role()] += width) - width / 2;
     absl::StrAppendFormat(
         &svg,
-        R"(<path d="M120 %.1fC220 %.1f 220 %.1f 320 %.1f" fill="none" stroke="%s" stroke-opacity=".45" stroke-width="%.1f"><title>%s from %s to %s</title></path>)",
-        from, from, to, to, Colour(band.from_role() - 1), std::max(1.0, width),
+        R"(<path d="M200 %.1fC240 %.1f 240 %.1f 280 %.1f" fill="none" stroke="%s" stroke-opacity=".45" stroke-width="%.1f"><title>%s from %s to %s</title></path>)",
+        from, from, to, to, RoleColour(band.from_role()), std::max(1.0, width),
         Counted(band.nodes(), "node"),
         Shown(reply.roles(static_cast<int>(band.from_role()) - 1).name()),
         Shown(reply.roles(static_cast<int>(band.to_role()) - 1).name()));
   }
   return absl::StrFormat(
-      R"(<svg id="transitions" viewBox="0 0 440 %.0f" font-size="12" role="img" aria-label="Moves between roles">%s</svg>)",
+      R"(<svg id="transitions" viewBox="-50 0 580 %.0f" font-size="12" role="img" aria-label="Moves between roles">%s</svg>)",
       height, svg);
 }
 
@@ -105,7 +110,7 @@ std::string MapPicture(const v1::DriftReply& reply) {
     absl::StrAppendFormat(
         &svg,
         R"(<circle cx="%.0f" cy="%.0f" r="3" fill="%s" fill-opacity=".45"><title>%s</title></circle>)",
-        view.X(point.position().x()), view.Y(point.position().y()), Colour(point.role() - 1),
+        view.X(point.position().x()), view.Y(point.position().y()), RoleColour(point.role()),
         Shown(point.node(), 60));
   }
   Captions captions(440);

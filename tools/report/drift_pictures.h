@@ -5,6 +5,7 @@
 
 #include <string>
 
+#include "absl/strings/string_view.h"
 #include "roledb/v1/drift.pb.h"
 
 namespace roledb::report {
@@ -15,6 +16,9 @@ std::string Sparkline(const v1::DriftEntry& entry, double threshold);
 std::string TransitionPicture(const v1::DriftReply& reply);
 // The sample in the colours of its roles, with an arrow for each entry that has positions.
 std::string MapPicture(const v1::DriftReply& reply);
+
+// The first few roles have colours of their own, and the others are grey.
+absl::string_view RoleColour(uint32_t number);
 
 }  // namespace roledb::report
 

@@ -1,5 +1,7 @@
 #include "tools/report/drift_text.h"
 
+#include <array>
+
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/status.h"
@@ -7,6 +9,8 @@
 
 namespace roledb::report {
 namespace {
+
+constexpr size_t kDescriptionLetters = 100;
 
 using Strings = google::protobuf::RepeatedPtrField<std::string>;
 
@@ -16,7 +20,7 @@ std::string AndMore(const std::string& list, size_t shown, size_t total) {
 
 std::string RoleWithDescription(const v1::DriftReply& reply, const std::string& name) {
   for (const v1::Role& role : reply.roles()) {
-    if (role.name() == name) return absl::StrCat(name, " (", role.description(), ")");
+    if (role.name() == name) return absl::StrCat(name, " (", RoleInBrief(role), ")");
   }
   return name;
 }
@@ -47,6 +51,14 @@ std::string Lookalikes(const google::protobuf::RepeatedPtrField<v1::Neighbour>& 
   });
 }
 
+std::string FlowText(const v1::DriftReply::FlowChange& flow, bool directed) {
+  const char* arrow = directed ? " → " : " – ";
+  return absl::StrCat(flow.source_role(), arrow, flow.target_role(),
+                      flow.kind().empty() ? "" : ", ", flow.kind(), ": ",
+                      flow.edges() > 1 ? absl::StrCat(flow.edges(), " edges, such as ") : "",
+                      flow.source(), arrow, flow.target());
+}
+
 absl::Status WriteRanking(const v1::DriftReply& reply, Table table) {
   if (reply.entries().empty()) return absl::OkStatus();
   RETURN_IF_ERROR(table.Header({"node", "score", "verdict", "distance", "relative", "degree",
@@ -59,9 +71,7 @@ absl::Status WriteRanking(const v1::DriftReply& reply, Table table) {
         .Real(entry.relative());
     table.Text(absl::StrCat(entry.degree_before(), " → ", entry.degree_after()))
         .Text(absl::StrCat("+", entry.edges_gained(), " -", entry.edges_lost()));
-    table.Text(entry.role_before() == entry.role_after()
-                   ? entry.role_after()
-                   : absl::StrCat(entry.role_before(), " → ", entry.role_after()));
+    table.Text(MoveText(entry.role_before(), entry.role_after()));
     table.Text(!entry.cause().empty()  ? "from " + entry.cause()
                : entry.followers() > 0 ? "and " + Counted(entry.followers(), "neighbour")
                                        : "");
@@ -146,6 +156,34 @@ std::string LoneNodes(const google::protobuf::RepeatedPtrField<v1::DriftReply::L
                  nodes.size(), total);
 }
 
+std::string RoleInBrief(const v1::Role& role) {
+  const size_t end = role.description().find("; ", kDescriptionLetters);
+  return role.description().substr(0, end) + (end == std::string::npos ? "" : "; …");
+}
+
+std::string MoveText(const std::string& from_role, const std::string& to_role) {
+  if (from_role.empty() || to_role.empty()) return from_role + to_role;
+  return from_role == to_role ? to_role : absl::StrCat(from_role, " → ", to_role);
+}
+
+std::vector<InventoryList> InventoryLists(const v1::DriftReply& reply) {
+  std::vector<InventoryList> lists = {
+      {"Moved between roles"}, {"New flows"}, {"Flows that are gone"}};
+  for (const auto& move : reply.moves())
+    lists[0].items.push_back(move.node() + ": " + MoveText(move.from_role(), move.to_role()));
+  for (const auto& flow : reply.new_flows())
+    lists[1].items.push_back(FlowText(flow, reply.directed()));
+  for (const auto& flow : reply.gone_flows())
+    lists[2].items.push_back(FlowText(flow, reply.directed()));
+  const std::array<size_t, 3> totals = {reply.nodes_moved(), reply.flows_new(), reply.flows_gone()};
+  for (size_t i = 0; i < lists.size(); ++i) {
+    if (totals[i] > lists[i].items.size())
+      lists[i].items.push_back(absl::StrCat("and ", totals[i] - lists[i].items.size(), " more"));
+  }
+  std::erase_if(lists, [](const InventoryList& list) { return list.items.empty(); });
+  return lists;
+}
+
 absl::Status WriteDriftRows(const v1::DriftReply& reply, Table& table) {
   std::vector<absl::string_view> header = {
       "node",          "distance",     "relative",     "score",      "verdict",
@@ -193,6 +231,11 @@ absl::Status WriteDriftText(const v1::DriftReply& reply, Style style, Output& ou
     absl::StrAppend(&text,
                     "\nVanished: ", safe(LoneNodes(reply.vanished_nodes(), reply.nodes_vanished())),
                     "\n");
+  for (const InventoryList& list : InventoryLists(reply)) {
+    absl::StrAppend(&text, markdown ? "\n## " : "\n", list.title, markdown ? "\n\n" : "\n");
+    for (const std::string& item : list.items)
+      absl::StrAppend(&text, markdown ? "- " : "  ", safe(item), "\n");
+  }
   for (const v1::DriftEntry& entry : reply.entries()) {
     if (!entry.has_details()) continue;
     absl::StrAppend(&text, markdown ? "\n## " : "\n", safe(entry.node()), markdown ? "\n\n" : "\n");

@@ -22,6 +22,18 @@ std::vector<std::pair<std::string, std::string>> DriftFacts(const v1::DriftReply
 std::string LoneNodes(const google::protobuf::RepeatedPtrField<v1::DriftReply::Lone>& nodes,
                       size_t total);
 
+// The first clauses of its description, which say the most. Unescaped.
+std::string RoleInBrief(const v1::Role& role);
+// "desks", or "desks → (none)" for a node that moved. Unescaped.
+std::string MoveText(const std::string& from_role, const std::string& to_role);
+// Who moved between the inventory's roles, the new flows, and those that are gone. Unescaped, and
+// without the lists that are empty.
+struct InventoryList {
+  std::string title;
+  std::vector<std::string> items;
+};
+std::vector<InventoryList> InventoryLists(const v1::DriftReply& reply);
+
 // The ranking alone, with a column for each field.
 absl::Status WriteDriftRows(const v1::DriftReply& reply, Table& table);
 // The whole report, for kAligned or kMarkdown.

@@ -121,16 +121,9 @@ void Arguments::Count(const std::string& names, int least, const std::string& he
 void Arguments::Span(const std::string& names, const std::string& help,
                      const std::function<void(int64_t)>& set) {
   Option(names, "SPAN", help, [=](const std::string& text) {
-    constexpr std::array<double, 5> kSeconds = {1, 60, 3600, 86'400, 604'800};
-    const size_t unit =
-        text.empty() ? std::string::npos : absl::string_view("smhdw").find(text.back());
-    double count = 0;
-    const bool parsed =
-        unit != std::string::npos && absl::SimpleAtod(text.substr(0, text.size() - 1), &count);
-    const double seconds = parsed ? count * kSeconds[unit] : 0;
-    if (text != "none" && !(seconds >= 1 && seconds < 1e11))
-      return Expected("a number with s, m, h, d or w, such as 28d", text);
-    set(std::llround(seconds));
+    const std::optional<int64_t> seconds = text == "none" ? 0 : ParseSpan(text);
+    if (!seconds) return Expected("a number with s, m, h, d or w, such as 28d", text);
+    set(*seconds);
     return absl::OkStatus();
   });
 }

@@ -101,6 +101,7 @@ std::unique_ptr<Command> Make() {
 
 std::vector<CommandInfo> UpdateCommands();
 std::vector<CommandInfo> QueryCommands();
+std::vector<CommandInfo> InventoryCommands();
 std::vector<CommandInfo> RoleCommands();
 std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> DriftCommands();
@@ -110,7 +111,7 @@ std::vector<CommandInfo> NightlyCommands();
 std::vector<CommandInfo> ExploreCommands();
 std::vector<CommandInfo> UpkeepCommands();
 
-// The exit status for --fail-on-alert.
+// The exit status for --fail-on-alert, and for edges that a file of flows does not allow.
 inline constexpr int kAlertStatus = 3;
 // At most this many nodes of a report get details.
 inline constexpr int kDetailedNodes = 100;

@@ -62,8 +62,8 @@ const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
     for (const auto group :
-         {UpdateCommands, QueryCommands, RoleCommands, EmbedCommands, DriftCommands, AlertCommands,
-          NightlyCommands, ExploreCommands, UpkeepCommands}) {
+         {UpdateCommands, QueryCommands, InventoryCommands, RoleCommands, EmbedCommands,
+          DriftCommands, AlertCommands, NightlyCommands, ExploreCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;

@@ -12,12 +12,13 @@ namespace roledb::shell {
 namespace {
 
 // What is not an option of the command that the user has run, or goes by another name.
-constexpr std::array<std::pair<absl::string_view, absl::string_view>, 9> kOtherSpellings = {{
+constexpr std::array<std::pair<absl::string_view, absl::string_view>, 10> kOtherSpellings = {{
     {"CreateSnapshot", "`nightly` or `snapshot`"},
     {"ListSnapshots", "`snapshot --list`"},
     {"Stats", "`stats`"},
     {"create", "`roledb ingest` creates one"},
     {"examples", "--labels"},
+    {"names", "--name"},
     {"node_kind", "--node-kinds"},
     {"repair", "`roledb verify --repair`"},
     {"save_as", "`embed --save`"},

@@ -28,10 +28,13 @@ extension_engine_lib = static_library(
   storage_sources,
   session_sources,
   alerts_sources,
+  inventory_sources,
   files(
     '../../engine/database.cc',
     '../../engine/operations/alerts.cc',
     '../../engine/operations/distance.cc',
+    '../../engine/operations/inventory.cc',
+    '../../engine/operations/inventory_view.cc',
     '../../engine/operations/nearest.cc',
     '../../engine/operations/nearness.cc',
   ),

@@ -26,6 +26,8 @@ bool IsGiven(sqlite3_value* value) {
   return value != nullptr && sqlite3_value_type(value) != SQLITE_NULL;
 }
 
+Cell OrNull(const std::string& text) { return text.empty() ? Cell() : Cell(text); }
+
 absl::StatusOr<Rows> NearestRows(Database& database, Arguments arguments,
                                  const CallOptions& options) {
   if (arguments[0] == nullptr) return absl::InvalidArgumentError("give a node");
@@ -56,14 +58,69 @@ absl::StatusOr<Rows> AlertRows(Database& database, Arguments arguments,
     request.set_all(true);
   }
   ASSIGN_OR_RETURN(const v1::AlertsReply reply, database.Alerts(request, options));
-  const auto or_null = [](const std::string& text) { return text.empty() ? Cell() : Cell(text); };
   Rows rows;
   for (const v1::Alert& alert : reply.alerts()) {
     rows.push_back(
-        {alert.node(), alert.until(), alert.reason(), alert.severity(), or_null(alert.related()),
-         int64_t{alert.affected()}, alert.text(), or_null(alert.since()),
+        {alert.node(), alert.until(), alert.reason(), alert.severity(), OrNull(alert.related()),
+         int64_t{alert.affected()}, alert.text(), OrNull(alert.since()),
          alert.has_time_micros() ? Cell(static_cast<double>(alert.time_micros()) / 1e6) : Cell(),
-         or_null(alert.node_kind()), alert.id()});
+         OrNull(alert.node_kind()), alert.id()});
+  }
+  return rows;
+}
+
+// The arguments are the radius and the snapshot.
+absl::StatusOr<v1::InventoryReply> TakeInventory(Database& database, v1::InventoryRequest request,
+                                                 Arguments arguments, const CallOptions& options) {
+  if (IsGiven(arguments[0])) {
+    const int type = sqlite3_value_type(arguments[0]);
+    const double radius = sqlite3_value_double(arguments[0]);
+    if ((type != SQLITE_FLOAT && type != SQLITE_INTEGER) || radius < 0 || radius > 1)
+      return absl::InvalidArgumentError("the radius must be a number from 0 to 1");
+    request.set_radius(radius);
+  }
+  if (IsGiven(arguments[1])) request.set_snapshot(TextOf(arguments[1]).value_or(""));
+  return database.Inventory(request, options);
+}
+
+absl::StatusOr<Rows> MemberRows(Database& database, Arguments arguments,
+                                const CallOptions& options) {
+  ASSIGN_OR_RETURN(const v1::InventoryReply reply, TakeInventory(database, {}, arguments, options));
+  Rows rows;
+  for (const auto& member : reply.members())
+    rows.push_back(
+        {member.node(), member.role(), OrNull(member.saved_role()), int64_t{reply.approximate()}});
+  return rows;
+}
+
+absl::StatusOr<Rows> SummaryRows(Database& database, Arguments arguments,
+                                 const CallOptions& options) {
+  v1::InventoryRequest request;
+  request.set_without_members(true);
+  ASSIGN_OR_RETURN(const v1::InventoryReply reply,
+                   TakeInventory(database, request, arguments, options));
+  Rows rows;
+  for (const v1::InventoryRole& role : reply.roles()) {
+    rows.push_back({role.name(), int64_t{role.size()},
+                    role.examples().empty() ? Cell() : Cell(role.examples(0)), role.description(),
+                    OrNull(role.nearest_role()), OrNull(role.difference()), OrNull(role.joins()),
+                    role.joins().empty() ? Cell() : Cell(role.join_radius()),
+                    int64_t{reply.approximate()}});
+  }
+  return rows;
+}
+
+absl::StatusOr<Rows> FlowRows(Database& database, Arguments arguments, const CallOptions& options) {
+  v1::InventoryRequest request;
+  request.set_without_members(true);
+  request.set_flows(true);
+  ASSIGN_OR_RETURN(const v1::InventoryReply reply,
+                   TakeInventory(database, request, arguments, options));
+  Rows rows;
+  for (const v1::RoleFlow& flow : reply.flows()) {
+    rows.push_back({flow.source_role(), flow.target_role(), flow.kind(), int64_t{flow.edges()},
+                    int64_t{flow.sources()}, int64_t{flow.targets()}, flow.source_share(),
+                    flow.target_share(), int64_t{reply.approximate()}});
   }
   return rows;
 }
@@ -78,6 +135,20 @@ constexpr std::array kFunctions = {
                   "affected INTEGER, text TEXT, since TEXT, time REAL, node_kind TEXT, id TEXT, "
                   "of_since HIDDEN)",
                   11, 1, AlertRows},
+    TableFunction{"role_inventory",
+                  "CREATE TABLE x(node TEXT, role TEXT, saved_role TEXT, approximate INTEGER, "
+                  "of_radius HIDDEN, of_snapshot HIDDEN)",
+                  4, 2, MemberRows},
+    TableFunction{"role_summary",
+                  "CREATE TABLE x(role TEXT, size INTEGER, example TEXT, description TEXT, "
+                  "nearest_role TEXT, difference TEXT, joins TEXT, join_radius REAL, "
+                  "approximate INTEGER, of_radius HIDDEN, of_snapshot HIDDEN)",
+                  9, 2, SummaryRows},
+    TableFunction{"role_flows",
+                  "CREATE TABLE x(source_role TEXT, target_role TEXT, kind TEXT, edges INTEGER, "
+                  "sources INTEGER, targets INTEGER, source_share REAL, target_share REAL, "
+                  "approximate INTEGER, of_radius HIDDEN, of_snapshot HIDDEN)",
+                  9, 2, FlowRows},
 };
 
 struct Binding {

@@ -1,7 +1,5 @@
 #include "engine/analysis/drift/details.h"
 
-#include <map>
-
 #include "engine/analysis/embedding/scaling.h"
 #include "engine/analysis/explanation.h"
 #include "engine/base/text.h"
@@ -9,7 +7,6 @@
 namespace roledb {
 namespace {
 
-constexpr size_t kPassingRoles = 6;
 constexpr size_t kMapSample = 300;
 constexpr size_t kNamesListed = 12;
 constexpr uint32_t kTermsListed = 5;
@@ -40,73 +37,9 @@ size_t ListHeaviest(const Graph& graph, std::vector<std::string> names,
 DriftDetails::Searchable::Searchable(LabeledGraph& whole, int depth)
     : whole(whole), classes(whole, depth), index(MemoryMassIndex(whole, depth)) {}
 
-absl::Status DriftDetails::SetRoles(std::optional<stored::RoleModel> stored,
-                                    v1::DriftReply& reply) {
-  const int depth = stored ? static_cast<int>(stored->depth()) : graphs_.depth;
-  const LabelMetric metric({graphs_.after.labels}, depth, v1::METRIC_RELATIVE);
-  role_classes_ = std::make_unique<Classes>(graphs_.after, depth);
-  if (stored) {
-    model_ = *std::move(stored);
-  } else {
-    ASSIGN_OR_RETURN(
-        model_, FindRoles(metric, graphs_.after, *role_classes_, kPassingRoles, work_, kMapSample));
-  }
-  ASSIGN_OR_RETURN(
-      memberships_,
-      AssignRoles(metric, model_, metric.Of(graphs_.after, FirstMembers(*role_classes_)), work_));
-  for (v1::Role& role : DescribeRoles(model_, graphs_.after.graph, *role_classes_, memberships_))
-    *reply.add_roles() = std::move(role);
-  return absl::OkStatus();
-}
-
-uint32_t DriftDetails::NewRole(NodeId node) const {
-  return memberships_[role_classes_->of_label[graphs_.after.labeling.Of(
-                          node, static_cast<int>(model_.depth()))]]
-      .role;
-}
-
-absl::StatusOr<std::vector<Membership>> DriftDetails::OldRoles(std::span<const NodeId> nodes) {
-  const auto depth = static_cast<int>(model_.depth());
-  std::vector<LabelId> labels;
-  for (const NodeId node : nodes) labels.push_back(graphs_.OldLabel(node, depth));
-  return AssignRoles(LabelMetric({graphs_.after.labels}, depth, v1::METRIC_RELATIVE), model_,
-                     {{std::move(labels)}}, work_);
-}
-
-absl::Status DriftDetails::NameRoles(std::span<const NodeId> nodes,
-                                     std::span<v1::DriftEntry> entries) {
-  ASSIGN_OR_RETURN(const std::vector<Membership> old, OldRoles(nodes));
-  for (size_t i = 0; i < nodes.size(); ++i) {
-    entries[i].set_role_before(RoleName(model_, old[i].role));
-    entries[i].set_role_after(RoleName(model_, NewRole(nodes[i])));
-  }
-  return absl::OkStatus();
-}
-
-absl::Status DriftDetails::AddTransitions(v1::DriftReply& reply) {
-  const auto depth = static_cast<int>(model_.depth());
-  std::vector<NodeId> moved;
-  for (const NodeId node : role_classes_->nodes) {
-    if (graphs_.InBoth(node) &&
-        graphs_.OldLabel(node, depth) != graphs_.after.labeling.Of(node, depth))
-      moved.push_back(node);
-  }
-  ASSIGN_OR_RETURN(const std::vector<Membership> old, OldRoles(moved));
-  std::map<std::pair<uint32_t, uint32_t>, uint32_t> counts;
-  for (size_t i = 0; i < moved.size(); ++i) {
-    if (old[i].role != NewRole(moved[i])) ++counts[{old[i].role, NewRole(moved[i])}];
-  }
-  for (const auto& [roles, count] : counts) {
-    v1::DriftReply::Transition& transition = *reply.add_transitions();
-    transition.set_from_role(roles.first + 1);
-    transition.set_to_role(roles.second + 1);
-    transition.set_nodes(count);
-  }
-  return absl::OkStatus();
-}
-
-absl::Status DriftDetails::AddMap(std::span<const NodeId> nodes, std::span<v1::DriftEntry> entries,
-                                  v1::DriftReply& reply) {
+absl::Status DriftDetails::AddMap(std::span<const NodeId> nodes,
+                                  std::span<const uint32_t> role_of_node,
+                                  std::span<v1::DriftEntry> entries, v1::DriftReply& reply) {
   LabeledGraph& after = graphs_.after;
   const LabelMetric metric({graphs_.after.labels}, graphs_.depth, v1::METRIC_LAYERED);
   if (after_ == nullptr) after_ = std::make_unique<Searchable>(after, graphs_.depth);
@@ -130,7 +63,7 @@ absl::Status DriftDetails::AddMap(std::span<const NodeId> nodes, std::span<v1::D
   for (size_t i = 0; i < anchors.size(); ++i) {
     v1::DriftReply::MapPoint& point = *reply.add_map();
     point.set_node(after.graph.names()[anchors[i]]);
-    point.set_role(NewRole(anchors[i]) + 1);
+    point.set_role(role_of_node[anchors[i]] + 1);
     point.mutable_position()->set_x(map.coordinates[2 * i]);
     point.mutable_position()->set_y(map.coordinates[2 * i + 1]);
   }

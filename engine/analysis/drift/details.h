@@ -1,10 +1,10 @@
-// What a drift report says beyond the ranking: roles, a node's details, and the map.
+// What a drift report says beyond the ranking: a node's details, and the map.
 
 #ifndef ROLEDB_ENGINE_ANALYSIS_DRIFT_DETAILS_H_
 #define ROLEDB_ENGINE_ANALYSIS_DRIFT_DETAILS_H_
 
 #include "engine/analysis/drift/ranking.h"
-#include "engine/analysis/roles/role_model.h"
+#include "engine/analysis/label_metric.h"
 #include "engine/distance/nearest.h"
 
 namespace roledb {
@@ -13,14 +13,9 @@ class DriftDetails {
  public:
   DriftDetails(const GraphPair& graphs, Work& work) : graphs_(graphs), work_(work) {}
 
-  // Comes first. Without `stored` roles, finds some on a small sample. Sets reply.roles.
-  absl::Status SetRoles(std::optional<stored::RoleModel> stored, v1::DriftReply& reply);
-  // `entries` are those of `nodes`.
-  absl::Status NameRoles(std::span<const NodeId> nodes, std::span<v1::DriftEntry> entries);
-  absl::Status AddTransitions(v1::DriftReply& reply);
   // Also sets the positions in the details of `entries`.
-  absl::Status AddMap(std::span<const NodeId> nodes, std::span<v1::DriftEntry> entries,
-                      v1::DriftReply& reply);
+  absl::Status AddMap(std::span<const NodeId> nodes, std::span<const uint32_t> role_of_node,
+                      std::span<v1::DriftEntry> entries, v1::DriftReply& reply);
   // `change` is null for a node whose own edges are the same.
   absl::Status AddDetails(NodeId node, const OwnChange* change, std::span<const NodeId> followers,
                           v1::DriftEntry::Details& details);
@@ -34,16 +29,11 @@ class DriftDetails {
     std::unique_ptr<MassIndex> index;
   };
 
-  absl::StatusOr<std::vector<Membership>> OldRoles(std::span<const NodeId> nodes);
-  uint32_t NewRole(NodeId node) const;
   absl::Status AddLookalikes(Searchable& graph, NodeId node,
                              google::protobuf::RepeatedPtrField<v1::Neighbour>& out);
 
   const GraphPair& graphs_;
   Work& work_;
-  stored::RoleModel model_;
-  std::unique_ptr<Classes> role_classes_;
-  std::vector<Membership> memberships_;
   std::unique_ptr<Searchable> before_;
   std::unique_ptr<Searchable> after_;
 };

@@ -2,7 +2,10 @@
 
 #include "engine/analysis/drift/channel_changes.h"
 #include "engine/analysis/drift/details.h"
+#include "engine/analysis/drift/roles.h"
 #include "engine/analysis/drift/steps.h"
+#include "engine/analysis/inventory/descriptions.h"
+#include "engine/analysis/roles/role_model.h"
 #include "engine/base/text.h"
 #include "engine/distance/pairs.h"
 
@@ -17,7 +20,7 @@ class DriftReporter {
   DriftReporter(const GraphHistory& snapshots, const DriftPlan& plan, Work& work)
       : snapshots_(snapshots), plan_(plan), work_(work) {}
 
-  absl::Status Load(std::optional<stored::RoleModel> roles) {
+  absl::Status Load(StoredRoles roles) {
     ASSIGN_OR_RETURN(flips_, snapshots_.Between(from(), plan_.to));
     ASSIGN_OR_RETURN(Graph present, snapshots_.LoadPresent());
     before_ = std::make_unique<LabeledGraph>(present.Copy());
@@ -27,10 +30,8 @@ class DriftReporter {
     for (const auto& whole : {before_.get(), after_.get()})
       RETURN_IF_ERROR(CheckDepthFits(whole->graph, plan_.depth));
     depth_ = static_cast<int>(plan_.depth);
-    if (roles && CheckDepthFits(before_->graph, roles->depth()).ok() &&
-        CheckDepthFits(after_->graph, roles->depth()).ok())
-      roles_ = std::move(roles);
-    const int64_t levels_to = std::max<int64_t>(depth_, roles_ ? roles_->depth() : 0);
+    roles_ = std::move(roles);
+    const int levels_to = ChooseRoles();
     RETURN_IF_ERROR(work_.ParallelFor(2, [&](size_t i) {
       LabeledGraph& whole = i == 0 ? *before_ : *after_;
       whole.labeling.Update(whole.graph, {}, levels_to);
@@ -38,6 +39,7 @@ class DriftReporter {
     head_.set_from_snapshot(snapshots_.Name(from()));
     head_.set_to_snapshot(snapshots_.Name(plan_.to));
     head_.set_depth(depth_);
+    head_.set_directed(after_->graph.directed());
     head_.set_nodes(after_->graph.names().size());
     head_.set_edges(after_->graph.edge_count());
     return absl::OkStatus();
@@ -52,6 +54,7 @@ class DriftReporter {
     ranking_ = RankDrift(graphs, changes_);
     Count();
     RETURN_IF_ERROR(List(graphs));
+    RETURN_IF_ERROR(TakeInventory(graphs));
     RETURN_IF_ERROR(Describe(graphs));
     // This takes the earlier graph further back, so it comes last.
     return JudgeAll();
@@ -64,6 +67,38 @@ class DriftReporter {
 
  private:
   size_t from() const { return plan_.starts[0]; }
+
+  // Settles which roles the report goes by, and returns the deepest level that it needs.
+  int ChooseRoles() {
+    int deepest = depth_;
+    const auto fits = [&](int64_t depth) {
+      if (depth > deepest && CheckDepthFits(before_->graph, depth).ok() &&
+          CheckDepthFits(after_->graph, depth).ok())
+        deepest = static_cast<int>(depth);
+      return depth <= deepest;
+    };
+    if (roles_.inventory && !fits(roles_.inventory->depth())) roles_.inventory.reset();
+    const bool named = roles_.medoids && HasNames(*roles_.medoids);
+    by_inventory_ = roles_.inventory || (plan_.inventory_roles && !named);
+    if (by_inventory_ || (roles_.medoids && !fits(roles_.medoids->depth()))) roles_.medoids.reset();
+    if (!roles_.inventory && (by_inventory_ || plan_.inventory_changes))
+      inventory_depth_ = fits(kInventoryDepth) ? kInventoryDepth : depth_;
+    return deepest;
+  }
+
+  absl::Status TakeInventory(const GraphPair& graphs) {
+    const bool for_changes = plan_.inventory_changes && !(flips_.empty() && plan_.roles_of.empty());
+    if (!for_changes && !(by_inventory_ && !listed_.empty())) return absl::OkStatus();
+    ASSIGN_OR_RETURN(inventory_,
+                     InventoryOfPair::Take(graphs, roles_.inventory, inventory_depth_, work_));
+    if (inventory_.approximate) head_.add_notes(std::string(kApproximateRolesNote));
+    if (!for_changes) return absl::OkStatus();
+    AddMoves(graphs, inventory_, ranking_, plan_.top, head_);
+    AddFlowChanges(graphs, inventory_, flips_, plan_.top, head_);
+    for (const std::string& node : plan_.roles_of)
+      *head_.add_roles_of() = MoveOf(graphs, inventory_, node);
+    return absl::OkStatus();
+  }
 
   std::span<const NodeId> FollowersOf(absl::string_view node) const {
     const auto found = ranking_.followers.find(node);
@@ -137,14 +172,22 @@ class DriftReporter {
 
   absl::Status Describe(const GraphPair& graphs) {
     if (listed_.empty()) return absl::OkStatus();
+    // The transitions need the old role of every node, and the ranking only those of its own.
+    const std::vector<NodeId> wanted = plan_.overview ? after_->graph.SortedNodes() : listed_;
+    ASSIGN_OR_RETURN(const DriftRoles roles,
+                     by_inventory_ ? RolesOfInventory(graphs, inventory_)
+                                   : RolesOfMedoids(graphs, roles_.medoids, wanted, work_));
+    head_.mutable_roles()->Add(roles.roles.begin(), roles.roles.end());
+    for (size_t i = 0; i < listed_.size(); ++i) {
+      entries_[i].set_role_before(roles.roles[roles.before[listed_[i]]].name());
+      entries_[i].set_role_after(roles.roles[roles.after[listed_[i]]].name());
+    }
     DriftDetails details(graphs, work_);
-    RETURN_IF_ERROR(details.SetRoles(roles_, head_));
-    RETURN_IF_ERROR(details.NameRoles(listed_, entries_));
     const size_t detailed = std::min<size_t>(plan_.details, listed_.size());
     if (plan_.overview) {
-      RETURN_IF_ERROR(details.AddTransitions(head_));
+      AddTransitions(roles, head_);
       RETURN_IF_ERROR(details.AddMap(std::span(listed_).first(std::min(detailed, kMostArrows)),
-                                     entries_, head_));
+                                     roles.after, entries_, head_));
     }
     work_.LimitTime(kSecondsForDetail / work_.threads());
     for (size_t i = 0; i < detailed; ++i) {
@@ -201,7 +244,10 @@ class DriftReporter {
   std::vector<Flip> flips_;
   std::unique_ptr<LabeledGraph> before_;
   std::unique_ptr<LabeledGraph> after_;
-  std::optional<stored::RoleModel> roles_;
+  StoredRoles roles_;
+  bool by_inventory_ = false;  // Whether the reply's roles are the inventory's.
+  int inventory_depth_ = 0;    // If none is saved.
+  InventoryOfPair inventory_;
   OwnChanges changes_;
   Ranking ranking_;
   std::vector<NodeId> listed_;
@@ -213,7 +259,7 @@ class DriftReporter {
 }  // namespace
 
 absl::StatusOr<DriftReport> ReportDrift(const GraphHistory& snapshots, const DriftPlan& plan,
-                                        std::optional<stored::RoleModel> roles, Work& work) {
+                                        StoredRoles roles, Work& work) {
   DriftReporter reporter(snapshots, plan, work);
   RETURN_IF_ERROR(reporter.Load(std::move(roles)));
   if (const absl::Status status = reporter.Compute(); !status.ok()) {

@@ -22,6 +22,16 @@ struct DriftPlan {
   size_t details = 0;  // How many of the entries get them.
   bool causes_only = false;
   bool overview = false;
+  // As in DriftRequest.
+  bool inventory_changes = false;
+  bool inventory_roles = false;
+  std::vector<std::string> roles_of;
+};
+
+// What the database holds of the two kinds of roles.
+struct StoredRoles {
+  std::optional<stored::RoleModel> medoids;
+  std::optional<stored::Inventory> inventory;
 };
 
 // A DriftReply with its long lists apart, so that they can be sent in parts.
@@ -32,9 +42,9 @@ struct DriftReport {
   std::vector<v1::DriftReply::Lone> vanished_nodes;
 };
 
-// Without `roles`, or if their depth does not fit both graphs, it finds some for the report.
+// Stored roles whose depth does not fit both graphs count as absent.
 absl::StatusOr<DriftReport> ReportDrift(const GraphHistory& snapshots, const DriftPlan& plan,
-                                        std::optional<stored::RoleModel> roles, Work& work);
+                                        StoredRoles roles, Work& work);
 
 }  // namespace roledb
 

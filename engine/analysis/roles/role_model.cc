@@ -1,10 +1,10 @@
 #include "engine/analysis/roles/role_model.h"
 
-#include <cmath>
 #include <map>
 #include <numeric>
 
 #include "engine/analysis/roles/medoids.h"
+#include "engine/base/sorting.h"
 
 namespace roledb {
 namespace {
@@ -13,13 +13,6 @@ constexpr size_t kMostRolesTried = 10;
 // Whether to sample depends on the graph alone, so that every machine finds the same roles.
 constexpr size_t kMostClassesUnsampled = 5000;
 constexpr size_t kClassesSampled = 1200;
-
-template <typename T>
-T NearestRank(std::vector<T>& values, double share) {
-  const auto place = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
 
 // What nine in ten of the values lie within.
 std::string Range(std::vector<size_t> values) {
@@ -192,6 +185,11 @@ absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,
     }
   }
   return memberships;
+}
+
+bool HasNames(const stored::RoleModel& model) {
+  return std::any_of(model.names().begin(), model.names().end(),
+                     [](const std::string& name) { return !name.empty(); });
 }
 
 std::string RoleName(const stored::RoleModel& model, size_t role) {

@@ -34,6 +34,8 @@ absl::StatusOr<std::vector<Membership>> AssignRoles(const LabelMetric& metric,
                                                     const stored::RoleModel& model,
                                                     const Points& points, Work& work);
 
+// Whether the user has named any role.
+bool HasNames(const stored::RoleModel& model);
 std::string RoleName(const stored::RoleModel& model, size_t role);
 
 // `memberships` is by class.

@@ -1,8 +1,10 @@
 #include "engine/session/views/snapshot_history.h"
 
+#include "absl/time/clock.h"
 #include "engine/base/errors.h"
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
+#include "engine/session/settings.h"
 #include "engine/session/views/load.h"
 
 namespace roledb {
@@ -46,7 +48,7 @@ absl::StatusOr<SnapshotHistory> SnapshotHistory::Read(Session& session) {
   return SnapshotHistory(session, std::move(rows));
 }
 
-absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
+absl::StatusOr<size_t> SnapshotHistory::FindByName(const std::string& name) const {
   if (name.empty() || name == "now") return now();
   for (size_t place = 0; place < rows_.size(); ++place) {
     if (rows_[place].name == name) return place;
@@ -56,6 +58,41 @@ absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name) const {
   const std::string hint = suggestion.Text();
   return UnknownName(absl::StrCat("no snapshot ", Quoted(name), " in ", session_->name(),
                                   hint.empty() ? Spelled(" ({ListSnapshots} lists them)") : hint));
+}
+
+std::optional<int64_t> SnapshotHistory::SecondsBetween(size_t earlier, size_t later) const {
+  const Time present = TimeOf(session_->meta());
+  const auto time_of = [&](size_t place) -> Time {
+    if (present == kNoTime)
+      return place == now() ? absl::ToUnixMicros(absl::Now()) : rows_[place].created;
+    if (place == now()) return present;
+    return rows_[place].time == storage::kUnset ? kNoTime : rows_[place].time;
+  };
+  if (time_of(earlier) == kNoTime || time_of(later) == kNoTime) return std::nullopt;
+  return time_of(later) / kSecond - time_of(earlier) / kSecond;
+}
+
+std::optional<size_t> SnapshotHistory::SpanBefore(size_t place, int64_t seconds) const {
+  std::optional<size_t> nearest;
+  int64_t least_error = seconds / 2;
+  for (size_t earlier = place; earlier-- > 0;) {
+    const std::optional<int64_t> age = SecondsBetween(earlier, place);
+    if (!age || std::abs(*age - seconds) > least_error) continue;
+    nearest = earlier;
+    least_error = std::abs(*age - seconds);
+  }
+  return nearest;
+}
+
+absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name_or_span) const {
+  absl::StatusOr<size_t> named = FindByName(name_or_span);
+  const std::optional<int64_t> seconds = ParseSpan(name_or_span);
+  if (named.ok() || !seconds) return named;
+  if (const std::optional<size_t> place = SpanBefore(now(), *seconds)) return *place;
+  return UnknownName(absl::StrCat("no snapshot in ", session_->name(), " is from about ",
+                                  Printable(name_or_span), " ago",
+                                  TimeOf(session_->meta()) == kNoTime ? "" : ", by event time",
+                                  Spelled(" ({ListSnapshots} lists them)")));
 }
 
 absl::StatusOr<std::vector<Flip>> SnapshotHistory::Between(size_t a, size_t b) const {

@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_SESSION_VIEWS_SNAPSHOT_HISTORY_H_
 #define ROLEDB_ENGINE_SESSION_VIEWS_SNAPSHOT_HISTORY_H_
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -27,7 +28,15 @@ class SnapshotHistory : public GraphHistory {
   static absl::StatusOr<SnapshotHistory> Read(Session& session);
 
   // "now" and "" are the present. NOT_FOUND, with a suggestion, for an unknown name.
-  absl::StatusOr<size_t> Find(const std::string& name) const;
+  absl::StatusOr<size_t> FindByName(const std::string& name) const;
+  // The same, but a span such as "7d" that is no snapshot's name stands for the snapshot of about
+  // that long ago.
+  absl::StatusOr<size_t> Find(const std::string& name_or_span) const;
+  // From one place to a later one: by event time if the database has any, or else by the wall
+  // clock. Nothing if one of them is from before the first event time.
+  std::optional<int64_t> SecondsBetween(size_t earlier, size_t later) const;
+  // The snapshot that is nearest to that long before `place`, unless it is off by more than half.
+  std::optional<size_t> SpanBefore(size_t place, int64_t seconds) const;
   // Never reused. 0 for the present.
   int64_t Id(size_t place) const { return place == now() ? 0 : rows_[place].id; }
   // Not for the present.

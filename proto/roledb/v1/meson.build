@@ -6,6 +6,7 @@ api_protos = files(
   'drift.proto',
   'field_options.proto',
   'ingest.proto',
+  'inventory.proto',
   'maintenance.proto',
   'query.proto',
   'service.proto',

@@ -93,7 +93,8 @@ def test_only_queries_and_no_files(karate, explorer):
         status, reply = explorer.call(operation, {"inDatabase": "other.db"})
         assert status == 403 and "cannot name a file" in reply["message"]
     assert explorer.call("Embed", {"save_as": "map"})[0] == explorer.call("Roles", {"refit": True})[0] == 403
-    assert explorer.call("Roles")[0] == 200
+    assert explorer.call("Inventory", {"save": True})[0] == explorer.call("CheckFlows", {"rules_file": "f"})[0] == 403
+    assert explorer.call("Roles")[0] == explorer.call("Inventory")[0] == 200
     for path in ("/g.db", "/page/../g.db", "/page/%2e%2e/g.db", "/page/none.js"):
         assert explorer.send(path)[0] == 404
     assert {path.name: path.read_bytes() for path in karate.folder.glob("*.db")} == before

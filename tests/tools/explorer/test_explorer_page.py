@@ -9,7 +9,7 @@ from conftest import BUILD, until
 from playwright.sync_api import expect
 from support.explorer import Explorer
 from support.graphs import random_edges
-from support.office import feed, incidents, renamed
+from support.office import feed, incidents, ordinary, renamed
 
 SCANNER = "-<img src=x onerror=alert(1)>'$(touch oops)#&%"
 STRANGER = "</svg><script>alert(2)</script>\u202e"
@@ -54,7 +54,7 @@ def test_from_an_alert_to_its_node_to_a_comparison(office, page):
     page.get_by_role("link", name=SCANNER).click()
     expect(page.locator("h1")).to_have_text(SCANNER)
     settle(page)
-    expect(panel(page, "Its role now")).to_contain_text("out-degree")
+    expect(panel(page, "Its role now")).to_contain_text("The role has")
     expect(panel(page, "Its alerts")).to_contain_text("role: contacted 3")
     edges = panel(page, "Its neighbourhood")
     expect(edges).to_contain_text(re.compile(r"\+ 3\d gained"))
@@ -124,9 +124,9 @@ def test_the_map_by_pointer_and_by_keyboard(office, page):
     settle(page)
 
 
-def test_without_snapshots_it_opens_on_the_roles_and_notices_commits(karate, page):
+def test_without_snapshots_it_opens_on_the_inventory_and_notices_commits(karate, page):
     page.goto(Explorer(karate).address)
-    expect(page.locator("canvas")).to_be_visible()
+    expect(page.locator("svg.matrix")).to_be_visible()
     light = page.screenshot()
     page.emulate_media(color_scheme="dark")
     assert page.screenshot() != light
@@ -135,6 +135,48 @@ def test_without_snapshots_it_opens_on_the_roles_and_notices_commits(karate, pag
     karate.run("add", "g.db", 1, "new", "--relabel", "later")
     page.get_by_role("button", name="Show them").click()
     expect(page.locator("header")).to_contain_text("35 nodes")
+
+
+def test_without_alerts_from_the_inventory_to_a_role_to_a_node(tool, page):
+    feed(tool, {day: renamed(ordinary(day), "backup", SCANNER) for day in range(8)}, "--directed")
+    role_of = dict(tool.rows("inventory", "g.db")[1:])
+    tool.run("inventory", "g.db", "--name", f"{role_of['10.0.1.1']}={STRANGER}")
+    tool.run("add", "g.db", "odd", "odder")
+    page.goto(Explorer(tool).address)
+    settle(page)
+    assert page.url.endswith("#inventory")
+    roles = tool.json("inventory", "g.db", "--flows")
+    assert page.locator("table.roles tbody tr").count() == len(roles["roles"])
+    assert page.locator("svg.matrix g").count() == len({(f["source_role"], f["target_role"]) for f in roles["flows"]})
+    expect(page.locator("main")).to_contain_text("2 nodes without a role")
+    assert run_commands(page, tool)["inventory"]
+
+    page.locator("table.roles").get_by_role("link", name=SHOWN_STRANGER, exact=True).click()
+    expect(page.locator("h1")).to_have_text(SHOWN_STRANGER)
+    settle(page)
+    expect(panel(page, "Flows from it")).to_contain_text("dns")
+    panel(page, "Its members").get_by_role("link", name="10.0.1.1", exact=True).click()
+    expect(panel(page, "Its role now")).to_contain_text(SHOWN_STRANGER)
+    page.get_by_role("link", name="Inventory", exact=True).click()
+    page.get_by_label("Radius").select_option("0.75")
+    coarse = len(tool.json("inventory", "g.db", "--radius", 0.75)["roles"])
+    expect(page.locator("main")).to_contain_text(f"{coarse} roles found")
+
+
+def test_an_inventory_of_hundreds_of_roles_stays_short(tool, page):
+    tool.run("ingest", "g.db", "-", "--directed", stdin=random_edges(900, 2000))
+    tool.run("inventory", "g.db", "--radius", 0.2, "--save")
+    roles = tool.json("inventory", "g.db")["roles"]
+    assert len(roles) > 200
+    page.goto(Explorer(tool).address)
+    settle(page)
+    assert page.locator("table.roles tbody tr").count() == 20
+    assert page.locator("svg.matrix .cell").count() == 28 * 28
+    page.get_by_role("button", name="Show more").click()
+    assert page.locator("table.roles tbody tr").count() == 80
+    page.get_by_label("Search the roles").fill(roles[-1]["name"])
+    page.locator("table.roles").get_by_role("link", name=roles[-1]["name"], exact=True).click()
+    expect(panel(page, "Its members")).to_contain_text(roles[-1]["examples"][0])
 
 
 def test_errors_say_what_to_do(karate, page):

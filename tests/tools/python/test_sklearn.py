@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import roledb
-from roledb.sklearn import RoleClustering, RoleEmbedding
+from roledb.sklearn import RoleClustering, RoleEmbedding, RoleInventory
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
@@ -96,3 +96,19 @@ def test_parameters_and_errors(make, method):
         make().fit(nx.Graph())
     with pytest.raises(KeyError, match="99, which is not in the graph"):
         make(graph=KARATE).fit([0, 99])
+
+
+def test_the_inventory_needs_no_number_of_clusters_and_places_other_graphs():
+    stars = nx.disjoint_union_all([nx.star_graph(12), nx.star_graph(13), nx.complete_graph(5)])
+    model = clone(RoleInventory()).fit(stars)
+    assert model.n_clusters_ == 3 and np.bincount(model.labels_).tolist() == [25, 5, 2]
+    assert model.names_[0] == "leaves" and model.examples_[2] in (0, 13) and not model.approximate_
+    assert np.array_equal(RoleInventory().fit_predict(stars), model.labels_)
+    other = nx.disjoint_union(nx.star_graph(11), nx.cycle_graph(3))
+    assert pickle.loads(pickle.dumps(model)).predict(other).tolist() == [2] + [0] * 11 + [-1] * 3
+    assert RoleInventory(radius=1).fit(stars).n_clusters_ == 1
+    assert np.array_equal(RoleInventory().fit(MIRROR).labels_[::-1], RoleInventory().fit(KARATE).labels_)
+    with pytest.raises(NotFittedError):
+        RoleInventory().predict(stars)
+    with pytest.raises(ValueError, match="radius"):
+        RoleInventory(radius=2).fit(stars)

@@ -129,3 +129,21 @@ for path in {[EXTENSION, str(copy)]}:
     # It describes none, replaces nothing of protobuf's, and needs nothing that it lacks.
     symbols = subprocess.check_output(["nm", "--demangle", EXTENSION], text=True)
     assert "AddDescriptors" not in symbols and " U roledb::" not in symbols
+
+
+def test_the_inventory_and_its_flows_as_tables(tool):
+    feed(tool, incidents(), "--directed")
+    reply = tool.json("inventory", "g.db", "--flows")
+    with connect(tool.folder / "g.db") as db:
+        members = db.execute("SELECT node, role FROM role_inventory").fetchall()
+        assert members == [tuple(row) for row in tool.rows("inventory", "g.db")[1:]]
+        roles = db.execute("SELECT role, size, description FROM role_summary").fetchall()
+        assert roles == [(role["name"], role["size"], role["description"]) for role in reply["roles"]]
+        flows = db.execute("SELECT source_role, target_role, kind, edges FROM role_flows").fetchall()
+        assert flows == [(f["source_role"], f["target_role"], f["kind"], f["edges"]) for f in reply["flows"]]
+        assert one(db, "SELECT count(*) FROM role_summary(1)") == 1
+        assert one(db, "SELECT count(*) FROM role_inventory(NULL, '7d') WHERE node = 'backup'") == 1
+        with pytest.raises(sqlite3.OperationalError, match="role_flows: the radius must be a number from 0 to 1"):
+            one(db, "SELECT * FROM role_flows('wide')")
+        tool.run("inventory", "g.db", "--name", dict(members)["dns"] + "=it's dns")
+        assert one(db, "SELECT saved_role FROM role_inventory WHERE node = 'dns'") == "it's dns"

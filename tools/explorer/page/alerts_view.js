@@ -80,8 +80,8 @@ const byPeriod = ({params, snapshots}, reply) => {
              alerts.length > 0 && alertTable(alerts),
   ]),
     !chosen.length &&
-        h('p', {}, 'Nothing stands out here. Look at ', h('a', {href: '#map'}, 'the map of roles'),
-          ', or get more alerts with ',
+        h('p', {}, 'Nothing stands out here. Look at ',
+          h('a', {href: '#inventory'}, 'the inventory'), ', or get more alerts with ',
           h('code', {}, command('policy', [], {'--sensitivity': '2'})), '.'),
     !params.until && chosen.length < eventful.length &&
         faint('The Period menu has the earlier ones.'),

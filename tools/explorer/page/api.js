@@ -4,7 +4,7 @@
 
 const token = new URLSearchParams(location.search).get('token');
 // These are about all nodes or all periods, so several views share them.
-const KEPT = new Set(['Alerts', 'Embed', 'Export', 'Roles']);
+const KEPT = new Set(['Alerts', 'Embed', 'Export', 'Inventory']);
 /** @type {Map<string, any>} */
 const kept = new Map();
 

@@ -3,7 +3,7 @@ import {command} from './command.js';
 import {counted, faint, h, name, picker, shown, svg} from './dom.js';
 import {ARROWS} from './neighbourhood.js';
 import {panel} from './panel.js';
-import {roleInWords, rolesCommand} from './roles.js';
+import {inventoryCommand, roleInWords} from './roles.js';
 import {address, adjust, depthOf, depthPicker, nodeLink} from './route.js';
 import {nodeField} from './search.js';
 
@@ -110,7 +110,7 @@ export const compareView = (visit) => {
       [['', 'now'], ...visit.snapshots.map((snapshot) => [snapshot, snapshot]).reverse()];
   const card = (/** @type {string} */ id) => panel(
       visit, nodeLink(id, {until: at}),
-      [command('neighbours', [id], {'--at': at}), rolesCommand(visit)], async (ask) => {
+      [command('neighbours', [id], {'--at': at}), inventoryCommand(visit)], async (ask) => {
         const [{kept}, role] = await Promise.all(
             [ask('Neighbours', {node: id, to_snapshot: at}), roleInWords(visit, ask, id)]);
         return [h('p', {}, `It has ${counted(kept, 'edge')}`, at && [' at ', name(at)], '.'), role];

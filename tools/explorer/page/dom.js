@@ -85,3 +85,36 @@ export function picker(label, options, chosen, choose) {
   return h('span', {}, h('label', {for: select.id
            }, label), ' ', select);
 }
+
+/**
+ * The first few of many items. A longer list gets a field to search it, and a button for more.
+ * @template Item
+ * @param {Item[]} items
+ * @param {number} atFirst
+ * @param {string} plural What they are called.
+ * @param {(item: Item) => string} textOf What a search looks at.
+ * @param {(some: Item[]) => Child} draw
+ */
+export function listing(items, atFirst, plural, textOf, draw) {
+  if (items.length <= atFirst) return draw(items);
+  let limit = atFirst;
+  const [body, count] = [h('div'), h('span', {class: 'faint', 'aria-live': 'polite'})];
+  const update = () => {
+    const wanted = field.value.trim().toLowerCase();
+    const found = items.filter((item) => textOf(item).toLowerCase().includes(wanted));
+    replace(body, draw(found.slice(0, limit)));
+    count.textContent = `${Math.min(limit, found.length).toLocaleString('en')} of ${
+        found.length.toLocaleString('en')} ${plural}`;
+    more.hidden = found.length <= limit;
+  };
+  const label = `Search the ${plural}`;
+  const field =
+      h('input', {type: 'search', placeholder: label, 'aria-label': label, input: update});
+  const showMore = () => {
+    limit *= 4;
+    update();
+  };
+  const more = h('button', {click: showMore}, 'Show more');
+  update();
+  return [h('p', {}, field), body, h('p', {class: 'bar'}, count, more)];
+}

@@ -1,21 +1,30 @@
 // Starts the page, draws the view that the address names, and watches for commits.
-import {alertsView} from './alerts_view.js';
+import {alertsView, askAlerts, hasPeriods} from './alerts_view.js';
 import {call, forgetReplies, send} from './api.js';
 import {nameDatabase} from './command.js';
 import {compareView} from './compare_view.js';
 import {counted, h, name, replace, shown} from './dom.js';
+import {inventoryView} from './inventory_view.js';
 import {mapView} from './map_view.js';
 import {nodeView} from './node_view.js';
+import {roleView} from './role_view.js';
 import {address, currentRoute} from './route.js';
 import {nodeField} from './search.js';
 
 const POLL_MILLISECONDS = 2000;
 /** @type {Map<string, (visit: Visit) => Child|Promise<Child>>} */
-const VIEWS = new Map(
-    Object.entries({alerts: alertsView, map: mapView, node: nodeView, compare: compareView}));
+const VIEWS = new Map(Object.entries({
+  alerts: alertsView,
+  inventory: inventoryView,
+  role: roleView,
+  map: mapView,
+  node: nodeView,
+  compare: compareView
+}));
 const [header, news, main] = document.querySelectorAll('header, #news, main');
-const links = [['alerts', 'Alerts'], ['map', 'Roles'], ['compare', 'Compare']].map(
-    ([view, title]) => h('a', {href: `#${view}`}, title));
+const links = [
+  ['alerts', 'Alerts'], ['inventory', 'Inventory'], ['map', 'Map'], ['compare', 'Compare']
+].map(([view, title]) => h('a', {href: `#${view}`}, title));
 const about = h('span', {class: 'faint'});
 const search =
     nodeField('Go to a node (/)', 'Go', (id) => void (location.hash = address('node', {id})));
@@ -52,17 +61,30 @@ const failure = (message) =>
         h('a', {href: '#'}, 'go to the start'), '.'));
 
 /**
+ * The alerts if there are any, or if they fail, so that the error shows. Otherwise the inventory.
+ * @type {(visit: Visit) => Promise<string>}
+ */
+const firstView = async (visit) => {
+  if (!hasPeriods(visit)) return '#inventory';
+  return askAlerts((operation, request) => call(operation, request, visit.signal))
+      .then(({alerts}) => alerts.length ? '#alerts' : '#inventory', () => '#alerts');
+};
+
+/**
  * @param {Omit<Visit, 'params'|'signal'> & {state: string}} database
  * @param {AbortSignal} signal
  */
-function viewOf(database, signal) {
+async function viewOf(database, signal) {
   known = database;
-  if (!currentRoute().view)
-    history.replaceState(null, '', database.snapshots.length ? '#alerts' : '#map');
+  if (!currentRoute().view) {
+    const first = await firstView({...database, params: {}, signal});
+    if (signal.aborted) return null;
+    history.replaceState(null, '', first);
+  }
   const {view, params} = currentRoute();
   for (const link of links)
     link.setAttribute('aria-current', link.hash === `#${view}` ? 'page' : 'false');
-  document.title = `${shown(params.id || view, 60)} · roledb`;
+  document.title = `${shown(params.id || params.name || view, 60)} · roledb`;
   const show = VIEWS.get(view);
   return show ? show({...database, params, signal}) : failure('There is no such view.');
 }

@@ -3,7 +3,7 @@ import {command} from './command.js';
 import {counted, faint, h, name, picker, replace, shown} from './dom.js';
 import {MapCanvas} from './map_canvas.js';
 import {panel} from './panel.js';
-import {askRoles, roleName, rolesCommand} from './roles.js';
+import {askInventory, inBrief, inventoryCommand} from './roles.js';
 import {address, adjust, nodeLink} from './route.js';
 import {nodeField} from './search.js';
 
@@ -24,11 +24,24 @@ const LANDMARKS = 100;
 
 /** @type {(visit: Visit, ask: Ask) => Promise<Colouring>} */
 const byRole = async (visit, ask) => {
-  const {roles, members} = await askRoles(visit, ask);
+  const {roles, members} = await askInventory(visit, ask);
+  const places = new Map(roles.map((role, place) => [role.name, place]));
+  return {
+    groups: roles.map((role) => ({title: role.name, size: role.size, about: inBrief(role, 1)})),
+    groupOf: new Map(members.map(({node, role}) => [node, Number(places.get(role))])),
+  };
+};
+
+/**
+ * The few roles that the command `roles` has stored.
+ * @type {(visit: Visit, ask: Ask) => Promise<Colouring>}
+ */
+const byStoredRole = async (_, ask) => {
+  const {roles, members} = await ask('Roles', {transient: true});
   return {
     groups: roles.map(
         (role) => ({
-          title: roleName(role),
+          title: /^\d+$/.test(role.name) ? `Role ${role.name}` : role.name,
           size: role.size,
           about: [name(role.description), role.example && ['; like ', nodeLink(role.example)]],
         })),
@@ -78,12 +91,15 @@ const legend = ({groups}, colours, canvas) => {
     return h(
         'button', {click, 'aria-pressed': 'false', title: 'Show only these'}, swatch, name(title));
   });
+  const items = groups.map(
+      ({size, about}, i) =>
+          h('li', {}, buttons[i], h('span', {class: 'faint'}, counted(size, 'node')),
+            h('div', {}, about)));
+  const rest = items.splice(COLOURS.length - 1);
   return h(
-      'ul', {},
-      groups.map(
-          ({size, about}, i) =>
-              h('li', {}, buttons[i], h('span', {class: 'faint'}, counted(size, 'node')),
-                h('div', {}, about))));
+      'div', {class: 'legend'}, h('ul', {}, items),
+      rest.length > 0 &&
+          h('details', {}, h('summary', {}, `${rest.length} more, in grey`), h('ul', {}, rest)));
 };
 
 /**
@@ -130,18 +146,35 @@ const drawMap = ({params}, embedding, colouring, exact) => {
 /** @type {(visit: Visit) => Child} */
 export const mapView = (visit) => {
   const {params, stats} = visit;
-  const kinds = params.colour === 'kind' && stats.node_kinds.length > 0;
+  const colourings = [
+    {value: '', title: 'by role', colour: byRole, line: inventoryCommand(visit)},
+    ...stats.roles ? [{
+      value: 'stored',
+      title: 'by stored role',
+      colour: byStoredRole,
+      line: command('roles', [], {'--no-save': true})
+    }] :
+                     [],
+    ...stats.node_kinds.length ? [{
+      value: 'kind',
+      title: 'by kind',
+      colour: byKind,
+      line: command('nodes', [], {'--kinds': true})
+    }] :
+                                 [],
+  ];
+  const chosen = colourings.find(({value}) => value === params.colour) || colourings[0];
   const exact = stats.nodes <= MOST_NODES_EXACT;
   const commands = [
     command('embed', [], {'--features': true, '--landmarks': !exact && String(LANDMARKS)}),
-    kinds ? command('nodes', [], {'--kinds': true}) : rolesCommand(visit),
+    chosen.line,
   ];
   return [
-    h('div', {class: 'bar'}, h('h1', {}, 'Roles'),
+    h('div', {class: 'bar'}, h('h1', {}, 'Map'),
       nodeField('Find on the map', 'Find', (find) => adjust({find}), params.find),
-      stats.node_kinds.length > 0 &&
+      colourings.length > 1 &&
           picker(
-              'Colour', [['', 'by role'], ['kind', 'by kind']], params.colour || '',
+              'Colour', colourings.map(({value, title}) => [value, title]), chosen.value,
               (colour) => adjust({colour}))),
     panel(
         visit, 'Near points play like roles', commands,
@@ -150,7 +183,7 @@ export const mapView = (visit) => {
             return h(
                 'p', {}, 'The graph is empty. Add edges with ',
                 h('code', {}, command('ingest', ['FILE'])), '.');
-          const colouring = await (kinds ? byKind : byRole)(visit, ask);
+          const colouring = await chosen.colour(visit, ask);
           return drawMap(
               visit, await ask('Embed', {features: true, landmarks: exact ? undefined : LANDMARKS}),
               colouring, exact);

@@ -6,7 +6,7 @@ import {command} from './command.js';
 import {counted, faint, h, name, picker, shown, table} from './dom.js';
 import {neighbourhood} from './neighbourhood.js';
 import {panel} from './panel.js';
-import {roleInWords, rolesCommand} from './roles.js';
+import {inventoryCommand, roleInWords} from './roles.js';
 import {address, adjust, depthOf, depthPicker, nodeLink} from './route.js';
 import {nodeField} from './search.js';
 
@@ -150,7 +150,7 @@ export const nodeView = async (visit) => {
           picker('Period', periods, until, (end) => adjust({since: '', until: end})),
       depthPicker(visit), nodeField('Another node', 'Compare', compare)),
     h('div', {class: 'pair'},
-      panel(visit, 'Its role now', [rolesCommand(visit)], (ask) => roleInWords(visit, ask, id)),
+      panel(visit, 'Its role now', [inventoryCommand(visit)], (ask) => roleInWords(visit, ask, id)),
       hasPeriods(visit) && alertsPanel(visit, id)),
     h('div', {class: 'pair'}, first,
       then ?

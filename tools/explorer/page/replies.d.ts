@@ -25,8 +25,28 @@ interface Alert {
 interface Role {
   name: string;
   size: number;
-  example: string;
+  edges: string;
+  examples: string[];
   description: string;
+  nearest_role: string;
+  difference: string;
+  joins: string;
+  join_radius: number;
+}
+
+interface Member {
+  node: string;
+  role: string;
+  saved_role: string;
+}
+
+interface Flow {
+  source_role: string;
+  target_role: string;
+  kind: string;
+  edges: number;
+  source_share: number;
+  target_share: number;
 }
 
 interface Step {
@@ -71,6 +91,16 @@ interface Replies {
   Explain: {distance: string, relative: number, depth: number, paper_depth: number, terms: Term[]};
   Export: {nodes: {node: string, kind: string}[]};
   History: {steps: Step[], depth: number};
+  Inventory: {
+    roles: Role[],
+    members: Member[],
+    flows: Flow[],
+    depth: number,
+    radius: number,
+    directed: boolean,
+    saved: boolean,
+    notes: string[],
+  };
   ListNodes: {nodes: string[]};
   ListSnapshots: {snapshots: {name: string}[], revision: string};
   Nearest: {
@@ -87,7 +117,10 @@ interface Replies {
     lost: number,
     kept: number,
   };
-  Roles: {roles: Role[], members: {node: string, role: number}[], depth: number};
+  Roles: {
+    roles: {name: string, size: number, example: string, description: string}[],
+    members: {node: string, role: number}[],
+  };
   Stats: StatsReply;
 }
 

@@ -1,30 +1,61 @@
-// The roles that every view goes by: the stored ones, or else those at depth 2.
+// The roles that every view goes by: those of the inventory.
 import {command} from './command.js';
 import {counted, faint, h, name} from './dom.js';
 import {address, nodeLink} from './route.js';
 
-/** @type {(visit: Visit, ask: Ask) => Promise<Replies['Roles']>} */
-export const askRoles = ({stats}, ask) =>
-    ask('Roles', {transient: true, depth: stats.roles ? undefined : {level: 2}});
+export const NO_ROLE = '(none)';
 
-/** @type {(visit: Visit) => string} */
-export const rolesCommand = ({stats}) =>
-    command('roles', [], {'--depth': !stats.roles && '2', '--no-save': true});
+/** @type {(visit: Visit, ask: Ask) => Promise<Replies['Inventory']>} */
+export const askInventory = ({params}, ask) =>
+    ask('Inventory', {flows: true, radius: params.radius ? Number(params.radius) : undefined});
 
-/** @type {(role: Role) => string} */
-export const roleName = (role) => /^\d+$/.test(role.name) ? `Role ${role.name}` : role.name;
+/** @type {(visit: Visit, view?: string) => string} */
+export const inventoryCommand = ({params}, view = '') =>
+    command('inventory', [], {[view]: Boolean(view), '--radius': params.radius});
+
+/** @type {(visit: Visit, role: string) => string} */
+export const roleAddress = ({params}, role) => address('role', {name: role, radius: params.radius});
+
+/** @type {(visit: Visit, role: string) => HTMLElement} */
+export const roleLink = (visit, role) => h('a', {href: roleAddress(visit, role)}, name(role));
+
+/**
+ * What its members do. A description starts with their number, which the views show apart.
+ * @type {(role: Role) => string[]}
+ */
+export const clausesOf = ({description}) => {
+  const [first, ...rest] = description.split('; ');
+  return [first.replace(/^\d+ nodes?,? ?(with )?/, ''), ...rest].filter(Boolean);
+};
+
+/** @type {(role: Role, most: number) => Child} */
+export const inBrief = (role, most) => {
+  const clauses = clausesOf(role);
+  return name(clauses.slice(0, most).join('; ') + (clauses.length > most ? '; …' : ''));
+};
 
 /** @type {(visit: Visit, ask: Ask, id: string) => Promise<Child>} */
 export const roleInWords = async (visit, ask, id) => {
-  const {roles, members} = await askRoles(visit, ask);
+  const {roles, members, notes} = await askInventory(visit, ask);
   const member = members.find(({node}) => node === id);
-  if (!member) return faint('It is not in the present graph, so it has no role now.');
-  const role = roles[member.role - 1];
+  const role = member && roles.find(({name}) => name === member.role);
+  if (!member || !role) return faint('It is not in the present graph, so it has no role now.');
+  const moved = member.saved_role && member.saved_role !== member.role;
   return [
-    h('p', {}, h('strong', {}, name(roleName(role))),
-      '. Most of its members: ', name(role.description)),
+    role.name === NO_ROLE ?
+        h('p', {}, 'It fits ', h('a', {href: roleAddress(visit, NO_ROLE)}, 'no role'),
+          ' of the saved inventory.') :
+        h('p', {}, h('strong', {}, roleLink(visit, role.name)), ': ', inBrief(role, 3)),
+    moved &&
+        h('p', {}, 'When the inventory was saved, its role was ',
+          roleLink(visit, member.saved_role), '.'),
     faint(
-        `The role has ${counted(role.size, 'node')}; the most typical is `, nodeLink(role.example),
-        '. ', h('a', {href: address('map', {find: id})}, 'Show on the map')),
+        role.name !== NO_ROLE && role.size > 1 &&
+            [
+              `The role has ${counted(role.size, 'node')}, such as `, nodeLink(role.examples[0]),
+              '. '
+            ],
+        h('a', {href: address('map', {find: id})}, 'Show on the map')),
+    notes.map((note) => faint(`Note: ${note}.`)),
   ];
 };

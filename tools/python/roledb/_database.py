@@ -16,8 +16,30 @@ from . import _alerts, _inputs, _native, _sources, _tables
 from ._arrays import Neighbours, NodeArray
 from ._errors import BadValueError
 from ._nodes import whole
-from ._requests import Depth, Metric, choice, counted, depth_of, embed_request, ingest_request, nearness_of, seconds_of
-from .v1 import alerts_pb2, analysis_pb2, common_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2, update_pb2
+from ._requests import (
+    Depth,
+    Metric,
+    choice,
+    counted,
+    cut_of,
+    depth_of,
+    embed_request,
+    flow_rules,
+    ingest_request,
+    nearness_of,
+    seconds_of,
+)
+from .v1 import (
+    alerts_pb2,
+    analysis_pb2,
+    common_pb2,
+    drift_pb2,
+    ingest_pb2,
+    inventory_pb2,
+    maintenance_pb2,
+    query_pb2,
+    update_pb2,
+)
 
 Path = str | os.PathLike[str]
 Reply = TypeVar("Reply")
@@ -331,6 +353,48 @@ class Database:
             self._notes(note.encode())
         return self._points(reply, nodes)
 
+    def inventory(
+        self,
+        radius: float | None = None,
+        *,
+        depth: int | None = None,
+        at: str = "",
+        save: bool = False,
+        refit: bool = False,
+        names: Mapping[str, str] | None = None,
+        forget: bool = False,
+    ) -> inventory_pb2.InventoryReply:
+        """The network's roles, their members and the flows between them: as saved, or else found now.
+
+        `save` finds the roles anew and stores them, and `refit` only shows what that would store. `names` renames
+        roles and saves them. `frame` takes the reply for the members, and its `roles` and `flows` too.
+        """
+        request = inventory_pb2.InventoryRequest(
+            snapshot=at, save=save, refit=refit, names=names, forget=forget, flows=True, **cut_of(radius, depth)
+        )
+        reply = self._ask(request, inventory_pb2.InventoryReply)
+        for note in reply.notes:
+            self._notes(note.encode())
+        return reply
+
+    def check_flows(
+        self, allowed: Path | Iterable[Any], *, radius: float | None = None, depth: int | None = None, at: str = ""
+    ) -> inventory_pb2.CheckFlowsReply:
+        """The edges that no allowed flow covers.
+
+        `allowed` is a file of flows, the `flows` of an inventory, a frame of those, or tuples of source role, target
+        role and kind. "*" stands for any role or kind.
+        """
+        request = inventory_pb2.CheckFlowsRequest(snapshot=at, **cut_of(radius, depth))
+        if isinstance(allowed, str | os.PathLike):
+            request.rules_file = os.fspath(allowed)
+        else:
+            request.rules.extend(flow_rules(allowed))
+        reply = self._ask(request, inventory_pb2.CheckFlowsReply)
+        for note in reply.notes:
+            _log(note)
+        return reply
+
     def roles(
         self, k: int = 0, *, depth: Depth = None, refit: bool = False, names: Mapping[Any, str] | None = None
     ) -> analysis_pb2.RolesReply:
@@ -353,10 +417,10 @@ class Database:
     def drift(
         self, since: str, until: str = "now", *, top: int = 20, depth: int = 2, details: int = 0
     ) -> drift_pb2.DriftReply:
-        """Whose role changed between two snapshots. A `top` of 0 lists all."""
+        """Whose role changed between two snapshots, or since a span such as "7d". A `top` of 0 lists all."""
         given = {"top": top, "depth": depth, "details": details}
         counts: dict[str, Any] = {name: counted(name, value) for name, value in given.items() if value is not None}
-        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, **counts)
+        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, inventory_changes=True, **counts)
         return self._ask(request, drift_pb2.DriftReply)
 
     def alerts(

@@ -1,10 +1,11 @@
 """Python's arguments as parts of requests."""
 
 import operator
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any, Literal
 
-from .v1 import analysis_pb2, common_pb2, ingest_pb2, query_pb2
+from .v1 import analysis_pb2, common_pb2, ingest_pb2, inventory_pb2, query_pb2
 
 Depth = int | Literal["auto"] | None
 Metric = Literal["automorphic", "relative", "layered", "rolesim"]
@@ -36,6 +37,8 @@ def depth_of(depth: Depth) -> common_pb2.Depth | None:
 def seconds_of(span: timedelta | float | None) -> int | None:
     if span is None:
         return None
+    if isinstance(span, str):
+        raise TypeError(f"a span is a timedelta or a number of seconds, not {span!r}")
     seconds = span.total_seconds() if isinstance(span, timedelta) else span
     # 0 turns the setting off.
     if seconds != 0 and round(seconds) == 0:
@@ -83,6 +86,27 @@ def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.Inge
 
 def nearness_of(k: int | None, relative: bool, kind: str | None) -> query_pb2.Nearness:
     return query_pb2.Nearness(k=None if k is None else counted("k", k), relative=relative, kind=kind)
+
+
+def cut_of(radius: float | None, depth: int | None) -> dict[str, Any]:
+    """The fields of a request that say where the tree of roles is cut."""
+    if isinstance(radius, str):
+        raise TypeError(f"radius must be a number from 0 to 1, not {radius!r}")
+    return {"radius": radius, "depth": None if depth is None else counted("depth", depth)}
+
+
+def flow_rules(allowed: Any) -> Iterator[inventory_pb2.FlowRule]:
+    for flow in allowed.itertuples(index=False) if hasattr(allowed, "itertuples") else allowed:
+        if hasattr(flow, "source_role"):
+            # A counted flow's kind is meant as it stands, even if it is a star.
+            kind = getattr(flow, "kind", "")
+            flow = (flow.source_role, flow.target_role, "'*" if kind == "*" and getattr(flow, "edges", 0) > 0 else kind)
+        if isinstance(flow, str) or len(flow) not in (2, 3):
+            raise ValueError(f"a flow is (source role, target role, kind), and not {flow!r}")
+        source, target, kind = (*flow, None)[:3]
+        # An empty cell of a frame is NaN, which differs from itself.
+        kind = "" if kind is None or kind != kind else str(kind)
+        yield inventory_pb2.FlowRule(source_role=str(source), target_role=str(target), kind=kind)
 
 
 def embed_request(

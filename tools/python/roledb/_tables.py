@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from .v1 import alerts_pb2, analysis_pb2, drift_pb2, ingest_pb2, maintenance_pb2, query_pb2
+from google.protobuf.message import Message
+
+from .v1 import alerts_pb2, analysis_pb2, drift_pb2, ingest_pb2, inventory_pb2, maintenance_pb2, query_pb2
 
 _ROWS_SHOWN = 20
 _COLUMNS_SHOWN = 12
@@ -22,6 +24,8 @@ _ROWS = {
     drift_pb2.NeighboursReply: "groups",
     drift_pb2.ListSnapshotsReply: "snapshots",
     ingest_pb2.ExportReply: "edges",
+    inventory_pb2.CheckFlowsReply: "violations",
+    inventory_pb2.InventoryReply: "members",
     maintenance_pb2.StatsReply: None,
     query_pb2.DistancesReply: "results",
     query_pb2.NearestAllReply: "entries",
@@ -68,6 +72,13 @@ def _cell(message: Any, field: Any) -> Any:
     return field.enum_type.values_by_number[value].name.split("_", 1)[-1].lower() if field.enum_type else value
 
 
+def _items(items: Sequence[Any], descriptor: Any) -> Table:
+    fields = _plain_fields(descriptor)
+    return Table(
+        [field.name for field in fields], ([_cell(item, field) for field in fields] for item in items), len(items)
+    )
+
+
 def _rows(reply: Any) -> Table:
     if isinstance(reply, query_pb2.NearestAllReply):
         pairs = ((entry, near) for entry in reply.entries for near in entry.neighbours)
@@ -86,17 +97,17 @@ def _rows(reply: Any) -> Table:
     if (name := _ROWS[type(reply)]) is None:
         fields = _plain_fields(reply.DESCRIPTOR)
         return Table(["name", "value"], [(field.name, _cell(reply, field)) for field in fields], len(fields))
-    fields = _plain_fields(reply.DESCRIPTOR.fields_by_name[name].message_type)
-    items = getattr(reply, name)
-    return Table(
-        [field.name for field in fields], ([_cell(item, field) for field in fields] for item in items), len(items)
-    )
+    return _items(getattr(reply, name), reply.DESCRIPTOR.fields_by_name[name].message_type)
 
 
 def table_of(reply: Any, node_of: Callable[[str], Any] = str) -> Table:
-    if type(reply) not in _ROWS:
+    """`reply` may also be one of a reply's lists of messages."""
+    if type(reply) in _ROWS:
+        table = _rows(reply)
+    elif isinstance(reply, Sequence) and not isinstance(reply, str) and all(isinstance(one, Message) for one in reply):
+        table = _items(reply, reply[0].DESCRIPTOR) if reply else Table([], [], 0)
+    else:
         raise TypeError(f"a result of the type {type(reply).__name__} is not a table")
-    table = _rows(reply)
 
     def rows() -> Iterator[list[Any]]:
         for row in table.rows:

@@ -13,11 +13,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import NodeArray
 from ._database import Database
-from ._requests import Metric, counted, depth_of, embed_request
+from ._requests import Metric, counted, cut_of, depth_of, embed_request
 from ._shortcuts import load
 from .v1.analysis_pb2 import EmbedReply, EmbedRequest, RolesReply, RolesRequest
+from .v1.inventory_pb2 import InventoryReply, InventoryRequest
 
-__all__ = ["RoleClustering", "RoleEmbedding"]
+__all__ = ["RoleClustering", "RoleEmbedding", "RoleInventory"]
 
 # With more distinct labels than this, a table of all pairs takes minutes. The machine has no say, so that every one
 # gives the same features.
@@ -199,3 +200,61 @@ class RoleClustering(ClusterMixin, _OnGraphs):  # type: ignore[misc]
         check_is_fitted(self)
         with self._open(X, 0) as (database, nodes):
             return self._labels(database, database.call(RolesRequest(model=self._model)), nodes)
+
+
+class RoleInventory(ClusterMixin, _OnGraphs):  # type: ignore[misc]
+    """Finds the roles of a graph's nodes, however many there are, as `Database.inventory` does.
+
+    `predict` places the nodes of any other graph in those roles, and gives -1 to a node that fits none.
+
+    Parameters
+    ----------
+    radius : from 0 to 1, or None for the default of 0.33. A smaller one gives finer roles.
+    depth, graph, ingest, n_jobs : as for RoleEmbedding.
+
+    Attributes
+    ----------
+    nodes_ : the caller's nodes, one for each of `labels_`.
+    labels_ : each one's role, from 0, the largest first.
+    n_clusters_ : the number of roles.
+    names_, descriptions_, examples_ : for each role, its name, what it is in words, and a typical node.
+    approximate_ : whether the graph was so large that its distances were estimated.
+    """
+
+    def __init__(
+        self,
+        radius: float | None = None,
+        *,
+        depth: int = 2,
+        graph: Any = None,
+        ingest: Mapping[str, Any] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.radius = radius
+        self.depth = depth
+        self.graph = graph
+        self.ingest = ingest
+        self.n_jobs = n_jobs
+
+    def _labels(self, database: Database, reply: InventoryReply, nodes: list[Any]) -> NDArray[Any]:
+        for note in reply.notes:
+            logging.getLogger("roledb").warning("%s", note)
+        numbers = {name: number for number, name in enumerate(self.names_)}
+        roles = np.array([numbers.get(member.role, -1) for member in reply.members])
+        return database._array([member.node for member in reply.members], roles, nodes, False, False).values
+
+    def fit(self, X: Any, y: Any = None) -> "RoleInventory":
+        request = InventoryRequest(return_model=True, **cut_of(self.radius, self.depth))
+        with self._open(X, self.depth) as (database, nodes):
+            reply: InventoryReply = database.call(request)
+            self.names_ = [role.name for role in reply.roles]
+            self.nodes_, self.labels_ = nodes, self._labels(database, reply, nodes)
+            self.examples_ = [database.node(role.examples[0]) for role in reply.roles]
+        self._model, self.n_clusters_, self.approximate_ = reply.model, len(reply.roles), reply.approximate
+        self.descriptions_ = [role.description for role in reply.roles]
+        return self
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        check_is_fitted(self)
+        with self._open(X, 0) as (database, nodes):
+            return self._labels(database, database.call(InventoryRequest(model=self._model)), nodes)

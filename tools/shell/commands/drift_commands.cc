@@ -86,7 +86,8 @@ class Snapshot : public Command {
 class Drift : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
-    arguments.Required("FROM", request_.mutable_from_snapshot(), "A snapshot");
+    arguments.Required("FROM", request_.mutable_from_snapshot(),
+                       "A snapshot, or how long ago, such as 7d");
     arguments.Optional("TO", "Another (default: now)", [this](const std::string& name) {
       request_.set_to_snapshot(name);
       return absl::OkStatus();
@@ -107,6 +108,9 @@ class Drift : public Command {
     if (all_) request_.set_top(0);
     request_.set_causes_only(for_people && !all_);
     request_.set_overview(!html_.empty());
+    request_.set_inventory_changes(true);
+    // Programs that read the rows keep the numbered roles, until an inventory is saved.
+    request_.set_inventory_roles(for_people);
     request_.set_details(details_.value_or(terminal && html_.empty()      ? 3
                                            : for_people || context.json() ? kDetailedNodes
                                                                           : 0));
@@ -129,6 +133,10 @@ class Drift : public Command {
     if (reply.nodes_vanished() > 0)
       Say("vanished: " +
           Printable(report::LoneNodes(reply.vanished_nodes(), reply.nodes_vanished())));
+    for (const report::InventoryList& list : report::InventoryLists(reply)) {
+      Say(list.title + ":");
+      for (const std::string& item : list.items) Say("  " + Printable(item));
+    }
     for (const std::string& note : reply.notes()) Say("note: " + note);
     return absl::OkStatus();
   }
@@ -234,7 +242,7 @@ std::vector<CommandInfo> DriftCommands() {
        Make<Snapshot>},
       {"drift",
        "Whose role changed since a snapshot",
-       {"monday", "monday tuesday --top 50 --html drift.html"},
+       {"7d", "monday tuesday --top 50 --html drift.html"},
        Make<Drift>},
       {"history", "One node's drift from snapshot to snapshot", {"web-01"}, Make<NodeHistory>},
       {"neighbours",

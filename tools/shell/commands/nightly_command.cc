@@ -25,7 +25,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr uint32_t kNightlyRoles = 6;
 constexpr uint32_t kNightsOfHistory = 28;
 
 // "3 reports (a to c)"
@@ -122,17 +121,6 @@ class Nightly : public Command {
     oldest_used_ = history.size() < wanted ? 0 : history.empty() ? from : history.front();
   }
 
-  // Stored roles keep their numbers from one report to the next.
-  absl::Status StoreRoles(Context& context) const {
-    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
-    if (stats.roles() > 0) return absl::OkStatus();
-    v1::RolesRequest roles;
-    roles.set_k(kNightlyRoles);
-    roles.mutable_depth()->set_level(request_.has_depth() ? request_.depth() : 2);
-    return context.database().Roles(roles, context.options(),
-                                    [](const v1::RolesReply&) { return absl::OkStatus(); });
-  }
-
   // Where event time cuts the periods, a log that has stopped cuts none, so only this job can tell.
   absl::Status NoticeSilence(Context& context, v1::AlertsReply& alerts) const {
     ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
@@ -193,7 +181,9 @@ class Nightly : public Command {
       } else {
         RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(alerts)));
       }
-      RETURN_IF_ERROR(StoreRoles(context));
+      request_.set_inventory_changes(true);
+      request_.set_inventory_roles(true);
+      for (const v1::Alert& alert : alerts.alerts()) request_.add_roles_of(alert.node());
       request_.set_causes_only(true);
       request_.set_overview(true);
       request_.set_details(kDetailedNodes);

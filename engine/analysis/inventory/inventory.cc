@@ -1,0 +1,137 @@
+#include "engine/analysis/inventory/inventory.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "engine/analysis/roles/peers.h"
+#include "engine/base/text.h"
+
+namespace roledb {
+namespace {
+
+// The cells of all matchings together. Two cores solve about this many in three seconds.
+constexpr double kMostExactCells = 4e9;
+// A graph may grow to twice the size of an exact fit, and still be placed exactly.
+constexpr double kPlacingAllowance = 4;
+
+absl::StatusOr<std::vector<std::optional<Peer>>> NearestExactly(const RoleInventory& inventory,
+                                                                const LabelMetric& metric,
+                                                                const Points& points, Work& work) {
+  absl::flat_hash_map<LabelId, uint32_t> exemplar_of_label;
+  for (uint32_t i = 0; i < inventory.exemplars.size(); ++i)
+    exemplar_of_label.emplace(inventory.exemplars.top()[i], i);
+  std::vector<std::optional<Peer>> nearest(points.size());
+  std::vector<size_t> changed;
+  for (size_t i = 0; i < points.size(); ++i) {
+    if (const auto same = exemplar_of_label.find(points.top()[i]);
+        same != exemplar_of_label.end()) {
+      nearest[i] = {same->second, 0};
+    } else {
+      changed.push_back(i);
+    }
+  }
+  RETURN_IF_ERROR(PeerIndex(metric, inventory.exemplars)
+                      .Within(points.Pick(changed), inventory.radius, work,
+                              [&](size_t i, std::span<const Peer> peers) {
+                                if (!peers.empty()) nearest[changed[i]] = peers[0];
+                              }));
+  return nearest;
+}
+
+absl::StatusOr<std::vector<std::optional<Peer>>> NearestByProfile(const RoleInventory& inventory,
+                                                                  const LabelMetric& metric,
+                                                                  const Points& points,
+                                                                  Work& work) {
+  ProfileIndex index(metric.labels());
+  index.Add(inventory.exemplars);
+  return index.Nearest(points, inventory.radius, work);
+}
+
+}  // namespace
+
+bool AffordsExactDistances(const LabelStore& labels, const Points& points, double allowance) {
+  if (std::pow(points.size(), 2) > allowance * std::pow(kMostExemplars, 2)) return false;
+  // A matching has a cell for each pair of distinct children in one channel.
+  uint64_t cells = 0;
+  for (const std::vector<LabelId>& level : points.levels) {
+    absl::flat_hash_map<Channel, uint64_t> children;
+    for (const LabelId id : absl::flat_hash_set<LabelId>(level.begin(), level.end())) {
+      for (const Signature::Part& part : labels[id].parts)
+        children[part.channel] += labels[id].ChildrenOf(part).size();
+    }
+    for (const auto& [channel, count] : children) cells += count * count;
+  }
+  return static_cast<double>(cells) <= allowance * kMostExactCells;
+}
+
+absl::StatusOr<Placement> PlaceNodes(const RoleInventory& inventory, LabelSource source,
+                                     const LabeledGraph& whole, Work& work) {
+  const LabelMetric metric = inventory.MetricOn(source);
+  const Classes classes(whole, inventory.depth);
+  const Points points = metric.Of(whole, FirstMembers(classes));
+  Placement placement = {
+      std::vector(whole.graph.names().limit(), inventory.none()),
+      inventory.approximate || !AffordsExactDistances(metric.labels(), points, kPlacingAllowance)};
+  ASSIGN_OR_RETURN(const auto nearest, (placement.approximate ? NearestByProfile : NearestExactly)(
+                                           inventory, metric, points, work));
+  for (size_t i = 0; i < classes.size(); ++i) {
+    const std::optional<Peer>& exemplar = nearest[i];
+    if (!exemplar) continue;
+    for (const NodeId node : classes.members[i])
+      placement.role_of_node[node] = inventory.role_of_exemplar[exemplar->point];
+  }
+  return placement;
+}
+
+stored::Inventory PackInventory(const RoleInventory& inventory, LabelSource source) {
+  stored::Inventory packed;
+  packed.set_depth(inventory.depth);
+  packed.set_radius(inventory.radius);
+  packed.set_approximate(inventory.approximate);
+  for (const RoleInventory::Role& role : inventory.roles) {
+    stored::Inventory::Role& entry = *packed.add_roles();
+    entry.set_name(role.name);
+    entry.set_nearest(role.nearest);
+    entry.set_nearest_distance(role.nearest_distance);
+    entry.set_joins(role.joins);
+    entry.set_join_radius(role.join_radius);
+  }
+  *packed.mutable_exemplars() = inventory.MetricOn(source).Pack(inventory.exemplars);
+  for (const uint32_t role : inventory.role_of_exemplar) packed.add_role_of_exemplar(role);
+  return packed;
+}
+
+absl::StatusOr<RoleInventory> UnpackInventory(const stored::Inventory& packed, LabelSource source) {
+  const absl::Status damaged = absl::DataLossError("the saved inventory is not consistent");
+  if (packed.depth() > kDeepestLevel || !(packed.radius() >= 0 && packed.radius() <= 1))
+    return damaged;
+  RoleInventory inventory = {static_cast<int>(packed.depth()), packed.radius(),
+                             packed.approximate()};
+  for (const stored::Inventory::Role& role : packed.roles()) {
+    if (role.nearest() >= static_cast<uint32_t>(packed.roles_size()) ||
+        role.joins() > inventory.roles.size() || !CheckName(role.name()).ok())
+      return damaged;
+    inventory.roles.push_back(
+        {role.name(), role.nearest(), role.nearest_distance(), role.joins(), role.join_radius()});
+  }
+  ASSIGN_OR_RETURN(inventory.exemplars, inventory.MetricOn(source).Unpack(packed.exemplars()));
+  for (const uint32_t role : packed.role_of_exemplar()) {
+    if (inventory.role_of_exemplar.emplace_back(role) >= inventory.none()) return damaged;
+  }
+  if (inventory.role_of_exemplar.size() != inventory.exemplars.size()) return damaged;
+  return inventory;
+}
+
+std::vector<uint32_t> SavedRoles(const stored::Inventory& packed, const Graph& graph) {
+  std::vector<uint32_t> roles(graph.names().limit(), packed.roles_size());
+  for (int role = 0; role < packed.roles_size(); ++role) {
+    for (const std::string& member : packed.roles(role).members()) {
+      if (const NodeId node = graph.names().Find(member); node != kNoNode) roles[node] = role;
+    }
+  }
+  return roles;
+}
+
+}  // namespace roledb
