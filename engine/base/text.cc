@@ -114,10 +114,12 @@ std::string QuotedList(std::span<const std::string> texts) {
   return texts.size() > kShown ? list + ", ..." : list;
 }
 
-std::string Listed(std::span<const std::string> items) {
+std::string Listed(std::span<const std::string> items, absl::string_view last) {
   std::string text;
-  for (size_t i = 0; i < items.size(); ++i)
-    absl::StrAppend(&text, i == 0 ? "" : i + 1 < items.size() ? ", " : " and ", items[i]);
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (i > 0) text += i + 1 < items.size() ? ", " : absl::StrCat(" ", last, " ");
+    text += items[i];
+  }
   return text;
 }
 

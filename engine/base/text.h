@@ -45,7 +45,7 @@ std::string HumanBytes(double bytes);
 // "40 s", "3 min" or "2.5 h".
 std::string HumanSeconds(double seconds);
 // "a", "a and b", "a, b and c".
-std::string Listed(std::span<const std::string> items);
+std::string Listed(std::span<const std::string> items, absl::string_view last = "and");
 // "1 edge", "2 edges".
 std::string Counted(int64_t count, absl::string_view noun);
 

@@ -147,6 +147,15 @@ std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph
   return FinishChange(change, graph);
 }
 
+std::optional<Edge> FlippedEdge(const Flip& flip, const Graph& graph) {
+  if (flip.target.empty() || flip.tier != 0) return std::nullopt;
+  const NodeId source = graph.names().Find(flip.source);
+  const NodeId target = graph.names().Find(flip.target);
+  if (source == kNoNode || target == kNoNode) return std::nullopt;
+  const Edge edge = graph.Between(source, target, flip.kind);
+  return graph.Has(edge) ? std::optional(edge) : std::nullopt;
+}
+
 absl::StatusOr<std::vector<NodeId>> GraphHistory::Rewind(Graph& present, size_t place) const {
   ASSIGN_OR_RETURN(const std::vector<Flip> flips, Between(place, now()));
   return Move(present, flips, place);

@@ -53,6 +53,9 @@ void AppendChange(NodeId node, const NodeLinks& before, const NodeLinks& after, 
 // not fit it.
 std::optional<std::vector<NodeId>> ApplyFlips(std::span<const Flip> flips, Graph& graph);
 
+// The edge whose presence the flip is about, if it is one and `graph` has that edge.
+std::optional<Edge> FlippedEdge(const Flip& flip, const Graph& graph);
+
 class FlipIndex;
 class PastGraph;
 

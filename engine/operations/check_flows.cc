@@ -7,11 +7,13 @@
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
 #include "engine/session/guarded_files.h"
+#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 namespace {
 
 constexpr int64_t kMostRuleWarnings = 10;
+constexpr size_t kMostNewcomersNamed = 5;
 
 absl::StatusOr<std::vector<PlacedFlowRule>> FlowRulesOf(const v1::CheckFlowsRequest& request) {
   std::vector<PlacedFlowRule> rules;
@@ -40,6 +42,59 @@ void AddFlowRules(std::span<const PlacedFlowRule> rules, const InventoryView& re
   if (rules.empty()) reply.add_notes("there are no rules, so no edge is allowed");
 }
 
+// A newcomer gets the rights of whatever role it imitates, so the user is told of those.
+void NoteNewcomers(const InventoryView& result, v1::CheckFlowsReply& reply) {
+  std::vector<std::string> examples;
+  int64_t count = 0;
+  // The smallest roles come first, since those have the rarest rights.
+  for (uint32_t role = result.inventory.none(); role-- > 0;) {
+    std::vector<std::string> names;
+    for (const NodeId node : result.facts[role].members) {
+      if (result.saved_roles[node] == result.inventory.none())
+        names.push_back(result.graph().names()[node]);
+    }
+    count += std::ssize(names);
+    if (names.empty() || examples.size() == kMostNewcomersNamed) continue;
+    examples.push_back(absl::StrCat(Printable(*std::ranges::min_element(names, NodeIdLess)), " as ",
+                                    Printable(result.inventory.NameOf(role))));
+  }
+  if (count == 0) return;
+  reply.add_notes(absl::StrCat(Counted(count, "new node"), " had the rights of a saved role, ",
+                               count > std::ssize(examples) ? "such as " : "", Listed(examples),
+                               Spelled(" ({known_only=true} gives new nodes no role)")));
+}
+
+// The edges of `graph` that the snapshot `since` lacks.
+absl::StatusOr<absl::flat_hash_set<Edge>> EdgesSince(Session& session, const Graph& graph,
+                                                     const v1::CheckFlowsRequest& request) {
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+  ASSIGN_OR_RETURN(const size_t since, snapshots.Find(request.since()));
+  ASSIGN_OR_RETURN(const size_t until, snapshots.Find(request.snapshot()));
+  ASSIGN_OR_RETURN(const std::vector<Flip> flips, snapshots.Between(since, until));
+  absl::flat_hash_set<Edge> edges;
+  for (const Flip& flip : flips) {
+    if (const std::optional<Edge> edge = FlippedEdge(flip, graph)) edges.insert(*edge);
+  }
+  return edges;
+}
+
+absl::StatusOr<InventoryView> RolesToCheckBy(Session& session, const v1::CheckFlowsRequest& request,
+                                             Work& work) {
+  v1::InventoryRequest which;
+  if (request.has_radius()) which.set_radius(request.radius());
+  if (request.has_depth()) which.set_depth(request.depth());
+  which.set_snapshot(request.snapshot());
+  ASSIGN_OR_RETURN(InventoryView result, InventoryView::Open(session, which, work));
+  // A new fit would hand a node that imitates another role the rights of that role.
+  if (result.saved && result.fitted) {
+    return absl::InvalidArgumentError(
+        Spelled("a check goes by the saved inventory, and takes no other {radius} or {depth}"));
+  }
+  if (request.known_only() && !result.saved)
+    return absl::FailedPreconditionError(Spelled("{known_only=true} needs a saved inventory"));
+  return result;
+}
+
 // Those that start at `node`, or in an undirected graph lead to a later node, in the reply's order.
 std::vector<Link> ForbiddenLinks(const Graph& graph, NodeId node, std::span<const uint32_t> roles,
                                  const FlowPolicy& policy) {
@@ -63,15 +118,15 @@ std::vector<Link> ForbiddenLinks(const Graph& graph, NodeId node, std::span<cons
 absl::Status Perform(Session& session, const v1::CheckFlowsRequest& request, Work& work,
                      const Sink<v1::CheckFlowsReply>& sink) {
   ASSIGN_OR_RETURN(const std::vector<PlacedFlowRule> rules, FlowRulesOf(request));
-  v1::InventoryRequest which;
-  if (request.has_radius()) which.set_radius(request.radius());
-  if (request.has_depth()) which.set_depth(request.depth());
-  which.set_snapshot(request.snapshot());
-  ASSIGN_OR_RETURN(const InventoryView result, InventoryView::Open(session, which, work));
+  ASSIGN_OR_RETURN(const InventoryView result, RolesToCheckBy(session, request, work));
   const Graph& graph = result.graph();
+  std::optional<absl::flat_hash_set<Edge>> only;
+  if (!request.since().empty()) {
+    ASSIGN_OR_RETURN(only, EdgesSince(session, graph, request));
+  }
 
   Parts reply(sink);
-  reply->set_edges_checked(graph.edge_count());
+  reply->set_edges_checked(only ? only->size() : graph.edge_count());
   reply->set_revision(result.view.revision());
   reply->set_approximate(result.placement.approximate);
   reply->mutable_notes()->Add(result.notes.begin(), result.notes.end());
@@ -82,9 +137,12 @@ absl::Status Perform(Session& session, const v1::CheckFlowsRequest& request, Wor
   }
   FlowPolicy policy(*graph.scheme(), result.inventory);
   AddFlowRules(rules, result, policy, *reply);
-  const std::vector<uint32_t> roles = result.RolesForFlows();
+  if (!result.fitted && !request.known_only()) NoteNewcomers(result, *reply);
+  const std::vector<uint32_t> roles =
+      request.known_only() ? result.saved_roles : result.RolesForFlows();
   for (const NodeId node : graph.SortedNodes()) {
     for (const Link link : ForbiddenLinks(graph, node, roles, policy)) {
+      if (only && !only->contains(graph.EdgeOf(node, kOut, link))) continue;
       v1::CheckFlowsReply::Violation& violation = *reply->add_violations();
       violation.set_source(graph.names()[node]);
       violation.set_target(graph.names()[link.node]);

@@ -48,6 +48,7 @@ absl::Status RenameRoles(const v1::InventoryRequest& request, RoleInventory& inv
     }
     RETURN_IF_ERROR(CheckRoleName(name));
     inventory.roles[found - before.begin()].name = name;
+    inventory.retired_names.push_back(old);
   }
   absl::flat_hash_set<absl::string_view> names;
   for (const RoleInventory::Role& role : inventory.roles) {
@@ -113,6 +114,8 @@ class InventoryTaker {
     stored::Inventory& packed = to_write_.emplace(
         result.saved && !result.fitted ? *result.saved
                                        : PackInventory(result.inventory, result.view.source()));
+    packed.mutable_retired_names()->Assign(result.inventory.retired_names.begin(),
+                                           result.inventory.retired_names.end());
     for (int role = 0; role < packed.roles_size(); ++role) {
       stored::Inventory::Role& entry = *packed.mutable_roles(role);
       entry.set_name(result.inventory.NameOf(role));
@@ -132,6 +135,7 @@ class InventoryTaker {
     head_.set_fitted(result.fitted);
     head_.set_saved(to_write_ ? !request_.forget() : !result.fitted && request_.model().empty());
     head_.mutable_changes()->Add(result.changes.begin(), result.changes.end());
+    head_.mutable_moves()->Add(result.moves.begin(), result.moves.end());
     head_.mutable_notes()->Add(result.notes.begin(), result.notes.end());
     if (request_.return_model())
       head_.set_model(PackInventory(result.inventory, result.view.source()).SerializeAsString());

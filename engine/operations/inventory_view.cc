@@ -34,15 +34,16 @@ absl::Status FitAnew(int depth, double radius, InventoryView& result, Work& work
                    FitInventory(result.view.source(), result.view.whole(), depth, radius, work));
   result.facts = GatherFacts(result.graph(), fit.inventory, fit.placement.role_of_node);
   std::optional<RoleMatching> matching;
-  // The name of a role that went is not given to another, which would inherit its allowed flows.
-  std::vector<std::string> old_names;
   if (result.saved) {
-    matching.emplace(result.inventory, result.placement.role_of_node, result.saved_roles, fit);
+    matching.emplace(result.graph(), result.inventory, *result.saved, result.placement.role_of_node,
+                     fit);
     matching->PassOnNames(fit.inventory);
-    for (const RoleInventory::Role& role : result.inventory.roles) old_names.push_back(role.name);
   }
-  GiveDefaultNames(*result.graph().scheme(), result.facts, old_names, fit.inventory);
-  if (matching) result.changes = matching->Changes(fit.inventory);
+  GiveDefaultNames(*result.graph().scheme(), result.facts, fit.inventory);
+  if (matching) {
+    result.changes = matching->Changes(fit.inventory);
+    result.moves = matching->Moves();
+  }
   result.inventory = std::move(fit.inventory);
   result.placement = std::move(fit.placement);
   result.saved_roles.assign(result.graph().names().limit(), result.inventory.none());

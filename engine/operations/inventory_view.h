@@ -29,6 +29,7 @@ struct InventoryView {
   std::vector<RoleFacts> facts;       // Of that placement.
   std::vector<uint32_t> saved_roles;  // By NodeId. All are none() after a fit.
   std::vector<v1::InventoryReply::Change> changes;
+  std::vector<v1::InventoryReply::Move> moves;
   std::vector<std::string> notes;
 };
 

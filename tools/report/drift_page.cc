@@ -174,9 +174,11 @@ std::string PictureSection(const v1::DriftReply& reply) {
       "</section></div>\n", RoleSection(reply));
 }
 
-std::string InventorySections(const v1::DriftReply& reply) {
+// The urgent lists come before the ranking, and the others after it.
+std::string InventorySections(const v1::DriftReply& reply, bool urgent) {
   std::string html;
   for (const InventoryList& list : InventoryLists(reply)) {
+    if (list.urgent != urgent) continue;
     absl::StrAppend(&html, "<h2>", list.title, "</h2>\n<ul>");
     for (const std::string& item : list.items) absl::StrAppend(&html, "<li>", Shown(item), "</li>");
     html += "</ul>\n";
@@ -192,8 +194,9 @@ std::string DriftSections(const v1::DriftReply& reply) {
   std::string body = absl::StrCat("<p class=\"soft\">", DriftCounts(reply), "</p>\n");
   for (const std::string& note : reply.notes())
     absl::StrAppend(&body, "<p class=\"soft\">Note: ", Shown(note), ".</p>\n");
+  body += InventorySections(reply, true);
   if (!reply.entries().empty()) body += RankingSection(reply);
-  body += InventorySections(reply);
+  body += InventorySections(reply, false);
   if (reply.nodes_new() > 0)
     absl::StrAppend(&body, "<h2>New nodes</h2>\n<p>",
                     Shown(LoneNodes(reply.new_nodes(), reply.nodes_new()), 20'000), "</p>\n");
@@ -214,7 +217,7 @@ std::string DriftPage(const v1::DriftReply& reply, const std::string& name) {
 
 std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
                         const std::string& name) {
-  return Frame(name, SpanText(reply), AlertSentence(alerts),
+  return Frame(name, SpanText(reply), AlertSentence(alerts) + NewFlowsSentence(reply),
                !alerts.alerts().empty() || !alerts.notices().empty(),
                absl::StrCat(AlertSection(alerts, reply), "<h2>Drift of the whole graph</h2>\n<p>",
                             Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));

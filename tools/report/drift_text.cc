@@ -80,9 +80,7 @@ absl::Status WriteRanking(const v1::DriftReply& reply, Table table) {
   return table.Finish();
 }
 
-}  // namespace
-
-std::string DriftSentence(const v1::DriftReply& reply) {
+std::string RankingSentence(const v1::DriftReply& reply) {
   if (reply.nodes_drifted() == 0) {
     return reply.nodes_new() + reply.nodes_vanished() == 0
                ? "No role changed."
@@ -102,6 +100,18 @@ std::string DriftSentence(const v1::DriftReply& reply) {
                             : entry.changes(0).text());
   }
   return absl::StrCat(Counted(reply.alerts(), "unusual change"), lead, ". ", moved);
+}
+
+}  // namespace
+
+std::string NewFlowsSentence(const v1::DriftReply& reply) {
+  if (reply.flows_new() == 0) return "";
+  return absl::StrCat(" ", Counted(reply.flows_new(), "flow"), " between roles ",
+                      reply.flows_new() == 1 ? "is" : "are", " new.");
+}
+
+std::string DriftSentence(const v1::DriftReply& reply) {
+  return RankingSentence(reply) + NewFlowsSentence(reply);
 }
 
 std::string DriftCounts(const v1::DriftReply& reply) {
@@ -168,7 +178,7 @@ std::string MoveText(const std::string& from_role, const std::string& to_role) {
 
 std::vector<InventoryList> InventoryLists(const v1::DriftReply& reply) {
   std::vector<InventoryList> lists = {
-      {"Moved between roles"}, {"New flows"}, {"Flows that are gone"}};
+      {"Moved between roles"}, {"New flows", true}, {"Flows that are gone"}};
   for (const auto& move : reply.moves())
     lists[0].items.push_back(move.node() + ": " + MoveText(move.from_role(), move.to_role()));
   for (const auto& flow : reply.new_flows())

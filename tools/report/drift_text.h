@@ -10,6 +10,8 @@ namespace roledb::report {
 
 // One or two sentences. They hold users' text, unescaped.
 std::string DriftSentence(const v1::DriftReply& reply);
+// Such as " 3 flows between roles are new.", to follow another sentence. Empty if none is.
+std::string NewFlowsSentence(const v1::DriftReply& reply);
 // The counts of edges and nodes.
 std::string DriftCounts(const v1::DriftReply& reply);
 absl::string_view VerdictText(v1::Verdict verdict);
@@ -30,6 +32,7 @@ std::string MoveText(const std::string& from_role, const std::string& to_role);
 // without the lists that are empty.
 struct InventoryList {
   std::string title;
+  bool urgent = false;
   std::vector<std::string> items;
 };
 std::vector<InventoryList> InventoryLists(const v1::DriftReply& reply);

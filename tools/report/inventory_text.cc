@@ -86,6 +86,27 @@ std::string InventorySentence(const v1::InventoryReply& reply) {
                                             unplaced == 1 ? " fits" : " fit", " no role"));
 }
 
+std::vector<std::string> RefitLines(const v1::InventoryReply& reply) {
+  constexpr int kNodesNamed = 5;
+  constexpr int kMovesListed = 40;
+  std::vector<std::string> lines;
+  for (const auto& change : reply.changes()) lines.push_back(change.text());
+  for (int i = 0; i < std::min(reply.moves_size(), kMovesListed); ++i) {
+    const v1::InventoryReply::Move& move = reply.moves(i);
+    const int named = std::min(move.nodes_size(), kNodesNamed);
+    std::vector<std::string> nodes(move.nodes().begin(), move.nodes().begin() + named);
+    if (named < move.nodes_size())
+      nodes.push_back(absl::StrCat(move.nodes_size() - named, " more"));
+    lines.push_back(absl::StrCat(
+        Listed(nodes),
+        move.from_role().empty() ? " joined " : " moved from " + move.from_role() + " to ",
+        move.to_role()));
+  }
+  if (reply.moves_size() > kMovesListed)
+    lines.emplace_back("more nodes moved, and --json lists them all");
+  return lines;
+}
+
 absl::Status WriteMembers(const v1::InventoryReply& reply, Table& table) {
   std::vector<absl::string_view> header = {"node", "role"};
   if (!reply.fitted()) header.emplace_back("saved_role");

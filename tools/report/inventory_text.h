@@ -3,6 +3,7 @@
 #define ROLEDB_TOOLS_REPORT_INVENTORY_TEXT_H_
 
 #include <string>
+#include <vector>
 
 #include "roledb/v1/inventory.pb.h"
 #include "tools/report/table.h"
@@ -11,6 +12,9 @@ namespace roledb::report {
 
 // How many roles there are, and where they come from.
 std::string InventorySentence(const v1::InventoryReply& reply);
+
+// How a new fit differs from the saved inventory. Unescaped.
+std::vector<std::string> RefitLines(const v1::InventoryReply& reply);
 
 absl::Status WriteMembers(const v1::InventoryReply& reply, Table& table);
 absl::Status WriteRoleRows(const v1::InventoryReply& reply, Table& table);

@@ -13,25 +13,24 @@ namespace {
 
 using FlowKey = std::tuple<uint32_t, uint32_t, Kind>;
 
-// The flows of one of the two graphs, with each node under the role that it has in a chosen one.
+// The flows of one of the two graphs. A node counts under the same role in both: its saved one, or
+// else the earlier one, or else the later one. So a desk's first edge to the payroll server is one
+// of the desks, whatever it makes the desk look like.
 class FlowsOfGraph {
  public:
-  // A node that is absent from the chosen graph, or fits no role there, counts under its other
-  // role.
-  FlowsOfGraph(const Graph& graph, const GraphPair& graphs, const InventoryOfPair& roles,
-               bool by_earlier_roles)
-      : graph_(graph), roles_(graph.names().limit()) {
-    const uint32_t none = roles.inventory.none();
+  FlowsOfGraph(const Graph& graph, const GraphPair& graphs, const InventoryOfPair& roles)
+      : graph_(graph),
+        roles_(roles.saved == nullptr ? std::vector(graph.names().limit(), roles.inventory.none())
+                                      : SavedRoles(*roles.saved, graph)) {
     for (NodeId node = 0; node < roles_.size(); ++node) {
       if (!graph.names().Has(node)) continue;
-      const auto role_in = [&](const Graph& other, std::span<const uint32_t> role_of_node) {
+      const auto fall_back_on = [&](const Graph& other, std::span<const uint32_t> role_of_node) {
+        if (roles_[node] != roles.inventory.none()) return;
         const NodeId there = &other == &graph ? node : other.names().Find(graph.names()[node]);
-        return there == kNoNode ? none : role_of_node[there];
+        if (there != kNoNode) roles_[node] = role_of_node[there];
       };
-      uint32_t chosen = role_in(graphs.after.graph, roles.after);
-      uint32_t other = role_in(graphs.before.graph, roles.before);
-      if (by_earlier_roles) std::swap(chosen, other);
-      roles_[node] = chosen != none ? chosen : other;
+      fall_back_on(graphs.before.graph, roles.before);
+      fall_back_on(graphs.after.graph, roles.after);
     }
     for (NodeId node = 0; node < roles_.size(); ++node) {
       if (!graph.names().Has(node)) continue;
@@ -46,6 +45,7 @@ class FlowsOfGraph {
     return graph_.directed() || source <= target ? FlowKey(source, target, edge.kind)
                                                  : FlowKey(target, source, edge.kind);
   }
+  const Graph& graph() const { return graph_; }
   uint32_t RoleOf(NodeId node) const { return roles_[node]; }
   bool Has(const FlowKey& key) const { return keys_.contains(key); }
 
@@ -55,40 +55,26 @@ class FlowsOfGraph {
   absl::flat_hash_set<FlowKey> keys_;
 };
 
-// Under the later roles, and under the earlier ones.
-struct BothFlows {
-  BothFlows(const Graph& graph, const GraphPair& graphs, const InventoryOfPair& roles)
-      : graph(graph), later(graph, graphs, roles, false), earlier(graph, graphs, roles, true) {}
-
-  const Graph& graph;
-  FlowsOfGraph later;
-  FlowsOfGraph earlier;
-};
-
-// The flows of the flipped edges of `own` that `other` has under neither set of roles. They are
-// named by the earlier roles, so that a desk's first edge to the payroll server is one of "desks".
-std::vector<v1::DriftReply::FlowChange> FlowsOnlyIn(const BothFlows& own, const BothFlows& other,
+// The flows of `own` that `other` lacks. All their edges are among the flips.
+std::vector<v1::DriftReply::FlowChange> FlowsOnlyIn(const FlowsOfGraph& own,
+                                                    const FlowsOfGraph& other,
                                                     const RoleInventory& inventory,
                                                     std::span<const Flip> flips) {
-  const Names& names = own.graph.names();
   std::map<FlowKey, v1::DriftReply::FlowChange> found;
   for (const Flip& flip : flips) {
-    if (flip.target.empty() || flip.tier != 0) continue;
-    Edge edge = {names.Find(flip.source), names.Find(flip.target), flip.kind};
-    if (edge.source == kNoNode || edge.target == kNoNode ||
-        !own.graph.Has(own.graph.Between(edge.source, edge.target, edge.kind)))
-      continue;
-    const FlowKey key = own.earlier.KeyOf(edge);
-    if (other.earlier.Has(key) || other.later.Has(own.later.KeyOf(edge))) continue;
+    const std::optional<Edge> edge = FlippedEdge(flip, own.graph());
+    if (!edge || other.Has(own.KeyOf(*edge))) continue;
+    const FlowKey key = own.KeyOf(*edge);
     v1::DriftReply::FlowChange& flow = found[key];
     flow.set_edges(flow.edges() + 1);
     if (flow.edges() > 1) continue;
-    if (own.earlier.RoleOf(edge.source) != std::get<0>(key)) std::swap(edge.source, edge.target);
-    flow.set_source_role(inventory.NameOf(std::get<0>(key)));
-    flow.set_target_role(inventory.NameOf(std::get<1>(key)));
-    flow.set_kind(own.graph.scheme()->edge_kinds[edge.kind]);
-    flow.set_source(names[edge.source]);
-    flow.set_target(names[edge.target]);
+    const auto [source_role, target_role, kind] = key;
+    flow.set_source_role(inventory.NameOf(source_role));
+    flow.set_target_role(inventory.NameOf(target_role));
+    flow.set_kind(own.graph().scheme()->edge_kinds[kind]);
+    const bool turned = own.RoleOf(own.graph().names().Find(flip.source)) != source_role;
+    flow.set_source(turned ? flip.target : flip.source);
+    flow.set_target(turned ? flip.source : flip.target);
   }
   std::vector<v1::DriftReply::FlowChange> flows;
   flows.reserve(found.size());
@@ -116,11 +102,14 @@ absl::StatusOr<InventoryOfPair> InventoryOfPair::Take(const GraphPair& graphs,
   }
   std::vector<RoleFacts> facts =
       GatherFacts(graphs.after.graph, later.inventory, later.placement.role_of_node);
-  GiveDefaultNames(*graphs.after.graph.scheme(), facts, {}, later.inventory);
+  GiveDefaultNames(*graphs.after.graph.scheme(), facts, later.inventory);
   ASSIGN_OR_RETURN(Placement earlier, PlaceNodes(later.inventory, source, graphs.before, work));
-  return InventoryOfPair{std::move(later.inventory), std::move(earlier.role_of_node),
-                         std::move(later.placement.role_of_node), std::move(facts),
-                         earlier.approximate || later.placement.approximate};
+  return InventoryOfPair{std::move(later.inventory),
+                         std::move(earlier.role_of_node),
+                         std::move(later.placement.role_of_node),
+                         std::move(facts),
+                         earlier.approximate || later.placement.approximate,
+                         saved ? &*saved : nullptr};
 }
 
 v1::DriftReply::Move MoveOf(const GraphPair& graphs, const InventoryOfPair& roles,
@@ -156,9 +145,9 @@ void AddMoves(const GraphPair& graphs, const InventoryOfPair& roles, const Ranki
 
 void AddFlowChanges(const GraphPair& graphs, const InventoryOfPair& roles,
                     std::span<const Flip> flips, size_t top, v1::DriftReply& reply) {
-  const BothFlows before(graphs.before.graph, graphs, roles);
-  const BothFlows after(graphs.after.graph, graphs, roles);
-  const auto list = [&](const BothFlows& own, const BothFlows& other, auto& out) {
+  const FlowsOfGraph before(graphs.before.graph, graphs, roles);
+  const FlowsOfGraph after(graphs.after.graph, graphs, roles);
+  const auto list = [&](const FlowsOfGraph& own, const FlowsOfGraph& other, auto& out) {
     const auto flows = FlowsOnlyIn(own, other, roles.inventory, flips);
     out.Add(flows.begin(), flows.begin() + static_cast<ptrdiff_t>(std::min(top, flows.size())));
     return flows.size();

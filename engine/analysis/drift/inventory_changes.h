@@ -21,6 +21,7 @@ struct InventoryOfPair {
   std::vector<uint32_t> after;
   std::vector<RoleFacts> facts;  // Of the later graph.
   bool approximate = false;
+  const stored::Inventory* saved = nullptr;  // The caller's, if it was given one.
 };
 
 v1::DriftReply::Move MoveOf(const GraphPair& graphs, const InventoryOfPair& roles,
@@ -29,8 +30,8 @@ v1::DriftReply::Move MoveOf(const GraphPair& graphs, const InventoryOfPair& role
 // These set the lists, of `top` items at most, and their counts.
 void AddMoves(const GraphPair& graphs, const InventoryOfPair& roles, const Ranking& ranking,
               size_t top, v1::DriftReply& reply);
-// A flow is new if an edge that was added has it and the earlier graph does not, and gone likewise.
-// A node that moves takes its edges along, and that alone makes no flow new or gone.
+// A node that moves counts under one role in both graphs, so a move alone makes no flow new or
+// gone.
 void AddFlowChanges(const GraphPair& graphs, const InventoryOfPair& roles,
                     std::span<const Flip> flips, size_t top, v1::DriftReply& reply);
 

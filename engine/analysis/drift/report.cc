@@ -81,18 +81,23 @@ class DriftReporter {
     const bool named = roles_.medoids && HasNames(*roles_.medoids);
     by_inventory_ = roles_.inventory || (plan_.inventory_roles && !named);
     if (by_inventory_ || (roles_.medoids && !fits(roles_.medoids->depth()))) roles_.medoids.reset();
-    if (!roles_.inventory && (by_inventory_ || plan_.inventory_changes))
-      inventory_depth_ = fits(kInventoryDepth) ? kInventoryDepth : depth_;
     return deepest;
   }
 
   absl::Status TakeInventory(const GraphPair& graphs) {
-    const bool for_changes = plan_.inventory_changes && !(flips_.empty() && plan_.roles_of.empty());
-    if (!for_changes && !(by_inventory_ && !listed_.empty())) return absl::OkStatus();
-    ASSIGN_OR_RETURN(inventory_,
-                     InventoryOfPair::Take(graphs, roles_.inventory, inventory_depth_, work_));
+    if ((!plan_.inventory_changes && !by_inventory_) || (flips_.empty() && plan_.roles_of.empty()))
+      return absl::OkStatus();
+    absl::StatusOr<InventoryOfPair> taken =
+        InventoryOfPair::Take(graphs, roles_.inventory, std::min(depth_, kInventoryDepth), work_);
+    // The rest of the report needs far less memory.
+    if (absl::IsResourceExhausted(taken.status())) {
+      head_.add_notes(absl::StrCat("moves and flows are left out, as the inventory ",
+                                   taken.status().message()));
+      by_inventory_ = false;
+      return absl::OkStatus();
+    }
+    ASSIGN_OR_RETURN(inventory_, std::move(taken));
     if (inventory_.approximate) head_.add_notes(std::string(kApproximateRolesNote));
-    if (!for_changes) return absl::OkStatus();
     AddMoves(graphs, inventory_, ranking_, plan_.top, head_);
     AddFlowChanges(graphs, inventory_, flips_, plan_.top, head_);
     for (const std::string& node : plan_.roles_of)
@@ -246,7 +251,6 @@ class DriftReporter {
   std::unique_ptr<LabeledGraph> after_;
   StoredRoles roles_;
   bool by_inventory_ = false;  // Whether the reply's roles are the inventory's.
-  int inventory_depth_ = 0;    // If none is saved.
   InventoryOfPair inventory_;
   OwnChanges changes_;
   Ranking ranking_;

@@ -191,9 +191,9 @@ class RoleNamer {
 }  // namespace
 
 void GiveDefaultNames(const ChannelScheme& scheme, std::span<const RoleFacts> facts,
-                      std::span<const std::string> reserved, RoleInventory& inventory) {
+                      RoleInventory& inventory) {
   RoleNamer namer(scheme, facts);
-  for (const std::string& name : reserved) namer.Take(name);
+  for (const std::string& name : inventory.retired_names) namer.Take(name);
   for (const RoleInventory::Role& role : inventory.roles) namer.Take(role.name);
   for (uint32_t role = 0; role < inventory.none(); ++role) {
     if (inventory.roles[role].name.empty()) inventory.roles[role].name = namer.Name(role);

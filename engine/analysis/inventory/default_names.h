@@ -7,9 +7,9 @@
 namespace roledb {
 
 // Names each role that has no name. The names are words without blanks, and differ from each other
-// and from the `reserved` ones. They depend on no node's id.
+// and from the retired ones. They depend on no node's id.
 void GiveDefaultNames(const ChannelScheme& scheme, std::span<const RoleFacts> facts,
-                      std::span<const std::string> reserved, RoleInventory& inventory);
+                      RoleInventory& inventory);
 
 }  // namespace roledb
 

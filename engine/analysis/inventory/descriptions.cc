@@ -16,6 +16,7 @@ constexpr size_t kClausesEachWay = 4;
 // In one clause.
 constexpr size_t kPeerRolesNamed = 3;
 constexpr size_t kKindsNamed = 5;
+constexpr size_t kRarerKindsNamed = 2;
 constexpr size_t kDifferencesNamed = 2;
 // Two roles differ in a figure if one has this many times as much.
 constexpr double kTellingRatio = 1.3;
@@ -168,12 +169,16 @@ class RoleDescriber {
       clauses[place].significance += Significance(facts, facts.ByKind(end, peer.peer));
     }
     std::ranges::stable_sort(clauses, std::greater(), &Clause::significance);
-    // One further clause takes no more room than its mention would.
-    const size_t named = clauses.size() <= kClausesEachWay + 1 ? clauses.size() : kClausesEachWay;
-    for (size_t i = 0; i < named; ++i) texts.push_back(ClauseText(role, clauses[i]));
     int64_t edges = 0;
-    for (const Clause& clause : std::span(clauses).subspan(named)) {
-      for (const Traffic& peer : clause.peers)
+    for (size_t i = 0; i < clauses.size(); ++i) {
+      // What all members do is told at greater length. A single further clause takes no more room
+      // than its mention would.
+      const bool of_all = clauses[i].peers[0].members == facts.members.size();
+      if (i < (of_all ? 2 : 1) * kClausesEachWay || clauses.size() == kClausesEachWay + 1) {
+        texts.push_back(ClauseText(role, clauses[i]));
+        continue;
+      }
+      for (const Traffic& peer : clauses[i].peers)
         edges += !graph_.directed() && peer.peer == role ? peer.edges / 2 : peer.edges;
     }
     if (edges == 0) return;
@@ -203,24 +208,35 @@ class RoleDescriber {
                         first.end == kOut ? " on " : " to ", peers);
   }
 
-  // Empty if the edges have no kinds. A kind that few of them have is not named.
+  // Empty if the edges have no kinds. Kinds that only some of the clause's members have are set
+  // apart.
   std::string KindsText(const RoleFacts& facts, const Traffic& all) const {
     const std::span<const Traffic> each = facts.ByKind(all.end, all.peer);
     if (each.size() == 1 && each[0].kind == 0) return "";
-    std::vector<Traffic> kinds(each.begin(), each.end());
-    std::erase_if(kinds,
-                  [&](const Traffic& one) { return scheme_.edge_kinds[one.kind] == kOtherKind; });
+    std::vector<Traffic> of_all;
+    std::vector<Traffic> of_some;
+    for (const Traffic& one : each) (one.members == all.members ? of_all : of_some).push_back(one);
+    if (of_all.empty()) return Listed(KindNamesOf(of_some, kKindsNamed), "or");
+    const std::string text = Listed(KindNamesOf(of_all, kKindsNamed));
+    if (of_some.empty()) return text;
+    return absl::StrCat(text, " (some also ", Listed(KindNamesOf(of_some, kRarerKindsNamed), "or"),
+                        ")");
+  }
+
+  // Those with the most edges.
+  std::vector<std::string> KindNamesOf(std::vector<Traffic> kinds, size_t most) const {
     std::ranges::sort(kinds, {}, [&](const Traffic& one) {
       return std::pair(-int64_t{one.edges}, absl::string_view(scheme_.edge_kinds[one.kind]));
     });
     std::vector<std::string> names;
     for (const Traffic& one : kinds) {
-      if (names.size() == kKindsNamed || 4 * one.edges < kinds[0].edges) break;
-      names.push_back(one.kind == 0 ? "edges of no kind" : scheme_.edge_kinds[one.kind]);
+      const std::string& name = scheme_.edge_kinds[one.kind];
+      if (names.size() < most && name != kOtherKind)
+        names.push_back(name.empty() ? "edges of no kind" : name);
     }
     std::ranges::sort(names, {}, PortOrder);
-    if (names.size() < each.size()) names.emplace_back("other kinds");
-    return Listed(names);
+    if (names.size() < kinds.size()) names.emplace_back("other kinds");
+    return names;
   }
 
   std::string PeersText(uint32_t role, std::span<const Traffic> peers) const {

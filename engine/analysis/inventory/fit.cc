@@ -55,39 +55,54 @@ class ContentHashes {
   std::vector<uint64_t> hashes_;
 };
 
-// The classes with the most nodes come first, so that they become the leaders.
-std::vector<size_t> OrderByContent(const LabelStore& labels, const Classes& classes) {
+// Sorts the classes of each kind. Those with the most nodes come first, and so become the leaders.
+void OrderByContent(const LabelStore& labels, KindClasses& classes) {
   ContentHashes hashes(labels);
-  std::vector<std::tuple<int64_t, uint64_t, size_t>> keys;
+  std::vector<std::pair<int64_t, uint64_t>> keys;
   keys.reserve(classes.size());
   for (size_t i = 0; i < classes.size(); ++i)
-    keys.emplace_back(-std::ssize(classes.members[i]), hashes.Of(classes.labels[i]), i);
-  std::sort(keys.begin(), keys.end());
-  std::vector<size_t> order;
-  order.reserve(keys.size());
-  for (const auto& key : keys) order.push_back(std::get<2>(key));
-  return order;
+    keys.emplace_back(-std::ssize(classes.members[i]), hashes.Of(classes.points.top()[i]));
+  for (auto& [kind, order] : classes.of_kind)
+    std::ranges::sort(order, {}, [&](size_t i) { return keys[i]; });
 }
 
-// The points that the tree is built on.
+// Makes exemplars of the classes that `choose` picks among those of each kind, and returns them.
+using ChooseClasses =
+    absl::FunctionRef<absl::StatusOr<std::vector<size_t>>(const std::vector<size_t>&)>;
+absl::StatusOr<std::vector<size_t>> SetExemplars(const KindClasses& classes, ChooseClasses choose,
+                                                 RoleInventory& inventory) {
+  std::vector<size_t> chosen;
+  inventory.kind_of_exemplar.clear();
+  for (const auto& [kind, order] : classes.of_kind) {
+    ASSIGN_OR_RETURN(const std::vector<size_t> some, choose(order));
+    chosen.insert(chosen.end(), some.begin(), some.end());
+    inventory.kind_of_exemplar.resize(chosen.size(), kind);
+  }
+  inventory.exemplars = classes.points.Pick(chosen);
+  return chosen;
+}
+
+// What the tree is built from.
 struct Exemplars {
-  Points points;
   std::vector<size_t> of_class;  // The exemplar that stands for each class.
   DistanceMatrix distances;
 };
 
 absl::StatusOr<Exemplars> AllClasses(const LabelMetric& metric, const LabeledGraph& whole,
-                                     const Classes& classes, const Points& points, Work& work) {
+                                     const KindClasses& classes, RoleInventory& inventory,
+                                     Work& work) {
   ASSIGN_OR_RETURN(Cost cost, metric.EstimateAll(whole, work));
   cost.bytes += DistanceMatrix::Bytes(classes.size());
   RETURN_IF_ERROR(work.AdmitMemory(cost));
-  ASSIGN_OR_RETURN(const DistanceMatrix distances, metric.AmongAll(whole, classes, work));
-  const std::vector<size_t> order = OrderByContent(metric.labels(), classes);
-  Exemplars all = {points.Pick(order), std::vector<size_t>(order.size()),
-                   DistanceMatrix(order.size())};
+  ASSIGN_OR_RETURN(const DistanceMatrix distances, metric.AmongAll(whole, classes.by_label, work));
+  const auto every_one = [](const std::vector<size_t>& order) { return order; };
+  ASSIGN_OR_RETURN(const std::vector<size_t> order, SetExemplars(classes, every_one, inventory));
+  Exemplars all = {std::vector<size_t>(order.size()), DistanceMatrix(order.size())};
   for (size_t i = 0; i < order.size(); ++i) {
     all.of_class[order[i]] = i;
-    for (size_t j = 0; j < order.size(); ++j) all.distances[i][j] = distances[order[i]][order[j]];
+    const std::span<const double> row = distances[classes.label_class[order[i]]];
+    for (size_t j = 0; j < order.size(); ++j)
+      all.distances[i][j] = row[classes.label_class[order[j]]];
   }
   return all;
 }
@@ -122,27 +137,39 @@ absl::StatusOr<std::vector<size_t>> ChooseLeaders(const LabelStore& labels, cons
 }
 
 // It may widen the radius.
-absl::StatusOr<Exemplars> Leaders(const LabelStore& labels, const Classes& classes,
-                                  const Points& points, double& radius, Work& work) {
-  const std::vector<size_t> order = OrderByContent(labels, classes);
-  std::vector<size_t> leaders;
-  for (size_t attempt = 0; leaders.empty() || leaders.size() > kMostExemplars; ++attempt) {
+absl::StatusOr<Exemplars> Leaders(const LabelMetric& metric, const KindClasses& classes,
+                                  RoleInventory& inventory, Work& work) {
+  size_t count = SIZE_MAX;
+  for (size_t attempt = 0; count > kMostExemplars; ++attempt) {
     if (attempt >= kLeaderReaches.size())
-      radius = std::min(1.0, std::round(100 * (radius + kRadiusStep)) / 100);
-    const double reach = radius * kLeaderReaches[std::min(attempt, kLeaderReaches.size() - 1)];
-    ASSIGN_OR_RETURN(leaders, ChooseLeaders(labels, points, order, reach, work));
+      inventory.radius = std::min(1.0, std::round(100 * (inventory.radius + kRadiusStep)) / 100);
+    const double reach =
+        inventory.radius * kLeaderReaches[std::min(attempt, kLeaderReaches.size() - 1)];
+    const auto lead = [&](const std::vector<size_t>& order) {
+      return ChooseLeaders(metric.labels(), classes.points, order, reach, work);
+    };
+    ASSIGN_OR_RETURN(const std::vector<size_t> leaders, SetExemplars(classes, lead, inventory));
+    count = leaders.size();
   }
-  RETURN_IF_ERROR(work.AdmitMemory({0, 2 * DistanceMatrix::Bytes(leaders.size())}));
-  Exemplars chosen = {points.Pick(leaders), {}, DistanceMatrix(leaders.size())};
-  ProfileIndex index(labels);
-  index.Add(chosen.points);
-  ASSIGN_OR_RETURN(const auto nearest, index.Nearest(points, radius, work));
-  for (const std::optional<Peer>& leader : nearest)
-    chosen.of_class.push_back(leader.value_or(Peer()).point);
-  RETURN_IF_ERROR(index.Within(chosen.points, HUGE_VAL, work, [&](size_t i, Peer peer) {
+  RETURN_IF_ERROR(work.AdmitMemory({0, 2 * DistanceMatrix::Bytes(count)}));
+  Exemplars chosen = {{}, DistanceMatrix(count)};
+  ASSIGN_OR_RETURN(const auto nearest, NearestExemplars(inventory, metric, classes, true, work));
+  for (const std::optional<size_t> leader : nearest) chosen.of_class.push_back(leader.value_or(0));
+  ProfileIndex index(metric.labels());
+  index.Add(inventory.exemplars);
+  RETURN_IF_ERROR(index.Within(inventory.exemplars, HUGE_VAL, work, [&](size_t i, Peer peer) {
     chosen.distances[i][peer.point] = peer.distance;
   }));
   return chosen;
+}
+
+// Nodes of different kinds are as far apart as any can be. The exemplars of a kind are adjacent.
+void SeparateKinds(std::span<const std::string> kinds, DistanceMatrix& distances) {
+  for (size_t i = 0; i < kinds.size(); ++i) {
+    const auto [first, last] = std::equal_range(kinds.begin(), kinds.end(), kinds[i]);
+    std::ranges::fill(distances[i].first(first - kinds.begin()), 1);
+    std::ranges::fill(distances[i].last(kinds.end() - last), 1);
+  }
 }
 
 // Sets the roles, with their tree, from the joins of the exemplars.
@@ -208,14 +235,13 @@ absl::StatusOr<InventoryFit> FitInventory(LabelSource source, const LabeledGraph
   InventoryFit fit = {{.depth = depth, .radius = radius}};
   RoleInventory& inventory = fit.inventory;
   const LabelMetric metric = inventory.MetricOn(source);
-  const Classes classes(whole, depth);
-  const Points points = metric.Of(whole, FirstMembers(classes));
-  inventory.approximate = !AffordsExactDistances(metric.labels(), points);
-  ASSIGN_OR_RETURN(Exemplars exemplars,
-                   inventory.approximate
-                       ? Leaders(metric.labels(), classes, points, inventory.radius, work)
-                       : AllClasses(metric, whole, classes, points, work));
-  inventory.exemplars = std::move(exemplars.points);
+  KindClasses classes(metric, whole);
+  OrderByContent(metric.labels(), classes);
+  inventory.approximate = !AffordsExactDistances(metric.labels(), classes.points);
+  ASSIGN_OR_RETURN(Exemplars exemplars, inventory.approximate
+                                            ? Leaders(metric, classes, inventory, work)
+                                            : AllClasses(metric, whole, classes, inventory, work));
+  SeparateKinds(inventory.kind_of_exemplar, exemplars.distances);
   std::vector<double> weights(inventory.exemplars.size());
   for (size_t i = 0; i < classes.size(); ++i)
     weights[exemplars.of_class[i]] += static_cast<double>(classes.members[i].size());

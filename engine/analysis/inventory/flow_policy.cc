@@ -39,9 +39,14 @@ std::optional<std::string> FlowPolicy::Add(const v1::FlowRule& rule) {
     return absl::StrCat("there is no role ", Quoted(*name), ", so the rule allows nothing",
                         suggestion.Text());
   }
-  // A rule may well allow a kind that no edge has at present.
   const auto kind = kinds_.find(rule.kind());
-  if (kind == kinds_.end()) return std::nullopt;
+  if (kind == kinds_.end()) {
+    Suggestion suggestion(rule.kind());
+    for (size_t i = 0; i < scheme_.edge_kinds.size(); ++i)
+      suggestion.Consider(scheme_.edge_kinds[i]);
+    return absl::StrCat("no edge has the kind ", Quoted(rule.kind()),
+                        ", so the rule allows nothing at present", suggestion.Text());
+  }
   const uint32_t source = roles_.at(rule.source_role());
   const uint32_t target = roles_.at(rule.target_role());
   allowed_.emplace(source, target, kind->second);

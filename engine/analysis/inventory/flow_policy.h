@@ -17,7 +17,8 @@ class FlowPolicy {
   FlowPolicy(const ChannelScheme& scheme, const RoleInventory& inventory);
 
   // A name may also be spelled as the tool's tables write it, with escapes or with an apostrophe in
-  // front. A rule that names no known role allows nothing, and the result is then a warning.
+  // front. A rule that names an unknown role or kind allows nothing, and the result is then a
+  // warning.
   std::optional<std::string> Add(const v1::FlowRule& rule);
 
   bool Allows(uint32_t source_role, uint32_t target_role, Kind kind) const;

@@ -16,13 +16,13 @@ constexpr double kMostExactCells = 4e9;
 // A graph may grow to twice the size of an exact fit, and still be placed exactly.
 constexpr double kPlacingAllowance = 4;
 
-absl::StatusOr<std::vector<std::optional<Peer>>> NearestExactly(const RoleInventory& inventory,
-                                                                const LabelMetric& metric,
-                                                                const Points& points, Work& work) {
+using NearestPeers = std::vector<std::optional<Peer>>;
+
+absl::StatusOr<NearestPeers> NearestExactly(const LabelMetric& metric, const Points& exemplars,
+                                            const Points& points, double radius, Work& work) {
   absl::flat_hash_map<LabelId, uint32_t> exemplar_of_label;
-  for (uint32_t i = 0; i < inventory.exemplars.size(); ++i)
-    exemplar_of_label.emplace(inventory.exemplars.top()[i], i);
-  std::vector<std::optional<Peer>> nearest(points.size());
+  for (uint32_t i = 0; i < exemplars.size(); ++i) exemplar_of_label.emplace(exemplars.top()[i], i);
+  NearestPeers nearest(points.size());
   std::vector<size_t> changed;
   for (size_t i = 0; i < points.size(); ++i) {
     if (const auto same = exemplar_of_label.find(points.top()[i]);
@@ -32,24 +32,59 @@ absl::StatusOr<std::vector<std::optional<Peer>>> NearestExactly(const RoleInvent
       changed.push_back(i);
     }
   }
-  RETURN_IF_ERROR(PeerIndex(metric, inventory.exemplars)
-                      .Within(points.Pick(changed), inventory.radius, work,
-                              [&](size_t i, std::span<const Peer> peers) {
-                                if (!peers.empty()) nearest[changed[i]] = peers[0];
-                              }));
+  const auto keep_first = [&](size_t i, std::span<const Peer> peers) {
+    if (!peers.empty()) nearest[changed[i]] = peers[0];
+  };
+  RETURN_IF_ERROR(
+      PeerIndex(metric, exemplars).Within(points.Pick(changed), radius, work, keep_first));
   return nearest;
 }
 
-absl::StatusOr<std::vector<std::optional<Peer>>> NearestByProfile(const RoleInventory& inventory,
-                                                                  const LabelMetric& metric,
-                                                                  const Points& points,
-                                                                  Work& work) {
+absl::StatusOr<NearestPeers> NearestByProfile(const LabelMetric& metric, const Points& exemplars,
+                                              const Points& points, double radius, Work& work) {
   ProfileIndex index(metric.labels());
-  index.Add(inventory.exemplars);
-  return index.Nearest(points, inventory.radius, work);
+  index.Add(exemplars);
+  return index.Nearest(points, radius, work);
 }
 
 }  // namespace
+
+KindClasses::KindClasses(const LabelMetric& metric, const LabeledGraph& whole)
+    : by_label(whole, metric.depth()) {
+  std::vector<NodeId> firsts;
+  for (size_t i = 0; i < by_label.size(); ++i) {
+    std::map<Kind, std::vector<NodeId>> split;
+    for (const NodeId node : by_label.members[i]) split[whole.graph.KindOf(node)].push_back(node);
+    for (auto& [kind, nodes] : split) {
+      of_kind[whole.graph.scheme()->node_kinds[kind]].push_back(size());
+      label_class.push_back(i);
+      firsts.push_back(nodes[0]);
+      members.push_back(std::move(nodes));
+    }
+  }
+  points = metric.Of(whole, firsts);
+}
+
+absl::StatusOr<std::vector<std::optional<size_t>>> NearestExemplars(const RoleInventory& inventory,
+                                                                    const LabelMetric& metric,
+                                                                    const KindClasses& classes,
+                                                                    bool approximate, Work& work) {
+  std::vector<std::optional<size_t>> result(classes.size());
+  for (const auto& [kind, own] : classes.of_kind) {
+    std::vector<size_t> exemplars;
+    for (size_t i = 0; i < inventory.kind_of_exemplar.size(); ++i) {
+      if (inventory.kind_of_exemplar[i] == kind) exemplars.push_back(i);
+    }
+    ASSIGN_OR_RETURN(const NearestPeers nearest,
+                     (approximate ? NearestByProfile : NearestExactly)(
+                         metric, inventory.exemplars.Pick(exemplars), classes.points.Pick(own),
+                         inventory.radius, work));
+    for (size_t i = 0; i < own.size(); ++i) {
+      if (const std::optional<Peer>& peer = nearest[i]) result[own[i]] = exemplars[peer->point];
+    }
+  }
+  return result;
+}
 
 bool AffordsExactDistances(const LabelStore& labels, const Points& points, double allowance) {
   if (std::pow(points.size(), 2) > allowance * std::pow(kMostExemplars, 2)) return false;
@@ -69,18 +104,18 @@ bool AffordsExactDistances(const LabelStore& labels, const Points& points, doubl
 absl::StatusOr<Placement> PlaceNodes(const RoleInventory& inventory, LabelSource source,
                                      const LabeledGraph& whole, Work& work) {
   const LabelMetric metric = inventory.MetricOn(source);
-  const Classes classes(whole, inventory.depth);
-  const Points points = metric.Of(whole, FirstMembers(classes));
+  const KindClasses classes(metric, whole);
   Placement placement = {
       std::vector(whole.graph.names().limit(), inventory.none()),
-      inventory.approximate || !AffordsExactDistances(metric.labels(), points, kPlacingAllowance)};
-  ASSIGN_OR_RETURN(const auto nearest, (placement.approximate ? NearestByProfile : NearestExactly)(
-                                           inventory, metric, points, work));
+      inventory.approximate ||
+          !AffordsExactDistances(metric.labels(), classes.points, kPlacingAllowance)};
+  ASSIGN_OR_RETURN(const auto nearest,
+                   NearestExemplars(inventory, metric, classes, placement.approximate, work));
   for (size_t i = 0; i < classes.size(); ++i) {
-    const std::optional<Peer>& exemplar = nearest[i];
+    const std::optional<size_t> exemplar = nearest[i];
     if (!exemplar) continue;
     for (const NodeId node : classes.members[i])
-      placement.role_of_node[node] = inventory.role_of_exemplar[exemplar->point];
+      placement.role_of_node[node] = inventory.role_of_exemplar[*exemplar];
   }
   return placement;
 }
@@ -100,6 +135,8 @@ stored::Inventory PackInventory(const RoleInventory& inventory, LabelSource sour
   }
   *packed.mutable_exemplars() = inventory.MetricOn(source).Pack(inventory.exemplars);
   for (const uint32_t role : inventory.role_of_exemplar) packed.add_role_of_exemplar(role);
+  for (const std::string& kind : inventory.kind_of_exemplar) packed.add_kind_of_exemplar(kind);
+  for (const std::string& name : inventory.retired_names) packed.add_retired_names(name);
   return packed;
 }
 
@@ -120,7 +157,12 @@ absl::StatusOr<RoleInventory> UnpackInventory(const stored::Inventory& packed, L
   for (const uint32_t role : packed.role_of_exemplar()) {
     if (inventory.role_of_exemplar.emplace_back(role) >= inventory.none()) return damaged;
   }
-  if (inventory.role_of_exemplar.size() != inventory.exemplars.size()) return damaged;
+  inventory.kind_of_exemplar.assign(packed.kind_of_exemplar().begin(),
+                                    packed.kind_of_exemplar().end());
+  inventory.retired_names.assign(packed.retired_names().begin(), packed.retired_names().end());
+  if (inventory.role_of_exemplar.size() != inventory.exemplars.size() ||
+      inventory.kind_of_exemplar.size() != inventory.exemplars.size())
+    return damaged;
   return inventory;
 }
 

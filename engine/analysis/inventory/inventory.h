@@ -2,6 +2,8 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_INVENTORY_INVENTORY_H_
 #define ROLEDB_ENGINE_ANALYSIS_INVENTORY_INVENTORY_H_
 
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -40,6 +42,24 @@ struct RoleInventory {
   // The labels that stand for the roles. They are in the store that it was fitted or unpacked in.
   Points exemplars;
   std::vector<uint32_t> role_of_exemplar;
+  std::vector<std::string> kind_of_exemplar;
+  // Names that earlier roles had. No new role gets one, as it would inherit their allowed flows.
+  std::vector<std::string> retired_names;
+};
+
+// The nodes of a graph, grouped by their label and their own kind. A label leaves that kind out,
+// but nodes that the user has given different kinds are never alike for an inventory.
+struct KindClasses {
+  KindClasses(const LabelMetric& metric, const LabeledGraph& whole);
+
+  size_t size() const { return members.size(); }
+
+  Classes by_label;
+  std::vector<size_t> label_class;  // In `by_label`.
+  std::vector<std::vector<NodeId>> members;
+  Points points;
+  // The classes of each kind, by its name.
+  std::map<std::string, std::vector<size_t>> of_kind;
 };
 
 // The roles of a graph's nodes.
@@ -52,7 +72,14 @@ struct Placement {
 // that many times as long. It depends on the labels alone, so that every machine decides alike.
 bool AffordsExactDistances(const LabelStore& labels, const Points& points, double allowance = 1);
 
-// Gives each node the role of its nearest exemplar, if that is within the radius. On the graph that
+// For each class: the nearest exemplar of its kind, if that is within the radius. An `approximate`
+// search goes by profiles alone.
+absl::StatusOr<std::vector<std::optional<size_t>>> NearestExemplars(const RoleInventory& inventory,
+                                                                    const LabelMetric& metric,
+                                                                    const KindClasses& classes,
+                                                                    bool approximate, Work& work);
+
+// Gives each node the role of that exemplar. On the graph that
 // the inventory was fitted to, those are the roles of the fit. `whole` is labelled to its depth.
 absl::StatusOr<Placement> PlaceNodes(const RoleInventory& inventory, LabelSource source,
                                      const LabeledGraph& whole, Work& work);

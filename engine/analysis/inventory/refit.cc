@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "engine/base/text.h"
-
 namespace roledb {
 namespace {
 
@@ -20,37 +18,52 @@ v1::InventoryReply::Change ChangeOfRole(const char* change, const std::string& r
 
 }  // namespace
 
-RoleMatching::RoleMatching(const RoleInventory& old, std::span<const uint32_t> placed,
-                           std::span<const uint32_t> saved, const InventoryFit& fit)
-    : old_(old),
-      sizes_(fit.inventory.none()),
-      old_role_(fit.inventory.none()),
+RoleMatching::RoleMatching(const Graph& graph, const RoleInventory& old,
+                           const stored::Inventory& saved, std::span<const uint32_t> placed,
+                           const InventoryFit& fit)
+    : graph_(graph),
+      old_(old),
+      saved_roles_(SavedRoles(saved, graph)),
+      old_votes_(old.none()),
       found_again_(old.none()),
-      main_origin_(fit.inventory.none()),
-      main_heir_(old.none()) {
-  std::vector<bool> is_fitted(old.none() + 1);
-  for (const uint32_t role : placed) is_fitted[role] = true;
-  std::map<std::pair<uint32_t, uint32_t>, size_t> shared;
-  std::vector<size_t> old_sizes(old.none());
-  for (NodeId node = 0; node < placed.size(); ++node) {
+      main_heir_(old.none()),
+      members_(fit.inventory.none()),
+      old_role_(fit.inventory.none()),
+      main_origin_(fit.inventory.none()) {
+  Votes of_members;
+  Votes of_all;
+  for (const NodeId node : graph.SortedNodes()) {
     const uint32_t now = fit.placement.role_of_node[node];
-    if (now == fit.inventory.none()) continue;
-    ++sizes_[now];
+    members_[now].push_back(node);
     const uint32_t vote =
-        placed[node] == old.none() && !is_fitted[saved[node]] ? saved[node] : placed[node];
+        placed[node] == old.none() && graph.Degree(node) > 0 ? saved_roles_[node] : placed[node];
     if (vote == old.none()) continue;
-    ++shared[{vote, now}];
-    ++old_sizes[vote];
+    ++old_votes_[vote];
+    ++of_all[{vote, now}];
+    if (vote == saved_roles_[node]) ++of_members[{vote, now}];
   }
-  // By falling Dice coefficient, which a small role can win against a large one.
-  std::vector<std::tuple<double, uint32_t, uint32_t>> pairs;
-  for (const auto& [roles, votes] : shared) {
+  for (const auto& [roles, votes] : of_all) {
     const auto [was, now] = roles;
     if (votes > main_origin_[now].votes) main_origin_[now] = {was, votes};
     if (votes > main_heir_[was].votes) main_heir_[was] = {now, votes};
-    if (2 * votes < std::min(old_sizes[was], sizes_[now])) continue;
-    pairs.emplace_back(
-        -static_cast<double>(votes) / static_cast<double>(old_sizes[was] + sizes_[now]), was, now);
+  }
+  Match(of_members, [&](uint32_t was, uint32_t /*now*/, size_t votes) {
+    return 2 * votes >= static_cast<size_t>(saved.roles(static_cast<int>(was)).members_size());
+  });
+  Match(of_all, [&](uint32_t was, uint32_t now, size_t votes) {
+    return 2 * votes >= std::min(old_votes_[was], members_[now].size());
+  });
+}
+
+void RoleMatching::Match(const Votes& votes,
+                         absl::FunctionRef<bool(uint32_t was, uint32_t now, size_t votes)> suits) {
+  // By falling Dice coefficient, which a small role can win against a large one.
+  std::vector<std::tuple<double, uint32_t, uint32_t>> pairs;
+  for (const auto& [roles, count] : votes) {
+    const auto [was, now] = roles;
+    if (!suits(was, now, count)) continue;
+    const auto both = static_cast<double>(old_votes_[was] + members_[now].size());
+    pairs.emplace_back(-static_cast<double>(count) / both, was, now);
   }
   std::sort(pairs.begin(), pairs.end());
   for (const auto& [likeness, was, now] : pairs) {
@@ -65,16 +78,42 @@ void RoleMatching::PassOnNames(RoleInventory& fitted) const {
     if (const std::optional<uint32_t> was = old_role_[role])
       fitted.roles[role].name = old_.NameOf(*was);
   }
+  fitted.retired_names = old_.retired_names;
+  for (uint32_t role = 0; role < old_.none(); ++role) {
+    if (!found_again_[role]) fitted.retired_names.push_back(old_.NameOf(role));
+  }
+}
+
+std::vector<v1::InventoryReply::Move> RoleMatching::Moves() const {
+  std::vector<v1::InventoryReply::Move> moves;
+  // The smallest roles come first, since those have the rarest rights.
+  for (size_t role = members_.size(); role-- > 0;) {
+    const std::optional<uint32_t> own = old_role_[role];
+    if (!own) continue;
+    std::map<uint32_t, v1::InventoryReply::Move> by_origin;
+    for (const NodeId node : members_[role]) {
+      if (saved_roles_[node] != *own) by_origin[saved_roles_[node]].add_nodes(graph_.names()[node]);
+    }
+    for (auto& [origin, move] : by_origin) {
+      if (origin != old_.none()) move.set_from_role(old_.NameOf(origin));
+      move.set_to_role(old_.NameOf(*own));
+      moves.push_back(std::move(move));
+    }
+  }
+  return moves;
 }
 
 std::vector<v1::InventoryReply::Change> RoleMatching::Changes(const RoleInventory& fitted) const {
   std::vector<v1::InventoryReply::Change> changes;
   for (uint32_t role = 0; role < fitted.none(); ++role) {
     if (old_role_[role]) continue;
-    const std::string size = ", with " + Counted(static_cast<int64_t>(sizes_[role]), "node");
+    const std::vector<NodeId>& members = members_[role];
+    const std::string size =
+        absl::StrCat(", with ", graph_.names()[members[0]],
+                     members.size() > 1 ? absl::StrCat(" and ", members.size() - 1, " more") : "");
     const std::string origin = old_.NameOf(main_origin_[role].role);
     changes.push_back(
-        2 * main_origin_[role].votes >= sizes_[role]
+        2 * main_origin_[role].votes >= members.size()
             ? ChangeOfRole("split", fitted.NameOf(role), origin, " from " + origin + size)
             : ChangeOfRole("appeared", fitted.NameOf(role), "", size));
   }

@@ -1,8 +1,11 @@
 // Finds the roles of a saved inventory again in a new fit, so that their names last.
 //
-// Each node votes for the saved role that it fits now. A role is thus known by what its members do,
-// and is found again even if all their ids have changed. Only a saved role that no node fits any
-// more gets the votes of its former members, if they fit no other.
+// A name stays with its members first: with the new role that holds at least half of them, not
+// counting those that have lost all their edges or now fit another saved role. So a role keeps its
+// name when it grows out of its old shape, and a newcomer of that shape does not take it.
+//
+// The other names go by votes. Each node votes for the saved role that it fits now, or else for its
+// own. So a role is found again even if the ids of all its members have changed.
 #ifndef ROLEDB_ENGINE_ANALYSIS_INVENTORY_REFIT_H_
 #define ROLEDB_ENGINE_ANALYSIS_INVENTORY_REFIT_H_
 
@@ -13,13 +16,14 @@ namespace roledb {
 
 class RoleMatching {
  public:
-  // `placed` and `saved` are by NodeId: the roles of `old` that the nodes fit now, and that they
-  // had.
-  RoleMatching(const RoleInventory& old, std::span<const uint32_t> placed,
-               std::span<const uint32_t> saved, const InventoryFit& fit);
+  // `placed` is by NodeId: the roles of `old` that the nodes fit now. `saved` is `old` as stored.
+  RoleMatching(const Graph& graph, const RoleInventory& old, const stored::Inventory& saved,
+               std::span<const uint32_t> placed, const InventoryFit& fit);
 
-  // Gives each role that was found again its old name.
+  // Gives each role that was found again its old name, and retires the other old names.
   void PassOnNames(RoleInventory& fitted) const;
+  // Who has joined a role that was found again, and so has gained its allowed flows.
+  std::vector<v1::InventoryReply::Move> Moves() const;
   // What became of all others. Every role of `fitted` has a name by now.
   std::vector<v1::InventoryReply::Change> Changes(const RoleInventory& fitted) const;
 
@@ -30,12 +34,22 @@ class RoleMatching {
     size_t votes = 0;
   };
 
+  // By old role and new role.
+  using Votes = std::map<std::pair<uint32_t, uint32_t>, size_t>;
+
+  // Pairs roles that are still free and that `suits` allows, the most alike first.
+  void Match(const Votes& votes,
+             absl::FunctionRef<bool(uint32_t was, uint32_t now, size_t votes)> suits);
+
+  const Graph& graph_;
   const RoleInventory& old_;
-  std::vector<size_t> sizes_;                      // By new role.
-  std::vector<std::optional<uint32_t>> old_role_;  // By new role, if it was found again.
-  std::vector<bool> found_again_;                  // By old role.
-  std::vector<Partner> main_origin_;               // By new role.
-  std::vector<Partner> main_heir_;                 // By old role.
+  std::vector<uint32_t> saved_roles_;  // By NodeId.
+  std::vector<size_t> old_votes_;      // By old role.
+  std::vector<bool> found_again_;
+  std::vector<Partner> main_heir_;
+  std::vector<std::vector<NodeId>> members_;       // By new role, in id order.
+  std::vector<std::optional<uint32_t>> old_role_;  // If it was found again.
+  std::vector<Partner> main_origin_;
 };
 
 }  // namespace roledb

@@ -1,8 +1,8 @@
 // The flows as a matrix: a row for each source role, and a column for each target role.
 import {counted, faint, h, shown, svg} from './dom.js';
-import {roleAddress} from './roles.js';
+import {roleAddress, savedRolesRemark} from './roles.js';
 
-// The roles with fewer edges share the last row and column.
+// On each axis, the roles with fewer edges share the last place.
 const MOST_ROLES = 28;
 const LETTERS = 34;
 const LETTER_WIDTH = 6.7;
@@ -10,24 +10,43 @@ const LETTER_WIDTH = 6.7;
 /** @typedef {{edges: number, kinds: Map<string, number>}} Cell */
 
 /**
+ * The roles that have flows at one end, in the inventory's order.
+ * @param {Role[]} roles
  * @param {Flow[]} flows
- * @param {(role: string) => number} placeOf
- * @param {number} size
- * @param {boolean} directed
+ * @param {(flow: Flow) => string} endOf
  */
-function sumCells(flows, placeOf, size, directed) {
-  /** @type {Cell[][]} */
-  const cells = Array.from(
-      {length: size}, () => Array.from({length: size}, () => ({edges: 0, kinds: new Map()})));
-  for (const {source_role, target_role, kind, edges} of flows) {
-    const [row, column] = [placeOf(source_role), placeOf(target_role)];
-    for (const cell of new Set([cells[row][column], ...directed ? [] : [cells[column][row]]])) {
-      cell.edges += edges;
-      cell.kinds.set(kind, (cell.kinds.get(kind) || 0) + edges);
-    }
+function axisOf(roles, flows, endOf) {
+  /** @type {Map<string, number>} */
+  const edges = new Map();
+  for (const flow of flows) edges.set(endOf(flow), (edges.get(endOf(flow)) || 0) + flow.edges);
+  const busiest = [...edges]
+                      .sort((a, b) => b[1] - a[1])
+                      .map(([role]) => role)
+                      .slice(0, edges.size > MOST_ROLES ? MOST_ROLES - 1 : MOST_ROLES);
+  const own = roles.map(({name}) => name).filter((role) => busiest.includes(role));
+  const titles =
+      edges.size > own.length ? [...own, counted(edges.size - own.length, 'other role')] : own;
+  return {
+    own,
+    titles,
+    placeOf: (/** @type {Flow} */ flow) =>
+        own.includes(endOf(flow)) ? own.indexOf(endOf(flow)) : own.length,
+    room: 12 + LETTER_WIDTH * Math.max(...titles.map((title) => shown(title, LETTERS).length)),
+  };
+}
+
+/** @typedef {ReturnType<typeof axisOf>} Axis */
+
+/** @type {(flows: Flow[], rows: Axis, columns: Axis) => Cell[][]} */
+const sumCells = (flows, rows, columns) => {
+  const cells = rows.titles.map(() => columns.titles.map(() => ({edges: 0, kinds: new Map()})));
+  for (const flow of flows) {
+    const cell = cells[rows.placeOf(flow)][columns.placeOf(flow)];
+    cell.edges += flow.edges;
+    cell.kinds.set(flow.kind, (cell.kinds.get(flow.kind) || 0) + flow.edges);
   }
   return cells;
-}
+};
 
 /** @type {(cell: Cell) => string} */
 const kindsText = ({kinds}) => {
@@ -42,27 +61,26 @@ const shortCount = (edges) => edges < 1000 ? String(edges) :
                                              `${Math.round(edges / 1e6)}M`;
 
 /** @type {(visit: Visit, reply: Replies['Inventory']) => Child} */
-export const flowMatrix = (visit, {roles, flows, directed}) => {
-  if (!flows.length) return faint('The graph has no edges.');
-  const busiest = new Set([...roles]
-                              .sort((a, b) => Number(b.edges) - Number(a.edges))
-                              .slice(0, roles.length > MOST_ROLES ? MOST_ROLES - 1 : MOST_ROLES));
-  const own = roles.filter((role) => busiest.has(role)).map((role) => role.name);
-  const others = roles.length - own.length;
-  const titles = others ? [...own, counted(others, 'other role')] : own;
-  const places = new Map(own.map((role, place) => [role, place]));
-  const placeOf = (/** @type {string} */ role) =>
-      places.has(role) ? Number(places.get(role)) : own.length;
-  const cells = sumCells(flows, placeOf, titles.length, directed);
+export const flowMatrix = (visit, reply) => {
+  const {roles, directed} = reply;
+  if (!reply.flows.length) return faint('The graph has no edges.');
+  const turned =
+      (directed ? [] : reply.flows)
+          .map((flow) => ({...flow, source_role: flow.target_role, target_role: flow.source_role}));
+  const rows = axisOf(roles, [...reply.flows, ...turned], (flow) => flow.source_role);
+  const columns = axisOf(roles, [...reply.flows, ...turned], (flow) => flow.target_role);
+  // An undirected edge is in two cells, unless those are the same.
+  const mirrored = turned.filter((flow) => rows.placeOf(flow) !== columns.placeOf(flow));
+  const cells = sumCells([...reply.flows, ...mirrored], rows, columns);
   const most = Math.max(...cells.flat().map(({edges}) => edges));
 
-  const step = titles.length <= 10 ? 44 : 30;
-  const margin =
-      12 + LETTER_WIDTH * Math.max(...titles.map((title) => shown(title, LETTERS).length));
+  const step = Math.max(rows.titles.length, columns.titles.length) <= 10 ? 44 : 30;
   // The columns' titles are slanted, so they need less height, and some room on the right.
-  const top = 16 + 0.72 * margin;
-  const [width, height] = [margin + step * titles.length + top, top + step * titles.length + 2];
-  const title = (/** @type {number} */ place, /** @type {object} */ where) => {
+  const [margin, top] = [rows.room, 16 + 0.72 * columns.room];
+  const width = margin + step * columns.titles.length + top;
+  const height = top + step * rows.titles.length + 2;
+  /** @type {(axis: Axis, place: number, where: object) => Child} */
+  const title = ({own, titles}, place, where) => {
     const text = svg('text', where, shown(titles[place], LETTERS));
     if (place === own.length) return text;
     return svg(
@@ -73,8 +91,8 @@ export const flowMatrix = (visit, {roles, flows, directed}) => {
     const cell = cells[row][column];
     const box = {x: margin + step * column, y: top + step * row, width: step, height: step};
     if (!cell.edges) return svg('rect', {...box, class: 'cell', 'fill-opacity': 0});
-    const said = `${shown(titles[row], 60)} ${directed ? '→' : '–'} ${shown(titles[column], 60)}, ${
-        counted(cell.edges, 'edge')}${kindsText(cell)}`;
+    const said = `${shown(rows.titles[row], 60)} ${directed ? '→' : '–'} ${
+        shown(columns.titles[column], 60)}, ${counted(cell.edges, 'edge')}${kindsText(cell)}`;
     const shade = 0.12 + 0.48 * Math.log(1 + cell.edges) / Math.log(1 + most);
     return svg(
         'g', {mouseenter: () => void (hover.textContent = said)}, svg('title', {}, said),
@@ -82,22 +100,23 @@ export const flowMatrix = (visit, {roles, flows, directed}) => {
         svg('text', {x: box.x + step / 2, y: box.y + step / 2 + 4, 'text-anchor': 'middle'},
             shortCount(cell.edges)));
   };
-  const matrix = svg(
-      'svg', {class: 'matrix', viewBox: `0 0 ${width} ${height}`, 'aria-label': 'Flows'},
-      titles.map(
-          (_, i) =>
-              [title(i, {x: margin - 8, y: top + step * (i + 0.5) + 4, 'text-anchor': 'end'}),
-               title(
-                   i,
-                   {transform: `translate(${margin + step * (i + 0.5)} ${top - 6}) rotate(-45)`}),
-               titles.map((_, column) => drawCell(i, column)),
-  ]));
+  const matrix =
+      svg('svg', {class: 'matrix', viewBox: `0 0 ${width} ${height}`, 'aria-label': 'Flows'},
+          rows.titles.map(
+              (_, i) => title(
+                  rows, i, {x: margin - 8, y: top + step * (i + 0.5) + 4, 'text-anchor': 'end'})),
+          columns.titles.map(
+              (_, i) => title(
+                  columns, i,
+                  {transform: `translate(${margin + step * (i + 0.5)} ${top - 6}) rotate(-45)`})),
+          cells.map((line, row) => line.map((_, column) => drawCell(row, column))));
   matrix.style.maxWidth = `${width}px`;
   return [
     faint(
         directed ? 'Each cell counts the edges from the role of its row to that of its column. ' :
                    'Each cell counts the edges between two roles. ',
         'Point at one for more. A role\'s page lists all of its flows.'),
+    savedRolesRemark(reply),
     matrix,
     hover,
   ];

@@ -2,7 +2,7 @@
 import {call} from './api.js';
 import {counted, faint, h, listing, name, shown, table} from './dom.js';
 import {panel} from './panel.js';
-import {askInventory, clausesOf, inventoryCommand, NO_ROLE, roleLink} from './roles.js';
+import {askInventory, clausesOf, inventoryCommand, NO_ROLE, roleLink, savedRolesRemark} from './roles.js';
 import {address, nodeLink} from './route.js';
 
 const FLOWS_AT_FIRST = 15;
@@ -95,7 +95,8 @@ export const roleView = async (visit) => {
        /** @type {(flow: Flow) => boolean} */ from) =>
           panel(
               visit, title, [inventoryCommand(visit, '--flows')],
-              async () => flowList(visit, reply.flows.filter(chosen), from));
+              async () =>
+                  [savedRolesRemark(reply), flowList(visit, reply.flows.filter(chosen), from)]);
   return [
     h('div', {class: 'bar'}, h('h1', {}, name(own)),
       h('span', {class: 'faint'}, counted(role.size, 'node')), back),

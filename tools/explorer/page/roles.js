@@ -59,3 +59,14 @@ export const roleInWords = async (visit, ask, id) => {
     notes.map((note) => faint(`Note: ${note}.`)),
   ];
 };
+
+/**
+ * Why the flows may not add up to what the descriptions say.
+ * @type {(reply: Replies['Inventory']) => Child}
+ */
+export const savedRolesRemark = ({members}) => {
+  const moved = members.filter(({role, saved_role}) => saved_role && saved_role !== role).length;
+  return moved > 0 &&
+      faint(`Flows count a node under its saved role. That differs from its present one for ${
+          counted(moved, 'node')}.`);
+};

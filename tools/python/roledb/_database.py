@@ -378,14 +378,24 @@ class Database:
         return reply
 
     def check_flows(
-        self, allowed: Path | Iterable[Any], *, radius: float | None = None, depth: int | None = None, at: str = ""
+        self,
+        allowed: Path | Iterable[Any],
+        *,
+        since: str = "",
+        known_only: bool = False,
+        radius: float | None = None,
+        depth: int | None = None,
+        at: str = "",
     ) -> inventory_pb2.CheckFlowsReply:
-        """The edges that no allowed flow covers.
+        """A reply whose `violations` are the edges that no allowed flow covers.
 
         `allowed` is a file of flows, the `flows` of an inventory, a frame of those, or tuples of source role, target
-        role and kind. "*" stands for any role or kind.
+        role and kind. "*" stands for any role or kind. With `since`, only the edges that this snapshot lacks are
+        checked. With `known_only`, nodes that the saved inventory lacks have no role.
         """
-        request = inventory_pb2.CheckFlowsRequest(snapshot=at, **cut_of(radius, depth))
+        request = inventory_pb2.CheckFlowsRequest(
+            snapshot=at, since=since, known_only=known_only, **cut_of(radius, depth)
+        )
         if isinstance(allowed, str | os.PathLike):
             request.rules_file = os.fspath(allowed)
         else:
@@ -415,12 +425,15 @@ class Database:
         return self._ask(drift_pb2.CreateSnapshotRequest(name=name), drift_pb2.CreateSnapshotReply).snapshot
 
     def drift(
-        self, since: str, until: str = "now", *, top: int = 20, depth: int = 2, details: int = 0
+        self, since: str, until: str = "now", *, top: int = 20, depth: int = 2, details: int = 0, inventory: bool = True
     ) -> drift_pb2.DriftReply:
-        """Whose role changed between two snapshots, or since a span such as "7d". A `top` of 0 lists all."""
+        """Whose role changed between two snapshots, or since a span such as "7d". A `top` of 0 lists all.
+
+        Without `inventory`, no inventory is fitted for the reply's moves and flows, which saves time.
+        """
         given = {"top": top, "depth": depth, "details": details}
         counts: dict[str, Any] = {name: counted(name, value) for name, value in given.items() if value is not None}
-        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, inventory_changes=True, **counts)
+        request = drift_pb2.DriftRequest(from_snapshot=since, to_snapshot=until, inventory_changes=inventory, **counts)
         return self._ask(request, drift_pb2.DriftReply)
 
     def alerts(

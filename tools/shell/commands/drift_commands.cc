@@ -108,7 +108,10 @@ class Drift : public Command {
     if (all_) request_.set_top(0);
     request_.set_causes_only(for_people && !all_);
     request_.set_overview(!html_.empty());
-    request_.set_inventory_changes(true);
+    // Rows have no room for these, so finding an inventory for them would only make a script wait.
+    // But whoever gives a span wants to hear what has changed.
+    request_.set_inventory_changes(for_people || context.json() ||
+                                   ParseSpan(request_.from_snapshot()));
     // Programs that read the rows keep the numbered roles, until an inventory is saved.
     request_.set_inventory_roles(for_people);
     request_.set_details(details_.value_or(terminal && html_.empty()      ? 3

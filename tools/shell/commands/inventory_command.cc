@@ -16,8 +16,13 @@ class Inventory : public Command {
     arguments.Flag("--flows", "Count the edges by source role, target role and kind",
                    show(View::kFlows));
     arguments.Flag("--tree", "Show how the roles merge as the radius grows", show(View::kTree));
-    arguments.Text("--check", "FILE", &rules_file_,
+    arguments.Text("--check", "FILE", check_.mutable_rules_file(),
                    "List the edges that this file of flows does not allow; exit status 3 if any");
+    arguments.Text("--since", "SNAPSHOT", check_.mutable_since(),
+                   "With --check: only the edges that are new since then");
+    arguments.Flag("--known-only",
+                   "With --check: nodes that the saved inventory lacks have no role",
+                   [this] { check_.set_known_only(true); });
     arguments.Number("--radius",
                      "From 0 to 1; smaller gives finer roles (default: as saved, or 0.33)",
                      [this](double radius) { request_.set_radius(radius); });
@@ -34,22 +39,24 @@ class Inventory : public Command {
   }
 
   absl::Status Check() override {
-    if (views_.size() + (rules_file_.empty() ? 0 : 1) > 1)
+    if (views_.size() + (check_.rules_file().empty() ? 0 : 1) > 1)
       return UsageError("give only one of --summary, --flows, --tree and --check");
     if (request_.radius() > 1) return UsageError("--radius must be from 0 to 1");
     const bool stores = request_.save() || !request_.names().empty();
     if (request_.forget() && stores)
       return UsageError("--forget goes with neither --save nor --name");
-    if (!rules_file_.empty() && (stores || request_.refit() || request_.forget()))
+    if (!check_.rules_file().empty() && (stores || request_.refit() || request_.forget()))
       return UsageError("--check goes by the roles as they are, and changes none");
+    if (check_.rules_file().empty() && (check_.known_only() || !check_.since().empty()))
+      return UsageError("--since and --known-only go with --check");
     return absl::OkStatus();
   }
 
   absl::Status Run(Context& context) override {
-    if (!rules_file_.empty()) return CheckFlows(context);
-    const View view = !views_.empty()            ? views_[0]
-                      : request_.names().empty() ? View::kMembers
-                                                 : View::kSummary;
+    if (!check_.rules_file().empty()) return CheckFlows(context);
+    const View view = !views_.empty()                                  ? views_[0]
+                      : request_.names().empty() && !request_.forget() ? View::kMembers
+                                                                       : View::kSummary;
     request_.set_flows(view == View::kFlows);
     request_.set_without_members(view != View::kMembers);
     ASSIGN_OR_RETURN(const v1::InventoryReply reply,
@@ -58,7 +65,7 @@ class Inventory : public Command {
     RETURN_IF_ERROR(Print(view, reply, context));
     RETURN_IF_ERROR(context.Flush());
     Say(report::InventorySentence(reply));
-    for (const auto& change : reply.changes()) Say("  " + Printable(change.text()));
+    for (const std::string& line : report::RefitLines(reply)) Say("  " + Printable(line));
     for (const std::string& note : reply.notes()) Say("note: " + note);
     if (view == View::kFlows && !reply.saved() && !context.output().is_terminal())
       Say("note: to check later traffic against these flows, keep their roles with --save");
@@ -88,8 +95,7 @@ class Inventory : public Command {
   }
 
   absl::Status CheckFlows(Context& context) const {
-    v1::CheckFlowsRequest request;
-    request.set_rules_file(rules_file_);
+    v1::CheckFlowsRequest request = check_;
     if (request_.has_radius()) request.set_radius(request_.radius());
     if (request_.has_depth()) request.set_depth(request_.depth());
     request.set_snapshot(request_.snapshot());
@@ -112,7 +118,7 @@ class Inventory : public Command {
 
   v1::InventoryRequest request_;
   std::vector<View> views_;
-  std::string rules_file_;
+  v1::CheckFlowsRequest check_;
 };
 
 }  // namespace

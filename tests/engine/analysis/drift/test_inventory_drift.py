@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from support.graphs import random_edges
 from support.network import FLAGS, connections, load, roles_of
 from support.office import DAY, START
 
@@ -37,7 +38,7 @@ def test_who_moved_and_which_flows_are_new_or_gone(changed):
     text = changed.out("drift", "g.db", "before", "--format", "markdown")
     assert f"## Moved between roles\n\n- desk-1: {desks} → {sweeper}" in text
     assert "tcp/5432: desk-7 → db-0" in text and "## Flows that are gone" in text
-    assert "New flows:\n" in changed.run("drift", "g.db", "before").stderr
+    assert "2 flows between roles are new." in text
     short = changed.json("drift", "g.db", "before", "--top", 1)
     assert (len(short["new_flows"]), short["flows_new"]) == (1, 2)
 
@@ -59,6 +60,24 @@ def test_named_roles_of_the_older_kind_stay_in_reports(changed):
     assert "Role is still: heavy" in text or "Role is still: light" in text
 
 
+def test_a_flow_is_new_even_if_it_makes_its_node_look_like_one_that_has_it(tool):
+    admins = [(f"admin-{i}", *to) for i in range(3) for to in (("files", "smb"), ("db", "ssh"))]
+    load(tool, [(f"pc-{i}", "files", "smb") for i in range(10)] + admins)
+    tool.run("snapshot", "g.db", "before")
+    load(tool, [("pc-0", "db", "ssh")])
+    assert [(flow["source"], flow["kind"]) for flow in tool.json("drift", "g.db", "before")["new_flows"]] == [
+        ("pc-0", "ssh")
+    ]
+
+
+def test_an_inventory_past_the_memory_is_left_out_with_a_note(tool):
+    tool.run("ingest", "g.db", "-", "--depth", 1, stdin=random_edges(2500, 12_000))
+    tool.run("snapshot", "g.db", "before")
+    tool.run("add", "g.db", 1, "new")
+    reply = tool.json("drift", "g.db", "before", "--depth", 1, "--top", 1, "--memory", "64M")
+    assert reply["entries"] and "moves and flows are left out" in reply["notes"][0]
+
+
 def feed_days(tool, days, extra=()):
     rows = [(day, row) for day in range(days) for row in connections()] + [(days - 1, row) for row in extra]
     log = "time,src,dst,kind\n" + "".join(f"{START + day * DAY + 80_000},{','.join(row)}\n" for day, row in rows)
@@ -75,6 +94,7 @@ def test_a_span_stands_for_the_snapshot_of_that_long_ago(tool):
     assert tool.out("distance", "g.db", "desk-1", "desk-2", "--at", "7d") != tool.out(
         "distance", "g.db", "desk-1", "desk-2"
     )
+    assert "New flows:\n" in tool.run("drift", "g.db", "7d").stderr
     assert 'is "2026-01-02", from 29 days ago' in tool.run("drift", "g.db", "40d").stderr
     assert "is from about 100d ago, by event time" in tool.error("drift", "g.db", "100d")
     assert "is from about 1h ago" in tool.error("drift", "g.db", "1h")

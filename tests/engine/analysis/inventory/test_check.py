@@ -111,3 +111,42 @@ def test_the_status_outlasts_a_reader_that_leaves(tool):
     check.stdout.readline()
     check.stdout.close()
     assert check.wait() == 3
+
+
+def test_an_outside_host_never_takes_the_role_of_inside_ones(tool):
+    rules = ("--kind-rule", "10.0.0.0/8=inside", "--kind-rule", "0.0.0.0/0=outside")
+    load(tool, [(f"10.0.0.{i}", "10.0.1.1", "smb") for i in range(9)], *rules)
+    tool.run("inventory", "g.db", "--save", "--flows", "-o", "flows.tsv")
+    load(tool, [("203.0.113.9", "10.0.1.1", "smb"), ("10.0.0.99", "10.0.1.1", "smb")])
+    assert [(row[0], row[3]) for row in forbidden(tool)] == [("203.0.113.9", "(none)")]
+    assert roles_of(tool, "--save")["203.0.113.9"] == "outside-smb-client"
+
+
+def test_newcomers_are_named_and_can_be_given_no_rights(policy):
+    load(policy, [("laptop", host, "tcp/22") for host in ("files-0", "files-1", "files-2", "db-0")])
+    check = ("inventory", "g.db", "--check", "flows.tsv")
+    assert "1 new node had the rights of a saved role, laptop as ssh-client" in policy.run(*check).stderr
+    assert [row[0] for row in policy.rows(*check, "--known-only", status=3)[1:]] == ["laptop"] * 4
+    assert "takes no other --radius" in policy.error(*check, "--radius", 0.3)
+
+
+def test_only_the_edges_since_a_snapshot(policy):
+    load(policy, [("desk-7", "db-0", "tcp/5432")])
+    policy.run("snapshot", "g.db", "settled")
+    load(policy, [("desk-8", "db-0", "tcp/5432"), ("desk-0", "dc-1", "udp/53")])
+    reply = policy.json("inventory", "g.db", "--check", "flows.tsv", "--since", "settled", status=3)
+    assert ([edge["source"] for edge in reply["violations"]], reply["edges_checked"]) == (["desk-8"], 2)
+
+
+def test_a_row_that_denies_is_refused_and_a_mistyped_kind_is_pointed_out(policy):
+    policy.append("flows.tsv", "desks desks TCP/445 # never deny this\n")
+    assert '(did you mean "tcp/445"?)' in policy.run("inventory", "g.db", "--check", "flows.tsv").stderr
+    policy.append("flows.tsv", "desks desks tcp/445 DENY\n")
+    assert "every row allows its flow" in policy.error("inventory", "g.db", "--check", "flows.tsv")
+
+
+def test_roles_may_be_named_source_and_target(policy):
+    policy.run(
+        "inventory", "g.db", "--name", "desks=source", "--name", "smb-servers=target", "--flows", "-o", "flows.tsv"
+    )
+    assert policy.rows("inventory", "g.db", "--check", "flows.tsv") == [HEADER]

@@ -59,13 +59,23 @@ def test_ids_order_and_threads_change_nothing(tool, nodes, edges, approximate):
     chance = random.Random(3)
     rows = [(*line.split(), chance.choice("ab")) for line in random_edges(nodes, edges).splitlines()]
     new_id = dict(zip(map(str, range(nodes)), map("n{}".format, chance.sample(range(nodes), nodes)), strict=True))
-    load(tool, sorted(rows, key=lambda row: row[2]))
+    load(tool, sorted(rows, key=lambda row: row[2]), "--kind-rule", "1*=one", "--kind-rule", "2*=two")
+    new_id = {old: old[0] + new for old, new in new_id.items()}
     chance.shuffle(rows)
     # The kinds get the opposite numbers.
     rows.sort(key=lambda row: row[2], reverse=True)
-    load(tool, [(new_id[a], new_id[b], kind) for a, b, kind in rows], database="h.db")
+    load(
+        tool,
+        [(new_id[a], new_id[b], kind) for a, b, kind in rows],
+        "--kind-rule",
+        "2*=two",
+        "--kind-rule",
+        "1*=one",
+        database="h.db",
+    )
     first = {new_id[node]: role for node, role in roles_of(tool, "--radius", 0.45).items()}
     assert first == roles_of(tool, "--radius", 0.45, "--threads", 1, database="h.db")
+    assert all(len({node[0] if node[0] in "12" else "" for node in group}) == 1 for group in groups(first))
     assert tool.out("inventory", "g.db", "--flows") == tool.out("inventory", "h.db", "--flows")
     assert ("approximate" in tool.run("inventory", "g.db", "--tree").stderr) == approximate
 
@@ -101,6 +111,12 @@ def test_a_description_has_figures_that_can_be_checked(tool):
     assert f"serve tcp/443 to {users} of the 60 desks" in summary["apps"][2]
     assert "use tcp/5432 on postgres-server (db-0)" in summary["apps"][2]
     assert summary["smb-servers"][4].startswith(("20 incoming tcp/445 edges, against 0", "0 incoming"))
+
+
+def test_a_description_sets_apart_what_only_some_members_do(tool):
+    load(tool, [*connections(), ("desk-3", "dc-1", "tcp/3389")])
+    described = {role["examples"][0][:2]: role["description"] for role in tool.json("inventory", "g.db")["roles"]}
+    assert "serve udp/53, tcp/88 and tcp/389 (some also tcp/3389) to 60 " in described["dc"]
 
 
 def test_roles_without_kinds_are_told_by_their_degrees(tool):

@@ -73,6 +73,8 @@ def test_a_finer_radius_splits_and_a_coarser_one_merges(named):
 def test_a_new_role_never_gets_the_name_of_one_that_went(tool):
     load(tool, [("a", "b", "tcp/22")])
     tool.run("inventory", "g.db", "--save")
+    load(tool, [("e", "f", "udp/53")], "--replace")
+    tool.run("inventory", "g.db", "--save")
     load(tool, [("c", f"d{i}", "tcp/22") for i in range(50)], "--replace")
     assert not set(roles_of(tool, "--save").values()) & {"ssh-client", "ssh-server"}
 
@@ -108,3 +110,25 @@ def test_a_reader_needs_no_right_to_write(named):
     with guest_of(named, named.folder / "g.db") as guest:
         assert guest("inventory", "g.db") == named.out("inventory", "g.db")
         assert "g.db" in guest("inventory", "g.db", "--save", status=1)
+
+
+def test_a_name_stays_with_its_members_and_not_with_a_newcomer_of_their_old_shape(tool):
+    load(tool, [(f"app-{i}", "payroll", "sql") for i in range(4)])
+    tool.run("inventory", "g.db", "--name", "sql-server=payroll-db", "--name", "sql-clients=apps")
+    load(tool, [(f"app-{i}", "payroll", "sql") for i in range(30)] + [(f"dev-{i}", "test", "sql") for i in range(4)])
+    role_of = roles_of(tool, "--save")
+    assert (role_of["payroll"], role_of["app-29"]) == ("payroll-db", "apps")
+    assert not {role_of["test"], role_of["dev-0"]} & {"payroll-db", "apps", "sql-server", "sql-clients"}
+
+
+def test_a_name_leaves_a_member_that_has_fallen_silent(named):
+    load(named, [tuple(cell.replace("proxy-0", "proxy-1") for cell in row) for row in connections()], "--replace")
+    load(named, [("proxy-0", "proxy-0", "")])
+    assert roles_of(named, "--save")["proxy-1"] == "proxy"
+
+
+def test_a_refit_says_who_has_gained_the_rights_of_a_role(named):
+    backup = [("desk-7", host, "tcp/22") for host in ("files-0", "files-1", "files-2", "db-0")]
+    load(named, [row for row in connections(62) if row[0] != "desk-7"] + backup, "--replace")
+    said = named.run("inventory", "g.db", "--refit").stderr
+    assert "  desk-7 moved from desk to backup\n" in said and "  desk-60 and desk-61 joined desk\n" in said
