@@ -64,13 +64,39 @@ void NoteNewcomers(const InventoryView& result, v1::CheckFlowsReply& reply) {
                                Spelled(" ({known_only=true} gives new nodes no role)")));
 }
 
-// The edges of `graph` that the snapshot `since` lacks.
-absl::StatusOr<absl::flat_hash_set<Edge>> EdgesSince(Session& session, const Graph& graph,
-                                                     const v1::CheckFlowsRequest& request) {
+// A span is never rounded toward the present here, or a job that runs once in each span would leave
+// some edges unchecked. Nothing if no snapshot is that old.
+absl::StatusOr<std::optional<size_t>> StartOfCheck(const SnapshotHistory& snapshots,
+                                                   const std::string& since, size_t until) {
+  const absl::StatusOr<size_t> named = snapshots.FindByName(since);
+  const std::optional<int64_t> span = ParseSpan(since);
+  if (named.ok() && *named > until)
+    return absl::InvalidArgumentError(
+        absl::StrCat("the snapshot ", Quoted(since), " is later than the graph that is checked"));
+  if (named.ok() || !span) return named;
+  for (size_t place = until; place-- > 0;) {
+    if (snapshots.SecondsBetween(place, until).value_or(0) >= *span) return place;
+  }
+  return std::nullopt;
+}
+
+// The edges of `graph` that the snapshot `since` lacks, or nothing to check them all.
+absl::StatusOr<std::optional<absl::flat_hash_set<Edge>>> EdgesSince(
+    Session& session, const Graph& graph, const v1::CheckFlowsRequest& request,
+    v1::CheckFlowsReply& reply) {
+  if (request.since().empty()) return std::nullopt;
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
-  ASSIGN_OR_RETURN(const size_t since, snapshots.Find(request.since()));
   ASSIGN_OR_RETURN(const size_t until, snapshots.Find(request.snapshot()));
-  ASSIGN_OR_RETURN(const std::vector<Flip> flips, snapshots.Between(since, until));
+  ASSIGN_OR_RETURN(const std::optional<size_t> since,
+                   StartOfCheck(snapshots, request.since(), until));
+  if (!since) {
+    reply.add_notes(absl::StrCat("no snapshot is ", Printable(request.since()),
+                                 " old, so all edges were checked"));
+    return std::nullopt;
+  }
+  if (snapshots.Name(*since) != request.since())
+    reply.add_notes("these are the edges that are new since " + Quoted(snapshots.Name(*since)));
+  ASSIGN_OR_RETURN(const std::vector<Flip> flips, snapshots.Between(*since, until));
   absl::flat_hash_set<Edge> edges;
   for (const Flip& flip : flips) {
     if (const std::optional<Edge> edge = FlippedEdge(flip, graph)) edges.insert(*edge);
@@ -120,12 +146,9 @@ absl::Status Perform(Session& session, const v1::CheckFlowsRequest& request, Wor
   ASSIGN_OR_RETURN(const std::vector<PlacedFlowRule> rules, FlowRulesOf(request));
   ASSIGN_OR_RETURN(const InventoryView result, RolesToCheckBy(session, request, work));
   const Graph& graph = result.graph();
-  std::optional<absl::flat_hash_set<Edge>> only;
-  if (!request.since().empty()) {
-    ASSIGN_OR_RETURN(only, EdgesSince(session, graph, request));
-  }
 
   Parts reply(sink);
+  ASSIGN_OR_RETURN(const auto only, EdgesSince(session, graph, request, *reply));
   reply->set_edges_checked(only ? only->size() : graph.edge_count());
   reply->set_revision(result.view.revision());
   reply->set_approximate(result.placement.approximate);

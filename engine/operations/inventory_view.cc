@@ -35,8 +35,10 @@ absl::Status FitAnew(int depth, double radius, InventoryView& result, Work& work
   result.facts = GatherFacts(result.graph(), fit.inventory, fit.placement.role_of_node);
   std::optional<RoleMatching> matching;
   if (result.saved) {
-    matching.emplace(result.graph(), result.inventory, *result.saved, result.placement.role_of_node,
-                     fit);
+    ASSIGN_OR_RETURN(RoleMatching found,
+                     RoleMatching::Find(result.view.source(), result.view.whole(), result.inventory,
+                                        *result.saved, result.placement.role_of_node, fit, work));
+    matching.emplace(std::move(found));
     matching->PassOnNames(fit.inventory);
   }
   GiveDefaultNames(*result.graph().scheme(), result.facts, fit.inventory);

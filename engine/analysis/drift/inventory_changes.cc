@@ -14,23 +14,26 @@ namespace {
 using FlowKey = std::tuple<uint32_t, uint32_t, Kind>;
 
 // The flows of one of the two graphs. A node counts under the same role in both: its saved one, or
-// else the earlier one, or else the later one. So a desk's first edge to the payroll server is one
-// of the desks, whatever it makes the desk look like.
+// else the earlier one, or for a new node the later one. So a desk's first edge to the payroll
+// server is one of the desks, whatever it makes the desk look like.
 class FlowsOfGraph {
  public:
   FlowsOfGraph(const Graph& graph, const GraphPair& graphs, const InventoryOfPair& roles)
       : graph_(graph),
         roles_(roles.saved == nullptr ? std::vector(graph.names().limit(), roles.inventory.none())
                                       : SavedRoles(*roles.saved, graph)) {
+    const uint32_t none = roles.inventory.none();
+    std::vector<bool> was_held(none + 1);
+    for (const uint32_t role : roles.before) was_held[role] = true;
     for (NodeId node = 0; node < roles_.size(); ++node) {
-      if (!graph.names().Has(node)) continue;
-      const auto fall_back_on = [&](const Graph& other, std::span<const uint32_t> role_of_node) {
-        if (roles_[node] != roles.inventory.none()) return;
-        const NodeId there = &other == &graph ? node : other.names().Find(graph.names()[node]);
-        if (there != kNoNode) roles_[node] = role_of_node[there];
-      };
-      fall_back_on(graphs.before.graph, roles.before);
-      fall_back_on(graphs.after.graph, roles.after);
+      if (!graph.names().Has(node) || roles_[node] != none) continue;
+      const bool earlier = &graph == &graphs.before.graph;
+      const NodeId old = earlier ? node : graphs.old_node[node];
+      const NodeId now = earlier ? graphs.after.graph.names().Find(graph.names()[node]) : node;
+      if (old != kNoNode) roles_[node] = roles.before[old];
+      // A node that had no role may go by a later one, if it cannot hide among that role's flows.
+      if (roles_[node] == none && now != kNoNode && (old == kNoNode || !was_held[roles.after[now]]))
+        roles_[node] = roles.after[now];
     }
     for (NodeId node = 0; node < roles_.size(); ++node) {
       if (!graph.names().Has(node)) continue;

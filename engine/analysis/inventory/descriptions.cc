@@ -216,6 +216,8 @@ class RoleDescriber {
     std::vector<Traffic> of_all;
     std::vector<Traffic> of_some;
     for (const Traffic& one : each) (one.members == all.members ? of_all : of_some).push_back(one);
+    if (of_all.size() == 1 && scheme_.edge_kinds[of_all[0].kind] == kOtherKind)
+      of_some.push_back(std::exchange(of_all, {})[0]);
     if (of_all.empty()) return Listed(KindNamesOf(of_some, kKindsNamed), "or");
     const std::string text = Listed(KindNamesOf(of_all, kKindsNamed));
     if (of_some.empty()) return text;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "engine/analysis/roles/profiles.h"
+
 namespace roledb {
 namespace {
 
@@ -19,49 +21,89 @@ v1::InventoryReply::Change ChangeOfRole(const char* change, const std::string& r
 }  // namespace
 
 RoleMatching::RoleMatching(const Graph& graph, const RoleInventory& old,
-                           const stored::Inventory& saved, std::span<const uint32_t> placed,
-                           const InventoryFit& fit)
+                           const stored::Inventory& saved, size_t new_roles)
     : graph_(graph),
       old_(old),
       saved_roles_(SavedRoles(saved, graph)),
       old_votes_(old.none()),
       found_again_(old.none()),
       main_heir_(old.none()),
-      members_(fit.inventory.none()),
-      old_role_(fit.inventory.none()),
-      main_origin_(fit.inventory.none()) {
+      members_(new_roles),
+      old_role_(new_roles),
+      main_origin_(new_roles) {}
+
+absl::StatusOr<RoleMatching> RoleMatching::Find(LabelSource source, const LabeledGraph& whole,
+                                                const RoleInventory& old,
+                                                const stored::Inventory& saved,
+                                                std::span<const uint32_t> placed,
+                                                const InventoryFit& fit, Work& work) {
+  const Graph& graph = whole.graph;
+  RoleMatching result(graph, old, saved, fit.inventory.none());
   Votes of_members;
   Votes of_all;
   for (const NodeId node : graph.SortedNodes()) {
     const uint32_t now = fit.placement.role_of_node[node];
-    members_[now].push_back(node);
-    const uint32_t vote =
-        placed[node] == old.none() && graph.Degree(node) > 0 ? saved_roles_[node] : placed[node];
+    const uint32_t own = result.saved_roles_[node];
+    result.members_[now].push_back(node);
+    const uint32_t vote = placed[node] == old.none() && graph.Degree(node) > 0 ? own : placed[node];
     if (vote == old.none()) continue;
-    ++old_votes_[vote];
+    ++result.old_votes_[vote];
     ++of_all[{vote, now}];
-    if (vote == saved_roles_[node]) ++of_members[{vote, now}];
+    if (vote == own) ++of_members[{vote, now}];
   }
   for (const auto& [roles, votes] : of_all) {
     const auto [was, now] = roles;
-    if (votes > main_origin_[now].votes) main_origin_[now] = {was, votes};
-    if (votes > main_heir_[was].votes) main_heir_[was] = {now, votes};
+    if (votes > result.main_origin_[now].votes) result.main_origin_[now] = {was, votes};
+    if (votes > result.main_heir_[was].votes) result.main_heir_[was] = {now, votes};
   }
-  Match(of_members, [&](uint32_t was, uint32_t /*now*/, size_t votes) {
-    return 2 * votes >= static_cast<size_t>(saved.roles(static_cast<int>(was)).members_size());
+  std::erase_if(of_members, [&](const auto& entry) {
+    const int members = saved.roles(static_cast<int>(entry.first.first)).members_size();
+    return 2 * entry.second < static_cast<size_t>(members);
   });
-  Match(of_all, [&](uint32_t was, uint32_t now, size_t votes) {
-    return 2 * votes >= std::min(old_votes_[was], members_[now].size());
+  // What is left has each old role once, or twice if it fell into exact halves.
+  for (auto half = of_members.begin(); half != of_members.end(); ++half) {
+    const auto other = std::next(half);
+    const uint32_t was = half->first.first;
+    if (other == of_members.end() || other->first.first != was) continue;
+    ASSIGN_OR_RETURN(const double own,
+                     result.NearestMember(source, whole, was, half->first.second, work));
+    ASSIGN_OR_RETURN(const double theirs,
+                     result.NearestMember(source, whole, was, other->first.second, work));
+    if (own != theirs) (own < theirs ? other : half)->second = 0;
+  }
+  result.Match(of_members);
+  std::erase_if(of_all, [&](const auto& entry) {
+    const auto [was, now] = entry.first;
+    return 2 * entry.second < std::min(result.old_votes_[was], result.members_[now].size());
   });
+  result.Match(of_all);
+  return result;
 }
 
-void RoleMatching::Match(const Votes& votes,
-                         absl::FunctionRef<bool(uint32_t was, uint32_t now, size_t votes)> suits) {
+absl::StatusOr<double> RoleMatching::NearestMember(LabelSource source, const LabeledGraph& whole,
+                                                   uint32_t was, uint32_t now, Work& work) const {
+  std::vector<size_t> exemplars;
+  for (size_t i = 0; i < old_.role_of_exemplar.size(); ++i) {
+    if (old_.role_of_exemplar[i] == was) exemplars.push_back(i);
+  }
+  ProfileIndex index(source.labels);
+  index.Add(old_.exemplars.Pick(exemplars));
+  std::vector<NodeId> nodes = members_[now];
+  std::erase_if(nodes, [&](NodeId node) { return saved_roles_[node] != was; });
+  ASSIGN_OR_RETURN(const auto nearest,
+                   index.Nearest(old_.MetricOn(source).Of(whole, nodes), 1, work));
+  double least = 1;
+  for (const std::optional<Peer>& peer : nearest)
+    least = std::min(least, peer ? peer->distance : 1);
+  return least;
+}
+
+void RoleMatching::Match(const Votes& votes) {
   // By falling Dice coefficient, which a small role can win against a large one.
   std::vector<std::tuple<double, uint32_t, uint32_t>> pairs;
   for (const auto& [roles, count] : votes) {
     const auto [was, now] = roles;
-    if (!suits(was, now, count)) continue;
+    if (count == 0) continue;
     const auto both = static_cast<double>(old_votes_[was] + members_[now].size());
     pairs.emplace_back(-static_cast<double>(count) / both, was, now);
   }

@@ -2,7 +2,8 @@
 //
 // A name stays with its members first: with the new role that holds at least half of them, not
 // counting those that have lost all their edges or now fit another saved role. So a role keeps its
-// name when it grows out of its old shape, and a newcomer of that shape does not take it.
+// name when it grows out of its old shape, and a newcomer of that shape does not take it. Of two
+// halves, the one that is nearer to the old shape keeps the name.
 //
 // The other names go by votes. Each node votes for the saved role that it fits now, or else for its
 // own. So a role is found again even if the ids of all its members have changed.
@@ -16,9 +17,12 @@ namespace roledb {
 
 class RoleMatching {
  public:
-  // `placed` is by NodeId: the roles of `old` that the nodes fit now. `saved` is `old` as stored.
-  RoleMatching(const Graph& graph, const RoleInventory& old, const stored::Inventory& saved,
-               std::span<const uint32_t> placed, const InventoryFit& fit);
+  // `placed` is by NodeId: the roles of `old` that the nodes fit now. `saved` is `old` as stored,
+  // and `source` has its exemplars.
+  static absl::StatusOr<RoleMatching> Find(LabelSource source, const LabeledGraph& whole,
+                                           const RoleInventory& old, const stored::Inventory& saved,
+                                           std::span<const uint32_t> placed,
+                                           const InventoryFit& fit, Work& work);
 
   // Gives each role that was found again its old name, and retires the other old names.
   void PassOnNames(RoleInventory& fitted) const;
@@ -37,9 +41,14 @@ class RoleMatching {
   // By old role and new role.
   using Votes = std::map<std::pair<uint32_t, uint32_t>, size_t>;
 
-  // Pairs roles that are still free and that `suits` allows, the most alike first.
-  void Match(const Votes& votes,
-             absl::FunctionRef<bool(uint32_t was, uint32_t now, size_t votes)> suits);
+  RoleMatching(const Graph& graph, const RoleInventory& old, const stored::Inventory& saved,
+               size_t new_roles);
+
+  // The estimated distance from the old role `was` to the nearest of its members in the role `now`.
+  absl::StatusOr<double> NearestMember(LabelSource source, const LabeledGraph& whole, uint32_t was,
+                                       uint32_t now, Work& work) const;
+  // Pairs the roles that share votes and are still free, the most alike first.
+  void Match(const Votes& votes);
 
   const Graph& graph_;
   const RoleInventory& old_;

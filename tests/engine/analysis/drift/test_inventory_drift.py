@@ -70,6 +70,14 @@ def test_a_flow_is_new_even_if_it_makes_its_node_look_like_one_that_has_it(tool)
     ]
 
 
+def test_a_flow_is_new_even_if_the_earlier_role_of_its_node_is_no_more(tool):
+    apps = [(f"app-{i}", "db", "sql") for i in range(8)]
+    load(tool, [*apps, ("camera", "recorder", "rtsp")])
+    tool.run("snapshot", "g.db", "before")
+    load(tool, [*apps, ("camera", "db", "sql")], "--replace")
+    assert flows(tool.json("drift", "g.db", "before")["new_flows"]) == [("(none)", "sql-server", "sql", 1, "camera")]
+
+
 def test_an_inventory_past_the_memory_is_left_out_with_a_note(tool):
     tool.run("ingest", "g.db", "-", "--depth", 1, stdin=random_edges(2500, 12_000))
     tool.run("snapshot", "g.db", "before")

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 from support.graphs import random_edges
-from support.network import connections, load, roles_of
+from support.network import FLAGS, connections, load, roles_of
+from support.office import START
 
 HEADER = ["source", "target", "kind", "source_role", "target_role"]
 
@@ -150,3 +151,23 @@ def test_roles_may_be_named_source_and_target(policy):
         "inventory", "g.db", "--name", "desks=source", "--name", "smb-servers=target", "--flows", "-o", "flows.tsv"
     )
     assert policy.rows("inventory", "g.db", "--check", "flows.tsv") == [HEADER]
+
+
+def test_a_daily_check_in_the_evening_misses_no_edge(tool):
+    def feed(first, end):
+        rows = [f"{START + 3600 * hour},pc,files,smb\n" for hour in range(first, end)]
+        rows += [f"{START + 3600 * 68},pc,db,sql\n"] * (first <= 68 < end)
+        tool.run(
+            "ingest", "g.db", "-", *FLAGS, "--snapshot-every", "1d", stdin="time,src,dst,kind\n" + "".join(sorted(rows))
+        )
+
+    check = ("inventory", "g.db", "--check", "flows.tsv", "--since")
+    feed(0, 67)
+    tool.run("inventory", "g.db", "--save", "--flows", "-o", "flows.tsv")
+    assert "so all edges were checked" in tool.run(*check, "7d").stderr
+    feed(67, 91)
+    assert 'new since "2026-01-03"' in tool.run(*check, "1d", status=3).stderr
+    feed(91, 139)
+    tool.run(*check, "1d")
+    tool.run(*check, "1d", "--at", "2026-01-04", status=3)
+    assert "is later than" in tool.error(*check, "2026-01-05", "--at", "2026-01-04")

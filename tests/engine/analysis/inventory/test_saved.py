@@ -132,3 +132,12 @@ def test_a_refit_says_who_has_gained_the_rights_of_a_role(named):
     load(named, [row for row in connections(62) if row[0] != "desk-7"] + backup, "--replace")
     said = named.run("inventory", "g.db", "--refit").stderr
     assert "  desk-7 moved from desk to backup\n" in said and "  desk-60 and desk-61 joined desk\n" in said
+
+
+@pytest.mark.parametrize("newcomers", [0, 3])
+def test_of_two_halves_the_one_that_has_changed_less_keeps_the_name(tool, newcomers):
+    load(tool, [("p0", "vault", "pay"), ("p1", "vault", "pay")])
+    tool.run("inventory", "g.db", "--name", "pay-clients=payroll")
+    load(tool, [("p1", f"x{i}", "ssh") for i in range(3)] + [(f"new{i}", "vault", "pay") for i in range(newcomers)])
+    role_of = roles_of(tool, "--save")
+    assert role_of["p0"] == "payroll" != role_of["p1"]
