@@ -154,10 +154,10 @@ std::vector<v1::InventoryReply::Change> RoleMatching::Changes(const RoleInventor
         absl::StrCat(", with ", graph_.names()[members[0]],
                      members.size() > 1 ? absl::StrCat(" and ", members.size() - 1, " more") : "");
     const std::string origin = old_.NameOf(main_origin_[role].role);
-    changes.push_back(
-        2 * main_origin_[role].votes >= members.size()
-            ? ChangeOfRole("split", fitted.NameOf(role), origin, " from " + origin + size)
-            : ChangeOfRole("appeared", fitted.NameOf(role), "", size));
+    changes.push_back(2 * main_origin_[role].votes >= members.size()
+                          ? ChangeOfRole("split", fitted.NameOf(role), origin,
+                                         absl::StrCat(" from ", origin, size))
+                          : ChangeOfRole("appeared", fitted.NameOf(role), "", size));
   }
   for (uint32_t role = 0; role < old_.none(); ++role) {
     if (found_again_[role]) continue;
