@@ -123,6 +123,10 @@ std::string Listed(std::span<const std::string> items, absl::string_view last) {
   return text;
 }
 
+std::string AndMore(const std::string& list, size_t shown, size_t total) {
+  return total > shown ? absl::StrCat(list, " and ", total - shown, " more") : list;
+}
+
 std::optional<int64_t> ParseSpan(absl::string_view text) {
   constexpr std::array<double, 5> kSeconds = {1, 60, 3600, 86'400, 604'800};
   const size_t unit =

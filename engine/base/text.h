@@ -46,6 +46,8 @@ std::string HumanBytes(double bytes);
 std::string HumanSeconds(double seconds);
 // "a", "a and b", "a, b and c".
 std::string Listed(std::span<const std::string> items, absl::string_view last = "and");
+// `list` names `shown` of `total` things. This adds " and 3 more" if that is not all of them.
+std::string AndMore(const std::string& list, size_t shown, size_t total);
 // "1 edge", "2 edges".
 std::string Counted(int64_t count, absl::string_view noun);
 

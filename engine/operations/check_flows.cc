@@ -68,16 +68,16 @@ void NoteNewcomers(const InventoryView& result, v1::CheckFlowsReply& reply) {
 // some edges unchecked. Nothing if no snapshot is that old.
 absl::StatusOr<std::optional<size_t>> StartOfCheck(const SnapshotHistory& snapshots,
                                                    const std::string& since, size_t until) {
-  const absl::StatusOr<size_t> named = snapshots.FindByName(since);
-  const std::optional<int64_t> span = ParseSpan(since);
-  if (named.ok() && *named > until)
-    return absl::InvalidArgumentError(
-        absl::StrCat("the snapshot ", Quoted(since), " is later than the graph that is checked"));
-  if (named.ok() || !span) return named;
-  for (size_t place = until; place-- > 0;) {
-    if (snapshots.SecondsBetween(place, until).value_or(0) >= *span) return place;
+  if (const std::optional<int64_t> span = snapshots.SpanOf(since)) {
+    for (size_t place = until; place-- > 0;) {
+      if (snapshots.SecondsBetween(place, until).value_or(0) >= *span) return place;
+    }
+    return std::nullopt;
   }
-  return std::nullopt;
+  ASSIGN_OR_RETURN(const size_t named, snapshots.FindByName(since));
+  if (named <= until) return named;
+  return absl::InvalidArgumentError(
+      absl::StrCat("the snapshot ", Quoted(since), " is later than the graph that is checked"));
 }
 
 // The edges of `graph` that the snapshot `since` lacks, or nothing to check them all.

@@ -14,20 +14,14 @@ namespace {
 constexpr uint32_t kDriftTop = 20;
 constexpr uint32_t kMostDetails = 1000;
 
-// The seconds that `name` stands for, if it is a span and no snapshot's name.
-std::optional<int64_t> SpanOf(const SnapshotHistory& snapshots, const std::string& name) {
-  return snapshots.FindByName(name).ok() ? std::nullopt : ParseSpan(name);
-}
-
 absl::StatusOr<std::vector<size_t>> FindStarts(const SnapshotHistory& snapshots, size_t from,
                                                size_t to, const v1::DriftRequest& request) {
   const size_t nights = request.has_nights() ? request.nights() : kDriftNights;
   const auto& chosen = request.history_snapshots();
   std::vector<size_t> starts = {from};
   // A week's drift is held against that of earlier weeks, and not of single days.
-  const std::optional<int64_t> length = SpanOf(snapshots, request.from_snapshot())
-                                            ? snapshots.SecondsBetween(from, to)
-                                            : std::nullopt;
+  const std::optional<int64_t> length =
+      snapshots.SpanOf(request.from_snapshot()) ? snapshots.SecondsBetween(from, to) : std::nullopt;
   while (chosen.empty() && starts.size() <= nights && starts.back() > 0) {
     const std::optional<size_t> start =
         length ? snapshots.SpanBefore(starts.back(), *length) : starts.back() - 1;
@@ -66,7 +60,7 @@ absl::StatusOr<DriftPlan> PlanDrift(const SnapshotHistory& snapshots,
 void NoteInexactSpan(const SnapshotHistory& snapshots, const std::string& name, size_t place,
                      v1::DriftReply& reply) {
   constexpr double kDay = 86'400;
-  const std::optional<int64_t> span = SpanOf(snapshots, name);
+  const std::optional<int64_t> span = snapshots.SpanOf(name);
   const int64_t age = snapshots.SecondsBetween(place, snapshots.now()).value_or(0);
   if (!span || 5 * std::abs(age - *span) <= *span) return;
   const auto seconds = static_cast<double>(age);

@@ -37,7 +37,8 @@ absl::Status FitAnew(int depth, double radius, InventoryView& result, Work& work
   if (result.saved) {
     ASSIGN_OR_RETURN(RoleMatching found,
                      RoleMatching::Find(result.view.source(), result.view.whole(), result.inventory,
-                                        *result.saved, result.placement.role_of_node, fit, work));
+                                        *result.saved, result.saved_roles,
+                                        result.placement.role_of_node, fit, work));
     matching.emplace(std::move(found));
     matching->PassOnNames(fit.inventory);
   }

@@ -93,6 +93,26 @@ EdgeList RandomEdges(std::mt19937& random, int nodes, int edges) {
   return list;
 }
 
+std::unique_ptr<LabeledGraph> LabelAtRandom(std::mt19937& random, NodeId nodes, int edges,
+                                            ChannelScheme scheme, int depth) {
+  const bool has_kinds = scheme.edge_kinds.size() > 1;
+  Graph graph(std::make_shared<ChannelScheme>(std::move(scheme)));
+  std::vector<NodeId> all(nodes);
+  for (NodeId node = 0; node < nodes; ++node) all[node] = graph.AddNode(absl::StrCat(node));
+  std::set<Edge> chosen;
+  for (const auto& [a, b] : RandomEdges(random, static_cast<int>(nodes), edges)) {
+    const auto kind = static_cast<Kind>(has_kinds ? random() % 2 : 0);
+    if (a != b) chosen.insert(graph.Between(std::stoi(a), std::stoi(b), kind));
+  }
+  graph.AddEdges(std::vector(chosen.begin(), chosen.end()));
+  for (const Edge edge : chosen) {
+    if (graph.scheme()->weighted() && random() % 4 == 0) graph.SetTier(edge, 1);
+  }
+  auto whole = std::make_unique<LabeledGraph>(std::move(graph));
+  whole->labeling.Update(whole->graph, all, depth);
+  return whole;
+}
+
 v1::Depth DepthOf(std::optional<int> level) {
   v1::Depth depth;
   level ? depth.set_level(*level) : depth.set_automatic(true);

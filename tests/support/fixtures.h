@@ -13,6 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "engine/base/status.h"
 #include "engine/database.h"
+#include "engine/labels/labeled_graph.h"
 #include "tests/support/reference.h"
 
 namespace roledb::test {
@@ -54,6 +55,11 @@ EdgeList PaperGraph();
 EdgeList Path(int nodes);
 // Ends are drawn with a bias to low numbers, which makes hubs, leaves and twins.
 EdgeList RandomEdges(std::mt19937& random, int nodes, int edges);
+
+// RandomEdges as a labelled graph. Its edges have the first two kinds of `scheme` if it has a
+// second, and a quarter of them are in tier 1 if it has weights.
+std::unique_ptr<LabeledGraph> LabelAtRandom(std::mt19937& random, NodeId nodes, int edges,
+                                            ChannelScheme scheme, int depth);
 
 // No level means `auto`.
 v1::Depth DepthOf(std::optional<int> level);

@@ -138,11 +138,11 @@ std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool p
       absl::StrCat(role.empty() ? "" : "in " + Shown(role, 120) + ", ",
                    alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", "),
       alert.severity(), Shown(alert.until()), Shown(alert.text()));
-  const size_t more = alert.affected() - alert.affected_nodes_size();
   if (alert.affected() > 0)
     absl::StrAppend(&html, R"(<p class="soft">Affected: )",
-                    Shown(absl::StrJoin(alert.affected_nodes(), ", ")),
-                    more > 0 ? absl::StrCat(" and ", more, " more") : "", "</p>");
+                    AndMore(Shown(absl::StrJoin(alert.affected_nodes(), ", ")),
+                            alert.affected_nodes_size(), alert.affected()),
+                    "</p>");
   if (pictured)
     absl::StrAppend(&html, R"(<div class="evidence">)", PeriodChart(alert.details()),
                     NeighbourPicture(alert, false), NeighbourPicture(alert, true), "</div>");

@@ -14,10 +14,6 @@ constexpr size_t kDescriptionLetters = 100;
 
 using Strings = google::protobuf::RepeatedPtrField<std::string>;
 
-std::string AndMore(const std::string& list, size_t shown, size_t total) {
-  return total > shown ? absl::StrCat(list, " and ", total - shown, " more") : list;
-}
-
 std::string RoleWithDescription(const v1::DriftReply& reply, const std::string& name) {
   for (const v1::Role& role : reply.roles()) {
     if (role.name() == name) return absl::StrCat(name, " (", RoleInBrief(role), ")");

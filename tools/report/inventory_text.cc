@@ -18,9 +18,7 @@ constexpr size_t kMostRolesAllInFull = 25;
 constexpr size_t kBusiestRolesInFull = 15;
 
 std::string ExamplesText(const v1::InventoryRole& role) {
-  const size_t more = role.size() - role.examples_size();
-  return absl::StrCat(absl::StrJoin(role.examples(), ", "),
-                      more > 0 ? absl::StrCat(" and ", more, " more") : "");
+  return AndMore(absl::StrJoin(role.examples(), ", "), role.examples_size(), role.size());
 }
 
 std::vector<std::string> ClausesOf(const v1::InventoryRole& role) {

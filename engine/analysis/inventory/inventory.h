@@ -79,8 +79,8 @@ absl::StatusOr<std::vector<std::optional<size_t>>> NearestExemplars(const RoleIn
                                                                     const KindClasses& classes,
                                                                     bool approximate, Work& work);
 
-// Gives each node the role of that exemplar. On the graph that
-// the inventory was fitted to, those are the roles of the fit. `whole` is labelled to its depth.
+// Gives each node the role of that exemplar. On the graph that the inventory was fitted to, those
+// are the roles of the fit. `whole` is labelled to its depth.
 absl::StatusOr<Placement> PlaceNodes(const RoleInventory& inventory, LabelSource source,
                                      const LabeledGraph& whole, Work& work);
 

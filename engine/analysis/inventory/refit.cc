@@ -4,6 +4,7 @@
 #include <map>
 
 #include "engine/analysis/roles/profiles.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {
@@ -21,10 +22,10 @@ v1::InventoryReply::Change ChangeOfRole(const char* change, const std::string& r
 }  // namespace
 
 RoleMatching::RoleMatching(const Graph& graph, const RoleInventory& old,
-                           const stored::Inventory& saved, size_t new_roles)
+                           std::span<const uint32_t> saved_roles, size_t new_roles)
     : graph_(graph),
       old_(old),
-      saved_roles_(SavedRoles(saved, graph)),
+      saved_roles_(saved_roles),
       old_votes_(old.none()),
       found_again_(old.none()),
       main_heir_(old.none()),
@@ -35,10 +36,11 @@ RoleMatching::RoleMatching(const Graph& graph, const RoleInventory& old,
 absl::StatusOr<RoleMatching> RoleMatching::Find(LabelSource source, const LabeledGraph& whole,
                                                 const RoleInventory& old,
                                                 const stored::Inventory& saved,
+                                                std::span<const uint32_t> saved_roles,
                                                 std::span<const uint32_t> placed,
                                                 const InventoryFit& fit, Work& work) {
   const Graph& graph = whole.graph;
-  RoleMatching result(graph, old, saved, fit.inventory.none());
+  RoleMatching result(graph, old, saved_roles, fit.inventory.none());
   Votes of_members;
   Votes of_all;
   for (const NodeId node : graph.SortedNodes()) {
@@ -150,9 +152,7 @@ std::vector<v1::InventoryReply::Change> RoleMatching::Changes(const RoleInventor
   for (uint32_t role = 0; role < fitted.none(); ++role) {
     if (old_role_[role]) continue;
     const std::vector<NodeId>& members = members_[role];
-    const std::string size =
-        absl::StrCat(", with ", graph_.names()[members[0]],
-                     members.size() > 1 ? absl::StrCat(" and ", members.size() - 1, " more") : "");
+    const std::string size = ", with " + AndMore(graph_.names()[members[0]], 1, members.size());
     const std::string origin = old_.NameOf(main_origin_[role].role);
     changes.push_back(2 * main_origin_[role].votes >= members.size()
                           ? ChangeOfRole("split", fitted.NameOf(role), origin,

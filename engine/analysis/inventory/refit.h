@@ -17,10 +17,12 @@ namespace roledb {
 
 class RoleMatching {
  public:
-  // `placed` is by NodeId: the roles of `old` that the nodes fit now. `saved` is `old` as stored,
-  // and `source` has its exemplars.
+  // `saved` is `old` as stored, and `source` has its exemplars. By NodeId, `saved_roles` has the
+  // roles of `old` that the nodes had, and `placed` those that they fit now. The graph, `old` and
+  // `saved_roles` must outlive the object.
   static absl::StatusOr<RoleMatching> Find(LabelSource source, const LabeledGraph& whole,
                                            const RoleInventory& old, const stored::Inventory& saved,
+                                           std::span<const uint32_t> saved_roles,
                                            std::span<const uint32_t> placed,
                                            const InventoryFit& fit, Work& work);
 
@@ -41,7 +43,7 @@ class RoleMatching {
   // By old role and new role.
   using Votes = std::map<std::pair<uint32_t, uint32_t>, size_t>;
 
-  RoleMatching(const Graph& graph, const RoleInventory& old, const stored::Inventory& saved,
+  RoleMatching(const Graph& graph, const RoleInventory& old, std::span<const uint32_t> saved_roles,
                size_t new_roles);
 
   // The estimated distance from the old role `was` to the nearest of its members in the role `now`.
@@ -52,8 +54,8 @@ class RoleMatching {
 
   const Graph& graph_;
   const RoleInventory& old_;
-  std::vector<uint32_t> saved_roles_;  // By NodeId.
-  std::vector<size_t> old_votes_;      // By old role.
+  std::span<const uint32_t> saved_roles_;  // By NodeId.
+  std::vector<size_t> old_votes_;          // By old role.
   std::vector<bool> found_again_;
   std::vector<Partner> main_heir_;
   std::vector<std::vector<NodeId>> members_;       // By new role, in id order.

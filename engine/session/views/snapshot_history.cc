@@ -84,10 +84,14 @@ std::optional<size_t> SnapshotHistory::SpanBefore(size_t place, int64_t seconds)
   return nearest;
 }
 
-absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name_or_span) const {
-  absl::StatusOr<size_t> named = FindByName(name_or_span);
+std::optional<int64_t> SnapshotHistory::SpanOf(const std::string& name_or_span) const {
   const std::optional<int64_t> seconds = ParseSpan(name_or_span);
-  if (named.ok() || !seconds) return named;
+  return seconds && !FindByName(name_or_span).ok() ? seconds : std::nullopt;
+}
+
+absl::StatusOr<size_t> SnapshotHistory::Find(const std::string& name_or_span) const {
+  const std::optional<int64_t> seconds = SpanOf(name_or_span);
+  if (!seconds) return FindByName(name_or_span);
   if (const std::optional<size_t> place = SpanBefore(now(), *seconds)) return *place;
   return UnknownName(absl::StrCat("no snapshot in ", session_->name(), " is from about ",
                                   Printable(name_or_span), " ago",

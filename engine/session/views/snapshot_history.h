@@ -32,6 +32,8 @@ class SnapshotHistory : public GraphHistory {
   // The same, but a span such as "7d" that is no snapshot's name stands for the snapshot of about
   // that long ago.
   absl::StatusOr<size_t> Find(const std::string& name_or_span) const;
+  // The seconds that the text stands for, if it is such a span.
+  std::optional<int64_t> SpanOf(const std::string& name_or_span) const;
   // From one place to a later one: by event time if the database has any, or else by the wall
   // clock. Nothing if one of them is from before the first event time.
   std::optional<int64_t> SecondsBetween(size_t earlier, size_t later) const;

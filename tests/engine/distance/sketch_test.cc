@@ -8,26 +8,6 @@
 namespace roledb::test {
 namespace {
 
-// With kinds and tiers if `typed`.
-std::unique_ptr<LabeledGraph> LabelAtRandom(std::mt19937& random, int edges, bool directed,
-                                            bool typed, int depth) {
-  constexpr NodeId kNodes = 50;
-  auto scheme = std::make_shared<ChannelScheme>(ChannelScheme{directed});
-  if (typed) scheme->edge_kinds.Number("other");
-  Graph graph(scheme);
-  std::vector<NodeId> nodes(kNodes);
-  for (NodeId node = 0; node < kNodes; ++node) nodes[node] = graph.AddNode(absl::StrCat(node));
-  std::set<Edge> chosen;
-  for (const auto& [a, b] : RandomEdges(random, kNodes, edges)) {
-    const auto kind = static_cast<Kind>(typed ? random() % 2 : 0);
-    if (a != b) chosen.insert(graph.Between(std::stoi(a), std::stoi(b), kind));
-  }
-  graph.AddEdges(std::vector(chosen.begin(), chosen.end()));
-  auto whole = std::make_unique<LabeledGraph>(std::move(graph));
-  whole->labeling.Update(whole->graph, nodes, depth);
-  return whole;
-}
-
 TEST_CASE("sketch: bounds every overlap, and is mostly tighter than the bound from masses") {
   std::mt19937 random(35);
   const CallOptions options;
@@ -38,8 +18,9 @@ TEST_CASE("sketch: bounds every overlap, and is mostly tighter than the bound fr
   for (int round = 0; round < 24; ++round) {
     CAPTURE(round);
     const int depth = 2 + round / 8 * 2;
-    const auto whole =
-        LabelAtRandom(random, round % 2 == 0 ? 70 : 400, round % 4 < 2, round % 8 < 4, depth);
+    ChannelScheme scheme = {round % 4 < 2};
+    if (round % 8 < 4) scheme.edge_kinds.Number("other");
+    const auto whole = LabelAtRandom(random, 50, round % 2 == 0 ? 70 : 400, scheme, depth);
     const std::vector<LabelId> ids = whole->labeling.Distinct(depth);
     const Sketches sketches(whole->labels, ids);
     std::vector<LabelPair> pairs;

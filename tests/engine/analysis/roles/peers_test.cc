@@ -1,37 +1,9 @@
 #include "engine/analysis/roles/peers.h"
 
-#include <set>
-
 #include "tests/support/fixtures.h"
 
 namespace roledb::test {
 namespace {
-
-// Its edges have two kinds and two tiers if it is `typed`.
-std::unique_ptr<LabeledGraph> GraphForPeers(std::mt19937& random, int edges, bool directed,
-                                            bool typed, int depth) {
-  constexpr NodeId kNodes = 120;
-  auto scheme = std::make_shared<ChannelScheme>(ChannelScheme{directed});
-  if (typed) {
-    scheme->edge_kinds.Number("ssh");
-    scheme->steps.push_back(4);
-  }
-  Graph graph(scheme);
-  std::vector<NodeId> nodes(kNodes);
-  for (NodeId node = 0; node < kNodes; ++node) nodes[node] = graph.AddNode(absl::StrCat(node));
-  std::set<Edge> chosen;
-  for (const auto& [a, b] : RandomEdges(random, kNodes, edges)) {
-    const auto kind = static_cast<Kind>(typed ? random() % 2 : 0);
-    if (a != b) chosen.insert(graph.Between(std::stoi(a), std::stoi(b), kind));
-  }
-  graph.AddEdges(std::vector(chosen.begin(), chosen.end()));
-  for (const Edge edge : chosen) {
-    if (typed && random() % 4 == 0) graph.SetTier(edge, 1);
-  }
-  auto whole = std::make_unique<LabeledGraph>(std::move(graph));
-  whole->labeling.Update(whole->graph, nodes, depth);
-  return whole;
-}
 
 TEST_CASE("peers: are exactly the points within the radius, and profiles never overstate") {
   std::mt19937 random(25);
@@ -42,10 +14,13 @@ TEST_CASE("peers: are exactly the points within the radius, and profiles never o
   for (int round = 0; round < 32; ++round) {
     CAPTURE(round);
     const int depth = round / 8;
-    const bool directed = round % 4 < 2;
-    const bool typed = round % 8 < 4;
-    const auto whole = GraphForPeers(random, round % 2 == 0 ? 150 : 700, directed, typed, depth);
-    const auto other = GraphForPeers(random, round % 2 == 0 ? 150 : 700, directed, typed, depth);
+    ChannelScheme scheme = {round % 4 < 2};
+    if (round % 8 < 4) {
+      scheme.edge_kinds.Number("ssh");
+      scheme.steps.push_back(4);
+    }
+    const auto whole = LabelAtRandom(random, 120, round % 2 == 0 ? 150 : 700, scheme, depth);
+    const auto other = LabelAtRandom(random, 120, round % 2 == 0 ? 150 : 700, scheme, depth);
     const LabelMetric metric({whole->labels}, depth,
                              round % 3 == 0 ? v1::METRIC_RELATIVE : v1::METRIC_LAYERED);
     const Points points = metric.Of(*whole, FirstMembers(Classes(*whole, depth)));
