@@ -28,6 +28,7 @@ struct Destination {
   bool wants_time = false;
   bool weighted = false;
   bool cuts_by_time = false;  // It has a window, or cuts snapshots.
+  bool has_times = false;     // That, and it has had events with times.
   bool needs_time = false;    // This ingest asks for that, so an edge without a time is an error.
   bool has_activity = false;  // It has counted the events of earlier ingests, for alerts.
   bool folds_kinds = false;   // Edge kinds past the limit are no error.

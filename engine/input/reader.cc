@@ -4,27 +4,18 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
-#include "absl/time/clock.h"
 #include "engine/base/text.h"
-#include "engine/input/formats/columns.h"
 #include "engine/input/formats/document.h"
-#include "engine/input/formats/inherited_header.h"
-#include "engine/input/formats/layout.h"
 #include "engine/input/formats/registry.h"
 #include "engine/input/formats/unreadable.h"
 
 namespace roledb {
 namespace {
 
-constexpr size_t kSampleBytes = 128 << 10;
 constexpr size_t kHeadBytes = 4096;
-constexpr size_t kSampleRows = 200;
-constexpr size_t kEnoughRows = 20;
 constexpr size_t kMostHeaderLines = 12;
-constexpr absl::Duration kSamplePatience = absl::Milliseconds(200);
 constexpr int kRecordsPerPump = 4096;
 constexpr int kMaxLinesInQuotes = 100;
-constexpr const char* kHeaderDelimiters = ",\t;|";
 
 // The encoding that an XML declaration names, or "".
 std::string DeclaredEncoding(absl::string_view head) {
@@ -36,12 +27,6 @@ std::string DeclaredEncoding(absl::string_view head) {
   const absl::string_view name = head.substr(open + 1, head.find(head[open], open + 1) - open - 1);
   // A declaration that we could read as ASCII is not in UTF-16, and one of UTF-8 is often untrue.
   return absl::StartsWithIgnoreCase(name, "utf") ? "" : std::string(name);
-}
-
-bool IsDelimitedHeader(absl::string_view line) {
-  return std::ranges::any_of(absl::string_view(kHeaderDelimiters), [&](char delimiter) {
-    return UsualEnds(CellsOf(line, delimiter)).has_value();
-  });
 }
 
 }  // namespace
@@ -156,53 +141,13 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
                                                                       : options.encoding())));
   }
   RETURN_IF_ERROR(SkipZeros(lines_.decoder().unit()));
-  std::vector<std::string> sample;
-  bool whole = false;
-  bool cut = false;
-  // A resumed source is judged by the same lines as before, however it has grown.
-  const size_t wanted = resume_.sample_lines() > 0 ? resume_.sample_lines() : SIZE_MAX;
-  for (size_t bytes = kSampleBytes;; bytes *= 2) {
-    const auto buffered = lines_.Peek(bytes);
-    RETURN_IF_ERROR(Named(buffered.status()));
-    size_t rows = 0;
-    sample = lines_.Sample(
-        [&](const std::string& line, size_t count) {
-          rows += count > options.skip() && !IsBlankRow(line) && !IsComment(line) ? 1 : 0;
-          return count < wanted && rows < kSampleRows;
-        },
-        whole);
-    const bool starved = buffered->size() < bytes && !lines_.bytes().ended();
-    // A graph may be written on one line.
-    if (sample.empty() && buffered->size() >= kSampleBytes) {
-      sample.emplace_back(lines_.decoder().Decode(buffered->substr(0, 2000)).value_or(""));
-      const TextHead start({sample, false, true}, context_.name, options);
-      cut = RecogniseText(start).read_document != nullptr || bytes > kMaxLineBytes;
-      if (cut) break;
-      sample.clear();
-    }
-    if (starved && rows < kEnoughRows && sample.size() < wanted) {
-      // A writer may be between its header and its first rows.
-      if (rows > 0) patience_ends_ = std::min(patience_ends_, absl::Now() + kSamplePatience);
-      const bool old = raw().growing() &&
-                       absl::FromUnixNanos(raw().State().modified) + kSamplePatience < absl::Now();
-      if (rows == 0 || (absl::Now() < patience_ends_ && !old)) return false;
-    }
-    sample_is_short_ = rows < kEnoughRows && (starved || sample.size() == wanted);
-    if (starved || rows >= kEnoughRows || sample.size() == wanted || lines_.bytes().ended() ||
-        bytes > kMaxLineBytes)
-      break;
-  }
-  sample_lines_ = sample.size();
-  bytes_sampled_ = wanted == SIZE_MAX ? raw().offset() : 0;
-  sample.erase(sample.begin(),
-               sample.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(sample)));
-  std::vector<std::string> inherited;
-  if (!resume_.header().empty()) {
-    inherited =
-        HeaderToInherit(resume_.header(), TextHead({sample, whole, cut}, context_.name, options));
-  }
+  ASSIGN_OR_RETURN(std::optional<FormatSample> taken, sampler_.Take(lines_, context_, resume_));
+  if (!taken) return false;
+  sample_lines_ = taken->size;
+  const std::vector<std::string>& inherited = taken->evidence.inherited;
+  std::vector<std::string>& sample = taken->evidence.lines;
   sample.insert(sample.begin(), inherited.begin(), inherited.end());
-  RETURN_IF_ERROR(StartFormat({sample, whole, cut}));
+  RETURN_IF_ERROR(StartFormat({sample, taken->whole, taken->cut}));
   if (parser_ == nullptr) return true;
   for (const std::string& text : inherited)
     RETURN_IF_ERROR(Named(parser_->Skim({.text = text, .number = ++lines_inherited_})));
@@ -397,25 +342,6 @@ absl::Status Reader::ParseLine(Line line, bool known) {
   return status;
 }
 
-// Whether this bad line shows that the format was told from too few lines.
-bool Reader::RefutesFormat(const Line& line) {
-  // Unless the file has grown, a second sample would be the same as the first.
-  if (!may_restart_ || first_edge_ != 0 || !sample_is_short_ || line.number <= sample_lines_ ||
-      raw().offset() <= bytes_sampled_)
-    return false;
-  const int64_t header = context_.summary.header_line();
-  if (header == 0 || absl::StartsWith(line.text, "{\"") || IsDelimitedHeader(line.text))
-    return true;
-  // A header is good evidence of the format, and stray lines below it are none against it. But
-  // words with only blanks between them may be a title, unless what follows is indented like a
-  // stack trace.
-  const bool may_be_title =
-      header <= std::ssize(top_lines_) &&
-      top_lines_[header - 1].find_first_of(kHeaderDelimiters) == std::string::npos;
-  return may_be_title && line.text.find_first_of(" \t") != 0 &&
-         line.number > static_cast<int64_t>(sample_lines_ + kEnoughRows);
-}
-
 absl::StatusOr<bool> Reader::NextLine() {
   Line line;
   absl::StatusOr<bool> found = lines_.Next(line);
@@ -439,8 +365,6 @@ absl::StatusOr<bool> Reader::NextLine() {
   CountLine(known);
   context_.line = line.number;
   const absl::Status status = ParseLine(line, known);
-  wants_restart_ = !status.ok() && RefutesFormat(line);
-  if (wants_restart_) return false;
   if (!status.ok())
     RETURN_IF_ERROR(context_.intake.BadLine(absl::StrCat(context_.name, ":", line.number), status));
   RETURN_IF_ERROR(ReviewRecord());

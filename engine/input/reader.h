@@ -4,6 +4,7 @@
 #define ROLEDB_ENGINE_INPUT_READER_H_
 
 #include "engine/input/formats/format.h"
+#include "engine/input/sampler.h"
 #include "roledb/stored/stored.pb.h"
 
 namespace roledb {
@@ -30,11 +31,6 @@ class Reader {
   // False if that must be read as a new source, as there has been no header or edge, or they form
   // one document.
   bool ContinueWith(std::unique_ptr<RawBytes>& raw);
-  // For a file that can be opened again: lets the reader stop and ask for that.
-  void AllowRestart() { may_restart_ = true; }
-  // Whether it has stopped because the file must be read anew, from its start. Its format was told
-  // from its first few lines, they gave no edge, and a later line does not fit that format.
-  bool wants_restart() const { return wants_restart_; }
   // Closes the file, and keeps only what is needed to go on after raw().Resume.
   void Suspend();
 
@@ -49,7 +45,7 @@ class Reader {
   // Whether bytes have arrived that are no whole record yet.
   bool holds_back() { return !lines_.Peek(0).value_or("").empty() || lines_.bytes().mid_stream(); }
   // Whether it is waiting for a larger sample, and will read what it has in a moment.
-  bool hesitates() const { return format_ == nullptr && patience_ends_ != absl::InfiniteFuture(); }
+  bool hesitates() const { return format_ == nullptr && sampler_.hesitates(); }
 
  private:
   Reader(std::unique_ptr<RawBytes> raw, SourceContext context)
@@ -60,7 +56,6 @@ class Reader {
   absl::StatusOr<bool> StartText(absl::string_view head);
   absl::Status StartFormat(TextSample sample);
   void KeepHeader(absl::string_view row);
-  bool RefutesFormat(const Line& line);
   absl::StatusOr<State> ReadWhole();
   absl::StatusOr<bool> NextLine();
   absl::Status RetractBeginning(Line line);
@@ -91,14 +86,10 @@ class Reader {
   bool finished_ = false;
   std::unique_ptr<LineParser> parser_;
   std::unique_ptr<RecordParser> records_;
+  Sampler sampler_;
   uint32_t sample_lines_ = 0;
-  int64_t bytes_sampled_ = 0;     // Of the file, if the sample was free to take all of them.
-  bool sample_is_short_ = false;  // The file had no more lines then.
-  bool may_restart_ = false;
-  bool wants_restart_ = false;
   int64_t records_read_ = 0;
   int64_t zeros_skipped_ = 0;
-  absl::Time patience_ends_ = absl::InfiniteFuture();
 };
 
 }  // namespace roledb

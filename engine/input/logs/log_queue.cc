@@ -78,7 +78,6 @@ absl::Status LogQueue::Open(Log& log) {
     return absl::AbortedError(log.name + " was replaced while it was opened (try again)");
   ASSIGN_OR_RETURN(log.reader,
                    Reader::Open(std::move(raw), log.name, intake_, log.position.mark()));
-  log.reader->AllowRestart();
   return absl::OkStatus();
 }
 
@@ -90,14 +89,6 @@ absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
     RETURN_IF_ERROR(on_start_(log));
     if (log.reader == nullptr) return Reader::State::kEnded;
     ASSIGN_OR_RETURN(state, log.reader->Pump(limit));
-  }
-  if (log.reader->wants_restart()) {
-    // No line has given an edge, so none can count twice.
-    log.reader.reset();
-    if (log.position.mark().offset() > 0) log.Rewind();
-    log.position.mutable_mark()->clear_sample_lines();
-    log.position.set_finished(false);
-    return Reader::State::kBusy;
   }
   if (state == Reader::State::kWaiting) Retire(log);
   if (state != Reader::State::kEnded) return state;

@@ -113,6 +113,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   plan.anew = request.replace() || before.edges == 0;
   plan.destination.directed = after.directed != 0;
   plan.destination.cuts_by_time = after.window != kNoTime || after.snapshot_every != kNoTime;
+  plan.destination.has_times = plan.destination.cuts_by_time && TimeOf(before) != kNoTime;
   plan.destination.wants_time = plan.destination.cuts_by_time || preset;
   plan.destination.needs_time = (request.settings().window_seconds() > 0 ||
                                  request.settings().snapshot_every_seconds() > 0) &&

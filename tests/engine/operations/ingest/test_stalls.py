@@ -319,3 +319,68 @@ def test_a_follower_says_that_it_waits_for_a_closing_quote(tool):
     until(lambda: "app.log:4 opens a quote" in (tool.folder / "said").read_text())
     tool.append("app.log", "".join(f"u{i},h\n" for i in range(100)))
     until(lambda: tool.size()[1] == 103)
+
+
+JAVA_TRACE = (
+    "java.lang.IllegalStateException: boom\n"
+    + "".join(f"\tat com.example.Frame{i}.run(Frame.java:{i})\n" for i in range(250))
+    + "Caused by: java.io.IOException: disk\n\t... 25 more\n"
+)
+PYTHON_TRACE = (
+    "Traceback (most recent call last):\n"
+    + "".join(f'  File "app.py", line {i}, in run\n    step(a, b)\n' for i in range(12))
+    + "ValueError: bad value\n"
+)
+
+
+def follow_in_steps(tool, *steps, flags=()):
+    """Gives a follower time to judge the log after each step, and returns the edges that the steps add."""
+    tool.run("ingest", "g.db", "-", "--directed", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    follower = tool.start("ingest", "g.db", "app.log", "--follow", *flags)
+    for step in steps:
+        step() if callable(step) else tool.append("app.log", step)
+        time.sleep(0.8)
+    until(lambda: follower.poll() is not None or any("last" in edge for edge in tool.edges()))
+    assert follower.poll() is None
+    return {tuple(row[:2]) for row in tool.rows("export", "g.db", "--format", "tsv")[1:]} - {("a", "b")}
+
+
+def timed_rows(gap, *hosts):
+    return "".join(f"{1767225700 + i}{gap}server{gap}{host}\n" for i, host in enumerate(hosts))
+
+
+@pytest.mark.parametrize("trace", [JAVA_TRACE, PYTHON_TRACE], ids=["java", "python"])
+@pytest.mark.parametrize("gap", [" ", ","], ids=["blanks", "commas"])
+def test_no_trace_costs_a_header(tool, trace, gap):
+    edges = follow_in_steps(tool, gap.join(["time", "dst", "src\n"]), trace, timed_rows(gap, "u", "last"))
+    assert edges == {("u", "server"), ("last", "server")}
+
+
+@pytest.mark.parametrize("flags", [(), ("--window", "28d")], ids=["kept window", "given window"])
+@pytest.mark.parametrize("trace", [JAVA_TRACE, PYTHON_TRACE, "log reopened\n"], ids=["java", "python", "words"])
+def test_a_rotated_log_that_starts_with_a_trace_keeps_its_header(tool, trace, flags):
+    def rotate():
+        (tool.folder / "app.log").rename(tool.folder / "app.log.1")
+
+    first = "time,dst,src\n" + timed_rows(",", "u")
+    edges = follow_in_steps(tool, first, rotate, trace, timed_rows(",", "v", "last"), flags=flags)
+    assert edges == {("u", "server"), ("v", "server"), ("last", "server")}
+
+
+@pytest.mark.parametrize("header", ["time,user,host\n", ""], ids=["header", "none"])
+@pytest.mark.parametrize("title", ["Connections, by host\n", "Connections from clients to servers\n"])
+def test_a_few_rows_below_a_lone_title(tool, title, header):
+    edges = follow_in_steps(tool, title, header + timed_rows(",", "u", "v", "w", "last"))
+    assert edges == {("server", host) for host in ("u", "v", "w", "last")}
+
+
+def test_a_line_that_waits_for_a_time_is_told_of_and_read_at_rotation(tool):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    log = tool.write("app.log", "c d\n")
+    with (tool.folder / "said").open("w") as said:
+        tool.start("ingest", "g.db", "app.log", "--follow", stderr=said)
+    until(lambda: "app.log has no row with a time yet" in (tool.folder / "said").read_text())
+    assert tool.size()[1] == 1
+    log.rename(log.with_suffix(".log.1"))
+    tool.write("app.log", "")
+    until(lambda: ("c", "d") in tool.edges())
