@@ -27,11 +27,11 @@ struct Destination {
   bool directed = false;
   bool wants_time = false;
   bool weighted = false;
-  bool cuts_by_time = false;  // It has a window, or cuts snapshots.
-  bool has_times = false;     // That, and it has had events with times.
-  bool needs_time = false;    // This ingest asks for that, so an edge without a time is an error.
-  bool has_activity = false;  // It has counted the events of earlier ingests, for alerts.
-  bool folds_kinds = false;   // Edge kinds past the limit are no error.
+  bool cuts_by_time = false;   // It has a window, or cuts snapshots.
+  bool needs_time = false;     // This ingest asks for that, so an edge without a time is an error.
+  bool expects_times = false;  // That, or it cuts by time and has had events with times.
+  bool has_activity = false;   // It has counted the events of earlier ingests, for alerts.
+  bool folds_kinds = false;    // Edge kinds past the limit are no error.
   // Whether an earlier ingest named these columns, so that a source may lack them.
   bool kind_is_kept = false;
   bool weight_is_kept = false;

@@ -142,6 +142,7 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   }
   RETURN_IF_ERROR(SkipZeros(lines_.decoder().unit()));
   ASSIGN_OR_RETURN(std::optional<FormatSample> taken, sampler_.Take(lines_, context_, resume_));
+  if (!sampler_.lone_header().empty()) resume_.set_header(header_ = sampler_.lone_header());
   if (!taken) return false;
   sample_lines_ = taken->size;
   const std::vector<std::string>& inherited = taken->evidence.inherited;

@@ -59,7 +59,7 @@ absl::StatusOr<Sampler::Gathered> Sampler::Gather(Lines& lines, const SourceCont
   const std::string& member = context.summary.sheet();
   sample.evidence = WeighSample(
       TextHead({texts, sample.whole, sample.cut}, member.empty() ? context.name : member, options),
-      {resume.header(), context.intake.destination().has_times});
+      {resume.header(), context.intake.destination().expects_times});
   return found;
 }
 
@@ -79,8 +79,7 @@ absl::StatusOr<std::optional<FormatSample>> Sampler::Take(Lines& lines, SourceCo
   RETURN_IF_ERROR(Located(context.name, buffered.status()));
   const size_t bytes = buffered->size();
   if (waiting_note_ && bytes == bytes_weighed_ && bytes < kSampleBytes && !lines.bytes().ended()) {
-    if (!waiting_note_->empty() && raw.growing() && raw.State().Settled())
-      context.intake.Note(*waiting_note_);
+    if (!waiting_note_->empty() && raw.State().Settled()) context.intake.Note(*waiting_note_);
     return std::nullopt;
   }
   waiting_note_.reset();
@@ -93,9 +92,13 @@ absl::StatusOr<std::optional<FormatSample>> Sampler::Take(Lines& lines, SourceCo
     limits.rows = kMostStrayLines;
     ASSIGN_OR_RETURN(found, Gather(lines, context, resume, limits));
   }
+  lone_header_ = found.sample.evidence.lone_header;
   if (!found.may_grow) return found.sample;
   if (found.rows == 0) return std::nullopt;
-  if (const Lack lack = found.sample.evidence.lack; lack != Lack::kNothing && !is_fixed) {
+  // What waits in a pipe is lost if the follower is stopped, so only a lone header waits there.
+  const Lack lack = found.sample.evidence.lack;
+  const bool may_wait = raw.growing() || (lack == Lack::kRow && found.rows == 1);
+  if (lack != Lack::kNothing && may_wait && !is_fixed) {
     waiting_note_ = NoteOnWaiting(context.name, lack, found.rows);
     bytes_weighed_ = bytes;
     // Other files must not wait with this one.

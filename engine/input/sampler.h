@@ -29,6 +29,8 @@ class Sampler {
                                                    const stored::ReadMark& resume);
   // Whether it is waiting for a larger sample, and will settle for this one in a moment.
   bool hesitates() const { return patience_ends_ != absl::InfiniteFuture(); }
+  // As in TableEvidence, of the last sample.
+  const std::string& lone_header() const { return lone_header_; }
 
  private:
   struct Limits {
@@ -49,6 +51,7 @@ class Sampler {
   // While the sample has no row: what to tell the user if it stays so, and its size in bytes.
   std::optional<std::string> waiting_note_;
   size_t bytes_weighed_ = 0;
+  std::string lone_header_;
 };
 
 }  // namespace roledb

@@ -58,12 +58,11 @@ class TableParser : public LineParser {
     v1::SourceSummary& summary = context_.summary;
     last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
     RETURN_IF_ERROR(Choose(head));
-    for (size_t part = 0; part < kParts; ++part) {
-      if (columns_[part] == kNoColumn) continue;
-      parts_used_.push_back(part);
-      used_ = std::max(used_, columns_[part] + 1);
-      if (part < kWeightPart) needed_ = used_;
+    CountColumns();
+    for (const std::string& name : layout_.names) {
+      if (!name.empty()) starts_name_[static_cast<unsigned char>(name[0])] = true;
     }
+    starts_name_['"'] = layout_.quotes_texts;
     NoticeUnnamedWeights();
     const char delimiter = layout_.delimiter;
     plain_ = layout_.is_plain() && columns_[kOperationPart] == kNoColumn;
@@ -88,6 +87,7 @@ class TableParser : public LineParser {
   }
 
   absl::Status Skim(const Line& line) override {
+    if (TakeReorderedHeader(line.text)) return absl::OkStatus();
     if (layout_.has_header && summary_.MayHold(line.text)) {
       fields_.Split(line.text, layout_.delimiter);
       summary_.Holds(line.text, fields_.all(), layout_.width, needed_);
@@ -97,7 +97,8 @@ class TableParser : public LineParser {
 
   absl::Status Parse(const Line& line) override {
     const absl::string_view text = absl::StripLeadingAsciiWhitespace(line.text);
-    if (line.number <= last_above_ || IsBlankRow(text)) return absl::OkStatus();
+    if (line.number <= last_above_ || IsBlankRow(text) || TakeReorderedHeader(text))
+      return absl::OkStatus();
     if (layout_.IsCommentLine(text)) {
       if (text == "#" && numbers_names_) {
         return absl::FailedPreconditionError(
@@ -188,6 +189,40 @@ class TableParser : public LineParser {
     for (const std::string& note : survey.notes) context_.intake.Note(context_.name + note);
     if (!konect.empty()) FollowKonect(konect[1], konect[2]);
     return absl::OkStatus();
+  }
+
+  // A writer that restarts may write the same columns in another order. Those that the user has
+  // given by number stay where they are.
+  bool TakeReorderedHeader(absl::string_view text) {
+    if (!layout_.has_header || layout_.names.empty() || text.empty() ||
+        !starts_name_[static_cast<unsigned char>(text[0])] ||
+        !absl::StrContains(text, layout_.names.back()) ||
+        !absl::StrContains(text, layout_.names[0]))
+      return false;
+    const Cells names = CellsOf(text, layout_.delimiter);
+    if (names == layout_.names || !std::ranges::is_permutation(names, layout_.names)) return false;
+    const auto move = [&](size_t& column) {
+      if (column < names.size())
+        column = std::ranges::find(names, layout_.names[column]) - names.begin();
+    };
+    for (const size_t part : parts_used_) {
+      if (!IsNumber(Requested(context_.options(), part))) move(columns_[part]);
+    }
+    for (size_t& column : other_ends_) move(column);
+    layout_.names = names;
+    CountColumns();
+    return true;
+  }
+
+  void CountColumns() {
+    parts_used_.clear();
+    used_ = 0;
+    for (size_t part = 0; part < kParts; ++part) {
+      if (columns_[part] == kNoColumn) continue;
+      parts_used_.push_back(part);
+      used_ = std::max(used_, columns_[part] + 1);
+      if (part < kWeightPart) needed_ = used_;
+    }
   }
 
   void NoticeFromRows() {
@@ -394,6 +429,8 @@ class TableParser : public LineParser {
   int64_t last_above_ = 0;
   size_t needed_ = 0;  // Columns, without those of the kind and the weight.
   size_t used_ = 0;    // With them.
+  // By byte: whether a header may start with it. That rules out most rows at once.
+  std::array<bool, 256> starts_name_ = {};
   bool plain_ = false;
   bool dash_may_be_cell_ = false;
   // By end: whether its ids are all numbers or addresses, and its column for IPv6.

@@ -1,8 +1,11 @@
 #include "engine/input/formats/table_evidence.h"
 
+#include <re2/re2.h>
+
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "engine/input/formats/inherited_header.h"
 #include "engine/input/formats/layout.h"
@@ -15,7 +18,8 @@ namespace {
 constexpr absl::string_view kHeaderDelimiters = "\t;,| ";
 
 bool HasContent(absl::string_view line) {
-  return !IsBlankRow(line) && !IsComment(absl::StripLeadingAsciiWhitespace(line));
+  line = absl::StripAsciiWhitespace(line);
+  return !IsBlankRow(line) && !IsComment(line);
 }
 
 // As the frames of a stack trace are. A list of numbers may be aligned to the right.
@@ -30,10 +34,20 @@ bool HasWord(absl::string_view line, bool (*test)(absl::string_view)) {
   return std::any_of(words.begin(), words.end(), test);
 }
 
+// As in "2026-01-01 12:00:00 INFO Server started": the writer's own word, with a time in front.
+bool IsMessage(absl::string_view line) {
+  static const RE2* const kMessage =
+      new RE2(R"((\S+ +){1,3}\[?(DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|FATAL|CRITICAL)\]?:? +\D)",
+              RE2::Latin1);
+  re2::StringPiece text(line.data(), line.size());
+  return RE2::Consume(&text, *kMessage);
+}
+
 bool HasPlainTime(absl::string_view line) {
-  return HasContent(line) && HasWord(line, [](absl::string_view word) {
-           return IsEpochTime(word) || IsDateOrClockTime(word);
-         });
+  const auto is_time = [](absl::string_view word) {
+    return IsEpochTime(word) || IsDateOrClockTime(word);
+  };
+  return HasContent(line) && HasWord(line, is_time) && !IsMessage(line);
 }
 
 // A time in any form has a word that starts with a digit.
@@ -47,11 +61,12 @@ struct SureHeader {
   char delimiter = kBlanks;
   size_t width = 0;
   bool names_time = false;
+  bool names_ends = false;
 
-  bool MayHead(absl::string_view line) const {
+  bool MayHead(absl::string_view line, bool expects_times) const {
     const size_t cells = CellsOf(line, delimiter).size();
     if (cells == width) return true;
-    if (names_time) return MayHaveTime(line) && !IsIndentedText(line);
+    if (names_time && expects_times) return MayHaveTime(line) && !IsIndentedText(line);
     return cells >= 2 && !IsIndentedText(line);
   }
 };
@@ -65,31 +80,35 @@ std::optional<SureHeader> AsSureHeader(const TextHead& head, size_t place) {
     const Cells cells = CellsOf(line, delimiter);
     if (cells.size() < 2 || std::any_of(cells.begin(), cells.end(), IsFigure)) continue;
     const size_t known = std::count_if(cells.begin(), cells.end(), IsHeaderWord);
-    // A sentence has such words too: "Flows from A to B".
-    if (delimiter == kBlanks && known < cells.size()) continue;
+    // A sentence has such words too, but fewer: "Flows from A to B".
+    if (delimiter == kBlanks && 3 * known < 2 * cells.size()) continue;
     const bool names_time =
         UsualTime(cells) != kNoColumn ||
         (!options.time().empty() && FindColumn(cells, options.time()) != kNoColumn);
-    if (UsualEnds(cells) || (names_time && cells.size() > 2))
-      return SureHeader{place, delimiter, cells.size(), names_time};
+    const bool names_ends = UsualEnds(cells).has_value();
+    if (names_ends || (names_time && cells.size() > 2))
+      return SureHeader{place, delimiter, cells.size(), names_time, names_ends};
   }
   return std::nullopt;
 }
 
-// Where rows have times, all that stands above the first may be stray. Otherwise a second line
-// could be below an edge.
+// Titles and stack traces may stand above a header that names a time, since they have none and so
+// are no rows. Of several lines in a row that look like a header, the last is it.
 std::optional<SureHeader> FindSureHeader(const TextHead& head, bool expects_times) {
   if (head.options.has_header() && !head.options.header()) return std::nullopt;
   const std::span<const std::string> lines = head.sample.lines;
-  for (size_t place = 0; place < lines.size(); ++place) {
-    if (const std::optional<SureHeader> header = AsSureHeader(head, place);
-        header &&
-        (header->names_time ||
-         std::none_of(lines.begin(), lines.begin() + static_cast<ptrdiff_t>(place), HasContent)))
-      return header;
-    if (expects_times ? HasPlainTime(lines[place]) : HasContent(lines[place])) break;
+  std::optional<SureHeader> found;
+  bool is_first = true;
+  for (size_t place = 0; place < lines.size() && !HasPlainTime(lines[place]); ++place) {
+    if (!HasContent(lines[place])) continue;
+    const std::optional<SureHeader> header = AsSureHeader(head, place);
+    if (!header && found) break;
+    if (header &&
+        (is_first || found || (header->names_time && (expects_times || header->names_ends))))
+      found = header;
+    is_first = false;
   }
-  return std::nullopt;
+  return found;
 }
 
 void EmptyUnless(std::span<std::string> lines, absl::FunctionRef<bool(absl::string_view)> stays) {
@@ -98,36 +117,85 @@ void EmptyUnless(std::span<std::string> lines, absl::FunctionRef<bool(absl::stri
   }
 }
 
-TableEvidence UnderSureHeader(const TextHead& head, const SureHeader& header) {
-  TableEvidence evidence = {.lines = {head.sample.lines.begin(), head.sample.lines.end()}};
+bool HasTrace(std::span<const std::string> lines) {
+  return std::any_of(lines.begin(), lines.end(), IsIndentedText);
+}
+
+TableEvidence AsItIs(const TextHead& head) {
+  return {.lines = {head.sample.lines.begin(), head.sample.lines.end()}};
+}
+
+TableEvidence UnderSureHeader(const TextHead& head, const SureHeader& header, bool expects_times) {
+  TableEvidence evidence = AsItIs(head);
   const std::span<std::string> above = std::span(evidence.lines).first(header.place);
   const std::span<std::string> below = std::span(evidence.lines).subspan(header.place + 1);
   // Only a line of the header's own width could be an edge, and that is for the layout to judge.
-  const bool has_trace = std::any_of(above.begin(), above.end(), IsIndentedText);
+  const bool has_trace_above = HasTrace(above);
   EmptyUnless(above, [&](absl::string_view line) {
-    return !has_trace && CellsOf(line, header.delimiter).size() == header.width;
+    return !has_trace_above && CellsOf(line, header.delimiter).size() == header.width;
   });
-  EmptyUnless(below, [&](absl::string_view line) { return header.MayHead(line); });
-  if (std::none_of(below.begin(), below.end(), HasContent)) evidence.lack = Lack::kRow;
+  EmptyUnless(below, [&](absl::string_view line) { return header.MayHead(line, expects_times); });
+  if (std::any_of(below.begin(), below.end(), HasContent)) return evidence;
+  // If no row ever comes, the lines may be rows after all, with another delimiter than the
+  // header's.
+  if (!HasTrace(head.sample.lines)) evidence = AsItIs(head);
+  evidence.lack = Lack::kRow;
+  if (header.names_time) evidence.lone_header = head.sample.lines[header.place] + "\n\n";
   return evidence;
 }
 
-// A title with a comma passes for a header, but has fewer cells than any row.
-bool FitsItsRows(const Layout& layout) {
-  return layout.rows.empty() ||
-         std::any_of(layout.rows.begin(), layout.rows.end(), [&](const Cells& row) {
-           return row.size() <= layout.width || row.back().empty();
-         });
+// Whether what the layout takes for a header is a title, or a line of a stack trace.
+bool HasFalseHeader(const TextHead& head, const Layout& layout) {
+  if (head.guided || head.options.header() || UsualEnds(layout.names)) return false;
+  const std::span<const std::string> lines = head.sample.lines;
+  const std::span<const std::string> below = lines.subspan(layout.lines_above);
+  const auto first_row = std::find_if(below.begin(), below.end(), HasPlainTime);
+  // A title with a comma has fewer cells than any row.
+  const bool is_too_narrow =
+      layout.delimiter != kBlanks &&
+      std::all_of(first_row, below.end(), [&](const std::string& line) {
+        const Cells row = CellsOf(line, layout.delimiter);
+        return !HasPlainTime(line) || (row.size() > layout.width && !row.back().empty());
+      });
+  return is_too_narrow || HasTrace(lines.first(layout.lines_above - 1)) ||
+         HasTrace({below.begin(), first_row});
+}
+
+// For a sample in which some rows plainly have times.
+void KeepTimedRows(const TextHead& head, const absl::StatusOr<Layout>& layout, const LogPast& past,
+                   TableEvidence& evidence) {
+  const bool has_header = layout.ok() && layout->has_header;
+  if (has_header && !HasFalseHeader(head, *layout)) return;
+  // A user who names the columns knows that some line has those names.
+  if (!has_header && head.guided && past.header.empty()) return;
+  std::vector<std::string> rows = evidence.lines;
+  EmptyUnless(rows, HasPlainTime);
+  if (!past.header.empty())
+    evidence.inherited = HeaderToInherit(past.header, TextHead({rows}, head.name, head.options));
+  if (has_header || HasTrace(head.sample.lines) || !evidence.inherited.empty())
+    evidence.lines = std::move(rows);
+}
+
+// Times may also be small numbers, or in a form that the user has named.
+bool MayHaveOtherTimes(const Layout& layout, const v1::InputOptions& options) {
+  size_t column =
+      options.time().empty() ? UsualTime(layout.names) : FindColumn(layout.names, options.time());
+  if (size_t number = 0; column == kNoColumn && absl::SimpleAtoi(options.time(), &number))
+    column = number - 1;
+  return std::any_of(layout.rows.begin(), layout.rows.end(), [&](const Cells& row) {
+    if (column == kNoColumn) return row.size() > 2 && (IsFigure(row[0]) || IsFigure(row[2]));
+    return column < row.size() &&
+           std::any_of(row[column].begin(), row[column].end(), absl::ascii_isdigit);
+  });
 }
 
 // Whether lines without times are a list in their own right, in a place where times are expected.
-bool IsUntimedList(const TextHead& head, const Layout& layout, const LogPast& past) {
+bool IsUntimedList(const Layout& layout, const LogPast& past) {
   // One line may be a title. In a log that has had times itself, it takes more than a few.
   const size_t least = past.header.empty() ? 2 : kEnoughRows;
   const size_t alike = std::count_if(layout.rows.begin(), layout.rows.end(),
                                      [&](const Cells& row) { return row.size() == layout.width; });
-  return alike >= least &&
-         std::none_of(head.sample.lines.begin(), head.sample.lines.end(), IsIndentedText);
+  return alike >= kEnoughRows || (alike >= least && alike == layout.rows.size());
 }
 
 }  // namespace
@@ -141,37 +209,29 @@ TableEvidence WeighSample(const TextHead& head, const LogPast& past) {
   const bool is_table =
       format == v1::FORMAT_EDGES || format == v1::FORMAT_CSV || format == v1::FORMAT_TSV;
   const bool expects_times =
-      (past.database_has_times || !past.header.empty()) && options.time() != "none";
-  if (is_table) {
-    if (const auto header = FindSureHeader(head, expects_times))
-      return UnderSureHeader(head, *header);
-  }
-  TableEvidence evidence = {.lines = {lines.begin(), lines.end()}};
+      options.time() != "none" &&
+      (past.database_expects_times || !past.header.empty() || !options.time().empty());
+  if (const auto header = is_table ? FindSureHeader(head, expects_times) : std::nullopt)
+    return UnderSureHeader(head, *header, expects_times);
+  TableEvidence evidence = AsItIs(head);
   if (!past.header.empty()) evidence.inherited = HeaderToInherit(past.header, head);
-  if (!is_table) return evidence;
+  if (!is_table || !evidence.inherited.empty()) return evidence;
   const absl::StatusOr<Layout> layout = DetectLayout(lines, 1, options);
-  const bool has_trace = std::any_of(lines.begin(), lines.end(), IsIndentedText);
   if (expects_times && std::any_of(lines.begin(), lines.end(), HasPlainTime)) {
-    const bool has_title = layout.ok() && layout->has_header && !FitsItsRows(*layout);
-    const bool has_own_header = layout.ok() && layout->has_header && !has_title && !has_trace;
-    if (has_own_header || !evidence.inherited.empty()) return evidence;
-    std::vector<std::string> rows = evidence.lines;
-    EmptyUnless(rows, HasPlainTime);
-    if (!past.header.empty())
-      evidence.inherited = HeaderToInherit(past.header, TextHead({rows}, head.name, options));
-    if (has_title || has_trace || !evidence.inherited.empty()) evidence.lines = std::move(rows);
+    KeepTimedRows(head, layout, past, evidence);
     return evidence;
   }
-  if (!layout.ok() || !evidence.inherited.empty()) return evidence;
-  // Times may also be small numbers, or in a form that the user has named.
-  const bool may_be_timed =
-      !has_trace && std::any_of(layout->rows.begin(), layout->rows.end(), [](const Cells& row) {
-        return row.size() > 2 && std::any_of(row.begin(), row.end(), IsFigure);
-      });
+  if (!layout.ok()) {
+    if (expects_times) evidence.lack = Lack::kTimedRow;
+    return evidence;
+  }
+  const bool has_strays =
+      HasTrace(lines) || (!head.guided && std::any_of(lines.begin(), lines.end(), IsMessage));
   if (std::none_of(layout->rows.begin(), layout->rows.end(),
                    [](const Cells& row) { return row.size() > 1; })) {
     evidence.lack = Lack::kRow;
-  } else if (expects_times && !may_be_timed && !IsUntimedList(head, *layout, past)) {
+  } else if (expects_times && (has_strays || !(MayHaveOtherTimes(*layout, options) ||
+                                               IsUntimedList(*layout, past)))) {
     evidence.lack = Lack::kTimedRow;
   }
   return evidence;

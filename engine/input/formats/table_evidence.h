@@ -21,8 +21,8 @@ inline constexpr size_t kEnoughRows = 20;
 struct LogPast {
   // As in ReadMark. Only a log with times has one.
   absl::string_view header;
-  // Whether the database goes by event time, and has had events with times.
-  bool database_has_times = false;
+  // As in Destination.
+  bool database_expects_times = false;
 };
 
 // What a sample still lacks to show a layout.
@@ -34,6 +34,9 @@ struct TableEvidence {
   // The sample, with every stray line emptied so that the others keep their numbers.
   std::vector<std::string> lines;
   Lack lack = Lack::kNothing;
+  // If it has a header with a time and no row: that header, as ReadMark has one. The log may be
+  // rotated before its first row.
+  std::string lone_header;
 };
 
 // For a text in another format than a table's, it gives the sample as it is.

@@ -136,7 +136,7 @@ void LogSet::StartAnew(FoundFile& file) {
   for (Log& log : logs_) {
     if (log.position.base() != file.base) continue;
     const stored::ReadMark mark = log.reader != nullptr ? log.reader->Mark() : log.position.mark();
-    if (mark.offset() > 0) header = mark.header();
+    if (mark.offset() > 0 || !mark.header().empty()) header = mark.header();
     since = std::min(since, log.position.since());
     rotated |= log.position.path() != file.base || !log.StillThere(files_);
   }

@@ -113,11 +113,12 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   plan.anew = request.replace() || before.edges == 0;
   plan.destination.directed = after.directed != 0;
   plan.destination.cuts_by_time = after.window != kNoTime || after.snapshot_every != kNoTime;
-  plan.destination.has_times = plan.destination.cuts_by_time && TimeOf(before) != kNoTime;
   plan.destination.wants_time = plan.destination.cuts_by_time || preset;
   plan.destination.needs_time = (request.settings().window_seconds() > 0 ||
                                  request.settings().snapshot_every_seconds() > 0) &&
                                 request.input().time() != "none";
+  plan.destination.expects_times =
+      plan.destination.needs_time || (plan.destination.cuts_by_time && TimeOf(before) != kNoTime);
   // Whoever starts a graph from files can still choose better kinds, and loses nothing by a
   // refusal.
   plan.destination.folds_kinds =

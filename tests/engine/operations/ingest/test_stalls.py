@@ -352,7 +352,9 @@ def timed_rows(gap, *hosts):
 @pytest.mark.parametrize("trace", [JAVA_TRACE, PYTHON_TRACE], ids=["java", "python"])
 @pytest.mark.parametrize("gap", [" ", ","], ids=["blanks", "commas"])
 def test_no_trace_costs_a_header(tool, trace, gap):
-    edges = follow_in_steps(tool, gap.join(["time", "dst", "src\n"]), trace, timed_rows(gap, "u", "last"))
+    edges = follow_in_steps(
+        tool, gap.join(["time", "dst", "src", "iface\n"]), trace, timed_rows(gap, f"u{gap}e", f"last{gap}e")
+    )
     assert edges == {("u", "server"), ("last", "server")}
 
 
@@ -384,3 +386,66 @@ def test_a_line_that_waits_for_a_time_is_told_of_and_read_at_rotation(tool):
     log.rename(log.with_suffix(".log.1"))
     tool.write("app.log", "")
     until(lambda: ("c", "d") in tool.edges())
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("src dst ts iface\n{rows}Error: boom\n\tat a.B.run(B.java:1)\n", ["--skip-bad-lines"]),
+        ("  src dst       time\n{rows}", []),
+        (
+            "caller callee at note\n{rows}\tmore\n",
+            ["--source", "caller", "--target", "callee", "--time", 3, "--skip-bad-lines"],
+        ),
+        ("src dst time\n\f\n{rows}", []),
+    ],
+    ids=["trace below", "aligned", "own names", "form feed"],
+)
+def test_an_indented_line_costs_no_header_of_other_words(tool, text, flags):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    rows = "".join(f"u{i} h {1767225700 + i} eth0\n" for i in range(30))
+    tool.run("ingest", "g.db", tool.write("app.log", text.format(rows=rows)), *flags)
+    edges = tool.json("export", "g.db")["edges"]
+    assert len(edges) == 31 and all("time_micros" in edge for edge in edges)
+
+
+@pytest.mark.parametrize("greeting", ["Starting collector\n", "Listening on port 2055\n"])
+def test_a_greeting_is_no_row(tool, greeting):
+    flags = ("--time", 1, "--source", 2, "--target", 3)
+    assert follow_in_steps(tool, greeting, timed_rows(",", "u", "last"), flags=flags) == {
+        ("server", "u"),
+        ("server", "last"),
+    }
+
+
+def test_no_edge_waits_in_a_pipe(tool):
+    tool.run("ingest", "g.db", "-", "--window", "28d", stdin="time,src,dst\n1767225600,a,b\n")
+    follower = tool.start("ingest", "g.db", "-", "--follow", stdin=subprocess.PIPE)
+    follower.stdin.write(b"c d\n")
+    follower.stdin.flush()
+    until(lambda: ("c", "d") in tool.edges())
+
+
+def test_a_header_outlasts_a_rotation_before_its_first_row(tool):
+    def rotate():
+        (tool.folder / "app.log").rename(tool.folder / "app.log.1")
+
+    assert follow_in_steps(tool, "time,dst,src\n", rotate, timed_rows(",", "last")) == {("last", "server")}
+
+
+@pytest.mark.parametrize("top", ["Connection log\n", "2026-01-01T00:00:00Z INFO Server started\n"])
+def test_a_new_database_waits_for_the_first_row(tool, top):
+    tool.write("app.log", top)
+    tool.start("ingest", "g.db", "app.log", "--follow", "--window", "28d", "--directed")
+    time.sleep(1)
+    tool.append("app.log", "time,dst,src\n" + timed_rows(",", "u"))
+    until(lambda: (tool.folder / "g.db").exists() and tool.size()[1] > 0)
+    assert tool.rows("export", "g.db", "--format", "tsv")[1][:2] == ["u", "server"]
+
+
+def test_a_header_in_another_order_turns_no_edge_round(tool):
+    tool.write("app.log", "time,src,dst\n1,a,b\ntime,dst,src\n2,b,c\n")
+    tool.run("ingest", "g.db", "app.log", "--directed")
+    tool.append("app.log", "3,b,d\n")
+    tool.run("ingest", "g.db", "app.log")
+    assert [row[:2] for row in tool.rows("export", "g.db", "--format", "tsv")[1:]] == [[end, "b"] for end in "acd"]
