@@ -132,7 +132,8 @@ TableEvidence UnderSureHeader(const TextHead& head, const SureHeader& header, bo
   // Only a line of the header's own width could be an edge, and that is for the layout to judge.
   const bool has_trace_above = HasTrace(above);
   EmptyUnless(above, [&](absl::string_view line) {
-    return !has_trace_above && CellsOf(line, header.delimiter).size() == header.width;
+    return !has_trace_above && !IsMessage(line) &&
+           CellsOf(line, header.delimiter).size() == header.width;
   });
   EmptyUnless(below, [&](absl::string_view line) { return header.MayHead(line, expects_times); });
   if (std::any_of(below.begin(), below.end(), HasContent)) return evidence;
@@ -183,7 +184,8 @@ bool MayHaveOtherTimes(const Layout& layout, const v1::InputOptions& options) {
   if (size_t number = 0; column == kNoColumn && absl::SimpleAtoi(options.time(), &number))
     column = number - 1;
   return std::any_of(layout.rows.begin(), layout.rows.end(), [&](const Cells& row) {
-    if (column == kNoColumn) return row.size() > 2 && (IsFigure(row[0]) || IsFigure(row[2]));
+    if (column == kNoColumn)
+      return row.size() > 2 && (IsFigure(row[0]) || (row.size() == 3 && IsFigure(row[2])));
     return column < row.size() &&
            std::any_of(row[column].begin(), row[column].end(), absl::ascii_isdigit);
   });
