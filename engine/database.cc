@@ -57,6 +57,10 @@ absl::StatusOr<Reply> Single(Sessions& sessions, const Request& request,
 template <typename Reply, typename Request>
 absl::StatusOr<Reply> Merged(Sessions& sessions, const Request& request,
                              const CallOptions& options) {
+  if constexpr (requires { request.endless(); }) {
+    if (request.endless())
+      return absl::InvalidArgumentError(Spelled("{endless=true} needs a Sink"));
+  }
   Reply reply;
   const Sink<Reply> merge = [&](const Reply& part) {
     reply.MergeFrom(part);

@@ -129,6 +129,17 @@ class Database {
                                          const CallOptions& options = {});
   absl::Status Alerts(const v1::AlertsRequest& request, const CallOptions& options,
                       const Sink<v1::AlertsReply>& sink);
+  // While it waits, it holds no transaction and no lock. Unlike other sinks, its own may call the
+  // Database, as to acknowledge what it has delivered.
+  absl::StatusOr<v1::FollowAlertsReply> FollowAlerts(const v1::FollowAlertsRequest& request,
+                                                     const CallOptions& options = {});
+  absl::Status FollowAlerts(const v1::FollowAlertsRequest& request, const CallOptions& options,
+                            const Sink<v1::FollowAlertsReply>& sink);
+  absl::StatusOr<v1::AcknowledgeAlertsReply> AcknowledgeAlerts(
+      const v1::AcknowledgeAlertsRequest& request, const CallOptions& options = {});
+  // Problems that it finds are listed in the reply; the status is still OK.
+  absl::StatusOr<v1::HealthReply> Health(const v1::HealthRequest& request,
+                                         const CallOptions& options = {});
   absl::StatusOr<v1::SetAlertPolicyReply> SetAlertPolicy(const v1::SetAlertPolicyRequest& request,
                                                          const CallOptions& options = {});
 

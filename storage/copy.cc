@@ -65,7 +65,7 @@ absl::StatusOr<int64_t> WriteCopy(Connection& from, const std::string& from_path
 }
 
 absl::Status CarrySequences(Connection& from, Connection& to) {
-  for (const absl::string_view table : {"blocks", "snapshots", "sources"}) {
+  for (const absl::string_view table : {"alert_log", "blocks", "snapshots", "sources"}) {
     const auto known = from.Int("SELECT seq FROM sqlite_sequence WHERE name = ?", {table});
     if (!known.ok() && !absl::IsDataLoss(known.status())) return known.status();
     // If the counter is damaged, a random one is all but sure to be ahead of it.

@@ -10,6 +10,7 @@ storage_sources = files(
   'schema.cc',
   'write_lock.cc',
   'rows/activity_rows.cc',
+  'rows/alert_rows.cc',
   'rows/blocks.cc',
   'rows/edge_rows.cc',
   'rows/kind_rows.cc',

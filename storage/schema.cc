@@ -120,9 +120,25 @@ CREATE VIEW node_details AS
   LEFT JOIN kinds k ON k.of_nodes = 1 AND k.id = o.kind;
 )sql";
 
-// No table changes. But a row of `kinds` may now have no name, or a number past 1,000, which
-// programs for format 2 would misread.
-const char* const kVersion3 = "";
+// Besides these changes, a row of `kinds` may now have no name, or a number past 1,000.
+//
+// `activity` is copied so that its new columns come before the large one, which a query would
+// otherwise have to read past. The step's `finish` fills in what the settings gain.
+const char* const kVersion3 = R"sql(
+CREATE TABLE old_activity AS SELECT * FROM activity;
+DROP TABLE activity;
+CREATE TABLE activity(id INTEGER PRIMARY KEY, snapshot INTEGER, period INTEGER, revision INTEGER,
+  first_time INTEGER, last_time INTEGER, additions INTEGER, repeats INTEGER, dump INTEGER,
+  checksum INTEGER, edges_checksum INTEGER, edges BLOB);
+INSERT INTO activity SELECT id, snapshot, NULL, 0, first_time, last_time, additions, repeats, dump,
+  checksum, edges_checksum, edges FROM old_activity;
+DROP TABLE old_activity;
+CREATE INDEX activity_by_owner ON activity(snapshot, period);
+
+CREATE TABLE alert_log(sequence INTEGER PRIMARY KEY AUTOINCREMENT, policy INTEGER, type INTEGER,
+  id TEXT, incident TEXT, period INTEGER, since_snapshot INTEGER, checksum INTEGER, entry BLOB);
+CREATE INDEX alert_log_by_incident ON alert_log(incident, policy);
+)sql";
 
 absl::Status IndexByTime(Connection& connection, bool wanted) {
   if (!wanted) {

@@ -148,6 +148,7 @@ std::string HumanBytes(double bytes) {
 
 std::string HumanSeconds(double seconds) {
   if (seconds < 120) return absl::StrFormat("%.0f s", std::max(1.0, seconds));
+  if (seconds >= 3 * 86'400) return absl::StrFormat("%.1f days", seconds / 86'400);
   return seconds < 7200 ? absl::StrFormat("%.0f min", seconds / 60)
                         : absl::StrFormat("%.1f h", seconds / 3600);
 }

@@ -42,7 +42,7 @@ std::optional<int64_t> ParseSpan(absl::string_view text);
 
 // "1.5 GB", in powers of 1024.
 std::string HumanBytes(double bytes);
-// "40 s", "3 min" or "2.5 h".
+// "40 s", "3 min", "2.5 h" or "4.0 days".
 std::string HumanSeconds(double seconds);
 // "a", "a and b", "a, b and c".
 std::string Listed(std::span<const std::string> items, absl::string_view last = "and");

@@ -1,8 +1,8 @@
 #include "engine/graph/activity.h"
 
 #include <algorithm>
+#include <numeric>
 
-#include "absl/container/flat_hash_map.h"
 #include "engine/base/sorting.h"
 
 namespace roledb {
@@ -13,43 +13,101 @@ int64_t Saturated(int64_t events) {
   return std::clamp(events, -kMostEvents, kMostEvents);
 }
 
+// A negative weight takes back what half a line gave.
+Weight SumOfWeights(Weight a, Weight b) {
+  return static_cast<Weight>(std::clamp<__int128_t>(__int128_t{a} + b, -kMaxWeight, kMaxWeight));
+}
+
+// Most logs give whole seconds, which take half the room of microseconds.
+void PackTimes(std::span<const EdgeActivity* const> edges, stored::Activity& packed) {
+  Time base = kLatestTime;
+  bool timed = false;
+  for (const EdgeActivity* entry : edges) {
+    timed |= entry->first != kNoTime;
+    if (entry->first != kNoTime) base = std::min(base, entry->first);
+  }
+  if (!timed) return;
+  Time unit = kSecond;
+  for (const EdgeActivity* entry : edges) {
+    if (entry->first != kNoTime && unit > 1)
+      unit = std::gcd(unit, std::gcd((entry->first - base) % unit, (entry->last - base) % unit));
+  }
+  packed.set_time_base(base);
+  packed.set_time_unit(unit);
+  for (const EdgeActivity* entry : edges) {
+    packed.add_firsts(entry->first == kNoTime ? 0 : 1 + (entry->first - base) / unit);
+    packed.add_spans(entry->first == kNoTime ? 0 : (entry->last - entry->first) / unit);
+  }
+}
+
+bool HasSizesOfOneList(const stored::Activity& packed) {
+  const int size = packed.events_size();
+  const auto is_optional = [&](int other) { return other == size || other == 0; };
+  return packed.source_gaps_size() == size && packed.targets_size() == size &&
+         is_optional(packed.kinds_size()) && is_optional(packed.weights_size()) &&
+         is_optional(packed.firsts_size()) && packed.spans_size() == packed.firsts_size();
+}
+
+// False if they are no times.
+bool UnpackTimes(const stored::Activity& packed, int place, EdgeActivity& entry) {
+  entry.first = entry.last = kNoTime;
+  if (packed.firsts(place) == 0) return true;
+  const __int128_t first =
+      packed.time_base() + __int128_t{packed.firsts(place) - 1} * packed.time_unit();
+  const __int128_t last = first + __int128_t{packed.spans(place)} * packed.time_unit();
+  entry.first = static_cast<Time>(first);
+  entry.last = static_cast<Time>(last);
+  return first >= kEarliestTime && last <= kLatestTime;
+}
+
 }  // namespace
 
-void Activity::Add(Edge edge, int64_t events) {
-  constexpr size_t kMostUnsummed = 1 << 20;
-  if (!directed_ && edge.target < edge.source) std::swap(edge.source, edge.target);
-  if (events_.size() > 2 * summed_ + kMostUnsummed) Sum();
-  events_.push_back({edge, Saturated(events)});
+void Activity::Add(EdgeActivity more) {
+  if (!directed_ && more.edge.target < more.edge.source)
+    std::swap(more.edge.source, more.edge.target);
+  while (places_.size() < edges_.size())
+    places_.emplace(edges_[places_.size()].edge, places_.size());
+  more.events = Saturated(more.events);
+  const auto [place, fresh] = places_.try_emplace(more.edge, edges_.size());
+  if (fresh) return edges_.push_back(more);
+  EdgeActivity& sum = edges_[place->second];
+  sum.events = Saturated(sum.events + more.events);
+  sum.weight = SumOfWeights(sum.weight, more.weight);
+  if (sum.first == kNoTime || (more.first != kNoTime && more.first < sum.first))
+    sum.first = more.first;
+  sum.last = std::max(sum.last, more.last);
 }
 
-void Activity::Sum() const {
-  if (std::any_of(events_.begin(), events_.end(),
-                  [](const EdgeEvents& entry) { return entry.edge.kind != 0; }))
-    SortByKey(events_, kMostKindNumbers, [](const EdgeEvents& entry) { return entry.edge.kind; });
-  SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.target; });
-  SortByKey(events_, names_.limit(), [](const EdgeEvents& entry) { return entry.edge.source; });
-  summed_ = 0;
-  for (const EdgeEvents entry : events_) {
-    if (summed_ > 0 && events_[summed_ - 1].edge == entry.edge) {
-      events_[summed_ - 1].events = Saturated(events_[summed_ - 1].events + entry.events);
-    } else {
-      events_[summed_++] = entry;
-    }
-  }
-  events_.resize(summed_);
+std::span<const EdgeActivity> Activity::All() const {
+  if (places_.empty()) return edges_;
+  places_ = {};
+  if (std::any_of(edges_.begin(), edges_.end(),
+                  [](const EdgeActivity& entry) { return entry.edge.kind != 0; }))
+    SortByKey(edges_, kMostKindNumbers, [](const EdgeActivity& entry) { return entry.edge.kind; });
+  SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.target; });
+  SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.source; });
+  return edges_;
 }
 
-std::vector<EdgeEvents> Activity::Edges(int64_t least) const {
-  Sum();
+std::vector<EdgeEvents> Activity::Edges() const {
   std::vector<EdgeEvents> edges;
-  edges.reserve(events_.size());
-  std::copy_if(events_.begin(), events_.end(), std::back_inserter(edges),
-               [&](const EdgeEvents& entry) { return entry.events >= least && entry.events != 0; });
+  edges.reserve(edges_.size());
+  for (const EdgeActivity& entry : All()) {
+    if (entry.events > 0) edges.push_back({entry.edge, entry.events});
+  }
   return edges;
 }
 
 stored::Activity Activity::Pack(int64_t least) const {
-  const std::vector<EdgeEvents> edges = Edges(least);
+  std::vector<const EdgeActivity*> edges;
+  bool has_kinds = false;
+  bool has_weights = false;
+  for (const EdgeActivity& entry : All()) {
+    if (entry.events < least || (entry.events == 0 && entry.weight == 0)) continue;
+    edges.push_back(&entry);
+    has_kinds |= entry.edge.kind != 0;
+    has_weights |= entry.weight != 0;
+  }
   stored::Activity packed;
   absl::flat_hash_map<NodeId, uint32_t> places;
   const auto place = [&](NodeId node) {
@@ -57,27 +115,24 @@ stored::Activity Activity::Pack(int64_t least) const {
     if (fresh) packed.add_nodes(names_[node]);
     return found->second;
   };
-  const bool kinds = std::any_of(edges.begin(), edges.end(),
-                                 [](const EdgeEvents& entry) { return entry.edge.kind != 0; });
   // The sources come first, so that their places ascend.
   uint32_t last = 0;
-  for (const EdgeEvents& entry : edges) {
-    const uint32_t source = place(entry.edge.source);
+  for (const EdgeActivity* entry : edges) {
+    const uint32_t source = place(entry->edge.source);
     packed.add_source_gaps(source - std::exchange(last, source));
   }
-  for (const auto& [edge, events] : edges) {
-    packed.add_targets(place(edge.target));
-    if (kinds) packed.add_kinds(edge.kind);
-    packed.add_events(events);
+  for (const EdgeActivity* entry : edges) {
+    packed.add_targets(place(entry->edge.target));
+    if (has_kinds) packed.add_kinds(entry->edge.kind);
+    packed.add_events(entry->events);
+    if (has_weights) packed.add_weights(entry->weight);
   }
+  PackTimes(edges, packed);
   return packed;
 }
 
-bool Unpack(const stored::Activity& packed, Names& names, Activity& into) {
-  const int size = packed.events_size();
-  if (packed.source_gaps_size() != size || packed.targets_size() != size ||
-      (packed.kinds_size() != size && !packed.kinds().empty()))
-    return false;
+bool Unpack(const stored::Activity& packed, Time first, Time last, Names& names, Activity& into) {
+  if (!HasSizesOfOneList(packed)) return false;
   std::vector<NodeId> nodes;
   nodes.reserve(packed.nodes_size());
   for (const std::string& name : packed.nodes()) {
@@ -88,12 +143,18 @@ bool Unpack(const stored::Activity& packed, Names& names, Activity& into) {
       names.Place(names.limit(), name);
   }
   size_t source = 0;
-  for (int i = 0; i < size; ++i) {
+  for (int i = 0; i < packed.events_size(); ++i) {
     source += packed.source_gaps(i);
     const uint32_t kind = packed.kinds().empty() ? 0 : packed.kinds(i);
     if (source >= nodes.size() || packed.targets(i) >= nodes.size() || kind >= kMostKindNumbers)
       return false;
-    into.Add({nodes[source], nodes[packed.targets(i)], static_cast<Kind>(kind)}, packed.events(i));
+    EdgeActivity entry = {{nodes[source], nodes[packed.targets(i)], static_cast<Kind>(kind)},
+                          packed.events(i),
+                          packed.weights().empty() ? 0 : packed.weights(i),
+                          first,
+                          last};
+    if (!packed.firsts().empty() && !UnpackTimes(packed, i, entry)) return false;
+    into.Add(entry);
   }
   return true;
 }

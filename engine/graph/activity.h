@@ -1,10 +1,12 @@
-// How many events each edge had in some interval of time.
+// What each edge did in some interval of time: how many events it had, their weight, and when.
 #ifndef ROLEDB_ENGINE_GRAPH_ACTIVITY_H_
 #define ROLEDB_ENGINE_GRAPH_ACTIVITY_H_
 
-#include <optional>
+#include <span>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
+#include "engine/graph/batch.h"
 #include "engine/graph/graph.h"
 #include "roledb/stored/stored.pb.h"
 
@@ -15,31 +17,44 @@ struct EdgeEvents {
   int64_t events = 0;
 };
 
+struct EdgeActivity {
+  Edge edge;
+  int64_t events = 0;
+  Weight weight = 0;  // 0 in a database without weights.
+  // Of the events that have a time.
+  Time first = kNoTime;
+  Time last = kNoTime;
+
+  bool operator==(const EdgeActivity&) const = default;
+};
+
 class Activity {
  public:
   // The edges' ends are numbers in `names`, which must outlive the object.
   Activity(const Names& names, bool directed) : names_(names), directed_(directed) {}
 
   // Sums saturate far above anything that a log can hold.
-  void Add(Edge edge, int64_t events);
-  bool empty() const { return events_.empty(); }
-  // Those with at least `least` events, in ascending order.
-  std::vector<EdgeEvents> Edges(int64_t least = 1) const;
+  void Add(EdgeActivity more);
+  bool empty() const { return edges_.empty(); }
+  // In ascending order. It lasts until the next Add.
+  std::span<const EdgeActivity> All() const;
+  // Those that have events, in the same order.
+  std::vector<EdgeEvents> Edges() const;
 
+  // Those with at least `least` events.
   stored::Activity Pack(int64_t least = INT64_MIN) const;
 
  private:
-  void Sum() const;
-
   const Names& names_;
   bool directed_;
-  // The first `summed_` are distinct and ascend. Sorting is quicker than a hash table.
-  mutable std::vector<EdgeEvents> events_;
-  mutable size_t summed_ = 0;
+  mutable std::vector<EdgeActivity> edges_;
+  // Where each is in `edges_`. All empties it, and the next Add fills it again.
+  mutable absl::flat_hash_map<Edge, uint32_t> places_;
 };
 
 // Adds the packed edges to `into`, and their nodes to its `names`. False if they are inconsistent.
-bool Unpack(const stored::Activity& packed, Names& names, Activity& into);
+// Format 2 kept no times for each edge, so `first` and `last`, those of all edges, stand in.
+bool Unpack(const stored::Activity& packed, Time first, Time last, Names& names, Activity& into);
 
 }  // namespace roledb
 

@@ -42,8 +42,8 @@ class Applier {
       batch_.clock_on_arrival() =
           ClockOnArrival(events, timeline_.clock, timeline_.window, wall_clock);
     }
-    if (period_end != kNoTime) timeline_.clock.Reach(period_end - 1);
     MapNodes(wall_clock);
+    if (period_end == kNoTime) CountEventsAhead();
     for (Event& event : events) {
       if (!graph_.directed() && event.source > event.target) std::swap(event.source, event.target);
     }
@@ -134,6 +134,14 @@ class Applier {
         change_.nodes_added.push_back(nodes_[i] = graph_.AddNode(names[i]));
       }
     }
+  }
+
+  void CountEventsAhead() {
+    const Time now = timeline_.clock.Now(timeline_.window);
+    const Time latest = timeline_.clock.latest();
+    if (now == latest) return;
+    for (const Event& event : batch_.events())
+      change_.counts.ahead += event.time > now && event.time <= latest ? 1 : 0;
   }
 
   NamedEdge Named(const Event& event, Kind kind) const {

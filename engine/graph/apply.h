@@ -24,6 +24,7 @@ struct EventCounts {
   int64_t weights_at_limit = 0;
   int64_t weights_unsplit = 0;  // See EdgeWeight::Remove.
   int64_t future = 0;           // Dated past tomorrow, so they did not move the clock.
+  int64_t ahead = 0;            // Too far ahead of the stream to move it; see EventClock.
 };
 
 // An absent edge counts as one in tier 0, and an absent node as one of the empty kind.

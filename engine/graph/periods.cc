@@ -1,6 +1,6 @@
 #include "engine/graph/periods.h"
 
-#include <numeric>
+#include <algorithm>
 
 namespace roledb {
 namespace {
@@ -14,8 +14,8 @@ class PeriodCutter {
         timeline_(timeline),
         part_(events_.size()) {}
 
-  std::vector<Period> Run(Time length, Time wall_clock) && {
-    PlaceByTime(length, wall_clock);
+  std::vector<Period> Run(const Calendar& calendar, Time wall_clock) && {
+    PlaceByTime(calendar, wall_clock);
     if (ends_.empty()) {
       std::vector<Period> whole(1);
       whole[0].batch = std::move(batch_);
@@ -37,22 +37,27 @@ class PeriodCutter {
   }
 
  private:
-  void PlaceByTime(Time length, Time wall_clock) {
-    EventClock clock = timeline_.clock;
-    const auto open_end = [&] {
-      const Time now = clock.Now(timeline_.window);
-      return now == kNoTime ? kNoTime : RoundDown(now, length) + length;
-    };
-    std::vector<uint32_t> by_time(events_.size());
-    std::iota(by_time.begin(), by_time.end(), 0);
-    std::stable_sort(by_time.begin(), by_time.end(),
-                     [&](uint32_t a, uint32_t b) { return events_[a].time < events_[b].time; });
-    for (const uint32_t place : by_time) {
-      const Time open = open_end();
-      if (events_[place].time != kNoTime) clock.Observe(events_[place].time, wall_clock);
-      if (open != kNoTime && open_end() > open) ends_.push_back(open);
-      part_[place] = ends_.size();
+  void PlaceByTime(const Calendar& calendar, Time wall_clock) {
+    std::vector<Time> times;
+    times.reserve(events_.size());
+    for (const Event& event : events_) {
+      if (event.time != kNoTime) times.push_back(event.time);
     }
+    if (!std::is_sorted(times.begin(), times.end())) std::sort(times.begin(), times.end());
+    EventClock clock = timeline_.clock;
+    Time now = clock.Now(timeline_.window);
+    Time open_end = now == kNoTime ? kNoTime : calendar.EndOf(now);
+    for (const Time time : times) {
+      clock.Observe(time, wall_clock);
+      const Time before = std::exchange(now, clock.Now(timeline_.window));
+      if (now == kNoTime || (now >= before && now < open_end)) continue;
+      if (open_end != kNoTime && now >= open_end && (ends_.empty() || open_end > ends_.back()))
+        ends_.push_back(open_end);
+      open_end = calendar.EndOf(now);
+    }
+    if (ends_.empty()) return;
+    for (const Event& event : events_)
+      part_[event.order] = std::upper_bound(ends_.begin(), ends_.end(), event.time) - ends_.begin();
   }
 
   bool IsStoredWithoutTime(const Event& event) const {
@@ -104,9 +109,9 @@ class PeriodCutter {
 
 }  // namespace
 
-std::vector<Period> CutIntoPeriods(Batch batch, Time length, const Graph& graph,
+std::vector<Period> CutIntoPeriods(Batch batch, const Calendar& calendar, const Graph& graph,
                                    const Timeline& timeline, Time wall_clock) {
-  return PeriodCutter(batch, graph, timeline).Run(length, wall_clock);
+  return PeriodCutter(batch, graph, timeline).Run(calendar, wall_clock);
 }
 
 }  // namespace roledb

@@ -9,6 +9,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "engine/graph/batch.h"
+#include "engine/graph/event_clock.h"
 #include "engine/graph/graph.h"
 #include "engine/graph/weights.h"
 
@@ -49,46 +50,6 @@ class Times {
  private:
   absl::flat_hash_map<Key, Time> times_;
 };
-
-// The present, by event time: the latest time seen, unless that one event stands alone more than a
-// year (and more than a window) after all others. Times past tomorrow are left out.
-struct EventClock {
-  Time latest = kNoTime;
-  Time second_latest = kNoTime;
-
-  // False if `time` was left out.
-  bool Observe(Time time, Time wall_clock) {
-    if (time > wall_clock + kDay) return false;
-    second_latest = std::max(second_latest, std::min(latest, time));
-    latest = std::max(latest, time);
-    return true;
-  }
-
-  // For a moment that is known to have passed.
-  void Reach(Time time) {
-    latest = std::max(latest, time);
-    second_latest = std::max(second_latest, time);
-  }
-
-  Time Now(Time window) const {
-    const bool alone =
-        second_latest != kNoTime && latest - second_latest > std::max(366 * kDay, window);
-    return alone ? second_latest : latest;
-  }
-};
-
-// The present as each event arrives, its own time included. It never runs backward: the very first
-// time is left out, as the second may show it to stand alone.
-inline std::vector<Time> ClockOnArrival(std::span<const Event> events, EventClock clock,
-                                        Time window, Time wall_clock) {
-  std::vector<Time> clocks;
-  clocks.reserve(events.size());
-  for (const Event& event : events) {
-    if (event.time != kNoTime) clock.Observe(event.time, wall_clock);
-    clocks.push_back(clock.second_latest == kNoTime ? kNoTime : clock.Now(window));
-  }
-  return clocks;
-}
 
 struct Timeline {
   Time window = kNoTime;

@@ -235,6 +235,19 @@ void Intake::Note(const std::string& text) {
   }
 }
 
+SourceTally& Intake::Tally(const std::string& source, const Progress& before) {
+  SourceTally& tally = Tally(source);
+  tally.lines += reply_.lines() - before.lines;
+  tally.bad_lines += reply_.bad_lines() - before.bad_lines;
+  for (const Event& event : std::span(batch_.events()).subspan(before.events)) {
+    if (event.time == kNoTime) continue;
+    tally.first_event =
+        tally.first_event == kNoTime ? event.time : std::min(tally.first_event, event.time);
+    tally.last_event = std::max(tally.last_event, event.time);
+  }
+  return tally;
+}
+
 v1::SourceSummary& Intake::NewSummary() {
   return reply_.sources_size() < kSummariesKept ? *reply_.add_sources() : unlisted_;
 }

@@ -7,6 +7,7 @@
 #include "absl/functional/function_ref.h"
 #include "engine/base/work.h"
 #include "engine/input/kind_filter.h"
+#include "engine/input/source_tally.h"
 #include "engine/input/updates.h"
 #include "roledb/v1/ingest.pb.h"
 
@@ -104,6 +105,16 @@ class Intake {
   absl::Status BadLine(absl::string_view place, const absl::Status& error);
   // Says each text once.
   void Note(const std::string& text);
+  struct Progress {
+    int64_t lines = 0;
+    int64_t bad_lines = 0;
+    size_t events = 0;
+  };
+  Progress progress() const { return {reply_.lines(), reply_.bad_lines(), batch_.size()}; }
+  // The source's tally. The second adds to it what has been read since `before`.
+  SourceTally& Tally(const std::string& source) { return tallies_[source]; }
+  SourceTally& Tally(const std::string& source, const Progress& before);
+  SourceTallies TakeTallies() { return std::exchange(tallies_, {}); }
   // Lasts as long as the reply.
   v1::SourceSummary& NewSummary();
 
@@ -150,6 +161,7 @@ class Intake {
   size_t pending_kinds_ = 0;  // From SetKind.
   absl::flat_hash_set<std::string> said_;
   v1::SourceSummary unlisted_;
+  SourceTallies tallies_;
 };
 
 }  // namespace roledb

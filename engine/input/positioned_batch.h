@@ -6,6 +6,7 @@
 
 #include "engine/graph/batch.h"
 #include "engine/input/logs/position_writer.h"
+#include "engine/input/source_tally.h"
 
 namespace roledb {
 
@@ -15,6 +16,7 @@ namespace roledb {
 struct PositionedBatch {
   Batch batch;
   std::vector<PositionMove> moves;
+  SourceTallies tallies;
 };
 
 }  // namespace roledb

@@ -4,6 +4,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/document.h"
 #include "engine/input/formats/registry.h"
@@ -414,7 +415,20 @@ absl::StatusOr<Reader::State> Reader::ReadRecords(size_t limit) {
   return State::kBusy;
 }
 
-absl::StatusOr<Reader::State> Reader::Pump(size_t limit) {
+absl::StatusOr<Reader::State> Reader::Pump(const std::string& source, size_t limit) {
+  Intake& intake = context_.intake;
+  const Intake::Progress before = intake.progress();
+  absl::StatusOr<State> state = ReadSome(limit);
+  if (intake.reply().lines() == before.lines) return state;
+  SourceTally& tally = intake.Tally(source, before);
+  const FileState file = raw().State();
+  const Time now = absl::ToUnixMicros(absl::Now());
+  tally.written = std::max(tally.written, file.regular ? std::min(now, file.modified / 1000) : now);
+  tally.bytes_unread = file.regular ? file.size - raw().offset() : 0;
+  return state;
+}
+
+absl::StatusOr<Reader::State> Reader::ReadSome(size_t limit) {
   if (finished_) return State::kEnded;
   if (!started()) {
     ASSIGN_OR_RETURN(const bool found, Start());

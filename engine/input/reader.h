@@ -20,7 +20,8 @@ class Reader {
 
   // Reads until the intake has `limit` updates, or for a few thousand records. The call that
   // finds the format reads no record. After an error, the intake has nothing from behind the Mark.
-  absl::StatusOr<State> Pump(size_t limit);
+  // The lines count toward the tally of `source`.
+  absl::StatusOr<State> Pump(const std::string& source, size_t limit);
   // Whether the format is known.
   bool started() const { return format_ != nullptr; }
   // From then on, the first bytes of the text.
@@ -51,6 +52,7 @@ class Reader {
   Reader(std::unique_ptr<RawBytes> raw, SourceContext context)
       : lines_(Bytes(std::move(raw), context.options().sheet())), context_(std::move(context)) {}
 
+  absl::StatusOr<State> ReadSome(size_t limit);
   absl::Status SkipZeros(size_t unit);
   absl::StatusOr<bool> Start();
   absl::StatusOr<bool> StartText(absl::string_view head);

@@ -1,5 +1,7 @@
 #include "engine/input/stream.h"
 
+#include "engine/base/text.h"
+
 namespace roledb {
 
 bool IsPipe(const v1::Source& source) {
@@ -18,12 +20,14 @@ absl::StatusOr<Stream> Stream::Open(const Files& files, const v1::Source& source
     name = source.path() == "-" ? "stdin" : source.path();
     stream.reopens_ = follow && source.path() != "-" && raw->IsFifo();
   }
+  stream.name_ = Printable(name);
+  intake.Tally(stream.name_);
   ASSIGN_OR_RETURN(stream.reader_, Reader::Open(std::move(raw), name, intake));
   return stream;
 }
 
 absl::StatusOr<Reader::State> Stream::Pump(size_t limit) {
-  ASSIGN_OR_RETURN(const Reader::State state, reader_->Pump(limit));
+  ASSIGN_OR_RETURN(const Reader::State state, reader_->Pump(name_, limit));
   if (!reopens_ || state == Reader::State::kBusy) return state;
   const std::string& path = source_->path();
   const absl::StatusOr<FileState> named = StateOf(path);

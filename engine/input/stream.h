@@ -32,6 +32,7 @@ class Stream {
   const Files* files_;
   const v1::Source* source_;
   Intake* intake_;
+  std::string name_;
   std::unique_ptr<Reader> reader_;
   bool reopens_ = false;
 };

@@ -49,6 +49,11 @@ std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
         "a late removal fell between additions whose weights had been summed already, so its "
         "edge keeps that whole sum (ingest the updates in order of time, or in one commit)");
   }
+  if (change.events_before_periods() > 0) {
+    notes.emplace_back(
+        "some events are older than the periods that are still kept; they change the graph, but "
+        "raise no alert");
+  }
   if (change.kinds_folded() > 0) {
     notes.push_back(
         absl::StrCat("the database is using all of its ", kMostKinds,

@@ -32,6 +32,11 @@ struct WeightRemarks {
 std::vector<std::string> NotesOnChange(const WeightRemarks& remarks,
                                        const v1::ChangeSummary& change);
 
+// For a database that goes by event time, when a commit has ChangeSummary::events_ahead.
+inline constexpr const char* kNoteOnEventsAhead =
+    "some events are dated far ahead of the rest, as by a wrong clock; they are stored, but move "
+    "neither the window nor the periods until the stream follows them";
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_INPUT_UPDATES_H_

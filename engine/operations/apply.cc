@@ -91,6 +91,8 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
       ASSIGN_OR_RETURN(const auto advice, NoteOnSteps(session));
       if (advice) reply.add_notes(*advice);
     }
+    if (change.events_ahead() > 0 && (after.window != kNoTime || after.snapshot_every != kNoTime))
+      reply.add_notes(kNoteOnEventsAhead);
     ASSIGN_OR_RETURN(const auto absent, NoteOnAbsentNodes(session, request.settings()));
     if (absent) reply.add_notes(*absent);
     return absl::OkStatus();

@@ -30,6 +30,9 @@
   CALL(History, Session) \
   STREAM(Neighbours, Session) \
   STREAM(Alerts, Session) \
+  STREAM(FollowAlerts, Sessions) \
+  CALL(AcknowledgeAlerts, Sessions) \
+  CALL(Health, Sessions) \
   CALL(SetAlertPolicy, Sessions) \
   CALL(Refresh, Sessions) \
   CALL(Stats, Session) \

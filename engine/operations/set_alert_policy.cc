@@ -1,9 +1,8 @@
 #include "engine/base/errors.h"
-#include "engine/operations/alert_policy.h"
+#include "engine/operations/alert_search.h"
 #include "engine/operations/operations.h"
 #include "engine/session/models.h"
 #include "engine/session/views/nodes.h"
-#include "engine/session/views/snapshot_history.h"
 
 namespace roledb {
 
@@ -14,12 +13,12 @@ absl::Status Perform(Sessions& sessions, const v1::SetAlertPolicyRequest& reques
   const auto body = [&](Session& session) -> absl::Status {
     ASSIGN_OR_RETURN(stored::AlertPolicy kept, ReadAlertPolicy(session));
     if (request.has_policy()) kept.set_policy(request.policy().SerializeAsString());
-    ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+    ASSIGN_OR_RETURN(const Moment now, PresentMoment(session));
     for (const std::string& node : request.accept()) {
       ASSIGN_OR_RETURN(const std::vector<std::string> next, NodeIdsFrom(session, node, 1));
       if (next.empty() || next[0] != node) return UnknownNode(node, session.name());
-      (*kept.mutable_accepted())[node] =
-          snapshots.now() == 0 ? 0 : snapshots.Id(snapshots.now() - 1);
+      (*kept.mutable_accepted())[node] = now.snapshot;
+      if (now.time != kNoTime) (*kept.mutable_accepted_time())[node] = now.time;
     }
     ASSIGN_OR_RETURN(*reply.mutable_policy(), PolicyOf(kept));
     return writes ? WriteAlertPolicy(session, kept) : absl::OkStatus();

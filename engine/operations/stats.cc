@@ -2,6 +2,7 @@
 
 #include "engine/operations/operations.h"
 #include "engine/session/commit/edge_weights.h"
+#include "engine/session/history/feed.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
 #include "engine/session/tables/level_stats.h"
@@ -67,6 +68,9 @@ absl::Status Perform(Session& session, const v1::StatsRequest& /*request*/, Work
   reply.set_snapshots(snapshots.now());
   if (meta.snapshot_every != kNoTime)
     reply.set_snapshot_every_seconds(meta.snapshot_every / kSecond);
+  reply.set_period_zone(meta.period_zone);
+  reply.set_fed_a_log(IsFedALog(meta));
+  reply.set_input_revision(meta.input_revision);
   if (roles) reply.set_roles(roles->names_size());
   if (meta.window != kNoTime) reply.set_window_seconds(meta.window / kSecond);
   if (const Time now = TimeOf(meta); now != kNoTime) reply.set_time_micros(now);

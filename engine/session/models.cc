@@ -10,11 +10,8 @@ namespace {
 template <typename Message>
 absl::StatusOr<std::optional<Message>> ReadModelAs(Session& session, absl::string_view kind,
                                                    absl::string_view name) {
-  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
-                   storage::ReadModel(session.sql(), kind, name));
-  if (!bytes) return std::nullopt;
-  Message model;
-  if (model.ParseFromString(*bytes) && model.depth() <= kDeepestLevel) return model;
+  ASSIGN_OR_RETURN(std::optional<Message> model, ReadRecord<Message>(session, kind, name));
+  if (!model || model->depth() <= kDeepestLevel) return model;
   return session.sql().Damaged(absl::StrCat("the stored ", kind, " cannot be parsed"));
 }
 

@@ -5,8 +5,33 @@
 
 #include "engine/session/sessions.h"
 #include "roledb/stored/stored.pb.h"
+#include "storage/rows/side_rows.h"
 
 namespace roledb {
+
+// Any message in the table of models. Nothing if there is none of that kind and name.
+template <typename Message>
+absl::StatusOr<std::optional<Message>> ReadRecord(Session& session, absl::string_view kind,
+                                                  absl::string_view name) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                   storage::ReadModel(session.sql(), kind, name));
+  if (!bytes) return std::nullopt;
+  if (Message record; record.ParseFromString(*bytes)) return record;
+  return session.sql().Damaged(absl::StrCat("the stored ", kind, " cannot be parsed"));
+}
+
+// All of one kind, by name.
+template <typename Message>
+absl::StatusOr<std::vector<std::pair<std::string, Message>>> ReadRecords(Session& session,
+                                                                         absl::string_view kind) {
+  ASSIGN_OR_RETURN(const auto rows, storage::ReadModels(session.sql(), kind));
+  std::vector<std::pair<std::string, Message>> records;
+  for (const auto& [name, bytes] : rows) {
+    if (!records.emplace_back(name, Message()).second.ParseFromString(bytes))
+      return session.sql().Damaged(absl::StrCat("a stored ", kind, " cannot be parsed"));
+  }
+  return records;
+}
 
 // Nothing if there is none.
 absl::StatusOr<std::optional<stored::RoleModel>> ReadRoles(Session& session);

@@ -142,7 +142,9 @@ absl::StatusOr<std::unique_ptr<LabeledGraph>> Session::TakeWhole(Work& work) {
 absl::Status Session::Publish(const Meta& meta) {
   ROLEDB_ASSERT(file_->InWrite());
   if (graph_ != nullptr) RETURN_IF_ERROR(graph_->status());
-  if (meta != meta_) RETURN_IF_ERROR(storage::WriteMeta(sql(), meta));
+  // Until its first commit, a file holds no settings at all.
+  if (meta != meta_)
+    RETURN_IF_ERROR(storage::WriteMeta(sql(), meta, meta_.revision > 0 ? &meta_ : nullptr));
   Notice(meta);
   return absl::OkStatus();
 }

@@ -115,4 +115,14 @@ absl::Status Sessions::WithRefresher(Work& work,
               [&](Session& session) { return use(session, builder_); });
 }
 
+std::any Sessions::TakeKept() {
+  const MutexLock lock(idle_mutex_);
+  return std::exchange(kept_, {});
+}
+
+void Sessions::Keep(std::any object) {
+  const MutexLock lock(idle_mutex_);
+  kept_.swap(object);
+}
+
 }  // namespace roledb

@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_SESSION_SESSIONS_H_
 #define ROLEDB_ENGINE_SESSION_SESSIONS_H_
 
+#include <any>
 #include <atomic>
 #include <memory>
 #include <mutex>
@@ -48,6 +49,11 @@ class Sessions {
   absl::Status WithRefresher(Work& work,
                              absl::FunctionRef<absl::Status(Session&, TableBuilder&)> use);
 
+  // One object that a call leaves for a later one, such as what a follower of alerts has learnt.
+  // Taking it leaves nothing, so no two calls share it.
+  std::any TakeKept();
+  void Keep(std::any object);
+
  private:
   struct Exclusive {
     TimedMutex mutex;
@@ -70,6 +76,7 @@ class Sessions {
   TableBuilder builder_;  // Lent together with the refresher's session.
   Mutex idle_mutex_;
   std::vector<std::unique_ptr<Session>> idle_ ABSL_GUARDED_BY(idle_mutex_);
+  std::any kept_ ABSL_GUARDED_BY(idle_mutex_);
 };
 
 }  // namespace roledb

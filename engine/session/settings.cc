@@ -1,6 +1,7 @@
 #include "engine/session/settings.h"
 
 #include "absl/strings/str_join.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 
@@ -45,7 +46,24 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   ASSIGN_OR_RETURN(const Time period, SpanOf(settings.snapshot_every_seconds()));
   if (settings.has_window_seconds()) meta.window = window == 0 ? kNoTime : window;
   if (settings.has_snapshot_every_seconds()) meta.snapshot_every = period == 0 ? kNoTime : period;
+  if (const std::string& zone = settings.period_zone(); !zone.empty()) {
+    RETURN_IF_ERROR(Located(Spelled("{period_zone}"), FindTimeZone(zone).status()));
+    if (meta.snapshot_every == kNoTime)
+      return absl::InvalidArgumentError(
+          Spelled("{period_zone} goes with {snapshot_every_seconds}"));
+    meta.period_zone = zone == "UTC" ? "" : zone;
+  }
+  if (!v1::Feed_IsValid(settings.feed())) return absl::InvalidArgumentError("unknown feed");
+  if (settings.feed() != v1::FEED_UNSPECIFIED) meta.feed_given = settings.feed();
   return absl::OkStatus();
+}
+
+absl::StatusOr<Calendar> CalendarOf(const storage::Meta& meta) {
+  const absl::StatusOr<absl::TimeZone> zone = FindTimeZone(meta.period_zone);
+  if (zone.ok()) return Calendar(meta.snapshot_every, *zone);
+  return absl::FailedPreconditionError(
+      absl::StrCat("the database's periods go by the time zone ", Quoted(meta.period_zone),
+                   ", which this machine does not know (install tzdata)"));
 }
 
 absl::StatusOr<Time> SpanOf(int64_t seconds) {

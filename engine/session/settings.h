@@ -2,6 +2,7 @@
 #ifndef ROLEDB_ENGINE_SESSION_SETTINGS_H_
 #define ROLEDB_ENGINE_SESSION_SETTINGS_H_
 
+#include "engine/graph/calendar.h"
 #include "engine/graph/timeline.h"
 #include "engine/session/session.h"
 #include "roledb/v1/update.pb.h"
@@ -11,10 +12,23 @@ namespace roledb {
 // So a time or a span of a Meta can be compared with kNoTime.
 static_assert(kNoTime == storage::kUnset);
 
-// The present by event time, or kNoTime.
-inline Time TimeOf(const storage::Meta& meta) {
-  return EventClock{meta.latest_time, meta.second_latest_time}.Now(meta.window);
+inline EventClock ClockOf(const storage::Meta& meta) {
+  return {meta.latest_time, meta.second_latest_time, meta.clock_days};
 }
+inline void SetClock(const EventClock& clock, storage::Meta& meta) {
+  meta.latest_time = clock.latest();
+  meta.second_latest_time = clock.second_latest();
+  meta.clock_days = clock.PackDays();
+}
+// The present by event time, or kNoTime.
+inline Time TimeOf(const storage::Meta& meta) { return ClockOf(meta).Now(meta.window); }
+
+// Whether event time makes the periods. Otherwise snapshots do.
+inline bool HasCalendar(const storage::Meta& meta) {
+  return meta.snapshot_every != kNoTime && meta.latest_time != kNoTime;
+}
+// For a database that has a length of periods. FAILED_PRECONDITION if this machine lacks its zone.
+absl::StatusOr<Calendar> CalendarOf(const storage::Meta& meta);
 
 inline DepthSetting SettingOf(const storage::Meta& meta) {
   return storage::IfSet(meta.pinned_depth);

@@ -49,14 +49,22 @@ constexpr std::array kMetaFields = {
     MetaField{"paper_depth", &Meta::paper_depth},
     MetaField{"log_masses_1", &Meta::log_masses_1},
     MetaField{"log_masses_2", &Meta::log_masses_2},
+    MetaField{"periods_from", &Meta::periods_from},
+    MetaField{"feed_seen", &Meta::feed_seen},
+    MetaField{"feed_given", &Meta::feed_given},
+    MetaField{"input_revision", &Meta::input_revision},
+    MetaField{"input_time", &Meta::input_time},
 };
-constexpr size_t kFieldsOfVersion1 = 14;
+// How many of them formats 1 and 2 have.
+constexpr std::array<size_t, 2> kFieldsOfVersion = {14, 38};
 
 int64_t MetaChecksum(const Meta& meta, size_t fields) {
   std::vector<int64_t> numbers;
   numbers.reserve(kMetaFields.size());
   for (const auto& [name, field] : kMetaFields) numbers.push_back(meta.*field);
-  return static_cast<int64_t>(Hash(std::span(numbers).first(fields)));
+  if (fields < numbers.size()) return static_cast<int64_t>(Hash(std::span(numbers).first(fields)));
+  numbers.push_back(Checksum({}, meta.period_zone));
+  return static_cast<int64_t>(Hash(numbers, meta.clock_days));
 }
 
 absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& levels_checksum,
@@ -67,6 +75,8 @@ absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& level
     const absl::string_view wanted = row.Bytes(0);
     if (wanted == "checksum") checksum = row.Int(1);
     if (wanted == "levels_checksum") levels_checksum = row.Int(1);
+    if (wanted == "clock_days") meta.clock_days = std::string(row.Bytes(1));
+    if (wanted == "period_zone") meta.period_zone = std::string(row.Bytes(1));
     for (const auto& [name, field] : kMetaFields) {
       if (name == wanted) meta.*field = row.OptionalInt(1).value_or(kUnset);
     }
@@ -82,14 +92,21 @@ absl::StatusOr<Meta> ReadMetaRows(Connection& sql, std::optional<int64_t>& level
 
 constexpr absl::string_view kSetMeta = "REPLACE INTO meta VALUES (?, ?)";
 
-absl::Status WriteSettings(Connection& sql, const Meta& meta) {
+}  // namespace
+
+absl::Status WriteSettings(Connection& sql, const Meta& meta, const Meta* stored) {
+  const auto differs = [&](auto Meta::*field) {
+    return stored == nullptr || stored->*field != meta.*field;
+  };
   for (const auto& [name, field] : kMetaFields) {
-    RETURN_IF_ERROR(sql.Run(kSetMeta, {name, IfSet(meta.*field)}));
+    if (differs(field)) RETURN_IF_ERROR(sql.Run(kSetMeta, {name, IfSet(meta.*field)}));
   }
+  if (differs(&Meta::clock_days))
+    RETURN_IF_ERROR(sql.Run(kSetMeta, {absl::string_view("clock_days"), Blob{meta.clock_days}}));
+  if (differs(&Meta::period_zone))
+    RETURN_IF_ERROR(sql.Run(kSetMeta, {absl::string_view("period_zone"), meta.period_zone}));
   return sql.Run(kSetMeta, {absl::string_view("checksum"), MetaChecksum(meta, kMetaFields.size())});
 }
-
-}  // namespace
 
 absl::StatusOr<Meta> ReadSettings(Connection& sql) {
   std::optional<int64_t> levels_checksum;
@@ -109,8 +126,9 @@ absl::StatusOr<Meta> ReadMeta(Connection& sql) {
   return sql.Damaged("its counts of labels fail their checksum");
 }
 
-absl::Status WriteMeta(Connection& sql, const Meta& meta) {
-  RETURN_IF_ERROR(WriteSettings(sql, meta));
+absl::Status WriteMeta(Connection& sql, const Meta& meta, const Meta* stored) {
+  RETURN_IF_ERROR(WriteSettings(sql, meta, stored));
+  if (stored != nullptr && stored->labels_by_level == meta.labels_by_level) return absl::OkStatus();
   RETURN_IF_ERROR(
       sql.Run(kSetMeta, {absl::string_view("levels_checksum"), Hash(meta.labels_by_level)}));
   RETURN_IF_ERROR(sql.Run("DELETE FROM levels"));
@@ -121,9 +139,9 @@ absl::Status WriteMeta(Connection& sql, const Meta& meta) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Meta> ReadSettingsOfVersion1(Connection& sql) {
+absl::StatusOr<Meta> ReadSettingsOfVersion(Connection& sql, int version) {
   std::optional<int64_t> levels_checksum;
-  return ReadMetaRows(sql, levels_checksum, kFieldsOfVersion1);
+  return ReadMetaRows(sql, levels_checksum, kFieldsOfVersion[version - 1]);
 }
 
 }  // namespace roledb::storage

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <string>
 #include <vector>
 
 #include "storage/connection.h"
@@ -44,6 +45,16 @@ struct Meta {
   int64_t snapshot_every = kUnset;
   int64_t latest_time = kUnset;
   int64_t second_latest_time = kUnset;
+  std::string clock_days;         // With those two, an EventClock.
+  std::string period_zone;        // Empty for UTC.
+  int64_t periods_from = kUnset;  // The periods of event time before this have been pruned.
+  // What the database is fed: as the commits have shown (a FeedSeen), and as the user has said (a
+  // v1::Feed).
+  int64_t feed_seen = 0;
+  int64_t feed_given = 0;
+  // The last commit that had an addition or a removal, and its time by the wall clock.
+  int64_t input_revision = 0;
+  int64_t input_time = kUnset;
   // The links; see link_rows.h.
   int64_t link_pages = 0;
   int64_t log_rows = 0;
@@ -69,10 +80,13 @@ struct Meta {
 absl::StatusOr<Meta> ReadMeta(Connection& sql);
 // Without labels_by_level, which can be derived.
 absl::StatusOr<Meta> ReadSettings(Connection& sql);
-absl::Status WriteMeta(Connection& sql, const Meta& meta);
+// With `stored`, which the file must hold now, it writes only what differs.
+absl::Status WriteMeta(Connection& sql, const Meta& meta, const Meta* stored = nullptr);
 
-// Under the checksum of format 1. Without labels_by_level.
-absl::StatusOr<Meta> ReadSettingsOfVersion1(Connection& sql);
+// Under the checksum of format 1 or 2. Without labels_by_level.
+absl::StatusOr<Meta> ReadSettingsOfVersion(Connection& sql, int version);
+// Without labels_by_level.
+absl::Status WriteSettings(Connection& sql, const Meta& meta, const Meta* stored = nullptr);
 
 }  // namespace roledb::storage
 

@@ -41,7 +41,7 @@ constexpr std::array kSideTables = {
               }},
     SideTable{
         "SELECT kind, name, model, checksum FROM models",
-        "damaged roles, embeddings, or rules for input or alerts",
+        "damaged roles, embeddings, rules for input or alerts, consumers, or records of sources",
         [](const Row& row) { return row.Int(3) == ModelChecksum(row.Bytes(1), row.Bytes(2)); },
         [](Connection& to, const Row& row) {
           return PutModel(to, row.Bytes(0), row.Bytes(1), row.Bytes(2));
@@ -132,6 +132,29 @@ absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view
                       absl::string_view model) {
   return sql.Run("REPLACE INTO models VALUES (?, ?, ?, ?)",
                  {kind, name, ModelChecksum(name, model), Blob{model}});
+}
+
+absl::StatusOr<std::vector<std::pair<std::string, std::string>>> ReadModels(
+    Connection& sql, absl::string_view kind) {
+  std::vector<std::pair<std::string, std::string>> models;
+  RETURN_IF_ERROR(sql.Query("SELECT checksum, name, model FROM models WHERE kind = ? ORDER BY name",
+                            {kind}, [&](const Row& row) {
+                              models.emplace_back(row.Bytes(1), row.Bytes(2));
+                              if (row.Int(0) == ModelChecksum(row.Bytes(1), row.Bytes(2)))
+                                return absl::OkStatus();
+                              return sql.Damaged(
+                                  absl::StrCat("the checksum of a stored ", kind, " is wrong"));
+                            }));
+  return models;
+}
+
+absl::StatusOr<int64_t> CountModels(Connection& sql, absl::string_view kind) {
+  ASSIGN_OR_RETURN(const auto count, sql.Int("SELECT count(*) FROM models WHERE kind = ?", {kind}));
+  return count.value_or(0);
+}
+
+absl::Status DeleteModel(Connection& sql, absl::string_view kind, absl::string_view name) {
+  return sql.Run("DELETE FROM models WHERE kind = ? AND name = ?", {kind, name});
 }
 
 }  // namespace roledb::storage

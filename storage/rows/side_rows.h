@@ -39,6 +39,11 @@ absl::StatusOr<std::optional<std::string>> ReadModel(Connection& sql, absl::stri
                                                      absl::string_view name);
 absl::Status PutModel(Connection& sql, absl::string_view kind, absl::string_view name,
                       absl::string_view model);
+// The names and the contents of all of one kind, by name.
+absl::StatusOr<std::vector<std::pair<std::string, std::string>>> ReadModels(Connection& sql,
+                                                                            absl::string_view kind);
+absl::StatusOr<int64_t> CountModels(Connection& sql, absl::string_view kind);
+absl::Status DeleteModel(Connection& sql, absl::string_view kind, absl::string_view name);
 
 // DATA_LOSS if a row of the three tables fails its checksum.
 absl::Status CheckSideRows(Connection& sql);

@@ -1,5 +1,6 @@
 """The two promises: what was written against a release, or by one, works with today's build."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -101,3 +102,25 @@ def test_alerts_go_by_the_snapshots_of_a_file_without_activity(tool):
     tool.run("ingest", "g.db", "-", "--time", 3, stdin=lines)
     reply = tool.json("alerts", "g.db")
     assert reply["whole_graphs"] and "intruder" in [alert["node"] for alert in reply["alerts"]]
+
+
+def test_alerts_that_release_2_reported_come_again_only_if_they_grow_worse(tool):
+    shutil.copy(RELEASES[1] / "directed.db", tool.folder / "g.db")
+
+    def delivered():
+        alerts = map(json.loads, tool.out("alerts", "g.db", "--consumer", "new", "--json").splitlines())
+        return [(alert["node"], alert["late"], alert["worse"]) for alert in alerts]
+
+    def add(day, node, events):
+        row = f"{1767225600 + 86400 * day + 60},{node},10.0.0.4,files,{events}\n"
+        tool.run("ingest", "g.db", "-", stdin="time,source,target,service,events\n" + row)
+
+    assert len(tool.json("alerts", "g.db", "--all")["alerts"]) == 2 and delivered() == []
+    # Its alerts, on the ninth day, are judged again for this.
+    add(7, "pc-2", 1)
+    # The acceptance of pc-1 covers the tenth day, which was open then, and no later one.
+    add(9, "pc-1", 90_000)
+    assert delivered() == []
+    add(8, "pc-3", 90_000)
+    add(10, "pc-1", 10**7)
+    assert delivered() == [("pc-3", True, True), ("pc-1", False, False)]

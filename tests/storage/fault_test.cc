@@ -179,10 +179,23 @@ TEST_CASE("faults: a power cut keeps every acknowledged commit, and all or none 
   CHECK(cuts.size() > 200);
 }
 
-TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
+// The test case that calls this runs once for each.
+int64_t EachRelease() {
+  int64_t release = 0;
+  SUBCASE("release 1") { release = 1; }
+  SUBCASE("release 2") { release = 2; }
+  return release;
+}
+
+std::string SampleOf(int64_t release) {
+  return absl::StrCat(ROLEDB_TESTS_FOLDER "/releases/", release, "/directed.db");
+}
+
+TEST_CASE("faults: an interrupted migration leaves the old file whole") {
+  const int64_t release = EachRelease();
   FaultVfs vfs;
   const Scratch scratch;
-  std::filesystem::copy_file(ROLEDB_TESTS_FOLDER "/releases/1/directed.db", scratch.Path("old.db"));
+  std::filesystem::copy_file(SampleOf(release), scratch.Path("old.db"));
   const std::string old_file = scratch.Read("old.db");
   const std::string expected = Must(Observe(*scratch.Open("old.db")));
   std::map<int64_t, int> outcomes;
@@ -190,7 +203,7 @@ TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
     // SQLite folds the log into the file as this connection closes.
     const int64_t version = scratch.Sql("SELECT count(*) FROM edges; PRAGMA user_version");
     ++outcomes[version];
-    if (version == 1) REQUIRE((scratch.Read("test.db") == old_file));
+    if (version == release) REQUIRE((scratch.Read("test.db") == old_file));
     REQUIRE(Must(Observe(*scratch.Open())) == expected);
     REQUIRE(scratch.Sql("PRAGMA user_version") == 3);
   };
@@ -206,12 +219,13 @@ TEST_CASE("faults: an interrupted migration leaves release 1's file whole") {
       expect_whole();
     }
   }
-  CHECK((outcomes[1] > 10 && outcomes[3] > 0));
+  CHECK((outcomes[release] > 10 && outcomes[3] > 0));
 }
 
 TEST_CASE("faults: a power cut during a migration leaves the old file or the new one") {
+  const int64_t release = EachRelease();
   const Scratch scratch;
-  std::filesystem::copy_file(ROLEDB_TESTS_FOLDER "/releases/1/directed.db", scratch.Path());
+  std::filesystem::copy_file(SampleOf(release), scratch.Path());
   const std::string old_file = scratch.Read("test.db");
   FaultVfs vfs;
   vfs.AssumeSynced("test.db", old_file);
@@ -223,12 +237,12 @@ TEST_CASE("faults: a power cut during a migration leaves the old file or the new
   for (const FaultVfs::Disk& cut : cuts) {
     PutDisk(scratch, cut);
     const int64_t version = scratch.Sql("SELECT count(*) FROM edges; PRAGMA user_version");
-    if (version == 1) REQUIRE((scratch.Read("test.db") == old_file));
+    if (version == release) REQUIRE((scratch.Read("test.db") == old_file));
     versions.insert(version);
     REQUIRE(Must(Observe(*scratch.Open())) == expected);
     ExpectVerified(*scratch.Open());
   }
-  CHECK(versions == std::set<int64_t>{1, 3});
+  CHECK(versions == std::set<int64_t>{release, 3});
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 """The log of a made-up office, day by day, with incidents to plant in it."""
 
+import json
 import random
+from datetime import date, timedelta
 
 START, DAY = 1767225600, 86400
 PCS = [f"10.0.1.{i}" for i in range(60)]
@@ -41,3 +43,22 @@ def renamed(rows, old, new):
 def incidents():
     days = office(20, {9: sweep("10.0.1.3"), 11: sweep("stranger", 20), 13: [("10.0.1.5", "srv-1", "files", 9000)]})
     return {day: renamed(rows, "backup", "thief") if day >= 15 else rows for day, rows in days.items()}
+
+
+def end_of(day):
+    return str(date(2026, 1, 2) + timedelta(day))
+
+
+def feed_at(tool, day, hour, rows, *flags):
+    """Returns what the ingest said."""
+    log = "time,src,dst,kind,n\n" + text_of(day, rows, hour)
+    return tool.run("ingest", "g.db", "-", *flags, stdin=log).stderr
+
+
+def report(tool, day, *flags, status=0, folder="r"):
+    """Runs the nightly job after that day. Returns the alerts in its report, and the page."""
+    path = (
+        tool.folder / tool.out("nightly", "g.db", "--out", folder, "--date", end_of(day), *flags, status=status).strip()
+    )
+    lines = path.with_suffix(".jsonl")
+    return [json.loads(line) for line in lines.read_text().splitlines()] if lines.exists() else [], path.read_text()

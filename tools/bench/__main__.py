@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import alerts, baselines, builds, channels, commits, drift, inventory, layers, paper, speed, streams
+from . import alerts, baselines, builds, channels, commits, delivery, drift, inventory, layers, paper, speed, streams
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -26,6 +26,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "detection": drift.detection,
     "alerts": alerts.suite,
     "alert-cost": alerts.cost,
+    "delivery": delivery.latency,
+    "migration": delivery.migration,
     "tuning": drift.tune,
     "report": drift.report,
     "server": layers.server,

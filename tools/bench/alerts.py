@@ -13,7 +13,7 @@ from statistics import mean, median
 import numpy as np
 
 from . import drift, graphs
-from .harness import Bench, table
+from .harness import Bench, Edges, table
 from .streams import DAY, timed_events
 
 Day = Counter[tuple[str, str]]
@@ -195,13 +195,23 @@ def suite(bench: Bench) -> None:
     planted_changes(bench)
 
 
+def nightly_additions(edges: Edges) -> list[Edges]:
+    random = np.random.default_rng(1)
+    return [random.choice(edges.flatten(), (len(edges) // 200, 2)) for _ in range(29)]
+
+
+def nightly_log(edges: Edges, nights: list[Edges]) -> Edges:
+    """The whole graph on the first day, and then each night's additions and some old edges. Times are in column 3."""
+    seen = [edges, *(np.vstack([added, edges[night::200]]) for night, added in enumerate(nights))]
+    return np.vstack([np.column_stack([part, np.full(len(part), day * DAY)]) for day, part in enumerate(seen)])
+
+
 def cost(bench: Bench) -> None:
     """Gowalla with 1% of the edges changed a night, as a list of changes and as a log."""
     edges = graphs.simple(graphs.GOWALLA.load(bench))
     file = bench.write("edges.txt", edges)
     first = median(bench.roledb("ingest", bench.new(), file, "--depth", 2).seconds for _ in range(bench.repeats))
-    random, rows = np.random.default_rng(1), []
-    nights = [random.choice(edges.flatten(), (len(edges) // 200, 2)) for _ in range(29)]
+    nights, rows = nightly_additions(edges), []
     bench.roledb("ingest", changes := bench.new("changes.db"), file, "--depth", 0)
     for night, added in enumerate(nights):
         bench.roledb("snapshot", changes, night)
@@ -209,8 +219,7 @@ def cost(bench: Bench) -> None:
         lines = [f"{sign} {a} {b}\n" for sign, part in (("-", lost), ("+", added)) for a, b in part.tolist()]
         (bench.scratch / "night.txt").write_text("".join(lines))
         bench.roledb("ingest", changes, bench.scratch / "night.txt")
-    seen = [edges, *(np.vstack([added, edges[night::200]]) for night, added in enumerate(nights))]
-    log = np.vstack([np.column_stack([part, np.full(len(part), day * DAY)]) for day, part in enumerate(seen)])
+    log = nightly_log(edges, nights)
     options = ("--time", 3, "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
     bench.roledb("ingest", timed := bench.new("timed.db"), bench.write("log.txt", log), *options)
     for name, database in (("changes", changes), ("log", timed)):

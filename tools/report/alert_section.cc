@@ -21,6 +21,7 @@ constexpr absl::string_view kAlertStyle = R"css(<style>
 .incident { border-top: 1px solid #e0e0e0; padding: 8px 0; break-inside: avoid }
 .incident h3 { font-size: 16px; margin: 0 } .incident p { margin: 2px 0 }
 .reason { font-size: 13px; color: #fff; background: #b3261e; border-radius: 3px; padding: 1px 6px; print-color-adjust: exact }
+.mark { font-size: 12px; font-weight: 600; padding: 1px 7px; border: 1px solid #b3261e; border-radius: 9px; color: #b3261e; white-space: nowrap }
 .incident h3 .soft { font-size: 13px; font-weight: 400 }
 .evidence { display: flex; flex-wrap: wrap; gap: 4px 28px; align-items: flex-start; margin-top: 4px }
 .evidence svg { font: 11px system-ui, sans-serif; max-width: 100%; height: auto }
@@ -133,11 +134,18 @@ std::string NeighbourPicture(const v1::Alert& alert, bool after) {
 
 std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool pictured) {
   std::string html = absl::StrFormat(
-      R"(<article class="incident" id="%s"><h3>%s <span class="reason">%s</span> <span class="soft">%sseverity %.1f, until %s</span></h3><p>It %s.</p>)",
+      R"(<article class="incident" id="%s"><h3>%s <span class="reason">%s</span>%s <span class="soft">%sseverity %.1f, until %s</span></h3><p>It %s.</p>)",
       Shown(alert.id()), Shown(alert.node(), 200), Shown(alert.reason()),
+      absl::StrCat(alert.late() ? R"( <span class="mark">late</span>)" : "",
+                   alert.worse() ? R"( <span class="mark">grown worse</span>)" : ""),
       absl::StrCat(role.empty() ? "" : "in " + Shown(role, 120) + ", ",
                    alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", "),
       alert.severity(), Shown(alert.until()), Shown(alert.text()));
+  if (alert.late())
+    html += R"(<p class="soft">The events behind it came after its period had been judged.</p>)";
+  if (alert.worse())
+    absl::StrAppend(&html, R"(<p class="soft">It was first reported as alert )",
+                    Shown(alert.incident()), ".</p>");
   if (alert.affected() > 0)
     absl::StrAppend(&html, R"(<p class="soft">Affected: )",
                     AndMore(Shown(absl::StrJoin(alert.affected_nodes(), ", ")),
@@ -155,7 +163,7 @@ std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& dri
   std::string html;
   for (const auto& notice : reply.notices())
     absl::StrAppendFormat(&html, R"(<p id="%s">Until %s, %s.</p>)", Shown(notice.id()),
-                          Shown(notice.until()), Shown(notice.text()));
+                          Shown(notice.until()), Shown(notice.text(), 400));
   for (const std::string& note : reply.notes())
     absl::StrAppend(&html, R"(<p class="soft">Note: )", Shown(note), ".</p>\n");
   if (reply.alerts().empty()) return html;

@@ -12,6 +12,15 @@ namespace roledb::report {
 absl::Status WriteAlertRows(const v1::AlertsReply& reply, Table& table);
 // Such as "3 alerts, led by pc-042, which contacted 29 nodes; usually 2 to 3."
 std::string AlertSentence(const v1::AlertsReply& reply);
+std::string NoticeLine(const v1::AlertsReply::Notice& notice);
+
+// For entries of the log of alerts: rows with three more columns, or a sentence for a terminal.
+absl::Status WriteLoggedAlertHeader(Table& table);
+absl::Status WriteLoggedAlertRow(const v1::Alert& alert, Table& table);
+std::string LoggedAlertLine(const v1::Alert& alert);
+// Keeps the last entry of each incident, with the marks of its first. One that arose and grew worse
+// within the same report is no news twice.
+v1::AlertsReply LatestOfEachIncident(v1::AlertsReply reply);
 
 }  // namespace roledb::report
 

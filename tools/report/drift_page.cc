@@ -14,6 +14,7 @@ namespace roledb::report {
 namespace {
 
 constexpr absl::string_view kSummaryStart = R"(<meta name="description" content=")";
+constexpr absl::string_view kConsumerStart = R"(<meta name="consumer" content=")";
 constexpr absl::string_view kAlertMark = R"(<meta name="keywords" content="alert">)";
 
 constexpr absl::string_view kPageStyle = R"css(<style>
@@ -77,6 +78,14 @@ search.addEventListener('input', () => {
 });
 </script>
 )js";
+
+// The rest of an attribute that begins with `start`. It is escaped already, unless someone has
+// edited the file.
+absl::string_view ContentAfter(absl::string_view page, absl::string_view start) {
+  const size_t place = page.find(start);
+  page = place == absl::string_view::npos ? "" : page.substr(place + start.size());
+  return page.substr(0, page.find_first_of("\"<"));
+}
 
 // The summary comes early, where IndexPage finds it.
 std::string Frame(const std::string& name, const std::string& span, const std::string& summary,
@@ -223,30 +232,36 @@ std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& rep
                             Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));
 }
 
-std::string FirstPage(const v1::Snapshot& snapshot, const std::string& name) {
+std::string FirstPage(const v1::AlertsReply& alerts, const v1::Snapshot& snapshot,
+                      const std::string& name) {
+  const bool has_news = !alerts.alerts().empty() || !alerts.notices().empty();
   return Frame(
       name, snapshot.name(),
-      absl::StrCat("First snapshot, of ", Counted(snapshot.nodes(), "node"), " and ",
-                   Counted(snapshot.edges(), "edge"), ". There is nothing to compare it with yet."),
-      false, "");
+      absl::StrCat(has_news ? AlertSentence(alerts) + " " : "", "First snapshot, of ",
+                   Counted(snapshot.nodes(), "node"), " and ", Counted(snapshot.edges(), "edge"),
+                   ". There is nothing to compare it with yet."),
+      has_news, has_news ? AlertSection(alerts, {}) : "");
 }
 
-std::string IndexPage(const std::vector<IndexEntry>& reports, const std::string& name) {
+std::string ConsumerOfIndex(absl::string_view page) {
+  return std::string(ContentAfter(page, kConsumerStart));
+}
+
+std::string IndexPage(const std::vector<IndexEntry>& reports, const std::string& name,
+                      const std::string& consumer) {
   std::string body = absl::StrCat("<h1>Role drift in ", Shown(name),
                                   "</h1>\n<p class=\"soft\">Latest first.</p>\n<table>\n");
   for (const auto& [stem, page] : reports) {
-    absl::string_view summary = page;
-    const size_t start = summary.find(kSummaryStart);
-    summary = start == absl::string_view::npos ? "" : summary.substr(start + kSummaryStart.size());
-    // It is escaped already, unless someone has edited the file.
-    summary = summary.substr(0, summary.find_first_of("\"<"));
+    const absl::string_view summary = ContentAfter(page, kSummaryStart);
     absl::StrAppendFormat(&body,
                           "<tbody%s><tr><td class=\"tight\"><a "
                           "href=\"./%s.html\">%s</a></td><td>%s</td></tr></tbody>\n",
                           absl::StrContains(page, kAlertMark) ? " class=\"alert\"" : "",
                           XmlText(stem), Shown(stem), summary);
   }
-  return HtmlPage("Role drift in " + name, kPageStyle, body + "</table>\n");
+  return HtmlPage("Role drift in " + name,
+                  absl::StrCat(kConsumerStart, XmlText(consumer), "\">\n", kPageStyle),
+                  body + "</table>\n");
 }
 
 }  // namespace roledb::report

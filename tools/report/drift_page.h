@@ -16,15 +16,20 @@ std::string DriftPage(const v1::DriftReply& reply, const std::string& name);
 // The same below the alerts, which make the summary.
 std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
                         const std::string& name);
-// For the night that has nothing to compare with.
-std::string FirstPage(const v1::Snapshot& snapshot, const std::string& name);
+// For the night that has no earlier snapshot to compare with.
+std::string FirstPage(const v1::AlertsReply& alerts, const v1::Snapshot& snapshot,
+                      const std::string& name);
 
 struct IndexEntry {
   std::string stem;  // Of the report's file name.
   std::string page;  // The start of that file.
 };
-// Lists the reports in the order given, each with its summary.
-std::string IndexPage(const std::vector<IndexEntry>& reports, const std::string& name);
+// Lists the reports in the order given, each with its summary. It also records the name under which
+// they consume the log of alerts, so that the name moves with their folder.
+std::string IndexPage(const std::vector<IndexEntry>& reports, const std::string& name,
+                      const std::string& consumer);
+// That name, or "" if the page has none.
+std::string ConsumerOfIndex(absl::string_view page);
 
 }  // namespace roledb::report
 

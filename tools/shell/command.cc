@@ -38,8 +38,9 @@ absl::Status Context::Start(Database& database, std::string name, const CommandL
     if (const auto command = line.With(options)) Say("this is quicker: " + *command);
   };
   for (const std::string& format : formats_) {
-    const std::string ending =
-        absl::StrReplaceAll(format, {{"markdown", "md"}, {"pajek", "net"}, {"word2vec", "emb"}});
+    const std::string ending = absl::StrReplaceAll(
+        format,
+        {{"markdown", "md"}, {"pajek", "net"}, {"prometheus", "prom"}, {"word2vec", "emb"}});
     if (format_.empty() && absl::EndsWithIgnoreCase(output_path_, "." + ending)) {
       format_ = format;
     }

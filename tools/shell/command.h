@@ -107,12 +107,15 @@ std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> DriftCommands();
 std::vector<CommandInfo> AlertCommands();
 std::vector<CommandInfo> NightlyCommands();
+std::vector<CommandInfo> HealthCommands();
 // None in a build without the explorer.
 std::vector<CommandInfo> ExploreCommands();
 std::vector<CommandInfo> UpkeepCommands();
 
 // The exit status for --fail-on-alert, and for edges that a file of flows does not allow.
 inline constexpr int kAlertStatus = 3;
+// That for --fail-on-silence, and for a problem that `health` finds.
+inline constexpr int kUnhealthyStatus = 4;
 // At most this many nodes of a report get details.
 inline constexpr int kDetailedNodes = 100;
 

@@ -23,7 +23,8 @@ std::string Overview() {
       "  roledb distance net.db web-01 web-02\n"
       "  roledb nearest net.db web-01 -k 5\n\n"
       "Exit status: 0 success, 1 failure, 2 wrong usage, 3 an alert under --fail-on-alert\n"
-      "or an edge that inventory --check does not allow.\n");
+      "or an edge that inventory --check does not allow, 4 a problem that health finds\n"
+      "or a night without input under --fail-on-silence.\n");
 }
 
 int Main(std::vector<std::string> words) {

@@ -12,8 +12,9 @@ namespace roledb::shell {
 namespace {
 
 // What is not an option of the command that the user has run, or goes by another name.
-constexpr std::array<std::pair<absl::string_view, absl::string_view>, 10> kOtherSpellings = {{
+constexpr std::array<std::pair<absl::string_view, absl::string_view>, 11> kOtherSpellings = {{
     {"CreateSnapshot", "`nightly` or `snapshot`"},
+    {"Health", "`health`"},
     {"ListSnapshots", "`snapshot --list`"},
     {"Stats", "`stats`"},
     {"create", "`roledb ingest` creates one"},

@@ -31,6 +31,7 @@ extension_engine_lib = static_library(
   inventory_sources,
   files(
     '../../engine/database.cc',
+    '../../engine/operations/alert_search.cc',
     '../../engine/operations/alerts.cc',
     '../../engine/operations/distance.cc',
     '../../engine/operations/inventory.cc',

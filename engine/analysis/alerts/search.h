@@ -2,46 +2,16 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 
-#include <optional>
+#include <memory>
 #include <string>
-#include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "engine/analysis/alerts/node_list.h"
+#include "engine/analysis/alerts/period_source.h"
 #include "engine/base/work.h"
-#include "engine/graph/activity.h"
-#include "engine/graph/timeline.h"
 #include "engine/options.h"
 
 namespace roledb {
-
-struct PeriodSpan {
-  std::string since;  // Empty for the first.
-  std::string until;
-  int64_t since_id = 0;  // Of that snapshot. These ascend.
-  size_t place = 0;      // Of `until`, among the snapshots.
-  int64_t edges = 0;     // In the whole graph at its end.
-  Time time = kNoTime;
-  bool open = false;
-};
-
-// The periods of a database, oldest first. Calls may come from any thread, one at a time.
-class PeriodSource {
- public:
-  virtual ~PeriodSource() = default;
-
-  virtual std::span<const PeriodSpan> periods() const = 0;
-  // Whether a period's graph is the whole graph at its end, and not the edges that were seen in it.
-  virtual bool whole_graphs() const = 0;
-  virtual bool edges_expire() const = 0;
-  virtual absl::Status LoadEvents(size_t period, Names& names, Activity& into) const = 0;
-
-  // For whole graphs. Every node that any of them has, under its number.
-  virtual absl::StatusOr<Names> LoadNames() const = 0;
-  // The edges that are in just one of the graphs at the ends of two periods, ascending. Without an
-  // `earlier` one, all of the later one's. A node that came or went is a loop.
-  virtual absl::StatusOr<std::vector<Edge>> LoadFlips(std::optional<size_t> earlier,
-                                                      size_t later) const = 0;
-};
 
 struct AlertSearch {
   std::shared_ptr<ChannelScheme> scheme;
@@ -52,14 +22,40 @@ struct AlertSearch {
   double sensitivity = 1;
   NodeList watched;
   NodeList ignored;
-  // By id: the `since_id` of the last period in which all that it did is normal.
-  absl::flat_hash_map<std::string, int64_t> accepted;
+  // By id: all that it did in the periods that had begun by then is normal.
+  absl::flat_hash_map<std::string, Moment> accepted;
   bool details = false;
 };
 
-// Sends a part of the reply for each listed period that has something to say, and a last one.
-absl::Status SearchAlerts(const PeriodSource& source, const AlertSearch& search, Work& work,
-                          const Sink<v1::AlertsReply>& sink);
+// The id of an alert or a notice about `subject`.
+std::string AlertId(const PeriodSpan& span, absl::string_view subject);
+
+class AlertWalk;
+
+// To judge a period, the ones before it must be replayed. A searcher that is used again and again
+// keeps what they taught it, and goes back to them only if one of them has changed. That holds for
+// logs. Whole graphs are replayed every time.
+class AlertSearcher {
+ public:
+  using Visit = absl::FunctionRef<absl::Status(size_t period, const v1::AlertsReply& found)>;
+
+  // Keeping the past takes as much memory again, which a single search need not spend.
+  explicit AlertSearcher(bool keeps_past);
+  AlertSearcher(AlertSearcher&& other) noexcept;
+  AlertSearcher& operator=(AlertSearcher&& other) noexcept;
+  ~AlertSearcher();
+
+  // Visits each listed period that has an alert or a notice. Returns the other fields of the reply.
+  absl::StatusOr<v1::AlertsReply> Run(const PeriodSource& source, AlertSearch search, Work& work,
+                                      Visit visit);
+  // By the last Run.
+  int periods_read() const { return periods_read_; }
+
+ private:
+  bool keeps_past_;
+  std::unique_ptr<AlertWalk> walk_;
+  int periods_read_ = 0;
+};
 
 }  // namespace roledb
 

@@ -47,18 +47,18 @@ uint32_t PeriodContacts::Peers(Direction end) const {
 void ContactHistory::StartPeriod() {
   ++now_;
   fresh_.clear();
-  for (NodeId node = kinds_.size(); node < names_.limit(); ++node)
-    kinds_.push_back(rules_.all().empty() ? 0 : rules_.KindOf(names_[node]));
+  for (NodeId node = kinds_.size(); node < names_->limit(); ++node)
+    kinds_.push_back(rules_->all().empty() ? 0 : rules_->KindOf(names()[node]));
   profiles_by_period_.push_back(whole_graphs_ && now_ > 0 ? profiles_by_period_.back()
                                                           : std::vector<uint32_t>());
-  profiles_by_period_.back().resize(names_.limit());
+  profiles_by_period_.back().resize(names_->limit());
   if (now_ > memory_) profiles_by_period_.erase(profiles_by_period_.begin());
-  records_.resize(names_.limit());
+  records_.resize(names_->limit());
   if (!whole_graphs_) {
     degrees_now_.clear();
     active_ = contacts_ = 0;
   }
-  degrees_now_.resize(names_.limit());
+  degrees_now_.resize(names_->limit());
 }
 
 const PeriodContacts& ContactHistory::Append(NodeId node, std::span<const Contact> given) {

@@ -58,23 +58,26 @@ struct PeriodContacts {
 class ContactHistory {
  public:
   // It remembers `memory` periods before the present one. Nodes have today's kinds in all of them,
-  // so that a new rule is no news.
+  // so that a new rule is no news. `rules` must outlive it. A copy shares its names, which only
+  // grow.
   ContactHistory(std::shared_ptr<ChannelScheme> scheme, const KindRules& rules, int memory,
                  bool whole_graphs)
-      : scheme_(std::move(scheme)), rules_(rules), memory_(memory), whole_graphs_(whole_graphs) {}
+      : scheme_(std::move(scheme)), rules_(&rules), memory_(memory), whole_graphs_(whole_graphs) {}
 
   // Each starts the next period. The edges ascend, and their ends are numbers in names().
   absl::Status AddSeen(std::span<const EdgeEvents> edges, Work& work);
   // For whole graphs: the edges that have come or gone since the last, which at first is empty.
   absl::Status AddFlips(std::span<const Edge> edges, Work& work);
 
-  Names& names() { return names_; }
-  const Names& names() const { return names_; }
+  Names& names() { return *names_; }
+  const Names& names() const { return *names_; }
   const std::shared_ptr<ChannelScheme>& scheme() const { return scheme_; }
+  // For one that has gained kinds.
+  void set_scheme(std::shared_ptr<ChannelScheme> scheme) { scheme_ = std::move(scheme); }
   bool whole_graphs() const { return whole_graphs_; }
   Kind KindOf(NodeId node) const { return kinds_[node]; }
   Channel ChannelOf(Contact contact) const {
-    const Kind kind = rules_.all().empty() ? Kind{0} : kinds_[contact.peer];
+    const Kind kind = rules_->all().empty() ? Kind{0} : kinds_[contact.peer];
     return ChannelParts{contact.end, 0, contact.kind, kind}.Pack();
   }
 
@@ -127,11 +130,11 @@ class ContactHistory {
   void Register(NodeId node, const Degrees& degrees);
 
   std::shared_ptr<ChannelScheme> scheme_;
-  const KindRules& rules_;
+  const KindRules* rules_;
   int memory_;
   bool whole_graphs_;
   int now_ = -1;
-  Names names_;
+  std::shared_ptr<Names> names_ = std::make_shared<Names>();
   std::vector<Kind> kinds_;
   std::vector<Degrees> profiles_ = {Degrees()};
   std::vector<uint32_t> profile_sizes_ = {0};

@@ -14,6 +14,7 @@ struct Log {
   std::string moved_to;
   // As the user wrote it, for messages.
   std::string name;
+  std::string source;  // See SourceNameOf.
   // Present while the file is open. Dropping it, after Sync, loses nothing.
   std::unique_ptr<Reader> reader;
   // In place of that, a reader that has given up its descriptor. It saves reading the file again

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {
@@ -84,11 +85,11 @@ absl::Status LogQueue::Open(Log& log) {
 absl::StatusOr<Reader::State> LogQueue::PumpOne(Log& log, size_t limit) {
   if (log.reader == nullptr) RETURN_IF_ERROR(Open(log));
   const bool had_started = log.reader->started();
-  ASSIGN_OR_RETURN(Reader::State state, log.reader->Pump(limit));
+  ASSIGN_OR_RETURN(Reader::State state, log.reader->Pump(log.source, limit));
   if (!had_started && log.reader->started()) {
     RETURN_IF_ERROR(on_start_(log));
     if (log.reader == nullptr) return Reader::State::kEnded;
-    ASSIGN_OR_RETURN(state, log.reader->Pump(limit));
+    ASSIGN_OR_RETURN(state, log.reader->Pump(log.source, limit));
   }
   if (state == Reader::State::kWaiting) Retire(log);
   if (state != Reader::State::kEnded) return state;
@@ -124,6 +125,7 @@ absl::StatusOr<Reader::State> LogQueue::Pump(size_t limit, bool proven) {
         return Reader::State::kWaiting;
       }
       intake_.Note(absl::StrCat(state.status().message(), "; it is passed over until it changes"));
+      intake_.Tally(log.source).fault = Printable(state.status().message());
       log.position.set_finished(false);
       log.at_rest = true;
     }

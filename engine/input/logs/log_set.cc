@@ -7,6 +7,7 @@
 #include "engine/input/logs/earlier_readings.h"
 #include "engine/input/logs/recipe.h"
 #include "engine/input/logs/rotation.h"
+#include "engine/input/logs/source_name.h"
 
 namespace roledb {
 namespace {
@@ -187,6 +188,10 @@ void LogSet::DetachOutdatedReading(Log& log) {
 void LogSet::Enqueue(FoundFile& file) {
   Log& log = *file.log;
   const bool first = log.name.empty();
+  if (first) {
+    log.source = SourceNameOf(log.position.base());
+    intake_.Tally(log.source);
+  }
   if (from_start_ && first && file.named) {
     *log.position.mutable_mark_before() = stored::ReadMark(log.FarthestMark());
     const stored::ReadMark earlier = log.Rewind();
@@ -361,7 +366,8 @@ bool LogSet::Moved() {
 }
 
 PositionedBatch LogSet::Take() {
-  PositionedBatch taken = {intake_.TakeBatch(), std::exchange(forgotten_, {})};
+  PositionedBatch taken = {intake_.TakeBatch(), std::exchange(forgotten_, {}),
+                           intake_.TakeTallies()};
   for (Log& log : logs_) {
     log.Sync();
     std::string position = log.position.SerializeAsString();

@@ -9,6 +9,7 @@
 #include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
+#include "engine/graph/calendar.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
@@ -79,15 +80,8 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
           "{time_format}: zone names (%Z) are ambiguous; spell the name out and give {time_zone}"));
     }
   }
-  const std::string& zone = options.time_zone();
-  reader.zone_given_ = !zone.empty();
-  // A server passes requests on, so the name must not be able to pick a file.
-  const bool plain = !zone.empty() && absl::ascii_isalpha(zone[0]) &&
-                     zone.find_first_of(".:") == std::string::npos;
-  if (reader.zone_given_ && !(plain && absl::LoadTimeZone(zone, &reader.zone_))) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("unknown time zone ", Quoted(zone), " (use a name such as Europe/Berlin)"));
-  }
+  reader.zone_given_ = !options.time_zone().empty();
+  ASSIGN_OR_RETURN(reader.zone_, FindTimeZone(options.time_zone()));
   reader.year_ = static_cast<int>(std::min<uint32_t>(options.year(), 10'000));
   return reader;
 }

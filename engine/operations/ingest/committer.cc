@@ -4,6 +4,7 @@
 #include "engine/session/commit/relabel.h"
 #include "engine/session/commit/replacement.h"
 #include "engine/session/commit/stored_positions.h"
+#include "engine/session/history/source_records.h"
 #include "engine/session/models.h"
 #include "engine/session/tables/refresh.h"
 
@@ -25,6 +26,7 @@ Committer::Committer(Sessions& sessions, const v1::IngestRequest& request, const
 absl::Status Committer::Hold(PositionedBatch piece) {
   if (error_.ok()) error_ = spool_.Push(std::move(piece.batch));
   std::move(piece.moves.begin(), piece.moves.end(), std::back_inserter(moves_));
+  tallies_.push_back(std::move(piece.tallies));
   return error_;
 }
 
@@ -32,6 +34,7 @@ absl::Status Committer::Commit(PositionedBatch last, bool patient) {
   RETURN_IF_ERROR(error_);
   if (spool_.empty()) {
     moves_ = std::move(last.moves);
+    tallies_.push_back(std::move(last.tallies));
   } else {
     RETURN_IF_ERROR(Hold(std::exchange(last, {})));
   }
@@ -58,6 +61,8 @@ absl::Status Committer::Store(Session& session, Batch last, Work& work, v1::Chan
   StoredPositions store(session);
   if (request_.replace()) RETURN_IF_ERROR(store.Delete(0, INT64_MAX));
   RETURN_IF_ERROR(positions_.Write(std::exchange(moves_, {}), store));
+  for (const SourceTallies& tallies : std::exchange(tallies_, {}))
+    RETURN_IF_ERROR(RecordSources(session, tallies, {began_, request_.follow()}));
   // Later commits leave the settings to whoever has changed them since.
   if (change.commits() == 0 && plan_.to_keep)
     RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
@@ -107,6 +112,8 @@ void Committer::AfterCommit(const v1::ChangeSummary& before) {
   if (change.future_events() > before.future_events() && plan_.destination.cuts_by_time)
     intake_.Note(
         "some events are dated in the future; they are stored, but do not move the window");
+  if (change.events_ahead() > before.events_ahead() && plan_.destination.cuts_by_time)
+    intake_.Note(kNoteOnEventsAhead);
   if (!request_.follow()) return;
   if (change.labels_lag() && change.revision() != before.revision()) relabel_.NoteLag();
   if (request_.refresh() != v1::REFRESH_POLICY_ALWAYS || intake_.work().Cancelled()) return;

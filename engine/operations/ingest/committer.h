@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "absl/time/clock.h"
 #include "engine/input/positioned_batch.h"
 #include "engine/operations/ingest/plan.h"
 #include "engine/session/commit/background_relabel.h"
@@ -45,7 +46,9 @@ class Committer {
   Intake& intake_;
   const bool defers_;  // Whether commits leave the labels lagging.
   Spool spool_;
-  std::vector<PositionMove> moves_;  // Of the pieces in the spool, in order.
+  std::vector<PositionMove> moves_;     // Of the pieces in the spool, in order.
+  std::vector<SourceTallies> tallies_;  // The same.
+  const Time began_ = absl::ToUnixMicros(absl::Now());
   PositionWriter positions_;
   BackgroundRelabel relabel_;
   absl::Status error_;

@@ -43,6 +43,7 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
                          v1::ChangeSummary& summary) {
   const Meta before = session.meta();
   const Time wall_clock = absl::ToUnixMicros(absl::Now());
+  const Time end = period.end;
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
   const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
   ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
@@ -60,18 +61,24 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
     ++meta.lag_commits;
   meta.lag_changes += change.Size();
 
-  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts.repeats));
-  meta.events += change.counts.events;
   // Others notice a change by the revision, and these leave no other trace in `meta`.
-  const bool unseen = !attributes.empty() || !change.rules_changed.empty() ||
-                      !change.weights_changed.empty() || !change.absent_weights_changed.empty() ||
-                      !change.nodes_retimed.empty();
+  const bool unseen = change.counts.events > 0 || !attributes.empty() ||
+                      !change.rules_changed.empty() || !change.weights_changed.empty() ||
+                      !change.absent_weights_changed.empty() || !change.nodes_retimed.empty();
   if (meta != before || unseen) ++meta.revision;
+  CountInput(change.counts.events, wall_clock, meta);
+
+  if (HasCalendar(meta) && !HasCalendar(before))
+    RETURN_IF_ERROR(FileIntervalsUnderPeriods(session.sql(), meta));
+  summary.set_events_before_periods(summary.events_before_periods() + activity.too_old());
+  RETURN_IF_ERROR(std::move(activity).Store(session, meta, change.counts.repeats,
+                                            end != kNoTime ? end - 1 : TimeOf(meta)));
   Summarise(change, summary);
   return session.Publish(meta);
 }
 
 absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
+                                              const Calendar& calendar,
                                               const std::shared_ptr<ChannelScheme>& scheme,
                                               const Meta& meta) {
   // Of the stored graph, only the edges that are removed under a window have a say.
@@ -82,8 +89,8 @@ absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
   CommitWorkingSet working_set(scheme, meta);
   if (removals.size() > 0)
     RETURN_IF_ERROR(LoadWorkingSet(session, removals, {}, kNoTime, working_set));
-  return CutIntoPeriods(std::move(batch), meta.snapshot_every, working_set.graph,
-                        working_set.timeline, absl::ToUnixMicros(absl::Now()));
+  return CutIntoPeriods(std::move(batch), calendar, working_set.graph, working_set.timeline,
+                        absl::ToUnixMicros(absl::Now()));
 }
 
 // What makes an empty graph into this one.
@@ -103,6 +110,13 @@ GraphChange AllOf(const Graph& graph) {
 
 }  // namespace
 
+void CountInput(int64_t events, Time wall_clock, Meta& meta) {
+  if (events == 0) return;
+  meta.events += events;
+  meta.input_revision = meta.revision;
+  meta.input_time = wall_clock;
+}
+
 void Summarise(const GraphChange& change, v1::ChangeSummary& summary) {
   const EventCounts& counts = change.counts;
   summary.set_edges_added(summary.edges_added() + counts.edges_added);
@@ -112,6 +126,7 @@ void Summarise(const GraphChange& change, v1::ChangeSummary& summary) {
   summary.set_edges_expired(summary.edges_expired() + counts.edges_expired);
   summary.set_late_events(summary.late_events() + counts.late);
   summary.set_future_events(summary.future_events() + counts.future);
+  summary.set_events_ahead(summary.events_ahead() + counts.ahead);
   summary.set_repeats(summary.repeats() + counts.repeats);
   summary.set_absent_removals(summary.absent_removals() + counts.absent_removals);
   summary.set_self_loops(summary.self_loops() + counts.self_loops);
@@ -166,17 +181,16 @@ absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::S
   // A dump that replaces the graph is one moment, whatever times it holds.
   if (meta.snapshot_every == storage::kUnset || replace)
     return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);
-  ASSIGN_OR_RETURN(std::vector<Period> periods, PeriodsOf(session, std::move(batch), scheme, meta));
+  ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
+  ASSIGN_OR_RETURN(std::vector<Period> periods,
+                   PeriodsOf(session, std::move(batch), calendar, scheme, meta));
   for (Period& period : periods) {
     const Time end = period.end;
     RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, scheme, meta, summary));
     meta = session.meta();
     if (end == kNoTime) break;
-    const char* format = meta.snapshot_every % kDay == 0 ? "%E4Y-%m-%d" : "%E4Y-%m-%dT%H:%M:%SZ";
-    const absl::Status taken =
-        AddSnapshot(session,
-                    absl::FormatTime(format, absl::FromUnixMicros(end), absl::UTCTimeZone()), true)
-            .status();
+    RETURN_IF_ERROR(JoinActivityOfPeriod(session, calendar.StartOf(end - 1)));
+    const absl::Status taken = AddSnapshot(session, calendar.Name(end), true, end - 1).status();
     // Someone's own snapshot of that name stays.
     if (absl::IsAlreadyExists(taken)) continue;
     RETURN_IF_ERROR(taken);

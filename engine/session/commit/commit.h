@@ -22,7 +22,7 @@ absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::Change
 // Sets the fields about the graph after the last commit.
 void DescribeGraph(const Meta& meta, v1::ChangeSummary& summary);
 
-// Three steps of StoreBatch, which a replacement in pieces takes too. `meta` starts as the
+// Four steps of StoreBatch, which a replacement in pieces takes too. `meta` starts as the
 // session's, and is for Publish.
 
 // Returns the scheme with the batch's kinds.
@@ -34,6 +34,8 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
 absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> working_set,
                          const GraphChange& change, std::span<const Attribute> attributes,
                          bool record_flips, Meta& meta);
+// For a commit with so many additions and removals, once `meta` has its revision.
+void CountInput(int64_t events, Time wall_clock, Meta& meta);
 void Summarise(const GraphChange& change, v1::ChangeSummary& summary);
 
 // These two take all of a graph, as LoadRows gives it, and run inside a write transaction.

@@ -5,6 +5,7 @@
 #include "absl/time/clock.h"
 #include "engine/graph/apply.h"
 #include "engine/session/history/activity_log.h"
+#include "engine/session/settings.h"
 #include "storage/rows/edge_rows.h"
 #include "storage/rows/kind_rows.h"
 #include "storage/rows/snapshot_rows.h"
@@ -45,7 +46,7 @@ Time HorizonOfCommit(const Batch& batch, const Meta& meta, bool replace) {
   // What is in a snapshot does not expire from it.
   if (meta.snapshot_every != kNoTime && !replace) return kNoTime;
   Timeline timeline = {.window = meta.window};
-  if (!replace) timeline.clock = {meta.latest_time, meta.second_latest_time};
+  if (!replace) timeline.clock = ClockOf(meta);
   return HorizonAfter(batch, absl::ToUnixMicros(absl::Now()), timeline);
 }
 

@@ -42,7 +42,7 @@ class PiecewiseDump {
     RETURN_IF_ERROR(DropLinks(sql_, meta));
     RETURN_IF_ERROR(storage::DeleteAllEdges(sql_, meta));
     RETURN_IF_ERROR(storage::DeleteAllWeights(sql_, meta));
-    meta.latest_time = meta.second_latest_time = kNoTime;
+    SetClock({}, meta);
     unlisted_.resize(meta.node_limit);
     storage::NodeWriter nodes(sql_);
     RETURN_IF_ERROR(storage::ScanNodes(sql_, [&](const storage::NodeRow& row) {
@@ -82,8 +82,8 @@ class PiecewiseDump {
     SortUnique(change.nodes_retimed);
     ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
     RETURN_IF_ERROR(StoreChange(session_, std::move(working_set), change, attributes, false, meta));
-    meta.events += change.counts.events;
     ++meta.revision;
+    CountInput(change.counts.events, wall_clock_, meta);
     repeats_ += change.counts.repeats;
     // An edge that expires counts as added too, so that the counts lead to the new size.
     change.counts.edges_added = change.counts.edges_expired;
@@ -104,7 +104,7 @@ class PiecewiseDump {
     RETURN_IF_ERROR(RecordNetChange(meta));
     // Even if nothing has changed: a relabelling is what deletes the earlier pages.
     ++meta.lag_commits;
-    RETURN_IF_ERROR(std::move(activity_).Store(session_, meta, repeats_));
+    RETURN_IF_ERROR(std::move(activity_).Store(session_, meta, repeats_, TimeOf(meta)));
     return session_.Publish(meta);
   }
 

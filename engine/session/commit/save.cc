@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/session/commit/edge_weights.h"
+#include "engine/session/settings.h"
 #include "engine/session/views/stored_graph.h"
 #include "storage/rows/edge_rows.h"
 #include "storage/rows/kind_rows.h"
@@ -138,8 +139,7 @@ absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
         sql, {edge.source, edge.target, edge.kind, working_set.timeline.removals.Get(edge)},
         working_set.stored_removals.Get(edge), meta));
   }
-  meta.latest_time = working_set.timeline.clock.latest;
-  meta.second_latest_time = working_set.timeline.clock.second_latest;
+  SetClock(working_set.timeline.clock, meta);
   RETURN_IF_ERROR(SaveNodeKinds(sql, working_set, change, meta));
   return meta.weighting != 0 ? SaveWeights(sql, working_set, change, meta) : absl::OkStatus();
 }

@@ -4,6 +4,7 @@
 
 #include "engine/base/sorting.h"
 #include "engine/session/commit/edge_weights.h"
+#include "engine/session/settings.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/stored_graph.h"
 #include "storage/rows/edge_rows.h"
@@ -242,7 +243,7 @@ class WorkingSetLoader {
 CommitWorkingSet::CommitWorkingSet(std::shared_ptr<ChannelScheme> scheme, const Meta& meta)
     : graph(std::move(scheme)) {
   timeline.window = meta.window;
-  timeline.clock = {meta.latest_time, meta.second_latest_time};
+  timeline.clock = ClockOf(meta);
   timeline.weights.bucket_length = Weights::BucketLength(meta.window, meta.snapshot_every);
 }
 

@@ -1,13 +1,18 @@
 #include "engine/session/history/activity_log.h"
 
 #include <map>
+#include <numeric>
 
+#include "absl/container/flat_hash_set.h"
+#include "absl/time/clock.h"
+#include "engine/session/history/feed.h"
 #include "engine/session/settings.h"
 #include "storage/rows/snapshot_rows.h"
 
 namespace roledb {
 namespace {
 
+using storage::ActivityOwner;
 using storage::ActivityRow;
 
 constexpr absl::string_view kUnparsedActivity = "the activity of a period cannot be parsed";
@@ -32,12 +37,13 @@ Time ActivitySpan(const Meta& meta) {
 absl::Status JoinRows(Session& session, std::span<const ActivityRow> rows) {
   Names names;
   Activity activity(names, session.meta().directed != 0);
-  ActivityRow joined = {.snapshot = rows[0].snapshot};
+  ActivityRow joined = {.owner = rows[0].owner};
   for (const ActivityRow& row : rows) {
     RETURN_IF_ERROR(LoadActivity(session.sql(), row, names, activity));
     RETURN_IF_ERROR(storage::DeleteActivityRow(session.sql(), row.id));
     Cover(joined, row.first_time);
     Cover(joined, row.last_time);
+    joined.revision = std::max(joined.revision, row.revision);
     joined.additions += row.additions;
     joined.repeats += row.repeats;
     joined.dump |= row.dump;
@@ -46,14 +52,13 @@ absl::Status JoinRows(Session& session, std::span<const ActivityRow> rows) {
 }
 
 // Drops what has expired, and joins the last rows: `all` that may be, or those of like size.
-absl::Status CompactInterval(Session& session, const Meta& meta, int64_t snapshot, bool all) {
+absl::Status CompactRows(Session& session, const Meta& meta, ActivityOwner owner, bool all) {
   constexpr size_t kJoinedAtOnce = 8;
-  ASSIGN_OR_RETURN(std::vector<ActivityRow> rows,
-                   storage::ReadActivityRows(session.sql(), snapshot));
-  const Time span = ActivitySpan(meta);
+  ASSIGN_OR_RETURN(std::vector<ActivityRow> rows, storage::ReadActivityRows(session.sql(), owner));
+  const Time span = owner.is_period() ? kNoTime : ActivitySpan(meta);
+  const Time now = span == kNoTime ? kNoTime : TimeOf(meta);
   Time latest = kNoTime;
-  for (const ActivityRow& row : rows)
-    latest = std::max(latest, std::min(row.last_time, TimeOf(meta)));
+  for (const ActivityRow& row : rows) latest = std::max(latest, std::min(row.last_time, now));
   std::vector<ActivityRow> kept;
   for (const ActivityRow& row : rows) {
     if (span == kNoTime || latest == kNoTime || row.last_time == kNoTime ||
@@ -78,27 +83,60 @@ absl::Status CompactInterval(Session& session, const Meta& meta, int64_t snapsho
                                            : JoinRows(session, std::span(kept).last(count));
 }
 
-// Reads further back until `snapshots`, the last few, begin before `time` or are all that there
-// are. A late event is seldom very late, and reading all for each period would take quadratic time.
-absl::Status ReachBack(Session& session, Time time, std::vector<storage::SnapshotRow>& snapshots,
-                       int64_t& asked_for) {
-  while (std::ssize(snapshots) == asked_for && snapshots[0].time >= time) {
-    asked_for *= 2;
-    ASSIGN_OR_RETURN(snapshots, storage::ReadSnapshots(session.sql(), asked_for));
-  }
-  return absl::OkStatus();
-}
+// Sorts the additions of one batch by their owners.
+class ActivitySorter {
+ public:
+  using Entry = std::pair<ActivityRow, Activity>;
 
-// The interval that a late event belongs to: the first that reaches into its period. Nothing if it
-// is from before them all.
-std::optional<int64_t> IntervalAt(std::span<const storage::SnapshotRow> snapshots, Time start,
-                                  Time length) {
-  for (const storage::SnapshotRow& snapshot : snapshots) {
-    if (snapshot.time < start) continue;
-    if (&snapshot == snapshots.data() && snapshot.time >= start + length) return std::nullopt;
-    return snapshot.id;
+  // Without a calendar, all go to the open interval.
+  ActivitySorter(const Batch& batch, const Meta& meta, std::optional<Calendar> calendar)
+      : batch_(batch), meta_(meta), calendar_(calendar), open_(&EntryOf({})) {}
+
+  void Add(const Event& event) {
+    auto& [row, activity] = event.time == kNoTime || !calendar_ ? *open_ : PeriodAt(event.time);
+    ++row.additions;
+    Cover(row, event.time);
+    activity.Add({{event.source, event.target, event.kind},
+                  batch_.CountOf(event),
+                  meta_.weighting != 0 ? batch_.WeightOf(event) : 0,
+                  event.time,
+                  event.time});
   }
-  return storage::kOpenInterval;
+
+  const std::map<ActivityOwner, Entry>& entries() const { return entries_; }
+
+ private:
+  Entry& EntryOf(ActivityOwner owner) {
+    return entries_
+        .try_emplace(owner, ActivityRow{.owner = owner},
+                     Activity(batch_.names(), meta_.directed != 0))
+        .first->second;
+  }
+
+  // Most events are of the same period as the one before.
+  Entry& PeriodAt(Time time) {
+    if (last_ == nullptr || time < last_->first.owner.period || time >= last_end_) {
+      last_ = &EntryOf(ActivityOwner::Period(calendar_->StartOf(time)));
+      last_end_ = calendar_->EndOf(time);
+    }
+    return *last_;
+  }
+
+  const Batch& batch_;
+  const Meta& meta_;
+  std::optional<Calendar> calendar_;
+  std::map<ActivityOwner, Entry> entries_;
+  Entry* open_;
+  Entry* last_ = nullptr;
+  Time last_end_ = kNoTime;
+};
+
+// The middle of the row's events, as far as they lie in an interval that runs from after `since`
+// up to `until`. A wrong date may have stretched them far beyond it.
+Time MiddleOf(const ActivityRow& row, Time since, Time until) {
+  if (row.last_time == kNoTime) return until;
+  const Time last = std::min(row.last_time, until);
+  return std::midpoint(std::min(last, std::max(row.first_time, since + 1)), last);
 }
 
 }  // namespace
@@ -106,54 +144,37 @@ std::optional<int64_t> IntervalAt(std::span<const storage::SnapshotRow> snapshot
 absl::StatusOr<ActivityDraft> ActivityDraft::Of(Session& session, const Meta& meta,
                                                 const Batch& batch, bool replace) {
   ActivityDraft draft;
-  const Time length = meta.snapshot_every;
-  int64_t asked_for = 1;
-  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> snapshots,
-                   storage::ReadSnapshots(session.sql(), asked_for));
-  if (snapshots.empty() && length == kNoTime) return draft;
-  const bool cuts = length != kNoTime && !replace && !snapshots.empty() && TimeOf(meta) != kNoTime;
-  const Time open_since = cuts ? RoundDown(TimeOf(meta) + 1, length) : kNoTime;
-  std::map<int64_t, std::pair<ActivityRow, Activity>> intervals;
-  const auto interval = [&](int64_t snapshot) {
-    return &intervals
-                .try_emplace(snapshot, ActivityRow{.snapshot = snapshot},
-                             Activity(batch.names(), meta.directed != 0))
-                .first->second;
-  };
-  auto* const open = interval(storage::kOpenInterval);
-  open->first.dump = replace ? 1 : 0;
-  absl::flat_hash_map<Time, std::optional<int64_t>> late;  // By the start of a period.
+  draft.replaces_ = replace;
+  std::optional<Calendar> calendar;
+  if (meta.snapshot_every == kNoTime) {
+    ASSIGN_OR_RETURN(const auto last, storage::ReadSnapshots(session.sql(), 1));
+    if (last.empty()) return draft;
+  } else if (!replace) {
+    ASSIGN_OR_RETURN(calendar, CalendarOf(meta));
+  }
+  ActivitySorter sorter(batch, meta, calendar);
   for (const Event& event : batch.events()) {
     if (event.action != Action::kAdd || event.source == event.target) continue;
     if (event.counted_before && !replace) {
       ++draft.counted_before_;
-      continue;
+    } else if (calendar && event.time != kNoTime && event.time < meta.periods_from) {
+      ++draft.too_old_;
+    } else {
+      sorter.Add(event);
     }
-    auto* into = open;
-    if (event.time != kNoTime && event.time < open_since) {
-      const auto [entry, fresh] = late.try_emplace(RoundDown(event.time, length));
-      if (fresh) {
-        RETURN_IF_ERROR(ReachBack(session, entry->first, snapshots, asked_for));
-        entry->second = IntervalAt(snapshots, entry->first, length);
-      }
-      const std::optional<int64_t> snapshot = entry->second;
-      if (!snapshot) continue;
-      into = interval(*snapshot);
-    }
-    ++into->first.additions;
-    Cover(into->first, event.time);
-    into->second.Add({event.source, event.target, event.kind}, batch.CountOf(event));
   }
-  for (const auto& [snapshot, entry] : intervals) {
+  for (const auto& [owner, entry] : sorter.entries()) {
     if (entry.second.empty() && !replace) continue;
     draft.rows_.emplace_back(
         entry.first,
         entry.second.Pack(replace ? kLeastEventsInDump : INT64_MIN).SerializeAsString());
+    draft.rows_.back().first.dump = replace ? 1 : 0;
   }
   return draft;
 }
 
 void ActivityDraft::Extend(ActivityDraft&& piece) {
+  replaces_ = true;
   for (auto& [row, edges] : piece.rows_) {
     row.dump = rows_.empty() ? 1 : 0;
     rows_.emplace_back(row, std::move(edges));
@@ -170,18 +191,56 @@ void ActivityDraft::Extend(ActivityDraft&& piece) {
   }
 }
 
-absl::Status ActivityDraft::Store(Session& session, const Meta& meta, int64_t repeats) && {
-  int64_t additions = counted_before_;
+absl::Status ActivityDraft::Store(Session& session, Meta& meta, int64_t repeats, Time now) && {
+  int64_t additions = counted_before_ + too_old_;
   for (const auto& [row, edges] : rows_) additions += row.additions;
+  bool repeats_edges = false;
   for (auto& [row, edges] : rows_) {
+    if (!row.owner.is_period() && !replaces_ && HasCalendar(meta)) {
+      ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
+      row.owner = ActivityOwner::Period(calendar.StartOf(now));
+    }
+    row.revision = meta.revision;
     // Which of them were repeats is not known, and only their share matters.
     row.repeats = additions == 0 ? 0 : repeats * row.additions / additions;
     if (row.dump != 0)
       RETURN_IF_ERROR(MergeActivityInto(session, storage::kOpenInterval, std::nullopt));
     RETURN_IF_ERROR(storage::AddActivityRow(session.sql(), row, edges));
-    RETURN_IF_ERROR(CompactInterval(session, meta, row.snapshot, false));
+    RETURN_IF_ERROR(CompactRows(session, meta, row.owner, false));
+    if (meta.feed_seen == kSeenLog || row.repeats == 0) continue;
+    ASSIGN_OR_RETURN(const auto own, storage::ReadActivityRows(session.sql(), row.owner));
+    repeats_edges |= RepeatsEdges(own);
+  }
+  return ReviseFeed(session.sql(), replaces_, repeats_edges, meta);
+}
+
+absl::Status JoinActivityOfPeriod(Session& session, Time start) {
+  return CompactRows(session, session.meta(), ActivityOwner::Period(start), true);
+}
+
+absl::Status FileIntervalsUnderPeriods(storage::Connection& sql, const Meta& meta) {
+  ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
+  ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> snapshots, storage::ReadSnapshots(sql));
+  snapshots.push_back({.id = storage::kOpenInterval, .time = TimeOf(meta)});
+  Time since = kNoTime;
+  for (const storage::SnapshotRow& snapshot : snapshots) {
+    if (snapshot.time == kNoTime) continue;
+    ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
+                     storage::ReadActivityRows(sql, ActivityOwner::Interval(snapshot.id)));
+    const bool has_dump =
+        std::any_of(rows.begin(), rows.end(), [](const ActivityRow& row) { return row.dump != 0; });
+    for (ActivityRow row : has_dump ? std::span<const ActivityRow>() : rows) {
+      row.owner = ActivityOwner::Period(calendar.StartOf(MiddleOf(row, since, snapshot.time)));
+      RETURN_IF_ERROR(storage::RefileActivityRow(sql, row));
+    }
+    since = snapshot.time;
   }
   return absl::OkStatus();
+}
+
+absl::Status PrunePeriods(storage::Connection& sql, const Meta& meta) {
+  return storage::DeletePeriodsOutside(sql, meta.periods_from,
+                                       absl::ToUnixMicros(absl::Now()) + 366 * kDay);
 }
 
 absl::StatusOr<bool> HasActivity(Session& session) {
@@ -194,30 +253,34 @@ absl::Status CloseOpenInterval(Session& session, int64_t snapshot) {
 
 absl::Status MergeActivityInto(Session& session, int64_t snapshot, std::optional<int64_t> into) {
   ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
-                   storage::ReadActivityRows(session.sql(), snapshot));
+                   storage::ReadActivityRows(session.sql(), ActivityOwner::Interval(snapshot)));
   if (into) {
     ASSIGN_OR_RETURN(const std::vector<ActivityRow> later,
-                     storage::ReadActivityRows(session.sql(), into));
+                     storage::ReadActivityRows(session.sql(), ActivityOwner::Interval(*into)));
     // A dump stands for all of its interval.
     if (std::any_of(later.begin(), later.end(),
                     [](const ActivityRow& row) { return row.dump != 0; }))
       into.reset();
   }
-  for (const ActivityRow& row : rows)
-    RETURN_IF_ERROR(into ? storage::MoveActivityRow(session.sql(), row, *into)
+  for (ActivityRow row : rows) {
+    if (into) row.owner = ActivityOwner::Interval(*into);
+    RETURN_IF_ERROR(into ? storage::RefileActivityRow(session.sql(), row)
                          : storage::DeleteActivityRow(session.sql(), row.id));
-  return into ? CompactInterval(session, session.meta(), *into, true) : absl::OkStatus();
+  }
+  return into ? CompactRows(session, session.meta(), ActivityOwner::Interval(*into), true)
+              : absl::OkStatus();
 }
 
 absl::Status LoadActivity(storage::Connection& sql, const ActivityRow& row, Names& names,
                           Activity& into) {
   ASSIGN_OR_RETURN(const stored::Activity packed, ReadPacked(sql, row));
-  return Unpack(packed, names, into) ? absl::OkStatus() : sql.Damaged(kUnparsedActivity);
+  return Unpack(packed, row.first_time, row.last_time, names, into)
+             ? absl::OkStatus()
+             : sql.Damaged(kUnparsedActivity);
 }
 
 absl::Status ForEachActiveKind(storage::Connection& sql, absl::FunctionRef<void(uint32_t)> visit) {
-  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
-                   storage::ReadActivityRows(sql, std::nullopt));
+  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows, storage::ReadActivityRows(sql));
   for (const ActivityRow& row : rows) {
     ASSIGN_OR_RETURN(const stored::Activity packed, ReadPacked(sql, row));
     for (const uint32_t kind : packed.kinds()) visit(kind);
@@ -226,8 +289,7 @@ absl::Status ForEachActiveKind(storage::Connection& sql, absl::FunctionRef<void(
 }
 
 absl::Status CheckActivity(storage::Connection& sql) {
-  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
-                   storage::ReadActivityRows(sql, std::nullopt));
+  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows, storage::ReadActivityRows(sql));
   for (const ActivityRow& row : rows)
     RETURN_IF_ERROR(storage::ReadActivityEdges(sql, row.id).status());
   return absl::OkStatus();
@@ -235,21 +297,17 @@ absl::Status CheckActivity(storage::Connection& sql) {
 
 absl::StatusOr<bool> CopyActivity(storage::Connection& from, storage::Connection& to) {
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> snapshots, storage::ReadSnapshots(to));
-  snapshots.push_back({.id = storage::kOpenInterval});
-  const auto copy = [&](int64_t snapshot) -> absl::Status {
-    ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
-                     storage::ReadActivityRows(from, snapshot));
-    for (const ActivityRow& row : rows) {
-      ASSIGN_OR_RETURN(const std::string edges, storage::ReadActivityEdges(from, row.id));
-      RETURN_IF_ERROR(storage::AddActivityRow(to, row, edges));
-    }
-    return absl::OkStatus();
-  };
+  absl::flat_hash_set<int64_t> owners = {storage::kOpenInterval, storage::kNoInterval};
+  for (const storage::SnapshotRow& snapshot : snapshots) owners.insert(snapshot.id);
   bool whole = true;
-  for (const storage::SnapshotRow& snapshot : snapshots) {
-    const absl::Status status = copy(snapshot.id);
-    if (!absl::IsDataLoss(status)) RETURN_IF_ERROR(status);
-    whole &= status.ok();
+  ASSIGN_OR_RETURN(const std::vector<ActivityRow> rows,
+                   storage::ReadSoundActivityRows(from, whole));
+  for (const ActivityRow& row : rows) {
+    if (!owners.contains(row.owner.snapshot)) continue;
+    const absl::StatusOr<std::string> edges = storage::ReadActivityEdges(from, row.id);
+    if (!absl::IsDataLoss(edges.status())) RETURN_IF_ERROR(edges.status());
+    whole &= edges.ok();
+    if (edges.ok()) RETURN_IF_ERROR(storage::AddActivityRow(to, row, *edges));
   }
   return whole;
 }

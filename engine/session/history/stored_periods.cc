@@ -1,71 +1,155 @@
 #include "engine/session/history/stored_periods.h"
 
-#include "engine/analysis/alerts/detector.h"
+#include <map>
+#include <numeric>
+
 #include "engine/session/history/activity_log.h"
-#include "engine/session/history/snapshots.h"
+#include "engine/session/history/feed.h"
 #include "engine/session/settings.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/load.h"
 
 namespace roledb {
+namespace {
+
+// A row that was filed under another length or zone goes to the period of its middle.
+Time StartOfOwnPeriod(const storage::ActivityRow& row, const Calendar& calendar) {
+  const Time start = calendar.StartOf(row.owner.period);
+  if (start == row.owner.period || row.last_time == kNoTime) return start;
+  return calendar.StartOf(std::midpoint(row.first_time, row.last_time));
+}
+
+}  // namespace
 
 absl::StatusOr<StoredPeriods> StoredPeriods::Read(Session& session,
-                                                  const SnapshotHistory& snapshots) {
+                                                  const SnapshotHistory& snapshots,
+                                                  std::optional<AsOf> as_of) {
+  const Meta& meta = session.meta();
   StoredPeriods all(session, snapshots);
-  ASSIGN_OR_RETURN(const std::vector<storage::ActivityRow> rows,
-                   storage::ReadActivityRows(session.sql(), std::nullopt));
-  absl::flat_hash_map<int64_t, std::vector<storage::ActivityRow>> by_snapshot;
-  for (const storage::ActivityRow& row : rows) by_snapshot[row.snapshot].push_back(row);
-  const auto time_at = [&](size_t place) {
-    if (place == snapshots.now()) return TimeOf(session.meta());
-    const v1::Snapshot snapshot = snapshots.Describe(place);
-    return snapshot.has_time_micros() ? snapshot.time_micros() : kNoTime;
-  };
-  PeriodSpan span;
-  std::vector<storage::ActivityRow> own;
-  for (size_t place = 0; place <= snapshots.now(); ++place) {
-    for (const storage::ActivityRow& row : by_snapshot[snapshots.Id(place)]) {
-      if (row.dump != 0) own.clear();
-      own.push_back(row);
-    }
-    span.open = place == snapshots.now();
-    if (!span.open && !EndsPeriod(session.meta(), time_at(place), time_at(place + 1))) continue;
-    span.until = snapshots.Name(place);
-    span.place = place;
-    span.edges = span.open ? session.meta().edges : snapshots.Describe(place).edges();
-    span.time = time_at(place);
-    all.spans_.push_back(
-        std::exchange(span, {.since = snapshots.Name(place), .since_id = snapshots.Id(place)}));
-    all.rows_.push_back(std::exchange(own, {}));
+  ASSIGN_OR_RETURN(Rows rows, storage::ReadActivityRows(session.sql()));
+  std::optional<Calendar> calendar;
+  if (HasCalendar(meta)) {
+    ASSIGN_OR_RETURN(calendar, CalendarOf(meta));
   }
-  all.dumps_ = 2 * std::count_if(rows.begin(), rows.end(),
-                                 [](const storage::ActivityRow& row) { return row.dump != 0; }) >
-               std::count_if(all.rows_.begin(), all.rows_.end(),
-                             [](const auto& list) { return !list.empty(); });
-  all.whole_graphs_ = all.dumps_ || all.HoldsWholeGraphs();
+  if (!calendar || !IsFedALog(meta)) {
+    all.CutBySnapshots(rows, calendar);
+    return all;
+  }
+  if (as_of) std::erase_if(rows, [&](const auto& row) { return row.revision > as_of->revision; });
+  all.AppendIntervalsBeforeTime(rows);
+  all.CutByEventTime(rows, *calendar, as_of ? as_of->time : TimeOf(meta));
   return all;
 }
 
-// A log names an edge whenever it is used, and a list of changes only when it comes or goes.
-bool StoredPeriods::HoldsWholeGraphs() const {
-  size_t unrecorded = 0;
-  while (unrecorded < rows_.size() && rows_[unrecorded].empty()) ++unrecorded;
-  size_t recorded = 0;
-  size_t repeating = 0;
-  for (const std::vector<storage::ActivityRow>& period : rows_) {
-    int64_t additions = 0;
-    int64_t repeats = 0;
-    for (const storage::ActivityRow& row : period) {
-      additions += row.additions;
-      repeats += row.repeats;
-    }
-    recorded += period.empty() ? 0 : 1;
-    repeating += 5 * repeats > additions ? 1 : 0;
-  }
-  // Format 1 kept no activity, so its snapshots serve until there is enough.
-  if (unrecorded > 1 && recorded <= kPeriodsToLearn + 1) return true;
-  return session_->meta().window == kNoTime && 2 * repeating <= recorded - (recorded > 0 ? 1 : 0);
+void StoredPeriods::Append(PeriodSpan span, Rows rows) {
+  if (!spans_.empty()) span.since = spans_.back().until;
+  for (const storage::ActivityRow& row : rows)
+    span.revision = std::max(span.revision, row.revision);
+  spans_.push_back(std::move(span));
+  rows_.push_back(std::move(rows));
 }
+
+// A database may have had snapshots before its events had times. Its baseline goes on from those.
+void StoredPeriods::AppendIntervalsBeforeTime(const Rows& rows) {
+  for (size_t place = 0; place < snapshots_->now() && TimeAt(place) == kNoTime; ++place) {
+    Rows own;
+    std::copy_if(rows.begin(), rows.end(), std::back_inserter(own),
+                 [&](const auto& row) { return row.owner.snapshot == snapshots_->Id(place); });
+    if (own.empty() || own[0].dump != 0) continue;
+    Append({.until = snapshots_->Name(place),
+            .start_name = place == 0 ? "" : snapshots_->Name(place - 1),
+            .start = {.snapshot = place == 0 ? 0 : snapshots_->Id(place - 1)}},
+           std::move(own));
+  }
+}
+
+// Only the open period is listed if it has no events.
+void StoredPeriods::CutByEventTime(const Rows& rows, const Calendar& calendar, Time now) {
+  const Time open_start = calendar.StartOf(now);
+  std::map<Time, Rows> by_start = {{open_start, {}}};
+  int64_t last_ahead = -1;
+  for (const storage::ActivityRow& row : rows) {
+    if (!row.owner.is_period()) continue;
+    const Time start = StartOfOwnPeriod(row, calendar);
+    if (start <= open_start) {
+      by_start[start].push_back(row);
+      continue;
+    }
+    ahead_.events += row.additions;
+    if (row.revision <= last_ahead) continue;
+    last_ahead = row.revision;
+    ahead_.start = start;
+    ahead_.name = calendar.Name(start);
+  }
+  for (auto& [start, own] : by_start) {
+    const Time end = calendar.EndOf(start);
+    const bool open = start == open_start;
+    Append({.until = open ? "now" : calendar.Name(end),
+            .start_name = calendar.Name(start),
+            .start = {.time = start},
+            .time = open ? now : end - 1,
+            .open = open},
+           std::move(own));
+  }
+}
+
+Time StoredPeriods::TimeAt(size_t place) const {
+  if (place == snapshots_->now()) return TimeOf(session_->meta());
+  const v1::Snapshot snapshot = snapshots_->Describe(place);
+  return snapshot.has_time_micros() ? snapshot.time_micros() : kNoTime;
+}
+
+void StoredPeriods::CutBySnapshots(const Rows& rows, const std::optional<Calendar>& calendar) {
+  absl::flat_hash_map<int64_t, Rows> by_snapshot;
+  for (const storage::ActivityRow& row : rows) by_snapshot[row.owner.snapshot].push_back(row);
+  const Rows of_periods = std::move(by_snapshot[storage::kNoInterval]);
+  auto next_of_periods = of_periods.begin();
+  PeriodSpan span;
+  Rows own;
+  for (size_t place = 0; place <= snapshots_->now(); ++place) {
+    for (const storage::ActivityRow& row : by_snapshot[snapshots_->Id(place)]) {
+      if (row.dump != 0) own.clear();
+      own.push_back(row);
+    }
+    span.open = place == snapshots_->now();
+    span.time = TimeAt(place);
+    // Where event time cuts snapshots, those that are taken in between end no period.
+    if (!span.open && calendar && span.time != kNoTime && TimeAt(place + 1) != kNoTime &&
+        calendar->StartOf(span.time) == calendar->StartOf(TimeAt(place + 1)))
+      continue;
+    for (; next_of_periods != of_periods.end() &&
+           (span.open || next_of_periods->owner.period <= span.time);
+         ++next_of_periods)
+      own.push_back(*next_of_periods);
+    span.until = snapshots_->Name(place);
+    span.place = place;
+    span.edges = span.open ? session_->meta().edges : snapshots_->Describe(place).edges();
+    PeriodSpan next = {.start_name = span.until, .start = {.snapshot = snapshots_->Id(place)}};
+    Append(std::exchange(span, std::move(next)), std::exchange(own, {}));
+  }
+}
+
+size_t StoredPeriods::PeriodAt(const Moment& moment) const {
+  const auto after =
+      std::partition_point(spans_.begin() + 1, spans_.end(),
+                           [&](const PeriodSpan& span) { return span.BeginsBy(moment); });
+  return after - spans_.begin() - 1;
+}
+
+absl::StatusOr<size_t> StoredPeriods::FirstAfter(const std::string& name) const {
+  for (size_t period = 0; period < spans_.size(); ++period) {
+    if (spans_[period].until == name) return period + 1;
+    if (spans_[period].start_name == name) return period;
+  }
+  ASSIGN_OR_RETURN(const size_t place, snapshots_->Find(name));
+  const Time time = TimeAt(place);
+  const auto has_ended = [&](const PeriodSpan& span) {
+    return by_event_time() ? !span.open && span.time <= time : span.place <= place;
+  };
+  return std::partition_point(spans_.begin(), spans_.end(), has_ended) - spans_.begin();
+}
+
+bool StoredPeriods::whole_graphs() const { return !IsFedALog(session_->meta()); }
 
 bool StoredPeriods::edges_expire() const { return session_->meta().window != kNoTime; }
 
@@ -93,6 +177,11 @@ absl::StatusOr<std::vector<Edge>> StoredPeriods::LoadFlips(std::optional<size_t>
   std::set_symmetric_difference(present.begin(), present.end(), flipped.begin(), flipped.end(),
                                 std::back_inserter(all));
   return all;
+}
+
+absl::StatusOr<Moment> PresentMoment(Session& session) {
+  ASSIGN_OR_RETURN(const auto last, storage::ReadSnapshots(session.sql(), 1));
+  return Moment{TimeOf(session.meta()), last.empty() ? 0 : last[0].id};
 }
 
 absl::StatusOr<KindRules> ReadKindRules(Session& session) {

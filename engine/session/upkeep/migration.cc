@@ -4,6 +4,7 @@
 
 #include "engine/session/commit/commit.h"
 #include "engine/session/commit/load_rows.h"
+#include "engine/session/upkeep/version3.h"
 #include "storage/rows/blocks.h"
 #include "storage/rows/version1.h"
 
@@ -12,7 +13,7 @@ namespace {
 
 // The labels are computed again, under the keys that the stored tables know them by.
 absl::Status FinishVersion2(storage::Connection& sql) {
-  ASSIGN_OR_RETURN(Meta meta, storage::ReadSettingsOfVersion1(sql));
+  ASSIGN_OR_RETURN(Meta meta, storage::ReadSettingsOfVersion(sql, 1));
   if (meta.revision > 0) {
     RETURN_IF_ERROR(storage::ConvertRowsOfVersion1(sql, meta));
     ASSIGN_OR_RETURN(const std::unique_ptr<CommitWorkingSet> rows, LoadRows(sql, meta));
@@ -28,11 +29,6 @@ absl::Status FinishVersion2(storage::Connection& sql) {
     RETURN_IF_ERROR(storage::WriteMeta(sql, meta));
   }
   return storage::DropTablesOfVersion1(sql);
-}
-
-// A damaged file stays as it is, so that the release that wrote it can still be tried on it.
-absl::Status FinishVersion3(storage::Connection& sql) {
-  return storage::ReadSettings(sql).status();
 }
 
 }  // namespace

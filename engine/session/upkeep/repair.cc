@@ -8,6 +8,7 @@
 #include "engine/session/views/kinds.h"
 #include "storage/copy.h"
 #include "storage/draft.h"
+#include "storage/rows/alert_rows.h"
 #include "storage/rows/node_rows.h"
 #include "storage/rows/side_rows.h"
 #include "storage/rows/snapshot_rows.h"
@@ -94,6 +95,8 @@ absl::Status Rebuild(storage::Connection& from, Session& to, Work& work,
   ASSIGN_OR_RETURN(const bool all_activity, CopyActivity(from, to.sql()));
   if (!all_activity)
     losses.emplace_back("the damaged activity of some periods, which alerts go by");
+  ASSIGN_OR_RETURN(const bool all_alerts, storage::CopySoundAlertRows(from, to.sql()));
+  if (!all_alerts) losses.emplace_back("damaged entries in the log of alerts");
   return storage::CarrySequences(from, to.sql());
 }
 

@@ -9,6 +9,7 @@
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/load.h"
 #include "engine/session/views/snapshot_history.h"
+#include "storage/rows/alert_rows.h"
 #include "storage/rows/link_rows.h"
 #include "storage/rows/node_rows.h"
 #include "storage/rows/side_rows.h"
@@ -32,6 +33,8 @@ class Verifier {
     for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
     RETURN_IF_ERROR(CheckActivity(session_.sql()));
+    RETURN_IF_ERROR(storage::ScanAlertsAfter(
+        session_.sql(), 0, [](const storage::AlertRow&) { return absl::OkStatus(); }));
     RETURN_IF_ERROR(CheckRows());
     RETURN_IF_ERROR(CheckSnapshots());
     if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();

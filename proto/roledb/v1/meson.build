@@ -5,6 +5,7 @@ api_protos = files(
   'common.proto',
   'drift.proto',
   'field_options.proto',
+  'health.proto',
   'ingest.proto',
   'inventory.proto',
   'maintenance.proto',

@@ -88,7 +88,7 @@ def test_only_queries_and_no_files(karate, explorer):
     service = set(re.findall(r"rpc (\w+)\(", (ROOT / "proto/roledb/v1/service.proto").read_text()))
     absent = {name for name in service | {"StoreBlock"} if explorer.call(name)[1].get("code") == "UNIMPLEMENTED"}
     changes = {"Apply", "ApplyStream", "Ingest", "CreateSnapshot", "DeleteSnapshots", "SetAlertPolicy", "StoreBlock"}
-    assert absent == changes | {"Refresh", "Verify", "Compact", "Backup"}
+    assert absent == changes | {"Refresh", "Verify", "Compact", "Backup", "FollowAlerts", "AcknowledgeAlerts", "Health"}
     for operation in ("Distance", "Distances", "Nearest", "Classify"):
         status, reply = explorer.call(operation, {"inDatabase": "other.db"})
         assert status == 403 and "cannot name a file" in reply["message"]

@@ -23,6 +23,7 @@ from roledb.v1 import (
     service_pb2_grpc,
     update_pb2,
 )
+from roledb.v1.health_pb2 import HealthRequest
 from support.graphs import random_edges
 from test_docs import blocks
 
@@ -234,3 +235,25 @@ def test_alerts_and_their_policy(server):
     assert [(alert.node, alert.reason) for alert in reply.alerts] == [("12", "role")]
     stub.SetAlertPolicy(alerts_pb2.SetAlertPolicyRequest(accept=["12"]))
     assert not next(stub.Alerts(alerts_pb2.AlertsRequest())).alerts
+
+
+def test_a_stream_of_alerts_resumes_after_the_last_acknowledged(server):
+    stub = server.start()
+    stub.CreateSnapshot(drift_pb2.CreateSnapshotRequest(name="before"))
+    request = alerts_pb2.FollowAlertsRequest(consumer="siem", endless=True)
+    stream = stub.FollowAlerts(request, timeout=60)
+    assert not next(stream).alerts
+    stub.Apply(edges(*(("12", str(node)) for node in range(15, 30))))
+    (alert,) = next(stream).alerts
+    stream.cancel()
+    request.endless = False
+    assert [list(part.alerts) for part in stub.FollowAlerts(request)] == [[alert]]
+    stub.AcknowledgeAlerts(alerts_pb2.AcknowledgeAlertsRequest(consumer="siem", sequence=alert.sequence))
+    assert not next(stub.FollowAlerts(request)).alerts
+    assert stub.Health(HealthRequest()).consumers[0].backlog == 0
+    # A stream that never ends must not keep the server from stopping.
+    request.endless = True
+    next(open_stream := stub.FollowAlerts(request))
+    server.process.terminate()
+    assert server.process.wait(60) == 0
+    open_stream.cancel()

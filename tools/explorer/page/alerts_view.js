@@ -41,8 +41,13 @@ const alertTable = (alerts) => table(
 
 /** @type {(visit: Visit, reply: Replies['Alerts']) => Child} */
 const byPeriod = ({params, snapshots}, reply) => {
-  const periods =
-      new Map([...snapshots, 'now'].map((until) => [until, /** @type {Alert[]} */ ([])]));
+  // History that was loaded afterwards has periods before the first snapshot.
+  const earlier = [...reply.alerts, ...reply.notices]
+                      .map(({until}) => until)
+                      .filter((until) => until !== 'now' && !snapshots.includes(until))
+                      .sort();
+  const periods = new Map(
+      [...earlier, ...snapshots, 'now'].map((until) => [until, /** @type {Alert[]} */ ([])]));
   for (const alert of reply.alerts)
     periods.set(alert.until, [...periods.get(alert.until) || [], alert]);
   const noticesOf = (/** @type {string} */ until) =>

@@ -17,8 +17,13 @@ const ALERTS_OF_NODE = 8;
  * @type {(visit: Visit) => {since: string, until: string}}
  */
 const periodOf = ({params, snapshots}) => {
-  const until = params.until || 'now';
-  return {since: params.since || snapshots[[...snapshots, 'now'].indexOf(until) - 1] || '', until};
+  // An alert in history that was loaded afterwards names periods that no snapshot ended.
+  const known = (/** @type {string} */ name) => snapshots.includes(name) ? name : '';
+  const until = known(params.until) || 'now';
+  return {
+    since: known(params.since) || snapshots[[...snapshots, 'now'].indexOf(until) - 1] || '',
+    until
+  };
 };
 
 /** @type {(visit: Visit, id: string) => Child} */

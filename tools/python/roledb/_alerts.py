@@ -1,9 +1,23 @@
-"""Rules for alerts, spelled as on the command line."""
+"""Rules for alerts, spelled as on the command line, and the loop that follows the log of alerts."""
 
+import math
 import re
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
+from typing import Any
 
-from .v1.alerts_pb2 import AlertPolicy, NodeRule
+from .v1.alerts_pb2 import (
+    AcknowledgeAlertsRequest,
+    Alert,
+    AlertPolicy,
+    FollowAlertsReply,
+    FollowAlertsRequest,
+    NodeRule,
+)
+
+# A call keeps its database open, so none waits so long that closing it would seem to do nothing.
+_LONGEST_WAIT = 1.0
 
 Rules = Iterable[object] | str
 
@@ -25,3 +39,44 @@ def _listed(rules: Rules) -> Iterable[object]:
 
 def policy(watch: Rules, ignore: Rules, sensitivity: float | None) -> AlertPolicy:
     return AlertPolicy(watch=map(_rule, _listed(watch)), ignore=map(_rule, _listed(ignore)), sensitivity=sensitivity)
+
+
+def follow(
+    call: Callable[[Any], Any],
+    request: FollowAlertsRequest,
+    timeout: timedelta | float | None,
+    log: Callable[[str], None],
+) -> Iterator[Alert]:
+    """Makes the first call at once, so that the present is now and not when the loop begins."""
+    seconds = math.inf if timeout is None else timeout.total_seconds() if isinstance(timeout, timedelta) else timeout
+    if isinstance(seconds, str) or not seconds >= 0:
+        raise ValueError(f"timeout must be a timedelta or 0 or more seconds, not {timeout!r}")
+    # Any wait at all has the engine keep what it has learnt for the next call.
+    request.wait_seconds = min(seconds, 1e-9)
+    first: FollowAlertsReply = call(request)
+    for note in first.notes:
+        log(note)
+    request.ClearField("since")
+
+    def acknowledge(sequence: int) -> None:
+        if request.consumer:
+            call(AcknowledgeAlertsRequest(consumer=request.consumer, sequence=sequence))
+
+    def alerts(reply: FollowAlertsReply) -> Iterator[Alert]:
+        deadline = time.monotonic() + seconds
+        while True:
+            for notice in reply.notices:
+                log(f"until {notice.until}: {notice.text}")
+            for alert in reply.alerts:
+                yield alert
+                acknowledge(alert.sequence)
+                deadline = time.monotonic() + seconds
+            if reply.notices:
+                acknowledge(reply.sequence)
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return
+            request.after, request.wait_seconds = reply.sequence, min(left, _LONGEST_WAIT)
+            reply = call(request)
+
+    return alerts(first)

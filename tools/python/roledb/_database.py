@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import Any, Literal, NoReturn, TypeVar
 
@@ -34,6 +34,7 @@ from .v1 import (
     analysis_pb2,
     common_pb2,
     drift_pb2,
+    health_pb2,
     ingest_pb2,
     inventory_pb2,
     maintenance_pb2,
@@ -121,6 +122,8 @@ class Database:
 
     def call(self, request: Any) -> Any:
         """Runs any request of roledb.v1, and returns its whole reply."""
+        if getattr(request, "endless", False):
+            raise ValueError("an endless request has no whole reply (use follow_alerts)")
         reply, *rest = self._parts(request)
         for part in rest:
             reply.MergeFrom(part)
@@ -173,6 +176,8 @@ class Database:
         directed: bool | None = None,
         window: timedelta | float | None = None,
         snapshot_every: timedelta | float | None = None,
+        period_zone: str = "",
+        feed: Literal["log", "graphs"] | None = None,
         replace: bool = False,
         allow_empty: bool = False,
         refresh: Literal["auto", "always", "never"] = "auto",
@@ -217,6 +222,9 @@ class Database:
         settings = update_pb2.Settings(
             depth=depth_of(depth), snapshot_every_seconds=seconds_of(snapshot_every), **chosen
         )
+        settings.period_zone = period_zone
+        if feed is not None:
+            settings.feed = choice(update_pb2.Feed, feed)
         settings.weight_steps.extend(weight_steps)
         if isinstance(node_kinds, str) and from_files:
             options["node_kind"], node_kinds = node_kinds, None
@@ -450,6 +458,36 @@ class Database:
         policy = _alerts.policy(watch, ignore, sensitivity)
         request = alerts_pb2.AlertsRequest(since=since, all=all_periods, policy=policy, details=details)
         return self._ask(request, alerts_pb2.AlertsReply)
+
+    def follow_alerts(
+        self,
+        consumer: str = "",
+        *,
+        since: str = "",
+        timeout: timedelta | float | None = None,
+        watch: _alerts.Rules = (),
+        ignore: _alerts.Rules = (),
+        sensitivity: float | None = None,
+        details: bool = False,
+    ) -> Iterator[alerts_pb2.Alert]:
+        """Yields each alert as it arises, from this call on, or from where the `consumer` stopped.
+
+        An alert counts as delivered once the next is asked for. So if the loop's body raises an error, or breaks,
+        the consumer gets that alert again. The iterator ends after `timeout` without an alert; by default never.
+        """
+        policy = _alerts.policy(watch, ignore, sensitivity)
+        request = alerts_pb2.FollowAlertsRequest(consumer=consumer, since=since, policy=policy, details=details)
+        return _alerts.follow(self.call, request, timeout, _log)
+
+    def health(
+        self, *, max_silence: timedelta | float | None = None, max_report_age: timedelta | float | None = None
+    ) -> health_pb2.HealthReply:
+        """Whether input arrives and alerts leave. A limit of 0 is none."""
+        limits: dict[str, Any] = {
+            "max_silence_seconds": seconds_of(max_silence),
+            "max_report_age_seconds": seconds_of(max_report_age),
+        }
+        return self._ask(health_pb2.HealthRequest(**limits), health_pb2.HealthReply)
 
     def set_alert_policy(
         self, watch: _alerts.Rules = (), ignore: _alerts.Rules = (), sensitivity: float | None = None

@@ -8,7 +8,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from .v1 import alerts_pb2, analysis_pb2, drift_pb2, ingest_pb2, inventory_pb2, maintenance_pb2, query_pb2
+from .v1 import alerts_pb2, analysis_pb2, drift_pb2, health_pb2, ingest_pb2, inventory_pb2, maintenance_pb2, query_pb2
 
 _ROWS_SHOWN = 20
 _COLUMNS_SHOWN = 12
@@ -23,6 +23,7 @@ _ROWS = {
     drift_pb2.HistoryReply: "steps",
     drift_pb2.NeighboursReply: "groups",
     drift_pb2.ListSnapshotsReply: "snapshots",
+    health_pb2.HealthReply: "sources",
     ingest_pb2.ExportReply: "edges",
     inventory_pb2.CheckFlowsReply: "violations",
     inventory_pb2.InventoryReply: "members",

@@ -4,6 +4,7 @@
 #include "engine/base/text.h"
 #include "tools/report/alert_text.h"
 #include "tools/shell/command.h"
+#include "tools/shell/commands/alert_delivery.h"
 #include "tools/shell/commands/kind_options.h"
 #include "tools/shell/console.h"
 
@@ -40,14 +41,21 @@ class Alerts : public Command {
     arguments.Flag("--fail-on-alert", "Exit with status 3 if there is an alert",
                    [this] { fail_on_alert_ = true; });
     context.DeclareOutput(arguments, {"jsonl"});
+    delivery_.Declare(arguments);
   }
 
   absl::Status Check() override {
-    return request_.all() && !request_.since().empty() ? UsageError("give either --since or --all")
-                                                       : absl::OkStatus();
+    if (request_.all() && !request_.since().empty())
+      return UsageError("give either --since or --all");
+    return delivery_.Check(request_);
   }
 
   absl::Status Run(Context& context) override {
+    if (delivery_.wanted()) {
+      RETURN_IF_ERROR(delivery_.Run(context, request_));
+      if (fail_on_alert_ && delivery_.delivered_any()) context.exit_status = kAlertStatus;
+      return absl::OkStatus();
+    }
     request_.set_details(context.json());
     ASSIGN_OR_RETURN(const v1::AlertsReply reply,
                      context.database().Alerts(request_, context.options()));
@@ -56,8 +64,7 @@ class Alerts : public Command {
     RETURN_IF_ERROR(context.format() == "jsonl" ? context.output().Write(AlertLines(reply))
                                                 : report::WriteAlertRows(reply, context.table()));
     RETURN_IF_ERROR(context.Flush());
-    for (const auto& notice : reply.notices())
-      Say(Printable(absl::StrCat("until ", notice.until(), ": ", notice.text())));
+    for (const auto& notice : reply.notices()) Say(report::NoticeLine(notice));
     Say(absl::StrCat(Counted(reply.alerts_size(), "alert"), " in ",
                      Counted(reply.periods(), "period"),
                      reply.whole_graphs() ? ", by the whole graph at the end of each" : ""));
@@ -67,6 +74,7 @@ class Alerts : public Command {
 
  private:
   v1::AlertsRequest request_;
+  AlertDelivery delivery_;
   bool fail_on_alert_ = false;
 };
 
@@ -167,7 +175,8 @@ std::string AlertLines(const v1::AlertsReply& reply) {
 std::vector<CommandInfo> AlertCommands() {
   return {{"alerts",
            "Who acted unusually, period by period",
-           {"", "--all --watch 10.0.0.0/8", "--since monday -o alerts.jsonl"},
+           {"", "--all --watch 10.0.0.0/8", "--since monday -o alerts.jsonl", "--follow",
+            "--follow --consumer syslog --exec 'logger -t roledb'"},
            Make<Alerts>},
           {"policy",
            "Store whom alerts watch and ignore; accept new behaviour",

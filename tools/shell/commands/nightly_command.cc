@@ -17,6 +17,7 @@
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"
+#include "tools/shell/commands/nightly_alerts.h"
 #include "tools/shell/commands/nights.h"
 #include "tools/shell/console.h"
 
@@ -47,6 +48,9 @@ class Nightly : public Command {
                      : UsageError("expected a date such as 2026-01-31, found " + Quoted(text));
         });
     DeclareDrift(arguments, &request_, &fail_on_alert_);
+    arguments.Flag("--fail-on-silence",
+                   "Exit with status 4 if nothing was ingested since the last night",
+                   [this] { fail_on_silence_ = true; });
     DeclareAlertPolicy(arguments, &policy_);
   }
 
@@ -63,10 +67,12 @@ class Nightly : public Command {
     if (folder < 0 || access(folder_.c_str(), W_OK) != 0 || flock(folder, LOCK_EX) != 0) {
       return absl::ErrnoToStatus(error ? error.value() : errno, "cannot write to " + folder_);
     }
+    ASSIGN_OR_RETURN(alerts_, NightlyAlerts::ForFolder(context, folder_));
     RETURN_IF_ERROR(TakeSnapshot(context));
     ChooseIntervals();
     RETURN_IF_ERROR(WriteReport(context));
     ASSIGN_OR_RETURN(const std::vector<ReportName> kept, WriteIndex(context));
+    RETURN_IF_ERROR(alerts_.Acknowledge(context));
     return PruneSnapshots(context, kept);
   }
 
@@ -81,7 +87,8 @@ class Nightly : public Command {
     return stem && fs::exists(PathOf(*stem), error);
   }
 
-  // A second run of the day repeats the first if nothing has changed.
+  // A second run of the day repeats the first if nothing has changed. But it cannot repeat a report
+  // whose alerts did not come from the log, such as one of release 2.
   absl::Status TakeSnapshot(Context& context) {
     ASSIGN_OR_RETURN(const auto list, context.database().ListSnapshots({}, context.options()));
     snapshots_.assign(list.snapshots().begin(), list.snapshots().end());
@@ -92,7 +99,8 @@ class Nightly : public Command {
         stem_ = std::max(stem_, *stem);
     }
     if (stem_.count > 0 && snapshots_.back().changes() == 0 &&
-        snapshots_.back().name() == stem_.SnapshotName())
+        snapshots_.back().name() == stem_.SnapshotName() &&
+        (alerts_.has_reported() || !HasReport(snapshots_.back())))
       return absl::OkStatus();
     ++stem_.count;
     v1::CreateSnapshotRequest create;
@@ -121,66 +129,20 @@ class Nightly : public Command {
     oldest_used_ = history.size() < wanted ? 0 : history.empty() ? from : history.front();
   }
 
-  // Where event time cuts the periods, a log that has stopped cuts none, so only this job can tell.
-  absl::Status NoticeSilence(Context& context, v1::AlertsReply& alerts) const {
-    ASSIGN_OR_RETURN(const v1::StatsReply stats, context.database().Stats({}, context.options()));
-    const v1::Snapshot& tonight = snapshots_.back();
-    const bool silent =
-        std::any_of(snapshots_.begin(), snapshots_.end(), [&](const v1::Snapshot& snapshot) {
-          const std::optional<ReportName> stem = ReportName::Of(snapshot);
-          return stem && stem->day < day_ && snapshot.revision() == tonight.revision();
-        });
-    if (!silent || (stats.snapshot_every_seconds() == 0 && !alerts.whole_graphs()))
-      return absl::OkStatus();
-    v1::AlertsReply::Notice& notice = *alerts.add_notices();
-    notice.set_until(tonight.name());
-    notice.set_text("the stream has stopped: nothing was ingested since the last report");
-    notice.set_id(absl::StrCat("silent-at-", tonight.revision()));
-    return absl::OkStatus();
-  }
-
-  // A period that was open at an earlier report is judged again, and what that report had is left
-  // out.
-  void DropReported(v1::AlertsReply& alerts) const {
-    for (const v1::Snapshot& snapshot : snapshots_) {
-      const std::optional<ReportName> stem = ReportName::Of(snapshot);
-      if (!stem || !(*stem < stem_)) continue;
-      const std::string page = storage::ReadFile(PathOf(*stem)).value_or("");
-      const auto drop = [&](auto& items) {
-        const auto reported = [&](const auto& item) {
-          return absl::StrContains(page, absl::StrCat(" id=\"", item.id(), "\""));
-        };
-        items.erase(std::remove_if(items.begin(), items.end(), reported), items.end());
-      };
-      drop(*alerts.mutable_alerts());
-      drop(*alerts.mutable_notices());
-    }
-  }
-
-  absl::StatusOr<v1::AlertsReply> FindAlerts(Context& context) const {
-    v1::AlertsRequest request;
-    request.set_since(request_.from_snapshot());
-    *request.mutable_policy() = policy_;
-    request.set_details(true);
-    ASSIGN_OR_RETURN(v1::AlertsReply alerts, context.database().Alerts(request, context.options()));
-    RETURN_IF_ERROR(NoticeSilence(context, alerts));
-    DropReported(alerts);
-    return alerts;
-  }
-
   absl::Status WriteReport(Context& context) {
-    v1::AlertsReply alerts;
+    ASSIGN_OR_RETURN(
+        const v1::AlertsReply entries,
+        alerts_.Collect(context, policy_, stem_, snapshots_, request_.from_snapshot()));
+    if (std::error_code absent; entries.alerts().empty()) {
+      fs::remove(PathOf(stem_, ".jsonl"), absent);
+    } else {
+      RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(entries)));
+    }
+    const v1::AlertsReply alerts = report::LatestOfEachIncident(entries);
     v1::DriftReply reply;
     reply.set_to_snapshot(request_.to_snapshot());
     const bool first = request_.from_snapshot().empty();
     if (!first) {
-      ASSIGN_OR_RETURN(alerts, FindAlerts(context));
-      std::error_code absent;
-      if (alerts.alerts().empty()) {
-        fs::remove(PathOf(stem_, ".jsonl"), absent);
-      } else {
-        RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(alerts)));
-      }
       request_.set_inventory_changes(true);
       request_.set_inventory_roles(true);
       for (const v1::Alert& alert : alerts.alerts()) request_.add_roles_of(alert.node());
@@ -190,14 +152,16 @@ class Nightly : public Command {
       ASSIGN_OR_RETURN(reply, context.database().Drift(request_, context.options()));
     }
     RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".json"), ToJson(reply) + "\n"));
-    RETURN_IF_ERROR(report::WriteFile(PathOf(stem_),
-                                      first ? report::FirstPage(snapshots_.back(), context.name())
-                                            : report::NightlyPage(alerts, reply, context.name())));
+    RETURN_IF_ERROR(report::WriteFile(
+        PathOf(stem_), first ? report::FirstPage(alerts, snapshots_.back(), context.name())
+                             : report::NightlyPage(alerts, reply, context.name())));
     if (fail_on_alert_ && !alerts.alerts().empty()) context.exit_status = kAlertStatus;
+    if (fail_on_silence_ && alerts_.silent()) context.exit_status = kUnhealthyStatus;
     if (context.json()) return context.PrintJson(reply);
+    if (!first || !alerts.alerts().empty() || !alerts.notices().empty())
+      Say(Printable(report::AlertSentence(alerts)));
     Say(first ? "First snapshot; there is nothing to compare it with yet."
-              : Printable(report::AlertSentence(alerts)));
-    if (!first) Say("Drift: " + Printable(report::DriftSentence(reply)));
+              : "Drift: " + Printable(report::DriftSentence(reply)));
     for (const std::string& note : alerts.notes()) Say("note: " + note);
     return context.PrintLine(PathOf(stem_));
   }
@@ -227,8 +191,9 @@ class Nightly : public Command {
         expired.insert(expired.begin(), stem.Text());
       }
     }
-    RETURN_IF_ERROR(report::WriteFile(fs::path(folder_) / "index.html",
-                                      report::IndexPage(entries, context.name())));
+    RETURN_IF_ERROR(
+        report::WriteFile(fs::path(folder_) / "index.html",
+                          report::IndexPage(entries, context.name(), alerts_.consumer())));
     for (const std::string& name : expired) {
       for (const char* ending : {".json", ".jsonl", ".html"})
         fs::remove(fs::path(folder_) / (name + ending), error);
@@ -276,6 +241,8 @@ class Nightly : public Command {
   int keep_ = 30;
   absl::CivilDay day_ = absl::ToCivilDay(absl::Now(), absl::UTCTimeZone());
   bool fail_on_alert_ = false;
+  bool fail_on_silence_ = false;
+  NightlyAlerts alerts_;
   v1::DriftRequest request_;
   v1::AlertPolicy policy_;
   ReportName stem_;
@@ -288,7 +255,7 @@ class Nightly : public Command {
 std::vector<CommandInfo> NightlyCommands() {
   return {{"nightly",
            "Snapshot, write the night's alerts and drift as a report, prune",
-           {"--out reports", "--out reports --keep 60 --fail-on-alert"},
+           {"--out reports", "--out reports --keep 60 --fail-on-alert --fail-on-silence"},
            Make<Nightly>}};
 }
 

@@ -91,6 +91,9 @@ class Stats : public Command {
       facts.emplace_back("window_seconds", NumberText(reply.window_seconds()));
     if (reply.snapshot_every_seconds() != 0)
       facts.emplace_back("snapshot_every_seconds", NumberText(reply.snapshot_every_seconds()));
+    if (!reply.period_zone().empty()) facts.emplace_back("period_zone", reply.period_zone());
+    if (reply.snapshots() > 0 || reply.snapshot_every_seconds() != 0)
+      facts.emplace_back("feed", reply.fed_a_log() ? "log" : "graphs");
     if (reply.has_time_micros()) facts.emplace_back("time", report::IsoTime(reply.time_micros()));
     AddKindsAndWeights(reply, facts);
     for (const auto& level : reply.levels()) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,7 @@ inline constexpr double kMarkedGrowth = 3;
 struct Finding {
   NodeId node = kNoNode;
   Reason reason = Reason::kRole;
+  std::optional<Reason> second_reason;  // If its text tells of two things.
   double severity = 0;
   std::string text;
   NodeId related = kNoNode;

@@ -17,6 +17,8 @@ constexpr double kVolumeMargin = 1.5;  // Over the noise level.
 constexpr size_t kManySenders = 5;
 // A sender with this many times the events of the others is an incident of its own.
 constexpr double kStandsApart = 10;
+// No sweep has more events than this for each node and kind that it tries.
+constexpr int64_t kEventsOfSweptContact = 50;
 
 int64_t AddEvents(int64_t a, int64_t b) { return std::min<int64_t>(a + b, INT64_MAX / 4); }
 
@@ -206,8 +208,7 @@ class VolumeDetector::Folder {
       if (folded_.contains(excess.node)) continue;
       const auto own = places_.find(excess.node);
       if (own != places_.end()) {
-        // A sweep has many events too, but one busy edge may be the larger news.
-        if (excess.measure == kBusiestEdge) Merge(judge_.Describe(excess), findings_[own->second]);
+        if (IsMoreThanSweep(excess)) Merge(judge_.Describe(excess), findings_[own->second]);
       } else if (const NodeId cause = CauseOf(excess); cause != kNoNode) {
         FoldUnder(cause, excess);
       } else {
@@ -220,14 +221,22 @@ class VolumeDetector::Folder {
  private:
   NodeId BusiestPeer(NodeId node) const { return judge_.busiest_.at(node); }
 
+  // A sweep has many events too, but only a few for each contact.
+  bool IsMoreThanSweep(const Excess& excess) const {
+    return excess.measure == kBusiestEdge ||
+           (excess.measure == kSent &&
+            excess.events > kEventsOfSweptContact * judge_.history_.DegreeNow(excess.node));
+  }
+
   static void Merge(Finding volume, Finding& other) {
-    if (other.reason == Reason::kVolume) return;
+    if (other.reason == Reason::kVolume || other.second_reason) return;
     const bool leads = volume.severity > other.severity && other.reason != Reason::kSuccessor &&
                        other.peers.size() < 2 * kManySenders;
     if (leads) {
       volume.folded = std::move(other.folded);
       std::swap(volume, other);
     }
+    other.second_reason = volume.reason;
     other.severity = std::max(other.severity, volume.severity);
     absl::StrAppend(&other.text, "; it also ", volume.text);
   }

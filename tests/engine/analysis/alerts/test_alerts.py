@@ -4,13 +4,13 @@ import json
 import re
 import sqlite3
 from contextlib import closing
-from datetime import date, timedelta
 
 import pytest
 from support.office import (
     PCS,
     SERVERS,
     SETTINGS,
+    end_of,
     feed,
     incidents,
     office,
@@ -18,10 +18,6 @@ from support.office import (
     renamed,
     sweep,
 )
-
-
-def end_of(day):
-    return str(date(2026, 1, 2) + timedelta(day))
 
 
 def alerts(tool, *flags, database="g.db"):
@@ -188,7 +184,7 @@ def night(tool, day, status=0):
 
 
 @pytest.mark.parametrize("settings", [SETTINGS, SETTINGS[4:]], ids=["cut", "only-nightly"])
-def test_nightly_reports_each_alert_once_and_a_stop_once(tool, settings):
+def test_nightly_reports_each_alert_once_and_a_stop_every_night(tool, settings):
     for day, rows in office(10, {7: sweep("<b>x</b>")}).items():
         feed(tool, {day: rows}, "--directed", settings=settings)
         assert night(tool, day, 3 * (day == 7))[0] == ["<b>x</b>"] * (day == 7)
@@ -200,7 +196,7 @@ def test_nightly_reports_each_alert_once_and_a_stop_once(tool, settings):
         < page.index("<h2>Drift")
     )
     assert "<b>x" not in page and "1 alert: &#60;b&#62;x" in (tool.folder / "r/index.html").read_text()
-    assert ["has stopped" in night(tool, day)[1] for day in (10, 11, 12)] == [True, False, False]
+    assert ["has stopped" in night(tool, day)[1] for day in (10, 11, 12)] == [True, True, True]
 
 
 def test_an_id_stays_when_its_period_closes_and_earlier_ones_are_pruned(tool):
@@ -241,10 +237,10 @@ def test_damaged_activity_is_noticed_and_left_out(tool, change):
     feed(tool, incidents(), "--directed")
     found = alerts(tool)
     with closing(sqlite3.connect(tool.folder / "g.db")) as sql, sql:
-        sql.execute(f"UPDATE activity SET {change} WHERE snapshot = 2")
+        sql.execute(f"UPDATE activity SET {change} WHERE period = (SELECT min(period) FROM activity)")
     assert "activity of a period" in tool.error("alerts", "g.db", "--all")
     assert "left out: the damaged activity" in tool.run("verify", "g.db", "--repair").stderr
-    assert alerts(tool) == found
+    assert alerts(tool) == found != []
 
 
 @pytest.mark.parametrize("flags", [["--directed"], []], ids=["directed", "undirected"])

@@ -52,8 +52,8 @@ TEST_CASE(
     REQUIRE(samples.contains(id));
     const auto reader =
         Must(Reader::Open(std::make_unique<RawBytes>(samples.at(id)), "sample", intake));
-    REQUIRE(Must(reader->Pump(SIZE_MAX)) == Reader::State::kBusy);
-    REQUIRE(Must(reader->Pump(SIZE_MAX)) == Reader::State::kEnded);
+    REQUIRE(Must(reader->Pump("log", SIZE_MAX)) == Reader::State::kBusy);
+    REQUIRE(Must(reader->Pump("log", SIZE_MAX)) == Reader::State::kEnded);
     CHECK(reply.sources(0).format() == id);
     REQUIRE(reply.preview_size() == 1);
     CHECK(reply.preview(0).source() + "-" + reply.preview(0).target() == "1-2");

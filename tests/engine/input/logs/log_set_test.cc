@@ -45,7 +45,7 @@ std::string ReadNewSources(const std::string& path, PositionStore& positions) {
   LogSet logs(GuardedFiles(), intake, stored, false, false);
   Must(logs.Scan({&path, 1}));
   REQUIRE(Must(logs.Pump(SIZE_MAX)) == Reader::State::kEnded);
-  const auto [batch, moves] = logs.Take();
+  const auto [batch, moves, tallies] = logs.Take();
   Must(PositionWriter(stored).Write(moves, positions));
   std::string sources;
   for (const Event& event : batch.events()) sources += batch.names()[event.source];

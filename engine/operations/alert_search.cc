@@ -1,0 +1,68 @@
+#include "engine/operations/alert_search.h"
+
+#include "engine/base/text.h"
+#include "engine/operations/drift_defaults.h"
+#include "engine/session/models.h"
+#include "engine/session/views/kinds.h"
+
+namespace roledb {
+namespace {
+
+// Short periods need more of them, to have seen the same hour of the week.
+int MemoryFor(const Meta& meta) {
+  constexpr Time kMostPeriods = 200;
+  if (meta.snapshot_every == kNoTime) return kDriftNights;
+  return static_cast<int>(
+      std::clamp<Time>(8 * kDay / meta.snapshot_every, kDriftNights, kMostPeriods));
+}
+
+}  // namespace
+
+absl::Status CheckPolicy(const v1::AlertPolicy& policy) {
+  if (policy.has_sensitivity() && !(policy.sensitivity() >= 0.1 && policy.sensitivity() <= 10))
+    return absl::InvalidArgumentError(Spelled("{sensitivity}: expected a number from 0.1 to 10"));
+  RETURN_IF_ERROR(Located(Spelled("{watch}"), NodeList().Add(policy.watch())));
+  return Located(Spelled("{ignore}"), NodeList().Add(policy.ignore()));
+}
+
+absl::StatusOr<v1::AlertPolicy> PolicyOf(const stored::AlertPolicy& kept) {
+  if (v1::AlertPolicy policy; policy.ParseFromString(kept.policy()) && CheckPolicy(policy).ok())
+    return policy;
+  return absl::DataLossError("the stored rules for alerts cannot be parsed");
+}
+
+absl::Status CheckHasPeriods(Session& session, const SnapshotHistory& snapshots) {
+  if (snapshots.now() > 0 || session.meta().snapshot_every != kNoTime) return absl::OkStatus();
+  return absl::FailedPreconditionError(absl::StrCat(
+      "alerts compare periods between snapshots, and ", session.name(),
+      Spelled(" has none (ingest with {snapshot_every_seconds=86400}, or run {CreateSnapshot})")));
+}
+
+absl::StatusOr<AlertSearch> PrepareAlertSearch(Session& session, const v1::AlertPolicy& given) {
+  AlertSearch search = {.memory = MemoryFor(session.meta())};
+  ASSIGN_OR_RETURN(search.scheme, LoadScheme(session));
+  ASSIGN_OR_RETURN(search.kind_rules, ReadKindRules(session));
+  ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session));
+  ASSIGN_OR_RETURN(v1::AlertPolicy policy, PolicyOf(kept));
+  if (!given.watch().empty()) policy.clear_watch();
+  policy.MergeFrom(given);
+  if (policy.has_sensitivity()) search.sensitivity = policy.sensitivity();
+  for (const auto& [node, snapshot] : kept.accepted()) search.accepted[node].snapshot = snapshot;
+  for (const auto& [node, time] : kept.accepted_time()) search.accepted[node].time = time;
+  RETURN_IF_ERROR(search.watched.Add(policy.watch()));
+  RETURN_IF_ERROR(search.ignored.Add(policy.ignore()));
+  return search;
+}
+
+void NoticeEventsAhead(const StoredPeriods& periods, v1::AlertsReply& reply) {
+  const StoredPeriods::Ahead& ahead = periods.ahead();
+  if (ahead.events == 0) return;
+  v1::AlertsReply::Notice& notice = *reply.add_notices();
+  notice.set_until("now");
+  notice.set_text(absl::StrCat("a clock seems to be wrong: ", Counted(ahead.events, "event"),
+                               " far ahead of the rest ", ahead.events == 1 ? "is" : "are",
+                               " not judged, the last from ", ahead.name));
+  notice.set_id(AlertId({.start_name = ahead.name}, "ahead:"));
+}
+
+}  // namespace roledb

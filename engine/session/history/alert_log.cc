@@ -1,0 +1,196 @@
+#include "engine/session/history/alert_log.h"
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "engine/base/hash.h"
+#include "engine/session/history/consumers.h"
+#include "engine/session/models.h"
+#include "storage/rows/side_rows.h"
+#include "storage/rows/snapshot_rows.h"
+
+namespace roledb {
+namespace {
+
+using storage::AlertRow;
+
+constexpr absl::string_view kJudgedModel = "judged";
+constexpr absl::string_view kAtMigration = "migration";
+
+template <typename Message>
+absl::StatusOr<Message> ParseEntry(Session& session, const AlertRow& row) {
+  if (Message entry; entry.ParseFromString(row.entry)) return entry;
+  return session.sql().Damaged("an entry in the log of alerts cannot be parsed");
+}
+
+// All that the entries of one incident have said.
+struct Told {
+  int entries = 0;
+  double severity = 0;
+  absl::flat_hash_set<std::string> reasons;
+
+  bool IsOutdoneBy(const v1::Alert& alert) const {
+    return alert.severity() >= 2 * severity ||
+           std::any_of(alert.reasons().begin(), alert.reasons().end(),
+                       [&](const std::string& reason) { return !reasons.contains(reason); });
+  }
+};
+
+absl::StatusOr<Told> ToldOf(Session& session, int64_t policy, const std::string& incident) {
+  Told told;
+  RETURN_IF_ERROR(storage::ScanIncident(
+      session.sql(), incident, policy, [&](const AlertRow& row) -> absl::Status {
+        ASSIGN_OR_RETURN(const v1::Alert alert, ParseEntry<v1::Alert>(session, row));
+        ++told.entries;
+        told.severity = std::max(told.severity, alert.severity());
+        told.reasons.insert(alert.reasons().begin(), alert.reasons().end());
+        return absl::OkStatus();
+      }));
+  return told;
+}
+
+// It depends on what the alert says, so that a SIEM that is fed under two policies, or from a
+// restored backup, drops only true repeats.
+std::string IdOfWorse(const v1::Alert& alert) {
+  return absl::StrFormat("%016x", StableHash(absl::StrCat(alert.severity(), " ", alert.text()),
+                                             StableHash(alert.incident())));
+}
+
+absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFindings& findings,
+                           std::vector<AlertRow>& rows) {
+  const auto add = [&](AlertRow::Type type, const std::string& id, const std::string& incident,
+                       std::string entry) {
+    rows.push_back({0, policy, findings.reported_before ? AlertRow::kReportedBefore : type, id,
+                    incident, findings.start.time, findings.start.snapshot, std::move(entry)});
+  };
+  for (const v1::AlertsReply::Notice& notice : findings.found.notices()) {
+    bool is_told = false;
+    RETURN_IF_ERROR(storage::ScanIncident(session.sql(), notice.id(), policy, [&](const AlertRow&) {
+      is_told = true;
+      return absl::OkStatus();
+    }));
+    if (!is_told) add(AlertRow::kNotice, notice.id(), notice.id(), notice.SerializeAsString());
+  }
+  absl::flat_hash_set<std::string> incidents;
+  for (v1::Alert alert : findings.found.alerts()) {
+    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert.incident()));
+    // A watched node that two others have hit is listed twice, the more severe first.
+    if (!incidents.insert(alert.incident()).second ||
+        (told.entries > 0 && !told.IsOutdoneBy(alert)))
+      continue;
+    alert.set_late(findings.late);
+    alert.set_worse(told.entries > 0);
+    if (alert.worse()) alert.set_id(IdOfWorse(alert));
+    alert.set_logged_micros(absl::ToUnixMicros(absl::Now()));
+    add(AlertRow::kAlert, alert.id(), alert.incident(), alert.SerializeAsString());
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+int64_t PolicyMark(const v1::AlertPolicy& policy) {
+  return policy.ByteSizeLong() == 0
+             ? 0
+             : static_cast<int64_t>(StableHash(policy.SerializeAsString()) | 1);
+}
+
+stored::Moment StoredMoment(const Moment& moment) {
+  stored::Moment message;
+  if (moment.time != kNoTime) message.set_time(moment.time);
+  message.set_snapshot(moment.snapshot);
+  return message;
+}
+
+Moment MomentOf(const stored::Moment& moment) {
+  return {moment.has_time() ? moment.time() : kNoTime, moment.snapshot()};
+}
+
+absl::StatusOr<std::optional<stored::Judged>> ReadJudged(Session& session, int64_t policy) {
+  return ReadRecord<stored::Judged>(session, kJudgedModel, absl::StrCat(policy));
+}
+
+absl::StatusOr<std::optional<stored::Judged>> ReadJudgedAtMigration(Session& session) {
+  return ReadRecord<stored::Judged>(session, kJudgedModel, kAtMigration);
+}
+
+absl::Status WriteJudged(Session& session, int64_t policy, const stored::Judged& judged) {
+  ASSIGN_OR_RETURN(const std::optional<stored::Judged> kept, ReadJudged(session, policy));
+  if (kept && kept->revision() > judged.revision()) return absl::OkStatus();
+  return storage::PutModel(session.sql(), kJudgedModel, absl::StrCat(policy),
+                           judged.SerializeAsString());
+}
+
+absl::Status WriteJudgedAtMigration(storage::Connection& sql, const stored::Judged& judged) {
+  return storage::PutModel(sql, kJudgedModel, kAtMigration, judged.SerializeAsString());
+}
+
+absl::StatusOr<std::vector<AlertRow>> NewEntries(Session& session, int64_t policy,
+                                                 std::span<const PeriodFindings> findings) {
+  std::vector<AlertRow> rows;
+  for (const PeriodFindings& of_period : findings)
+    RETURN_IF_ERROR(AddNewEntries(session, policy, of_period, rows));
+  return rows;
+}
+
+absl::Status AppendToAlertLog(Session& session, int64_t policy,
+                              std::span<const PeriodFindings> findings) {
+  ROLEDB_ASSERT(session.file().InWrite());
+  // One at a time, since the same period may come as it was reported before, and as it is now.
+  for (const PeriodFindings& of_period : findings) {
+    ASSIGN_OR_RETURN(const std::vector<AlertRow> rows,
+                     NewEntries(session, policy, {&of_period, 1}));
+    for (const AlertRow& row : rows) RETURN_IF_ERROR(storage::AddAlertRow(session.sql(), row));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status AddEntry(Session& session, const AlertRow& row, v1::FollowAlertsReply& reply) {
+  if (row.type == AlertRow::kNotice) {
+    ASSIGN_OR_RETURN(*reply.add_notices(), ParseEntry<v1::AlertsReply::Notice>(session, row));
+    return absl::OkStatus();
+  }
+  v1::Alert& alert = *reply.add_alerts();
+  ASSIGN_OR_RETURN(alert, ParseEntry<v1::Alert>(session, row));
+  alert.set_sequence(row.sequence);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<int64_t> EndOfAlertLog(Session& session) {
+  return storage::LastAlertSequence(session.sql());
+}
+
+absl::StatusOr<int64_t> PlaceBeforePeriod(Session& session, int64_t policy,
+                                          const PeriodSpan& span) {
+  ASSIGN_OR_RETURN(int64_t place, EndOfAlertLog(session));
+  RETURN_IF_ERROR(storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) {
+    if (row.policy == policy && span.BeginsBy({row.period, row.since_snapshot}))
+      place = std::min(place, row.sequence - 1);
+    return absl::OkStatus();
+  }));
+  return place;
+}
+
+absl::Status PruneAlertLog(Session& session) {
+  RETURN_IF_ERROR(ForgetAbandonedReports(session));
+  ASSIGN_OR_RETURN(const std::vector<NamedConsumer> consumers, ReadConsumers(session));
+  ASSIGN_OR_RETURN(const auto snapshots, storage::ReadSnapshots(session.sql()));
+  absl::flat_hash_set<int64_t> kept;
+  for (const storage::SnapshotRow& snapshot : snapshots) kept.insert(snapshot.id);
+  std::vector<int64_t> outdated;
+  RETURN_IF_ERROR(storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) {
+    const bool has_period = row.period != kNoTime ? row.period >= session.meta().periods_from
+                                                  : kept.contains(row.since_snapshot);
+    const auto awaits = [&](const NamedConsumer& consumer) {
+      return MayAwait(consumer.second, row);
+    };
+    if (!has_period && std::none_of(consumers.begin(), consumers.end(), awaits))
+      outdated.push_back(row.sequence);
+    return absl::OkStatus();
+  }));
+  for (const int64_t sequence : outdated)
+    RETURN_IF_ERROR(storage::DeleteAlertRow(session.sql(), sequence));
+  return absl::OkStatus();
+}
+
+}  // namespace roledb

@@ -1,0 +1,65 @@
+// The log of alerts: what has been told, in the order in which it was told.
+//
+// A late event can raise an alert or worsen one, so alerts stay a function of the periods. But an
+// entry never changes, and whoever delivers alerts reads them from here. So a delivery that is cut
+// short can be repeated under the same ids.
+//
+// A request may bring its own policy, and so find other alerts than the stored policy does. Each
+// entry is therefore marked with the request's policy, and counts only for requests with the same.
+#ifndef ROLEDB_ENGINE_SESSION_HISTORY_ALERT_LOG_H_
+#define ROLEDB_ENGINE_SESSION_HISTORY_ALERT_LOG_H_
+
+#include <optional>
+#include <vector>
+
+#include "engine/analysis/alerts/period_source.h"
+#include "engine/session/session.h"
+#include "roledb/v1/alerts.pb.h"
+#include "storage/rows/alert_rows.h"
+
+namespace roledb {
+
+// The mark of a request's policy: 0 if it brings none.
+int64_t PolicyMark(const v1::AlertPolicy& policy);
+
+stored::Moment StoredMoment(const Moment& moment);
+Moment MomentOf(const stored::Moment& moment);
+
+// How far the log is complete. Nothing if no period has been judged under this policy.
+absl::StatusOr<std::optional<stored::Judged>> ReadJudged(Session& session, int64_t policy);
+// Where a policy without such a record begins in a migrated file. Nothing in any other.
+absl::StatusOr<std::optional<stored::Judged>> ReadJudgedAtMigration(Session& session);
+// Keeps the stored record if that is of a later revision.
+absl::Status WriteJudged(Session& session, int64_t policy, const stored::Judged& judged);
+absl::Status WriteJudgedAtMigration(storage::Connection& sql, const stored::Judged& judged);
+
+// What a search has found in one period.
+struct PeriodFindings {
+  Moment start;  // As in PeriodSpan.
+  v1::AlertsReply found;
+  bool late = false;
+  bool reported_before = false;  // As in stored::Judged.
+};
+
+// The entries that these findings would add: each alert and notice that is not in the log, and each
+// alert that has gained a reason or doubled in severity, under a new id.
+absl::StatusOr<std::vector<storage::AlertRow>> NewEntries(Session& session, int64_t policy,
+                                                          std::span<const PeriodFindings> findings);
+// Inside Session::Write.
+absl::Status AppendToAlertLog(Session& session, int64_t policy,
+                              std::span<const PeriodFindings> findings);
+
+// Adds the entry to the reply. DATA_LOSS if it cannot be parsed.
+absl::Status AddEntry(Session& session, const storage::AlertRow& row, v1::FollowAlertsReply& reply);
+// The last sequence number that has been given out, or 0.
+absl::StatusOr<int64_t> EndOfAlertLog(Session& session);
+// The place before the first entry about this period or a later one, or else the end.
+absl::StatusOr<int64_t> PlaceBeforePeriod(Session& session, int64_t policy, const PeriodSpan& span);
+
+// Inside Session::Write, once periods have been pruned: deletes their entries, except those that a
+// consumer has yet to acknowledge.
+absl::Status PruneAlertLog(Session& session);
+
+}  // namespace roledb
+
+#endif  // ROLEDB_ENGINE_SESSION_HISTORY_ALERT_LOG_H_
