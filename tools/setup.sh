@@ -8,7 +8,8 @@ build_packages=(
 server_packages=(libgrpc++-dev libssl-dev protobuf-compiler-grpc)
 bench_packages=("${server_packages[@]}" liblemon-dev pybind11-dev python3-dev python3-venv sqlite3 time)
 check_packages=(
-  bzip2 clang-tidy doctest-dev dpkg-dev eslint git libclang-rt-dev logrotate node-typescript openssl xz-utils zstd
+  bsdutils bzip2 clang-tidy curl doctest-dev dpkg-dev eslint git jq libclang-rt-dev logrotate node-typescript openssl
+  procps xz-utils zstd
 )
 venv=$root/build/venv
 
