@@ -6,6 +6,10 @@ message=$(jq --compact-output '
   "roledb: \(.node) \(.text) (\(.reason), until \(.until), alert \(.id))"
   | {text: (gsub("&"; "&amp;") | gsub("<"; "&lt;") | gsub(">"; "&gt;")), mrkdwn: false}')
 # The address is a secret, and so is kept out of the arguments, which every user of the machine sees.
-printf '%s' "$message" | curl --fail --silent --show-error --output /dev/null --json @- --config /dev/fd/3 3<<END
+status=$(printf '%s' "$message" | curl --silent --show-error --output /dev/null --write-out '%{http_code}' \
+  --json @- --config /dev/fd/3 3<<END
 url = "$WEBHOOK_URL"
 END
+)
+# A redirect, such as that of a login page, has delivered nothing.
+case $status in 2??) ;; *) echo "the webhook answered with status $status" >&2; exit 1 ;; esac

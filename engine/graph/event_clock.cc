@@ -9,6 +9,8 @@ namespace {
 
 // Weekends and holidays are no jump ahead.
 constexpr int64_t kDaysFarAhead = 7;
+// A shorter jump is far if it would empty the window, unless it is only over a weekend.
+constexpr int64_t kDaysOverWeekend = 3;
 // A stream is busy with this many events in its last week.
 constexpr int64_t kEventsOfBusyWeek = 200;
 // Events far ahead are few while they are below either of these: a number, or a share of that
@@ -68,7 +70,10 @@ void EventClock::Count(Time time) {
   days_.erase(days_.begin());
 }
 
-Time EventClock::LatestOfStreamLeftBehind() const {
+Time EventClock::LatestOfStreamLeftBehind(Time window) const {
+  const int64_t longest_pause =
+      window == kNoTime ? kDaysFarAhead
+                        : std::clamp(window / kDay - 1, kDaysOverWeekend, kDaysFarAhead);
   Time latest = kNoTime;
   int64_t ahead = 0;
   for (size_t first_ahead = days_.size(); first_ahead-- > 1;) {
@@ -76,7 +81,7 @@ Time EventClock::LatestOfStreamLeftBehind() const {
     // No week has more events than all days, so this ends the search after a day or two.
     if (!AreFew(ahead, events_)) break;
     const Day& last = days_[first_ahead - 1];
-    if (days_[first_ahead].number - last.number <= kDaysFarAhead) continue;
+    if (days_[first_ahead].number - last.number <= longest_pause) continue;
     int64_t week = 0;
     for (size_t day = first_ahead; day-- > 0 && last.number - days_[day].number < kDaysFarAhead;)
       week += days_[day].events;
@@ -86,7 +91,8 @@ Time EventClock::LatestOfStreamLeftBehind() const {
 }
 
 Time EventClock::Now(Time window) const {
-  if (const Time supported = LatestOfStreamLeftBehind(); supported != kNoTime) return supported;
+  if (const Time supported = LatestOfStreamLeftBehind(window); supported != kNoTime)
+    return supported;
   const bool alone =
       second_latest_ != kNoTime && latest_ - second_latest_ > std::max(366 * kDay, window);
   return alone ? second_latest_ : latest_;

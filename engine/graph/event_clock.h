@@ -4,7 +4,8 @@
 //
 // - a time past tomorrow, by the wall clock;
 // - one event that stands alone more than a year, and more than a window, after all others;
-// - a few events more than a week after a busy stream. They count once the stream follows them.
+// - a few events more than a week, or a short window, after a busy stream. They count once the
+//   stream follows them.
 //
 // Invariant: the present depends on which times have been seen, and not on their order. So it can
 // move back, when a stream turns out to be busy after an event far ahead of it was believed.
@@ -44,7 +45,7 @@ class EventClock {
 
   void Count(Time time);
   // The latest time of a busy stream that a few events are far ahead of, or kNoTime.
-  Time LatestOfStreamLeftBehind() const;
+  Time LatestOfStreamLeftBehind(Time window) const;
 
   Time latest_ = kNoTime;
   Time second_latest_ = kNoTime;

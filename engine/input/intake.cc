@@ -244,6 +244,7 @@ SourceTally& Intake::Tally(const std::string& source, const Progress& before) {
     tally.first_event =
         tally.first_event == kNoTime ? event.time : std::min(tally.first_event, event.time);
     tally.last_event = std::max(tally.last_event, event.time);
+    tally.last_read = event.time;
   }
   return tally;
 }

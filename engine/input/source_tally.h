@@ -18,6 +18,7 @@ struct SourceTally {
   // By event time.
   Time first_event = kNoTime;
   Time last_event = kNoTime;
+  Time last_read = kNoTime;  // That of the line that came last.
   // What was left of its file after the last of them.
   int64_t bytes_unread = 0;
   // Why it cannot be read, if it cannot.

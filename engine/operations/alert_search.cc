@@ -1,5 +1,7 @@
 #include "engine/operations/alert_search.h"
 
+#include <bit>
+
 #include "engine/base/text.h"
 #include "engine/operations/drift_defaults.h"
 #include "engine/session/models.h"
@@ -62,7 +64,9 @@ void NoticeEventsAhead(const StoredPeriods& periods, v1::AlertsReply& reply) {
   notice.set_text(absl::StrCat("a clock seems to be wrong: ", Counted(ahead.events, "event"),
                                " far ahead of the rest ", ahead.events == 1 ? "is" : "are",
                                " not judged, the last from ", ahead.name));
-  notice.set_id(AlertId({.start_name = ahead.name}, "ahead:"));
+  // It is told again whenever their number has doubled.
+  const auto doublings = std::bit_width(static_cast<uint64_t>(ahead.events));
+  notice.set_id(AlertId({.start_name = ahead.name}, absl::StrCat("ahead:", doublings)));
 }
 
 }  // namespace roledb

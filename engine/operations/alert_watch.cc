@@ -1,6 +1,9 @@
 #include "engine/operations/alert_watch.h"
 
+#include <map>
+
 #include "engine/operations/alert_search.h"
+#include "engine/session/history/consumers.h"
 #include "engine/session/models.h"
 
 namespace roledb {
@@ -48,8 +51,7 @@ absl::Status AlertWatch::FindReportedBefore(Session& session, const SnapshotHist
   return AlertSearcher(false).Run(source, std::move(search), work, keep).status();
 }
 
-absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session,
-                                                      std::optional<int64_t> former, Work& work) {
+absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session, Work& work) {
   Verdict verdict;
   ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
   if (const absl::Status none = CheckHasPeriods(session, snapshots); !none.ok()) {
@@ -58,9 +60,6 @@ absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session,
   }
   ASSIGN_OR_RETURN(std::optional<stored::Judged> judged, ReadJudged(session, mark_));
   verdict.moves_record = !judged;
-  if (!judged && former) {
-    ASSIGN_OR_RETURN(judged, ReadJudged(session, *former));
-  }
   if (!judged) {
     ASSIGN_OR_RETURN(judged, ReadJudgedAtMigration(session));
     if (judged && judged->reported_before())
@@ -86,7 +85,7 @@ absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session,
   return verdict;
 }
 
-absl::Status AlertWatch::CatchUp(Sessions& sessions, std::optional<int64_t> former, Work& work) {
+absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
   const auto start = std::chrono::steady_clock::now();
   State state;
   Verdict verdict;
@@ -94,7 +93,7 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, std::optional<int64_t> form
   RETURN_IF_ERROR(sessions.Read([&](Session& session) -> absl::Status {
     ASSIGN_OR_RETURN(state, StateOf(session));
     if (state == judged_) return absl::OkStatus();
-    ASSIGN_OR_RETURN(verdict, Judge(session, former, work));
+    ASSIGN_OR_RETURN(verdict, Judge(session, work));
     ASSIGN_OR_RETURN(const auto entries, NewEntries(session, mark_, verdict.findings));
     has_news = !entries.empty();
     return absl::OkStatus();
@@ -113,6 +112,29 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, std::optional<int64_t> form
     }));
   }
   judged_ = std::move(state);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<PeriodSpan> FirstUnjudged(Session& session, int64_t policy_mark) {
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+  ASSIGN_OR_RETURN(const StoredPeriods source, StoredPeriods::Read(session, snapshots));
+  ASSIGN_OR_RETURN(const std::optional<stored::Judged> judged, ReadJudged(session, policy_mark));
+  return source.periods()[judged ? FirstToJudge(source, *judged) : 0];
+}
+
+absl::Status JudgeForAllConsumers(Sessions& sessions, Work& work) {
+  std::map<int64_t, v1::AlertPolicy> behind;
+  RETURN_IF_ERROR(sessions.Read([&](Session& session) -> absl::Status {
+    ASSIGN_OR_RETURN(const std::vector<NamedConsumer> consumers, ReadConsumers(session));
+    for (const auto& [name, consumer] : consumers) {
+      ASSIGN_OR_RETURN(const PeriodSpan first, FirstUnjudged(session, PolicyMarkOf(consumer)));
+      if (!first.open && !behind[PolicyMarkOf(consumer)].ParseFromString(consumer.policy()))
+        return absl::DataLossError("the policy of a consumer cannot be parsed");
+    }
+    return absl::OkStatus();
+  }));
+  for (const auto& [mark, policy] : behind)
+    RETURN_IF_ERROR(AlertWatch(policy, false).CatchUp(sessions, work));
   return absl::OkStatus();
 }
 

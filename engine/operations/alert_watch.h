@@ -24,9 +24,8 @@ class AlertWatch {
 
   int64_t policy_mark() const { return mark_; }
 
-  // If nothing has changed, it costs a few small queries. Where this policy has never been used,
-  // the log begins as far on as it is complete under the `former` one.
-  absl::Status CatchUp(Sessions& sessions, std::optional<int64_t> former, Work& work);
+  // If nothing has changed, it costs a few small queries.
+  absl::Status CatchUp(Sessions& sessions, Work& work);
   // Whether enough time has passed since the last judgement that it leaves the processors mostly to
   // the ingest.
   bool IsRested() const { return std::chrono::steady_clock::now() >= rested_at_; }
@@ -53,7 +52,7 @@ class AlertWatch {
   };
 
   static absl::StatusOr<State> StateOf(Session& session);
-  absl::StatusOr<Verdict> Judge(Session& session, std::optional<int64_t> former, Work& work);
+  absl::StatusOr<Verdict> Judge(Session& session, Work& work);
   absl::Status FindReportedBefore(Session& session, const SnapshotHistory& snapshots,
                                   const stored::Judged& judged, Work& work, Verdict& verdict) const;
 
@@ -65,6 +64,12 @@ class AlertWatch {
   int periods_read_ = 0;
   std::chrono::steady_clock::time_point rested_at_;
 };
+
+// The first period that has changed since it was judged under that policy, or else the open one.
+absl::StatusOr<PeriodSpan> FirstUnjudged(Session& session, int64_t policy_mark);
+// Logs the alerts of the periods that have ended, for each consumer that has not asked since. So
+// they are not lost with their periods.
+absl::Status JudgeForAllConsumers(Sessions& sessions, Work& work);
 
 }  // namespace roledb
 

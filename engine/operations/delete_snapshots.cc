@@ -1,3 +1,4 @@
+#include "engine/operations/alert_watch.h"
 #include "engine/operations/operations.h"
 #include "engine/session/history/snapshots.h"
 
@@ -5,6 +6,11 @@ namespace roledb {
 
 absl::Status Perform(Sessions& sessions, const v1::DeleteSnapshotsRequest& request, Work& work,
                      v1::DeleteSnapshotsReply& reply) {
+  // The limit is for queries about single nodes.
+  work.LimitTime(0);
+  // Damaged periods can raise no alert, and must not keep the file from being pruned.
+  if (const absl::Status judged = JudgeForAllConsumers(sessions, work); !absl::IsDataLoss(judged))
+    RETURN_IF_ERROR(judged);
   return sessions.Write(work, [&](Session& session) -> absl::Status {
     ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
     std::vector<bool> to_delete(snapshots.now());

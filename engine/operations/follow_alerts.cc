@@ -67,17 +67,20 @@ class AlertFollower {
     RETURN_IF_ERROR(sessions_.Read([&](Session& session) -> absl::Status {
       if (!has_consumer()) return absl::OkStatus();
       ASSIGN_OR_RETURN(known, ReadConsumer(session, request_.consumer()));
+      if (!known || PolicyMarkOf(*known) == watch_.policy_mark()) return absl::OkStatus();
+      ASSIGN_OR_RETURN(const PeriodSpan first, FirstUnjudged(session, PolicyMarkOf(*known)));
+      new_policy_since_ = first.start;
       return absl::OkStatus();
     }));
-    RETURN_IF_ERROR(
-        watch_.CatchUp(sessions_, known ? std::optional(known->policy()) : std::nullopt, work_));
-    place_.set_policy(watch_.policy_mark());
+    RETURN_IF_ERROR(watch_.CatchUp(sessions_, work_));
     if (known) {
       place_ = *known;
     } else {
+      BeginTerm(request_.policy(), 0, {}, place_);
       RETURN_IF_ERROR(sessions_.Read([&](Session& session) { return FindStart(session); }));
     }
-    if (has_consumer()) RETURN_IF_ERROR(CheckIn(!known || known->policy() != watch_.policy_mark()));
+    if (has_consumer())
+      RETURN_IF_ERROR(CheckIn(!known || PolicyMarkOf(*known) != watch_.policy_mark()));
     if (!request_.report().empty() && request_.report() == place_.report())
       place_.set_cursor(place_.cursor_before_report());
     if (request_.has_after()) place_.set_cursor(request_.after());
@@ -95,8 +98,17 @@ class AlertFollower {
       ASSIGN_OR_RETURN(const size_t first, source.FirstAfter(request_.since()));
       if (first < source.periods().size()) {
         ASSIGN_OR_RETURN(start,
-                         PlaceBeforePeriod(session, place_.policy(), source.periods()[first]));
+                         PlaceBeforePeriod(session, watch_.policy_mark(), source.periods()[first]));
       }
+    }
+    if (!request_.report().empty()) {
+      // What has been logged since the last report into any folder is news, whatever its period.
+      ASSIGN_OR_RETURN(const std::vector<NamedConsumer> consumers, ReadConsumers(session));
+      std::optional<int64_t> reported;
+      for (const auto& [name, other] : consumers) {
+        if (!other.report().empty()) reported = std::max(reported.value_or(0), other.cursor());
+      }
+      start = std::min(start, reported.value_or(start));
     }
     place_.set_cursor(start);
     return absl::OkStatus();
@@ -122,11 +134,9 @@ class AlertFollower {
       // Someone has forgotten it meanwhile, and its place here may be past what it has delivered.
       if (!kept && !must) return absl::OkStatus();
       stored::Consumer consumer = kept.value_or(place_);
-      if (consumer.policy() != watch_.policy_mark()) {
+      if (PolicyMarkOf(consumer) != watch_.policy_mark()) {
         ASSIGN_OR_RETURN(const int64_t end, EndOfAlertLog(session));
-        consumer.set_former_policy(consumer.policy());
-        consumer.set_changed_at(end);
-        consumer.set_policy(watch_.policy_mark());
+        BeginTerm(request_.policy(), end, new_policy_since_, consumer);
       }
       consumer.set_reports(!request_.report().empty());
       consumer.set_seen(place_.seen());
@@ -141,6 +151,11 @@ class AlertFollower {
     RETURN_IF_ERROR(sessions_.Read([&](Session& session) -> absl::Status {
       ASSIGN_OR_RETURN(part, ReadEntriesOf(session, place_, kEntryBytesInPart));
       ASSIGN_OR_RETURN(const int64_t end, EndOfAlertLog(session));
+      if (end < std::exchange(end_seen_, end)) {
+        return absl::FailedPreconditionError(
+            absl::StrCat("the log of alerts in ", session.name(),
+                         " has gone back, as when a backup is restored (start again)"));
+      }
       at_end_ = part.sequence() >= end;
       return absl::OkStatus();
     }));
@@ -154,7 +169,7 @@ class AlertFollower {
     std::this_thread::sleep_for(kLogPollInterval);
     RETURN_IF_ERROR(work_.Check());
     if (!watch_.IsRested()) return absl::OkStatus();
-    RETURN_IF_ERROR(watch_.CatchUp(sessions_, std::nullopt, work_));
+    RETURN_IF_ERROR(watch_.CatchUp(sessions_, work_));
     return has_consumer() ? CheckIn(false) : absl::OkStatus();
   }
 
@@ -164,7 +179,10 @@ class AlertFollower {
   Work& work_;
   // Whose entries it reads. Its cursor is this call's own, and runs ahead of the stored one.
   stored::Consumer place_;
+  // If the consumer comes with another policy: the first period that its former one has not judged.
+  Moment new_policy_since_;
   bool at_end_ = false;
+  int64_t end_seen_ = 0;
   int periods_read_ = 0;
 };
 

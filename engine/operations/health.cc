@@ -84,15 +84,19 @@ class HealthCheck {
     Time current_since = kLatestTime;  // The first event of any source that is current.
     for (const auto& [name, record] : records) {
       last_ingest = std::max(last_ingest, record.ingest_began());
+      if (record.has_last_read() && record.last_read() <= present_)
+        front_ = std::max(front_, record.last_read());
       if (record.has_first_event() && LagOf(record) <= kLagOfCurrentSource)
         current_since = std::min(current_since, record.first_event());
     }
     for (const auto& [name, record] : records) {
       v1::HealthReply::Source& source = *reply_.add_sources();
       source.set_name(name);
-      // Monday's file is not silent, if the current ones all began after it had ended.
-      const bool is_succeeded =
-          LagOf(record) > kLagOfCurrentSource && record.last_event() <= current_since;
+      // Monday's file is not silent, if the current ones all began after it had ended. But one that
+      // still grows has a wrong clock, or the others have.
+      const bool is_succeeded = LagOf(record) > kLagOfCurrentSource &&
+                                record.last_event() <= current_since &&
+                                now_ - record.grew() > std::min(max_silence_, kDay);
       source.set_expected(!record.retired() && !is_succeeded &&
                           (record.recurs() || record.ingest_began() == last_ingest));
       source.set_last_line_micros(record.last_line());
@@ -120,8 +124,12 @@ class HealthCheck {
         now_ - record.behind_since() > max_silence_)
       return absl::StrCat("has been behind for ", SpanText(now_ - record.behind_since()),
                           ", now by ", unread);
-    if (LagOf(record) > std::max(max_silence_, kLagOfCurrentSource))
-      return absl::StrCat("has no event from the last ", SpanText(LagOf(record)),
+    if (record.has_last_read() && present_ != kNoTime && record.last_read() > present_)
+      return absl::StrCat("has its last line dated ", SpanText(record.last_read() - present_),
+                          " ahead of the stream, where it raises no alert");
+    if (record.has_last_event() && front_ != kNoTime &&
+        front_ - record.last_event() > std::max(max_silence_, kLagOfCurrentSource))
+      return absl::StrCat("has no event from the last ", SpanText(front_ - record.last_event()),
                           " of the other sources");
     if (record.recent_bad_lines() >= kManyBadLines &&
         record.recent_bad_lines() > kLargeBadShare * record.recent_lines()) {
@@ -173,6 +181,8 @@ class HealthCheck {
   const Time max_report_age_;
   const Time now_ = absl::ToUnixMicros(absl::Now());
   const Time present_;
+  // The latest time that a source is at now. One wrong date can move the present, but not this.
+  Time front_ = kNoTime;
   v1::HealthReply& reply_;
 };
 

@@ -124,3 +124,10 @@ def test_alerts_that_release_2_reported_come_again_only_if_they_grow_worse(tool)
     add(8, "pc-3", 90_000)
     add(10, "pc-1", 10**7)
     assert delivered() == [("pc-3", True, True), ("pc-1", False, False)]
+
+
+def test_many_late_commits_do_not_bring_back_what_release_2_reported(tool):
+    shutil.copy(RELEASES[1] / "directed.db", tool.folder / "g.db")
+    rows = "".join(f"{1767225600 + 86400 * 8 + i},pc-2,10.0.0.4,files,1\n" for i in range(40))
+    tool.run("ingest", "g.db", "-", "--batch", 1, stdin="time,source,target,service,events\n" + rows)
+    assert tool.out("alerts", "g.db", "--consumer", "new", "--json") == ""

@@ -162,8 +162,8 @@ std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool p
 std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& drift) {
   std::string html;
   for (const auto& notice : reply.notices())
-    absl::StrAppendFormat(&html, R"(<p id="%s">Until %s, %s.</p>)", Shown(notice.id()),
-                          Shown(notice.until()), Shown(notice.text(), 400));
+    absl::StrAppendFormat(&html, R"(<p id="%s">Notice for the period until %s: %s.</p>)",
+                          Shown(notice.id()), Shown(notice.until()), Shown(notice.text(), 400));
   for (const std::string& note : reply.notes())
     absl::StrAppend(&html, R"(<p class="soft">Note: )", Shown(note), ".</p>\n");
   if (reply.alerts().empty()) return html;

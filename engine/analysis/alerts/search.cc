@@ -99,7 +99,8 @@ class AlertWalk {
       if (!found.alerts().empty() || !found.notices().empty())
         RETURN_IF_ERROR(visit(period, found));
     }
-    AddRemarks(learning, rest);
+    rest.set_whole_graphs(history_.whole_graphs());
+    if (first < periods.size()) AddRemarks(learning, rest);
     return rest;
   }
 
@@ -131,7 +132,6 @@ class AlertWalk {
   }
 
   void AddRemarks(bool learning, v1::AlertsReply& reply) const {
-    reply.set_whole_graphs(history_.whole_graphs());
     if (learning || history_.now() < 0) {
       reply.add_notes(history_.whole_graphs()
                           ? "there is no earlier graph to judge by yet"

@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/time/clock.h"
+#include "engine/session/history/alert_log.h"
 #include "engine/session/history/feed.h"
 #include "engine/session/settings.h"
 #include "storage/rows/snapshot_rows.h"
@@ -68,6 +69,12 @@ absl::Status CompactRows(Session& session, const Meta& meta, ActivityOwner owner
       RETURN_IF_ERROR(storage::DeleteActivityRow(session.sql(), row.id));
     }
   }
+  if (kept.size() < (all ? 2 : kJoinedAtOnce)) return absl::OkStatus();
+  // What the last report of release 2 saw stays apart, so that its alerts can be found again.
+  ASSIGN_OR_RETURN(const std::optional<stored::Judged> reported, ReadJudgedAtMigration(session));
+  if (reported && reported->reported_before() && owner.is_period())
+    std::erase_if(kept,
+                  [&](const ActivityRow& row) { return row.revision <= reported->revision(); });
   size_t count = 0;
   ActivityRow joined;
   for (auto row = kept.rbegin(); row != kept.rend(); ++row, ++count) {

@@ -11,21 +11,32 @@ namespace {
 constexpr absl::string_view kConsumerModel = "consumer";
 constexpr absl::Duration kReportsAbandoned = absl::Hours(90 * 24);
 
-// A consumer that changes its policy still gets what was logged for it before.
-bool IsOfFormerPolicy(const stored::Consumer& consumer, const storage::AlertRow& row) {
-  return row.policy == consumer.former_policy() && row.sequence <= consumer.changed_at();
+// Terms are kept until their entries have been delivered, and at least this many.
+constexpr int kTermsKept = 8;
+
+// The last report may be written again.
+int64_t SettledCursor(const stored::Consumer& consumer) {
+  return consumer.report().empty() ? consumer.cursor() : consumer.cursor_before_report();
 }
 
-// Both policies find most alerts, and the consumer wants each of them once.
-absl::StatusOr<bool> WasLoggedUnderFormerPolicy(Session& session, const stored::Consumer& consumer,
-                                                const storage::AlertRow& row) {
+bool IsOfTerm(const stored::Consumer::Term& term, const storage::AlertRow& row) {
+  const PeriodSpan since = {.start = MomentOf(term.since())};
+  return row.policy == term.policy() && (!term.has_ended_at() || row.sequence <= term.ended_at()) &&
+         (row.sequence > term.began_at() || since.BeginsBy({row.period, row.since_snapshot}));
+}
+
+// Most alerts are found under every policy, and the consumer wants each of them once.
+absl::StatusOr<bool> IsOfEarlierTerm(Session& session, const stored::Consumer& consumer,
+                                     const storage::AlertRow& row) {
   bool found = false;
-  if (consumer.changed_at() == 0 || row.policy == consumer.former_policy()) return found;
-  RETURN_IF_ERROR(storage::ScanIncident(
-      session.sql(), row.incident, consumer.former_policy(), [&](const storage::AlertRow& earlier) {
-        found |= earlier.id == row.id && IsOfFormerPolicy(consumer, earlier);
-        return absl::OkStatus();
-      }));
+  for (const stored::Consumer::Term& term : consumer.terms()) {
+    if (found || IsOfTerm(term, row)) break;
+    RETURN_IF_ERROR(storage::ScanIncident(
+        session.sql(), row.incident, term.policy(), [&](const storage::AlertRow& earlier) {
+          found |= earlier.id == row.id && IsOfTerm(term, earlier);
+          return absl::OkStatus();
+        }));
+  }
   return found;
 }
 
@@ -60,10 +71,26 @@ absl::Status ForgetAbandonedReports(Session& session) {
 }
 
 bool MayAwait(const stored::Consumer& consumer, const storage::AlertRow& row) {
-  const int64_t cursor =
-      consumer.report().empty() ? consumer.cursor() : consumer.cursor_before_report();
-  return row.sequence > cursor &&
-         (row.policy == consumer.policy() || IsOfFormerPolicy(consumer, row));
+  return row.sequence > SettledCursor(consumer) &&
+         std::any_of(consumer.terms().begin(), consumer.terms().end(),
+                     [&](const stored::Consumer::Term& term) { return IsOfTerm(term, row); });
+}
+
+int64_t PolicyMarkOf(const stored::Consumer& consumer) {
+  return consumer.terms().empty() ? 0 : consumer.terms().rbegin()->policy();
+}
+
+void BeginTerm(const v1::AlertPolicy& policy, int64_t end_of_log, const Moment& since,
+               stored::Consumer& consumer) {
+  auto& terms = *consumer.mutable_terms();
+  while (terms.size() >= kTermsKept && terms[0].ended_at() <= SettledCursor(consumer))
+    terms.erase(terms.begin());
+  if (!terms.empty()) terms.rbegin()->set_ended_at(end_of_log);
+  stored::Consumer::Term& term = *terms.Add();
+  term.set_policy(PolicyMark(policy));
+  term.set_began_at(end_of_log);
+  *term.mutable_since() = StoredMoment(since);
+  consumer.set_policy(policy.SerializeAsString());
 }
 
 absl::StatusOr<v1::FollowAlertsReply> ReadEntriesOf(Session& session,
@@ -81,7 +108,7 @@ absl::StatusOr<v1::FollowAlertsReply> ReadEntriesOf(Session& session,
           reply.set_sequence(row.sequence - 1);
           return absl::OutOfRangeError("the reply is full");
         }
-        ASSIGN_OR_RETURN(const bool is_repeat, WasLoggedUnderFormerPolicy(session, consumer, row));
+        ASSIGN_OR_RETURN(const bool is_repeat, IsOfEarlierTerm(session, consumer, row));
         if (is_repeat) return absl::OkStatus();
         taken += row.entry.size();
         return AddEntry(session, row, reply);

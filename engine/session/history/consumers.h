@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/analysis/alerts/period_source.h"
 #include "engine/session/session.h"
 #include "roledb/stored/stored.pb.h"
 #include "roledb/v1/alerts.pb.h"
@@ -31,8 +32,15 @@ absl::Status DeleteConsumer(Session& session, const std::string& name);
 // A job that writes each report into a new folder leaves a consumer behind each time.
 absl::Status ForgetAbandonedReports(Session& session);
 
-// Whether the entry is after the consumer's cursor, or in its last report, and of its policy.
+// Whether the entry is after the consumer's cursor, or in its last report, and of one of its terms.
 bool MayAwait(const stored::Consumer& consumer, const storage::AlertRow& row);
+
+// Of its present policy.
+int64_t PolicyMarkOf(const stored::Consumer& consumer);
+// Changes its policy. It still gets what has been logged for it, and of what the log already has
+// under the new policy, the entries of the periods from `since` on.
+void BeginTerm(const v1::AlertPolicy& policy, int64_t end_of_log, const Moment& since,
+               stored::Consumer& consumer);
 
 // The consumer's entries after its cursor, as far as fit into about `bytes`, but at least one. The
 // reply's sequence is the place after them.

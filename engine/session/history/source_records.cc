@@ -27,8 +27,10 @@ void AddLines(const SourceTally& tally, Time now, stored::SourceRecord& record) 
   record.set_recent_lines(remaining * record.recent_lines() + counted * lines);
   record.set_recent_bad_lines(remaining * record.recent_bad_lines() +
                               counted * static_cast<double>(tally.bad_lines));
+  const bool has_grown = record.lines() > 0 && tally.written > record.last_line();
   record.set_last_line(record.lines() == 0 ? tally.written
                                            : std::max(record.last_line(), tally.written));
+  if (has_grown) record.set_grew(record.last_line());
   record.set_lines(record.lines() + tally.lines);
   record.set_bad_lines(record.bad_lines() + tally.bad_lines);
   record.clear_retired();
@@ -37,6 +39,7 @@ void AddLines(const SourceTally& tally, Time now, stored::SourceRecord& record) 
   if (tally.bytes_unread > kBytesOfCaughtUp && record.behind_since() == 0)
     record.set_behind_since(now);
   if (tally.last_event == kNoTime) return;
+  record.set_last_read(tally.last_read);
   record.set_first_event(
       std::min(tally.first_event, record.has_first_event() ? record.first_event() : kLatestTime));
   record.set_last_event(

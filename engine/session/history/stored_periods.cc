@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "engine/base/sorting.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/history/feed.h"
 #include "engine/session/settings.h"
@@ -17,6 +18,23 @@ Time StartOfOwnPeriod(const storage::ActivityRow& row, const Calendar& calendar)
   const Time start = calendar.StartOf(row.owner.period);
   if (start == row.owner.period || row.last_time == kNoTime) return start;
   return calendar.StartOf(std::midpoint(row.first_time, row.last_time));
+}
+
+// A few lines with a date from before a busy stream began would be its first periods. All of the
+// stream would then count as new to them, and its thresholds would be too high for weeks.
+void DropStraysBeforeStream(std::map<Time, std::vector<storage::ActivityRow>>& by_start) {
+  constexpr int64_t kFewestOfStream = 20;
+  constexpr int64_t kTimesStray = 20;
+  std::vector<int64_t> sizes;
+  for (const auto& [start, rows] : by_start) {
+    int64_t& size = sizes.emplace_back();
+    for (const storage::ActivityRow& row : rows) size += row.additions;
+  }
+  std::vector<int64_t> sorted = sizes;
+  const int64_t median = NearestRank(sorted, 0.5);
+  for (size_t i = 0;
+       by_start.size() > 1 && sizes[i] < kFewestOfStream && kTimesStray * sizes[i] <= median; ++i)
+    by_start.erase(by_start.begin());
 }
 
 }  // namespace
@@ -81,6 +99,7 @@ void StoredPeriods::CutByEventTime(const Rows& rows, const Calendar& calendar, T
     ahead_.start = start;
     ahead_.name = calendar.Name(start);
   }
+  DropStraysBeforeStream(by_start);
   for (auto& [start, own] : by_start) {
     const Time end = calendar.EndOf(start);
     const bool open = start == open_start;

@@ -170,3 +170,36 @@ def test_kills_of_followers_watchers_and_reports_lose_no_alert(tool):
     reported = [path.with_suffix(".jsonl") for path in tool.folder.glob("r/2*.html")]
     assert {line for path in reported if path.exists() for line in path.read_text().splitlines()} == logged
     assert tool.json("verify", "g.db")["ok"]
+
+
+def delivered_to(tool, consumer, *flags):
+    return [row[0] for row in tool.rows("alerts", "g.db", "--consumer", consumer, *flags)[1:]]
+
+
+def test_a_backlog_outlasts_several_changes_of_policy(tool):
+    feed(tool, office(10, {7: sweep(PCS[3])}), "--directed")
+    for flags in ([], ["--ignore", "x"], ["--ignore", "x", "--ignore", "y"]):
+        watcher = Watcher(tool, "--consumer", "c", "--exec", "false", *flags)
+        until(lambda watcher=watcher: "trying again" in watcher.said())
+        watcher.process.terminate()
+        watcher.process.wait()
+    assert delivered_to(tool, "c", "--ignore", "z") == [PCS[3]]
+    assert delivered_to(tool, "c") == []
+
+
+def test_a_consumer_that_changes_its_rules_hides_nothing_from_others(tool):
+    days = office(14, {7: sweep(PCS[3]), 12: sweep(PCS[4])})
+    feed(tool, {day: days[day] for day in range(10)}, "--directed")
+    assert delivered_to(tool, "c", "--watch", "backup") == []
+    feed(tool, {day: days[day] for day in range(10, 14)})
+    assert delivered_to(tool, "c") == [PCS[4]]
+    assert delivered_to(tool, "other") == [PCS[3], PCS[4]]
+
+
+def test_periods_are_judged_for_an_absent_consumer_before_they_are_pruned(tool):
+    days = office(20, {9: sweep(PCS[3]), 11: sweep(PCS[5]), 14: sweep(PCS[4])})
+    feed(tool, {day: days[day] for day in range(8)}, "--directed")
+    assert delivered_to(tool, "c", "--ignore", PCS[5]) == []
+    feed(tool, {day: days[day] for day in range(8, 20)})
+    tool.run("snapshot", "g.db", "--keep", 7)
+    assert delivered_to(tool, "c", "--ignore", PCS[5]) == [PCS[3], PCS[4]]

@@ -38,14 +38,14 @@ def test_syslog_gets_one_whole_line_once_it_listens(alerted):
 
 @pytest.fixture
 def chat(monkeypatch):
-    """The messages posted to a webhook, which refuses the first."""
+    """The messages posted to a webhook, which refuses the first and redirects the second."""
     posted = []
 
     class Webhook(BaseHTTPRequestHandler):
         def do_POST(self):
             assert self.path == "/secret" and self.headers["Content-Type"] == "application/json"
             posted.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(503 if len(posted) == 1 else 200)
+            self.send_response({1: 503, 2: 302}.get(len(posted), 200))
             self.end_headers()
 
     with HTTPServer(("127.0.0.1", 0), Webhook) as server:
@@ -58,8 +58,8 @@ def chat(monkeypatch):
 
 def test_chat_gets_plain_text_again_after_a_refusal(alerted, chat):
     alerted.run("alerts", "g.db", "--consumer", "c", "--exec", EXAMPLES / "to-chat.sh")
-    refused, taken = chat
-    assert refused == taken and taken["mrkdwn"] is False
+    refused, redirected, taken = chat
+    assert refused == redirected == taken and taken["mrkdwn"] is False
     assert taken["text"].startswith("roledb: &lt;!channel&gt; &amp; $(id) é") and "contacted 30 nodes" in taken["text"]
 
 

@@ -117,3 +117,27 @@ def test_consumers_reports_and_labels(tool):
     }
     assert samples["roledb_healthy", None] == samples["roledb_consumer_backlog_alerts", 'chat "ops"\\'] == 1
     assert samples["roledb_source_lines_total", None] > 1000
+
+
+@pytest.mark.parametrize(("day", "words"), [(-9000, "has no event from the last"), (13_000, "has its last line dated")])
+def test_a_sensor_with_a_wrong_clock_is_a_problem(tool, day, words):
+    for age in (60, 0):
+        write(tool, "a.log", lines(5, 10 + age), age)
+        write(tool, "b.log", lines(day, 10 + age), age)
+        tool.run("ingest", "g.db", "a.log", "b.log", *TIMED)
+    (problem,) = problems(tool)
+    assert problem.startswith(f"b.log {words}")
+
+
+def test_one_wrong_date_does_not_put_the_other_sensors_behind(tool):
+    write(tool, "a.log", lines(0) + lines(5, 1) + lines(1))
+    write(tool, "b.log", lines(0) + lines(1))
+    tool.run("ingest", "g.db", "a.log", "b.log", *TIMED)
+    assert problems(tool, status=0) == []
+
+
+def test_sensors_that_are_named_by_address_in_a_dated_folder_stay_apart(tool):
+    for host, age in ((11, 0), (12, 3600)):
+        write(tool, f"2026-01-01/192.168.10.{host}.csv", lines(0, host), age)
+    tool.run("ingest", "g.db", "2026-01-01/*.csv", *TIMED)
+    assert problems(tool) == ["*/192.168.10.12.csv has given no line for 60 min"]

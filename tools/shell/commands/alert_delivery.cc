@@ -15,6 +15,7 @@ constexpr int64_t kUsualCommandSeconds = 30;
 constexpr int64_t kLongestCommandSeconds = 86'400;
 constexpr std::chrono::seconds kFirstPause(1);
 constexpr std::chrono::seconds kLongestPause(60);
+constexpr std::chrono::seconds kGraceOfAcknowledgement(2);
 
 Arguments::Setter NonEmptyInto(std::string* target) {
   return [target](const std::string& text) {
@@ -88,9 +89,22 @@ absl::Status AlertDelivery::Run(Context& context, const v1::AlertsRequest& asked
   *request.mutable_policy() = asked.policy();
   request.set_endless(follow_);
   if (log_ || (asked.all() && consumer_.empty())) request.set_after(0);
-  const absl::Status status = context.database().FollowAlerts(
-      request, context.options(),
-      [&](const v1::FollowAlertsReply& part) { return Deliver(context, part); });
+  const auto follow = [&] {
+    return context.database().FollowAlerts(request, context.options(),
+                                           [&](const v1::FollowAlertsReply& part) {
+                                             RETURN_IF_ERROR(Deliver(context, part));
+                                             request.clear_since();
+                                             request.set_after(part.sequence());
+                                             return absl::OkStatus();
+                                           });
+  };
+  absl::Status status = follow();
+  // Another program has the file for now. A follower goes on from where it was.
+  while (follow_ && absl::IsUnavailable(status)) {
+    Say(absl::StrCat(status.message(), "; trying again"));
+    status = Pause(kFirstPause);
+    if (status.ok()) status = follow();
+  }
   return follow_ && absl::IsCancelled(status) ? absl::OkStatus() : status;
 }
 
@@ -145,8 +159,12 @@ absl::Status AlertDelivery::Acknowledge(Context& context, int64_t sequence) cons
   v1::AcknowledgeAlertsRequest request;
   request.set_consumer(consumer_);
   request.set_sequence(sequence);
-  // It is not cancelled by a signal, or what has just been delivered would be delivered again.
-  return context.database().AcknowledgeAlerts(request).status();
+  // A signal does not cancel it at once, or what has just been delivered would be delivered again.
+  const auto deadline = std::chrono::steady_clock::now() + kGraceOfAcknowledgement;
+  const CallOptions options = {.cancelled = [deadline] {
+    return CaughtSignal() != 0 && std::chrono::steady_clock::now() > deadline;
+  }};
+  return context.database().AcknowledgeAlerts(request, options).status();
 }
 
 }  // namespace roledb::shell

@@ -176,7 +176,7 @@ std::vector<CommandInfo> AlertCommands() {
   return {{"alerts",
            "Who acted unusually, period by period",
            {"", "--all --watch 10.0.0.0/8", "--since monday -o alerts.jsonl", "--follow",
-            "--follow --consumer syslog --exec 'logger -t roledb'"},
+            "--follow --consumer syslog --exec ./to-syslog.sh"},
            Make<Alerts>},
           {"policy",
            "Store whom alerts watch and ignore; accept new behaviour",

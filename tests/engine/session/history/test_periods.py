@@ -180,3 +180,30 @@ def test_a_report_with_other_rules_neither_repeats_nor_misses(steady):
     assert [alert["node"] for alert in report(steady, 11, "--ignore", PCS[6])[0]] == [PCS[5]]
     feed_at(steady, 11, 2, [*ordinary(11), (PCS[6], "srv-2", "files", 9000)])
     assert report(steady, 12, "--ignore", PCS[6])[0] == []
+
+
+def test_a_late_alert_reaches_a_report_in_a_new_folder(steady):
+    feed_at(steady, 7, 12, sweep(SCANNER))
+    feed_at(steady, 10, 9, ordinary(10))
+    assert [(alert["node"], alert["late"]) for alert in report(steady, 10, folder="r2")[0]] == [(SCANNER, True)]
+
+
+@pytest.mark.parametrize("day", [-20_000, -365, -10])
+def test_a_date_before_the_stream_began_changes_no_alert(tool, day):
+    feed(tool, office(15, {14: sweep(SCANNER, 8)}), "--directed")
+    clean = tool.out("alerts", "g.db", "--all")
+    feed_at(tool, day, 1, [(PCS[1], "proxy", "web", 1)])
+    assert SCANNER in clean and tool.out("alerts", "g.db", "--all") == clean
+
+
+def test_a_date_less_than_a_week_ahead_does_not_empty_a_short_window(steady):
+    edges = steady.edges()
+    assert "ahead" in feed_at(steady, 15, 12, [(PCS[1], "proxy", "web", 1)])
+    assert steady.edges() == edges
+
+
+def test_a_wrong_clock_is_reported_again_as_its_events_grow(steady):
+    for day, events in ((10, 1), (11, 15)):
+        feed_at(steady, 200, 1, [(PCS[1], "proxy", "web", 1)] * events)
+        feed_at(steady, day, 9, ordinary(day))
+        assert "clock seems to be wrong" in report(steady, day)[1]

@@ -230,7 +230,9 @@ TEST_CASE("damage: a commit on a flipped bit fails, or leaves no wrong answer") 
       continue;
     }
     const std::vector<std::string> found = answers(**database);
-    for (size_t i = 0; i < right.size(); ++i) CHECK((found[i].empty() || found[i] == right[i]));
+    for (size_t i = 0; i < right.size(); ++i) {
+      if (!found[i].empty()) CHECK(found[i] == right[i]);
+    }
   }
   CHECK(refused > 100);
 }
