@@ -1,5 +1,8 @@
 #include "storage/rows/node_rows.h"
 
+#include <algorithm>
+#include <functional>
+
 #include "storage/rows/meta.h"
 #include "storage/status.h"
 
@@ -45,7 +48,8 @@ absl::Status ReadNode(Connection& sql, int64_t id, Visitor<NodeRow> visit) {
 }
 
 // A search that a damaged key has misled ends beside that key. So a name counts as absent only if
-// the rows on both sides of its place are sound.
+// the rows on both sides of its place are sound, and in order with the next ones. A damaged pointer
+// in the index can put a sound key in the wrong place.
 absl::Status FindNode(Connection& sql, absl::string_view name, Visitor<NodeRow> visit) {
   bool found = false;
   const auto take = [&](const NodeRow& row) {
@@ -55,8 +59,16 @@ absl::Status FindNode(Connection& sql, absl::string_view name, Visitor<NodeRow> 
   RETURN_IF_ERROR(
       QueryNodes(sql, "SELECT * FROM nodes WHERE name >= ? ORDER BY name LIMIT 1", {name}, take));
   if (found) return absl::OkStatus();
-  return QueryNodes(sql, "SELECT * FROM nodes WHERE name < ? ORDER BY name DESC LIMIT 1", {name},
-                    take);
+  ASSIGN_OR_RETURN(std::vector<std::string> around, NamesFrom(sql, name, 2));
+  around.emplace(around.begin(), name);
+  RETURN_IF_ERROR(QueryNodes(sql, "SELECT * FROM nodes WHERE name < ? ORDER BY name DESC LIMIT 2",
+                             {name}, [&](const NodeRow& row) {
+                               around.emplace(around.begin(), row.name);
+                               return absl::OkStatus();
+                             }));
+  return std::adjacent_find(around.begin(), around.end(), std::greater_equal()) == around.end()
+             ? absl::OkStatus()
+             : sql.Damaged("the index of the nodes' ids is out of order");
 }
 
 absl::StatusOr<std::vector<std::string>> NamesFrom(Connection& sql, absl::string_view start,
