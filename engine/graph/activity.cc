@@ -89,11 +89,11 @@ std::span<const EdgeActivity> Activity::All() const {
   return edges_;
 }
 
-std::vector<EdgeEvents> Activity::Edges() const {
-  std::vector<EdgeEvents> edges;
+std::vector<EdgeActivity> Activity::Edges() const {
+  std::vector<EdgeActivity> edges;
   edges.reserve(edges_.size());
   for (const EdgeActivity& entry : All()) {
-    if (entry.events > 0) edges.push_back({entry.edge, entry.events});
+    if (entry.events > 0) edges.push_back(entry);
   }
   return edges;
 }

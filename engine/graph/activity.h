@@ -12,11 +12,6 @@
 
 namespace roledb {
 
-struct EdgeEvents {
-  Edge edge;
-  int64_t events = 0;
-};
-
 struct EdgeActivity {
   Edge edge;
   int64_t events = 0;
@@ -39,7 +34,7 @@ class Activity {
   // In ascending order. It lasts until the next Add.
   std::span<const EdgeActivity> All() const;
   // Those that have events, in the same order.
-  std::vector<EdgeEvents> Edges() const;
+  std::vector<EdgeActivity> Edges() const;
 
   // Those with at least `least` events.
   stored::Activity Pack(int64_t least = INT64_MIN) const;

@@ -41,7 +41,8 @@ absl::Status CheckHasPeriods(Session& session, const SnapshotHistory& snapshots)
 }
 
 absl::StatusOr<AlertSearch> PrepareAlertSearch(Session& session, const v1::AlertPolicy& given) {
-  AlertSearch search = {.memory = MemoryFor(session.meta())};
+  AlertSearch search = {.memory = MemoryFor(session.meta()),
+                        .period_length = session.meta().snapshot_every};
   ASSIGN_OR_RETURN(search.scheme, LoadScheme(session));
   ASSIGN_OR_RETURN(search.kind_rules, ReadKindRules(session));
   ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session));

@@ -117,5 +117,24 @@ def test_alerts_on_darpa(tool, data):
     found = tool.json("alerts", "g.db", "--since", "1998-06-06")["alerts"]
     raised = {(str(np.datetime64(int(alert["time_micros"]), "us"))[:10], alert["node"]) for alert in found}
     caught = [kind for day, node, kind in truth if (day, node) in raised]
-    assert caught.count("sweep") + caught.count("smurfed") >= 12 and caught.count("flood") >= 11
+    assert caught.count("sweep") + caught.count("smurfed") >= 12 and caught.count("flood") >= 14
     assert len(raised) <= 4 * 24 and len(raised - {(day, node) for day, node, _ in truth}) <= 24
+
+
+@pytest.mark.parametrize("kinds", [[], ["--edge-kind", "service"]], ids=["plain", "kinds"])
+def test_the_pivots_of_itd2018(tool, data, kinds):
+    options = ("--directed", "--window", "28d", "--snapshot-every", "1d", "--depth", 0, *kinds)
+    tool.run("ingest", "g.db", data / "itd2018/logins.csv.gz", *options)
+    found = tool.json("alerts", "g.db", "--since", "2017-11-08")["alerts"]
+    pivots = {("2017-11-18", "10.7.133.20", "10.50.50.40"), ("2017-11-22", "10.50.50.49", "10.50.50.34")}
+    assert pivots <= {(alert["until"], alert["node"], alert["related"]) for alert in found}
+    assert len(found) - len(pivots) <= 0.5 * 15
+
+
+def test_the_handovers_of_enron(tool, data):
+    tool.run("ingest", "g.db", data / "enron/mails.csv.gz", "--directed", "--snapshot-every", "7d", "--depth", 0)
+    rows = [line.split("\t") for line in (data / "enron/aliases.tsv").read_text().splitlines()[1:]]
+    classes = {(node, predecessor): kind for node, predecessor, _, kind in rows}
+    found = tool.json("alerts", "g.db", "--all")["alerts"]
+    paired = [classes.get((alert["node"], alert["related"])) for alert in found if alert["reason"] == "successor"]
+    assert paired.count("handover") >= max(4, paired.count(None))

@@ -5,7 +5,22 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import alerts, baselines, builds, channels, commits, delivery, drift, inventory, layers, paper, speed, streams
+from . import (
+    ablation,
+    alert_cost,
+    alerts,
+    baselines,
+    builds,
+    channels,
+    commits,
+    delivery,
+    drift,
+    inventory,
+    layers,
+    paper,
+    speed,
+    streams,
+)
 from .harness import Bench, hardware
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -25,7 +40,8 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "inventory-cost": inventory.cost,
     "detection": drift.detection,
     "alerts": alerts.suite,
-    "alert-cost": alerts.cost,
+    "ablation": ablation.suite,
+    "alert-cost": alert_cost.suite,
     "delivery": delivery.latency,
     "migration": delivery.migration,
     "tuning": drift.tune,
@@ -50,7 +66,7 @@ def main() -> None:
         "--against", type=Path, metavar="BUILD", help="another build folder, for the suites that compare"
     )
     parser.add_argument(
-        "--networks", type=Path, metavar="DIR", help="for inventory: folders in it with events.csv and functions.tsv"
+        "--networks", type=Path, metavar="DIR", help="folders in it with events.csv, and functions.tsv or incidents.tsv"
     )
     parser.add_argument("--log", type=Path, help="for inventory-cost, with --against: a Zeek log to time nightly on")
     parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")

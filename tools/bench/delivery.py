@@ -12,7 +12,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from . import alerts, graphs
+from . import alert_cost, graphs
 from .harness import Bench, ratio_range, run, table
 
 DAY = 86400
@@ -140,7 +140,7 @@ def migration(bench: Bench) -> None:
         print("\nThe migration is timed only with --against and a build of release 2.")
         return
     edges = graphs.simple(graphs.GOWALLA.load(bench))
-    log = bench.write("log.txt", alerts.nightly_log(edges, alerts.nightly_additions(edges)))
+    log = bench.write("log.txt", alert_cost.nightly_log(edges, alert_cost.nightly_additions(edges)))
     old, options = bench.new("old.db"), ("--time", 3, "--window", "28d", "--snapshot-every", "1d", "--depth", 2)
     run(bench.against / "roledb", "ingest", old, log, *options, "--refresh", "never")
     file, ingests, migrations, logs = bench.write("edges.txt", edges), [], [], []

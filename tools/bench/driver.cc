@@ -5,13 +5,19 @@
 //     bench_driver full DB                  refresh a database that has no tables
 //     bench_driver nearest DB NODE ...      the 10 nearest, against solving every label
 //     bench_driver search DB NODE ...       the 10 nearest alone
+//     bench_driver alerts DB [CHANGE ...]   all alerts, with PARAMETER=VALUE or without=DETECTOR
+#include <google/protobuf/util/json_util.h>
 #include <chrono>
 #include <cstdlib>
 #include <fstream>
+#include <map>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 #include "engine/database.h"
 #include "engine/distance/on_demand.h"
+#include "engine/operations/alert_search.h"
 #include "engine/session/sessions.h"
 #include "engine/session/views/graph_view.h"
 
@@ -126,8 +132,65 @@ absl::Status Searches(const std::string& path, Words nodes, bool against_all) {
   return absl::OkStatus();
 }
 
+// Those that the ablation changes.
+absl::Status SetParameter(const std::string& name, const std::string& value, AlertParameters& all) {
+#define ROLEDB_FIELD(field) \
+  { #field, &all.field }
+  const std::map<std::string, double*> reals = {
+      ROLEDB_FIELD(peer_radius),       ROLEDB_FIELD(usual_share),    ROLEDB_FIELD(usual_role_share),
+      ROLEDB_FIELD(roaming_rate),      ROLEDB_FIELD(mingling_share), ROLEDB_FIELD(role_margin),
+      ROLEDB_FIELD(graph_role_margin), ROLEDB_FIELD(volume_margin),  ROLEDB_FIELD(contact_margin),
+      ROLEDB_FIELD(early_margin),      ROLEDB_FIELD(early_outlier),  ROLEDB_FIELD(incoming_floors),
+      ROLEDB_FIELD(most_spread),       ROLEDB_FIELD(small_sample),   ROLEDB_FIELD(colleague_weight),
+      ROLEDB_FIELD(least_regularity),  ROLEDB_FIELD(known_stranger), ROLEDB_FIELD(stands_apart),
+      ROLEDB_FIELD(upheaval_share),    ROLEDB_FIELD(replaced_share), ROLEDB_FIELD(thin_share)};
+  const std::map<std::string, int*> counts = {
+      ROLEDB_FIELD(stark_rank),   ROLEDB_FIELD(periods_to_settle), ROLEDB_FIELD(cycles_to_settle),
+      ROLEDB_FIELD(role_past),    ROLEDB_FIELD(fence_periods),     ROLEDB_FIELD(volume_past),
+      ROLEDB_FIELD(edge_past),    ROLEDB_FIELD(successor_periods), ROLEDB_FIELD(many_floods),
+      ROLEDB_FIELD(many_contacts)};
+#undef ROLEDB_FIELD
+  const bool is_set = reals.contains(name)
+                          ? absl::SimpleAtod(value, reals.at(name))
+                          : counts.contains(name) && absl::SimpleAtoi(value, counts.at(name));
+  return is_set ? absl::OkStatus() : absl::InvalidArgumentError("cannot set " + name);
+}
+
+absl::Status AlertsWith(Session& session, Words changes) {
+  ASSIGN_OR_RETURN(const SnapshotHistory snapshots, SnapshotHistory::Read(session));
+  ASSIGN_OR_RETURN(const StoredPeriods source, StoredPeriods::Read(session, snapshots));
+  ASSIGN_OR_RETURN(AlertSearch search, PrepareAlertSearch(session, {}));
+  std::vector<DetectorEntry> detectors(search.detectors.begin(), search.detectors.end());
+  for (const std::string& change : changes) {
+    const std::pair<std::string, std::string> parts = absl::StrSplit(change, '=');
+    const auto is_named = [&](const DetectorEntry& entry) { return entry.name == parts.second; };
+    if (parts.first != "without" || std::erase_if(detectors, is_named) == 0)
+      RETURN_IF_ERROR(SetParameter(parts.first, parts.second, search.parameters));
+  }
+  search.detectors = detectors;
+  const CallOptions unlimited = {.time_limit_seconds = 0};
+  Work work(unlimited);
+  google::protobuf::util::JsonPrintOptions as_the_tool;
+  as_the_tool.preserve_proto_field_names = true;
+  const auto print = [&](size_t /*period*/, const v1::AlertsReply& found) {
+    for (const v1::Alert& alert : found.alerts()) {
+      std::string line;
+      if (!google::protobuf::util::MessageToJsonString(alert, &line, as_the_tool).ok())
+        return absl::InternalError("an alert cannot be written");
+      absl::PrintF("%s\n", line);
+    }
+    return absl::OkStatus();
+  };
+  return AlertSearcher(false).Run(source, std::move(search), work, print).status();
+}
+
 absl::Status RunCase(Words words) {
   if (words.size() < 2) return absl::InvalidArgumentError("usage: bench_driver CASE DB ...");
+  if (words[0] == "alerts") {
+    return Sessions({words[1]}, {}).Read([&](Session& session) {
+      return AlertsWith(session, words.subspan(2));
+    });
+  }
   if (words[0] == "nearest" || words[0] == "search")
     return Searches(words[1], words.subspan(2), words[0] == "nearest");
   ASSIGN_OR_RETURN(const auto database, Database::Open(words[1]));

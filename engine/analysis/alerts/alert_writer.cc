@@ -1,5 +1,6 @@
 #include "engine/analysis/alerts/alert_writer.h"
 
+#include "engine/analysis/change/role_changes.h"
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
 
@@ -8,11 +9,8 @@ namespace {
 
 constexpr size_t kAffectedListed = 10;
 constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
+constexpr int kLinksListed = 5;           // In each direction.
 constexpr int kChartedPeriods = 28;
-
-const char* NameOf(Reason reason) {
-  return std::array{"role", "newcomer", "volume", "successor"}[static_cast<size_t>(reason)];
-}
 
 // The first `limit` in the order of ids.
 template <typename Item, typename NodeOf>
@@ -38,27 +36,31 @@ bool AlertWriter::WatchesAny() const {
   return false;
 }
 
+bool AlertWriter::IsWanted(NodeId node) const {
+  return !Lists(search_.ignored, node) && (search_.watched.empty() || Lists(search_.watched, node));
+}
+
 v1::AlertsReply AlertWriter::List(const Judgement& judgement, const PeriodSpan& span) const {
   v1::AlertsReply part;
-  const auto wanted = [&](const Finding& finding) {
-    return !Lists(search_.ignored, finding.node) &&
-           (search_.watched.empty() || Lists(search_.watched, finding.node));
-  };
-  for (const Finding& finding : judgement.findings) {
-    if (Lists(search_.ignored, finding.node)) continue;
-    if (wanted(finding)) {
-      Fill(finding, span, *part.add_alerts());
+  for (const Incident& incident : judgement.incidents) {
+    const NodeId node = incident.lead().node;
+    if (Lists(search_.ignored, node)) continue;
+    if (IsWanted(node)) {
+      v1::Alert& alert = *part.add_alerts();
+      Fill(incident, span, alert);
+      FillLinks(judgement.links, node, alert);
       continue;
     }
     // The incident is told from the side of the watched node that it hit hardest.
     const Finding* hit = nullptr;
-    for (const Finding& folded : finding.folded) {
-      if (wanted(folded) && (hit == nullptr || folded.severity > hit->severity)) hit = &folded;
+    for (const Finding& finding : incident.explained) {
+      if (IsWanted(finding.node) && (hit == nullptr || finding.surprise > hit->surprise))
+        hit = &finding;
     }
-    if (hit == nullptr) continue;
+    if (hit == nullptr || hit->surprise < search_.LeastSurprise()) continue;
     v1::Alert& alert = *part.add_alerts();
-    Fill(*hit, span, alert);
-    alert.set_related(history_.names()[finding.node]);
+    Fill({.findings = {*hit}, .surprise = hit->surprise}, span, alert);
+    alert.set_related(history_.names()[node]);
   }
   std::stable_sort(
       part.mutable_alerts()->pointer_begin(), part.mutable_alerts()->pointer_end(),
@@ -73,7 +75,8 @@ v1::AlertsReply AlertWriter::List(const Judgement& judgement, const PeriodSpan& 
   return part;
 }
 
-void AlertWriter::Fill(const Finding& finding, const PeriodSpan& span, v1::Alert& alert) const {
+void AlertWriter::Fill(const Incident& incident, const PeriodSpan& span, v1::Alert& alert) const {
+  const Finding& finding = incident.lead();
   const Names& names = history_.names();
   alert.set_id(AlertId(span, names[finding.node]));
   alert.set_node(names[finding.node]);
@@ -82,14 +85,18 @@ void AlertWriter::Fill(const Finding& finding, const PeriodSpan& span, v1::Alert
   alert.set_until(span.until);
   if (span.time != kNoTime) alert.set_time_micros(span.time);
   alert.set_incident(alert.id());
-  alert.set_reason(NameOf(finding.reason));
-  alert.add_reasons(alert.reason());
-  if (finding.second_reason) alert.add_reasons(NameOf(*finding.second_reason));
-  alert.set_severity(std::round(100 * finding.severity) / 100);
-  alert.set_text(finding.text);
-  if (finding.related != kNoNode) alert.set_related(names[finding.related]);
-  std::vector<NodeId> affected = finding.peers;
-  for (const Finding& folded : finding.folded) affected.push_back(folded.node);
+  alert.set_reason(std::string(finding.reason));
+  alert.set_severity(std::round(100 * incident.surprise / search_.LeastSurprise()) / 100);
+  std::vector<NodeId> affected;
+  for (const Finding& part : incident.findings) {
+    alert.add_reasons(std::string(part.reason));
+    absl::StrAppend(alert.mutable_text(), alert.text().empty() ? "" : "; it also ", part.text);
+    if (alert.related().empty() && part.related != kNoNode) alert.set_related(names[part.related]);
+    for (const FindingEdge& edge : part.edges) {
+      if (edge.node == finding.node) affected.push_back(edge.contact.peer);
+    }
+  }
+  for (const Finding& explained : incident.explained) affected.push_back(explained.node);
   SortUnique(affected);
   alert.set_affected(affected.size());
   for (const NodeId node :
@@ -100,21 +107,65 @@ void AlertWriter::Fill(const Finding& finding, const PeriodSpan& span, v1::Alert
   FillNeighbours(finding, *alert.mutable_details());
 }
 
+void AlertWriter::FillLinks(std::span<const ChainLink> links, NodeId node, v1::Alert& alert) const {
+  for (const ChainLink& link : links) {
+    if (link.to != node || !IsWanted(link.from) || alert.follows_size() >= kLinksListed) continue;
+    v1::Alert::Link& earlier = *alert.add_follows();
+    earlier.set_node(history_.names()[link.from]);
+    earlier.set_incident(AlertId(spans_[link.period], earlier.node()));
+    earlier.set_until(spans_[link.period].until);
+  }
+}
+
+void LinkToLatest(std::deque<ListedPeriod>& periods) {
+  absl::flat_hash_map<std::string, std::vector<const v1::Alert*>> followers;
+  for (const v1::Alert& alert : periods.back().second.alerts()) {
+    for (const v1::Alert::Link& link : alert.follows())
+      followers[link.incident()].push_back(&alert);
+  }
+  for (auto& [period, found] : periods) {
+    for (v1::Alert& alert : *found.mutable_alerts()) {
+      const auto own = followers.find(alert.incident());
+      for (size_t i = 0;
+           own != followers.end() && i < own->second.size() && alert.leads_to_size() < kLinksListed;
+           ++i) {
+        v1::Alert::Link& later = *alert.add_leads_to();
+        later.set_node(own->second[i]->node());
+        later.set_incident(own->second[i]->incident());
+        later.set_until(own->second[i]->until());
+      }
+    }
+  }
+}
+
+void TellOfLinks(v1::AlertsReply& found) {
+  for (v1::Alert& alert : *found.mutable_alerts()) {
+    for (const auto& [links, words] : {std::pair(&alert.follows(), " had reached it before"),
+                                       std::pair(&alert.leads_to(), " then went on to others")}) {
+      std::vector<std::string> nodes;
+      for (const v1::Alert::Link& link : *links) {
+        if (std::find(nodes.begin(), nodes.end(), link.node()) == nodes.end())
+          nodes.push_back(link.node());
+      }
+      if (!nodes.empty()) absl::StrAppend(alert.mutable_text(), "; ", Listed(nodes), words);
+    }
+  }
+}
+
 void AlertWriter::FillChart(const Finding& finding, v1::Alert::Details& details) const {
-  const bool volume = finding.reason == Reason::kVolume;
-  details.set_measure(volume ? "events" : "contacts");
-  const std::span<const Load> loads = detector_.volumes().Of(finding.node);
+  const std::optional<TrafficMeasure>& measure = finding.charted;
+  details.set_measure(!measure ? "contacts" : measure->by_weight ? "weight" : "events");
   for (int period = std::max(history_.oldest(), history_.now() - kChartedPeriods);
        period <= history_.now(); ++period) {
     v1::Alert::Point& point = *details.add_history();
-    point.set_until(ends_[period]);
-    const auto load = std::find_if(loads.begin(), loads.end(),
-                                   [&](const Load& of) { return of.period == period; });
-    const PeriodContacts* record = history_.At(finding.node, period);
-    if (volume && load != loads.end()) point.set_value(load->events[finding.measure]);
-    if (!volume && record != nullptr) point.set_value(record->Peers(finding.end));
-    point.set_alerted(period == history_.now() || (load != loads.end() && !load->normal) ||
-                      (record != nullptr && !record->normal && record->first == period));
+    point.set_until(spans_[period].until);
+    if (measure) {
+      const double amount = measure->Of(judge_.traffic().At(finding.node, *measure, period));
+      point.set_value(std::llround(std::min(amount, 0x1p62)));
+    } else if (const PeriodContacts* record = history_.At(finding.node, period)) {
+      point.set_value(record->Peers(finding.end));
+    }
+    point.set_alerted(period == history_.now() || !judge_.alerted().IsNormal(finding.node, period));
   }
 }
 
@@ -124,7 +175,8 @@ void AlertWriter::FillNeighbours(const Finding& finding, v1::Alert::Details& det
   for (const PeriodContacts& record : history_.Before(finding.node)) {
     if (finding.before == nullptr && history_.InBaseline(record)) before = &record;
   }
-  if (before != nullptr) details.set_before(ends_[std::min(before->last, history_.now() - 1)]);
+  if (before != nullptr)
+    details.set_before(spans_[std::min(before->last, history_.now() - 1)].until);
   const ContactChanges changes = CompareContacts(before, history_.At(finding.node, history_.now()));
   details.set_gained(changes.gained.size());
   details.set_lost(changes.lost.size());

@@ -2,10 +2,11 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_ALERT_WRITER_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_ALERT_WRITER_H_
 
+#include <deque>
 #include <span>
 #include <string>
 
-#include "engine/analysis/alerts/detector.h"
+#include "engine/analysis/alerts/judge.h"
 #include "engine/analysis/alerts/search.h"
 
 namespace roledb {
@@ -13,10 +14,10 @@ namespace roledb {
 // It has views of its arguments, and is for the history's present period.
 class AlertWriter {
  public:
-  // `ends` names the end of each of the history's periods.
-  AlertWriter(const AlertSearch& search, const ContactHistory& history, const Detector& detector,
-              std::span<const std::string> ends)
-      : search_(search), history_(history), detector_(detector), ends_(ends) {}
+  // `spans` has each of the history's periods.
+  AlertWriter(const AlertSearch& search, const ContactHistory& history, const PeriodJudge& judge,
+              std::span<const PeriodSpan> spans)
+      : search_(search), history_(history), judge_(judge), spans_(spans) {}
 
   // The alerts, the most severe first, and the notice.
   v1::AlertsReply List(const Judgement& judgement, const PeriodSpan& span) const;
@@ -25,15 +26,24 @@ class AlertWriter {
 
  private:
   bool Lists(const NodeList& list, NodeId node) const;
-  void Fill(const Finding& finding, const PeriodSpan& span, v1::Alert& alert) const;
+  bool IsWanted(NodeId node) const;
+  void Fill(const Incident& incident, const PeriodSpan& span, v1::Alert& alert) const;
+  void FillLinks(std::span<const ChainLink> links, NodeId node, v1::Alert& alert) const;
   void FillChart(const Finding& finding, v1::Alert::Details& details) const;
   void FillNeighbours(const Finding& finding, v1::Alert::Details& details) const;
 
   const AlertSearch& search_;
   const ContactHistory& history_;
-  const Detector& detector_;
-  std::span<const std::string> ends_;
+  const PeriodJudge& judge_;
+  std::span<const PeriodSpan> spans_;
 };
+
+// A period's place, and its alerts.
+using ListedPeriod = std::pair<size_t, v1::AlertsReply>;
+// Makes the alerts that those of the last period follow lead to them.
+void LinkToLatest(std::deque<ListedPeriod>& periods);
+// Adds each alert's links to its text, once it has them all.
+void TellOfLinks(v1::AlertsReply& found);
 
 }  // namespace roledb
 

@@ -1,5 +1,8 @@
 #include "engine/analysis/alerts/search.h"
 
+#include <deque>
+#include <set>
+
 #include "absl/strings/str_format.h"
 #include "engine/analysis/alerts/alert_writer.h"
 #include "engine/base/hash.h"
@@ -16,7 +19,7 @@ constexpr int kSearchesToSettle = 30;
 // What one period brings. It is read while the period before is judged.
 struct PeriodInput {
   std::vector<std::string> new_names;  // In the order of their numbers.
-  std::vector<EdgeEvents> events;
+  std::vector<EdgeActivity> events;
   std::vector<Edge> flips;  // For whole graphs.
 };
 
@@ -29,8 +32,10 @@ class AlertWalk {
   AlertWalk(const PeriodSource& source, AlertSearch search)
       : search_(std::move(search)),
         edges_expire_(source.edges_expire()),
-        history_(search_.scheme, search_.kind_rules, search_.memory, source.whole_graphs()),
-        detector_(std::in_place, history_, search_.sensitivity) {}
+        history_(search_.scheme, search_.kind_rules, search_.memory,
+                 search_.parameters.periods_to_settle, source.whole_graphs()),
+        judge_(std::in_place, history_, search_.parameters, search_.detectors,
+               search_.period_length) {}
 
   // Whether the checkpoint holds what the periods before it would teach this search.
   bool CanResume(const PeriodSource& source, const AlertSearch& search) const {
@@ -41,7 +46,7 @@ class AlertWalk {
     };
     return std::equal(checkpoint_->before.begin(), checkpoint_->before.end(),
                       source.periods().begin(), is_unchanged) &&
-           search.memory == search_.memory && search.sensitivity == search_.sensitivity &&
+           search.memory == search_.memory && search.period_length == search_.period_length &&
            search.accepted == search_.accepted &&
            search.kind_rules.all() == search_.kind_rules.all() &&
            source.edges_expire() == edges_expire_;
@@ -52,8 +57,8 @@ class AlertWalk {
     search_ = std::move(search);
     history_ = checkpoint_->history;
     history_.set_scheme(search_.scheme);
-    detector_.emplace(checkpoint_->detector);
-    ends_ = checkpoint_->ends;
+    judge_.emplace(checkpoint_->judge);
+    spans_ = checkpoint_->spans;
     const size_t next = checkpoint_->before.size();
     searches_unchanged_ = search_.first_listed > next ? searches_unchanged_ + 1 : 0;
     return next;
@@ -75,6 +80,18 @@ class AlertWalk {
         keeps_past && !source.whole_graphs() ? PlaceOfCheckpoint(periods.size()) : SIZE_MAX;
     v1::AlertsReply rest;
     bool learning = false;
+    std::set<std::string> remarks;
+    // The alerts of the last periods wait, since later ones may follow from them.
+    std::deque<ListedPeriod> waiting;
+    const auto pass_on = [&](size_t kept) -> absl::Status {
+      for (; waiting.size() > kept; waiting.pop_front()) {
+        auto& [period, found] = waiting.front();
+        TellOfLinks(found);
+        if (!found.alerts().empty() || !found.notices().empty())
+          RETURN_IF_ERROR(visit(period, found));
+      }
+      return absl::OkStatus();
+    };
     for (size_t period = first; period < periods.size(); ++period) {
       RETURN_IF_ERROR(work.Check());
       // A searcher that is used again and again would never take its progress bar away.
@@ -89,31 +106,43 @@ class AlertWalk {
       RETURN_IF_ERROR(work.TryParallelFor(2, [&](size_t task) -> absl::Status {
         if (task == 1)
           return period + 1 < periods.size() ? Read(source, period + 1, period) : absl::OkStatus();
-        ASSIGN_OR_RETURN(judgement, Step(periods[period], input, work));
+        ASSIGN_OR_RETURN(judgement, Step(periods[period], SlotOf(periods, period),
+                                         period >= search_.first_listed, input, work));
         return absl::OkStatus();
       }));
       if (period < search_.first_listed || !judgement) continue;
       learning = judgement->learning;
       rest.set_periods(rest.periods() + (learning ? 0 : 1));
-      const v1::AlertsReply found = Writer().List(*judgement, periods[period]);
-      if (!found.alerts().empty() || !found.notices().empty())
-        RETURN_IF_ERROR(visit(period, found));
+      remarks.insert(judgement->remarks.begin(), judgement->remarks.end());
+      waiting.emplace_back(period, Writer().List(*judgement, periods[period]));
+      LinkToLatest(waiting);
+      RETURN_IF_ERROR(pass_on(search_.parameters.chain_periods));
     }
+    rest.mutable_notes()->Add(remarks.begin(), remarks.end());
+    RETURN_IF_ERROR(pass_on(0));
     rest.set_whole_graphs(history_.whole_graphs());
     if (first < periods.size()) AddRemarks(learning, rest);
     return rest;
   }
 
  private:
-  // The state between two periods. Its detector refers to history_, and so is only ever copied.
+  // The state between two periods. Its judge refers to history_, and so is only ever copied.
   struct Checkpoint {
     ContactHistory history;
-    Detector detector;
-    std::vector<std::string> ends;
+    PeriodJudge judge;
+    std::vector<PeriodSpan> spans;
     std::vector<PeriodSpan> before;
   };
 
-  AlertWriter Writer() const { return {search_, history_, *detector_, ends_}; }
+  AlertWriter Writer() const { return {search_, history_, *judge_, spans_}; }
+
+  // The place on the calendar. A change of the clocks moves the start of a day by an hour.
+  int64_t SlotOf(std::span<const PeriodSpan> periods, size_t period) const {
+    const Time start = periods[period].start.time;
+    if (search_.period_length == kNoTime || start == kNoTime) return static_cast<int64_t>(period);
+    const Time first = spans_.empty() ? start : spans_.front().start.time;
+    return (start - first + search_.period_length / 2) / search_.period_length;
+  }
 
   // Before the open period, or before the last closed one while that may still change. SIZE_MAX if
   // it stays where it is.
@@ -127,7 +156,7 @@ class AlertWalk {
 
   void SaveCheckpoint(std::span<const PeriodSpan> before) {
     checkpoint_.reset();
-    checkpoint_.emplace(Checkpoint{history_, *detector_, ends_, {before.begin(), before.end()}});
+    checkpoint_.emplace(Checkpoint{history_, *judge_, spans_, {before.begin(), before.end()}});
     searches_unchanged_ = 0;
   }
 
@@ -135,7 +164,7 @@ class AlertWalk {
     if (learning || history_.now() < 0) {
       reply.add_notes(history_.whole_graphs()
                           ? "there is no earlier graph to judge by yet"
-                          : absl::StrCat("alerts begin after ", kPeriodsToLearn,
+                          : absl::StrCat("alerts begin after ", search_.parameters.periods_to_learn,
                                          " periods with events, and there are too few yet"));
     }
     if (!search_.watched.empty() && history_.now() >= 0 && !Writer().WatchesAny())
@@ -150,7 +179,7 @@ class AlertWalk {
     for (NodeId node = known; node < names_read_.limit(); ++node)
       next_.new_names.push_back(names_read_[node]);
     next_.events = activity.Edges();
-    if (std::any_of(next_.events.begin(), next_.events.end(), [&](const EdgeEvents& entry) {
+    if (std::any_of(next_.events.begin(), next_.events.end(), [&](const EdgeActivity& entry) {
           return entry.edge.kind >= search_.scheme->edge_kinds.size();
         }))
       return absl::DataLossError("the activity of a period has an unknown kind of edge");
@@ -163,7 +192,8 @@ class AlertWalk {
   }
 
   // Nothing for an open period in which nothing has happened.
-  absl::StatusOr<std::optional<Judgement>> Step(const PeriodSpan& span, const PeriodInput& input,
+  absl::StatusOr<std::optional<Judgement>> Step(const PeriodSpan& span, int64_t slot,
+                                                bool is_listed, const PeriodInput& input,
                                                 Work& work) {
     Names& names = history_.names();
     names.Reserve(names.size() + input.new_names.size());
@@ -174,25 +204,25 @@ class AlertWalk {
       if (std::cmp_not_equal(history_.edges(), span.edges)) return MisfitGraphs();
     } else if (input.events.empty()) {
       if (span.open) return std::nullopt;
-      return Judgement{.notice = detector_->OnSilence(),
-                       .learning = history_.now() < kPeriodsToLearn};
+      return Judgement{.notice = judge_->OnSilence(),
+                       .learning = history_.now() < search_.parameters.periods_to_learn};
     } else {
       RETURN_IF_ERROR(history_.AddSeen(input.events, work));
     }
-    ends_.push_back(span.until);
+    spans_.push_back(span);
     const auto accepted = [&](NodeId node) {
       const auto found = search_.accepted.find(history_.names()[node]);
       return found != search_.accepted.end() && span.BeginsBy(found->second);
     };
-    return detector_->Judge({input.events, history_.edges(), span.time, span.open, edges_expire_},
-                            accepted, work);
+    return judge_->Run({input.events, history_.edges(), span.time, slot, span.open, edges_expire_},
+                       is_listed ? search_.LeastSurprise() : HUGE_VAL, accepted, work);
   }
 
   AlertSearch search_;
   bool edges_expire_;
   ContactHistory history_;
-  std::optional<Detector> detector_;  // Never empty. A Detector cannot be assigned.
-  std::vector<std::string> ends_;     // By the history's periods.
+  std::optional<PeriodJudge> judge_;  // Never empty. A PeriodJudge cannot be assigned.
+  std::vector<PeriodSpan> spans_;     // By the history's periods.
   Names names_read_;                  // The history's, and those of next_.
   PeriodInput next_;
   std::optional<Checkpoint> checkpoint_;

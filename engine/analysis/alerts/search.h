@@ -1,4 +1,4 @@
-// Runs the detector over stored periods, and writes its findings as alerts.
+// Runs the judge over stored periods, and writes its findings as alerts.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 
@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
+#include "engine/analysis/alerts/detectors/detector.h"
 #include "engine/analysis/alerts/node_list.h"
 #include "engine/analysis/alerts/period_source.h"
 #include "engine/base/work.h"
@@ -19,12 +20,18 @@ struct AlertSearch {
   size_t first_listed = 0;
   // How many earlier periods a node is judged by.
   int memory = 0;
+  Time period_length = kNoTime;  // If periods are of event time.
+  // Only a benchmark changes these two.
+  AlertParameters parameters;
+  std::span<const DetectorEntry> detectors = AllDetectors();
   double sensitivity = 1;
   NodeList watched;
   NodeList ignored;
   // By id: all that it did in the periods that had begun by then is normal.
   absl::flat_hash_map<std::string, Moment> accepted;
   bool details = false;
+
+  double LeastSurprise() const { return parameters.threshold / sensitivity; }
 };
 
 // The id of an alert or a notice about `subject`.

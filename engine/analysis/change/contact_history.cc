@@ -35,6 +35,14 @@ uint32_t Surplus(const Degrees& a, const Degrees& b) {
   return surplus;
 }
 
+void AddToDegrees(Degrees& degrees, Channel channel, int change) {
+  auto* place = std::lower_bound(degrees.begin(), degrees.end(), std::pair(channel, uint32_t{0}));
+  if (place == degrees.end() || place->first != channel)
+    place = degrees.insert(place, {channel, 0});
+  place->second += change;
+  if (place->second == 0) degrees.erase(place);
+}
+
 uint32_t PeriodContacts::Peers(Direction end) const {
   uint32_t count = 0;
   NodeId last_peer = kNoNode;
@@ -75,11 +83,7 @@ const PeriodContacts& ContactHistory::Append(NodeId node, std::span<const Contac
     // A plain graph has one channel.
     if (!scheme_->directed && scheme_->plain()) end = contacts.size();
     while (end < contacts.size() && ChannelOf(contacts[end]) == channel) ++end;
-    auto* place = std::lower_bound(record.degrees.begin(), record.degrees.end(),
-                                   std::pair(channel, uint32_t{0}));
-    if (place == record.degrees.end() || place->first != channel)
-      place = record.degrees.insert(place, {channel, 0});
-    place->second += end - begin;
+    AddToDegrees(record.degrees, channel, static_cast<int>(end - begin));
   }
   all.erase(all.begin(), all.end() - std::ssize(Of(node)));
   return all.emplace_back(std::move(record));
@@ -132,10 +136,10 @@ void ContactHistory::AppendEnds(Edge edge, std::vector<End>& ends) const {
   ends.push_back({edge.target, {edge.source, edge.kind, scheme_->directed ? kIn : kOut}});
 }
 
-absl::Status ContactHistory::AddSeen(std::span<const EdgeEvents> edges, Work& work) {
+absl::Status ContactHistory::AddSeen(std::span<const EdgeActivity> edges, Work& work) {
   std::vector<End> ends;
   ends.reserve(2 * edges.size());
-  for (const EdgeEvents& entry : edges) AppendEnds(entry.edge, ends);
+  for (const EdgeActivity& entry : edges) AppendEnds(entry.edge, ends);
   return AddPeriod(std::move(ends), work);
 }
 
@@ -170,7 +174,7 @@ bool ContactHistory::InBaseline(const PeriodContacts& record) const {
   if (record.normal) return true;
   // In a whole graph an edge stays until it is removed, and that is no second incident.
   return whole_graphs_ &&
-         (record.last == now_ - 1 || record.last - record.first + 1 >= kPeriodsToSettle);
+         (record.last == now_ - 1 || record.last - record.first + 1 >= periods_to_settle_);
 }
 
 }  // namespace roledb

@@ -39,6 +39,7 @@ using Contacts = absl::InlinedVector<Contact, 2>;
 using Degrees = absl::InlinedVector<std::pair<Channel, uint32_t>, 2>;
 // How many contacts `a` has that `b` has no match for.
 uint32_t Surplus(const Degrees& a, const Degrees& b);
+void AddToDegrees(Degrees& degrees, Channel channel, int change);
 
 // A record: the contacts that one node had in each of the periods from `first` to `last`.
 struct PeriodContacts {
@@ -61,11 +62,15 @@ class ContactHistory {
   // so that a new rule is no news. `rules` must outlive it. A copy shares its names, which only
   // grow.
   ContactHistory(std::shared_ptr<ChannelScheme> scheme, const KindRules& rules, int memory,
-                 bool whole_graphs)
-      : scheme_(std::move(scheme)), rules_(&rules), memory_(memory), whole_graphs_(whole_graphs) {}
+                 int periods_to_settle, bool whole_graphs)
+      : scheme_(std::move(scheme)),
+        rules_(&rules),
+        memory_(memory),
+        periods_to_settle_(periods_to_settle),
+        whole_graphs_(whole_graphs) {}
 
   // Each starts the next period. The edges ascend, and their ends are numbers in names().
-  absl::Status AddSeen(std::span<const EdgeEvents> edges, Work& work);
+  absl::Status AddSeen(std::span<const EdgeActivity> edges, Work& work);
   // For whole graphs: the edges that have come or gone since the last, which at first is empty.
   absl::Status AddFlips(std::span<const Edge> edges, Work& work);
 
@@ -75,6 +80,8 @@ class ContactHistory {
   // For one that has gained kinds.
   void set_scheme(std::shared_ptr<ChannelScheme> scheme) { scheme_ = std::move(scheme); }
   bool whole_graphs() const { return whole_graphs_; }
+  // A record of a whole graph that lasts this long is normal, even if it raised an alert.
+  int periods_to_settle() const { return periods_to_settle_; }
   Kind KindOf(NodeId node) const { return kinds_[node]; }
   Channel ChannelOf(Contact contact) const {
     const Kind kind = rules_->all().empty() ? Kind{0} : kinds_[contact.peer];
@@ -88,6 +95,7 @@ class ContactHistory {
   // The nodes whose present record is new, in ascending order; and how many have edges at all.
   const std::vector<NodeId>& fresh() const { return fresh_; }
   size_t active() const { return active_; }
+  size_t ActiveAt(int period) const { return actives_[period - oldest()]; }
   // The highest active() of the remembered periods.
   size_t MostActive() const { return *std::max_element(actives_.begin(), actives_.end()); }
   size_t edges() const { return contacts_ / 2; }
@@ -95,10 +103,11 @@ class ContactHistory {
   uint32_t DegreeAt(NodeId node, int period) const {
     return profile_sizes_[ProfileAt(node, period)];
   }
-  // Equal Degrees have one number, and 0 is that of no edges. The node was known in that period,
-  // which is remembered. This is much quicker than At.
+  // Equal Degrees have one number, and 0 is that of no edges. The period is remembered. This
+  // is much quicker than At.
   uint32_t ProfileAt(NodeId node, int period) const {
-    return profiles_by_period_[period - oldest()][node];
+    const std::vector<uint32_t>& profiles = profiles_by_period_[period - oldest()];
+    return node < profiles.size() ? profiles[node] : 0;
   }
   const Degrees& Profile(uint32_t number) const { return profiles_[number]; }
 
@@ -132,6 +141,7 @@ class ContactHistory {
   std::shared_ptr<ChannelScheme> scheme_;
   const KindRules* rules_;
   int memory_;
+  int periods_to_settle_;
   bool whole_graphs_;
   int now_ = -1;
   std::shared_ptr<Names> names_ = std::make_shared<Names>();
@@ -147,9 +157,6 @@ class ContactHistory {
   std::deque<size_t> actives_;  // By remembered period.
   size_t contacts_ = 0;         // Of all nodes, now.
 };
-
-// A change that has raised an alert in this many periods in a row is the node's new normal.
-inline constexpr int kPeriodsToSettle = 4;
 
 }  // namespace roledb
 

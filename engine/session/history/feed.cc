@@ -1,6 +1,6 @@
 #include "engine/session/history/feed.h"
 
-#include "engine/analysis/alerts/detector.h"
+#include "engine/analysis/alerts/parameters.h"
 #include "engine/session/settings.h"
 
 namespace roledb {
@@ -37,7 +37,8 @@ absl::StatusOr<FeedEvidence> GatherFeedEvidence(storage::Connection& sql) {
 FeedSeen FeedShownBy(const FeedEvidence& evidence, const Meta& meta) {
   if (2 * evidence.dumps > evidence.periods) return kSeenGraphs;
   if (meta.feed_seen == kSeenLog) return kSeenLog;
-  if (meta.feed_seen == kSeenSnapshotsOnly && evidence.periods <= kPeriodsToLearn + 1)
+  if (meta.feed_seen == kSeenSnapshotsOnly &&
+      evidence.periods <= AlertParameters().periods_to_learn + 1)
     return kSeenSnapshotsOnly;
   if (meta.window != kNoTime || (evidence.repeating >= 2 && evidence.repeats >= kManyRepeats))
     return kSeenLog;

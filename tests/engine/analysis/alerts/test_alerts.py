@@ -125,7 +125,8 @@ def test_watch_ignore_sensitivity_and_the_stored_policy(tool):
     (hit,) = tool.json("alerts", "g.db", "--all", "--watch", "srv-1")["alerts"]
     assert (hit["reason"], hit["related"]) == ("volume", "10.0.1.5")
     assert "no node is among" in tool.run("alerts", "g.db", "--watch", "10.0.").stderr
-    assert len(nodes("--sensitivity", 0.1)) < 4 < len(nodes("--sensitivity", 10))
+    feed(tool, {18: [("10.0.1.9", "proxy", "web", 120)]})
+    assert len(nodes("--sensitivity", 0.1)) < 4 and "10.0.1.9" in set(nodes("--sensitivity", 10)) - set(nodes())
     assert "from 0.1 to 10" in tool.error("alerts", "g.db", "--sensitivity", 0)
     assert "not a network" in tool.error("policy", "g.db", "--ignore", "10.0.0.0/40")
     tool.run("policy", "g.db", "--watch", "10.0.0.0/8", "--ignore", "10.0.1.3")

@@ -1,29 +1,32 @@
 // Looks at the stream as a whole, so that what happens to all nodes is said once.
-#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_
-#define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_
+#ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_STREAM_WATCH_H_
+#define ROLEDB_ENGINE_ANALYSIS_ALERTS_STREAM_WATCH_H_
 
 #include <deque>
 #include <string>
 
-#include "engine/analysis/alerts/detectors/finding.h"
+#include "engine/analysis/alerts/parameters.h"
+#include "engine/analysis/change/contact_history.h"
 #include "engine/graph/batch.h"
 
 namespace roledb {
 
-class StreamDetector {
+class StreamWatch {
  public:
-  explicit StreamDetector(const ContactHistory& history) : history_(history) {}
+  StreamWatch(const ContactHistory& history, const AlertParameters& parameters)
+      : history_(history), parameters_(parameters) {}
 
   // Takes the history's present period, whose last event was at `time`.
   void Observe(size_t edges, Time time, bool open);
   // Whether the period is too small for a missing contact to mean anything.
   bool Thin() const { return thin_; }
-  // Whether most of the nodes are others than before, which is not this stream's habit.
-  bool Replaced() const { return replaced_; }
+  // Whether so many nodes have changed, or are others than before, that no single one is news.
+  bool IsUpheaval(size_t changed_nodes) const;
 
   // These return a notice, or "" if there is nothing to say or the last period said the same.
   std::string OnSilence();
-  std::string OnPeriod(size_t changed_nodes, bool upheaval, double growth);
+  // `joint` tells of a change that a role has made together, if there is one.
+  std::string OnPeriod(size_t changed_nodes, double growth, std::string joint);
 
  private:
   enum class Change : uint8_t { kNone, kSilence, kGap, kShrunk, kGrown, kUpheaval };
@@ -39,6 +42,7 @@ class StreamDetector {
   std::string Once(Change news, std::string text);
 
   const ContactHistory& history_;
+  AlertParameters parameters_;
   std::deque<Shape> shapes_;
   bool open_ = false;
   bool thin_ = false;
@@ -48,4 +52,4 @@ class StreamDetector {
 
 }  // namespace roledb
 
-#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_STREAM_DETECTOR_H_
+#endif  // ROLEDB_ENGINE_ANALYSIS_ALERTS_STREAM_WATCH_H_

@@ -1,0 +1,181 @@
+// The reason `contact`: an edge that is new to a node, and that its peers do not have either.
+// novelty.h judges each such edge.
+#include <bit>
+#include <map>
+
+#include "engine/analysis/alerts/baseline/mingling.h"
+#include "engine/analysis/alerts/detectors/novelty.h"
+#include "engine/base/hash.h"
+#include "engine/base/text.h"
+
+namespace roledb {
+namespace {
+
+struct RankedEdge {
+  Edge edge;
+  // Edges are in one group if they have one kind, and their ends have about the same degrees.
+  uint64_t group = 0;
+  uint64_t tie_break = 0;
+  size_t place = 0;  // In its group.
+  size_t alike = 0;  // The size of its group.
+};
+
+RankedEdge RankOfEdge(const PeriodView& period, Edge edge) {
+  const BaselineGraph& baseline = period.baseline;
+  if (!period.directed() && baseline.TieBreak(edge.source) > baseline.TieBreak(edge.target))
+    std::swap(edge.source, edge.target);
+  uint64_t from = std::bit_width(baseline.Degree(edge.source));
+  uint64_t to = std::bit_width(baseline.Degree(edge.target));
+  if (!period.directed() && from > to) std::swap(from, to);
+  const uint64_t ends = 3 * baseline.TieBreak(edge.source) + baseline.TieBreak(edge.target);
+  return {edge, from << 24 | to << 16 | edge.kind,
+          StableHash(period.history.scheme()->edge_kinds[edge.kind], ends)};
+}
+
+// Those that are judged, as there may be too many. One edge of each group comes first, the smaller
+// groups before the larger, and then a second of each.
+std::vector<RankedEdge> RarestEdges(std::vector<RankedEdge> all, size_t most) {
+  std::sort(all.begin(), all.end(), [](const RankedEdge& a, const RankedEdge& b) {
+    return std::pair(a.group, a.tie_break) < std::pair(b.group, b.tie_break);
+  });
+  for (size_t begin = 0, end = 0; begin < all.size(); begin = end) {
+    while (end < all.size() && all[end].group == all[begin].group) ++end;
+    for (size_t i = begin; i < end; ++i) {
+      all[i].place = i - begin;
+      all[i].alike = end - begin;
+    }
+  }
+  const auto last = all.begin() + static_cast<ptrdiff_t>(std::min(all.size(), most));
+  std::partial_sort(all.begin(), last, all.end(), [](const RankedEdge& a, const RankedEdge& b) {
+    return std::tuple(a.place, a.alike, a.tie_break) < std::tuple(b.place, b.alike, b.tie_break);
+  });
+  all.erase(last, all.end());
+  return all;
+}
+
+// Such as "none of its 119 peers has done that in 21 days".
+std::string PeersText(const PeriodView& period, const Novelty& novelty) {
+  if (novelty.peers == 0)
+    return "it has no peers, and nothing like that was normal for it in " + period.remembered;
+  const bool is_capped = std::cmp_greater_equal(novelty.peers, period.parameters.most_peers);
+  const std::string peers = absl::StrCat(novelty.peers, is_capped ? " nearest peers" : " peers");
+  std::string who = absl::StrCat("only ", novelty.holders, " of its ", peers,
+                                 novelty.holders == 1 ? " has" : " have");
+  if (novelty.holders == 0)
+    who = novelty.peers == 1 ? "its one peer has not" : absl::StrCat("none of its ", peers, " has");
+  return absl::StrCat(who, " done that in ", period.remembered,
+                      novelty.alerted_peer ? ", except in alerts" : "");
+}
+
+void DescribeNovelties(const PeriodView& period, std::span<const Novelty> novelties,
+                       Finding& finding) {
+  const Novelty& first = novelties.front();
+  const std::string& kind = period.history.scheme()->edge_kinds[first.contact.kind];
+  const int64_t more = std::ssize(novelties) - 1;
+  finding.text = absl::StrCat(
+      first.again ? "repeated its " : "made its first ", kind.empty() ? "contact" : kind,
+      period.directed() ? " to " : " with ", period.NameOf(first.contact.peer),
+      more == 0 ? "" : ", and " + Counted(more, "more such contact"), "; ",
+      PeersText(period, first));
+  finding.related = first.contact.peer;
+  for (const Novelty& novelty : novelties) finding.edges.push_back({first.node, novelty.contact});
+  finding.surprise_of = [surprise = first.surprise](double /*edges*/) { return surprise; };
+  finding.priority = static_cast<double>(novelties.size());
+}
+
+// Takes the novelties of one node, in the order in which they were judged.
+Finding FindingOfNovelties(const PeriodView& period, std::vector<Novelty> novelties) {
+  const auto rank = [&](const Novelty& of) {
+    return std::pair(of.sort.stark && of.surprise >= period.parameters.threshold, of.surprise);
+  };
+  std::stable_sort(novelties.begin(), novelties.end(),
+                   [&](const Novelty& a, const Novelty& b) { return rank(a) > rank(b); });
+  const Novelty first = novelties.front();
+  std::erase_if(novelties, [&](const Novelty& novelty) {
+    return novelty.surprise < std::min(first.surprise, period.parameters.threshold);
+  });
+  return {.node = first.node,
+          .measure = first.sort.knows_target.value_or(false) ? 1 : 0,
+          .surprise = first.surprise,
+          .stark = first.sort.stark,
+          .describe = [&period, novelties](Finding& finding) {
+            DescribeNovelties(period, novelties, finding);
+          }};
+}
+
+class ContactDetector : public CopyableDetector<ContactDetector> {
+ public:
+  Traits traits(const PeriodView& period) const override {
+    return {"contact", period.parameters.contact_margin, true};
+  }
+
+  absl::Status Find(const PeriodView& period, Work& work, std::vector<Finding>& into) override {
+    // In the first periods, most new edges only fill in the baseline.
+    if (period.history.now() >= period.parameters.periods_to_learn)
+      mingling_.AddPeriod(period.history, period.baseline, period.new_edges, period.parameters);
+    std::vector<RankedEdge> edges;
+    for (const Edge edge : period.new_edges) {
+      if (MostSurprise(period, edge.kind) > 0) edges.push_back(RankOfEdge(period, edge));
+    }
+    all_edges_ = edges.size();
+    NoveltySearch search(period, earlier_, work);
+    for (const RankedEdge& ranked :
+         RarestEdges(std::move(edges), period.parameters.most_new_edges)) {
+      RETURN_IF_ERROR(work.Check());
+      search.Judge(ranked.edge, present_);
+    }
+    std::map<NodeId, std::vector<Novelty>> by_node;
+    has_unsearched_ = false;
+    for (Novelty& novelty : present_) {
+      has_unsearched_ |= !novelty.sort.knows_target.has_value();
+      novelty.surprise = std::min(novelty.surprise, MostSurprise(period, novelty.contact.kind));
+      if (novelty.surprise > 0) by_node[novelty.node].push_back(novelty);
+    }
+    for (auto& [node, novelties] : by_node)
+      into.push_back(FindingOfNovelties(period, std::move(novelties)));
+    return search.status();
+  }
+
+  std::string Remark(const PeriodView& period) const override {
+    if (mingling_.share() >= period.parameters.mingling_share)
+      return "the nodes take up with each other so freely that one new contact among them raises "
+             "no alert";
+    if (has_unsearched_ || std::cmp_greater(all_edges_, period.parameters.most_new_edges))
+      return "there are so many new edges that only the rarest sorts were held against their "
+             "nodes' peers";
+    return "";
+  }
+
+  void Learn(const PeriodView& period, ContactHistory& history) override {
+    for (Novelty& novelty : std::exchange(present_, {})) {
+      novelty.alerted = !period.alerted.IsNormal(novelty.node, history.now()) ||
+                        !period.alerted.IsNormal(novelty.contact.peer, history.now());
+      earlier_[novelty.node].push_back(novelty);
+    }
+    const int oldest = history.now() + 1 - period.parameters.recent_periods;
+    for (auto& [node, novelties] : earlier_)
+      std::erase_if(novelties, [&](const Novelty& old) { return old.period < oldest; });
+    absl::erase_if(earlier_, [](const auto& entry) { return entry.second.empty(); });
+  }
+
+ private:
+  // That any new edge of this kind can have. Both of its ends may be among the nodes that mingle.
+  double MostSurprise(const PeriodView& period, Kind kind) const {
+    if (!mingling_.Has(kind)) return HUGE_VAL;
+    return period.parameters.threshold -
+           2 * std::log2(mingling_.share() / period.parameters.mingling_share);
+  }
+
+  Mingling mingling_;
+  NoveltiesByNode earlier_;
+  // Of the present period.
+  std::vector<Novelty> present_;
+  size_t all_edges_ = 0;
+  bool has_unsearched_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Detector> MakeContactDetector() { return std::make_unique<ContactDetector>(); }
+
+}  // namespace roledb

@@ -1,0 +1,65 @@
+"""The time and memory that alerts take."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from . import alerts, graphs
+from .harness import Bench, Edges, ratio_range, table
+from .streams import DAY
+
+
+def nightly_additions(edges: Edges) -> list[Edges]:
+    random = np.random.default_rng(1)
+    return [random.choice(edges.flatten(), (len(edges) // 200, 2)) for _ in range(29)]
+
+
+def nightly_log(edges: Edges, nights: list[Edges]) -> Edges:
+    """The whole graph on the first day, and then each night's additions and some old edges. Times are in column 3."""
+    seen = [edges, *(np.vstack([added, edges[night::200]]) for night, added in enumerate(nights))]
+    return np.vstack([np.column_stack([part, np.full(len(part), day * DAY)]) for day, part in enumerate(seen)])
+
+
+def month_of_nights(bench: Bench, edges: Edges, name: str) -> dict[str, Path]:
+    """Databases with 1% of the edges changed a night, fed a list of changes and fed a log."""
+    nights = nightly_additions(edges)
+    bench.roledb("ingest", changes := bench.new(f"{name}-changes.db"), bench.write("edges.txt", edges), "--depth", 0)
+    for night, added in enumerate(nights):
+        bench.roledb("snapshot", changes, night)
+        lost = edges[night::200]
+        lines = [f"{sign} {a} {b}\n" for sign, part in (("-", lost), ("+", added)) for a, b in part.tolist()]
+        (bench.scratch / "night.txt").write_text("".join(lines))
+        bench.roledb("ingest", changes, bench.scratch / "night.txt")
+    options = ("--time", 3, "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
+    log = bench.write("log.txt", nightly_log(edges, nights))
+    bench.roledb("ingest", timed := bench.new(f"{name}-timed.db"), log, *options)
+    return {"changes": changes, "log": timed}
+
+
+def one_night(bench: Bench, edges: Edges) -> Iterator[list[object]]:
+    other = replace(bench, build=bench.against or bench.build)
+    ours = month_of_nights(bench, edges, "ours")
+    theirs = month_of_nights(other, edges, "theirs") if bench.against else ours
+    for feed, database in ours.items():
+        runs = [
+            (bench.weighed("alerts", database), other.weighed("alerts", theirs[feed])) for _ in range(bench.repeats)
+        ]
+        own, others = ([run.seconds for run in side] for side in zip(*runs, strict=True))
+        yield [feed, median(own), runs[0][0].megabytes, runs[0][1].megabytes, *ratio_range(own, others)]
+
+
+def suite(bench: Bench) -> None:
+    """Without another build, the ratios are of this one to itself, and show the noise."""
+    header = ["Fed by", "Seconds", "MB", "MB of the other build", "Times the other build", "Lowest", "Highest"]
+    rows = one_night(bench, graphs.simple(graphs.GOWALLA.load(bench)))
+    table(f"One night's alerts on {graphs.GOWALLA.name(bench)}, after 28 nights", header, rows)
+    mail = alerts.mail(bench)
+    days, lengths = list(mail.periods.items()), []
+    for count in (len(days) // 4, len(days) // 2, len(days)):
+        database = alerts.ingest(bench, replace(mail, periods=dict(days[:count])))
+        spent = median(bench.roledb("alerts", database, "--all").seconds for _ in range(bench.repeats))
+        lengths.append([count, spent, 1000 * spent / count])
+    table("`--all` on the mail stream", ["Periods", "Seconds", "Milliseconds a period"], lengths)
