@@ -44,17 +44,21 @@ struct AlertParameters {
 
   // The greatest layered distance at depth 1 between a node and its peers.
   double peer_radius = 0.4;
-  // Of a larger role, only this many of the nearest are looked at.
+  // Of a larger role, only this many of the nearest are looked at. They are picked from this many
+  // candidates, which are the nearest on level 0.
   int most_peers = 300;
-  // A detector finds the peers of this many nodes in a period. On a small graph it may go on until
-  // that number times the graph's edges reaches `search_edges`.
-  int most_searches = 20;
-  double search_edges = 2e6;
+  int most_candidates = 3000;
+  // A detector searches for peers until it has done this much work in a period. A search counts as
+  // `most_candidates`, plus the active nodes, plus the edges of the peers that it is first to find.
+  double search_work = 4e5;
 
   // The reason `contact`.
 
-  // At most this many new edges are judged in a period, the rarest sorts first.
+  // At most this many new edges are judged in a period, the rarest sorts first. If there are more,
+  // those that are judged stop once their sources' degrees add up to `judged_degrees`, and no
+  // source may have more than `hub_degree`.
   int most_new_edges = 500;
+  int judged_degrees = 30'000;
   // An edge is no news if this share of the peers have one to the same target, or the second share
   // have one to any of the target's peers.
   double usual_share = 0.05;

@@ -14,8 +14,9 @@ std::vector<double> StreamWatch::Earlier(double Shape::*field) const {
 }
 
 void StreamWatch::Observe(size_t edges, Time time, bool open) {
-  const auto newcomers = std::count_if(history_.fresh().begin(), history_.fresh().end(),
-                                       [&](NodeId node) { return history_.Before(node).empty(); });
+  const auto newcomers =
+      std::count_if(history_.fresh().begin(), history_.fresh().end(),
+                    [&](NodeId node) { return history_.FirstPeriod(node) == history_.now(); });
   const auto nodes = static_cast<double>(history_.active());
   const double known = nodes - static_cast<double>(newcomers);
   const Time before = shapes_.empty() ? kNoTime : shapes_.back().time;

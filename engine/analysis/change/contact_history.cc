@@ -67,6 +67,7 @@ void ContactHistory::StartPeriod() {
     active_ = contacts_ = 0;
   }
   degrees_now_.resize(names_->limit());
+  first_periods_.resize(names_->limit());
 }
 
 const PeriodContacts& ContactHistory::Append(NodeId node, std::span<const Contact> given) {
@@ -86,6 +87,7 @@ const PeriodContacts& ContactHistory::Append(NodeId node, std::span<const Contac
     AddToDegrees(record.degrees, channel, static_cast<int>(end - begin));
   }
   all.erase(all.begin(), all.end() - std::ssize(Of(node)));
+  first_periods_[node] = all.empty() ? now_ : all.front().first;
   return all.emplace_back(std::move(record));
 }
 
@@ -152,6 +154,7 @@ absl::Status ContactHistory::AddFlips(std::span<const Edge> edges, Work& work) {
 
 std::span<PeriodContacts> ContactHistory::Of(NodeId node) {
   std::vector<PeriodContacts>& all = records_[node];
+  if (oldest() == 0) return all;
   // Append drops the others, so few come before them.
   return {std::find_if(all.begin(), all.end(),
                        [&](const PeriodContacts& record) { return record.last >= oldest(); }),

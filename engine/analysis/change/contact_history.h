@@ -119,6 +119,8 @@ class ContactHistory {
   // Of a node in fresh().
   PeriodContacts& Present(NodeId node) { return records_[node].back(); }
   const PeriodContacts& Present(NodeId node) const { return records_[node].back(); }
+  // Of a node in fresh(): where its first record in Of begins. This is much quicker than Of.
+  int FirstPeriod(NodeId node) const { return first_periods_[node]; }
   // Without one that begins now.
   std::span<const PeriodContacts> Before(NodeId node) const;
   // Null if there is none.
@@ -151,6 +153,7 @@ class ContactHistory {
   absl::flat_hash_map<Degrees, uint32_t> profile_numbers_ = {{Degrees(), 0}};
   std::vector<std::vector<uint32_t>> profiles_by_period_;  // From the oldest, and then by node.
   std::vector<uint32_t> degrees_now_;
+  std::vector<int> first_periods_;
   std::vector<std::vector<PeriodContacts>> records_;
   std::vector<NodeId> fresh_;
   size_t active_ = 0;

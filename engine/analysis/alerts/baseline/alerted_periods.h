@@ -29,6 +29,7 @@ class AlertedPeriods {
   void Add(NodeId node, ContactHistory& history);
   void AddEarlier(NodeId node, int period, ContactHistory& history);
 
+  bool Has(NodeId node) const { return entries_.contains(node); }
   bool IsNormal(NodeId node, int period) const;
 
  private:

@@ -6,8 +6,10 @@
 
 namespace roledb {
 
-void BaselineGraph::Count(const ContactHistory& history, NodeId node, Contact contact, int change) {
-  AddToDegrees(nodes_[node].degrees, history.ChannelOf(contact), change);
+void BaselineGraph::Count(const ContactHistory& history, NodeId node, const KnownContact& known,
+                          int change) {
+  AddToDegrees(nodes_[node].degrees, history.ChannelOf(known.contact), change);
+  sightings_[node] += int64_t{change} * known.periods;
   degrees_[node] += change;
 }
 
@@ -19,28 +21,30 @@ std::span<const NodeId> BaselineGraph::ChangedIn(const ContactHistory& history, 
 void BaselineGraph::StartPeriod(const ContactHistory& history) {
   nodes_.resize(history.limit());
   degrees_.resize(history.limit());
+  sightings_.resize(history.limit());
   for (NodeId node = hashes_.size(); node < history.limit(); ++node)
     hashes_.push_back(StableHash(history.names()[node]));
   // An edge of a whole graph has its last period before the one that changes its ends.
   const int expiring = history.oldest() - (history.whole_graphs() ? 0 : 1);
-  for (const NodeId node : ChangedIn(history, expiring)) {
+  for (const NodeId node : ChangedIn(history, history.oldest() > 0 ? expiring : -1)) {
     std::erase_if(nodes_[node].contacts, [&](const KnownContact& known) {
       if (known.last >= history.oldest()) return false;
-      if (!known.held) Count(history, node, known.contact, -1);
+      if (!known.held) Count(history, node, known, -1);
       return true;
     });
   }
   // An edge that stays in whole graphs raises no further alerts, so it settles by its age.
   const int settling = history.now() - history.periods_to_settle();
-  for (const NodeId node : ChangedIn(history, history.whole_graphs() ? settling : history.now())) {
+  for (; !holding_.empty() && holding_.front().first <= settling; holding_.pop_front()) {
+    const NodeId node = holding_.front().second;
     for (KnownContact& known : nodes_[node].contacts) {
       if (!known.held || known.last != PeriodContacts::kLasting || known.first > settling) continue;
       known.held = false;
-      Count(history, node, known.contact, 1);
+      Count(history, node, known, 1);
     }
   }
   while (std::ssize(changed_) > history.now() - history.oldest()) changed_.pop_front();
-  edges_ = std::accumulate(degrees_.begin(), degrees_.end(), size_t{0}) / 2;
+  all_sightings_ = std::accumulate(sightings_.begin(), sightings_.end(), int64_t{0});
 }
 
 std::vector<Edge> BaselineGraph::NewEdges(const ContactHistory& history) const {
@@ -80,11 +84,13 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
     if (is_known && known.last == PeriodContacts::kLasting) continue;
     if (is_known && !known.held) {
       known.last = last;
-      if (known.periods < UINT16_MAX) ++known.periods;
+      if (known.periods == UINT16_MAX) continue;
+      ++known.periods;
+      ++sightings_[node];
       continue;
     }
     known = {contact, now, last, 1, held.contains(PairOf(node, contact.peer))};
-    if (!known.held) Count(history, node, contact, 1);
+    if (!known.held) Count(history, node, known, 1);
   }
   while (next < old_size) pass();
   std::inplace_merge(
@@ -95,6 +101,11 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
 absl::Status BaselineGraph::EndPeriod(const ContactHistory& history,
                                       const absl::flat_hash_set<NodePair>& held, Work& work) {
   constexpr size_t kNodesInTask = 1024;
+  absl::flat_hash_set<NodeId> ends;
+  for (const auto& [a, b] : held) {
+    if (history.whole_graphs()) ends.insert({a, b});
+  }
+  for (const NodeId node : ends) holding_.emplace_back(history.now(), node);
   const std::vector<NodeId>& nodes = changed_.emplace_back(history.fresh());
   return work.ParallelFor(nodes.size() / kNodesInTask + 1, [&](size_t task) {
     for (size_t i = task * kNodesInTask; i < std::min(nodes.size(), (task + 1) * kNodesInTask); ++i)

@@ -2,8 +2,8 @@
 // and an edge that it lacks is new.
 //
 // Invariant: both ends have the same entry for an edge. An edge that was new in an alert is held:
-// it is remembered, but is no part of the graph until it is seen without an alert. Cost: a period
-// takes one pass over the entries of the nodes whose records are new.
+// it is remembered, but is no part of the graph until it is seen without an alert.
+// Cost: a period takes one pass over the entries of the nodes whose records are new.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_BASELINE_BASELINE_GRAPH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_BASELINE_BASELINE_GRAPH_H_
 
@@ -42,7 +42,9 @@ class BaselineGraph {
   std::span<const KnownContact> Of(NodeId node) const { return nodes_[node].contacts; }
   const Degrees& DegreesOf(NodeId node) const { return nodes_[node].degrees; }
   uint32_t Degree(NodeId node) const { return degrees_[node]; }
-  size_t edges() const { return edges_; }
+  // The sum of `periods` over the contacts of a node, and over those of all.
+  int64_t Sightings(NodeId node) const { return sightings_[node]; }
+  int64_t all_sightings() const { return all_sightings_; }
   // A hash of the node's id. Ties go by it, since the numbers of nodes depend on the order of
   // files.
   uint64_t TieBreak(NodeId node) const { return hashes_[node]; }
@@ -53,15 +55,18 @@ class BaselineGraph {
     Degrees degrees;
   };
 
-  void Count(const ContactHistory& history, NodeId node, Contact contact, int change);
+  void Count(const ContactHistory& history, NodeId node, const KnownContact& known, int change);
   void Merge(const ContactHistory& history, NodeId node, const absl::flat_hash_set<NodePair>& held);
   std::span<const NodeId> ChangedIn(const ContactHistory& history, int period) const;
 
   std::vector<Node> nodes_;
   std::vector<uint32_t> degrees_;
   std::vector<uint64_t> hashes_;
-  size_t edges_ = 0;
+  std::vector<int64_t> sightings_;
+  int64_t all_sightings_ = 0;
   std::deque<std::vector<NodeId>> changed_;  // The history's fresh() in each of the last periods.
+  // For whole graphs: a period, and a node that may have had an edge held in it. In order.
+  std::deque<std::pair<int, NodeId>> holding_;
 };
 
 }  // namespace roledb

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "engine/analysis/alerts/surprise.h"
+
 namespace roledb {
 namespace {
 
@@ -29,15 +31,20 @@ void Mingling::AddPeriod(const ContactHistory& history, const BaselineGraph& bas
   std::vector<Edge> edges;
   for (const auto& of_period : recent_)
     edges.insert(edges.end(), of_period->begin(), of_period->end());
+  std::vector<double> actives;
+  for (int period = history.oldest(); period <= history.now(); ++period)
+    actives.push_back(static_cast<double>(history.ActiveAt(period)));
+  const double nodes = std::max(1.0, Quantile(std::move(actives), 0.75));
   // Without directions, any two servers with two new clients would close a cycle.
-  const double server_degree = parameters.server_share * static_cast<double>(history.MostActive());
+  const double server_degree = parameters.server_share * nodes;
   std::erase_if(edges, [&](Edge edge) {
     return !history.scheme()->directed &&
            std::max(baseline.Degree(edge.source), baseline.Degree(edge.target)) > server_degree;
   });
   // By node: a neighbour before it and one after it. Without directions, any two that differ.
   using Sides = std::array<NodeId, 2>;
-  std::vector<Sides> sides;
+  constexpr Sides kNoSides = {kNoNode, kNoNode};
+  std::vector<Sides> sides(history.limit(), kNoSides);
   const auto meet = [&](NodeId node, NodeId other, size_t side) {
     if (!history.scheme()->directed)
       side = sides[node][0] == kNoNode || sides[node][0] == other ? 0 : 1;
@@ -48,17 +55,20 @@ void Mingling::AddPeriod(const ContactHistory& history, const BaselineGraph& bas
     return !is_passed(sides[edge.source]) || !is_passed(sides[edge.target]);
   };
   for (int round = 0; round < kMostTrimmings; ++round) {
-    sides.assign(history.limit(), {kNoNode, kNoNode});
+    for (const Edge edge : edges) sides[edge.source] = sides[edge.target] = kNoSides;
     for (const Edge edge : edges) {
       meet(edge.source, edge.target, 0);
       meet(edge.target, edge.source, 1);
     }
     if (std::erase_if(edges, is_loose) == 0) break;
   }
-  share_ = static_cast<double>(std::count_if(sides.begin(), sides.end(), is_passed)) /
-           static_cast<double>(std::max<size_t>(1, history.MostActive()));
   kinds_.clear();
-  for (const Edge edge : edges) kinds_.insert(edge.kind);
+  std::vector<bool> is_left(history.limit());
+  for (const Edge edge : edges) {
+    kinds_.insert(edge.kind);
+    is_left[edge.source] = is_left[edge.target] = true;
+  }
+  share_ = static_cast<double>(std::count(is_left.begin(), is_left.end(), true)) / nodes;
 }
 
 }  // namespace roledb

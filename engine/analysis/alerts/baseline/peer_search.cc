@@ -59,24 +59,28 @@ LabelId PeerSearch::LabelOf(NodeId node) {
   return levels_[1][node] = labels_.Intern(1, above_);
 }
 
-std::optional<PeerSearch::Candidate> PeerSearch::Screen(NodeId node, NodeId other) {
+std::optional<PeerSearch::Candidate> PeerSearch::ScreenByDegrees(NodeId node, NodeId other) const {
   if (other == node || baseline_.Degree(other) == 0 ||
       (in_present_ && history_.DegreeNow(other) == 0))
     return std::nullopt;
   const Mass own = DegreeOf(node);
   const Mass theirs = DegreeOf(other);
+  // Level 0 is half of the distance. This test takes no division, as it is made for every node.
   const auto is_far = [&](Mass overlap) {
-    return LayeredDistance(Gap(own, theirs, overlap).Relative(), 0, 0, 0) > parameters_.peer_radius;
+    return static_cast<double>(own + theirs - 2 * overlap) >
+           2 * parameters_.peer_radius * static_cast<double>(own + theirs - overlap);
   };
   if (is_far(std::min(own, theirs))) return std::nullopt;
   const Mass overlap = own - Surplus(DegreesOf(node), DegreesOf(other));
   if (is_far(overlap)) return std::nullopt;
-  const double level0 = Gap(own, theirs, overlap).Relative();
+  return Candidate{other, Gap(own, theirs, overlap).Relative()};
+}
+
+bool PeerSearch::PassesByMass(NodeId node, Candidate& candidate) {
   const Mass a = MassOf(node);
-  const Mass b = MassOf(other);
-  const double least = LayeredDistance(level0, a, b, std::min(a, b));
-  if (least > parameters_.peer_radius) return std::nullopt;
-  return Candidate{other, level0, least};
+  const Mass b = MassOf(candidate.node);
+  candidate.least = LayeredDistance(candidate.level0, a, b, std::min(a, b));
+  return candidate.least <= parameters_.peer_radius;
 }
 
 void PeerSearch::Solve(NodeId node, std::span<const Candidate> candidates,
@@ -116,6 +120,18 @@ std::vector<NodeId> PeerSearch::Nearest(NodeId node, std::vector<Candidate> cand
     return std::pair(a.least, baseline_.TieBreak(a.node)) <
            std::pair(b.least, baseline_.TieBreak(b.node));
   };
+  if (std::ssize(candidates) > parameters_.most_candidates) {
+    const auto last = candidates.begin() + parameters_.most_candidates;
+    std::nth_element(
+        candidates.begin(), last, candidates.end(), [&](const Candidate& a, const Candidate& b) {
+          return a.level0 != b.level0 ? a.level0 < b.level0
+                                      : baseline_.TieBreak(a.node) < baseline_.TieBreak(b.node);
+        });
+    candidates.erase(last, candidates.end());
+  }
+  for (Candidate& candidate : candidates) PassesByMass(node, candidate);
+  std::erase_if(candidates,
+                [&](const Candidate& of) { return of.least > parameters_.peer_radius; });
   std::vector<NodeId> peers;
   // A round takes at least this many, so that the last few peers do not take a round each.
   const size_t step = std::min(most, candidates.size());
@@ -133,7 +149,7 @@ std::vector<NodeId> PeerSearch::Among(NodeId node, std::span<const NodeId> candi
                                       size_t most) {
   std::vector<Candidate> screened;
   for (const NodeId other : candidates) {
-    if (const std::optional<Candidate> candidate = Screen(node, other))
+    if (const std::optional<Candidate> candidate = ScreenByDegrees(node, other))
       screened.push_back(*candidate);
   }
   return Nearest(node, std::move(screened), most);
@@ -142,8 +158,8 @@ std::vector<NodeId> PeerSearch::Among(NodeId node, std::span<const NodeId> candi
 bool PeerSearch::HasAny(NodeId node, std::span<const NodeId> candidates) {
   std::vector<NodeId> peers;
   return std::any_of(candidates.begin(), candidates.end(), [&](NodeId other) {
-    if (const std::optional<Candidate> candidate = Screen(node, other))
-      Solve(node, {&*candidate, 1}, peers);
+    std::optional<Candidate> candidate = ScreenByDegrees(node, other);
+    if (candidate && PassesByMass(node, *candidate)) Solve(node, {&*candidate, 1}, peers);
     return !peers.empty();
   });
 }
@@ -151,26 +167,33 @@ bool PeerSearch::HasAny(NodeId node, std::span<const NodeId> candidates) {
 std::vector<NodeId> PeerSearch::SearchAll(NodeId node) {
   std::vector<Candidate> screened;
   for (NodeId other = 0; other < history_.limit(); ++other) {
-    if (const std::optional<Candidate> candidate = Screen(node, other))
+    if (const std::optional<Candidate> candidate = ScreenByDegrees(node, other))
       screened.push_back(*candidate);
   }
   return Nearest(node, std::move(screened), parameters_.most_peers);
 }
 
-const std::vector<NodeId>* PeerSearch::PeersOf(NodeId node) {
-  if (const auto found = peers_.find(node); found != peers_.end()) return &found->second;
-  if (std::ssize(peers_) >= parameters_.most_searches &&
-      static_cast<double>(peers_.size() * baseline_.edges()) >= parameters_.search_edges)
-    return nullptr;
-  if (baseline_.Degree(node) > 0) return &(peers_[node] = SearchAll(node));
+std::vector<NodeId> PeerSearch::SearchForNewcomer(NodeId node) {
   if (for_newcomers_ == nullptr) {
     for_newcomers_ = std::make_unique<PeerSearch>(history_, baseline_, parameters_, work_);
     for_newcomers_->in_present_ = true;
   }
-  std::vector<NodeId>& peers = peers_[node] = for_newcomers_->SearchAll(node);
+  std::vector<NodeId> peers = for_newcomers_->SearchAll(node);
   status_.Update(for_newcomers_->status_);
   // One-time visitors have peers that are gone.
-  if (peers.empty()) peers = SearchAll(node);
+  return peers.empty() ? SearchAll(node) : peers;
+}
+
+const std::vector<NodeId>* PeerSearch::PeersOf(NodeId node) {
+  if (const auto found = peers_.find(node); found != peers_.end()) return &found->second;
+  if (work_done_ >= parameters_.search_work) return nullptr;
+  const std::vector<NodeId>& peers = peers_[node] =
+      baseline_.Degree(node) > 0 ? SearchAll(node) : SearchForNewcomer(node);
+  // This must not depend on the numbers of the nodes, as the work that was really done does.
+  work_done_ += parameters_.most_candidates + static_cast<double>(history_.MostActive());
+  for (const NodeId peer : peers) {
+    if (found_.insert(peer).second) work_done_ += baseline_.Degree(peer);
+  }
   return &peers;
 }
 

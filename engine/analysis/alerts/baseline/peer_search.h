@@ -1,10 +1,12 @@
 // A node's peers in the baseline graph, by the exact layered distance at depth 1.
 //
 // Problem: the graph changes with each period, and only a few of its nodes are asked about. So it
-// is not labelled or indexed as a whole, as roles/peers.h would need. Invariant: degrees, then
-// masses, then distance/bounds.h rule out the nodes that cannot be near. The rest are labelled and
-// solved. A node that the baseline lacks goes by its present contacts. Cost: a search of the whole
-// graph compares each node's degree, and solves `most_peers` pairs.
+// is not labelled or indexed as a whole, as roles/peers.h would need.
+// Invariant: degrees, then masses, then distance/bounds.h rule out the nodes that cannot be near.
+// The rest are labelled and solved. A node that the baseline lacks goes by its present contacts.
+// One period shows only part of what a node does, so such a newcomer's peers are first looked for
+// in the present period's graph, where the others have had as long.
+// Cost: a search of the whole graph compares each node's degree, and solves `most_peers` pairs.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_BASELINE_PEER_SEARCH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_BASELINE_PEER_SEARCH_H_
 
@@ -50,13 +52,16 @@ class PeerSearch {
 
   bool GoesByPresent(NodeId node) const;
   std::vector<NodeId> SearchAll(NodeId node);
+  std::vector<NodeId> SearchForNewcomer(NodeId node);
   template <typename Visit>
   void ForEachContact(NodeId node, Visit visit) const;
   uint32_t DegreeOf(NodeId node) const;
   const Degrees& DegreesOf(NodeId node) const;
   Mass MassOf(NodeId node);
   LabelId LabelOf(NodeId node);
-  std::optional<Candidate> Screen(NodeId node, NodeId other);
+  std::optional<Candidate> ScreenByDegrees(NodeId node, NodeId other) const;
+  // It sets `least`.
+  bool PassesByMass(NodeId node, Candidate& candidate);
   // Appends those that are peers.
   void Solve(NodeId node, std::span<const Candidate> candidates, std::vector<NodeId>& peers);
   std::vector<NodeId> Nearest(NodeId node, std::vector<Candidate> candidates, size_t most);
@@ -73,6 +78,8 @@ class PeerSearch {
   std::array<std::vector<LabelId>, 2> levels_;
   absl::flat_hash_map<std::pair<LabelId, LabelId>, Mass> overlaps_;
   absl::node_hash_map<NodeId, std::vector<NodeId>> peers_;
+  absl::flat_hash_set<NodeId> found_;  // All nodes in those lists.
+  double work_done_ = 0;
   bool in_present_ = false;  // Whether all nodes go by their present contacts.
   std::unique_ptr<PeerSearch> for_newcomers_;
   absl::Status status_;

@@ -7,6 +7,7 @@ namespace roledb {
 
 std::span<const Load> Traffic::Of(NodeId node) const {
   const std::vector<Load>& all = loads_[node];
+  if (oldest_ == 0) return all;
   return {std::find_if(all.begin(), all.end(),
                        [&](const Load& load) { return load.period >= oldest_; }),
           all.end()};
@@ -60,7 +61,7 @@ void Traffic::AddPeriod(const ContactHistory& history, std::span<const EdgeActiv
   edges_.push_back(std::make_shared<const std::vector<EdgeLoad>>(std::move(kept)));
   if (std::ssize(edges_) > now + 1 - oldest_) edges_.pop_front();
   SortByKey(active_, history.limit(), std::identity());
-  MeasureGrowth(now, alerted, parameters);
+  if (now > 0) MeasureGrowth(now, alerted, parameters);
 }
 
 void Traffic::MeasureGrowth(int now, const AlertedPeriods& alerted,
@@ -69,8 +70,9 @@ void Traffic::MeasureGrowth(int now, const AlertedPeriods& alerted,
   std::vector<double> earlier;
   for (const NodeId node : active_) {
     earlier.clear();
+    const bool has_alerted = alerted.Has(node);
     for (const Load& load : Of(node)) {
-      if (load.period < now && alerted.IsNormal(node, load.period))
+      if (load.period < now && (!has_alerted || alerted.IsNormal(node, load.period)))
         earlier.push_back(load.by_scope[TrafficMeasure::kSent].events);
     }
     if (const double usual = QuantileInPlace(earlier, 0.9); usual > 0)

@@ -34,7 +34,17 @@ RankedEdge RankOfEdge(const PeriodView& period, Edge edge) {
 
 // Those that are judged, as there may be too many. One edge of each group comes first, the smaller
 // groups before the larger, and then a second of each.
-std::vector<RankedEdge> RarestEdges(std::vector<RankedEdge> all, size_t most) {
+std::vector<Edge> EdgesToJudge(const PeriodView& period, std::vector<RankedEdge> all) {
+  const AlertParameters& parameters = period.parameters;
+  const bool too_many = std::ssize(all) > parameters.most_new_edges;
+  // The work for an edge grows with this.
+  const auto degree_of = [&](Edge edge) -> int64_t {
+    return std::max(period.baseline.Degree(edge.source),
+                    period.directed() ? 0 : period.baseline.Degree(edge.target));
+  };
+  if (too_many)
+    std::erase_if(all,
+                  [&](const RankedEdge& of) { return degree_of(of.edge) > parameters.hub_degree; });
   std::sort(all.begin(), all.end(), [](const RankedEdge& a, const RankedEdge& b) {
     return std::pair(a.group, a.tie_break) < std::pair(b.group, b.tie_break);
   });
@@ -45,12 +55,16 @@ std::vector<RankedEdge> RarestEdges(std::vector<RankedEdge> all, size_t most) {
       all[i].alike = end - begin;
     }
   }
-  const auto last = all.begin() + static_cast<ptrdiff_t>(std::min(all.size(), most));
+  const auto last = all.begin() + std::min<ptrdiff_t>(std::ssize(all), parameters.most_new_edges);
   std::partial_sort(all.begin(), last, all.end(), [](const RankedEdge& a, const RankedEdge& b) {
     return std::tuple(a.place, a.alike, a.tie_break) < std::tuple(b.place, b.alike, b.tie_break);
   });
-  all.erase(last, all.end());
-  return all;
+  std::vector<Edge> edges;
+  int64_t degrees = 0;
+  for (auto next = all.begin(); next != last && (!too_many || degrees < parameters.judged_degrees);
+       ++next)
+    degrees += degree_of(edges.emplace_back(next->edge));
+  return edges;
 }
 
 // Such as "none of its 119 peers has done that in 21 days".
@@ -115,14 +129,14 @@ class ContactDetector : public CopyableDetector<ContactDetector> {
       mingling_.AddPeriod(period.history, period.baseline, period.new_edges, period.parameters);
     std::vector<RankedEdge> edges;
     for (const Edge edge : period.new_edges) {
-      if (MostSurprise(period, edge.kind) > 0) edges.push_back(RankOfEdge(period, edge));
+      if (MostSurprise(period, edge.kind) >= period.parameters.threshold)
+        edges.push_back(RankOfEdge(period, edge));
     }
     all_edges_ = edges.size();
     NoveltySearch search(period, earlier_, work);
-    for (const RankedEdge& ranked :
-         RarestEdges(std::move(edges), period.parameters.most_new_edges)) {
+    for (const Edge edge : EdgesToJudge(period, std::move(edges))) {
       RETURN_IF_ERROR(work.Check());
-      search.Judge(ranked.edge, present_);
+      search.Judge(edge, present_);
     }
     std::map<NodeId, std::vector<Novelty>> by_node;
     has_unsearched_ = false;

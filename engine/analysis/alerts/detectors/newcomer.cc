@@ -77,10 +77,11 @@ class NewcomerDetector : public CopyableDetector<NewcomerDetector> {
     const auto in_baseline = [&](const PeriodContacts& record) {
       return history.InBaseline(record);
     };
-    for (const NodeId node : history.fresh()) {
+    for (const NodeId node : history.now() > 0 ? history.fresh() : std::span<const NodeId>()) {
+      // A node that has never been in an alert has only normal records.
+      if (history.FirstPeriod(node) < history.now() && !period.alerted.Has(node)) continue;
       const std::span<const PeriodContacts> past = history.Before(node);
-      if (history.now() > 0 && history.DegreeNow(node) > 0 &&
-          std::none_of(past.begin(), past.end(), in_baseline))
+      if (history.DegreeNow(node) > 0 && std::none_of(past.begin(), past.end(), in_baseline))
         changes_.push_back({node});
     }
     if (changes_.empty()) return absl::OkStatus();
@@ -91,7 +92,9 @@ class NewcomerDetector : public CopyableDetector<NewcomerDetector> {
     for (RoleChange& change : changes_) {
       Finding finding = FindingOfNewcomer(period, change);
       if (finding.surprise <= 0) continue;
-      if (const std::vector<NodeId>* peers = search.PeersOf(change.node)) {
+      if (const std::vector<NodeId>* peers = finding.surprise >= period.parameters.threshold
+                                                 ? search.PeersOf(change.node)
+                                                 : nullptr) {
         const uint32_t surplus =
             SurplusOverPeers(period, history.Present(change.node).degrees, *peers);
         change = ChangeOfNewcomer(history, change.node, std::min(change.edges, surplus));

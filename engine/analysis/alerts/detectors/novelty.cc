@@ -1,7 +1,5 @@
 #include "engine/analysis/alerts/detectors/novelty.h"
 
-#include "engine/base/sorting.h"
-
 namespace roledb {
 namespace {
 
@@ -15,9 +13,10 @@ bool IsEdgeToTarget(const PeriodView& period, const KnownContact& known, Contact
 
 // Whether the node did not have the edge from its start, but took it up lately.
 bool NoveltySearch::IsTakenUp(NodeId node, const KnownContact& known) const {
+  if (known.first < std::max(1, period_.history.now() - period_.parameters.recent_periods))
+    return false;
   const std::span<const PeriodContacts> records = period_.history.Of(node);
-  return known.first >= period_.history.now() - period_.parameters.recent_periods &&
-         !records.empty() && known.first > records.front().first;
+  return !records.empty() && known.first > records.front().first;
 }
 
 // Most new edges show one without a search for all of the node's peers.
@@ -48,12 +47,14 @@ bool NoveltySearch::HasPlainPrecedent(Novelty& novelty) {
 absl::flat_hash_set<NodeId> NoveltySearch::TargetsLike(NodeId target,
                                                        std::span<const NodeId> role) {
   std::vector<NodeId> targets;
+  std::vector<bool> is_listed(period_.history.limit());
   for (const NodeId node : role) {
     for (const KnownContact& known : period_.baseline.Of(node)) {
-      if (known.contact.end == kOut) targets.push_back(known.contact.peer);
+      if (known.contact.end != kOut || is_listed[known.contact.peer]) continue;
+      is_listed[known.contact.peer] = true;
+      targets.push_back(known.contact.peer);
     }
   }
-  SortUnique(targets);
   targets = search_.Among(target, targets, period_.parameters.most_peers);
   targets.push_back(target);
   return {targets.begin(), targets.end()};

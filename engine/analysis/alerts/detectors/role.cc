@@ -58,24 +58,30 @@ double HighestScore(const ContactHistory& history, NodeId node) {
   return highest;
 }
 
-// What the median peer has scored, for a node with too few normal periods to know its own range.
-double UsualScoreOfPeers(const PeriodView& period, NodeId node, PeerSearch& search) {
+// Whether the node has had too few normal periods to know its own range.
+bool HasShortPast(const PeriodView& period, NodeId node) {
   const std::span<const PeriodContacts> past = period.history.Before(node);
   const auto is_normal = [](const PeriodContacts& record) { return record.normal; };
-  if (period.history.whole_graphs() ||
-      std::count_if(past.begin(), past.end(), is_normal) >= period.parameters.role_past)
-    return 0;
-  const std::vector<NodeId>* peers = search.PeersOf(node);
-  // So few periods may well differ from the next as much as they do from none.
-  double own = 0;
-  for (const PeriodContacts& record : past) {
-    if (record.normal) own = std::max(own, ChangeScore(1, record.contacts.size()));
+  return !period.history.whole_graphs() &&
+         std::count_if(past.begin(), past.end(), is_normal) < period.parameters.role_past;
+}
+
+// A node that is seldom seen may well differ from its earlier periods as much as they do from none.
+double ScoreOfRareNode(const PeriodView& period, NodeId node) {
+  double score = 0;
+  if (period.history.now() < 2 * period.parameters.role_past) return score;
+  for (const PeriodContacts& record : period.history.Before(node)) {
+    if (record.normal) score = std::max(score, ChangeScore(1, record.contacts.size()));
   }
-  if (period.history.now() < 2 * period.parameters.role_past) own = 0;
+  return score;
+}
+
+double ScoreOfMedianPeer(const PeriodView& period, NodeId node, PeerSearch& search) {
+  const std::vector<NodeId>* peers = search.PeersOf(node);
   std::vector<double> scores;
   for (size_t i = 0; peers != nullptr && i < peers->size(); ++i)
     scores.push_back(HighestScore(period.history, (*peers)[i]));
-  return std::max(own, Quantile(std::move(scores), 0.5));
+  return Quantile(std::move(scores), 0.5);
 }
 
 class RoleDetector : public CopyableDetector<RoleDetector> {
@@ -103,10 +109,7 @@ class RoleDetector : public CopyableDetector<RoleDetector> {
     SortLargestFirst(period, unusual);
     PeerSearch search = period.SearchPeers(work);
     for (const RoleChange& change : unusual) {
-      const double own = FloorFor(period, change, period.parameters.role_floor) +
-                         std::max(HighestScore(history, change.node),
-                                  UsualScoreOfPeers(period, change.node, search));
-      const double usual = std::max(own, Quantile({fences_.begin(), fences_.end()}, 1) / 2);
+      const double usual = UsualScore(period, change, search);
       if (ChangeScore(change.share, change.edges) <= usual) continue;
       into.push_back({.node = change.node,
                       .measure = change.End(),
@@ -131,8 +134,20 @@ class RoleDetector : public CopyableDetector<RoleDetector> {
   }
 
  private:
+  // The score that is no surprise. An alert takes twice as much.
+  double UsualScore(const PeriodView& period, const RoleChange& change, PeerSearch& search) const {
+    const double floor = FloorFor(period, change, period.parameters.role_floor);
+    double usual = std::max(floor + HighestScore(period.history, change.node),
+                            Quantile({fences_.begin(), fences_.end()}, 1) / 2);
+    if (!HasShortPast(period, change.node)) return usual;
+    usual = std::max(usual, floor + ScoreOfRareNode(period, change.node));
+    if (SurpriseOfChange(change.share, change.edges, usual) < period.parameters.threshold)
+      return usual;
+    return std::max(usual, floor + ScoreOfMedianPeer(period, change.node, search));
+  }
+
   std::vector<std::pair<NodeId, double>> scores_;  // Of the present period.
-  std::deque<double> fences_;
+  std::deque<double> fences_;                      // Of the last periods.
 };
 
 }  // namespace

@@ -3,8 +3,8 @@
 // The evidence is a likelihood ratio, and grows over a new node's first periods. Each contact
 // speaks for the nodes that had it, the more so the larger its part in their lives and the smaller
 // in everybody's. Each period of silence speaks for a node, the more so the more regular it was.
-// The surprise is the odds of the best quiet node against all other explanations. Cost: for each
-// candidate, a pass over the contacts of its contacts that are no hubs.
+// The surprise is the odds of the best quiet node against all other explanations.
+// Cost: for each candidate, a pass over the contacts of its contacts that are no hubs.
 #include "engine/analysis/alerts/detectors/detector.h"
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
@@ -56,12 +56,13 @@ class HandoverSearch {
 
   // Those for which the node's contacts are worth a look.
   std::optional<Handover> Candidate(NodeId node) const {
-    const std::span<const PeriodContacts> records = history_.Of(node);
-    if (records.empty() || lineages_.Predecessor(node) != kNoNode) return std::nullopt;
-    Handover handover = {.node = node, .since = records.front().first};
+    if (lineages_.Predecessor(node) != kNoNode ||
+        (!IsNew(node) && std::cmp_less(history_.DegreeNow(node), parameters_.successor_contacts)))
+      return std::nullopt;
+    Handover handover = {.node = node, .since = history_.FirstPeriod(node)};
     handover.is_new = IsNew(node);
     if (handover.is_new) {
-      for (const PeriodContacts& record : records) AppendPeers(record, handover.peers);
+      for (const PeriodContacts& record : history_.Of(node)) AppendPeers(record, handover.peers);
     } else {
       handover.since = history_.now();
       handover.peers = FreshPeers(node);
@@ -109,8 +110,7 @@ class HandoverSearch {
 
  private:
   bool IsNew(NodeId node) const {
-    return history_.Of(node).front().first >
-           std::max(0, history_.now() - parameters_.successor_periods);
+    return history_.FirstPeriod(node) > std::max(0, history_.now() - parameters_.successor_periods);
   }
 
   // Its present peers that are new to it, or none if those are not most of them.
@@ -133,25 +133,11 @@ class HandoverSearch {
   }
 
   // How often the baseline has seen the contacts of the node and its predecessors.
-  double ContactsOf(NodeId node) {
-    const auto [entry, unseen] = contacts_.try_emplace(node);
-    for (; unseen && node != kNoNode; node = lineages_.Predecessor(node)) {
-      for (const KnownContact& known : period_.baseline.Of(node))
-        entry->second += known.held ? 0 : known.periods;
-    }
-    return entry->second;
-  }
-
-  double AllContacts() {
-    if (all_contacts_ > 0) return all_contacts_;
-    // The edges of whole graphs are seen once.
-    if (history_.whole_graphs())
-      return all_contacts_ = 2 * static_cast<double>(period_.baseline.edges());
-    for (NodeId node = 0; node < history_.limit(); ++node) {
-      for (const KnownContact& known : period_.baseline.Of(node))
-        all_contacts_ += known.held ? 0 : known.periods;
-    }
-    return all_contacts_;
+  double ContactsOf(NodeId node) const {
+    int64_t sightings = 0;
+    for (; node != kNoNode; node = lineages_.Predecessor(node))
+      sightings += period_.baseline.Sightings(node);
+    return static_cast<double>(sightings);
   }
 
   // For each node that had any of the peers: the logarithm of how many times likelier they are as
@@ -175,7 +161,9 @@ class HandoverSearch {
         if (!known.held && other != handover.node) seen[other] += known.periods;
       }
       for (const auto& [other, times] : seen) {
-        const double times_chance = times / ContactsOf(other) / (ContactsOf(peer) / AllContacts());
+        const double times_chance =
+            times / ContactsOf(other) /
+            (ContactsOf(peer) / static_cast<double>(period_.baseline.all_sightings()));
         fits[other] += std::log1p(inherited / (1 - inherited) * times_chance);
       }
     }
@@ -226,8 +214,6 @@ class HandoverSearch {
   const ContactHistory& history_;
   const AlertParameters& parameters_;
   const Lineages& lineages_;
-  absl::flat_hash_map<NodeId, double> contacts_;
-  double all_contacts_ = 0;
   double new_nodes_ = 1;  // One more than there are among the active nodes.
 };
 

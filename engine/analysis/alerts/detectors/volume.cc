@@ -109,7 +109,8 @@ class ExcessSearch {
   }
 
   void AskPeers(Excess& excess) {
-    const std::vector<NodeId>* peers = search_.PeersOf(excess.node);
+    const std::vector<NodeId>* peers =
+        excess.surprise() >= parameters_.threshold ? search_.PeersOf(excess.node) : nullptr;
     excess.by_peers = false;
     if (peers == nullptr || peers->empty()) return;
     past_.clear();
