@@ -18,6 +18,14 @@ Weight SumOfWeights(Weight a, Weight b) {
   return static_cast<Weight>(std::clamp<__int128_t>(__int128_t{a} + b, -kMaxWeight, kMaxWeight));
 }
 
+void AddToSum(const EdgeActivity& more, EdgeActivity& sum) {
+  sum.events = Saturated(sum.events + more.events);
+  sum.weight = SumOfWeights(sum.weight, more.weight);
+  if (sum.first == kNoTime || (more.first != kNoTime && more.first < sum.first))
+    sum.first = more.first;
+  sum.last = std::max(sum.last, more.last);
+}
+
 // Most logs give whole seconds, which take half the room of microseconds.
 void PackTimes(std::span<const EdgeActivity* const> edges, stored::Activity& packed) {
   Time base = kLatestTime;
@@ -62,30 +70,52 @@ bool UnpackTimes(const stored::Activity& packed, int place, EdgeActivity& entry)
 
 }  // namespace
 
+void Activity::Normalise(EdgeActivity& entry) const {
+  if (!directed_ && entry.edge.target < entry.edge.source)
+    std::swap(entry.edge.source, entry.edge.target);
+  entry.events = Saturated(entry.events);
+}
+
 void Activity::Add(EdgeActivity more) {
-  if (!directed_ && more.edge.target < more.edge.source)
-    std::swap(more.edge.source, more.edge.target);
+  Normalise(more);
+  if (unsummed_ > 0) All();
   while (places_.size() < edges_.size())
     places_.emplace(edges_[places_.size()].edge, places_.size());
-  more.events = Saturated(more.events);
   const auto [place, fresh] = places_.try_emplace(more.edge, edges_.size());
-  if (fresh) return edges_.push_back(more);
-  EdgeActivity& sum = edges_[place->second];
-  sum.events = Saturated(sum.events + more.events);
-  sum.weight = SumOfWeights(sum.weight, more.weight);
-  if (sum.first == kNoTime || (more.first != kNoTime && more.first < sum.first))
-    sum.first = more.first;
-  sum.last = std::max(sum.last, more.last);
+  fresh ? edges_.push_back(more) : AddToSum(more, edges_[place->second]);
+}
+
+void Activity::AddAll(std::vector<EdgeActivity> more) {
+  // Repeats may take about as much memory as the edges do, or this many entries.
+  constexpr size_t kFewToSum = size_t{1} << 16;
+  if (unsummed_ > std::max(kFewToSum, edges_.size() / 2)) All();
+  for (EdgeActivity& entry : more) Normalise(entry);
+  unsummed_ += more.size();
+  if (edges_.empty()) {
+    edges_ = std::move(more);
+  } else {
+    edges_.insert(edges_.end(), more.begin(), more.end());
+  }
 }
 
 std::span<const EdgeActivity> Activity::All() const {
-  if (places_.empty()) return edges_;
+  if (places_.empty() && unsummed_ == 0) return edges_;
   places_ = {};
   if (std::any_of(edges_.begin(), edges_.end(),
                   [](const EdgeActivity& entry) { return entry.edge.kind != 0; }))
     SortByKey(edges_, kMostKindNumbers, [](const EdgeActivity& entry) { return entry.edge.kind; });
   SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.target; });
   SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.source; });
+  if (std::exchange(unsummed_, 0) == 0) return edges_;
+  size_t last = 0;
+  for (size_t i = 1; i < edges_.size(); ++i) {
+    if (edges_[i].edge == edges_[last].edge) {
+      AddToSum(edges_[i], edges_[last]);
+    } else {
+      edges_[++last] = edges_[i];
+    }
+  }
+  edges_.resize(last + 1);
   return edges_;
 }
 
@@ -142,6 +172,8 @@ bool Unpack(const stored::Activity& packed, Time first, Time last, Names& names,
     if (nodes.emplace_back(known != kNoNode ? known : names.limit()) != known)
       names.Place(names.limit(), name);
   }
+  std::vector<EdgeActivity> entries;
+  entries.reserve(packed.events_size());
   size_t source = 0;
   for (int i = 0; i < packed.events_size(); ++i) {
     source += packed.source_gaps(i);
@@ -154,8 +186,9 @@ bool Unpack(const stored::Activity& packed, Time first, Time last, Names& names,
                           first,
                           last};
     if (!packed.firsts().empty() && !UnpackTimes(packed, i, entry)) return false;
-    into.Add(entry);
+    entries.push_back(entry);
   }
+  into.AddAll(std::move(entries));
   return true;
 }
 

@@ -30,6 +30,8 @@ class Activity {
 
   // Sums saturate far above anything that a log can hold.
   void Add(EdgeActivity more);
+  // The same for many that seldom repeat an edge. It is quicker, as it looks none of them up.
+  void AddAll(std::vector<EdgeActivity> more);
   bool empty() const { return edges_.empty(); }
   // In ascending order. It lasts until the next Add.
   std::span<const EdgeActivity> All() const;
@@ -40,11 +42,15 @@ class Activity {
   stored::Activity Pack(int64_t least = INT64_MIN) const;
 
  private:
+  void Normalise(EdgeActivity& entry) const;
+
   const Names& names_;
   bool directed_;
   mutable std::vector<EdgeActivity> edges_;
   // Where each is in `edges_`. All empties it, and the next Add fills it again.
   mutable absl::flat_hash_map<Edge, uint32_t> places_;
+  // This many at the end of `edges_` came from AddAll, and may repeat an edge until All sums them.
+  mutable size_t unsummed_ = 0;
 };
 
 // Adds the packed edges to `into`, and their nodes to its `names`. False if they are inconsistent.

@@ -1,5 +1,6 @@
 """What each rule of the alerts adds: the same streams, with one rule switched off at a time."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -46,45 +47,58 @@ RULES = {
 }
 
 
-def chosen_streams(bench: Bench) -> dict[str, Stream]:
-    seed = alerts.SEEDS[0]
-    chosen = dict(zip(["Office"], alerts.offices(bench), strict=False))
-    chosen["Campus"] = streams.working_network(networks.CAMPUS, seed)
-    chosen["Changes"] = streams.changing_network(networks.CAMPUS, seed)
-    chosen["Spiky"] = streams.spiky_hosts(seed)
+def chosen_streams(bench: Bench) -> dict[str, list[Stream]]:
+    """Several of each sort, since one alert changes what is learnt, and so may hide or raise others."""
+    seeds = alerts.SEEDS[:2]
+    chosen = {
+        "Offices": alerts.offices(bench)[:2],
+        "Networks": [streams.working_network(network, seed) for network in networks.NETWORKS for seed in seeds],
+        "Changes": [streams.changing_network(networks.CAMPUS, seed) for seed in seeds],
+        "Spiky": [streams.spiky_hosts(seed) for seed in seeds],
+    }
     if data := bench.data:
-        chosen["Flows"] = streams.flows(data, seed, each_night=3)
-        chosen |= {"DARPA": streams.darpa(data), "Enron": streams.enron(data)}
-        chosen["Mail"] = alerts.mails(bench)["Manufacturing"]
-    return chosen
+        logins, mails = streams.logins(data), alerts.mails(bench)
+        chosen["Logins"] = [logins, logins.undirected()]
+        chosen["Flows"] = [streams.flows(data, seeds[0], each_night=3)]
+        chosen |= {"DARPA": [streams.darpa(data)], "Enron": [streams.enron(data)]}
+        chosen["Mail"] = [mails["Manufacturing"], mails["CollegeMsg"]]
+    return {name: trials for name, trials in chosen.items() if trials}
 
 
-def cell(bench: Bench, name: str, stream: Stream, database: Path, changes: str) -> str:
+def outcome(bench: Bench, name: str, stream: Stream, database: Path, changes: str) -> tuple[int, int]:
+    """The incidents found, and the false alerts."""
     found = alerts.parse(run(bench.build / "tools/bench_driver", "alerts", database, *changes.split()).stdout, stream)
     if name == "Enron" and bench.data:
         right, _, wrong = streams.handovers(bench.data, found)
-        return f"{right} right, {wrong} wrong"
+        return right, wrong
     classes, false = stream.score(found, stream.nights())
-    return (f"{sum(hits for hits, _ in classes)}; " if classes else "") + f"{false:.2f}"
+    return sum(hits for hits, _ in classes), round(false * len(stream.nights()))
 
 
 def rows(bench: Bench) -> Iterator[list[str]]:
-    chosen = chosen_streams(bench)
-    databases = {name: alerts.ingest(bench, stream, f"{name}.db") for name, stream in chosen.items()}
+    trials = [
+        (name, stream, alerts.ingest(bench, stream, f"{name}-{place}.db"))
+        for name, group in chosen_streams(bench).items()
+        for place, stream in enumerate(group)
+    ]
 
-    def cells(changes: str) -> dict[str, str]:
-        return {name: cell(bench, name, stream, databases[name], changes) for name, stream in chosen.items()}
+    def totals(changes: str) -> tuple[Counter[str], Counter[str]]:
+        found, false = Counter[str](), Counter[str]()
+        for name, stream, database in trials:
+            hits, errors = outcome(bench, name, stream, database, changes)
+            found[name] += hits
+            false[name] += errors
+        return found, false
 
-    usual = cells("")
-    yield ["Nothing", " · ".join(f"{name} {text}" for name, text in usual.items())]
+    usual = totals("")
+    yield ["Nothing", *(", ".join(f"{name} {count}" for name, count in side.items() if count) for side in usual)]
     for rule, changes in RULES.items():
-        different = [f"{name} {text}" for name, text in cells(changes).items() if text != usual[name]]
-        yield [rule, " · ".join(different) or "No difference"]
+        differences = (
+            ", ".join(f"{name} {after[name] - count:+}" for name, count in before.items() if after[name] != count)
+            for before, after in zip(usual, totals(changes), strict=True)
+        )
+        yield [rule, *differences]
 
 
 def suite(bench: Bench) -> None:
-    table(
-        "Incidents found; false alerts a night",
-        ["Switched off", "The streams on which the result differs"],
-        rows(bench),
-    )
+    table("What changes if a rule is switched off", ["Switched off", "Incidents found", "False alerts"], rows(bench))

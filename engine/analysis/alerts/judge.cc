@@ -140,10 +140,14 @@ absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double leas
   if (!whole && now >= learnt_at && now <= 2 * learnt_at) ReviewFirstPeriods();
   stream_.Observe(facts.edges, facts.time, facts.open && !whole);
   std::vector<Edge> new_edges;
-  RETURN_IF_ERROR(work.ParallelFor(2, [&](size_t task) {
-    if (task == 0) return traffic_.AddPeriod(history_, facts.events, alerted_, parameters_);
-    baseline_.StartPeriod(history_);
-    new_edges = baseline_.NewEdges(history_);
+  RETURN_IF_ERROR(work.TryParallelFor(2, [&](size_t task) -> absl::Status {
+    if (task == 0) {
+      traffic_.AddPeriod(history_, facts.events, alerted_, parameters_);
+    } else {
+      baseline_.StartPeriod(history_);
+      ASSIGN_OR_RETURN(new_edges, baseline_.NewEdges(history_, work));
+    }
+    return absl::OkStatus();
   }));
   const PeriodView period = {
       parameters_,     history_,     baseline_, traffic_,

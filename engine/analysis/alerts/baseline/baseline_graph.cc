@@ -5,6 +5,18 @@
 #include "engine/base/hash.h"
 
 namespace roledb {
+namespace {
+
+constexpr size_t kNodesInBaselineTask = 1024;
+
+size_t TasksFor(std::span<const NodeId> nodes) { return nodes.size() / kNodesInBaselineTask + 1; }
+
+std::span<const NodeId> NodesOfTask(std::span<const NodeId> nodes, size_t task) {
+  const std::span<const NodeId> rest = nodes.subspan(task * kNodesInBaselineTask);
+  return rest.first(std::min(rest.size(), kNodesInBaselineTask));
+}
+
+}  // namespace
 
 void BaselineGraph::Count(const ContactHistory& history, NodeId node, const KnownContact& known,
                           int change) {
@@ -47,21 +59,30 @@ void BaselineGraph::StartPeriod(const ContactHistory& history) {
   all_sightings_ = std::accumulate(sightings_.begin(), sightings_.end(), int64_t{0});
 }
 
-std::vector<Edge> BaselineGraph::NewEdges(const ContactHistory& history) const {
+void BaselineGraph::AppendNewEdges(const ContactHistory& history, NodeId node,
+                                   std::vector<Edge>& edges) const {
+  const bool directed = history.scheme()->directed;
+  const std::span<const KnownContact> known = Of(node);
+  auto next = known.begin();
+  for (const Contact contact : history.Present(node).contacts) {
+    if (directed ? contact.end != kOut : contact.peer < node) continue;
+    while (next != known.end() && next->contact < contact) ++next;
+    if (next == known.end() || next->contact != contact ||
+        (next->held && next->last != PeriodContacts::kLasting))
+      edges.push_back({node, contact.peer, contact.kind});
+  }
+}
+
+absl::StatusOr<std::vector<Edge>> BaselineGraph::NewEdges(const ContactHistory& history,
+                                                          Work& work) const {
   std::vector<Edge> edges;
   if (history.now() == 0) return edges;
-  const bool directed = history.scheme()->directed;
-  for (const NodeId node : history.fresh()) {
-    const std::span<const KnownContact> known = Of(node);
-    auto next = known.begin();
-    for (const Contact contact : history.Present(node).contacts) {
-      if (directed ? contact.end != kOut : contact.peer < node) continue;
-      while (next != known.end() && next->contact < contact) ++next;
-      if (next == known.end() || next->contact != contact ||
-          (next->held && next->last != PeriodContacts::kLasting))
-        edges.push_back({node, contact.peer, contact.kind});
-    }
-  }
+  std::vector<std::vector<Edge>> by_task(TasksFor(history.fresh()));
+  RETURN_IF_ERROR(work.ParallelFor(by_task.size(), [&](size_t task) {
+    for (const NodeId node : NodesOfTask(history.fresh(), task))
+      AppendNewEdges(history, node, by_task[task]);
+  }));
+  for (const std::vector<Edge>& some : by_task) edges.insert(edges.end(), some.begin(), some.end());
   return edges;
 }
 
@@ -100,16 +121,14 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
 
 absl::Status BaselineGraph::EndPeriod(const ContactHistory& history,
                                       const absl::flat_hash_set<NodePair>& held, Work& work) {
-  constexpr size_t kNodesInTask = 1024;
   absl::flat_hash_set<NodeId> ends;
   for (const auto& [a, b] : held) {
     if (history.whole_graphs()) ends.insert({a, b});
   }
   for (const NodeId node : ends) holding_.emplace_back(history.now(), node);
   const std::vector<NodeId>& nodes = changed_.emplace_back(history.fresh());
-  return work.ParallelFor(nodes.size() / kNodesInTask + 1, [&](size_t task) {
-    for (size_t i = task * kNodesInTask; i < std::min(nodes.size(), (task + 1) * kNodesInTask); ++i)
-      Merge(history, nodes[i], held);
+  return work.ParallelFor(TasksFor(nodes), [&](size_t task) {
+    for (const NodeId node : NodesOfTask(nodes, task)) Merge(history, node, held);
   });
 }
 

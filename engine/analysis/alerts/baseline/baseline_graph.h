@@ -33,7 +33,7 @@ class BaselineGraph {
   // Once the history has its present period: forgets what has become too old.
   void StartPeriod(const ContactHistory& history);
   // The present period's edges that the graph lacks, ascending. The first period has none.
-  std::vector<Edge> NewEdges(const ContactHistory& history) const;
+  absl::StatusOr<std::vector<Edge>> NewEdges(const ContactHistory& history, Work& work) const;
   // Takes in the present period, and holds its new edges between these pairs.
   absl::Status EndPeriod(const ContactHistory& history, const absl::flat_hash_set<NodePair>& held,
                          Work& work);
@@ -56,6 +56,7 @@ class BaselineGraph {
   };
 
   void Count(const ContactHistory& history, NodeId node, const KnownContact& known, int change);
+  void AppendNewEdges(const ContactHistory& history, NodeId node, std::vector<Edge>& edges) const;
   void Merge(const ContactHistory& history, NodeId node, const absl::flat_hash_set<NodePair>& held);
   std::span<const NodeId> ChangedIn(const ContactHistory& history, int period) const;
 

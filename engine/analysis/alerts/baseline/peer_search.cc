@@ -15,7 +15,7 @@ double LayeredDistance(double level0, Mass a, Mass b, Mass overlap) {
 }  // namespace
 
 bool PeerSearch::GoesByPresent(NodeId node) const {
-  return (in_present_ || baseline_.Degree(node) == 0) && history_.DegreeNow(node) > 0;
+  return (in_present_ || baseline_.Sightings(node) <= new_up_to_) && history_.DegreeNow(node) > 0;
 }
 
 template <typename Visit>
@@ -162,6 +162,19 @@ bool PeerSearch::HasAny(NodeId node, std::span<const NodeId> candidates) {
     if (candidate && PassesByMass(node, *candidate)) Solve(node, {&*candidate, 1}, peers);
     return !peers.empty();
   });
+}
+
+bool PeerSearch::HasAnyAsNewcomer(NodeId node, std::span<const NodeId> candidates) {
+  const int64_t sightings = baseline_.Sightings(node);
+  if (history_.whole_graphs() || sightings == 0 || sightings >= parameters_.periods_to_learn)
+    return false;
+  if (for_rare_nodes_ == nullptr) {
+    for_rare_nodes_ = std::make_unique<PeerSearch>(history_, baseline_, parameters_, work_);
+    for_rare_nodes_->new_up_to_ = parameters_.periods_to_learn - 1;
+  }
+  const bool has_any = for_rare_nodes_->HasAny(node, candidates);
+  status_.Update(for_rare_nodes_->status_);
+  return has_any;
 }
 
 std::vector<NodeId> PeerSearch::SearchAll(NodeId node) {

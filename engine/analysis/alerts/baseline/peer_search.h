@@ -39,6 +39,8 @@ class PeerSearch {
   // Up to `most` of them among the candidates, which must differ.
   std::vector<NodeId> Among(NodeId node, std::span<const NodeId> candidates, size_t most);
   bool HasAny(NodeId node, std::span<const NodeId> candidates);
+  // The same, but by the node's present contacts, if it has been seen too seldom to have a role.
+  bool HasAnyAsNewcomer(NodeId node, std::span<const NodeId> candidates);
 
   // After a failure, the answers are wrong.
   const absl::Status& status() const { return status_; }
@@ -81,7 +83,9 @@ class PeerSearch {
   absl::flat_hash_set<NodeId> found_;  // All nodes in those lists.
   double work_done_ = 0;
   bool in_present_ = false;  // Whether all nodes go by their present contacts.
+  int64_t new_up_to_ = 0;    // Otherwise those do whose contacts have been seen this often at most.
   std::unique_ptr<PeerSearch> for_newcomers_;
+  std::unique_ptr<PeerSearch> for_rare_nodes_;
   absl::Status status_;
 };
 

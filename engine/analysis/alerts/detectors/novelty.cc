@@ -28,7 +28,8 @@ bool NoveltySearch::HasPlainPrecedent(Novelty& novelty) {
     if (!known.held && known.contact.kind == contact.kind && known.contact.end == kOut)
       targets.push_back(known.contact.peer);
   }
-  if (search_.HasAny(contact.peer, targets)) return true;
+  if (search_.HasAny(contact.peer, targets) || search_.HasAnyAsNewcomer(contact.peer, targets))
+    return true;
   std::vector<NodeId> holders;
   std::vector<NodeId> takers;
   for (const KnownContact& known : period_.baseline.Of(contact.peer)) {

@@ -72,6 +72,14 @@ def test_a_role_that_roams_and_one_that_does_not(tool):
     assert alert["node"] == "vault" and "it has no peers" in alert["text"]
 
 
+def test_one_odd_sighting_of_a_site_does_not_make_its_later_visitors_unusual(tool):
+    sites = {day: [(pc, f"site-{day}-{pc}", "web", 1) for pc in PCS] for day in range(23)}
+    sites[15] = [*sites[15], ("odd-site", "other-site", "mail", 1)]
+    sites[21] = [*sites[21], (DESK, "odd-site", "web", 1)]
+    feed(tool, with_vault(23, sites), "--directed")
+    assert told(tool) == []
+
+
 def test_a_node_without_peers_needs_a_past(tool):
     feed(tool, with_vault(8, {6: [("vault", "site-x", "web", 1)]}), "--directed")
     assert told(tool) == []
