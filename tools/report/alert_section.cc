@@ -64,13 +64,14 @@ std::string PeriodChart(const v1::Alert::Details& details) {
 struct Spoke {
   std::string text;
   bool changed = false;
-  bool flooded = false;
-  bool summary = false;  // It stands for those that are not shown.
+  bool is_cause = false;  // The alert is about this one edge.
+  bool summary = false;   // It stands for those that are not shown.
 };
 
 // The kept neighbours, and then the gained or the lost ones.
 std::vector<Spoke> SpokesOf(const v1::Alert& alert, bool after) {
   const v1::Alert::Details& details = alert.details();
+  const bool is_about_edge = alert.reason() == "volume" || alert.reason() == "contact";
   std::vector<Spoke> spokes;
   for (const bool changed : {false, true}) {
     size_t shown = 0;
@@ -83,7 +84,7 @@ std::vector<Spoke> SpokesOf(const v1::Alert& alert, bool after) {
           {absl::StrCat(
                neighbour.incoming() ? "from " : "", Shown(neighbour.node(), 24),
                neighbour.edge_kind().empty() ? "" : " (" + Shown(neighbour.edge_kind(), 12) + ")"),
-           changed, after && alert.reason() == "volume" && neighbour.node() == alert.related()});
+           changed, after && is_about_edge && neighbour.node() == alert.related()});
     }
     const size_t all = !changed ? details.kept() : after ? details.gained() : details.lost();
     if (all > shown)
@@ -115,11 +116,12 @@ std::string NeighbourPicture(const v1::Alert& alert, bool after) {
   for (size_t i = 0; i < spokes.size(); ++i) {
     const Spoke& spoke = spokes[i];
     const int y = 18 + kRow * static_cast<int>(i) + kRow / 2;
-    const absl::string_view ink = (spoke.changed && after) || spoke.flooded ? kAlertInk : kQuietInk;
+    const absl::string_view ink =
+        (spoke.changed && after) || spoke.is_cause ? kAlertInk : kQuietInk;
     absl::StrAppendFormat(
         &svg,
         R"(<path d="M8 %dL56 %d" stroke="%s" stroke-width="%d"%s/><circle cx="56" cy="%d" r="3" fill="%s"/><text x="64" y="%d" fill="%s">%s%s</text>)",
-        middle, y, ink, spoke.summary || spoke.flooded ? 3 : 1,
+        middle, y, ink, spoke.summary || spoke.is_cause ? 3 : 1,
         spoke.changed && !after ? R"( stroke-dasharray="3 2")" : "", y, ink, y + 4,
         ink == kAlertInk ? kAlertInk : "#202124",
         !spoke.changed || spoke.summary ? ""

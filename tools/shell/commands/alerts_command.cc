@@ -159,7 +159,7 @@ void DeclareAlertPolicy(Arguments& arguments, v1::AlertPolicy* policy) {
                      into(policy->mutable_watch()));
   arguments.Repeated("--ignore", "RULE", "Never these; both may be repeated",
                      into(policy->mutable_ignore()));
-  arguments.Number("--sensitivity", "2 halves every threshold, and 0.5 doubles it",
+  arguments.Number("--sensitivity", "2 halves the threshold, and 0.5 doubles it",
                    [=](double factor) { policy->set_sensitivity(factor); });
 }
 
