@@ -145,7 +145,8 @@ def planted_changes(bench: Bench) -> Iterator[list[object]]:
         for half, chosen in (("first", drift.TUNING[name]), ("second", drift.REPORTING[name])):
             scores = defaultdict(list)
             for day in chosen:
-                database, history = bench.new(), {}
+                database = bench.new()
+                history: streams.Periods = {}
                 for earlier in range(max(0, day - 13), day + 1):
                     drift.replace(bench, database, before := graph_on(earlier))
                     bench.roledb("snapshot", database, earlier)

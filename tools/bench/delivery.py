@@ -64,7 +64,8 @@ def note_arrivals(lines: IO[bytes], arrivals: dict[str, float]) -> None:
 
 def write_live(log: Path, network: Network) -> dict[str, float]:
     """Returns when each incident was written. Midnight comes in the middle."""
-    planted, start = {}, time.perf_counter()
+    planted: dict[str, float] = {}
+    start = time.perf_counter()
     with log.open("a") as file:
         for tick in range(SECONDS * TICKS_A_SECOND):
             time.sleep(max(0, start + tick / TICKS_A_SECOND - time.perf_counter()))

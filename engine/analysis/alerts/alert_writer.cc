@@ -7,20 +7,26 @@
 namespace roledb {
 namespace {
 
-constexpr size_t kAffectedListed = 10;
+constexpr int kAffectedListed = 10;
 constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
 constexpr int kLinksListed = 5;           // In each direction.
 constexpr int kChartedPeriods = 28;
 
-// The first `limit` in the order of ids.
-template <typename Item, typename NodeOf>
-std::vector<Item> FirstById(const Names& names, std::vector<Item> items, size_t limit,
-                            NodeOf node_of) {
-  std::stable_sort(items.begin(), items.end(), [&](const Item& a, const Item& b) {
-    return NodeIdLess(names[node_of(a)], names[node_of(b)]);
-  });
-  items.resize(std::min(items.size(), limit));
-  return items;
+// The finding's edges to `node`, as that node sees them.
+Finding FromOtherEnd(const Finding& finding, NodeId node, const ContactHistory& history) {
+  const bool directed = history.scheme()->directed;
+  Finding other = {.node = node,
+                   .surprise = finding.surprise,
+                   .text = absl::StrCat(directed ? "was reached by " : "was in contact with ",
+                                        history.names()[finding.node], ", which ", finding.text),
+                   .end = directed ? kIn : kOut,
+                   .reason = finding.reason};
+  other.related = finding.node;
+  for (const FindingEdge& edge : finding.edges) {
+    if (edge.contact.peer == node)
+      other.edges.push_back({node, {edge.node, edge.contact.kind, other.end}});
+  }
+  return other;
 }
 
 }  // namespace
@@ -40,24 +46,59 @@ bool AlertWriter::IsWanted(NodeId node) const {
   return !Lists(search_.ignored, node) && (search_.watched.empty() || Lists(search_.watched, node));
 }
 
+bool AlertWriter::IsIgnored(const Incident& incident) const {
+  const auto is_ignored = [&](NodeId node) { return Lists(search_.ignored, node); };
+  const auto is_their_doing = [&](const Finding& finding) {
+    return finding.is_target &&
+           std::all_of(finding.edges.begin(), finding.edges.end(),
+                       [&](const FindingEdge& edge) { return is_ignored(edge.contact.peer); });
+  };
+  return is_ignored(incident.lead().node) ||
+         std::all_of(incident.findings.begin(), incident.findings.end(), is_their_doing);
+}
+
+// The choice must not depend on the sensitivity, or a higher one would move an alert to another
+// node.
+std::optional<Finding> AlertWriter::HardestHit(const Incident& incident) const {
+  const Finding* hardest = nullptr;
+  for (const Finding& finding : incident.explained) {
+    if (IsWanted(finding.node) && finding.surprise >= search_.parameters.threshold &&
+        (hardest == nullptr || finding.surprise > hardest->surprise))
+      hardest = &finding;
+  }
+  if (hardest != nullptr) return *hardest;
+  // One new edge is seldom a surprise to its target, but whoever watches that wants to know.
+  for (const Finding& finding : incident.findings) {
+    if (finding.verdict != Finding::Verdict::kAlert || finding.is_total()) continue;
+    const FindingEdge* first = nullptr;
+    for (const FindingEdge& edge : finding.edges) {
+      if (!edge.lost && edge.contact.end == kOut && IsWanted(edge.contact.peer) &&
+          (first == nullptr || history_.ComesFirst(edge.contact, first->contact)))
+        first = &edge;
+    }
+    if (first != nullptr) return FromOtherEnd(finding, first->contact.peer, history_);
+  }
+  return std::nullopt;
+}
+
 v1::AlertsReply AlertWriter::List(const Judgement& judgement, const PeriodSpan& span) const {
   v1::AlertsReply part;
+  absl::flat_hash_set<NodeId> listed;
   for (const Incident& incident : judgement.incidents) {
     const NodeId node = incident.lead().node;
-    if (Lists(search_.ignored, node)) continue;
-    if (IsWanted(node)) {
-      v1::Alert& alert = *part.add_alerts();
-      Fill(incident, span, alert);
-      FillLinks(judgement.links, node, alert);
+    if (!IsWanted(node) || IsIgnored(incident)) continue;
+    listed.insert(node);
+    v1::Alert& alert = *part.add_alerts();
+    Fill(incident, span, alert);
+    FillLinks(judgement.links, node, alert);
+  }
+  // An unwatched node's incident is told from the side of a watched one.
+  for (const Incident& incident : judgement.incidents) {
+    const NodeId node = incident.lead().node;
+    if (IsWanted(node) || IsIgnored(incident)) continue;
+    const std::optional<Finding> hit = HardestHit(incident);
+    if (!hit || hit->surprise < search_.LeastSurprise() || !listed.insert(hit->node).second)
       continue;
-    }
-    // The incident is told from the side of the watched node that it hit hardest.
-    const Finding* hit = nullptr;
-    for (const Finding& finding : incident.explained) {
-      if (IsWanted(finding.node) && (hit == nullptr || finding.surprise > hit->surprise))
-        hit = &finding;
-    }
-    if (hit == nullptr || hit->surprise < search_.LeastSurprise()) continue;
     v1::Alert& alert = *part.add_alerts();
     Fill({.findings = {*hit}, .surprise = hit->surprise}, span, alert);
     alert.set_related(history_.names()[node]);
@@ -99,9 +140,10 @@ void AlertWriter::Fill(const Incident& incident, const PeriodSpan& span, v1::Ale
   for (const Finding& explained : incident.explained) affected.push_back(explained.node);
   SortUnique(affected);
   alert.set_affected(affected.size());
-  for (const NodeId node :
-       FirstById(history_.names(), std::move(affected), kAffectedListed, std::identity()))
-    alert.add_affected_nodes(names[node]);
+  const auto listed = affected.begin() + std::min<ptrdiff_t>(std::ssize(affected), kAffectedListed);
+  std::partial_sort(affected.begin(), listed, affected.end(),
+                    [&](NodeId a, NodeId b) { return NodeIdLess(names[a], names[b]); });
+  for (auto node = affected.begin(); node != listed; ++node) alert.add_affected_nodes(names[*node]);
   if (!search_.details) return;
   FillChart(finding, *alert.mutable_details());
   FillNeighbours(finding, *alert.mutable_details());
@@ -138,16 +180,29 @@ void LinkToLatest(std::deque<ListedPeriod>& periods) {
   }
 }
 
-void TellOfLinks(v1::AlertsReply& found) {
+void TellOfLinks(bool directed, v1::AlertsReply& found) {
   for (v1::Alert& alert : *found.mutable_alerts()) {
-    for (const auto& [links, words] : {std::pair(&alert.follows(), " had reached it before"),
-                                       std::pair(&alert.leads_to(), " then went on to others")}) {
+    // A node follows its own alert if that was about several nodes that reached it.
+    const auto nodes_of = [&](const auto& links, const std::string& itself) {
       std::vector<std::string> nodes;
-      for (const v1::Alert::Link& link : *links) {
-        if (std::find(nodes.begin(), nodes.end(), link.node()) == nodes.end())
-          nodes.push_back(link.node());
+      for (const v1::Alert::Link& link : links) {
+        const std::string& node = directed && link.node() == alert.node() ? itself : link.node();
+        if (std::find(nodes.begin(), nodes.end(), node) == nodes.end()) nodes.push_back(node);
       }
-      if (!nodes.empty()) absl::StrAppend(alert.mutable_text(), "; ", Listed(nodes), words);
+      return Listed(nodes);
+    };
+    // Without directions, nobody can say who reached whom.
+    if (!alert.follows().empty()) {
+      const std::string nodes = nodes_of(alert.follows(), "several nodes");
+      absl::StrAppend(
+          alert.mutable_text(), "; ",
+          directed ? nodes + " had reached it before" : "this follows an alert of " + nodes);
+    }
+    if (!alert.leads_to().empty()) {
+      const std::string nodes = nodes_of(alert.leads_to(), "it");
+      absl::StrAppend(
+          alert.mutable_text(), "; ",
+          directed ? nodes + " then went on to others" : "an alert of " + nodes + " follows");
     }
   }
 }
@@ -182,8 +237,9 @@ void AlertWriter::FillNeighbours(const Finding& finding, v1::Alert::Details& det
   details.set_lost(changes.lost.size());
   details.set_kept(changes.kept.size());
   for (const auto* group : {&changes.kept, &changes.lost, &changes.gained}) {
-    std::vector<Contact> shown =
-        FirstById(history_.names(), *group, SIZE_MAX, std::mem_fn(&Contact::peer));
+    std::vector<Contact> shown = *group;
+    std::sort(shown.begin(), shown.end(),
+              [&](Contact a, Contact b) { return history_.ComesFirst(a, b); });
     std::stable_partition(shown.begin(), shown.end(),
                           [&](Contact contact) { return contact.peer == finding.related; });
     for (const Contact contact :

@@ -27,6 +27,9 @@ class AlertWriter {
  private:
   bool Lists(const NodeList& list, NodeId node) const;
   bool IsWanted(NodeId node) const;
+  bool IsIgnored(const Incident& incident) const;
+  // A finding about the watched node that the incident hit hardest, if it hit any.
+  std::optional<Finding> HardestHit(const Incident& incident) const;
   void Fill(const Incident& incident, const PeriodSpan& span, v1::Alert& alert) const;
   void FillLinks(std::span<const ChainLink> links, NodeId node, v1::Alert& alert) const;
   void FillChart(const Finding& finding, v1::Alert::Details& details) const;
@@ -43,7 +46,7 @@ using ListedPeriod = std::pair<size_t, v1::AlertsReply>;
 // Makes the alerts that those of the last period follow lead to them.
 void LinkToLatest(std::deque<ListedPeriod>& periods);
 // Adds each alert's links to its text, once it has them all.
-void TellOfLinks(v1::AlertsReply& found);
+void TellOfLinks(bool directed, v1::AlertsReply& found);
 
 }  // namespace roledb
 

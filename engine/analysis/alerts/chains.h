@@ -9,7 +9,7 @@
 
 namespace roledb {
 
-// The incident of `from` in `period` reached `to`, which has an incident in the present period.
+// The incident of `from` in `period` reached a node, from which the present one of `to` went on.
 struct ChainLink {
   NodeId from = kNoNode;
   int period = 0;
@@ -24,7 +24,8 @@ class Chains {
 
  private:
   struct Step {
-    NodeId from = kNoNode;
+    NodeId of = kNoNode;  // The node of its incident.
+    NodeId source = kNoNode;
     int period = 0;
     Time time = kNoTime;
   };

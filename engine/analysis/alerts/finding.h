@@ -45,6 +45,9 @@ struct Finding {
   std::function<void(Finding&)> describe;
 
   std::string text;  // It reads as a sentence after the node's id.
+  // If set, gives the text once other findings with the same node and reason have added their
+  // edges.
+  std::function<std::string(std::span<const FindingEdge>)> text_for_edges;
   NodeId related = kNoNode;
   Direction end = kOut;  // Where most of its edges are.
   std::vector<FindingEdge> edges;
@@ -59,10 +62,15 @@ struct Finding {
   // What its chart shows. By default, the node's contacts.
   std::optional<TrafficMeasure> charted;
 
-  // These come from the registry and from calibration.
+  // These come from the registry and the later stages.
   absl::string_view reason;
   int precedence = 0;
   double discount = 0;  // What has been taken off `surprise`.
+  // Whether grouping has made it, for the common target of other nodes' findings.
+  bool is_target = false;
+
+  // Whether it is about a sum over edges, most of which may be as usual.
+  bool is_total() const { return charted && related == kNoNode && !is_target; }
 };
 
 // One row of the list of alerts: all findings about a node, and those that they explain.

@@ -7,6 +7,10 @@
 namespace roledb {
 namespace {
 
+// In the key of a claim, these stand in for a kind.
+constexpr int kEveryKind = -1;
+constexpr int kLostEdges = -2;
+
 double EventsOfFinding(const Finding& finding) {
   double events = 0;
   for (const FindingEdge& edge : finding.edges) events += edge.events;
@@ -22,17 +26,27 @@ bool Grouping::ComesFirst(const Finding& a, const Finding& b) const {
   return std::tie(a.precedence, a.measure, a.text) < std::tie(b.precedence, b.measure, b.text);
 }
 
+// The one that explains the most events, or null.
+const Grouping::Claim* Grouping::ClaimOn(const FindingEdge& edge) const {
+  const Claim* best = nullptr;
+  for (const int kind : {edge.lost ? kLostEdges : int{edge.contact.kind}, kEveryKind}) {
+    const auto found = claims_.find({PairOf(edge.node, edge.contact.peer), kind});
+    if (found != claims_.end() && (best == nullptr || found->second.events > best->events))
+      best = &found->second;
+  }
+  return best;
+}
+
 std::optional<size_t> Grouping::CauseOf(const Finding& finding) const {
   std::map<size_t, double> claimed;
   double rest = 0;
   for (const FindingEdge& edge : finding.edges) {
     rest += edge.amount;
-    const auto claim = claims_.find(PairOf(edge.node, edge.contact.peer));
-    if (claim == claims_.end()) continue;
-    const double part = edge.events <= claim->second.events
-                            ? edge.amount
-                            : edge.amount * claim->second.events / edge.events;
-    claimed[claim->second.incident] += part;
+    const Claim* claim = ClaimOn(edge);
+    if (claim == nullptr) continue;
+    const double part =
+        edge.events <= claim->events ? edge.amount : edge.amount * claim->events / edge.events;
+    claimed[claim->incident] += part;
     rest -= part;
   }
   if (claimed.empty() ||
@@ -57,8 +71,14 @@ void Grouping::Add(Finding finding) {
   if (place == incidents_.size()) incidents_.emplace_back();
   const double events = finding.explains_events.value_or(period_.parameters.events_of_new_edge);
   for (const FindingEdge& edge : finding.edges) {
-    Claim& claim = claims_[PairOf(edge.node, edge.contact.peer)];
-    if (events > claim.events) claim = {place, events};
+    const auto claim = [&](int kind) {
+      Claim& earlier = claims_[{PairOf(edge.node, edge.contact.peer), kind}];
+      if (events > earlier.events) earlier = {place, events};
+    };
+    // An alert explains all that passes between two nodes, such as the answers to a scan. What is
+    // harmless explains no new edge of another kind, or an attack could hide behind it.
+    claim(finding.verdict == Finding::Verdict::kAlert ? kEveryKind : edge.contact.kind);
+    if (finding.verdict != Finding::Verdict::kAlert) claim(kLostEdges);
   }
   Incident& incident = incidents_[place];
   incident.surprise = std::max(incident.surprise, finding.surprise);
@@ -66,7 +86,10 @@ void Grouping::Add(Finding finding) {
       std::find_if(incident.findings.begin(), incident.findings.end(),
                    [&](const Finding& other) { return other.reason == finding.reason; });
   if (same != incident.findings.end()) {
+    // What is told of a finding must not depend on the sensitivity.
+    if (finding.surprise < period_.parameters.threshold) return;
     same->edges.insert(same->edges.end(), finding.edges.begin(), finding.edges.end());
+    if (same->text_for_edges) same->text = same->text_for_edges(same->edges);
     return;
   }
   // Who a node is comes before what it did.
@@ -87,7 +110,8 @@ Finding Grouping::OfTarget(NodeId target, std::vector<const Finding*> sources) c
                      .end = period_.directed() ? kIn : kOut,
                      .charted = first.charted,
                      .reason = first.reason,
-                     .precedence = first.precedence};
+                     .precedence = first.precedence,
+                     .is_target = true};
   absl::flat_hash_set<NodeId> nodes;
   for (const Finding* source : sources) {
     nodes.insert(source->node);
@@ -102,8 +126,9 @@ Finding Grouping::OfTarget(NodeId target, std::vector<const Finding*> sources) c
   finding.explains_events = std::max(most, period_.parameters.events_of_new_edge);
   if (finding.charted)
     finding.charted->scope = period_.directed() ? TrafficMeasure::kReceived : TrafficMeasure::kSent;
-  finding.text = absl::StrCat("was the target of ", nodes.size(), " nodes at once, such as ",
-                              period_.NameOf(first.node), ", which ", first.text);
+  finding.text = absl::StrCat(period_.directed() ? "was the target of " : "had unusual edges with ",
+                              nodes.size(), " nodes at once, such as ", period_.NameOf(first.node),
+                              ", which ", first.text);
   return finding;
 }
 

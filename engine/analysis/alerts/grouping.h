@@ -32,6 +32,7 @@ class Grouping {
   };
 
   bool ComesFirst(const Finding& a, const Finding& b) const;
+  const Claim* ClaimOn(const FindingEdge& edge) const;
   // The incident that explains it, if any.
   std::optional<size_t> CauseOf(const Finding& finding) const;
   // A finding for each target that many of these are about.
@@ -42,7 +43,7 @@ class Grouping {
   const PeriodView& period_;
   std::vector<Incident> incidents_;
   absl::flat_hash_map<NodeId, size_t> places_;  // Of the incidents that are no notices.
-  absl::flat_hash_map<NodePair, Claim> claims_;
+  absl::flat_hash_map<std::pair<NodePair, int>, Claim> claims_;  // By their ends and their kind.
 };
 
 }  // namespace roledb

@@ -123,9 +123,17 @@ absl::Status PeriodJudge::Learn(const PeriodView& period, std::span<const Incide
   for (const NodeId node : unusual) alerted_.Add(node, history_);
   absl::flat_hash_set<NodePair> held;
   for (const Finding* finding : causes) {
-    if (alerted_.IsNormal(finding->node, history_.now())) continue;
-    for (const FindingEdge& edge : finding->edges)
-      held.insert(PairOf(edge.node, edge.contact.peer));
+    // Once a node's alerts have settled, it may go on with what it did in them. A kind of edge that
+    // they did not have is another matter.
+    absl::flat_hash_set<Kind> settled;
+    if (alerted_.IsNormal(finding->node, history_.now())) {
+      for (const KnownContact& known : baseline_.Of(finding->node)) {
+        if (known.held) settled.insert(known.contact.kind);
+      }
+    }
+    for (const FindingEdge& edge : finding->edges) {
+      if (!settled.contains(edge.contact.kind)) held.insert(PairOf(edge.node, edge.contact.peer));
+    }
   }
   for (Stage& stage : stages_) stage.detector->Learn(period, history_);
   return baseline_.EndPeriod(history_, held, work);
@@ -150,9 +158,16 @@ absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double leas
     return absl::OkStatus();
   }));
   const PeriodView period = {
-      parameters_,     history_,     baseline_, traffic_,
-      alerted_,        facts.events, new_edges, whole ? facts.edges_expire : stream_.Thin(),
-      RememberedText()};
+      parameters_,
+      history_,
+      baseline_,
+      traffic_,
+      alerted_,
+      facts.events,
+      new_edges,
+      whole ? facts.edges_expire : stream_.Thin(),
+      RememberedText(),
+      static_cast<int>(period_length_ == kNoTime ? 1 : std::max<Time>(1, kDay / period_length_))};
   ASSIGN_OR_RETURN(std::vector<Finding> findings, Detect(period, work));
   std::vector<Finding> strong;
   std::vector<Finding> weak;

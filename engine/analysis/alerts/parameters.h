@@ -12,7 +12,9 @@ struct AlertParameters {
   double threshold = 4.644;
   // A log is not judged before it has had this many periods.
   int periods_to_learn = 3;
-  // For this many periods more, every surprise is lowered by `early_margin`.
+  // It takes this many to know the range of a stream, or a role whose nodes are short-lived.
+  int periods_to_know = 7;
+  // For this many periods after it is first judged, every surprise is lowered by `early_margin`.
   int early_periods = 2;
   double early_margin = 2.7;
 
@@ -63,9 +65,9 @@ struct AlertParameters {
   // have one to any of the target's peers.
   double usual_share = 0.05;
   double usual_role_share = 0.5;
-  // Nor is it if a peer has taken up one to the same target within this many periods. Other edges
-  // that the role has taken up in that time show how much it roams.
-  int recent_periods = 14;
+  // Nor is it if a peer has taken up one to the same target within this many days, or periods if
+  // those are longer. Other edges that the role has taken up in that time show how much it roams.
+  int recent_days = 14;
   // A role is taken to have made this many unprecedented edges besides those that were seen.
   double unseen_novelty = 0.25;
   // Where the recent new edges have this share of the nodes on cycles, any edge of their kinds has
@@ -73,7 +75,7 @@ struct AlertParameters {
   double mingling_share = 0.07;
   // Without directions, a node with edges to this share of the nodes is on no such cycle.
   double server_share = 0.2;
-  // A role roams if its nodes together make this many unprecedented edges of one sort in a period.
+  // A role roams if its nodes together make this many unprecedented edges of one sort in a day.
   double roaming_rate = 0.3;
 
   // Changes that a role makes together.
@@ -137,6 +139,8 @@ struct AlertParameters {
   double stranger_weight = 0.01;
   // The surprise of a handover that is as likely as all other explanations together.
   double even_odds = 7;
+  // A successor has at most this many times the contacts of its predecessor's busiest period.
+  double successor_growth = 5;
   // A node is quiet while it has at most this share of its usual contacts.
   double quiet_share = 0.25;
   // A predecessor was busy in this share of the periods at least, which a weekly job is not.
@@ -174,9 +178,8 @@ struct AlertParameters {
   int growth_nodes = 10;
   // Lost contacts do not count in a period with less than this share of a busy period's edges.
   double thin_share = 0.7;
-  // Once it is known for a week, it has shrunk at this share of its fewest edges, and has a gap at
+  // Once it is known, it has shrunk at this share of its fewest edges, and has a gap at
   // this many times its longest pause.
-  int periods_to_know = 7;
   double shrunk_share = 0.1;
   double gap_factor = 2.5;
 };

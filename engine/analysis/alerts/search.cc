@@ -86,7 +86,7 @@ class AlertWalk {
     const auto pass_on = [&](size_t kept) -> absl::Status {
       for (; waiting.size() > kept; waiting.pop_front()) {
         auto& [period, found] = waiting.front();
-        TellOfLinks(found);
+        TellOfLinks(search_.scheme->directed, found);
         if (!found.alerts().empty() || !found.notices().empty())
           RETURN_IF_ERROR(visit(period, found));
       }

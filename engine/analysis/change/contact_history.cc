@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/base/sorting.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {
@@ -171,6 +172,12 @@ const PeriodContacts* ContactHistory::At(NodeId node, int period) const {
   const auto found = std::partition_point(
       all.begin(), all.end(), [&](const PeriodContacts& record) { return record.last < period; });
   return found != all.end() && found->first <= period ? &*found : nullptr;
+}
+
+bool ContactHistory::ComesFirst(Contact a, Contact b) const {
+  if (a.peer != b.peer) return NodeIdLess(names()[a.peer], names()[b.peer]);
+  return std::tie(a.end, scheme_->edge_kinds[a.kind]) <
+         std::tie(b.end, scheme_->edge_kinds[b.kind]);
 }
 
 bool ContactHistory::InBaseline(const PeriodContacts& record) const {

@@ -121,6 +121,8 @@ class ContactHistory {
   const PeriodContacts& Present(NodeId node) const { return records_[node].back(); }
   // Of a node in fresh(): where its first record in Of begins. This is much quicker than Of.
   int FirstPeriod(NodeId node) const { return first_periods_[node]; }
+  // By their ids and the names of their kinds, as their numbers depend on the order of the lines.
+  bool ComesFirst(Contact a, Contact b) const;
   // Without one that begins now.
   std::span<const PeriodContacts> Before(NodeId node) const;
   // Null if there is none.

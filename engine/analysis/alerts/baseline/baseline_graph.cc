@@ -52,6 +52,7 @@ void BaselineGraph::StartPeriod(const ContactHistory& history) {
     for (KnownContact& known : nodes_[node].contacts) {
       if (!known.held || known.last != PeriodContacts::kLasting || known.first > settling) continue;
       known.held = false;
+      known.was_held = true;
       Count(history, node, known, 1);
     }
   }
@@ -110,7 +111,7 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
       ++sightings_[node];
       continue;
     }
-    known = {contact, now, last, 1, held.contains(PairOf(node, contact.peer))};
+    known = {contact, now, last, 1, held.contains(PairOf(node, contact.peer)), is_known};
     if (!known.held) Count(history, node, known, 1);
   }
   while (next < old_size) pass();

@@ -26,6 +26,7 @@ struct KnownContact {
   int last = 0;          // kLasting while it is in a whole graph.
   uint16_t periods = 1;  // In how many of a log's it was seen.
   bool held = false;
+  bool was_held = false;
 };
 
 class BaselineGraph {

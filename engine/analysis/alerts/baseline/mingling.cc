@@ -24,11 +24,22 @@ std::vector<Edge> OneWayEdges(std::span<const Edge> edges) {
 
 }  // namespace
 
-void Mingling::AddPeriod(const ContactHistory& history, const BaselineGraph& baseline,
-                         std::span<const Edge> new_edges, const AlertParameters& parameters) {
+void Mingling::AddPeriod(const ContactHistory& history, std::span<const Edge> new_edges) {
   recent_.push_back(std::make_shared<const std::vector<Edge>>(OneWayEdges(new_edges)));
   if (std::ssize(recent_) > history.now() + 1 - history.oldest()) recent_.pop_front();
-  std::vector<Edge> edges;
+}
+
+const std::string& Mingling::CommonestKind(const ContactHistory& history) const {
+  const auto& names = history.scheme()->edge_kinds;
+  const auto is_rarer = [&](const auto& a, const auto& b) {
+    return a.second != b.second ? a.second < b.second : names[a.first] > names[b.first];
+  };
+  return names[std::max_element(kinds_.begin(), kinds_.end(), is_rarer)->first];
+}
+
+void Mingling::Measure(const ContactHistory& history, const BaselineGraph& baseline,
+                       std::span<const Edge> more, const AlertParameters& parameters) {
+  std::vector<Edge> edges = OneWayEdges(more);
   for (const auto& of_period : recent_)
     edges.insert(edges.end(), of_period->begin(), of_period->end());
   std::vector<double> actives;
@@ -65,7 +76,7 @@ void Mingling::AddPeriod(const ContactHistory& history, const BaselineGraph& bas
   kinds_.clear();
   std::vector<bool> is_left(history.limit());
   for (const Edge edge : edges) {
-    kinds_.insert(edge.kind);
+    ++kinds_[edge.kind];
     is_left[edge.source] = is_left[edge.target] = true;
   }
   share_ = static_cast<double>(std::count(is_left.begin(), is_left.end(), true)) / nodes;

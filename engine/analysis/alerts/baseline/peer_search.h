@@ -39,7 +39,9 @@ class PeerSearch {
   // Up to `most` of them among the candidates, which must differ.
   std::vector<NodeId> Among(NodeId node, std::span<const NodeId> candidates, size_t most);
   bool HasAny(NodeId node, std::span<const NodeId> candidates);
-  // The same, but by the node's present contacts, if it has been seen too seldom to have a role.
+  // Whether their degrees allow it.
+  bool MayBePeers(NodeId a, NodeId b) const { return ScreenByDegrees(a, b).has_value(); }
+  // As HasAny, but by the node's present contacts, if it has been seen too seldom to have a role.
   bool HasAnyAsNewcomer(NodeId node, std::span<const NodeId> candidates);
 
   // After a failure, the answers are wrong.

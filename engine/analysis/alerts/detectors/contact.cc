@@ -1,7 +1,6 @@
 // The reason `contact`: an edge that is new to a node, and that its peers do not have either.
 // novelty.h judges each such edge.
 #include <bit>
-#include <map>
 
 #include "engine/analysis/alerts/baseline/mingling.h"
 #include "engine/analysis/alerts/detectors/novelty.h"
@@ -69,6 +68,9 @@ std::vector<Edge> EdgesToJudge(const PeriodView& period, std::vector<RankedEdge>
 
 // Such as "none of its 119 peers has done that in 21 days".
 std::string PeersText(const PeriodView& period, const Novelty& novelty) {
+  if (novelty.by_target)
+    return "it is new and has no peers, and that target has seldom had a new source in " +
+           period.remembered;
   if (novelty.peers == 0)
     return "it has no peers, and nothing like that was normal for it in " + period.remembered;
   const bool is_capped = std::cmp_greater_equal(novelty.peers, period.parameters.most_peers);
@@ -81,40 +83,36 @@ std::string PeersText(const PeriodView& period, const Novelty& novelty) {
                       novelty.alerted_peer ? ", except in alerts" : "");
 }
 
-void DescribeNovelties(const PeriodView& period, std::span<const Novelty> novelties,
-                       Finding& finding) {
-  const Novelty& first = novelties.front();
-  const std::string& kind = period.history.scheme()->edge_kinds[first.contact.kind];
-  const int64_t more = std::ssize(novelties) - 1;
-  finding.text = absl::StrCat(
-      first.again ? "repeated its " : "made its first ", kind.empty() ? "contact" : kind,
-      period.directed() ? " to " : " with ", period.NameOf(first.contact.peer),
-      more == 0 ? "" : ", and " + Counted(more, "more such contact"), "; ",
-      PeersText(period, first));
-  finding.related = first.contact.peer;
-  for (const Novelty& novelty : novelties) finding.edges.push_back({first.node, novelty.contact});
-  finding.surprise_of = [surprise = first.surprise](double /*edges*/) { return surprise; };
-  finding.priority = static_cast<double>(novelties.size());
+// Such as "tcp/445 to payroll".
+std::string ContactText(const PeriodView& period, Contact contact) {
+  const std::string& kind = period.history.scheme()->edge_kinds[contact.kind];
+  return absl::StrCat(kind.empty() ? "contact" : kind, period.directed() ? " to " : " with ",
+                      period.NameOf(contact.peer));
 }
 
-// Takes the novelties of one node, in the order in which they were judged.
-Finding FindingOfNovelties(const PeriodView& period, std::vector<Novelty> novelties) {
-  const auto rank = [&](const Novelty& of) {
-    return std::pair(of.sort.stark && of.surprise >= period.parameters.threshold, of.surprise);
-  };
-  std::stable_sort(novelties.begin(), novelties.end(),
-                   [&](const Novelty& a, const Novelty& b) { return rank(a) > rank(b); });
-  const Novelty first = novelties.front();
-  std::erase_if(novelties, [&](const Novelty& novelty) {
-    return novelty.surprise < std::min(first.surprise, period.parameters.threshold);
-  });
-  return {.node = first.node,
-          .measure = first.sort.knows_target.value_or(false) ? 1 : 0,
-          .surprise = first.surprise,
-          .stark = first.sort.stark,
-          .describe = [&period, novelties](Finding& finding) {
-            DescribeNovelties(period, novelties, finding);
-          }};
+// The first edge is the novelty's own.
+std::string NoveltyText(const PeriodView& period, const Novelty& novelty,
+                        std::span<const FindingEdge> edges) {
+  constexpr size_t kEdgesNamed = 3;
+  std::vector<std::string> others;
+  for (size_t i = 1; i < std::min(edges.size(), kEdgesNamed); ++i)
+    others.push_back(ContactText(period, edges[i].contact));
+  if (edges.size() > kEdgesNamed)
+    others.push_back(absl::StrCat(edges.size() - kEdgesNamed, " more"));
+  return absl::StrCat(novelty.again ? "repeated its " : "made its first ",
+                      ContactText(period, novelty.contact), "; ", PeersText(period, novelty),
+                      others.empty() ? "" : "; also unusual: " + Listed(others));
+}
+
+// `novel_edges` counts those of the node in this period.
+void DescribeNovelty(const PeriodView& period, const Novelty& novelty, int novel_edges,
+                     Finding& finding) {
+  finding.text_for_edges = std::bind_front(NoveltyText, std::cref(period), novelty);
+  finding.text = finding.text_for_edges({});
+  finding.related = novelty.contact.peer;
+  finding.edges = {{novelty.node, novelty.contact}};
+  finding.surprise_of = [surprise = novelty.surprise](double /*edges*/) { return surprise; };
+  finding.priority = novel_edges;
 }
 
 class ContactDetector : public CopyableDetector<ContactDetector> {
@@ -124,9 +122,12 @@ class ContactDetector : public CopyableDetector<ContactDetector> {
   }
 
   absl::Status Find(const PeriodView& period, Work& work, std::vector<Finding>& into) override {
-    // In the first periods, most new edges only fill in the baseline.
-    if (period.history.now() >= period.parameters.periods_to_learn)
-      mingling_.AddPeriod(period.history, period.baseline, period.new_edges, period.parameters);
+    const AlertParameters& parameters = period.parameters;
+    // At first there are too few earlier edges to go by, and the present ones must stand in.
+    const int judged = period.history.now() - parameters.periods_to_learn;
+    const bool is_early = judged >= 0 && judged < parameters.early_periods;
+    mingling_.Measure(period.history, period.baseline,
+                      is_early ? period.new_edges : std::span<const Edge>(), parameters);
     std::vector<RankedEdge> edges;
     for (const Edge edge : period.new_edges) {
       if (MostSurprise(period, edge.kind) >= period.parameters.threshold)
@@ -138,22 +139,34 @@ class ContactDetector : public CopyableDetector<ContactDetector> {
       RETURN_IF_ERROR(work.Check());
       search.Judge(edge, present_);
     }
-    std::map<NodeId, std::vector<Novelty>> by_node;
+    absl::flat_hash_map<NodeId, int> counts;
     has_unsearched_ = false;
     for (Novelty& novelty : present_) {
       has_unsearched_ |= !novelty.sort.knows_target.has_value();
       novelty.surprise = std::min(novelty.surprise, MostSurprise(period, novelty.contact.kind));
-      if (novelty.surprise > 0) by_node[novelty.node].push_back(novelty);
+      if (novelty.surprise >= parameters.threshold) ++counts[novelty.node];
     }
-    for (auto& [node, novelties] : by_node)
-      into.push_back(FindingOfNovelties(period, std::move(novelties)));
+    for (const Novelty& novelty : present_) {
+      if (novelty.surprise <= 0) continue;
+      into.push_back(
+          {.node = novelty.node,
+           .measure = novelty.sort.knows_target.value_or(false) ? 1 : 0,
+           .surprise = novelty.surprise,
+           .stark = novelty.sort.stark,
+           .describe = [&period, novelty, count = counts[novelty.node]](Finding& finding) {
+             DescribeNovelty(period, novelty, count, finding);
+           }});
+    }
     return search.status();
   }
 
   std::string Remark(const PeriodView& period) const override {
-    if (mingling_.share() >= period.parameters.mingling_share)
-      return "the nodes take up with each other so freely that one new contact among them raises "
-             "no alert";
+    if (mingling_.share() >= period.parameters.mingling_share) {
+      const std::string& kind = mingling_.CommonestKind(period.history);
+      return absl::StrCat("in some periods, the nodes took up with each other so freely",
+                          kind.empty() ? "" : " on ", kind,
+                          " that one more such contact raised no alert");
+    }
     if (has_unsearched_ || std::cmp_greater(all_edges_, period.parameters.most_new_edges))
       return "there are so many new edges that only the rarest sorts were held against their "
              "nodes' peers";
@@ -161,12 +174,21 @@ class ContactDetector : public CopyableDetector<ContactDetector> {
   }
 
   void Learn(const PeriodView& period, ContactHistory& history) override {
+    const auto has_alerted = [&](NodeId a, NodeId b) {
+      return !period.alerted.IsNormal(a, history.now()) ||
+             !period.alerted.IsNormal(b, history.now());
+    };
+    std::vector<Edge> harmless;
+    for (const Edge edge : period.new_edges) {
+      if (!has_alerted(edge.source, edge.target)) harmless.push_back(edge);
+    }
+    // In the first periods, most new edges only fill in the baseline.
+    if (history.now() >= period.parameters.periods_to_learn) mingling_.AddPeriod(history, harmless);
     for (Novelty& novelty : std::exchange(present_, {})) {
-      novelty.alerted = !period.alerted.IsNormal(novelty.node, history.now()) ||
-                        !period.alerted.IsNormal(novelty.contact.peer, history.now());
+      novelty.alerted = has_alerted(novelty.node, novelty.contact.peer);
       earlier_[novelty.node].push_back(novelty);
     }
-    const int oldest = history.now() + 1 - period.parameters.recent_periods;
+    const int oldest = history.now() + 1 - period.RecentPeriods();
     for (auto& [node, novelties] : earlier_)
       std::erase_if(novelties, [&](const Novelty& old) { return old.period < oldest; });
     absl::erase_if(earlier_, [](const auto& entry) { return entry.second.empty(); });

@@ -29,9 +29,11 @@ struct PeriodView {
   bool gains_only = false;
   // The length of the remembered periods, such as "21 days".
   std::string remembered;
+  int periods_in_day = 1;  // 1 also for longer periods, and for those without a length.
 
   const std::string& NameOf(NodeId node) const { return history.names()[node]; }
   bool directed() const { return history.scheme()->directed; }
+  int RecentPeriods() const { return parameters.recent_days * periods_in_day; }
   PeerSearch SearchPeers(Work& work) const { return {history, baseline, parameters, work}; }
   // The edge that this contact of the node stands for. Null if it had no counted event.
   const EdgeActivity* ActivityOf(NodeId node, Contact contact) const;

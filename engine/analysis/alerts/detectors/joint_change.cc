@@ -32,7 +32,6 @@ std::vector<Arrivals> FindArrivals(const PeriodView& period) {
   }
   std::vector<Arrivals> found;
   for (auto& [key, nodes] : sources) {
-    if (nodes.size() < 2) continue;
     Arrivals arrivals = {key.first, key.second, nodes, {nodes.begin(), nodes.end()}};
     for (const KnownContact& known : period.baseline.Of(arrivals.target)) {
       if (known.contact.end == kIn && known.contact.kind == arrivals.kind)
@@ -62,8 +61,10 @@ bool IsJoint(const PeriodView& period, Arrivals& arrivals, PeerSearch& search) {
   if (peers == nullptr) return false;
   int joined = 1;
   int active = 1;
-  const double enough =
-      static_cast<double>(arrivals.all.size()) / period.parameters.joint_share / 2;
+  // One node after another is also how a worm spreads, so then the whole role counts.
+  const double enough = arrivals.present.size() == 1 ? HUGE_VAL
+                                                     : static_cast<double>(arrivals.all.size()) /
+                                                           period.parameters.joint_share / 2;
   for (const NodeId peer : *peers) {
     if (active >= enough) break;
     const bool has_joined = arrivals.all.contains(peer) || arrivals.settled.contains(peer);
@@ -72,6 +73,24 @@ bool IsJoint(const PeriodView& period, Arrivals& arrivals, PeerSearch& search) {
   }
   return joined >= period.parameters.joint_nodes &&
          joined >= period.parameters.joint_share * active;
+}
+
+// A node or two of quite another role must not hide among them. More such nodes are part of a
+// change to the whole network, such as a new time server.
+void LeaveOutStrangers(const PeriodView& period, Arrivals& arrivals, PeerSearch& search) {
+  const NodeId typical = arrivals.present[arrivals.present.size() / 2];
+  std::vector<NodeId> strangers;
+  for (const NodeId node : arrivals.present) {
+    if (node == typical || search.MayBePeers(node, typical) ||
+        search.HasAny(node, arrivals.present))
+      continue;
+    strangers.push_back(node);
+    if (std::ssize(strangers) >= period.parameters.joint_nodes) return;
+  }
+  for (const NodeId node : strangers) {
+    std::erase(arrivals.present, node);
+    arrivals.all.erase(node);
+  }
 }
 
 void DescribeArrivals(const PeriodView& period, const Arrivals& arrivals, Finding& finding) {
@@ -90,7 +109,7 @@ void DescribeArrivals(const PeriodView& period, const Arrivals& arrivals, Findin
   finding.end = kIn;
   finding.priority = static_cast<double>(arrivals.all.size());
   const std::string& kind = period.history.scheme()->edge_kinds[arrivals.kind];
-  finding.text = absl::StrCat(Counted(std::ssize(arrivals.all), "node"), " like ",
+  finding.text = absl::StrCat(Counted(std::ssize(arrivals.all), "node"), " such as ",
                               period.NameOf(arrivals.present[arrivals.present.size() / 2]),
                               " have begun to contact ", period.NameOf(arrivals.target),
                               kind.empty() ? "" : " on ", kind);
@@ -105,6 +124,7 @@ class JointChangeDetector : public CopyableDetector<JointChangeDetector> {
     PeerSearch search = period.SearchPeers(work);
     for (Arrivals& arrivals : FindArrivals(period)) {
       if (!IsJoint(period, arrivals, search)) continue;
+      LeaveOutStrangers(period, arrivals, search);
       into.push_back({.node = arrivals.target,
                       .surprise = period.parameters.threshold,
                       .verdict = Finding::Verdict::kNotice,

@@ -11,9 +11,9 @@ bool IsEdgeToTarget(const PeriodView& period, const KnownContact& known, Contact
 
 }  // namespace
 
-// Whether the node did not have the edge from its start, but took it up lately.
+// Whether the node did not have the edge from its start, but took it up lately without an alert.
 bool NoveltySearch::IsTakenUp(NodeId node, const KnownContact& known) const {
-  if (known.first < std::max(1, period_.history.now() - period_.parameters.recent_periods))
+  if (known.was_held || known.first < std::max(1, period_.history.now() - period_.RecentPeriods()))
     return false;
   const std::span<const PeriodContacts> records = period_.history.Of(node);
   return !records.empty() && known.first > records.front().first;
@@ -121,7 +121,12 @@ bool NoveltySearch::IsNovelAmongPeers(Novelty& novelty) {
       is_usual(precedents.holders, period_.parameters.usual_role_share))
     return false;
   novelty.sort.stark = IsStark(novelty);
-  novelty.surprise = SurpriseOfChance(Chance(novelty, role, precedents.taken_up));
+  // Without directions, the other end has a novelty of its own.
+  novelty.by_target =
+      period_.directed() && peers->empty() && period_.baseline.Degree(novelty.node) == 0;
+  novelty.surprise =
+      SurpriseOfChance(novelty.by_target ? ChanceOfNewSource(novelty.contact.peer)
+                                         : Chance(novelty, role, precedents.taken_up));
   return true;
 }
 
@@ -154,21 +159,34 @@ double NoveltySearch::CountNovelties(std::span<const NodeId> nodes, const Novelt
   return static_cast<double>(std::min(sources.size(), targets.size()));
 }
 
-// An alert is no sign that its node roams. But if many peers have had the same sort, the role does,
-// and would otherwise never be learnt. Stark ones do not count, however many there are.
+// An alert is no sign that its node roams. But if many peers have had the same sort with other
+// targets, the role does, and would otherwise never be learnt. Stark ones do not count at all.
 double NoveltySearch::CountAlertedPeers(std::span<const NodeId> role,
                                         const Novelty& novelty) const {
-  const auto is_alike = [&](const Novelty& of) {
-    return of.alerted && of.sort.Matches(novelty.sort);
-  };
-  const auto has_had_one = [&](NodeId node) {
+  absl::flat_hash_set<NodeId> sources;
+  absl::flat_hash_set<NodeId> targets;
+  for (const NodeId node : role) {
     const auto found = earlier_.find(node);
-    return node != novelty.node && found != earlier_.end() &&
-           std::any_of(found->second.begin(), found->second.end(), is_alike);
-  };
-  return novelty.sort.stark
-             ? 0
-             : static_cast<double>(std::count_if(role.begin(), role.end(), has_had_one));
+    if (novelty.sort.stark || node == novelty.node || found == earlier_.end()) continue;
+    for (const Novelty& earlier : found->second) {
+      if (!earlier.alerted || !earlier.sort.Matches(novelty.sort)) continue;
+      sources.insert(node);
+      targets.insert(earlier.contact.peer);
+    }
+  }
+  return static_cast<double>(std::min(sources.size(), targets.size()));
+}
+
+// That the target is reached in a period by a node that has not done so before.
+double NoveltySearch::ChanceOfNewSource(NodeId target) const {
+  const double seen = PeriodsSeen(target);
+  if (seen < period_.parameters.periods_to_learn) return 1;
+  const int start = period_.history.Before(target).front().first;
+  absl::flat_hash_set<int> periods;
+  for (const KnownContact& known : period_.baseline.Of(target)) {
+    if (known.contact.end == kIn && !known.held && known.first > start) periods.insert(known.first);
+  }
+  return (static_cast<double>(periods.size()) + period_.parameters.unseen_novelty) / seen;
 }
 
 // That a node of this role makes such an edge in a period: the highest of three estimates.
@@ -176,12 +194,18 @@ double NoveltySearch::Chance(const Novelty& novelty, std::span<const NodeId> rol
                              size_t taken_up) const {
   const AlertParameters& parameters = period_.parameters;
   double seen = 0;
-  for (const NodeId node : role) seen += PeriodsSeen(node);
+  int first = period_.history.now();
+  for (const NodeId node : role) {
+    seen += PeriodsSeen(node);
+    const std::span<const PeriodContacts> past = period_.history.Before(node);
+    if (!past.empty()) first = std::min(first, past.front().first);
+  }
   // Between nodes that are all new, everything has yet to be learnt, as in the stream's first
-  // periods.
+  // periods. A role of short-lived nodes may be old all the same.
   const double enough = parameters.periods_to_learn;
-  if (seen < enough * static_cast<double>(role.size() - 1) ||
-      std::max(PeriodsSeen(novelty.node), PeriodsSeen(novelty.contact.peer)) < enough)
+  const bool is_young = seen < enough * static_cast<double>(role.size() - 1) &&
+                        period_.history.now() - first < parameters.periods_to_know;
+  if (is_young || std::max(PeriodsSeen(novelty.node), PeriodsSeen(novelty.contact.peer)) < enough)
     return 1;
   const double novel = static_cast<double>(taken_up) + CountNovelties(role, novelty.sort);
   const double of_role =
@@ -191,10 +215,9 @@ double NoveltySearch::Chance(const Novelty& novelty, std::span<const NodeId> rol
   const double own =
       CountNovelties({&novelty.node, 1}, novelty.sort) / std::max(1.0, PeriodsSeen(novelty.node));
   // What is rare for each node of a large role may still happen in it every day.
-  const double per_period = (novel + CountAlertedPeers(role, novelty)) /
-                            std::min(period_.history.now(), parameters.recent_periods);
-  const double of_any =
-      per_period / parameters.roaming_rate * ChanceOfSurprise(parameters.threshold);
+  const double per_day = (novel + CountAlertedPeers(role, novelty)) * period_.periods_in_day /
+                         std::min(period_.history.now(), period_.RecentPeriods());
+  const double of_any = per_day / parameters.roaming_rate * ChanceOfSurprise(parameters.threshold);
   return std::max({of_role, own, of_any});
 }
 

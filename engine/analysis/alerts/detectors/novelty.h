@@ -3,7 +3,8 @@
 // It has one if the node has an edge of that kind to one of the target's peers, or if the node's
 // peers have such edges. Otherwise it is a novelty. Its chance is the rate at which the node and
 // its peers have made novelties of the same sort. So a proxy's next web site is no surprise, and a
-// database's first one is. A node without peers goes by its own periods alone.
+// database's first one is. A node without peers goes by its own periods alone, and one that has
+// none of those either by its target's.
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_NOVELTY_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_DETECTORS_NOVELTY_H_
 
@@ -42,6 +43,7 @@ struct Novelty {
   size_t holders = 0;         // The peers that have an edge of this kind to this target.
   bool alerted_peer = false;  // Another has had one like it, which raised an alert.
   bool again = false;         // So has the node.
+  bool by_target = false;     // Its chance comes from the target's past.
 };
 
 using NoveltiesByNode = absl::flat_hash_map<NodeId, std::vector<Novelty>>;
@@ -75,6 +77,7 @@ class NoveltySearch {
   double PeriodsSeen(NodeId node) const;
   double CountNovelties(std::span<const NodeId> nodes, const NoveltySort& sort) const;
   double CountAlertedPeers(std::span<const NodeId> role, const Novelty& novelty) const;
+  double ChanceOfNewSource(NodeId target) const;
   double Chance(const Novelty& novelty, std::span<const NodeId> role, size_t taken_up) const;
   void ChooseEnd(Novelty& a, Novelty& b) const;
 

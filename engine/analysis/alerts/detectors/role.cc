@@ -45,8 +45,9 @@ void DescribeRole(const PeriodView& period, const RoleChange& change, double usu
   const uint32_t peers = history.Present(change.node).Peers(finding.end);
   if (change.before != nullptr && peers <= 2 * high && 2 * peers >= low)
     finding.text += ExchangeText(history, *change.before, contacts);
-  finding.text += contacts.gained.empty() ? ChannelText(history, "lost", contacts.lost)
-                                          : ChannelText(history, "gained", contacts.gained);
+  finding.text += contacts.gained.empty() || 2 * peers < low
+                      ? ChannelText(history, "lost", contacts.lost)
+                      : ChannelText(history, "gained", contacts.gained);
 }
 
 double HighestScore(const ContactHistory& history, NodeId node) {

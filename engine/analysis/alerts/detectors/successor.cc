@@ -83,7 +83,7 @@ class HandoverSearch {
       // On a weekend all are quiet, but a successor is then busier than its predecessor.
       if (fit <= 0 || 2 * history_.DegreeNow(other) >= history_.DegreeNow(handover.node)) continue;
       const double silence = SilenceOf(other, handover.since);
-      if (silence == 0) continue;
+      if (silence == 0 || IsFarBusier(handover.node, other)) continue;
       double evidence = fit + std::log(silence);
       if (evidence > best ||
           (evidence == best &&
@@ -179,6 +179,14 @@ class HandoverSearch {
     return degree;
   }
 
+  // A new server for a whole role has the clients of every small server, and succeeds none of them.
+  bool IsFarBusier(NodeId node, NodeId other) const {
+    double most = 0;
+    for (int period = history_.oldest(); period < history_.now(); ++period)
+      most = std::max(most, DegreeOfLineage(other, period));
+    return history_.DegreeNow(node) > parameters_.successor_growth * most;
+  }
+
   // How regular the node was, times how much likelier its latest quiet periods are if it is gone. 0
   // if it is not quiet.
   double SilenceOf(NodeId node, int since) const {
@@ -192,7 +200,9 @@ class HandoverSearch {
       }
     }
     const double quiet = parameters_.quiet_share * Quantile(degrees, 0.75);
-    if (degrees.empty() || DegreeOfLineage(node, now) > quiet) return 0;
+    // Short-lived nodes, such as those of an autoscaler, come and go without taking over anything.
+    const int least_life = history_.whole_graphs() ? 1 : parameters_.periods_to_learn;
+    if (std::ssize(degrees) < least_life || DegreeOfLineage(node, now) > quiet) return 0;
     // A weekend, or a period that has only begun, gives a node less chance to be seen.
     const auto chance_in = [&](int period) {
       return static_cast<double>(history_.ActiveAt(period)) /
@@ -228,6 +238,8 @@ void DescribeHandover(const PeriodView& period, const Lineages& lineages, const 
       if (known.held) continue;
       former.emplace(known.contact.peer, known.contact.kind);
       former_peers.insert(known.contact.peer);
+      // A node that is new too cannot have been its predecessor's, but the kind can.
+      former.emplace(kNoNode, known.contact.kind);
     }
   }
   for (const PeriodContacts& record : history.Before(predecessor)) {
@@ -236,7 +248,8 @@ void DescribeHandover(const PeriodView& period, const Lineages& lineages, const 
   if (const PeriodContacts* present = history.At(handover.node, history.now())) {
     // What it does besides is left to the other detectors.
     for (const Contact contact : present->contacts) {
-      if (former.contains({contact.peer, contact.kind}))
+      const bool is_known = period.baseline.Degree(contact.peer) > 0;
+      if (former.contains({is_known ? contact.peer : kNoNode, contact.kind}))
         finding.edges.push_back({handover.node, contact});
     }
   }
@@ -264,6 +277,9 @@ class SuccessorDetector : public CopyableDetector<SuccessorDetector> {
     const ContactHistory& history = period.history;
     if (history.now() == 0) return absl::OkStatus();
     EndLineages(period);
+    absl::erase_if(told_, [&](const auto& entry) {
+      return entry.second <= history.now() - period.parameters.successor_periods;
+    });
     HandoverSearch search(period, lineages_);
     for (const NodeId node : history.fresh()) {
       std::optional<Handover> handover = search.Candidate(node);
@@ -299,7 +315,7 @@ class SuccessorDetector : public CopyableDetector<SuccessorDetector> {
       if (handover.surprise < period.parameters.threshold ||
           lineages_.Latest(handover.node) == handover.predecessor)
         continue;
-      told_.insert({handover.node, handover.predecessor});
+      told_[{handover.node, handover.predecessor}] = period.history.now();
       lineages_.successor_of[handover.predecessor] = handover.node;
       lineages_.predecessor_of[handover.node] = handover.predecessor;
     }
@@ -318,7 +334,8 @@ class SuccessorDetector : public CopyableDetector<SuccessorDetector> {
   }
 
   Lineages lineages_;
-  absl::flat_hash_set<std::pair<NodeId, NodeId>> told_;
+  // The period in which a pair was last told. While its evidence lasts, it is not told again.
+  absl::flat_hash_map<std::pair<NodeId, NodeId>, int> told_;
   std::vector<Handover> found_;  // In the present period.
 };
 

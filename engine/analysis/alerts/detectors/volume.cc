@@ -153,7 +153,10 @@ class ExcessSearch {
     if (!amounts.empty() && !excess.by_peers) {
       const double top = *std::max_element(amounts.begin(), amounts.end());
       for (const Load& load : period_.traffic.Of(excess.node)) {
-        if (!period_.alerted.IsNormal(excess.node, load.period)) amounts.push_back(top);
+        if (!IsNormal(excess.node, excess.measure, load.period) &&
+            (excess.measure.scope != Scope::kOneEdge ||
+             period_.traffic.At(excess.node, excess.measure, load.period).events > 0))
+          amounts.push_back(top);
       }
     }
     const double high = floor + QuantileInPlace(amounts, 0.9);
@@ -197,7 +200,7 @@ std::vector<FindingEdge> EdgesOfExcess(const PeriodView& period, const Excess& e
   }
   if (measure.scope != Scope::kBusiestEdge || edges.empty()) return edges;
   return {*std::min_element(edges.begin(), edges.end(), [&](const auto& a, const auto& b) {
-    return NodeIdLess(period.NameOf(a.contact.peer), period.NameOf(b.contact.peer));
+    return period.history.ComesFirst(a.contact, b.contact);
   })};
 }
 

@@ -130,7 +130,9 @@ def test_watch_ignore_sensitivity_and_the_stored_policy(tool):
     assert "from 0.1 to 10" in tool.error("alerts", "g.db", "--sensitivity", 0)
     assert "not a network" in tool.error("policy", "g.db", "--ignore", "10.0.0.0/40")
     tool.run("policy", "g.db", "--watch", "10.0.0.0/8", "--ignore", "10.0.1.3")
-    assert (nodes(), nodes("--watch", "thief"), nodes("--ignore", "10.0.1.5")) == (["10.0.1.5"], ["thief"], [])
+    # The stranger is not watched, so its sweep is told under the first desk that it reached.
+    assert (nodes(), nodes("--watch", "thief")) == (["10.0.1.40", "10.0.1.5"], ["thief"])
+    assert nodes("--ignore", "10.0.1.5", "--ignore", "stranger") == []
     assert tool.rows("policy", "g.db", "--drop", "10.0.0.0/8")[1:] == [["ignore", "10.0.1.3"], ["sensitivity", "1"]]
     assert "no stored rule" in tool.error("policy", "g.db", "--drop", "10.0.0.0/8")
 

@@ -4,7 +4,7 @@ import random
 from itertools import pairwise
 
 import pytest
-from support.office import DAY, PCS, SERVERS, SETTINGS, START, end_of, feed, incidents, office, sweep
+from support.office import DAY, PCS, SERVERS, SETTINGS, START, end_of, feed, incidents, office, renamed, sweep
 
 
 def found(tool, *flags):
@@ -149,3 +149,29 @@ def test_a_sweep_does_not_take_over_from_a_weekly_scanner(tool):
     scans = {day: sweep("scanner") for day in (1, 8, 15)}
     feed(tool, office(20, scans | {18: sweep("stranger")}), "--directed")
     assert [(alert["node"], alert["reason"]) for alert in found(tool)] == [("stranger", "newcomer")]
+
+
+def test_a_handover_is_told_each_time_that_it_happens(tool):
+    days = office(53)
+    feed(
+        tool,
+        {day: renamed(rows, "backup", "thief") if 15 <= day < 20 or day >= 50 else rows for day, rows in days.items()},
+        "--directed",
+    )
+    assert days_of(tool, "thief") == [15, 50]
+
+
+def test_a_flood_without_directions_does_not_depend_on_which_end_came_first(tool):
+    def rows(day):
+        floods = 900_000 if day in (20, 22, 24) else 0
+        return [
+            ("a", "b", "k", {14: 300, 28: 700}.get(day, 100)),
+            ("a", "x", "k", 5000 + floods),
+            ("b", "y", "k", 5000),
+        ]
+
+    answers = []
+    for step in (1, -1):
+        feed(tool, {day: rows(day)[::step] for day in range(30)}, database=f"g{step}.db")
+        answers.append(tool.json("alerts", f"g{step}.db", "--all")["alerts"])
+    assert answers[0] == answers[1] != []

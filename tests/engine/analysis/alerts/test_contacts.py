@@ -101,7 +101,7 @@ def test_a_new_server_for_a_whole_role_is_one_notice(tool):
     reply = tool.json("alerts", "g.db", "--all")
     assert [(alert["node"], alert["related"]) for alert in reply["alerts"]] == [(DESK, "tapes")]
     (notice,) = reply["notices"]
-    assert notice["text"].startswith("a role has changed as a whole: 60 nodes like") and "updates" in notice["text"]
+    assert notice["text"].startswith("a role has changed as a whole: 60 nodes such as") and "updates" in notice["text"]
 
 
 def test_a_few_nodes_with_one_new_target_are_one_alert(tool):
@@ -154,3 +154,95 @@ def test_an_odd_edge_is_found_among_more_new_ones_than_are_judged(tool):
     feed(tool, with_vault(10, sites | {8: [*sites[8], (DESK, "tapes", "files", 1)]}), "--directed")
     reply = tool.json("alerts", "g.db")
     assert [alert["node"] for alert in reply["alerts"]] == [DESK] and "only the rarest" in reply["notes"][0]
+
+
+def test_an_attacker_cannot_make_the_nodes_seem_to_mingle(tool):
+    ring = [(PCS[i], PCS[(i + 1) % 6], "ssh", 1) for i in range(6)]
+    feed(tool, with_vault(25, {12: ring, 24: [(DESK, "tapes", "ssh", 1)]}), "--directed")
+    assert {node for _, node, _ in told(tool)} == {*PCS[:6], DESK}
+
+
+def rollout(days, target="updates", kind="patches"):
+    return {day: [(pc, target, kind, 20) for pc in PCS] for day in days}
+
+
+@pytest.mark.parametrize("odd", [(DESK, "vault", "ssh", 1), ("tapes", "vault", "files", 1)], ids=["kind", "role"])
+def test_nothing_hides_behind_a_change_of_a_whole_role(tool, odd):
+    extra = rollout(range(22, 24), "vault", "files")
+    feed(tool, with_vault(24, extra | {22: [*extra[22], odd]}), "--directed")
+    reply = tool.json("alerts", "g.db", "--all")
+    ((node, text),) = [(alert["node"], alert["text"]) for alert in reply["alerts"]]
+    assert node == odd[0] and text.startswith(f"made its first {odd[2]} to vault;")
+    assert [": 60 nodes such as" in notice["text"] for notice in reply["notices"]] == [True]
+
+
+@pytest.mark.parametrize("first", range(10, 22, 2))
+def test_a_new_server_succeeds_no_small_one_that_has_a_slow_day(tool, first):
+    feed(tool, with_vault(24, rollout(range(first, 24))), "--directed")
+    assert told(tool) == []
+
+
+def test_a_run_of_alerts_does_not_make_another_kind_of_edge_normal(tool):
+    edges = [("tapes", "files"), ("backup", "ssh"), ("vault", "rdp"), ("dns", "telnet")]
+    extra = {20 + i: [(DESK, *edge, 1)] for i, edge in enumerate(edges)}
+    feed(tool, with_vault(28, extra | {26: [(PCS[9], "dns", "telnet", 1)]}), "--directed")
+    assert told(tool)[-1] == (end_of(26), PCS[9], "contact")
+
+
+@pytest.mark.parametrize("flags", [["--directed"], []], ids=["directed", "undirected"])
+def test_a_watched_node_hears_of_a_new_contact_with_it(tool, flags):
+    feed(tool, with_vault(23, {21: [(DESK, "tapes", "files", 1), (PCS[9], "tapes", "ssh", 1)]}), *flags)
+    (alert,) = found(tool, "--watch", "tapes")
+    assert (alert["node"], alert["reason"]) == ("tapes", "contact") and alert["related"] in (DESK, PCS[9])
+    assert found(tool, "--watch", "tapes", "--ignore", "10.0.1.*") == []
+
+
+def test_the_target_of_several_nodes_leads_on_unless_they_are_ignored(tool):
+    extra = {21: [(pc, "vault", "ssh", 1) for pc in PCS[:3]], 22: [("vault", "srv-0", "ssh", 1)]}
+    feed(tool, with_vault(24, extra), "--directed")
+    first, second = found(tool)
+    assert [link["incident"] for link in second["follows"]] == [first["id"]]
+    assert second["text"].endswith("several nodes had reached it before")
+    assert told(tool, "--ignore", "10.0.1.*") == [(end_of(22), "vault", "contact")]
+
+
+def test_a_chain_without_directions_goes_through_either_end(tool):
+    feed(tool, with_vault(24, {21: [(DESK, "vault", "ssh", 1)], 22: [("vault", "srv-0", "ssh", 1)]}))
+    first, second = found(tool)
+    assert [link["incident"] for link in second["follows"]] == [first["id"]]
+    assert first["text"].endswith(f"an alert of {second['node']} follows")
+
+
+def test_the_sentence_names_further_odd_edges(tool):
+    feed(tool, with_vault(23, {21: [(DESK, "tapes", "files", 1), (DESK, "vault", "ssh", 1)]}), "--directed")
+    (alert,) = found(tool)
+    assert all(part in alert["text"] for part in ("files to tapes", "ssh to vault", "; also unusual: "))
+
+
+def test_a_new_node_without_peers_goes_by_its_target(tool):
+    feed(tool, with_vault(23, {21: [("rogue", "vault", "ssh", 1), ("visitor", "proxy", "ftp", 1)]}), "--directed")
+    assert told(tool) == [(end_of(21), "rogue", "contact")]
+
+
+def test_a_worm_alerts_until_it_has_a_third_of_the_role(tool):
+    feed(tool, with_vault(31, {10 + i: [(PCS[i], "vault", "files", 1)] for i in range(20)}), "--directed")
+    reply = tool.json("alerts", "g.db", "--all")
+    assert [alert["node"] for alert in reply["alerts"]] == PCS[:19] and len(reply["notices"]) == 1
+
+
+def test_an_edge_that_has_settled_out_of_alerts_is_no_precedent(tool):
+    extra = {day: [(DESK, "vault", "files", 1)] for day in range(15, 25)}
+    feed(tool, with_vault(25, extra | {23: [*extra[23], (PCS[9], "vault", "files", 1)]}), "--directed")
+    assert [node for _, node, _ in told(tool)] == [DESK] * 4 + [PCS[9]]
+
+
+def test_short_lived_nodes_succeed_nobody_and_still_have_a_role(tool):
+    def rows(day):
+        pods = [f"web-{day // 5}-{i}" for i in range(8)] + [f"extra-{day}-{i}" for i in range(5)]
+        edges = [(pod, f"api-{i}", "http", 3) for pod in pods for i in range(6)]
+        return edges + [(f"api-{i}", "db", "sql", 9) for i in range(6)] + [(pods[0], "db", "sql", 1)] * (day == 22)
+
+    feed(tool, {day: rows(day) for day in range(24)}, "--directed")
+    assert [(node, reason) for _, node, reason in told(tool) if "extra" in node or reason != "successor"] == [
+        ("web-4-0", "contact")
+    ]
