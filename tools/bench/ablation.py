@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from . import alert_streams as streams
@@ -62,6 +63,8 @@ def chosen_streams(bench: Bench) -> dict[str, list[Stream]]:
         chosen["Logins"] = [logins, logins.undirected()]
         chosen["Flows"] = [streams.flows(data, seeds[0], each_night=3)]
         chosen |= {"DARPA": [streams.darpa(data)], "Enron": [streams.enron(data)]}
+        renamed, planted = streams.renamed(mails["email-Eu-core"])
+        chosen["Renamed"] = [replace(renamed, wanted={"planted": [{key} for key in planted]})]
         chosen["Mail"] = [mails["Manufacturing"], mails["CollegeMsg"]]
     return {name: trials for name, trials in chosen.items() if trials}
 
@@ -72,6 +75,8 @@ def outcome(bench: Bench, name: str, stream: Stream, database: Path, changes: st
     if name == "Enron" and bench.data:
         right, _, wrong = streams.handovers(bench.data, found)
         return right, wrong
+    if name == "Renamed":
+        found = {key: predecessor for key, predecessor in found.items() if predecessor}
     classes, false = stream.score(found, stream.nights())
     return sum(hits for hits, _ in classes), round(false * len(stream.nights()))
 

@@ -256,6 +256,8 @@ def changing_network(network: Network, seed: int) -> Stream:
         edges += [(f"{a}-twin", b, kind, n) for a, b, kind, n in edges if day >= twins.get(a, 56)]
         edges += [("scanner", host, "tcp/22", 1) for host in staff if day % 7 == 3 and day > 7]
         edges += [(desk, "updates", "tcp/8530", 30) for desk in staff if day >= 20]
+        # A few of them look at the wiki each day, but none on the day when that server comes.
+        edges += [(desk, "wiki", "tcp/80", 2) for desk in chance.sample(staff, 8) if day != 20]
         edges += [(archiver, host, "tcp/873", 5) for host in hosts["printer"] if day >= 25]
         edges += [(attacker, host, "tcp/445", 1) for host in hosts["student"][:300] if day in (1, 12)]
         edges += [(host, portal, "tcp/443", 900) for host in crowd if day == 33]

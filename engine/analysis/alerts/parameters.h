@@ -139,7 +139,8 @@ struct AlertParameters {
   double stranger_weight = 0.01;
   // The surprise of a handover that is as likely as all other explanations together.
   double even_odds = 7;
-  // A successor has at most this many times the contacts of its predecessor's busiest period.
+  // A successor is contacted by at most this many times the nodes of its predecessor's busiest
+  // period.
   double successor_growth = 5;
   // A node is quiet while it has at most this share of its usual contacts.
   double quiet_share = 0.25;

@@ -16,13 +16,6 @@ constexpr size_t kMemoriesRead = 4;
 // before a period until this many searches in a row have found it unchanged.
 constexpr int kSearchesToSettle = 30;
 
-// What one period brings. It is read while the period before is judged.
-struct PeriodInput {
-  std::vector<std::string> new_names;  // In the order of their numbers.
-  std::vector<EdgeActivity> events;
-  std::vector<Edge> flips;  // For whole graphs.
-};
-
 absl::Status MisfitGraphs() { return absl::DataLossError("the snapshots do not fit the graph"); }
 
 }  // namespace
@@ -126,6 +119,13 @@ class AlertWalk {
   }
 
  private:
+  // What one period brings. It is read while the period before is judged.
+  struct PeriodInput {
+    std::vector<std::string> new_names;  // In the order of their numbers.
+    std::vector<EdgeActivity> events;
+    std::vector<Edge> flips;  // For whole graphs.
+  };
+
   // The state between two periods. Its judge refers to history_, and so is only ever copied.
   struct Checkpoint {
     ContactHistory history;

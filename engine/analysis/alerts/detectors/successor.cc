@@ -184,7 +184,7 @@ class HandoverSearch {
     double most = 0;
     for (int period = history_.oldest(); period < history_.now(); ++period)
       most = std::max(most, DegreeOfLineage(other, period));
-    return history_.DegreeNow(node) > parameters_.successor_growth * most;
+    return history_.Present(node).Peers(kIn) > parameters_.successor_growth * most;
   }
 
   // How regular the node was, times how much likelier its latest quiet periods are if it is gone. 0
