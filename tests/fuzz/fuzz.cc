@@ -47,7 +47,7 @@ void ReadSource(v1::Format format, absl::string_view data) {
   absl::StatusOr<Reader::State> state = Reader::State::kBusy;
   for (int pumps = 0; pumps < 20 && state.value_or(Reader::State::kEnded) != Reader::State::kEnded;
        ++pumps) {
-    state = (*reader)->Pump(SIZE_MAX);
+    state = (*reader)->Pump("input", SIZE_MAX);
     Require(state.value_or(Reader::State::kEnded) != Reader::State::kWaiting);
   }
   // A reply or a message that is not UTF-8 could not be sent.

@@ -121,7 +121,10 @@ TEST_CASE("concurrency: alerts on both cores, from two threads, beside a writer"
       edges.emplace_back(absl::StrCat("pc", desk), absl::StrCat("files", (desk + day) % 7));
       if (day == 7 && desk < 50) edges.emplace_back("pc99", absl::StrCat("pc", desk));
     }
+    edges.emplace_back("backup", "vault");
+    if (day == 7) edges.emplace_back("pc500", "vault");
     v1::ApplyRequest request = Later(Updates(edges));
+    request.mutable_settings()->set_directed(true);
     for (v1::Update& update : *request.mutable_updates())
       update.set_time_micros(int64_t{86'400'000'000} * day);
     request.mutable_settings()->set_snapshot_every_seconds(86'400);
@@ -135,8 +138,9 @@ TEST_CASE("concurrency: alerts on both cores, from two threads, beside a writer"
   request.set_all(true);
   request.set_details(true);
   const v1::AlertsReply alone = Must(database->Alerts(request, {.threads = 1}));
-  REQUIRE(alone.alerts_size() == 1);
+  REQUIRE(alone.alerts_size() == 2);
   CHECK(alone.alerts(0).node() == "pc99");
+  CHECK(alone.alerts(1).reason() == "contact");
   std::array<absl::StatusOr<v1::AlertsReply>, 2> replies;
   {
     const std::jthread first([&] { replies[0] = database->Alerts(request); });
@@ -144,8 +148,9 @@ TEST_CASE("concurrency: alerts on both cores, from two threads, beside a writer"
     Must(database->Apply(day_of(9)));
   }
   for (const auto& reply : replies) {
-    REQUIRE(Must(reply).alerts_size() == 1);
-    CHECK(reply->alerts(0).SerializeAsString() == alone.alerts(0).SerializeAsString());
+    REQUIRE(Must(reply).alerts_size() == 2);
+    for (int i = 0; i < 2; ++i)
+      CHECK(reply->alerts(i).SerializeAsString() == alone.alerts(i).SerializeAsString());
   }
 }
 
