@@ -83,6 +83,10 @@ class Database {
                       const Sink<v1::MatrixReply>& sink);
   absl::StatusOr<v1::ListNodesReply> ListNodes(const v1::ListNodesRequest& request,
                                                const CallOptions& options = {});
+  absl::StatusOr<v1::NodeNamesReply> NodeNames(const v1::NodeNamesRequest& request,
+                                               const CallOptions& options = {});
+  absl::Status NodeNames(const v1::NodeNamesRequest& request, const CallOptions& options,
+                         const Sink<v1::NodeNamesReply>& sink);
 
   absl::StatusOr<v1::EmbedReply> Embed(const v1::EmbedRequest& request,
                                        const CallOptions& options = {});
@@ -129,6 +133,10 @@ class Database {
                                          const CallOptions& options = {});
   absl::Status Alerts(const v1::AlertsRequest& request, const CallOptions& options,
                       const Sink<v1::AlertsReply>& sink);
+  absl::StatusOr<v1::ExplainAlertReply> ExplainAlert(const v1::ExplainAlertRequest& request,
+                                                     const CallOptions& options = {});
+  absl::Status ExplainAlert(const v1::ExplainAlertRequest& request, const CallOptions& options,
+                            const Sink<v1::ExplainAlertReply>& sink);
   // While it waits, it holds no transaction and no lock. Unlike other sinks, its own may call the
   // Database, as to acknowledge what it has delivered.
   absl::StatusOr<v1::FollowAlertsReply> FollowAlerts(const v1::FollowAlertsRequest& request,

@@ -138,6 +138,8 @@ CREATE INDEX activity_by_owner ON activity(snapshot, period);
 CREATE TABLE alert_log(sequence INTEGER PRIMARY KEY AUTOINCREMENT, policy INTEGER, type INTEGER,
   id TEXT, incident TEXT, period INTEGER, since_snapshot INTEGER, checksum INTEGER, entry BLOB);
 CREATE INDEX alert_log_by_incident ON alert_log(incident, policy);
+
+CREATE TABLE node_names(node TEXT PRIMARY KEY, name TEXT, checksum INTEGER) WITHOUT ROWID;
 )sql";
 
 absl::Status IndexByTime(Connection& connection, bool wanted) {

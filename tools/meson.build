@@ -1,11 +1,13 @@
 shell_deps = [engine_dep, dependency('libedit')]
 
 report_sources = files(
+  'report/alert_pictures.cc',
   'report/alert_section.cc',
   'report/alert_text.cc',
   'report/drift_page.cc',
   'report/drift_pictures.cc',
   'report/drift_text.cc',
+  'report/evidence_text.cc',
   'report/graph_writer.cc',
   'report/health_text.cc',
   'report/inventory_text.cc',
@@ -37,6 +39,7 @@ shell_lib = static_library(
     'shell/subprocess.cc',
     'shell/commands/alert_delivery.cc',
     'shell/commands/alerts_command.cc',
+    'shell/commands/display_names.cc',
     'shell/commands/drift_commands.cc',
     'shell/commands/embed_command.cc',
     'shell/commands/explore_command.cc',
@@ -46,6 +49,7 @@ shell_lib = static_library(
     'shell/commands/nightly_alerts.cc',
     'shell/commands/nightly_command.cc',
     'shell/commands/nights.cc',
+    'shell/commands/policy_command.cc',
     'shell/commands/query_commands.cc',
     'shell/commands/role_commands.cc',
     'shell/commands/summaries.cc',

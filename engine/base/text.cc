@@ -8,6 +8,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_split.h"
 
 namespace roledb {
 namespace {
@@ -70,6 +71,17 @@ absl::Status CheckName(absl::string_view name) {
   if (name.size() <= 200 && CheckNodeId(name).ok()) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat("the name ", Quoted(name), " is not 1 to 200 bytes of UTF-8 text"));
+}
+
+bool LooksLikeNetwork(absl::string_view text) {
+  const std::pair<absl::string_view, absl::string_view> parts =
+      absl::StrSplit(text, absl::MaxSplits('/', 1));
+  const bool six = absl::StrContains(parts.first, ':');
+  const absl::string_view allowed = six ? "0123456789abcdefABCDEF:." : "0123456789.";
+  return (six || absl::StrContains(parts.first, '.')) &&
+         parts.first.find_first_not_of(allowed) == absl::string_view::npos &&
+         !parts.second.empty() &&
+         std::all_of(parts.second.begin(), parts.second.end(), absl::ascii_isdigit);
 }
 
 bool NodeIdLess(absl::string_view a, absl::string_view b) {

@@ -26,6 +26,9 @@ absl::Status CheckNodeId(absl::string_view id);
 // The same for the name of a snapshot, a role or an embedding: up to 200 bytes.
 absl::Status CheckName(absl::string_view name);
 
+// Whether it has an address, a slash and digits, though those may be out of range.
+bool LooksLikeNetwork(absl::string_view text);
+
 // The order of nodes in every result: ids of digits alone first, shorter before longer, then all
 // others; within each, byte by byte.
 bool NodeIdLess(absl::string_view a, absl::string_view b);

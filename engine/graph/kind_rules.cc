@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <optional>
 
 #include "absl/strings/match.h"
@@ -71,6 +72,22 @@ absl::StatusOr<NodePattern> NodePattern::Make(Match match, absl::string_view tex
         absl::StrCat(Quoted(text), " is not a network such as 10.0.0.0/8 or 2001:db8::/32"));
   }
   return NodePattern{match, NetworkText(*network)};
+}
+
+std::optional<std::string> SmallestNetworkOf(std::span<const absl::string_view> ids) {
+  std::optional<Network> network;
+  for (const absl::string_view id : ids) {
+    const std::optional<Address> address = ParseAddress(id);
+    if (!address || (network && IsVersion4(*address) != IsVersion4(network->address)))
+      return std::nullopt;
+    if (!network) network = {*address, 128};
+    for (int byte = 0; 8 * byte < network->bits; ++byte) {
+      const auto differing = static_cast<uint8_t>((*address)[byte] ^ network->address[byte]);
+      if (differing != 0)
+        network->bits = std::min(network->bits, 8 * byte + std::countl_zero(differing));
+    }
+  }
+  return network ? std::optional(NetworkText(*network)) : std::nullopt;
 }
 
 bool KindRules::Set(const NodePattern& pattern, Kind kind) {

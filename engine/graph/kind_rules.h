@@ -4,7 +4,9 @@
 #define ROLEDB_ENGINE_GRAPH_KIND_RULES_H_
 
 #include <map>
+#include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <utility>
 
@@ -26,6 +28,9 @@ struct NodePattern {
   auto operator<=>(const NodePattern&) const =
       default;  // NOLINT(modernize-use-nullptr): a false alarm.
 };
+
+// The smallest network that holds them all. Nothing unless all are addresses of one version.
+std::optional<std::string> SmallestNetworkOf(std::span<const absl::string_view> ids);
 
 class KindRules {
  public:

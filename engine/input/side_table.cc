@@ -18,10 +18,9 @@ namespace {
 
 constexpr size_t kSideSampleLines = 200;
 
-absl::StatusOr<std::vector<std::string>> ReadAllLines(const Files& files, const std::string& path,
+absl::StatusOr<std::vector<std::string>> ReadAllLines(std::unique_ptr<RawBytes> raw,
                                                       const std::string& name) {
   constexpr size_t kHeadBytes = 512;
-  ASSIGN_OR_RETURN(std::unique_ptr<RawBytes> raw, RawBytes::Open(files, path, false));
   Lines lines((Bytes(std::move(raw))));
   while (true) {
     const auto head = lines.Peek(kHeadBytes);
@@ -126,9 +125,27 @@ absl::Status ReadJsonRows(absl::string_view text, SideTable& table) {
 
 }  // namespace
 
+absl::StatusOr<SideLines> ReadSideLines(const Files& files, const v1::Source& source) {
+  SideLines text = {"the content"};
+  auto raw = std::make_unique<RawBytes>(source.content());
+  if (source.has_path()) {
+    text.name = source.path() == "-" ? "stdin" : Printable(source.path());
+    ASSIGN_OR_RETURN(raw, RawBytes::Open(files, source.path(), false));
+  }
+  ASSIGN_OR_RETURN(text.lines, ReadAllLines(std::move(raw), text.name));
+  return text;
+}
+
 absl::StatusOr<SideTable> ReadSideTable(const Files& files, const std::string& path) {
-  SideTable table = {.name = path == "-" ? "stdin" : Printable(path)};
-  ASSIGN_OR_RETURN(const std::vector<std::string> lines, ReadAllLines(files, path, table.name));
+  v1::Source source;
+  source.set_path(path);
+  ASSIGN_OR_RETURN(const SideLines text, ReadSideLines(files, source));
+  return ParseSideTable(text);
+}
+
+absl::StatusOr<SideTable> ParseSideTable(const SideLines& text) {
+  SideTable table = {.name = text.name};
+  const std::vector<std::string>& lines = text.lines;
   // With the columns named, no table is taken for a matrix or a log.
   v1::InputOptions options;
   options.set_source("1");
@@ -138,8 +155,8 @@ absl::StatusOr<SideTable> ReadSideTable(const Files& files, const std::string& p
     return absl::InvalidArgumentError(absl::StrCat(table.name, " is ", kind));
   const Format& format = RecogniseText(head);
   if (format.id == v1::FORMAT_JSON || format.id == v1::FORMAT_JSONL) {
-    const std::string text = absl::StrJoin(lines, "\n");
-    RETURN_IF_ERROR(ReadJsonRows(absl::StripTrailingAsciiWhitespace(text), table));
+    const std::string whole = absl::StrJoin(lines, "\n");
+    RETURN_IF_ERROR(ReadJsonRows(absl::StripTrailingAsciiWhitespace(whole), table));
   } else if (format.read_document != nullptr) {
     return absl::InvalidArgumentError(table.name + " describes a whole graph, and is no table");
   } else {

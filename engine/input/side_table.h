@@ -28,6 +28,14 @@ struct SideTable {
 // "-" is standard input.
 absl::StatusOr<SideTable> ReadSideTable(const Files& files, const std::string& path);
 
+// The same in two steps, for a reader that also knows other layouts.
+struct SideLines {
+  std::string name;  // For messages.
+  std::vector<std::string> lines;
+};
+absl::StatusOr<SideLines> ReadSideLines(const Files& files, const v1::Source& source);
+absl::StatusOr<SideTable> ParseSideTable(const SideLines& text);
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_INPUT_SIDE_TABLE_H_

@@ -20,19 +20,6 @@ int MemoryFor(const Meta& meta) {
 
 }  // namespace
 
-absl::Status CheckPolicy(const v1::AlertPolicy& policy) {
-  if (policy.has_sensitivity() && !(policy.sensitivity() >= 0.1 && policy.sensitivity() <= 10))
-    return absl::InvalidArgumentError(Spelled("{sensitivity}: expected a number from 0.1 to 10"));
-  RETURN_IF_ERROR(Located(Spelled("{watch}"), NodeList().Add(policy.watch())));
-  return Located(Spelled("{ignore}"), NodeList().Add(policy.ignore()));
-}
-
-absl::StatusOr<v1::AlertPolicy> PolicyOf(const stored::AlertPolicy& kept) {
-  if (v1::AlertPolicy policy; policy.ParseFromString(kept.policy()) && CheckPolicy(policy).ok())
-    return policy;
-  return absl::DataLossError("the stored rules for alerts cannot be parsed");
-}
-
 absl::Status CheckHasPeriods(Session& session, const SnapshotHistory& snapshots) {
   if (snapshots.now() > 0 || session.meta().snapshot_every != kNoTime) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrCat(
@@ -52,6 +39,8 @@ absl::StatusOr<AlertSearch> PrepareAlertSearch(Session& session, const v1::Alert
   if (policy.has_sensitivity()) search.sensitivity = policy.sensitivity();
   for (const auto& [node, snapshot] : kept.accepted()) search.accepted[node].snapshot = snapshot;
   for (const auto& [node, time] : kept.accepted_time()) search.accepted[node].time = time;
+  search.policy = policy.SerializeAsString();
+  ASSIGN_OR_RETURN(search.allowed, AllowedEdgesOf(session, kept));
   RETURN_IF_ERROR(search.watched.Add(policy.watch()));
   RETURN_IF_ERROR(search.ignored.Add(policy.ignore()));
   return search;

@@ -1,17 +1,13 @@
-// What the operations on alerts share: the policy, and the search that it makes of a database.
+// What the operations on alerts share: the search that a policy makes of a database.
 #ifndef ROLEDB_ENGINE_OPERATIONS_ALERT_SEARCH_H_
 #define ROLEDB_ENGINE_OPERATIONS_ALERT_SEARCH_H_
 
 #include "engine/analysis/alerts/search.h"
+#include "engine/operations/alert_policy.h"
 #include "engine/session/history/stored_periods.h"
-#include "roledb/stored/stored.pb.h"
 #include "roledb/v1/alerts.pb.h"
 
 namespace roledb {
-
-absl::Status CheckPolicy(const v1::AlertPolicy& policy);
-// DATA_LOSS if it cannot be parsed.
-absl::StatusOr<v1::AlertPolicy> PolicyOf(const stored::AlertPolicy& kept);
 
 // FAILED_PRECONDITION if the database has no snapshot, and cuts none.
 absl::Status CheckHasPeriods(Session& session, const SnapshotHistory& snapshots);

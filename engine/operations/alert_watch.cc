@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "absl/strings/str_join.h"
 #include "engine/operations/alert_search.h"
 #include "engine/session/history/consumers.h"
 #include "engine/session/models.h"
@@ -22,13 +23,21 @@ size_t FirstToJudge(const StoredPeriods& source, const stored::Judged& judged) {
          ended.begin();
 }
 
+// It differs once an alert of the open period has grown.
+std::string StageOfAlert(const v1::Alert& alert) {
+  return absl::StrCat(alert.id(), " ", alert.severity(), " ", alert.edge_count(), " ",
+                      absl::StrJoin(alert.reasons(), " "));
+}
+
 }  // namespace
 
 absl::StatusOr<AlertWatch::State> AlertWatch::StateOf(Session& session) {
   State state = {.revision = session.meta().revision};
   ASSIGN_OR_RETURN(state.moment, PresentMoment(session));
   ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session));
-  state.stored_policy = kept.policy();
+  // The policy's own bytes would do, but for its maps, whose order is not fixed.
+  state.stored_policy = absl::StrCat(kept.accepted_size(), " ", kept.policy());
+  for (const auto& allowed : kept.allowed()) state.stored_policy += allowed.SerializeAsString();
   return state;
 }
 
@@ -45,7 +54,8 @@ absl::Status AlertWatch::FindReportedBefore(Session& session, const SnapshotHist
   ASSIGN_OR_RETURN(AlertSearch search, PrepareAlertSearch(session, policy_));
   // The earlier ones are listed too, since a late event has them judged again.
   const auto keep = [&](size_t period, const v1::AlertsReply& found) {
-    verdict.findings.push_back({source.periods()[period].start, found, false, true});
+    verdict.findings.push_back(
+        {.start = source.periods()[period].start, .found = found, .reported_before = true});
     return absl::OkStatus();
   };
   return AlertSearcher(false).Run(source, std::move(search), work, keep).status();
@@ -67,22 +77,46 @@ absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session, Work& wo
   }
   ASSIGN_OR_RETURN(const StoredPeriods source, StoredPeriods::Read(session, snapshots));
   ASSIGN_OR_RETURN(AlertSearch search, PrepareAlertSearch(session, policy_));
-  search.details = true;
+  search.wants_evidence = [this](const v1::Alert& alert, const PeriodSpan& span) {
+    return alert.held_by().empty() && !(span.open && evidenced_.contains(StageOfAlert(alert)));
+  };
   search.first_listed = judged ? FirstToJudge(source, *judged) : 0;
   const size_t was_open = judged ? source.PeriodAt(MomentOf(judged->moment())) : 0;
   verdict.moves_record |= search.first_listed + 1 < source.periods().size();
   const auto keep = [&](size_t period, const v1::AlertsReply& found) {
-    verdict.findings.push_back({source.periods()[period].start, found, period < was_open});
+    const PeriodSpan& span = source.periods()[period];
+    verdict.findings.push_back({span.start, span.revision, found, period < was_open});
     return absl::OkStatus();
   };
   ASSIGN_OR_RETURN(const v1::AlertsReply rest,
                    searcher_.Run(source, std::move(search), work, keep));
   periods_read_ += searcher_.periods_read();
-  notes_.assign(rest.notes().begin(), rest.notes().end());
+  ASSIGN_OR_RETURN(notes_, NotesOnExpiry(session));
+  notes_.insert(notes_.end(), rest.notes().begin(), rest.notes().end());
+  RETURN_IF_ERROR(AddRoles(session, source.periods().back(), work, verdict));
   if (source.ahead().events > 0)
     NoticeEventsAhead(source,
                       verdict.findings.emplace_back(PeriodFindings{{source.ahead().start}}).found);
   return verdict;
+}
+
+absl::Status AlertWatch::AddRoles(Session& session, const PeriodSpan& open, Work& work,
+                                  Verdict& verdict) {
+  std::vector<v1::Alert*> alerts;
+  for (PeriodFindings& findings : verdict.findings) {
+    for (v1::Alert& alert : *findings.found.mutable_alerts()) {
+      if (alert.has_details()) alerts.push_back(&alert);
+    }
+  }
+  if (alerts.empty()) return absl::OkStatus();
+  // A saved inventory is quick to read, and may have been renamed.
+  ASSIGN_OR_RETURN(const std::optional<stored::Inventory> saved, ReadInventory(session));
+  if (!roles_ || saved || roles_from_ != open.start) {
+    ASSIGN_OR_RETURN(roles_, NodeRoles::Read(session, kMostEdgesFittedForEvidence, work));
+    roles_from_ = open.start;
+  }
+  for (v1::Alert* alert : alerts) roles_->AddTo(*alert);
+  return absl::OkStatus();
 }
 
 absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
@@ -95,7 +129,8 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
     if (state == judged_) return absl::OkStatus();
     ASSIGN_OR_RETURN(verdict, Judge(session, work));
     ASSIGN_OR_RETURN(const auto entries, NewEntries(session, mark_, verdict.findings));
-    has_news = !entries.empty();
+    ASSIGN_OR_RETURN(has_news, HasNewEvidence(session, mark_, verdict.findings));
+    has_news |= !entries.empty();
     return absl::OkStatus();
   }));
   if (state == judged_) return absl::OkStatus();
@@ -112,6 +147,10 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
     }));
   }
   judged_ = std::move(state);
+  evidenced_.clear();
+  for (const PeriodFindings& findings : verdict.findings) {
+    for (const v1::Alert& alert : findings.found.alerts()) evidenced_.insert(StageOfAlert(alert));
+  }
   return absl::OkStatus();
 }
 

@@ -10,6 +10,7 @@
 #include <optional>
 
 #include "engine/analysis/alerts/search.h"
+#include "engine/operations/alert_context.h"
 #include "engine/session/history/alert_log.h"
 #include "engine/session/history/stored_periods.h"
 #include "engine/session/sessions.h"
@@ -36,7 +37,7 @@ class AlertWatch {
   const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  // All that can raise an alert. An acceptance only takes some away.
+  // All that can raise an alert.
   struct State {
     int64_t revision = -1;
     Moment moment;
@@ -53,12 +54,18 @@ class AlertWatch {
 
   static absl::StatusOr<State> StateOf(Session& session);
   absl::StatusOr<Verdict> Judge(Session& session, Work& work);
+  absl::Status AddRoles(Session& session, const PeriodSpan& open, Work& work, Verdict& verdict);
   absl::Status FindReportedBefore(Session& session, const SnapshotHistory& snapshots,
                                   const stored::Judged& judged, Work& work, Verdict& verdict) const;
 
   v1::AlertPolicy policy_;
   int64_t mark_;
   AlertSearcher searcher_;
+  // The alerts whose evidence is stored, each as it then stood. It is not gathered again for them.
+  absl::flat_hash_set<std::string> evidenced_;
+  // They are read again for each period, since a fit may take longer than a judgement.
+  std::optional<NodeRoles> roles_;
+  Moment roles_from_;
   State judged_;
   std::vector<std::string> notes_;
   int periods_read_ = 0;

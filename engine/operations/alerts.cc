@@ -1,6 +1,8 @@
+#include "engine/operations/alert_context.h"
 #include "engine/operations/alert_search.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
+#include "engine/session/history/alert_log.h"
 
 namespace roledb {
 
@@ -14,6 +16,11 @@ absl::Status Perform(Session& session, const v1::AlertsRequest& request, Work& w
   ASSIGN_OR_RETURN(const StoredPeriods source, StoredPeriods::Read(session, snapshots));
   ASSIGN_OR_RETURN(AlertSearch search, PrepareAlertSearch(session, request.policy()));
   search.details = request.details();
+  if (request.evidence()) {
+    search.wants_evidence = [&](const v1::Alert& alert, const PeriodSpan& /*span*/) {
+      return alert.held_by().empty() || request.held_back();
+    };
+  }
   if (!request.since().empty()) {
     ASSIGN_OR_RETURN(search.first_listed, source.FirstAfter(request.since()));
   } else if (!request.all()) {
@@ -23,14 +30,33 @@ absl::Status Perform(Session& session, const v1::AlertsRequest& request, Work& w
   reply->set_revision(session.meta().revision);
   // The limit is for queries about single nodes.
   work.LimitTime(0);
-  const auto send = [&](size_t /*period*/, const v1::AlertsReply& found) {
+  std::optional<NodeRoles> roles;
+  const auto send = [&](const auto& found, auto& list) -> absl::Status {
+    std::vector<v1::Alert> alerts(found.begin(), found.end());
+    for (v1::Alert& alert : alerts) {
+      KeepFirstEdges(alert);
+      if (request.evidence() && !roles) {
+        ASSIGN_OR_RETURN(roles, NodeRoles::Read(session, kMostEdgesFittedForEvidence, work));
+      }
+      if (roles) roles->AddTo(alert);
+      if (!request.details()) alert.clear_details();
+      RETURN_IF_ERROR(AddNamesToAlert(session, alert));
+    }
+    return reply.AddAll(std::move(alerts), list);
+  };
+  uint32_t held_back = 0;
+  const auto send_period = [&](size_t /*period*/, const v1::AlertsReply& found) {
     reply->mutable_notices()->MergeFrom(found.notices());
-    return reply.AddAll(std::vector<v1::Alert>(found.alerts().begin(), found.alerts().end()),
-                        *reply->mutable_alerts());
+    held_back += found.held_back_size();
+    if (request.held_back()) RETURN_IF_ERROR(send(found.held_back(), *reply->mutable_held_back()));
+    return send(found.alerts(), *reply->mutable_alerts());
   };
   ASSIGN_OR_RETURN(const v1::AlertsReply rest,
-                   AlertSearcher(false).Run(source, std::move(search), work, send));
+                   AlertSearcher(false).Run(source, std::move(search), work, send_period));
   reply->MergeFrom(rest);
+  reply->set_held_back_count(held_back);
+  ASSIGN_OR_RETURN(const std::vector<std::string> expired, NotesOnExpiry(session));
+  reply->mutable_notes()->Add(expired.begin(), expired.end());
   NoticeEventsAhead(source, *reply);
   return reply.Send();
 }

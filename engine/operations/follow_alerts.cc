@@ -41,7 +41,8 @@ class AlertFollower {
     RETURN_IF_ERROR(Begin());
     for (bool is_first = true;; is_first = false) {
       ASSIGN_OR_RETURN(v1::FollowAlertsReply part, NextPart());
-      const bool has_entries = !part.alerts().empty() || !part.notices().empty();
+      const bool has_entries =
+          !part.alerts().empty() || !part.notices().empty() || !part.held_back().empty();
       const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - start;
       const bool is_due =
           has_entries ||
@@ -85,6 +86,7 @@ class AlertFollower {
       place_.set_cursor(place_.cursor_before_report());
     if (request_.has_after()) place_.set_cursor(request_.after());
     place_.clear_report();
+    place_.set_reports(!request_.report().empty());
     return absl::OkStatus();
   }
 
@@ -157,7 +159,8 @@ class AlertFollower {
                          " has gone back, as when a backup is restored (start again)"));
       }
       at_end_ = part.sequence() >= end;
-      return absl::OkStatus();
+      RETURN_IF_ERROR(AddNamesToAlerts(session, *part.mutable_held_back()));
+      return AddNamesToAlerts(session, *part.mutable_alerts());
     }));
     place_.set_cursor(part.sequence());
     if (request_.details()) return part;

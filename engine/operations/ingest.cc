@@ -171,18 +171,18 @@ class IngestPass {
 };
 
 absl::StatusOr<v1::IngestReply> RunPass(Sessions& sessions, const v1::IngestRequest& request,
-                                        Work& work, bool storing) {
+                                        const IngestExtras& extras, Work& work, bool storing) {
   IngestPlan plan;
   std::vector<SavedPosition> positions;
   if (sessions.Exists()) {
     RETURN_IF_ERROR(sessions.Read([&](Session& session) -> absl::Status {
-      ASSIGN_OR_RETURN(plan, IngestPlan::Make(request, &session));
+      ASSIGN_OR_RETURN(plan, IngestPlan::Make(request, extras, &session));
       if (request.replace() || request.dry_run()) return absl::OkStatus();
       ASSIGN_OR_RETURN(positions, StoredPositions(session).Read(0, INT64_MAX));
       return absl::OkStatus();
     }));
   } else {
-    ASSIGN_OR_RETURN(plan, IngestPlan::Make(request, nullptr));
+    ASSIGN_OR_RETURN(plan, IngestPlan::Make(request, extras, nullptr));
   }
   v1::IngestReply reply;
   Intake intake(request, work, reply);
@@ -197,16 +197,27 @@ absl::StatusOr<v1::IngestReply> RunPass(Sessions& sessions, const v1::IngestRequ
 
 }  // namespace
 
-absl::Status Perform(Sessions& sessions, const v1::IngestRequest& request, Work& work,
+absl::Status Perform(Sessions& sessions, const v1::IngestRequest& given, Work& work,
                      v1::IngestReply& reply) {
+  bool is_new = true;
+  if (!given.like().empty() && sessions.Exists()) {
+    RETURN_IF_ERROR(sessions.Read([&](Session& session) {
+      is_new = session.meta().revision == 0;
+      return absl::OkStatus();
+    }));
+  }
+  // A request may hold a large content, so only one that is to change is copied.
+  v1::IngestRequest completed = given.like().empty() ? v1::IngestRequest() : given;
+  ASSIGN_OR_RETURN(const IngestExtras extras, IngestExtras::Read(given, is_new, completed));
+  const v1::IngestRequest& request = given.like().empty() ? given : completed;
   RETURN_IF_ERROR(CheckIngestRequest(request));
   // Files that commit in batches are read twice, so that a bad line is found before the first.
   if (request.batch() > 0 && !request.follow() && !request.dry_run() &&
       !request.input().skip_bad_lines() &&
       std::none_of(request.sources().begin(), request.sources().end(), IsPipe)) {
-    RETURN_IF_ERROR(RunPass(sessions, request, work, false).status());
+    RETURN_IF_ERROR(RunPass(sessions, request, extras, work, false).status());
   }
-  ASSIGN_OR_RETURN(reply, RunPass(sessions, request, work, !request.dry_run()));
+  ASSIGN_OR_RETURN(reply, RunPass(sessions, request, extras, work, !request.dry_run()));
   if (request.dry_run() || work.Cancelled()) return absl::OkStatus();
   const bool unspecified = request.refresh() == v1::REFRESH_POLICY_UNSPECIFIED;
   RefreshAfter(sessions, unspecified ? v1::REFRESH_POLICY_AUTO : request.refresh(), work, reply);

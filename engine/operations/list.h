@@ -17,6 +17,7 @@
   STREAM(NearestAll, Session) \
   STREAM(Matrix, Session) \
   CALL(ListNodes, Session) \
+  STREAM(NodeNames, Session) \
   STREAM(Embed, Sessions) \
   STREAM(Inventory, Sessions) \
   STREAM(CheckFlows, Session) \
@@ -30,6 +31,7 @@
   CALL(History, Session) \
   STREAM(Neighbours, Session) \
   STREAM(Alerts, Session) \
+  STREAM(ExplainAlert, Session) \
   STREAM(FollowAlerts, Sessions) \
   CALL(AcknowledgeAlerts, Sessions) \
   CALL(Health, Sessions) \

@@ -15,6 +15,7 @@ struct AlertRow {
     kAlert,
     kNotice,
     kReportedBefore,  // An alert or a notice that release 2 had told. Nobody is given it again.
+    kHeldBack,        // An alert that the policy held back. Only reports are given it.
   };
 
   int64_t sequence = 0;  // Ascending, and never reused.

@@ -23,6 +23,18 @@ int64_t ModelChecksum(absl::string_view name, absl::string_view model) {
   return Checksum({Checksum({}, name)}, model);
 }
 
+constexpr const char* kSelectNames = "SELECT node, name, checksum FROM node_names";
+
+bool IsSoundName(const Row& row) { return row.Int(2) == ModelChecksum(row.Bytes(0), row.Bytes(1)); }
+
+absl::Status QueryNames(Connection& sql, absl::string_view condition, Values values,
+                        Visitor<NameRow> visit) {
+  return sql.Query(absl::StrCat(kSelectNames, condition), values, [&](const Row& row) {
+    if (IsSoundName(row)) return visit({std::string(row.Bytes(0)), std::string(row.Bytes(1))});
+    return sql.Damaged("a display name fails its checksum");
+  });
+}
+
 constexpr std::array kSideTables = {
     SideTable{"SELECT node, name, value, checksum FROM node_attributes",
               "damaged attributes of nodes",
@@ -32,6 +44,9 @@ constexpr std::array kSideTables = {
               [](Connection& to, const Row& row) {
                 return PutAttribute(to, {row.Int(0), row.Bytes(1), row.Bytes(2)});
               }},
+    SideTable{
+        kSelectNames, "damaged display names", IsSoundName,
+        [](Connection& to, const Row& row) { return PutName(to, row.Bytes(0), row.Bytes(1)); }},
     SideTable{"SELECT id, path, position, checksum FROM sources",
               "damaged positions in logs, which will be read from their start",
               [](const Row& row) { return row.Int(3) == Checksum({}, row.Bytes(2)); },
@@ -41,7 +56,8 @@ constexpr std::array kSideTables = {
               }},
     SideTable{
         "SELECT kind, name, model, checksum FROM models",
-        "damaged roles, embeddings, rules for input or alerts, consumers, or records of sources",
+        "damaged roles, embeddings, rules for input or alerts, evidence, consumers, or records of "
+        "sources",
         [](const Row& row) { return row.Int(3) == ModelChecksum(row.Bytes(1), row.Bytes(2)); },
         [](Connection& to, const Row& row) {
           return PutModel(to, row.Bytes(0), row.Bytes(1), row.Bytes(2));
@@ -90,6 +106,31 @@ absl::Status PutAttribute(Connection& sql, const AttributeRow& row) {
 absl::Status DeleteAttributes(Connection& sql, int64_t node) {
   return sql.Run("DELETE FROM node_attributes WHERE node = ?", {node});
 }
+
+absl::Status ScanNames(Connection& sql, Visitor<NameRow> visit) {
+  return QueryNames(sql, "", {}, visit);
+}
+
+absl::StatusOr<bool> HasNames(Connection& sql) {
+  ASSIGN_OR_RETURN(const std::optional<int64_t> any, sql.Int("SELECT 1 FROM node_names LIMIT 1"));
+  return any.has_value();
+}
+
+absl::StatusOr<std::string> ReadName(Connection& sql, absl::string_view node) {
+  std::string name;
+  RETURN_IF_ERROR(QueryNames(sql, " WHERE node = ?", {node}, [&](const NameRow& row) {
+    name = row.name;
+    return absl::OkStatus();
+  }));
+  return name;
+}
+
+absl::Status PutName(Connection& sql, absl::string_view node, absl::string_view name) {
+  return sql.Run("REPLACE INTO node_names VALUES (?, ?, ?)",
+                 {node, name, ModelChecksum(node, name)});
+}
+
+absl::Status DeleteNames(Connection& sql) { return sql.Run("DELETE FROM node_names", {}); }
 
 absl::StatusOr<std::vector<SourceRow>> ReadSources(Connection& sql, int64_t first, int64_t last) {
   std::vector<SourceRow> rows;

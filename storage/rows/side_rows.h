@@ -1,4 +1,5 @@
-// The rows of `node_attributes`, `sources` and `models`, which no distance depends on.
+// The rows of `node_attributes`, `node_names`, `sources` and `models`, which no distance depends
+// on.
 
 #ifndef ROLEDB_STORAGE_ROWS_SIDE_ROWS_H_
 #define ROLEDB_STORAGE_ROWS_SIDE_ROWS_H_
@@ -20,6 +21,19 @@ struct AttributeRow {
 absl::Status ScanAttributes(Connection& sql, Visitor<AttributeRow> visit);
 absl::Status PutAttribute(Connection& sql, const AttributeRow& row);
 absl::Status DeleteAttributes(Connection& sql, int64_t node);
+
+// A display name. It goes by the id, so it outlasts the node and may come before it.
+struct NameRow {
+  std::string node;
+  std::string name;
+};
+
+absl::Status ScanNames(Connection& sql, Visitor<NameRow> visit);
+absl::StatusOr<bool> HasNames(Connection& sql);
+// Empty if it has none.
+absl::StatusOr<std::string> ReadName(Connection& sql, absl::string_view node);
+absl::Status PutName(Connection& sql, absl::string_view node, absl::string_view name);
+absl::Status DeleteNames(Connection& sql);
 
 // How far a file has been read. Ids are never reused.
 struct SourceRow {
@@ -45,7 +59,7 @@ absl::StatusOr<std::vector<std::pair<std::string, std::string>>> ReadModels(Conn
 absl::StatusOr<int64_t> CountModels(Connection& sql, absl::string_view kind);
 absl::Status DeleteModel(Connection& sql, absl::string_view kind, absl::string_view name);
 
-// DATA_LOSS if a row of the three tables fails its checksum.
+// DATA_LOSS if a row of these tables fails its checksum.
 absl::Status CheckSideRows(Connection& sql);
 // Returns a description of each kind of row that it had to leave out.
 absl::StatusOr<std::vector<std::string>> CopySoundSideRows(Connection& from, Connection& to);

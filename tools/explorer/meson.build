@@ -1,5 +1,7 @@
 page_files = custom_target(
   input: files(
+    'page/alert_pictures.js',
+    'page/alert_view.js',
     'page/alerts_view.js',
     'page/api.js',
     'page/charts.js',
@@ -13,6 +15,7 @@ page_files = custom_target(
     'page/main.js',
     'page/map_canvas.js',
     'page/map_view.js',
+    'page/names.js',
     'page/neighbourhood.js',
     'page/node_view.js',
     'page/panel.js',

@@ -75,6 +75,7 @@ absl::StatusOr<std::string> AnswerQuery(Database& database, absl::string_view op
   if (is("Drift")) return query.InParts(&Database::Drift);
   if (is("Embed")) return query.InParts(&Database::Embed);
   if (is("Explain")) return query.InParts(&Database::Explain);
+  if (is("ExplainAlert")) return query.InParts(&Database::ExplainAlert);
   if (is("Export")) return query.InParts(&Database::Export);
   if (is("History")) return query.Whole(&Database::History);
   if (is("Inventory")) return query.InParts(&Database::Inventory);
@@ -84,6 +85,7 @@ absl::StatusOr<std::string> AnswerQuery(Database& database, absl::string_view op
   if (is("Nearest")) return query.InParts(&Database::Nearest);
   if (is("NearestAll")) return query.InParts(&Database::NearestAll);
   if (is("Neighbours")) return query.InParts(&Database::Neighbours);
+  if (is("NodeNames")) return query.InParts(&Database::NodeNames);
   if (is("Roles")) return query.InParts(&Database::Roles);
   if (is("Stats")) return query.Whole(&Database::Stats);
   return absl::UnimplementedError(absl::StrCat("no query ", Quoted(operation)));

@@ -10,8 +10,9 @@
 namespace roledb::report {
 
 // The alerts have their details. The id of each alert and notice is that of an element.
-// `drift` has the roles of their nodes.
-std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& drift);
+// `drift` has the roles of their nodes, and `database` is the path for the commands that it offers.
+std::string AlertSection(const v1::AlertsReply& reply, const v1::DriftReply& drift,
+                         const std::string& database);
 
 }  // namespace roledb::report
 

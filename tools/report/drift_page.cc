@@ -18,28 +18,33 @@ constexpr absl::string_view kConsumerStart = R"(<meta name="consumer" content=")
 constexpr absl::string_view kAlertMark = R"(<meta name="keywords" content="alert">)";
 
 constexpr absl::string_view kPageStyle = R"css(<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #202124; max-width: 1000px; margin: 0 auto; padding: 16px; overflow-wrap: anywhere }
+:root { --back: #fff; --text: #202124; --soft: #5f6368; --line: #e0e0e0; --card: #f6f7f8; --hot: #b3261e; --hot-back: #fcf1f0; --good-back: #f1f8f3; --band: #c6dcf5 }
+@media screen and (prefers-color-scheme: dark) {
+  :root { color-scheme: dark; --back: #16191d; --text: #e7eaef; --soft: #a3acb9; --line: #343c48; --card: #20252c; --hot: #ff8a80; --hot-back: #35201f; --good-back: #1a2b1f; --band: #2c4a6e }
+  .pictures svg, #ranking svg { background: #f1f3f4; border-radius: 4px }
+}
+body { font: 15px/1.45 system-ui, sans-serif; color: var(--text); background: var(--back); max-width: 1000px; margin: 0 auto; padding: 16px; overflow-wrap: anywhere }
 h1 { font-size: 22px; margin: 0 } h2 { font-size: 17px; margin: 28px 0 6px; break-after: avoid }
-.soft { color: #5f6368; margin: 4px 0 }
-#summary { font-size: 18px; padding: 10px 14px; border-left: 5px solid #188038; background: #f1f8f3 }
-#summary.alert { border-color: #b3261e; background: #fcf1f0 }
+.soft { color: var(--soft); margin: 4px 0 }
+#summary { font-size: 18px; padding: 10px 14px; border-left: 5px solid #188038; background: var(--good-back) }
+#summary.alert { border-color: var(--hot); background: var(--hot-back) }
 input { font: inherit; padding: 6px 8px; width: 19em; max-width: 90%; margin-bottom: 6px }
 table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; padding: 5px 8px 5px 0; vertical-align: top }
 th, .tight, .number { white-space: nowrap }
 .number { text-align: right; padding-right: 18px; font-variant-numeric: tabular-nums }
-tbody { border-top: 1px solid #e0e0e0; break-inside: avoid }
+tbody { border-top: 1px solid var(--line); break-inside: avoid }
 button { font: inherit; color: inherit; background: none; border: 0; padding: 0; cursor: pointer; text-align: left }
 th[aria-sort=ascending] button::after { content: " ▲"; font-size: 10px }
 th[aria-sort=descending] button::after { content: " ▼"; font-size: 10px }
 td button { font-weight: 600 }
-td button::before { content: "▸ "; color: #5f6368 } td button[aria-expanded=true]::before { content: "▾ " }
-.alert .verdict, .alert a { color: #b3261e; font-weight: 600 }
+td button::before { content: "▸ "; color: var(--soft) } td button[aria-expanded=true]::before { content: "▾ " }
+.alert .verdict, .alert a { color: var(--hot); font-weight: 600 }
 td svg { display: block }
 .name { width: 28% } .example { width: 16% }
 ul { margin: 0; padding-left: 20px } summary { cursor: pointer; margin: 8px 0 }
-dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 14px; margin: 0 0 6px; padding: 8px 12px; background: #f6f7f8; font-size: 14px }
-dt { color: #5f6368 } dd { margin: 0 }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 14px; margin: 0 0 6px; padding: 8px 12px; background: var(--card); font-size: 14px }
+dt { color: var(--soft) } dd { margin: 0 }
 .pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 0 32px } .pictures > * { break-inside: avoid }
 .dot { display: inline-block; width: 10px; height: 10px; border-radius: 5px; margin-right: 6px; print-color-adjust: exact }
 @media screen and (max-width: 700px) { .wide { display: none } .pictures, dl { display: block } dd { margin-bottom: 4px } .number { padding-right: 8px } }
@@ -91,7 +96,7 @@ absl::string_view ContentAfter(absl::string_view page, absl::string_view start) 
 std::string Frame(const std::string& name, const std::string& span, const std::string& summary,
                   bool alert, absl::string_view body) {
   const std::string title = "Role drift in " + name;
-  const std::string shown = Shown(summary, 400);
+  const std::string shown = Shown(summary, 600);
   return HtmlPage(
       absl::StrCat(title, ", ", span),
       absl::StrCat(kSummaryStart, shown, "\">", alert ? kAlertMark : "", "\n", kPageStyle),
@@ -225,22 +230,23 @@ std::string DriftPage(const v1::DriftReply& reply, const std::string& name) {
 }
 
 std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
-                        const std::string& name) {
-  return Frame(name, SpanText(reply), AlertSentence(alerts) + NewFlowsSentence(reply),
-               !alerts.alerts().empty() || !alerts.notices().empty(),
-               absl::StrCat(AlertSection(alerts, reply), "<h2>Drift of the whole graph</h2>\n<p>",
-                            Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));
+                        const std::string& name, const std::string& path) {
+  return Frame(
+      name, SpanText(reply), AlertSentence(alerts) + NewFlowsSentence(reply),
+      !alerts.alerts().empty() || !alerts.notices().empty(),
+      absl::StrCat(AlertSection(alerts, reply, path), "<h2>Drift of the whole graph</h2>\n<p>",
+                   Shown(DriftSentence(reply), 400), "</p>\n", DriftSections(reply)));
 }
 
 std::string FirstPage(const v1::AlertsReply& alerts, const v1::Snapshot& snapshot,
-                      const std::string& name) {
+                      const std::string& name, const std::string& path) {
   const bool has_news = !alerts.alerts().empty() || !alerts.notices().empty();
   return Frame(
       name, snapshot.name(),
-      absl::StrCat(has_news ? AlertSentence(alerts) + " " : "", "First snapshot, of ",
-                   Counted(snapshot.nodes(), "node"), " and ", Counted(snapshot.edges(), "edge"),
-                   ". There is nothing to compare it with yet."),
-      has_news, has_news ? AlertSection(alerts, {}) : "");
+      absl::StrCat(has_news || alerts.held_back_count() > 0 ? AlertSentence(alerts) + " " : "",
+                   "First snapshot, of ", Counted(snapshot.nodes(), "node"), " and ",
+                   Counted(snapshot.edges(), "edge"), ". There is nothing to compare it with yet."),
+      has_news, AlertSection(alerts, {}, path));
 }
 
 std::string ConsumerOfIndex(absl::string_view page) {

@@ -13,12 +13,12 @@ namespace roledb::report {
 
 // `name` is the database's.
 std::string DriftPage(const v1::DriftReply& reply, const std::string& name);
-// The same below the alerts, which make the summary.
+// The same below the alerts, which make the summary. The commands that it offers have the `path`.
 std::string NightlyPage(const v1::AlertsReply& alerts, const v1::DriftReply& reply,
-                        const std::string& name);
+                        const std::string& name, const std::string& path);
 // For the night that has no earlier snapshot to compare with.
 std::string FirstPage(const v1::AlertsReply& alerts, const v1::Snapshot& snapshot,
-                      const std::string& name);
+                      const std::string& name, const std::string& path);
 
 struct IndexEntry {
   std::string stem;  // Of the report's file name.

@@ -78,9 +78,9 @@ void Arguments::Optional(const std::string& name, const std::string& help, const
   AddOption(*app_, name, help, set)->type_name("");
 }
 
-void Arguments::OneOrMore(const std::string& name, std::vector<std::string>* target,
+void Arguments::AnyNumber(const std::string& name, std::vector<std::string>* target,
                           const std::string& help) {
-  app_->add_option(name, *target, help)->required()->type_name("");
+  app_->add_option(name, *target, help)->type_name("");
 }
 
 void Arguments::Flag(const std::string& names, const std::string& help,

@@ -35,7 +35,7 @@ class Arguments {
 
   void Required(const std::string& name, std::string* target, const std::string& help);
   void Optional(const std::string& name, const std::string& help, const Setter& set);
-  void OneOrMore(const std::string& name, std::vector<std::string>* target,
+  void AnyNumber(const std::string& name, std::vector<std::string>* target,
                  const std::string& help);
 
   // `names` is as in "-o,--output". `value` is what the help calls the option's value.

@@ -101,11 +101,13 @@ std::unique_ptr<Command> Make() {
 
 std::vector<CommandInfo> UpdateCommands();
 std::vector<CommandInfo> QueryCommands();
+std::vector<CommandInfo> NameCommands();
 std::vector<CommandInfo> InventoryCommands();
 std::vector<CommandInfo> RoleCommands();
 std::vector<CommandInfo> EmbedCommands();
 std::vector<CommandInfo> DriftCommands();
 std::vector<CommandInfo> AlertCommands();
+std::vector<CommandInfo> PolicyCommands();
 std::vector<CommandInfo> NightlyCommands();
 std::vector<CommandInfo> HealthCommands();
 // None in a build without the explorer.
@@ -134,8 +136,10 @@ absl::StatusOr<PairFile> ReadNodePairs(Database& database, const std::string& pa
                                        PairsOf content);
 
 using report::ToJson;
-// A JSON object on a line for each alert, without its details.
+// A JSON object on a line for each alert and each that is held back, without its details.
 std::string AlertLines(const v1::AlertsReply& reply);
+// Says a line for each alert that recurs, with its dates and the command that would allow it.
+void SayWhatRecurs(const v1::AlertsReply& reply, const Context& context);
 
 // For .npy, which has no room for them: writes the ids of the rows to a file beside the output.
 absl::Status WriteNodeList(const Context& context, const std::vector<std::string>& nodes);

@@ -61,9 +61,10 @@ absl::Status WithCommandThatFits(const absl::Status& status, const CommandLine& 
 const std::vector<CommandInfo>& AllCommands() {
   static const std::vector<CommandInfo> kCommands = [] {
     std::vector<CommandInfo> all;
-    for (const auto group : {UpdateCommands, QueryCommands, InventoryCommands, RoleCommands,
-                             EmbedCommands, DriftCommands, AlertCommands, NightlyCommands,
-                             HealthCommands, ExploreCommands, UpkeepCommands}) {
+    for (const auto group :
+         {UpdateCommands, QueryCommands, NameCommands, InventoryCommands, RoleCommands,
+          EmbedCommands, DriftCommands, AlertCommands, PolicyCommands, NightlyCommands,
+          HealthCommands, ExploreCommands, UpkeepCommands}) {
       for (CommandInfo& info : group()) all.push_back(std::move(info));
     }
     return all;

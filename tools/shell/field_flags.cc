@@ -54,8 +54,11 @@ void Declare(Arguments& arguments, Message* message, const FieldDescriptor* fiel
   const google::protobuf::Reflection* access = message->GetReflection();
   const std::string names =
       FlagFor(field->name()) + (flag.alias().empty() ? "" : "," + flag.alias());
-  if (const auto found = own.find(std::string(field->name())); found != own.end())
+  if (const auto found = own.find(std::string(field->name())); found != own.end()) {
+    if (field->is_repeated() && field->message_type() != nullptr)
+      return arguments.Repeated(names, flag.value(), flag.help(), found->second);
     return arguments.Option(names, flag.value(), flag.help(), found->second);
+  }
   if (field->is_repeated()) {
     const auto append = [=](const std::string& text) { return AppendItems(text, *message, field); };
     // Names add up over repeats of the option. A second list of numbers is more likely a mistake.

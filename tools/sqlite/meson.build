@@ -31,9 +31,12 @@ extension_engine_lib = static_library(
   inventory_sources,
   files(
     '../../engine/database.cc',
+    '../../engine/operations/alert_context.cc',
+    '../../engine/operations/alert_policy.cc',
     '../../engine/operations/alert_search.cc',
     '../../engine/operations/alerts.cc',
     '../../engine/operations/distance.cc',
+    '../../engine/operations/explain_alert.cc',
     '../../engine/operations/inventory.cc',
     '../../engine/operations/inventory_view.cc',
     '../../engine/operations/nearest.cc',

@@ -69,6 +69,34 @@ absl::StatusOr<Rows> AlertRows(Database& database, Arguments arguments,
   return rows;
 }
 
+absl::StatusOr<Rows> AlertEdgeRows(Database& database, Arguments arguments,
+                                   const CallOptions& options) {
+  if (arguments[0] == nullptr) return absl::InvalidArgumentError("give the id of an alert");
+  const std::optional<std::string> id = TextOf(arguments[0]);
+  if (!id) return Rows();
+  v1::ExplainAlertRequest request;
+  request.set_id(*id);
+  request.set_top(0);
+  ASSIGN_OR_RETURN(const v1::ExplainAlertReply reply, database.ExplainAlert(request, options));
+  const v1::Alert& alert = reply.alert();
+  const auto known = [](bool is_known, Cell cell) { return is_known ? std::move(cell) : Cell(); };
+  Rows rows;
+  for (const v1::AlertEdge& edge : reply.edges()) {
+    rows.push_back({edge.peer(), OrNull(edge.peer_name()), OrNull(edge.peer_role()),
+                    OrNull(edge.direction()), edge.kind(), edge.status(), edge.events(),
+                    known(edge.has_weight(), edge.weight()),
+                    known(edge.has_first_micros(), static_cast<double>(edge.first_micros()) / 1e6),
+                    known(edge.has_last_micros(), static_cast<double>(edge.last_micros()) / 1e6),
+                    int64_t{edge.usual_periods()}, int64_t{alert.baseline_periods()},
+                    edge.usual_events(), known(edge.has_usual_weight(), edge.usual_weight()),
+                    known(alert.has_peers(), int64_t{edge.peers_with_edge()}),
+                    known(alert.has_peers(), int64_t{alert.peers()}),
+                    known(alert.has_peers(), edge.peer_events()),
+                    known(edge.has_peer_weight(), edge.peer_weight())});
+  }
+  return rows;
+}
+
 // The arguments are the radius and the snapshot.
 absl::StatusOr<v1::InventoryReply> TakeInventory(Database& database, v1::InventoryRequest request,
                                                  Arguments arguments, const CallOptions& options) {
@@ -135,6 +163,14 @@ constexpr std::array kFunctions = {
                   "affected INTEGER, text TEXT, since TEXT, time REAL, node_kind TEXT, id TEXT, "
                   "of_since HIDDEN)",
                   11, 1, AlertRows},
+    TableFunction{
+        "role_alert",
+        "CREATE TABLE x(peer TEXT, peer_name TEXT, peer_role TEXT, direction TEXT, kind TEXT, "
+        "status TEXT, events INTEGER, weight REAL, first REAL, last REAL, "
+        "usual_periods INTEGER, baseline_periods INTEGER, usual_events INTEGER, "
+        "usual_weight REAL, peers_with_edge INTEGER, peers INTEGER, peer_events INTEGER, "
+        "peer_weight REAL, of_id HIDDEN)",
+        18, 1, AlertEdgeRows},
     TableFunction{"role_inventory",
                   "CREATE TABLE x(node TEXT, role TEXT, saved_role TEXT, approximate INTEGER, "
                   "of_radius HIDDEN, of_snapshot HIDDEN)",

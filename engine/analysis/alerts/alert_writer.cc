@@ -1,6 +1,7 @@
 #include "engine/analysis/alerts/alert_writer.h"
 
-#include "engine/analysis/change/role_changes.h"
+#include <set>
+
 #include "engine/base/sorting.h"
 #include "engine/base/text.h"
 
@@ -8,9 +9,7 @@ namespace roledb {
 namespace {
 
 constexpr int kAffectedListed = 10;
-constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
-constexpr int kLinksListed = 5;           // In each direction.
-constexpr int kChartedPeriods = 28;
+constexpr int kLinksListed = 5;  // In each direction.
 
 // The finding's edges to `node`, as that node sees them.
 Finding FromOtherEnd(const Finding& finding, NodeId node, const ContactHistory& history) {
@@ -31,30 +30,29 @@ Finding FromOtherEnd(const Finding& finding, NodeId node, const ContactHistory& 
 
 }  // namespace
 
-bool AlertWriter::Lists(const NodeList& list, NodeId node) const {
-  return list.Has(history_.names()[node], search_.scheme->node_kinds[history_.KindOf(node)]);
+const std::string& AlertWriter::KindOf(NodeId node) const {
+  return search_.scheme->node_kinds[history_.KindOf(node)];
 }
 
-bool AlertWriter::WatchesAny() const {
-  for (NodeId node = 0; node < history_.limit(); ++node) {
-    if (history_.names().Has(node) && Lists(search_.watched, node)) return true;
-  }
-  return false;
+bool AlertWriter::Lists(const NodeList& list, NodeId node) const {
+  return list.Has(history_.names()[node], KindOf(node));
 }
 
 bool AlertWriter::IsWanted(NodeId node) const {
   return !Lists(search_.ignored, node) && (search_.watched.empty() || Lists(search_.watched, node));
 }
 
-bool AlertWriter::IsIgnored(const Incident& incident) const {
-  const auto is_ignored = [&](NodeId node) { return Lists(search_.ignored, node); };
-  const auto is_their_doing = [&](const Finding& finding) {
-    return finding.is_target &&
-           std::all_of(finding.edges.begin(), finding.edges.end(),
-                       [&](const FindingEdge& edge) { return is_ignored(edge.contact.peer); });
-  };
-  return is_ignored(incident.lead().node) ||
-         std::all_of(incident.findings.begin(), incident.findings.end(), is_their_doing);
+std::vector<NodeId> AlertWriter::IgnoredCauses(const Incident& incident) const {
+  if (Lists(search_.ignored, incident.lead().node)) return {incident.lead().node};
+  std::vector<NodeId> sources;
+  for (const Finding& finding : incident.findings) {
+    if (!finding.is_target) return {};
+    for (const FindingEdge& edge : finding.edges) {
+      if (!Lists(search_.ignored, edge.contact.peer)) return {};
+      sources.push_back(edge.contact.peer);
+    }
+  }
+  return sources;
 }
 
 // The choice must not depend on the sensitivity, or a higher one would move an alert to another
@@ -81,47 +79,73 @@ std::optional<Finding> AlertWriter::HardestHit(const Incident& incident) const {
   return std::nullopt;
 }
 
-v1::AlertsReply AlertWriter::List(const Judgement& judgement, const PeriodSpan& span) const {
-  v1::AlertsReply part;
+absl::StatusOr<Listing> AlertWriter::List(const Judgement& judgement) {
+  Listing listing;
+  v1::AlertsReply& part = listing.found;
   absl::flat_hash_set<NodeId> listed;
+  absl::flat_hash_set<NodeId> told;  // The nodes of the incidents that have an alert.
   for (const Incident& incident : judgement.incidents) {
     const NodeId node = incident.lead().node;
-    if (!IsWanted(node) || IsIgnored(incident)) continue;
+    if (!IsWanted(node) || !IgnoredCauses(incident).empty()) continue;
     listed.insert(node);
     v1::Alert& alert = *part.add_alerts();
-    Fill(incident, span, alert);
+    Fill(incident, alert);
     FillLinks(judgement.links, node, alert);
+    listing.to_remember.push_back(FillEdges(incident, alert));
   }
   // An unwatched node's incident is told from the side of a watched one.
   for (const Incident& incident : judgement.incidents) {
     const NodeId node = incident.lead().node;
-    if (IsWanted(node) || IsIgnored(incident)) continue;
+    if (IsWanted(node) || !IgnoredCauses(incident).empty()) continue;
     const std::optional<Finding> hit = HardestHit(incident);
     if (!hit || hit->surprise < search_.LeastSurprise() || !listed.insert(hit->node).second)
       continue;
+    told.insert(node);
+    const Incident from_its_side = {.findings = {*hit}, .surprise = hit->surprise};
     v1::Alert& alert = *part.add_alerts();
-    Fill({.findings = {*hit}, .surprise = hit->surprise}, span, alert);
+    Fill(from_its_side, alert);
     alert.set_related(history_.names()[node]);
+    listing.to_remember.push_back(FillEdges(from_its_side, alert));
   }
+  told.insert(listed.begin(), listed.end());
+  if (listed_) ListHeldBack(judgement, told, part);
+  RETURN_IF_ERROR(evidence_.status());
   std::stable_sort(
       part.mutable_alerts()->pointer_begin(), part.mutable_alerts()->pointer_end(),
       [](const v1::Alert* a, const v1::Alert* b) { return a->severity() > b->severity(); });
-  if (!judgement.notice.empty()) {
-    v1::AlertsReply::Notice& notice = *part.add_notices();
-    notice.set_until(span.until);
-    notice.set_text(judgement.notice);
-    // Its figures change while the period is open.
-    notice.set_id(AlertId(span, judgement.notice.substr(0, judgement.notice.find(':') + 1)));
-  }
-  return part;
+  AddNotice(judgement.notice, spans_.back(), part);
+  return listing;
 }
 
-void AlertWriter::Fill(const Incident& incident, const PeriodSpan& span, v1::Alert& alert) const {
+void AlertWriter::ListHeldBack(const Judgement& judgement, const absl::flat_hash_set<NodeId>& told,
+                               v1::AlertsReply& found) {
+  const auto hold = [&](const Incident& incident, const std::set<std::string>& rules) {
+    if (told.contains(incident.lead().node)) return;
+    v1::Alert& alert = *found.add_held_back();
+    Fill(incident, alert);
+    alert.mutable_held_by()->Assign(rules.begin(), rules.end());
+    FillEdges(incident, alert);
+  };
+  for (const Incident& incident : judgement.incidents) {
+    std::set<std::string> rules;
+    for (const NodeId cause : IgnoredCauses(incident)) {
+      for (const std::string& rule : search_.ignored.RulesFor(period_.NameOf(cause), KindOf(cause)))
+        rules.insert("ignore " + rule);
+    }
+    if (rules.empty()) rules.emplace("watch");
+    hold(incident, rules);
+  }
+  for (const Incident& incident : judgement.accepted)
+    hold(incident, {"accept " + period_.NameOf(incident.lead().node)});
+}
+
+void AlertWriter::Fill(const Incident& incident, v1::Alert& alert) const {
+  const PeriodSpan& span = spans_.back();
   const Finding& finding = incident.lead();
   const Names& names = history_.names();
   alert.set_id(AlertId(span, names[finding.node]));
   alert.set_node(names[finding.node]);
-  alert.set_node_kind(search_.scheme->node_kinds[history_.KindOf(finding.node)]);
+  alert.set_node_kind(KindOf(finding.node));
   alert.set_since(span.since);
   alert.set_until(span.until);
   if (span.time != kNoTime) alert.set_time_micros(span.time);
@@ -144,9 +168,25 @@ void AlertWriter::Fill(const Incident& incident, const PeriodSpan& span, v1::Ale
   std::partial_sort(affected.begin(), listed, affected.end(),
                     [&](NodeId a, NodeId b) { return NodeIdLess(names[a], names[b]); });
   for (auto node = affected.begin(); node != listed; ++node) alert.add_affected_nodes(names[*node]);
-  if (!search_.details) return;
-  FillChart(finding, *alert.mutable_details());
-  FillNeighbours(finding, *alert.mutable_details());
+}
+
+EarlierAlert AlertWriter::FillEdges(const Incident& incident, v1::Alert& alert) {
+  const Finding& lead = incident.lead();
+  const std::vector<EdgeBehind> edges = EdgesBehind(period_, incident);
+  alert.set_edge_count(edges.size());
+  std::vector<Contact> present;
+  // A successor is told once, so there is nothing to allow.
+  for (const EdgeBehind& edge : edges) {
+    if (!edge.lost && lead.verdict == Finding::Verdict::kAlert) present.push_back(edge.contact);
+  }
+  EarlierAlert to_remember = earlier_.Compare(history_, lead.node, std::move(present), alert);
+  if (listed_ && search_.wants_evidence && search_.wants_evidence(alert, spans_.back())) {
+    evidence_.FillEvidence(lead, edges, alert);
+    earlier_.List(lead.node, *alert.mutable_details());
+  } else if (listed_ && search_.details) {
+    evidence_.FillDetails(lead, *alert.mutable_details());
+  }
+  return to_remember;
 }
 
 void AlertWriter::FillLinks(std::span<const ChainLink> links, NodeId node, v1::Alert& alert) const {
@@ -157,6 +197,15 @@ void AlertWriter::FillLinks(std::span<const ChainLink> links, NodeId node, v1::A
     earlier.set_incident(AlertId(spans_[link.period], earlier.node()));
     earlier.set_until(spans_[link.period].until);
   }
+}
+
+void AddNotice(const std::string& text, const PeriodSpan& span, v1::AlertsReply& found) {
+  if (text.empty()) return;
+  v1::AlertsReply::Notice& notice = *found.add_notices();
+  notice.set_until(span.until);
+  notice.set_text(text);
+  // Its figures change while the period is open.
+  notice.set_id(AlertId(span, text.substr(0, text.find(':') + 1)));
 }
 
 void LinkToLatest(std::deque<ListedPeriod>& periods) {
@@ -191,6 +240,7 @@ void TellOfLinks(bool directed, v1::AlertsReply& found) {
       }
       return Listed(nodes);
     };
+    if (!alert.follows().empty() || !alert.leads_to().empty()) alert.clear_repeats();
     // Without directions, nobody can say who reached whom.
     if (!alert.follows().empty()) {
       const std::string nodes = nodes_of(alert.follows(), "several nodes");
@@ -203,53 +253,6 @@ void TellOfLinks(bool directed, v1::AlertsReply& found) {
       absl::StrAppend(
           alert.mutable_text(), "; ",
           directed ? nodes + " then went on to others" : "an alert of " + nodes + " follows");
-    }
-  }
-}
-
-void AlertWriter::FillChart(const Finding& finding, v1::Alert::Details& details) const {
-  const std::optional<TrafficMeasure>& measure = finding.charted;
-  details.set_measure(!measure ? "contacts" : measure->by_weight ? "weight" : "events");
-  for (int period = std::max(history_.oldest(), history_.now() - kChartedPeriods);
-       period <= history_.now(); ++period) {
-    v1::Alert::Point& point = *details.add_history();
-    point.set_until(spans_[period].until);
-    if (measure) {
-      const double amount = measure->Of(judge_.traffic().At(finding.node, *measure, period));
-      point.set_value(std::llround(std::min(amount, 0x1p62)));
-    } else if (const PeriodContacts* record = history_.At(finding.node, period)) {
-      point.set_value(record->Peers(finding.end));
-    }
-    point.set_alerted(period == history_.now() || !judge_.alerted().IsNormal(finding.node, period));
-  }
-}
-
-void AlertWriter::FillNeighbours(const Finding& finding, v1::Alert::Details& details) const {
-  const PeriodContacts* before = finding.before;
-  // It was nearest to doing nothing, which makes a poor picture.
-  for (const PeriodContacts& record : history_.Before(finding.node)) {
-    if (finding.before == nullptr && history_.InBaseline(record)) before = &record;
-  }
-  if (before != nullptr)
-    details.set_before(spans_[std::min(before->last, history_.now() - 1)].until);
-  const ContactChanges changes = CompareContacts(before, history_.At(finding.node, history_.now()));
-  details.set_gained(changes.gained.size());
-  details.set_lost(changes.lost.size());
-  details.set_kept(changes.kept.size());
-  for (const auto* group : {&changes.kept, &changes.lost, &changes.gained}) {
-    std::vector<Contact> shown = *group;
-    std::sort(shown.begin(), shown.end(),
-              [&](Contact a, Contact b) { return history_.ComesFirst(a, b); });
-    std::stable_partition(shown.begin(), shown.end(),
-                          [&](Contact contact) { return contact.peer == finding.related; });
-    for (const Contact contact :
-         std::span(shown).first(std::min(shown.size(), kNeighboursListed))) {
-      v1::Alert::Neighbour& neighbour = *details.add_neighbours();
-      neighbour.set_node(history_.names()[contact.peer]);
-      neighbour.set_incoming(contact.end == kIn);
-      neighbour.set_edge_kind(search_.scheme->edge_kinds[contact.kind]);
-      neighbour.set_before(group != &changes.gained);
-      neighbour.set_after(group != &changes.lost);
     }
   }
 }

@@ -6,40 +6,64 @@
 #include <span>
 #include <string>
 
+#include "engine/analysis/alerts/earlier_alerts.h"
+#include "engine/analysis/alerts/evidence.h"
 #include "engine/analysis/alerts/judge.h"
 #include "engine/analysis/alerts/search.h"
 
 namespace roledb {
 
-// It has views of its arguments, and is for the history's present period.
+// What is told of one period.
+struct Listing {
+  // The alerts, the most severe first, those that are held back, and the notice.
+  v1::AlertsReply found;
+  std::vector<EarlierAlert> to_remember;
+};
+
+// It has views of its arguments, and is for one judgement.
 class AlertWriter {
  public:
-  // `spans` has each of the history's periods.
-  AlertWriter(const AlertSearch& search, const ContactHistory& history, const PeriodJudge& judge,
-              std::span<const PeriodSpan> spans)
-      : search_(search), history_(history), judge_(judge), spans_(spans) {}
+  // `spans` has each of the history's periods. Alerts of a period that is not `listed` are only to
+  // be remembered, and get no details.
+  AlertWriter(const AlertSearch& search, const PeriodView& period,
+              std::span<const PeriodSpan> spans, const EarlierAlerts& earlier, bool listed,
+              Work& work)
+      : search_(search),
+        period_(period),
+        history_(period.history),
+        spans_(spans),
+        earlier_(earlier),
+        listed_(listed),
+        evidence_(period, spans, work) {}
 
-  // The alerts, the most severe first, and the notice.
-  v1::AlertsReply List(const Judgement& judgement, const PeriodSpan& span) const;
-  // Whether the rules of whom to watch fit any node at all.
-  bool WatchesAny() const;
+  absl::StatusOr<Listing> List(const Judgement& judgement);
 
  private:
+  const std::string& KindOf(NodeId node) const;
   bool Lists(const NodeList& list, NodeId node) const;
   bool IsWanted(NodeId node) const;
-  bool IsIgnored(const Incident& incident) const;
+  // The ignored nodes whose doing the incident is.
+  std::vector<NodeId> IgnoredCauses(const Incident& incident) const;
   // A finding about the watched node that the incident hit hardest, if it hit any.
   std::optional<Finding> HardestHit(const Incident& incident) const;
-  void Fill(const Incident& incident, const PeriodSpan& span, v1::Alert& alert) const;
+  void Fill(const Incident& incident, v1::Alert& alert) const;
   void FillLinks(std::span<const ChainLink> links, NodeId node, v1::Alert& alert) const;
-  void FillChart(const Finding& finding, v1::Alert::Details& details) const;
-  void FillNeighbours(const Finding& finding, v1::Alert::Details& details) const;
+  // Follows Fill.
+  EarlierAlert FillEdges(const Incident& incident, v1::Alert& alert);
+  void ListHeldBack(const Judgement& judgement, const absl::flat_hash_set<NodeId>& told,
+                    v1::AlertsReply& found);
 
   const AlertSearch& search_;
+  const PeriodView& period_;
   const ContactHistory& history_;
-  const PeriodJudge& judge_;
   std::span<const PeriodSpan> spans_;
+  const EarlierAlerts& earlier_;
+  bool listed_;
+  EvidenceWriter evidence_;
 };
+
+// Adds none if the text is empty.
+void AddNotice(const std::string& text, const PeriodSpan& span, v1::AlertsReply& found);
 
 // A period's place, and its alerts.
 using ListedPeriod = std::pair<size_t, v1::AlertsReply>;

@@ -139,8 +139,9 @@ absl::Status PeriodJudge::Learn(const PeriodView& period, std::span<const Incide
   return baseline_.EndPeriod(history_, held, work);
 }
 
-absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double least_surprise,
-                                           absl::FunctionRef<bool(NodeId)> accepted, Work& work) {
+absl::Status PeriodJudge::Run(const PeriodFacts& facts, double least_surprise,
+                              absl::FunctionRef<bool(NodeId)> accepted, Inspect inspect,
+                              Work& work) {
   const bool whole = history_.whole_graphs();
   const int now = history_.now();
   const int learnt_at = parameters_.periods_to_learn;
@@ -187,7 +188,7 @@ absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double leas
   const bool upheaval = stream_.IsUpheaval(changed.size());
   const double bar = upheaval ? Quantile(changed, 0.5) + parameters_.upheaval_margin : 0;
   const auto is_dropped = [&](const Incident& incident) {
-    return IsNotice(incident) || incident.surprise <= bar || accepted(incident.lead().node);
+    return IsNotice(incident) || incident.surprise <= bar;
   };
   Judgement judgement = {.learning = now < (whole ? 1 : learnt_at)};
   for (const Stage& stage : stages_) {
@@ -196,8 +197,10 @@ absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double leas
   }
   if (!judgement.learning)
     judgement.notice = stream_.OnPeriod(changed.size(), traffic_.growth(), JointText(incidents));
-  std::vector<Incident> alerts;
-  std::remove_copy_if(incidents.begin(), incidents.end(), std::back_inserter(alerts), is_dropped);
+  for (const Incident& incident : incidents) {
+    if (!is_dropped(incident) && !accepted(incident.lead().node))
+      judgement.causes.push_back(incident);
+  }
 
   if (!upheaval) grouping.AddWeak(std::move(weak));
   std::erase_if(incidents, [&](const Incident& incident) {
@@ -208,11 +211,13 @@ absl::StatusOr<Judgement> PeriodJudge::Run(const PeriodFacts& facts, double leas
                ? a.surprise > b.surprise
                : NodeIdLess(period.NameOf(a.lead().node), period.NameOf(b.lead().node));
   });
-  judgement.links = chains_.Find(period, incidents);
-  judgement.incidents = std::move(incidents);
-  chains_.Remember(period, alerts);
-  RETURN_IF_ERROR(Learn(period, alerts, continuing, work));
-  return judgement;
+  for (Incident& incident : incidents)
+    (accepted(incident.lead().node) ? judgement.accepted : judgement.incidents)
+        .push_back(std::move(incident));
+  judgement.links = chains_.Find(period, judgement.incidents);
+  RETURN_IF_ERROR(inspect(period, judgement));
+  chains_.Remember(period, judgement.causes);
+  return Learn(period, judgement.causes, continuing, work);
 }
 
 }  // namespace roledb

@@ -23,10 +23,13 @@ struct PeriodFacts {
   bool edges_expire = false;
 };
 
+// It lasts until its period is learnt.
 struct Judgement {
-  // With at least the surprise that was asked for, the highest first. The functions of their
-  // findings must not be called.
+  // With at least the surprise that was asked for, the highest first.
   std::vector<Incident> incidents;
+  std::vector<Incident> accepted;  // Those that would be among them, had their nodes not been.
+  // With the surprise of the threshold. These are what is learnt.
+  std::vector<Incident> causes;
   std::vector<ChainLink> links;
   std::string notice;
   bool learning = false;
@@ -35,18 +38,18 @@ struct Judgement {
 
 class PeriodJudge {
  public:
+  using Inspect = absl::FunctionRef<absl::Status(const PeriodView&, const Judgement&)>;
+
   // The length of a period may be kNoTime. A copy judges the same history.
   PeriodJudge(ContactHistory& history, const AlertParameters& parameters,
               std::span<const DetectorEntry> detectors, Time period_length);
 
   // For the period that the history has just been given. What an `accepted` node does is normal.
-  absl::StatusOr<Judgement> Run(const PeriodFacts& facts, double least_surprise,
-                                absl::FunctionRef<bool(NodeId)> accepted, Work& work);
+  // `inspect` sees the judgement before the baseline takes in the period.
+  absl::Status Run(const PeriodFacts& facts, double least_surprise,
+                   absl::FunctionRef<bool(NodeId)> accepted, Inspect inspect, Work& work);
   // For a period without events, which the history is not given.
   std::string OnSilence() { return stream_.OnSilence(); }
-
-  const Traffic& traffic() const { return traffic_; }
-  const AlertedPeriods& alerted() const { return alerted_; }
 
  private:
   struct Stage {

@@ -30,6 +30,7 @@ struct PeriodSpan {
   Moment start;
   int64_t revision = 0;  // Of the last commit that added to it.
   Time time = kNoTime;   // At its end.
+  Time taken = kNoTime;  // By the wall clock, for one that a snapshot ends, or that is open.
   bool open = false;
   // For a period between snapshots: the place of `until` among them, and the edges of its graph.
   size_t place = 0;

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "absl/strings/str_format.h"
-#include "engine/analysis/alerts/alert_writer.h"
+#include "engine/analysis/alerts/period_step.h"
 #include "engine/base/hash.h"
 
 namespace roledb {
@@ -16,8 +16,6 @@ constexpr size_t kMemoriesRead = 4;
 // before a period until this many searches in a row have found it unchanged.
 constexpr int kSearchesToSettle = 30;
 
-absl::Status MisfitGraphs() { return absl::DataLossError("the snapshots do not fit the graph"); }
-
 }  // namespace
 
 class AlertWalk {
@@ -25,10 +23,9 @@ class AlertWalk {
   AlertWalk(const PeriodSource& source, AlertSearch search)
       : search_(std::move(search)),
         edges_expire_(source.edges_expire()),
-        history_(search_.scheme, search_.kind_rules, search_.memory,
-                 search_.parameters.periods_to_settle, source.whole_graphs()),
-        judge_(std::in_place, history_, search_.parameters, search_.detectors,
-               search_.period_length) {}
+        stepper_(search_, source) {}
+
+  const std::set<size_t>& matching_rules() const { return stepper_.matching_rules(); }
 
   // Whether the checkpoint holds what the periods before it would teach this search.
   bool CanResume(const PeriodSource& source, const AlertSearch& search) const {
@@ -40,18 +37,15 @@ class AlertWalk {
     return std::equal(checkpoint_->before.begin(), checkpoint_->before.end(),
                       source.periods().begin(), is_unchanged) &&
            search.memory == search_.memory && search.period_length == search_.period_length &&
-           search.accepted == search_.accepted &&
-           search.kind_rules.all() == search_.kind_rules.all() &&
+           search.accepted == search_.accepted && search.allowed == search_.allowed &&
+           search.policy == search_.policy && search.kind_rules.all() == search_.kind_rules.all() &&
            source.edges_expire() == edges_expire_;
   }
 
   // Goes back to the checkpoint. Returns the period that follows it.
   size_t Resume(AlertSearch search) {
     search_ = std::move(search);
-    history_ = checkpoint_->history;
-    history_.set_scheme(search_.scheme);
-    judge_.emplace(checkpoint_->judge);
-    spans_ = checkpoint_->spans;
+    stepper_.Restore(checkpoint_->state);
     const size_t next = checkpoint_->before.size();
     searches_unchanged_ = search_.first_listed > next ? searches_unchanged_ + 1 : 0;
     return next;
@@ -61,7 +55,7 @@ class AlertWalk {
   absl::StatusOr<size_t> Start(const PeriodSource& source) {
     if (source.whole_graphs()) {
       ASSIGN_OR_RETURN(names_read_, source.LoadNames());
-      history_.names() = names_read_.Copy();
+      stepper_.history().names() = names_read_.Copy();
     }
     return search_.first_listed - std::min(search_.first_listed, kMemoriesRead * search_.memory);
   }
@@ -80,7 +74,7 @@ class AlertWalk {
       for (; waiting.size() > kept; waiting.pop_front()) {
         auto& [period, found] = waiting.front();
         TellOfLinks(search_.scheme->directed, found);
-        if (!found.alerts().empty() || !found.notices().empty())
+        if (!found.alerts().empty() || !found.held_back().empty() || !found.notices().empty())
           RETURN_IF_ERROR(visit(period, found));
       }
       return absl::OkStatus();
@@ -94,26 +88,27 @@ class AlertWalk {
       }
       if (period == first) RETURN_IF_ERROR(Read(source, first, std::nullopt));
       if (period == checkpoint_at) SaveCheckpoint(periods.first(period));
-      std::optional<Judgement> judgement;
-      PeriodInput input = std::exchange(next_, {});
+      std::optional<PeriodOutcome> outcome;
+      const PeriodInput input = std::exchange(next_, {});
       RETURN_IF_ERROR(work.TryParallelFor(2, [&](size_t task) -> absl::Status {
         if (task == 1)
           return period + 1 < periods.size() ? Read(source, period + 1, period) : absl::OkStatus();
-        ASSIGN_OR_RETURN(judgement, Step(periods[period], SlotOf(periods, period),
-                                         period >= search_.first_listed, input, work));
+        AddNames(input.new_names);
+        ASSIGN_OR_RETURN(outcome, stepper_.Step(periods[period], SlotOf(periods, period),
+                                                period >= search_.first_listed, input.edges, work));
         return absl::OkStatus();
       }));
-      if (period < search_.first_listed || !judgement) continue;
-      learning = judgement->learning;
+      if (period < search_.first_listed || !outcome) continue;
+      learning = outcome->learning;
       rest.set_periods(rest.periods() + (learning ? 0 : 1));
-      remarks.insert(judgement->remarks.begin(), judgement->remarks.end());
-      waiting.emplace_back(period, Writer().List(*judgement, periods[period]));
+      remarks.insert(outcome->remarks.begin(), outcome->remarks.end());
+      waiting.emplace_back(period, std::move(outcome->found));
       LinkToLatest(waiting);
       RETURN_IF_ERROR(pass_on(search_.parameters.chain_periods));
     }
     rest.mutable_notes()->Add(remarks.begin(), remarks.end());
     RETURN_IF_ERROR(pass_on(0));
-    rest.set_whole_graphs(history_.whole_graphs());
+    rest.set_whole_graphs(source.whole_graphs());
     if (first < periods.size()) AddRemarks(learning, rest);
     return rest;
   }
@@ -122,25 +117,19 @@ class AlertWalk {
   // What one period brings. It is read while the period before is judged.
   struct PeriodInput {
     std::vector<std::string> new_names;  // In the order of their numbers.
-    std::vector<EdgeActivity> events;
-    std::vector<Edge> flips;  // For whole graphs.
+    PeriodEdges edges;
   };
 
-  // The state between two periods. Its judge refers to history_, and so is only ever copied.
   struct Checkpoint {
-    ContactHistory history;
-    PeriodJudge judge;
-    std::vector<PeriodSpan> spans;
+    PeriodStepper::State state;
     std::vector<PeriodSpan> before;
   };
-
-  AlertWriter Writer() const { return {search_, history_, *judge_, spans_}; }
 
   // The place on the calendar. A change of the clocks moves the start of a day by an hour.
   int64_t SlotOf(std::span<const PeriodSpan> periods, size_t period) const {
     const Time start = periods[period].start.time;
     if (search_.period_length == kNoTime || start == kNoTime) return static_cast<int64_t>(period);
-    const Time first = spans_.empty() ? start : spans_.front().start.time;
+    const Time first = stepper_.spans().empty() ? start : stepper_.spans().front().start.time;
     return (start - first + search_.period_length / 2) / search_.period_length;
   }
 
@@ -156,19 +145,32 @@ class AlertWalk {
 
   void SaveCheckpoint(std::span<const PeriodSpan> before) {
     checkpoint_.reset();
-    checkpoint_.emplace(Checkpoint{history_, *judge_, spans_, {before.begin(), before.end()}});
+    checkpoint_.emplace(Checkpoint{stepper_.Save(), {before.begin(), before.end()}});
     searches_unchanged_ = 0;
   }
 
   void AddRemarks(bool learning, v1::AlertsReply& reply) const {
-    if (learning || history_.now() < 0) {
-      reply.add_notes(history_.whole_graphs()
+    const ContactHistory& history = stepper_.history();
+    if (learning || history.now() < 0) {
+      reply.add_notes(history.whole_graphs()
                           ? "there is no earlier graph to judge by yet"
                           : absl::StrCat("alerts begin after ", search_.parameters.periods_to_learn,
                                          " periods with events, and there are too few yet"));
     }
-    if (!search_.watched.empty() && history_.now() >= 0 && !Writer().WatchesAny())
-      reply.add_notes("no node is among those that are watched");
+    if (search_.watched.empty() || history.now() < 0) return;
+    for (NodeId node = 0; node < history.limit(); ++node) {
+      if (history.names().Has(node) &&
+          search_.watched.Has(history.names()[node],
+                              search_.scheme->node_kinds[history.KindOf(node)]))
+        return;
+    }
+    reply.add_notes("no node is among those that are watched");
+  }
+
+  void AddNames(std::span<const std::string> new_names) {
+    Names& names = stepper_.history().names();
+    names.Reserve(names.size() + new_names.size());
+    for (const std::string& name : new_names) names.Place(names.limit(), name);
   }
 
   // Sets next_. It does not touch the history.
@@ -178,52 +180,24 @@ class AlertWalk {
     RETURN_IF_ERROR(source.LoadEvents(period, names_read_, activity));
     for (NodeId node = known; node < names_read_.limit(); ++node)
       next_.new_names.push_back(names_read_[node]);
-    next_.events = activity.Edges();
-    if (std::any_of(next_.events.begin(), next_.events.end(), [&](const EdgeActivity& entry) {
-          return entry.edge.kind >= search_.scheme->edge_kinds.size();
-        }))
+    next_.edges.events = activity.Edges();
+    if (std::any_of(next_.edges.events.begin(), next_.edges.events.end(),
+                    [&](const EdgeActivity& entry) {
+                      return entry.edge.kind >= search_.scheme->edge_kinds.size();
+                    }))
       return absl::DataLossError("the activity of a period has an unknown kind of edge");
     if (!source.whole_graphs()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(next_.flips, source.LoadFlips(earlier, period));
-    const bool named = std::all_of(next_.flips.begin(), next_.flips.end(), [&](Edge edge) {
-      return names_read_.Has(edge.source) && names_read_.Has(edge.target);
-    });
+    ASSIGN_OR_RETURN(next_.edges.flips, source.LoadFlips(earlier, period));
+    const bool named = std::all_of(
+        next_.edges.flips.begin(), next_.edges.flips.end(),
+        [&](Edge edge) { return names_read_.Has(edge.source) && names_read_.Has(edge.target); });
     return named ? absl::OkStatus() : MisfitGraphs();
-  }
-
-  // Nothing for an open period in which nothing has happened.
-  absl::StatusOr<std::optional<Judgement>> Step(const PeriodSpan& span, int64_t slot,
-                                                bool is_listed, const PeriodInput& input,
-                                                Work& work) {
-    Names& names = history_.names();
-    names.Reserve(names.size() + input.new_names.size());
-    for (const std::string& name : input.new_names) names.Place(names.limit(), name);
-    if (history_.whole_graphs()) {
-      if (span.open && input.flips.empty() && input.events.empty()) return std::nullopt;
-      RETURN_IF_ERROR(history_.AddFlips(input.flips, work));
-      if (std::cmp_not_equal(history_.edges(), span.edges)) return MisfitGraphs();
-    } else if (input.events.empty()) {
-      if (span.open) return std::nullopt;
-      return Judgement{.notice = judge_->OnSilence(),
-                       .learning = history_.now() < search_.parameters.periods_to_learn};
-    } else {
-      RETURN_IF_ERROR(history_.AddSeen(input.events, work));
-    }
-    spans_.push_back(span);
-    const auto accepted = [&](NodeId node) {
-      const auto found = search_.accepted.find(history_.names()[node]);
-      return found != search_.accepted.end() && span.BeginsBy(found->second);
-    };
-    return judge_->Run({input.events, history_.edges(), span.time, slot, span.open, edges_expire_},
-                       is_listed ? search_.LeastSurprise() : HUGE_VAL, accepted, work);
   }
 
   AlertSearch search_;
   bool edges_expire_;
-  ContactHistory history_;
-  std::optional<PeriodJudge> judge_;  // Never empty. A PeriodJudge cannot be assigned.
-  std::vector<PeriodSpan> spans_;     // By the history's periods.
-  Names names_read_;                  // The history's, and those of next_.
+  PeriodStepper stepper_;
+  Names names_read_;  // The history's, and those of next_.
   PeriodInput next_;
   std::optional<Checkpoint> checkpoint_;
   int searches_unchanged_ = 0;  // Those in a row that did not list the period after the checkpoint.
@@ -255,6 +229,7 @@ absl::StatusOr<v1::AlertsReply> AlertSearcher::Run(const PeriodSource& source, A
   }
   periods_read_ = static_cast<int>(periods - first);
   ASSIGN_OR_RETURN(v1::AlertsReply rest, walk->Run(source, first, keeps_past_, work, visit));
+  matching_rules_ = walk->matching_rules();
   if (keeps_past_) walk_ = std::move(walk);
   return rest;
 }

@@ -2,13 +2,16 @@
 #ifndef ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 #define ROLEDB_ENGINE_ANALYSIS_ALERTS_SEARCH_H_
 
+#include <functional>
 #include <memory>
+#include <set>
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
 #include "engine/analysis/alerts/detectors/detector.h"
-#include "engine/analysis/alerts/node_list.h"
 #include "engine/analysis/alerts/period_source.h"
+#include "engine/analysis/alerts/policy/allow_list.h"
+#include "engine/analysis/alerts/policy/node_list.h"
 #include "engine/base/work.h"
 #include "engine/options.h"
 
@@ -29,7 +32,13 @@ struct AlertSearch {
   NodeList ignored;
   // By id: all that it did in the periods that had begun by then is normal.
   absl::flat_hash_map<std::string, Moment> accepted;
+  std::vector<AllowedEdges> allowed;
+  // The policy that `sensitivity`, `watched` and `ignored` were made from, serialized.
+  std::string policy;
   bool details = false;
+  // Says which alerts get their evidence, with all their edges. It sees them before their texts
+  // name any chain, on any thread.
+  std::function<bool(const v1::Alert&, const PeriodSpan&)> wants_evidence;
 
   double LeastSurprise() const { return parameters.threshold / sensitivity; }
 };
@@ -52,16 +61,20 @@ class AlertSearcher {
   AlertSearcher& operator=(AlertSearcher&& other) noexcept;
   ~AlertSearcher();
 
-  // Visits each listed period that has an alert or a notice. Returns the other fields of the reply.
+  // Visits each listed period that has an alert, one that is held back, or a notice. Returns the
+  // other fields of the reply.
   absl::StatusOr<v1::AlertsReply> Run(const PeriodSource& source, AlertSearch search, Work& work,
                                       Visit visit);
   // By the last Run.
   int periods_read() const { return periods_read_; }
+  // The places in `allowed` of the rules that cover an edge of those periods.
+  const std::set<size_t>& matching_rules() const { return matching_rules_; }
 
  private:
   bool keeps_past_;
   std::unique_ptr<AlertWalk> walk_;
   int periods_read_ = 0;
+  std::set<size_t> matching_rules_;
 };
 
 }  // namespace roledb

@@ -57,7 +57,7 @@ void ContactHistory::StartPeriod() {
   ++now_;
   fresh_.clear();
   for (NodeId node = kinds_.size(); node < names_->limit(); ++node)
-    kinds_.push_back(rules_->all().empty() ? 0 : rules_->KindOf(names()[node]));
+    kinds_.push_back(KindOfId(names()[node]));
   profiles_by_period_.push_back(whole_graphs_ && now_ > 0 ? profiles_by_period_.back()
                                                           : std::vector<uint32_t>());
   profiles_by_period_.back().resize(names_->limit());

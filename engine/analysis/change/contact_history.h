@@ -83,6 +83,15 @@ class ContactHistory {
   // A record of a whole graph that lasts this long is normal, even if it raised an alert.
   int periods_to_settle() const { return periods_to_settle_; }
   Kind KindOf(NodeId node) const { return kinds_[node]; }
+  // The same for one that no period has had yet.
+  Kind KindOfId(absl::string_view id) const {
+    return rules_->all().empty() ? 0 : rules_->KindOf(id);
+  }
+  // The edge that this contact of the node stands for, as a period's activity has it.
+  Edge EdgeOf(NodeId node, Contact contact) const {
+    const bool turns = scheme_->directed ? contact.end == kIn : contact.peer < node;
+    return turns ? Edge{contact.peer, node, contact.kind} : Edge{node, contact.peer, contact.kind};
+  }
   Channel ChannelOf(Contact contact) const {
     const Kind kind = rules_->all().empty() ? Kind{0} : kinds_[contact.peer];
     return ChannelParts{contact.end, 0, contact.kind, kind}.Pack();

@@ -81,16 +81,6 @@ bool Lists(absl::string_view list, absl::string_view word) {
   return false;
 }
 
-size_t FindBare(std::span<const std::string> names, absl::string_view list) {
-  std::vector<std::string> bare;
-  for (const std::string& name : names) bare.push_back(Bare(name));
-  for (const absl::string_view wanted : absl::StrSplit(list, ' ')) {
-    const auto found = std::find(bare.begin(), bare.end(), wanted);
-    if (found != bare.end()) return found - bare.begin();
-  }
-  return kNoColumn;
-}
-
 // By what is left of a name without its first few parts: each column, with those parts.
 using NameTails =
     absl::flat_hash_map<std::string, std::vector<std::pair<absl::string_view, size_t>>>;
@@ -188,6 +178,16 @@ std::string FieldOf(size_t part) {
   constexpr std::array kFields = {"{source}", "{target}", "{time}",   "{operation}",
                                   "{weight}", "{count}",  "{preset}", "{edge_kind}"};
   return Spelled(kFields[std::min<size_t>(part, kKindPart)]);
+}
+
+size_t FindBare(std::span<const std::string> names, absl::string_view list) {
+  std::vector<std::string> bare;
+  for (const std::string& name : names) bare.push_back(Bare(name));
+  for (const absl::string_view wanted : absl::StrSplit(list, ' ')) {
+    const auto found = std::find(bare.begin(), bare.end(), wanted);
+    if (found != bare.end()) return found - bare.begin();
+  }
+  return kNoColumn;
 }
 
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted) {

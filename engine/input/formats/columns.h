@@ -41,6 +41,10 @@ std::string FieldOf(size_t part);
 // those that is there, and `*.a` is `a` at any depth of a JSON record.
 size_t FindColumn(std::span<const std::string> names, absl::string_view wanted);
 
+// The column of the first word in `list` that is one of the names, whatever their case, blanks and
+// punctuation. kNoColumn if there is none.
+size_t FindBare(std::span<const std::string> names, absl::string_view list);
+
 // The first two names that are a usual pair, such as src and dst, or nothing.
 std::optional<std::pair<size_t, size_t>> UsualEnds(std::span<const std::string> names);
 // Whether the word is common in headers: a part's usual name, or one like "user" or "weight".

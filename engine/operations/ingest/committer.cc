@@ -66,6 +66,7 @@ absl::Status Committer::Store(Session& session, Batch last, Work& work, v1::Chan
   // Later commits leave the settings to whoever has changed them since.
   if (change.commits() == 0 && plan_.to_keep)
     RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
+  if (change.commits() == 0) RETURN_IF_ERROR(plan_.extras->Store(session));
   RETURN_IF_ERROR(StorePieces(session, std::move(last), work, change));
   RETURN_IF_ERROR(FinishCommit(session, !defers_, work, change));
   return request_.replace() ? CheckReplacement(before, change) : absl::OkStatus();

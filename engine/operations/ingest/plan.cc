@@ -78,8 +78,12 @@ void PlanCount(stored::KeptInput& kept, IngestPlan& plan) {
 
 }  // namespace
 
-absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Session* session) {
-  IngestPlan plan = {.options = request.input(), .settings = request.settings()};
+absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
+                                            const IngestExtras& extras, Session* session) {
+  IngestPlan plan = {.options = request.input(),
+                     .settings = request.settings(),
+                     .extras = &extras,
+                     .notes = extras.notes};
   const Meta before = session != nullptr ? session->meta() : Meta();
   stored::KeptInput kept;
   std::vector<Weight> steps;
@@ -130,6 +134,12 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request, Se
   plan.destination.kind_is_kept |= preset_kinds;
   RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));
   PlanCount(kept, plan);
+  if (!request.sources().empty()) {
+    // The year is that of these files, and of no others.
+    v1::InputOptions lasting = request.input();
+    lasting.clear_year();
+    kept.set_last_options(lasting.SerializeAsString());
+  }
   if (kept.SerializeAsString() != kept_before) plan.to_keep = std::move(kept);
   return plan;
 }
@@ -163,6 +173,8 @@ absl::Status IngestPlan::Review(Session& session, Intake& intake) const {
   }
   ASSIGN_OR_RETURN(const auto note, NoteOnAbsentNodes(session, settings));
   if (note) intake.Note(*note);
+  ASSIGN_OR_RETURN(const auto on_names, extras->Review(session));
+  if (on_names) intake.Note(*on_names);
   return absl::OkStatus();
 }
 

@@ -4,14 +4,16 @@
 #define ROLEDB_ENGINE_OPERATIONS_INGEST_PLAN_H_
 
 #include "engine/input/intake.h"
+#include "engine/operations/ingest/extras.h"
 #include "engine/session/session.h"
 #include "roledb/stored/stored.pb.h"
 
 namespace roledb {
 
 struct IngestPlan {
-  // `session` is null if the database is yet to be created.
-  static absl::StatusOr<IngestPlan> Make(const v1::IngestRequest& request, Session* session);
+  // `session` is null if the database is yet to be created. `extras` must outlive the plan.
+  static absl::StatusOr<IngestPlan> Make(const v1::IngestRequest& request,
+                                         const IngestExtras& extras, Session* session);
 
   // Runs after the reading. INVALID_ARGUMENT if a name for kinds or weights was found nowhere.
   absl::Status CheckNamesFound(const Intake& intake) const;
@@ -27,6 +29,7 @@ struct IngestPlan {
   bool anew = false;
   bool cuts_periods = false;
   bool had_edge_kinds = false;
+  const IngestExtras* extras = nullptr;
   std::vector<std::string> notes;
 };
 

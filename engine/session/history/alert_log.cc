@@ -16,6 +16,12 @@ using storage::AlertRow;
 
 constexpr absl::string_view kJudgedModel = "judged";
 constexpr absl::string_view kAtMigration = "migration";
+constexpr absl::string_view kEvidenceModel = "evidence";
+constexpr int kEdgesSent = 8;
+
+std::string EvidenceName(const std::string& incident, int64_t policy) {
+  return absl::StrCat(incident, "/", policy);
+}
 
 template <typename Message>
 absl::StatusOr<Message> ParseEntry(Session& session, const AlertRow& row) {
@@ -26,6 +32,7 @@ absl::StatusOr<Message> ParseEntry(Session& session, const AlertRow& row) {
 // All that the entries of one incident have said.
 struct Told {
   int entries = 0;
+  bool held_back = false;
   double severity = 0;
   absl::flat_hash_set<std::string> reasons;
 
@@ -40,6 +47,10 @@ absl::StatusOr<Told> ToldOf(Session& session, int64_t policy, const std::string&
   Told told;
   RETURN_IF_ERROR(storage::ScanIncident(
       session.sql(), incident, policy, [&](const AlertRow& row) -> absl::Status {
+        if (row.type == AlertRow::kHeldBack) {
+          told.held_back = true;
+          return absl::OkStatus();
+        }
         ASSIGN_OR_RETURN(const v1::Alert alert, ParseEntry<v1::Alert>(session, row));
         ++told.entries;
         told.severity = std::max(told.severity, alert.severity());
@@ -72,17 +83,42 @@ absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFinding
     if (!is_told) add(AlertRow::kNotice, notice.id(), notice.id(), notice.SerializeAsString());
   }
   absl::flat_hash_set<std::string> incidents;
-  for (v1::Alert alert : findings.found.alerts()) {
-    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert.incident()));
+  for (const v1::Alert& found : findings.found.alerts()) {
+    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, found.incident()));
     // A watched node that two others have hit is listed twice, the more severe first.
-    if (!incidents.insert(alert.incident()).second ||
-        (told.entries > 0 && !told.IsOutdoneBy(alert)))
+    if (!incidents.insert(found.incident()).second ||
+        (told.entries > 0 && !told.IsOutdoneBy(found)))
       continue;
+    v1::Alert alert = found;
+    KeepFirstEdges(alert);
     alert.set_late(findings.late);
     alert.set_worse(told.entries > 0);
     if (alert.worse()) alert.set_id(IdOfWorse(alert));
     alert.set_logged_micros(absl::ToUnixMicros(absl::Now()));
     add(AlertRow::kAlert, alert.id(), alert.incident(), alert.SerializeAsString());
+  }
+  for (v1::Alert alert : findings.found.held_back()) {
+    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert.incident()));
+    if (findings.reported_before || told.held_back || told.entries > 0) continue;
+    alert.clear_details();
+    alert.clear_edges();
+    add(AlertRow::kHeldBack, alert.id(), alert.incident(), alert.SerializeAsString());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status WriteEvidence(Session& session, int64_t policy, const PeriodFindings& findings) {
+  for (const v1::Alert& alert : findings.found.alerts()) {
+    if (!alert.has_details()) continue;
+    // Another watch may have been quicker, and have seen more.
+    ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
+    if (kept && kept->revision() > findings.revision) continue;
+    stored::Evidence evidence;
+    evidence.set_alert(alert.SerializeAsString());
+    evidence.set_revision(findings.revision);
+    RETURN_IF_ERROR(storage::PutModel(session.sql(), kEvidenceModel,
+                                      EvidenceName(alert.incident(), policy),
+                                      evidence.SerializeAsString()));
   }
   return absl::OkStatus();
 }
@@ -133,6 +169,28 @@ absl::StatusOr<std::vector<AlertRow>> NewEntries(Session& session, int64_t polic
   return rows;
 }
 
+void KeepFirstEdges(v1::Alert& alert) {
+  if (alert.edges_size() > kEdgesSent)
+    alert.mutable_edges()->DeleteSubrange(kEdgesSent, alert.edges_size() - kEdgesSent);
+}
+
+absl::StatusOr<std::optional<stored::Evidence>> ReadEvidence(Session& session, int64_t policy,
+                                                             const std::string& incident) {
+  return ReadRecord<stored::Evidence>(session, kEvidenceModel, EvidenceName(incident, policy));
+}
+
+absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
+                                    std::span<const PeriodFindings> findings) {
+  for (const PeriodFindings& of_period : findings) {
+    for (const v1::Alert& alert : of_period.found.alerts()) {
+      if (!alert.has_details()) continue;
+      ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
+      if (!kept || kept->revision() < of_period.revision) return true;
+    }
+  }
+  return false;
+}
+
 absl::Status AppendToAlertLog(Session& session, int64_t policy,
                               std::span<const PeriodFindings> findings) {
   ROLEDB_ASSERT(session.file().InWrite());
@@ -141,6 +199,7 @@ absl::Status AppendToAlertLog(Session& session, int64_t policy,
     ASSIGN_OR_RETURN(const std::vector<AlertRow> rows,
                      NewEntries(session, policy, {&of_period, 1}));
     for (const AlertRow& row : rows) RETURN_IF_ERROR(storage::AddAlertRow(session.sql(), row));
+    RETURN_IF_ERROR(WriteEvidence(session, policy, of_period));
   }
   return absl::OkStatus();
 }
@@ -150,10 +209,25 @@ absl::Status AddEntry(Session& session, const AlertRow& row, v1::FollowAlertsRep
     ASSIGN_OR_RETURN(*reply.add_notices(), ParseEntry<v1::AlertsReply::Notice>(session, row));
     return absl::OkStatus();
   }
-  v1::Alert& alert = *reply.add_alerts();
+  v1::Alert& alert = row.type == AlertRow::kHeldBack ? *reply.add_held_back() : *reply.add_alerts();
   ASSIGN_OR_RETURN(alert, ParseEntry<v1::Alert>(session, row));
   alert.set_sequence(row.sequence);
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<LoggedAlert>> ReadLoggedAlerts(Session& session) {
+  std::vector<LoggedAlert> all;
+  RETURN_IF_ERROR(
+      storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) -> absl::Status {
+        if (row.type != AlertRow::kAlert) return absl::OkStatus();
+        ASSIGN_OR_RETURN(v1::Alert alert, ParseEntry<v1::Alert>(session, row));
+        alert.clear_details();
+        alert.clear_edges();
+        alert.set_sequence(row.sequence);
+        all.push_back({std::move(alert), row.policy, {row.period, row.since_snapshot}});
+        return absl::OkStatus();
+      }));
+  return all;
 }
 
 absl::StatusOr<int64_t> EndOfAlertLog(Session& session) {
@@ -177,19 +251,28 @@ absl::Status PruneAlertLog(Session& session) {
   ASSIGN_OR_RETURN(const auto snapshots, storage::ReadSnapshots(session.sql()));
   absl::flat_hash_set<int64_t> kept;
   for (const storage::SnapshotRow& snapshot : snapshots) kept.insert(snapshot.id);
-  std::vector<int64_t> outdated;
+  std::vector<AlertRow> outdated;
+  absl::flat_hash_set<std::string> evidence_kept;
   RETURN_IF_ERROR(storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) {
     const bool has_period = row.period != kNoTime ? row.period >= session.meta().periods_from
                                                   : kept.contains(row.since_snapshot);
     const auto awaits = [&](const NamedConsumer& consumer) {
       return MayAwait(consumer.second, row);
     };
-    if (!has_period && std::none_of(consumers.begin(), consumers.end(), awaits))
-      outdated.push_back(row.sequence);
+    if (!has_period && std::none_of(consumers.begin(), consumers.end(), awaits)) {
+      outdated.push_back(
+          {.sequence = row.sequence, .policy = row.policy, .incident = row.incident});
+    } else {
+      evidence_kept.insert(EvidenceName(row.incident, row.policy));
+    }
     return absl::OkStatus();
   }));
-  for (const int64_t sequence : outdated)
-    RETURN_IF_ERROR(storage::DeleteAlertRow(session.sql(), sequence));
+  for (const AlertRow& row : outdated) {
+    RETURN_IF_ERROR(storage::DeleteAlertRow(session.sql(), row.sequence));
+    if (const std::string name = EvidenceName(row.incident, row.policy);
+        !evidence_kept.contains(name))
+      RETURN_IF_ERROR(storage::DeleteModel(session.sql(), kEvidenceModel, name));
+  }
   return absl::OkStatus();
 }
 

@@ -4,6 +4,9 @@
 // entry never changes, and whoever delivers alerts reads them from here. So a delivery that is cut
 // short can be repeated under the same ids.
 //
+// An entry has the first few edges behind its alert. All of them are kept apart, as the evidence of
+// its incident. That does change, while the period gains events.
+//
 // A request may bring its own policy, and so find other alerts than the stored policy does. Each
 // entry is therefore marked with the request's policy, and counts only for requests with the same.
 #ifndef ROLEDB_ENGINE_SESSION_HISTORY_ALERT_LOG_H_
@@ -33,9 +36,15 @@ absl::StatusOr<std::optional<stored::Judged>> ReadJudgedAtMigration(Session& ses
 absl::Status WriteJudged(Session& session, int64_t policy, const stored::Judged& judged);
 absl::Status WriteJudgedAtMigration(storage::Connection& sql, const stored::Judged& judged);
 
+// Leaves an alert the few edges that go with it wherever it is sent.
+void KeepFirstEdges(v1::Alert& alert);
+
 // What a search has found in one period.
 struct PeriodFindings {
-  Moment start;  // As in PeriodSpan.
+  // As in PeriodSpan.
+  Moment start;
+  int64_t revision = 0;
+  // An alert that has its details has all its edges.
   v1::AlertsReply found;
   bool late = false;
   bool reported_before = false;  // As in stored::Judged.
@@ -45,19 +54,32 @@ struct PeriodFindings {
 // alert that has gained a reason or doubled in severity, under a new id.
 absl::StatusOr<std::vector<storage::AlertRow>> NewEntries(Session& session, int64_t policy,
                                                           std::span<const PeriodFindings> findings);
-// Inside Session::Write.
+// Whether they have evidence of another revision than that which is stored.
+absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
+                                    std::span<const PeriodFindings> findings);
+// Inside Session::Write. It also stores their evidence, in place of any earlier.
 absl::Status AppendToAlertLog(Session& session, int64_t policy,
                               std::span<const PeriodFindings> findings);
 
 // Adds the entry to the reply. DATA_LOSS if it cannot be parsed.
 absl::Status AddEntry(Session& session, const storage::AlertRow& row, v1::FollowAlertsReply& reply);
+struct LoggedAlert {
+  v1::Alert alert;  // Without details or edges.
+  int64_t policy = 0;
+  Moment start;  // Of its period.
+};
+// All that have been told, under any policy, in order.
+absl::StatusOr<std::vector<LoggedAlert>> ReadLoggedAlerts(Session& session);
+// Nothing if none is stored.
+absl::StatusOr<std::optional<stored::Evidence>> ReadEvidence(Session& session, int64_t policy,
+                                                             const std::string& incident);
 // The last sequence number that has been given out, or 0.
 absl::StatusOr<int64_t> EndOfAlertLog(Session& session);
 // The place before the first entry about this period or a later one, or else the end.
 absl::StatusOr<int64_t> PlaceBeforePeriod(Session& session, int64_t policy, const PeriodSpan& span);
 
-// Inside Session::Write, once periods have been pruned: deletes their entries, except those that a
-// consumer has yet to acknowledge.
+// Inside Session::Write, once periods have been pruned: deletes their entries and evidence, except
+// those that a consumer has yet to acknowledge.
 absl::Status PruneAlertLog(Session& session);
 
 }  // namespace roledb

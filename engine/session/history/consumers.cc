@@ -33,7 +33,9 @@ absl::StatusOr<bool> IsOfEarlierTerm(Session& session, const stored::Consumer& c
     if (found || IsOfTerm(term, row)) break;
     RETURN_IF_ERROR(storage::ScanIncident(
         session.sql(), row.incident, term.policy(), [&](const storage::AlertRow& earlier) {
-          found |= earlier.id == row.id && IsOfTerm(term, earlier);
+          const bool is_held = row.type == storage::AlertRow::kHeldBack;
+          found |= earlier.id == row.id && IsOfTerm(term, earlier) &&
+                   (is_held || earlier.type != storage::AlertRow::kHeldBack);
           return absl::OkStatus();
         }));
   }
@@ -72,6 +74,7 @@ absl::Status ForgetAbandonedReports(Session& session) {
 
 bool MayAwait(const stored::Consumer& consumer, const storage::AlertRow& row) {
   return row.sequence > SettledCursor(consumer) &&
+         (row.type != storage::AlertRow::kHeldBack || consumer.reports()) &&
          std::any_of(consumer.terms().begin(), consumer.terms().end(),
                      [&](const stored::Consumer::Term& term) { return IsOfTerm(term, row); });
 }

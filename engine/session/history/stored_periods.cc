@@ -3,6 +3,7 @@
 #include <map>
 #include <numeric>
 
+#include "absl/time/clock.h"
 #include "engine/base/sorting.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/history/feed.h"
@@ -76,7 +77,8 @@ void StoredPeriods::AppendIntervalsBeforeTime(const Rows& rows) {
     if (own.empty() || own[0].dump != 0) continue;
     Append({.until = snapshots_->Name(place),
             .start_name = place == 0 ? "" : snapshots_->Name(place - 1),
-            .start = {.snapshot = place == 0 ? 0 : snapshots_->Id(place - 1)}},
+            .start = {.snapshot = place == 0 ? 0 : snapshots_->Id(place - 1)},
+            .taken = snapshots_->Describe(place).created_micros()},
            std::move(own));
   }
 }
@@ -142,6 +144,8 @@ void StoredPeriods::CutBySnapshots(const Rows& rows, const std::optional<Calenda
       own.push_back(*next_of_periods);
     span.until = snapshots_->Name(place);
     span.place = place;
+    span.taken =
+        span.open ? absl::ToUnixMicros(absl::Now()) : snapshots_->Describe(place).created_micros();
     span.edges = span.open ? session_->meta().edges : snapshots_->Describe(place).edges();
     PeriodSpan next = {.start_name = span.until, .start = {.snapshot = snapshots_->Id(place)}};
     Append(std::exchange(span, std::move(next)), std::exchange(own, {}));

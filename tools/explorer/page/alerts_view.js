@@ -3,7 +3,7 @@ import {periodChart, sparkline} from './charts.js';
 import {command} from './command.js';
 import {counted, faint, h, name, picker, shown, table} from './dom.js';
 import {panel} from './panel.js';
-import {address, adjust, nodeLink} from './route.js';
+import {address, adjust, alertLink, nodeLink} from './route.js';
 
 // Earlier periods are reached through the chart and the menu.
 const ALERTS_LISTED = 100;
@@ -12,7 +12,7 @@ const ALERTS_LISTED = 100;
 export const hasPeriods = ({stats}) => stats.snapshots > 0 || stats.snapshot_every_seconds !== '0';
 
 /** @type {(ask: Ask) => Promise<Replies['Alerts']>} */
-export const askAlerts = (ask) => ask('Alerts', {all: true, details: true});
+export const askAlerts = (ask) => ask('Alerts', {all: true, details: true, held_back: true});
 
 export const alertsCommand = () => command('alerts', [], {'--all': true});
 
@@ -26,6 +26,16 @@ export const alertText =
       since,
       until}) => [name(text), related && [' (see ', nodeLink(related, {since, until}), ')']];
 
+/** @type {(alert: Alert) => string} */
+export const allowCommand = ({rules}) => command('policy', [], {'--allow': rules});
+
+/** @type {(alert: Alert) => Child} */
+export const recurrence = ({repeats, id, until}) => repeats.length > 0 && [
+  `${repeats.length + 1} times, until `,
+  [...repeats, {incident: id, until}].map(
+      (link, i) => [i > 0 && ', ', alertLink(link.incident, name(link.until))]),
+];
+
 /** @type {(alerts: Alert[]) => Child} */
 const alertTable = (alerts) => table(
     ['Node', 'Reason', 'Severity', 'What it did', 'Its last periods'],
@@ -34,22 +44,50 @@ const alertTable = (alerts) => table(
             [nodeLink(alert.node, {since: alert.since, until: alert.until}),
              alert.reason,
              alert.severity.toFixed(1),
-             alertText(alert),
+             [
+               alertLink(alert.id, name(alert.text)),
+               alert.held_by.length > 0 && faint('Held back by ', name(alert.held_by.join('; '))),
+               !alert.held_by.length && alert.repeats.length > 0 &&
+                   [
+                     faint(recurrence(alert), '. If it is harmless:'),
+                     h('pre', {}, allowCommand(alert))
+                   ],
+             ],
              sparkline(alert.details),
 ]),
     'alerts');
 
+/**
+ * An alert that recurs is listed once, under its latest period. One in a chain is no mere repeat.
+ * @type {(alerts: Alert[]) => Alert[]}
+ */
+const withoutRepeated = (alerts) => {
+  const repeated = new Set(alerts.flatMap(({repeats}) => repeats.map(({incident}) => incident)));
+  return alerts.filter(
+      ({id, follows, leads_to}) => !repeated.has(id) || follows.length + leads_to.length > 0);
+};
+
+/** @type {(visit: Visit, held: Alert[]) => Child} */
+const heldBack = ({params}, held) => held.length > 0 &&
+    h('p', {}, `The policy held back ${counted(held.length, 'alert')}. `,
+      h('a', {href: address('alerts', {...params, held: params.held ? '' : 'shown'})},
+        params.held ? 'Hide them' : 'Show them'));
+
 /** @type {(visit: Visit, reply: Replies['Alerts']) => Child} */
-const byPeriod = ({params, snapshots}, reply) => {
+const byPeriod = (visit, reply) => {
+  const {params, snapshots} = visit;
+  const alerts = [
+    ...params.until ? reply.alerts : withoutRepeated(reply.alerts),
+    ...params.held ? reply.held_back : [],
+  ];
   // History that was loaded afterwards has periods before the first snapshot.
-  const earlier = [...reply.alerts, ...reply.notices]
+  const earlier = [...reply.alerts, ...alerts, ...reply.notices]
                       .map(({until}) => until)
                       .filter((until) => until !== 'now' && !snapshots.includes(until))
                       .sort();
   const periods = new Map(
       [...earlier, ...snapshots, 'now'].map((until) => [until, /** @type {Alert[]} */ ([])]));
-  for (const alert of reply.alerts)
-    periods.set(alert.until, [...periods.get(alert.until) || [], alert]);
+  for (const alert of alerts) periods.set(alert.until, [...periods.get(alert.until) || [], alert]);
   const noticesOf = (/** @type {string} */ until) =>
       reply.notices.filter((notice) => notice.until === until);
   const eventful =
@@ -69,7 +107,8 @@ const byPeriod = ({params, snapshots}, reply) => {
             columns, [{
               title: 'Alerts',
               kind: 'lost',
-              values: [...periods.values()].map(({length}) => length)
+              values: [...periods.keys()].map(
+                  (end) => reply.alerts.filter(({until}) => until === end).length)
             }],
             1200),
     h('p', {class: 'bar'},
@@ -78,6 +117,7 @@ const byPeriod = ({params, snapshots}, reply) => {
           picker(
               'Period', [['', 'The latest'], ...options], params.until || '',
               (until) => adjust({until}))),
+    heldBack(visit, reply.held_back),
     chosen.map(
         ([until, alerts]) =>
             [h('h3', {}, name(periodName(until))),

@@ -1,5 +1,5 @@
 // Bars by period.
-import {shown, svg} from './dom.js';
+import {figure, shown, svg} from './dom.js';
 
 /**
  * The last periods of an alert's node. Those with an alert have a dot too.
@@ -34,8 +34,6 @@ export function periodChart(periods, rows, width = 600) {
   const highest = rows.map(({values}) => values.reduce((a, b) => Math.max(a, b), 0));
   const tops =
       rows.map(({unit}) => Math.max(...highest.filter((_, row) => rows[row].unit === unit)));
-  const figure = (/** @type {number} */ value) =>
-      value.toLocaleString('en', {maximumFractionDigits: 2});
   const columns = periods.map(({name, href, chosen}, i) => {
     const said =
         `${shown(name)}: ${rows.map((row) => `${row.title} ${figure(row.values[i])}`).join(', ')}`;

@@ -26,12 +26,13 @@ function quoted(word) {
 /**
  * @param {string} verb
  * @param {string[]} nodes
- * @param {Record<string, string|boolean|undefined>} options Without those that are empty.
+ * @param {Record<string, string|string[]|boolean|undefined>} options Without those that are empty.
  */
 export function command(verb, nodes = [], options = {}) {
   const flags = Object.entries(options).flatMap(([option, value]) => {
-    if (typeof value !== 'string' || !value) return value ? [option] : [];
-    return value.startsWith('-') ? [`${option}=${value}`] : [option, value];
+    if (value === true) return [option];
+    return [value || []].flat().flatMap(
+        (text) => text.startsWith('-') ? [`${option}=${text}`] : [option, text]);
   });
   const rest = nodes.some((node) => node.startsWith('-')) ? [...flags, '--', ...nodes] :
                                                             [...nodes, ...flags];

@@ -1,6 +1,7 @@
 // Two nodes side by side, and the matching of their neighbours that their distance comes from.
 import {command} from './command.js';
 import {counted, faint, h, name, picker, shown, svg} from './dom.js';
+import {drawnName} from './names.js';
 import {ARROWS} from './neighbourhood.js';
 import {panel} from './panel.js';
 import {inventoryCommand, roleInWords} from './roles.js';
@@ -38,7 +39,7 @@ function matching({a, b, at}, {terms, depth}) {
       }),
       svg('circle', {class: 'kept', cx: place(114), cy: y, r: 4}),
       svg('a', {href: address('node', {id, until: at})}, svg('title', {}, shown(id)),
-          svg('text', where, ARROWS[term.side], shown(id, 18),
+          svg('text', where, ARROWS[term.side], shown(id, 18), drawnName(id),
               svg('tspan', {class: 'faint'}, ` degree ${degree}`))),
     ];
   };

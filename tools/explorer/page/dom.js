@@ -64,6 +64,10 @@ export const faint = (...children) => h('p', {class: 'faint'}, children);
 export const counted = (count, noun) =>
     `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
+/** @type {(value: number) => string} */
+export const figure = (value) =>
+    value.toLocaleString('en', {maximumFractionDigits: value < 1000 ? 2 : 0});
+
 /** @type {(titles: string[], rows: Child[][], kind?: string) => HTMLElement} */
 export const table = (titles, rows, kind = '') =>
     h('table', {class: kind},

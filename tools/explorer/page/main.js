@@ -1,4 +1,5 @@
 // Starts the page, draws the view that the address names, and watches for commits.
+import {alertView} from './alert_view.js';
 import {alertsView, askAlerts, hasPeriods} from './alerts_view.js';
 import {call, forgetReplies, send} from './api.js';
 import {nameDatabase} from './command.js';
@@ -6,6 +7,7 @@ import {compareView} from './compare_view.js';
 import {counted, h, name, replace, shown} from './dom.js';
 import {inventoryView} from './inventory_view.js';
 import {mapView} from './map_view.js';
+import {forgetNames} from './names.js';
 import {nodeView} from './node_view.js';
 import {roleView} from './role_view.js';
 import {address, currentRoute} from './route.js';
@@ -15,6 +17,7 @@ const POLL_MILLISECONDS = 2000;
 /** @type {Map<string, (visit: Visit) => Child|Promise<Child>>} */
 const VIEWS = new Map(Object.entries({
   alerts: alertsView,
+  alert: alertView,
   inventory: inventoryView,
   role: roleView,
   map: mapView,
@@ -57,7 +60,7 @@ async function readDatabase(signal) {
 /** @param {string} message */
 const failure = (message) =>
     h('section', {}, h('p', {class: 'error', role: 'alert'}, shown(message, 1000)),
-      h('p', {}, 'Type the start of an id in the field above for a list of nodes, or ',
+      h('p', {}, 'Type a name or the start of an id in the field above for a list of nodes, or ',
         h('a', {href: '#'}, 'go to the start'), '.'));
 
 /**
@@ -115,6 +118,7 @@ async function draw() {
 function refresh() {
   known = null;
   forgetReplies();
+  forgetNames();
   replace(news);
   draw();
 }

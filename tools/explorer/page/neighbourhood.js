@@ -1,5 +1,6 @@
 // A node's edges before and after a period, side by side.
 import {counted, faint, h, shown, svg, table} from './dom.js';
+import {drawnName} from './names.js';
 import {address, nodeLink} from './route.js';
 
 // Of each change, in a picture. The table has the rest.
@@ -61,7 +62,7 @@ function fan(id, groups, period) {
           svg('circle', {class: group.change, cx: 184, cy: y, r: Math.min(10, 4 + 2 * weight)}),
           svg('a', {href: address('node', {id: group.nodes[0], ...period})},
               svg('title', {}, group.nodes.map((node) => shown(node)).join(', ')),
-              svg('text', {x: 200, y: y + 4}, groupText(group),
+              svg('text', {x: 200, y: y + 4}, groupText(group), drawnName(group.nodes[0]),
                   svg('tspan', {class: 'faint', dx: 10}, groupRemark(group)))),
         ];
       }),

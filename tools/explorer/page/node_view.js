@@ -4,10 +4,11 @@ import {call} from './api.js';
 import {periodChart} from './charts.js';
 import {command} from './command.js';
 import {counted, faint, h, name, picker, shown, table} from './dom.js';
+import {idWithName} from './names.js';
 import {neighbourhood} from './neighbourhood.js';
 import {panel} from './panel.js';
 import {inventoryCommand, roleInWords} from './roles.js';
-import {address, adjust, depthOf, depthPicker, nodeLink} from './route.js';
+import {address, adjust, alertLink, depthOf, depthPicker, nodeLink} from './route.js';
 import {nodeField} from './search.js';
 
 const ALERTS_OF_NODE = 8;
@@ -35,10 +36,8 @@ const alertsPanel = (visit, id) => panel(visit, 'Its alerts', [alertsCommand()],
     own.slice(0, ALERTS_OF_NODE)
         .map(
             (alert) =>
-                h('p', {},
-                  h('a', {href: address('node', {id, since: alert.since, until: alert.until})},
-                    name(periodName(alert.until))),
-                  ', ', h('strong', {}, alert.reason), ': ', alertText(alert))),
+                h('p', {}, alertLink(alert.id, name(periodName(alert.until))), ', ',
+                  h('strong', {}, alert.reason), ': ', alertText(alert))),
     own.length > ALERTS_OF_NODE && faint(`And ${counted(own.length - ALERTS_OF_NODE, 'other')}.`),
     !own.length && faint('It has raised none.'),
   ];
@@ -149,7 +148,7 @@ export const nodeView = async (visit) => {
   // With a before and an after, the neighbourhood needs the whole width.
   const [first, last] = visit.snapshots.length ? [past, around] : [around, past];
   return [
-    h('div', {class: 'bar'}, h('h1', {}, name(id)),
+    h('div', {class: 'bar'}, h('h1', {}, idWithName(id)),
       edges.node_kind && h('span', {class: 'faint'}, name(edges.node_kind)),
       periods.length > 1 &&
           picker('Period', periods, until, (end) => adjust({since: '', until: end})),

@@ -11,15 +11,75 @@ interface StatsReply {
   node_kinds: {kind: string}[];
 }
 
+interface AlertLink {
+  incident: string;
+  until: string;
+  text: string;
+}
+
+interface Neighbour {
+  node: string;
+  node_name: string;
+  incoming: boolean;
+  edge_kind: string;
+  before: boolean;
+  after: boolean;
+}
+
 interface Alert {
+  id: string;
   node: string;
   since: string;
   until: string;
+  time_micros?: string;
   reason: string;
   severity: number;
   text: string;
   related: string;
-  details: {measure: string, history: {until: string, value: string, alerted: boolean}[]};
+  follows: AlertLink[];
+  leads_to: AlertLink[];
+  repeats: AlertLink[];
+  rules: string[];
+  held_by: string[];
+  edge_count: number;
+  role: string;
+  peers?: number;
+  baseline_periods: number;
+  details: {
+    measure: string,
+    scope: string,
+    history: {
+      until: string,
+      value: string,
+      alerted: boolean,
+      peers_median: string,
+      peers_highest: string
+    }[],
+    neighbours: Neighbour[],
+    nearest: {node: string, role: string}[],
+    earlier: AlertLink[],
+    start_micros?: string, contacts: number,
+  };
+}
+
+interface AlertEdge {
+  peer: string;
+  peer_name: string;
+  peer_role: string;
+  direction: string;
+  kind: string;
+  events: string;
+  weight?: number;
+  first_micros?: string;
+  last_micros?: string;
+  status: string;
+  usual_periods: number;
+  usual_events: string;
+  usual_weight?: number;
+  peers_with_edge: number;
+  peer_events: string;
+  peer_weight?: number;
+  peers_with_kind: number;
 }
 
 interface Role {
@@ -83,12 +143,14 @@ interface Term {
 interface Replies {
   Alerts: {
     alerts: Alert[],
+    held_back: Alert[],
     notices: {until: string, text: string}[],
     periods: number,
     notes: string[],
   };
   Embed: {points: {node: string, coordinates: number[]}[], explained: number[], notes: string[]};
   Explain: {distance: string, relative: number, depth: number, paper_depth: number, terms: Term[]};
+  ExplainAlert: {alert: Alert, edges: AlertEdge[], others: Alert[], notes: string[]};
   Export: {nodes: {node: string, kind: string}[]};
   History: {steps: Step[], depth: number};
   Inventory: {
@@ -117,6 +179,7 @@ interface Replies {
     lost: number,
     kept: number,
   };
+  NodeNames: {names: {node: string, name: string}[]};
   Roles: {
     roles: {name: string, size: number, example: string, description: string}[],
     members: {node: string, role: number}[],

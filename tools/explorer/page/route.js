@@ -1,5 +1,6 @@
 // Each view has its own address: #view?name=value.
-import {h, name, picker} from './dom.js';
+import {h, picker} from './dom.js';
+import {idWithName} from './names.js';
 
 export function currentRoute() {
   const [, view, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash) || ['', '', ''];
@@ -26,7 +27,10 @@ export function adjust(changes) {
 
 /** @type {(id: string, params?: Record<string, string>) => HTMLElement} */
 export const nodeLink = (id, params = {}) =>
-    h('a', {href: address('node', {id, ...params})}, name(id));
+    h('a', {href: address('node', {id, ...params})}, idWithName(id));
+
+/** @type {(id: string, ...children: Child[]) => HTMLElement} */
+export const alertLink = (id, ...children) => h('a', {href: address('alert', {id})}, children);
 
 /** @type {(visit: Visit) => HTMLElement} */
 export const depthPicker = ({params, stats}) => {

@@ -4,7 +4,7 @@ import math
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
-from datetime import timedelta
+from datetime import date, datetime, timedelta, timezone
 from typing import Any
 
 from .v1.alerts_pb2 import (
@@ -39,6 +39,15 @@ def _listed(rules: Rules) -> Iterable[object]:
 
 def policy(watch: Rules, ignore: Rules, sensitivity: float | None) -> AlertPolicy:
     return AlertPolicy(watch=map(_rule, _listed(watch)), ignore=map(_rule, _listed(ignore)), sensitivity=sensitivity)
+
+
+def expiry(until: date | timedelta | str | None) -> str:
+    """As AllowRule.until has it. A datetime is in UTC unless it says otherwise."""
+    if isinstance(until, timedelta):
+        return f"{round(until.total_seconds())}s"
+    if isinstance(until, datetime) and until.tzinfo is None:
+        until = until.replace(tzinfo=timezone.utc)
+    return until.isoformat() if isinstance(until, date) else until or ""
 
 
 def follow(

@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, Literal, NoReturn, TypeVar
 
 import numpy as np
@@ -26,6 +26,7 @@ from ._requests import (
     embed_request,
     flow_rules,
     ingest_request,
+    name_sources,
     nearness_of,
     seconds_of,
 )
@@ -193,6 +194,7 @@ class Database:
         count: Any = None,
         node_kinds: Mapping[Any, Any] | str | None = None,
         kind_rules: Mapping[str, str] | None = None,
+        names: Mapping[Any, str] | str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> update_pb2.ChangeSummary:
         """Adds the edges of a path, a list of paths, a graph, a matrix, a frame or an iterable of pairs.
@@ -207,8 +209,8 @@ class Database:
         or names an attribute of nodes; `kind_rules` maps "web-*" or "10.0.0.0/8" to one. A directed graph, or a
         matrix that is not symmetric, makes a new database directed.
         `replace` refuses to empty the graph without `allow_empty`. `relabel="later"` leaves the
-        stored labels for `refresh`, which changes no answer. `options` are for files: the fields of
-        InputOptions, and batch, follow, from_start and count_again.
+        stored labels for `refresh`, which changes no answer. `names` are display names, as in `set_names`.
+        `options` are for files: the fields of InputOptions, and batch, follow, from_start, count_again and like.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
         paths = data if isinstance(data, list | tuple) else [data]
@@ -241,7 +243,7 @@ class Database:
             options |= {name: value for name, value in named.items() if value}
             options |= {"edge_kind": kinds, "keep_kinds": kept, "missing_weight": missing_weight}
             files = ingest_request([os.fspath(path) for path in paths], options | {"allow_empty": allow_empty})
-            files.MergeFrom(ingest_pb2.IngestRequest(**shared))
+            files.MergeFrom(ingest_pb2.IngestRequest(names=name_sources(names), **shared))
             return _log_notes(self._ask(files, ingest_pb2.IngestReply))
         if options:
             raise TypeError(f"only files take {', '.join(options)}")
@@ -253,7 +255,20 @@ class Database:
         objects = _sources.add_updates(request, edges, columns, bool(directed or stats.directed), missing_weight)
         if replace and not request.updates and stats.nodes and not allow_empty:
             raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
-        return self._apply(request, objects)
+        change = self._apply(request, objects)
+        if names is not None:
+            self.set_names(names)
+        return change
+
+    def set_names(self, names: Mapping[Any, str] | str | os.PathLike[str]) -> None:
+        """Adds display names: a mapping from nodes, or the path of a table or a hosts file. "none" deletes all."""
+        request = ingest_pb2.IngestRequest(names=name_sources(names), refresh=update_pb2.REFRESH_POLICY_NEVER)
+        _log_notes(self._ask(request, ingest_pb2.IngestReply))
+
+    def names(self, search: str = "") -> dict[str, str]:
+        """The display names by id; with `search`, only where the name or the id holds it."""
+        reply = self._ask(query_pb2.NodeNamesRequest(search=search), query_pb2.NodeNamesReply)
+        return {entry.node: entry.name for entry in reply.names}
 
     def _apply(self, request: update_pb2.ApplyRequest, objects: dict[str, Any]) -> update_pb2.ChangeSummary:
         reply = self._ask(request, update_pb2.ApplyReply)
@@ -453,11 +468,31 @@ class Database:
         ignore: _alerts.Rules = (),
         sensitivity: float | None = None,
         details: bool = False,
+        evidence: bool = False,
+        held_back: bool = False,
     ) -> alerts_pb2.AlertsReply:
         """Who acted unusually. A rule is an id, "web-*", "10.0.0.0/8" or "kind:server"."""
         policy = _alerts.policy(watch, ignore, sensitivity)
         request = alerts_pb2.AlertsRequest(since=since, all=all_periods, policy=policy, details=details)
+        request.evidence, request.held_back = evidence, held_back
         return self._ask(request, alerts_pb2.AlertsReply)
+
+    def alert(
+        self,
+        alert: alerts_pb2.Alert | str,
+        *,
+        all_edges: bool = False,
+        watch: _alerts.Rules = (),
+        ignore: _alerts.Rules = (),
+        sensitivity: float | None = None,
+    ) -> alerts_pb2.ExplainAlertReply:
+        """The edges behind an alert, and what is usual beside them. It takes the alert, its id, or the id's start."""
+        request = alerts_pb2.ExplainAlertRequest(
+            id=alert if isinstance(alert, str) else alert.id,
+            top=0 if all_edges else None,
+            policy=_alerts.policy(watch, ignore, sensitivity),
+        )
+        return self._ask(request, alerts_pb2.ExplainAlertReply)
 
     def follow_alerts(
         self,
@@ -498,6 +533,25 @@ class Database:
     def accept(self, *nodes: object) -> None:
         """What these nodes have done so far counts as normal."""
         self.call(alerts_pb2.SetAlertPolicyRequest(accept=map(self._id, nodes)))
+
+    def allow(self, *rules: str, until: datetime | date | timedelta | str | None = None, note: str = "") -> None:
+        """Makes edges normal. A rule is "SOURCE -> TARGET", perhaps with a kind. One that matches nothing is logged."""
+        allowed = [alerts_pb2.AllowRule(edges=rule, until=_alerts.expiry(until)) for rule in rules]
+        self._set_policy(alerts_pb2.SetAlertPolicyRequest(allow=allowed, note=note, measure=True))
+
+    def drop_rules(self, *rules: str) -> None:
+        """Deletes rules or acceptances, each given as the `value` that `policy` lists."""
+        self._set_policy(alerts_pb2.SetAlertPolicyRequest(drop=rules))
+
+    def policy(self) -> alerts_pb2.SetAlertPolicyReply:
+        """Every stored rule, with how many alerts it holds back."""
+        return self._set_policy(alerts_pb2.SetAlertPolicyRequest(measure=True))
+
+    def _set_policy(self, request: alerts_pb2.SetAlertPolicyRequest) -> alerts_pb2.SetAlertPolicyReply:
+        reply = self._ask(request, alerts_pb2.SetAlertPolicyReply)
+        for note in reply.notes:
+            _log(note)
+        return reply
 
     def refresh(self, *, labels_only: bool = False) -> maintenance_pb2.RefreshReply:
         """Brings the stored labels up to date, and then the distance tables."""

@@ -1,7 +1,9 @@
 """Python's arguments as parts of requests."""
 
+import json
 import operator
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -82,6 +84,13 @@ def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.Inge
         else:
             raise ValueError(f"ingest has no option {name!r}")
     return ingest_pb2.IngestRequest(**request)
+
+
+def name_sources(names: Mapping[Any, str] | str | os.PathLike[str] | None) -> list[ingest_pb2.Source]:
+    if not isinstance(names, Mapping):
+        return [] if names is None else [ingest_pb2.Source(path=os.fspath(names))]
+    records = [{"node": str(node), "name": str(name)} for node, name in names.items()]
+    return [ingest_pb2.Source(content=json.dumps(records).encode())] if records else []
 
 
 def nearness_of(k: int | None, relative: bool, kind: str | None) -> query_pb2.Nearness:

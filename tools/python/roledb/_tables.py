@@ -12,10 +12,14 @@ from .v1 import alerts_pb2, analysis_pb2, drift_pb2, health_pb2, ingest_pb2, inv
 
 _ROWS_SHOWN = 20
 _COLUMNS_SHOWN = 12
-_NODE_FIELDS = frozenset(("node", "neighbour", "a", "b", "source", "target", "related", "example", "nearest_example"))
+_NODE_FIELDS = frozenset(
+    ("node", "neighbour", "a", "b", "source", "target", "related", "peer", "example", "nearest_example")
+)
 # The field that holds the rows of each reply.
 _ROWS = {
     alerts_pb2.AlertsReply: "alerts",
+    alerts_pb2.ExplainAlertReply: "edges",
+    alerts_pb2.SetAlertPolicyReply: "rules",
     analysis_pb2.ClassifyReply: "results",
     analysis_pb2.ExplainReply: "terms",
     analysis_pb2.RolesReply: "members",

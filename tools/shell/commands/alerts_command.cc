@@ -1,8 +1,9 @@
-// alerts and policy.
+// alerts and alert.
 
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "tools/report/alert_text.h"
+#include "tools/report/evidence_text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/commands/alert_delivery.h"
 #include "tools/shell/commands/kind_options.h"
@@ -24,13 +25,6 @@ v1::NodeRule NodeRuleFor(absl::string_view text) {
   return rule;
 }
 
-std::string RuleText(const v1::NodeRule& rule) {
-  if (rule.has_kind()) return "kind:" + rule.kind();
-  return rule.has_prefix()    ? rule.prefix() + "*"
-         : rule.has_network() ? rule.network()
-                              : rule.node();
-}
-
 class Alerts : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
@@ -38,6 +32,8 @@ class Alerts : public Command {
                    "The periods after it (default: the last, and the open one)");
     arguments.Flag("--all", "Every period", [this] { request_.set_all(true); });
     DeclareAlertPolicy(arguments, request_.mutable_policy());
+    arguments.Flag("--held-back", "Also list the alerts that the policy holds back",
+                   [this] { request_.set_held_back(true); });
     arguments.Flag("--fail-on-alert", "Exit with status 3 if there is an alert",
                    [this] { fail_on_alert_ = true; });
     context.DeclareOutput(arguments, {"jsonl"});
@@ -47,6 +43,8 @@ class Alerts : public Command {
   absl::Status Check() override {
     if (request_.all() && !request_.since().empty())
       return UsageError("give either --since or --all");
+    if (request_.held_back() && delivery_.wanted())
+      return UsageError("--held-back goes with no option of delivery");
     return delivery_.Check(request_);
   }
 
@@ -57,17 +55,24 @@ class Alerts : public Command {
       return absl::OkStatus();
     }
     request_.set_details(context.json());
+    request_.set_evidence(context.json() || context.format() == "jsonl");
     ASSIGN_OR_RETURN(const v1::AlertsReply reply,
                      context.database().Alerts(request_, context.options()));
     if (fail_on_alert_ && !reply.alerts().empty()) context.exit_status = kAlertStatus;
     if (context.json()) return context.PrintJson(reply);
-    RETURN_IF_ERROR(context.format() == "jsonl" ? context.output().Write(AlertLines(reply))
-                                                : report::WriteAlertRows(reply, context.table()));
+    RETURN_IF_ERROR(context.format() == "jsonl"
+                        ? context.output().Write(AlertLines(reply))
+                        : report::WriteAlertRows(reply, request_.held_back(), context.table()));
     RETURN_IF_ERROR(context.Flush());
     for (const auto& notice : reply.notices()) Say(report::NoticeLine(notice));
     Say(absl::StrCat(Counted(reply.alerts_size(), "alert"), " in ",
                      Counted(reply.periods(), "period"),
                      reply.whole_graphs() ? ", by the whole graph at the end of each" : ""));
+    if (reply.held_back_count() > 0) {
+      Say(absl::StrCat("the policy held back ", Counted(reply.held_back_count(), "alert"),
+                       request_.held_back() ? "" : " (--held-back lists them)"));
+    }
+    SayWhatRecurs(reply, context);
     for (const std::string& note : reply.notes()) Say("note: " + note);
     return absl::OkStatus();
   }
@@ -78,72 +83,43 @@ class Alerts : public Command {
   bool fail_on_alert_ = false;
 };
 
-class Policy : public Command {
+class ExplainAlert : public Command {
  public:
   void Declare(Arguments& arguments, Context& context) override {
-    DeclareAlertPolicy(arguments, &added_);
-    arguments.Repeated("--drop", "RULE", "Delete a stored rule; may be repeated",
-                       [this](const std::string& text) {
-                         dropped_.push_back(text);
-                         return absl::OkStatus();
-                       });
-    arguments.Repeated("--accept", "NODE", "What it has done so far is normal; may be repeated",
-                       [this](const std::string& node) {
-                         request_.add_accept(node);
-                         return absl::OkStatus();
-                       });
+    arguments.Required("ID", request_.mutable_id(), "An alert's id, or its first few digits");
+    arguments.Flag("--all", "Every edge, and not only the first 20",
+                   [this] { request_.set_top(0); });
     context.DeclareOutput(arguments);
+    arguments.Section("For an alert that only these options of `alerts` have shown");
+    DeclareAlertPolicy(arguments, request_.mutable_policy());
   }
 
   absl::Status Run(Context& context) override {
-    if (added_.ByteSizeLong() > 0 || !dropped_.empty()) {
-      ASSIGN_OR_RETURN(const auto stored, context.database().SetAlertPolicy({}, context.options()));
-      RETURN_IF_ERROR(Edit(*request_.mutable_policy() = stored.policy()));
-    }
-    ASSIGN_OR_RETURN(const auto reply,
-                     context.database().SetAlertPolicy(request_, context.options()));
+    ASSIGN_OR_RETURN(const v1::ExplainAlertReply reply,
+                     context.database().ExplainAlert(request_, context.options()));
     if (context.json()) return context.PrintJson(reply);
-    report::Table& table = context.table();
-    RETURN_IF_ERROR(table.Header({"setting", "value"}));
-    for (const v1::NodeRule& rule : reply.policy().watch())
-      RETURN_IF_ERROR(table.Text("watch").Text(RuleText(rule)).EndRow());
-    for (const v1::NodeRule& rule : reply.policy().ignore())
-      RETURN_IF_ERROR(table.Text("ignore").Text(RuleText(rule)).EndRow());
-    RETURN_IF_ERROR(table.Text("sensitivity")
-                        .Text(report::Exact(
-                            reply.policy().has_sensitivity() ? reply.policy().sensitivity() : 1))
-                        .EndRow());
+    // For a program, standard output has only the rows.
+    const bool for_people = context.table().aligned();
+    const auto tell = [&](const std::vector<std::string>& lines) -> absl::Status {
+      for (const std::string& line : lines) {
+        if (for_people) RETURN_IF_ERROR(context.PrintLine(line));
+        if (!for_people && !line.empty()) Say(line);
+      }
+      return absl::OkStatus();
+    };
+    RETURN_IF_ERROR(tell(report::LinesAboveEdges(reply.alert())));
+    RETURN_IF_ERROR(tell({""}));
+    RETURN_IF_ERROR(report::WriteEdgeRows(reply, context.table()));
     RETURN_IF_ERROR(context.Flush());
-    if (!request_.accept().empty())
-      Say("accepted what " + Counted(request_.accept_size(), "node") + " did so far");
+    RETURN_IF_ERROR(tell({""}));
+    RETURN_IF_ERROR(tell(report::LinesBelowEdges(reply, context.database().path())));
+    RETURN_IF_ERROR(context.Flush());
+    for (const std::string& note : reply.notes()) Say("note: " + note);
     return absl::OkStatus();
   }
 
  private:
-  absl::Status Edit(v1::AlertPolicy& policy) const {
-    const auto drop = [&](const std::string& text) {
-      const int before = policy.watch_size() + policy.ignore_size();
-      for (auto* rules : {policy.mutable_watch(), policy.mutable_ignore()})
-        rules->erase(
-            std::remove_if(rules->begin(), rules->end(),
-                           [&](const v1::NodeRule& rule) { return RuleText(rule) == text; }),
-            rules->end());
-      return policy.watch_size() + policy.ignore_size() < before;
-    };
-    for (const std::string& text : dropped_) {
-      if (!drop(text)) return absl::NotFoundError("there is no stored rule " + Quoted(text));
-    }
-    // A rule that is given again moves to its new list.
-    for (const auto* rules : {&added_.watch(), &added_.ignore()}) {
-      for (const v1::NodeRule& rule : *rules) drop(RuleText(rule));
-    }
-    policy.MergeFrom(added_);
-    return absl::OkStatus();
-  }
-
-  v1::AlertPolicy added_;
-  std::vector<std::string> dropped_;
-  v1::SetAlertPolicyRequest request_;
+  v1::ExplainAlertRequest request_;
 };
 
 }  // namespace
@@ -165,11 +141,27 @@ void DeclareAlertPolicy(Arguments& arguments, v1::AlertPolicy* policy) {
 
 std::string AlertLines(const v1::AlertsReply& reply) {
   std::string lines;
-  for (v1::Alert alert : reply.alerts()) {
-    alert.clear_details();
-    absl::StrAppend(&lines, ToJson(alert), "\n");
+  for (const auto* alerts : {&reply.alerts(), &reply.held_back()}) {
+    for (v1::Alert alert : *alerts) {
+      alert.clear_details();
+      absl::StrAppend(&lines, ToJson(alert), "\n");
+    }
   }
   return lines;
+}
+
+void SayWhatRecurs(const v1::AlertsReply& reply, const Context& context) {
+  constexpr int kMostSaid = 10;
+  int recurring = 0;
+  for (const v1::Alert* alert : report::WithoutRepeated(reply)) {
+    if (alert->repeats().empty() || ++recurring > kMostSaid) continue;
+    Say(absl::StrCat(
+        Printable(absl::StrCat("recurs: the ", alert->reason(), " alert of ",
+                               report::WithName(alert->node(), alert->node_name()), ", until ",
+                               report::DatesOf(*alert))),
+        "; if it is harmless: ", report::AllowCommand(*alert, context.database().path())));
+  }
+  if (recurring > kMostSaid) Say(absl::StrCat("and ", recurring - kMostSaid, " more that recur"));
 }
 
 std::vector<CommandInfo> AlertCommands() {
@@ -178,10 +170,10 @@ std::vector<CommandInfo> AlertCommands() {
            {"", "--all --watch 10.0.0.0/8", "--since monday -o alerts.jsonl", "--follow",
             "--follow --consumer syslog --exec ./to-syslog.sh"},
            Make<Alerts>},
-          {"policy",
-           "Store whom alerts watch and ignore; accept new behaviour",
-           {"", "--watch kind:server --ignore 'scanner-*'", "--accept backup-2"},
-           Make<Policy>}};
+          {"alert",
+           "The edges behind one alert, and what is usual beside them",
+           {"5f0c21", "5f0c21 --all -o edges.csv"},
+           Make<ExplainAlert>}};
 }
 
 }  // namespace roledb::shell

@@ -5,6 +5,7 @@
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"
+#include "tools/shell/commands/display_names.h"
 #include "tools/shell/console.h"
 
 namespace roledb::shell {
@@ -117,16 +118,19 @@ class Drift : public Command {
     request_.set_details(details_.value_or(terminal && html_.empty()      ? 3
                                            : for_people || context.json() ? kDetailedNodes
                                                                           : 0));
-    ASSIGN_OR_RETURN(v1::DriftReply reply, context.database().Drift(request_, context.options()));
+    ASSIGN_OR_RETURN(const v1::DriftReply reply,
+                     context.database().Drift(request_, context.options()));
+    ASSIGN_OR_RETURN(v1::DriftReply named,
+                     for_people ? WithDisplayNames(context, reply) : v1::DriftReply());
     if (!html_.empty())
-      RETURN_IF_ERROR(report::WriteFile(html_, report::DriftPage(reply, context.name())));
+      RETURN_IF_ERROR(report::WriteFile(html_, report::DriftPage(named, context.name())));
     if (fail_on_alert_ && reply.alerts() > 0) context.exit_status = kAlertStatus;
     if (context.json()) return context.PrintJson(reply);
     if (markdown || terminal) {
       for (int i = details_.value_or(3); terminal && i < reply.entries_size(); ++i)
-        reply.mutable_entries(i)->clear_details();
+        named.mutable_entries(i)->clear_details();
       return report::WriteDriftText(
-          reply, markdown ? report::Style::kMarkdown : report::Style::kAligned, context.output());
+          named, markdown ? report::Style::kMarkdown : report::Style::kAligned, context.output());
     }
     RETURN_IF_ERROR(report::WriteDriftRows(reply, context.table()));
     RETURN_IF_ERROR(context.Flush());

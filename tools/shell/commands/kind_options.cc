@@ -2,29 +2,11 @@
 
 #include <filesystem>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/str_split.h"
 #include "engine/base/text.h"
 #include "engine/input/pair_file.h"
 #include "engine/session/guarded_files.h"
 
 namespace roledb::shell {
-namespace {
-
-// An address, a slash and digits. The engine refuses one that is out of range.
-bool LooksLikeNetwork(absl::string_view text) {
-  const std::pair<absl::string_view, absl::string_view> parts =
-      absl::StrSplit(text, absl::MaxSplits('/', 1));
-  const bool six = absl::StrContains(parts.first, ':');
-  const absl::string_view allowed = six ? "0123456789abcdefABCDEF:." : "0123456789.";
-  return (six || absl::StrContains(parts.first, '.')) &&
-         parts.first.find_first_not_of(allowed) == absl::string_view::npos &&
-         !parts.second.empty() &&
-         std::all_of(parts.second.begin(), parts.second.end(), absl::ascii_isdigit);
-}
-
-}  // namespace
 
 v1::KindRule KindRuleFor(const std::string& nodes, const std::string& kind) {
   v1::KindRule rule;

@@ -69,6 +69,8 @@ absl::StatusOr<v1::AlertsReply> NightlyAlerts::Collect(Context& context,
   acknowledgement_.set_sequence(entries.sequence());
   v1::AlertsReply alerts;
   alerts.mutable_alerts()->Swap(entries.mutable_alerts());
+  alerts.mutable_held_back()->Swap(entries.mutable_held_back());
+  alerts.set_held_back_count(alerts.held_back_size());
   alerts.mutable_notices()->Swap(entries.mutable_notices());
   alerts.mutable_notes()->Swap(entries.mutable_notes());
   // The page's summary begins with the last notice.

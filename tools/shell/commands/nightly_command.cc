@@ -17,6 +17,7 @@
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
 #include "tools/shell/command.h"
+#include "tools/shell/commands/display_names.h"
 #include "tools/shell/commands/nightly_alerts.h"
 #include "tools/shell/commands/nights.h"
 #include "tools/shell/console.h"
@@ -51,6 +52,9 @@ class Nightly : public Command {
     arguments.Flag("--fail-on-silence",
                    "Exit with status 4 if nothing was ingested since the last night",
                    [this] { fail_on_silence_ = true; });
+    arguments.Flag("--held-back",
+                   "List the alerts that the policy held back, and not only count them",
+                   [this] { lists_held_back_ = true; });
     DeclareAlertPolicy(arguments, &policy_);
   }
 
@@ -130,15 +134,18 @@ class Nightly : public Command {
   }
 
   absl::Status WriteReport(Context& context) {
-    ASSIGN_OR_RETURN(
-        const v1::AlertsReply entries,
-        alerts_.Collect(context, policy_, stem_, snapshots_, request_.from_snapshot()));
+    ASSIGN_OR_RETURN(v1::AlertsReply entries, alerts_.Collect(context, policy_, stem_, snapshots_,
+                                                              request_.from_snapshot()));
+    // The file for a SIEM never has them.
+    google::protobuf::RepeatedPtrField<v1::Alert> held_back;
+    held_back.Swap(entries.mutable_held_back());
     if (std::error_code absent; entries.alerts().empty()) {
       fs::remove(PathOf(stem_, ".jsonl"), absent);
     } else {
       RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".jsonl"), AlertLines(entries)));
     }
-    const v1::AlertsReply alerts = report::LatestOfEachIncident(entries);
+    v1::AlertsReply alerts = report::LatestOfEachIncident(entries);
+    if (lists_held_back_) alerts.mutable_held_back()->Swap(&held_back);
     v1::DriftReply reply;
     reply.set_to_snapshot(request_.to_snapshot());
     const bool first = request_.from_snapshot().empty();
@@ -152,16 +159,22 @@ class Nightly : public Command {
       ASSIGN_OR_RETURN(reply, context.database().Drift(request_, context.options()));
     }
     RETURN_IF_ERROR(report::WriteFile(PathOf(stem_, ".json"), ToJson(reply) + "\n"));
+    ASSIGN_OR_RETURN(const v1::DriftReply named, WithDisplayNames(context, reply));
+    const std::string path = context.database().path();
     RETURN_IF_ERROR(report::WriteFile(
-        PathOf(stem_), first ? report::FirstPage(alerts, snapshots_.back(), context.name())
-                             : report::NightlyPage(alerts, reply, context.name())));
+        PathOf(stem_), first ? report::FirstPage(alerts, snapshots_.back(), context.name(), path)
+                             : report::NightlyPage(alerts, named, context.name(), path)));
     if (fail_on_alert_ && !alerts.alerts().empty()) context.exit_status = kAlertStatus;
     if (fail_on_silence_ && alerts_.silent()) context.exit_status = kUnhealthyStatus;
     if (context.json()) return context.PrintJson(reply);
-    if (!first || !alerts.alerts().empty() || !alerts.notices().empty())
+    if (!first || !alerts.alerts().empty() || !alerts.notices().empty() ||
+        alerts.held_back_count() > 0)
       Say(Printable(report::AlertSentence(alerts)));
+    for (const v1::Alert& alert : alerts.held_back())
+      Say(Printable(absl::StrCat("held back: ", alert.node(), " ", alert.text())));
+    SayWhatRecurs(alerts, context);
     Say(first ? "First snapshot; there is nothing to compare it with yet."
-              : "Drift: " + Printable(report::DriftSentence(reply)));
+              : "Drift: " + Printable(report::DriftSentence(named)));
     for (const std::string& note : alerts.notes()) Say("note: " + note);
     return context.PrintLine(PathOf(stem_));
   }
@@ -242,6 +255,7 @@ class Nightly : public Command {
   absl::CivilDay day_ = absl::ToCivilDay(absl::Now(), absl::UTCTimeZone());
   bool fail_on_alert_ = false;
   bool fail_on_silence_ = false;
+  bool lists_held_back_ = false;
   NightlyAlerts alerts_;
   v1::DriftRequest request_;
   v1::AlertPolicy policy_;

@@ -12,7 +12,8 @@
 namespace roledb::shell {
 namespace {
 
-OwnSetters IngestSetters(v1::InputOptions* input) {
+OwnSetters IngestSetters(v1::IngestRequest* request) {
+  v1::InputOptions* input = request->mutable_input();
   // Unlike a name, an id may be empty or end with a blank.
   const auto unset = [=](const std::string& ids) {
     for (const absl::string_view id : absl::StrSplit(ids, ',')) input->add_unset(std::string(id));
@@ -24,14 +25,18 @@ OwnSetters IngestSetters(v1::InputOptions* input) {
                ? absl::OkStatus()
                : UsageError("expected one character, found " + Quoted(text));
   };
-  return {{"unset", unset}, {"delimiter", delimiter}};
+  const auto names = [=](const std::string& path) {
+    request->add_names()->set_path(path);
+    return path.empty() ? UsageError("expected a value, found \"\"") : absl::OkStatus();
+  };
+  return {{"unset", unset}, {"delimiter", delimiter}, {"names", names}};
 }
 
 class Ingest : public Command {
  public:
   void Declare(Arguments& arguments, Context& /*context*/) override {
-    arguments.OneOrMore("FILE", &files_, "Files, logs or quoted globs; - is standard input");
-    const OwnSetters own = IngestSetters(request_.mutable_input());
+    arguments.AnyNumber("FILE", &files_, "Files, logs or quoted globs; - is standard input");
+    const OwnSetters own = IngestSetters(&request_);
     for (int section = 0; section < v1::Flag::Section_ARRAYSIZE; ++section) {
       DeclareSection(arguments, static_cast<v1::Flag::Section>(section), request_, own);
       if (section == v1::Flag::SECTION_KINDS)
@@ -40,6 +45,13 @@ class Ingest : public Command {
   }
 
   absl::Status Check() override {
+    const auto& names = request_.names();
+    if (files_.empty() && (names.empty() || request_.follow() || request_.replace()))
+      return UsageError("FILE is required");
+    if (std::count(files_.begin(), files_.end(), "-") > 0 &&
+        std::any_of(names.begin(), names.end(),
+                    [](const v1::Source& file) { return file.path() == "-"; }))
+      return UsageError("standard input can hold the edges or the names, but not both");
     if (request_.replace() && (request_.follow() || request_.batch() > 0))
       return UsageError("--replace goes with neither --follow nor --batch");
     if (request_.allow_empty() && !request_.replace())
@@ -180,7 +192,8 @@ std::vector<CommandInfo> UpdateCommands() {
        {"edges.txt", "today.csv --replace --depth 2",
         "flows.csv --source client --target server --dry-run",
         "flows.csv --directed --edge-kind proto,port --keep-kinds well-known --weight bytes",
-        "conn.log --follow --window 28d --depth 2"},
+        "conn.log --follow --window 28d --depth 2", "--names assets.csv",
+        "conn.log --like old.db --directed"},
        Make<Ingest>,
        true},
       {"add",

@@ -1,0 +1,264 @@
+#include "engine/analysis/alerts/evidence.h"
+
+#include "engine/analysis/change/role_changes.h"
+
+namespace roledb {
+namespace {
+
+constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
+constexpr size_t kPeersListed = 5;
+constexpr int kChartedPeriods = 28;
+// The median amounts of the peers' edges go by this many of the nearest that have them.
+constexpr size_t kHoldersSampled = 15;
+// Evidence may take this many times the work of a detector's searches for peers.
+constexpr double kEvidenceWork = 5;
+
+int64_t Rounded(double amount) { return std::llround(std::min(amount, 0x1p62)); }
+
+Volume VolumeNow(const EdgeBehind& edge) {
+  return edge.activity != nullptr ? VolumeOf(*edge.activity) : Volume();
+}
+
+// Whether it is new, or has more than twice what it ever had.
+bool StandsOut(const EdgeBehind& edge, double spare_events) {
+  const Volume now = VolumeNow(edge);
+  const Volume most = edge.past.highest;
+  const double spare_weight = most.events > 0 ? spare_events * most.weight / most.events : 0;
+  return edge.past.is_new || now.events > 2 * most.events + spare_events ||
+         now.weight > 2 * most.weight + spare_weight;
+}
+
+// The one edge that the finding's chart is about, if it is about one.
+std::optional<Contact> ChartedContact(const Finding& lead) {
+  const bool of_edge =
+      lead.charted ? lead.charted->scope == TrafficMeasure::kOneEdge : lead.reason == "contact";
+  if (!of_edge || lead.is_target || lead.edges.empty()) return std::nullopt;
+  return lead.edges[0].contact;
+}
+
+}  // namespace
+
+std::vector<EdgeBehind> EdgesBehind(const PeriodView& period, const Incident& incident) {
+  const ContactHistory& history = period.history;
+  const NodeId node = incident.lead().node;
+  const auto look_up = [&](Contact contact, bool lost) {
+    return EdgeBehind{contact, lost, period.ActivityOf(node, contact),
+                      PastOfEdge(history, period.baseline, period.traffic, node, contact)};
+  };
+  std::vector<EdgeBehind> edges;
+  absl::flat_hash_set<uint64_t> listed;
+  absl::flat_hash_set<std::pair<NodeId, Direction>> reached;
+  for (const Finding& finding : incident.findings) {
+    std::vector<EdgeBehind> own;
+    for (const FindingEdge& edge : finding.edges) {
+      if (edge.node == node) own.push_back(look_up(edge.contact, edge.lost));
+    }
+    // Most edges of a total may be as usual.
+    const auto is_usual = [](const EdgeBehind& edge) { return !StandsOut(edge, 0); };
+    if (finding.is_total() && !std::all_of(own.begin(), own.end(), is_usual))
+      std::erase_if(own, is_usual);
+    for (const EdgeBehind& edge : own) {
+      if (listed.insert(edge.contact.Key()).second) edges.push_back(edge);
+      if (!edge.lost) reached.emplace(edge.contact.peer, edge.contact.end);
+    }
+  }
+  // An alert explains all that passes between two nodes, so such edges have no findings left.
+  if (const PeriodContacts* record = history.At(node, history.now())) {
+    for (const Contact contact : record->contacts) {
+      if (!reached.contains({contact.peer, contact.end}) || listed.contains(contact.Key()))
+        continue;
+      const EdgeBehind edge = look_up(contact, false);
+      if (StandsOut(edge, period.parameters.edge_floor)) edges.push_back(edge);
+    }
+  }
+  const bool by_weight = !incident.lead().charted || incident.lead().charted->by_weight;
+  const auto size_of = [&](const EdgeBehind& edge) {
+    const Volume now = VolumeNow(edge);
+    return std::tuple(!edge.lost, by_weight ? now.weight : 0, now.events, now.weight,
+                      edge.past.is_new);
+  };
+  std::sort(edges.begin(), edges.end(), [&](const EdgeBehind& a, const EdgeBehind& b) {
+    return size_of(a) != size_of(b) ? size_of(a) > size_of(b)
+                                    : history.ComesFirst(a.contact, b.contact);
+  });
+  return edges;
+}
+
+EvidenceWriter::EvidenceWriter(const PeriodView& period, std::span<const PeriodSpan> spans,
+                               Work& work)
+    : period_(period),
+      history_(period.history),
+      spans_(spans),
+      parameters_(period.parameters),
+      search_(period.history, period.baseline, parameters_, work) {
+  parameters_.search_work *= kEvidenceWork;
+}
+
+double EvidenceWriter::Measure(const Finding& lead, NodeId node, int period) const {
+  if (const std::optional<Contact> contact = ChartedContact(lead)) {
+    const std::optional<Volume> volume =
+        VolumeOfEdge(history_, period_.traffic, node, *contact, period);
+    if (!volume) return 0;
+    if (lead.charted) return lead.charted->Of(*volume);
+    return history_.whole_graphs() ? 1 : volume->events;
+  }
+  if (lead.charted) return lead.charted->Of(period_.traffic.At(node, *lead.charted, period));
+  const PeriodContacts* record = history_.At(node, period);
+  return record != nullptr ? record->Peers(lead.end) : 0;
+}
+
+std::string EvidenceWriter::ScopeText(const Finding& lead) const {
+  const bool directed = period_.directed();
+  if (const std::optional<Contact> contact = ChartedContact(lead)) {
+    const std::string& kind = history_.scheme()->edge_kinds[contact->kind];
+    return absl::StrCat(kind.empty() ? "" : "of " + kind + " ",
+                        !directed             ? "with "
+                        : contact->end == kIn ? "from "
+                                              : "to ",
+                        period_.NameOf(contact->peer));
+  }
+  if (lead.charted && lead.charted->scope == TrafficMeasure::kBusiestEdge)
+    return "on the busiest edge";
+  if (!directed) return "";
+  if (lead.charted) return lead.charted->scope == TrafficMeasure::kReceived ? "received" : "sent";
+  return lead.end == kIn ? "coming in" : "going out";
+}
+
+void EvidenceWriter::FillChart(const Finding& lead, v1::Alert::Details& details) const {
+  const bool counts_events = lead.charted || (ChartedContact(lead) && !history_.whole_graphs());
+  details.set_measure(lead.charted && lead.charted->by_weight ? "weight"
+                      : counts_events                         ? "events"
+                                                              : "contacts");
+  details.set_scope(ScopeText(lead));
+  for (int period = std::max(history_.oldest(), history_.now() - kChartedPeriods);
+       period <= history_.now(); ++period) {
+    v1::Alert::Point& point = *details.add_history();
+    point.set_until(spans_[period].until);
+    point.set_value(Rounded(Measure(lead, lead.node, period)));
+    point.set_alerted(period == history_.now() || !period_.alerted.IsNormal(lead.node, period));
+  }
+}
+
+void EvidenceWriter::FillNeighbours(const Finding& lead, v1::Alert::Details& details) const {
+  const PeriodContacts* before = lead.before;
+  // It was nearest to doing nothing, which makes a poor picture.
+  for (const PeriodContacts& record : history_.Before(lead.node)) {
+    if (lead.before == nullptr && history_.InBaseline(record)) before = &record;
+  }
+  if (before != nullptr)
+    details.set_before(spans_[std::min(before->last, history_.now() - 1)].until);
+  const ContactChanges changes = CompareContacts(before, history_.At(lead.node, history_.now()));
+  details.set_gained(changes.gained.size());
+  details.set_lost(changes.lost.size());
+  details.set_kept(changes.kept.size());
+  for (const auto* group : {&changes.kept, &changes.lost, &changes.gained}) {
+    std::vector<Contact> shown = *group;
+    std::sort(shown.begin(), shown.end(),
+              [&](Contact a, Contact b) { return history_.ComesFirst(a, b); });
+    std::stable_partition(shown.begin(), shown.end(),
+                          [&](Contact contact) { return contact.peer == lead.related; });
+    for (const Contact contact :
+         std::span(shown).first(std::min(shown.size(), kNeighboursListed))) {
+      v1::Alert::Neighbour& neighbour = *details.add_neighbours();
+      neighbour.set_node(history_.names()[contact.peer]);
+      neighbour.set_incoming(contact.end == kIn);
+      neighbour.set_edge_kind(history_.scheme()->edge_kinds[contact.kind]);
+      neighbour.set_before(group != &changes.gained);
+      neighbour.set_after(group != &changes.lost);
+    }
+  }
+}
+
+void EvidenceWriter::FillDetails(const Finding& lead, v1::Alert::Details& details) const {
+  FillChart(lead, details);
+  FillNeighbours(lead, details);
+}
+
+void EvidenceWriter::FillEdge(const EdgeBehind& edge, v1::AlertEdge& row) const {
+  row.set_peer(period_.NameOf(edge.contact.peer));
+  if (period_.directed()) row.set_direction(edge.contact.end == kIn ? "in" : "out");
+  row.set_kind(history_.scheme()->edge_kinds[edge.contact.kind]);
+  row.set_status(edge.lost ? "lost" : edge.past.is_new ? "new" : "known");
+  if (const EdgeActivity* activity = edge.activity) {
+    row.set_events(activity->events);
+    if (activity->first != kNoTime) row.set_first_micros(activity->first);
+    if (activity->last != kNoTime) row.set_last_micros(activity->last);
+  }
+  row.set_usual_periods(edge.past.periods);
+  row.set_usual_events(Rounded(edge.past.median.events));
+  if (!history_.scheme()->weighted()) return;
+  row.set_weight(VolumeNow(edge).weight);
+  row.set_usual_weight(edge.past.median.weight);
+}
+
+void EvidenceWriter::CompareEdges(std::span<const NodeId> peers, std::span<const EdgeBehind> edges,
+                                  v1::Alert& alert) const {
+  absl::flat_hash_map<uint64_t, std::vector<NodeId>> holders;
+  for (const EdgeBehind& edge : edges) holders[edge.contact.Key()];
+  absl::flat_hash_map<std::pair<Kind, Direction>, uint32_t> with_kind;
+  for (const NodeId peer : peers) {
+    absl::flat_hash_set<std::pair<Kind, Direction>> kinds;
+    for (const KnownContact& known : period_.baseline.Of(peer)) {
+      if (known.held) continue;
+      kinds.emplace(known.contact.kind, known.contact.end);
+      if (const auto found = holders.find(known.contact.Key()); found != holders.end())
+        found->second.push_back(peer);
+    }
+    for (const auto& kind : kinds) ++with_kind[kind];
+  }
+  for (int i = 0; i < alert.edges_size(); ++i) {
+    const Contact contact = edges[i].contact;
+    const std::span<const NodeId> own = holders[contact.Key()];
+    std::vector<double> events;
+    std::vector<double> weights;
+    for (const NodeId peer : own.first(std::min(own.size(), kHoldersSampled))) {
+      const EdgePast past = PastOfEdge(history_, period_.baseline, period_.traffic, peer, contact);
+      if (past.periods == 0) continue;
+      events.push_back(past.median.events);
+      weights.push_back(past.median.weight);
+    }
+    v1::AlertEdge& row = *alert.mutable_edges(i);
+    row.set_peers_with_edge(own.size());
+    row.set_peers_with_kind(with_kind[{contact.kind, contact.end}]);
+    row.set_peer_events(Rounded(QuantileInPlace(events, 0.5)));
+    if (row.has_weight()) row.set_peer_weight(QuantileInPlace(weights, 0.5));
+  }
+}
+
+void EvidenceWriter::CompareChart(std::span<const NodeId> peers, const Finding& lead,
+                                  v1::Alert::Details& details) const {
+  int period = history_.now() - details.history_size();
+  for (v1::Alert::Point& point : *details.mutable_history()) {
+    ++period;
+    std::vector<double> values;
+    for (const NodeId peer : peers) {
+      if (history_.DegreeAt(peer, period) > 0 && period_.alerted.IsNormal(peer, period))
+        values.push_back(Measure(lead, peer, period));
+    }
+    point.set_peers_median(Rounded(QuantileInPlace(values, 0.5)));
+    point.set_peers_highest(Rounded(QuantileInPlace(values, 1)));
+  }
+}
+
+void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehind> edges,
+                                  v1::Alert& alert) {
+  v1::Alert::Details& details = *alert.mutable_details();
+  FillDetails(lead, details);
+  details.set_contacts(history_.DegreeNow(lead.node));
+  if (const Time start = spans_.back().start.time; start != kNoTime)
+    details.set_start_micros(start);
+  for (int period = history_.oldest(); period < history_.now(); ++period) {
+    if (IsBaselinePeriod(history_, lead.node, period))
+      alert.set_baseline_periods(alert.baseline_periods() + 1);
+  }
+  for (const EdgeBehind& edge : edges) FillEdge(edge, *alert.add_edges());
+  const std::vector<NodeId>* peers = search_.PeersOf(lead.node);
+  if (peers == nullptr) return;
+  alert.set_peers(peers->size());
+  for (const NodeId peer : std::span(*peers).first(std::min(peers->size(), kPeersListed)))
+    details.add_nearest()->set_node(period_.NameOf(peer));
+  CompareEdges(*peers, edges, alert);
+  CompareChart(*peers, lead, details);
+}
+
+}  // namespace roledb

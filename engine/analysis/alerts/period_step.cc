@@ -1,0 +1,122 @@
+#include "engine/analysis/alerts/period_step.h"
+
+namespace roledb {
+
+absl::Status MisfitGraphs() { return absl::DataLossError("the snapshots do not fit the graph"); }
+
+PeriodStepper::PeriodStepper(const AlertSearch& search, const PeriodSource& source)
+    : search_(search),
+      edges_expire_(source.edges_expire()),
+      history_(search.scheme, search.kind_rules, search.memory, search.parameters.periods_to_settle,
+               source.whole_graphs()),
+      judge_(std::in_place, history_, search.parameters, search.detectors, search.period_length),
+      allowed_(search.allowed) {}
+
+void PeriodStepper::Restore(const State& state) {
+  history_ = state.history;
+  history_.set_scheme(search_.scheme);
+  judge_.emplace(state.judge);
+  spans_ = state.spans;
+  earlier_ = state.earlier;
+}
+
+absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
+                                                            const Exemptions& exemptions) {
+  const PeriodSpan& span = task.span;
+  const PeriodEdges changed = exemptions.changes_edges() ? exemptions.Edges() : PeriodEdges();
+  const PeriodEdges& edges = exemptions.changes_edges() ? changed : task.edges;
+  RETURN_IF_ERROR(history_.whole_graphs() ? history_.AddFlips(edges.flips, task.work)
+                                          : history_.AddSeen(edges.events, task.work));
+  std::vector<Edge> dropped = exemptions.Dropped();
+  const size_t all_edges = history_.edges() + dropped.size();
+  if (history_.whole_graphs()) {
+    if (std::cmp_not_equal(all_edges, span.edges)) return MisfitGraphs();
+    withheld_ = std::move(dropped);
+  }
+  spans_.push_back(span);
+  const auto accepted = [&](NodeId node) {
+    const auto found = search_.accepted.find(history_.names()[node]);
+    return found != search_.accepted.end() && span.BeginsBy(found->second);
+  };
+  Attempt attempt;
+  const auto inspect = [&](const PeriodView& period, const Judgement& judgement) -> absl::Status {
+    if (Exemptions more = exemptions; more.Add(period, judgement.causes))
+      attempt.to_learn = std::move(more);
+    else if (more.Add(period, judgement.incidents))
+      attempt.to_tell = std::move(more);
+    ASSIGN_OR_RETURN(
+        Listing listing,
+        AlertWriter(search_, period, spans_, earlier_, task.is_listed, task.work).List(judgement));
+    attempt.outcome = {std::move(listing.found), judgement.learning, judgement.remarks};
+    attempt.to_remember = std::move(listing.to_remember);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(
+      judge_->Run({edges.events, all_edges, span.time, task.slot, span.open, edges_expire_},
+                  search_.LeastSurprise(), accepted, inspect, task.work));
+  return attempt;
+}
+
+// Adds the alerts that the earlier attempts had and the last has not.
+void PeriodStepper::AddHeldBack(std::span<v1::AlertsReply> attempts, const Exemptions& exemptions,
+                                v1::AlertsReply& last) const {
+  absl::flat_hash_set<std::string> ids;
+  for (const auto* alerts : {&last.alerts(), &last.held_back()}) {
+    for (const v1::Alert& alert : *alerts) ids.insert(alert.id());
+  }
+  for (v1::AlertsReply& attempt : attempts) {
+    for (auto* alerts : {attempt.mutable_alerts(), attempt.mutable_held_back()}) {
+      for (v1::Alert& alert : *alerts) {
+        if (!ids.insert(alert.id()).second) continue;
+        for (const size_t rule : exemptions.RulesUsedAt(history_.names().Find(alert.node())))
+          alert.add_held_by("allow " + allowed_.rules()[rule].text);
+        *last.add_held_back() = std::move(alert);
+      }
+    }
+  }
+}
+
+absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::JudgeWithExemptions(const Task& task,
+                                                                          Exemptions exemptions) {
+  const State before = Save();
+  // What is learnt must not depend on the sensitivity, which may call for further exemptions.
+  std::optional<Exemptions> learnt;
+  std::vector<v1::AlertsReply> overruled;
+  ASSIGN_OR_RETURN(Attempt attempt, Judge(task, exemptions));
+  while (attempt.to_learn || attempt.to_tell) {
+    if (!attempt.to_learn && !learnt) learnt = exemptions;
+    exemptions = attempt.to_learn ? *std::move(attempt.to_learn) : *std::move(attempt.to_tell);
+    overruled.push_back(std::move(attempt.outcome.found));
+    Restore(before);
+    ASSIGN_OR_RETURN(attempt, Judge(task, exemptions));
+  }
+  AddHeldBack(overruled, exemptions, attempt.outcome.found);
+  if (!learnt) return attempt;
+  Restore(before);
+  RETURN_IF_ERROR(Judge({task.span, task.slot, false, task.edges, task.work}, *learnt).status());
+  return attempt;
+}
+
+absl::StatusOr<std::optional<PeriodOutcome>> PeriodStepper::Step(const PeriodSpan& span,
+                                                                 int64_t slot, bool is_listed,
+                                                                 const PeriodEdges& edges,
+                                                                 Work& work) {
+  const bool is_empty = edges.events.empty() && edges.flips.empty();
+  if (is_empty && span.open) return std::nullopt;
+  if (is_empty && !history_.whole_graphs()) {
+    PeriodOutcome outcome = {.learning = history_.now() < search_.parameters.periods_to_learn};
+    AddNotice(judge_->OnSilence(), span, outcome.found);
+    return outcome;
+  }
+  const Task task = {span, slot, is_listed, edges, work};
+  Exemptions exemptions(allowed_, history_, edges, withheld_,
+                        span.time != kNoTime ? span.time : span.taken);
+  matching_rules_.insert(exemptions.matching().begin(), exemptions.matching().end());
+  ASSIGN_OR_RETURN(Attempt attempt, exemptions.matching().empty()
+                                        ? Judge(task, exemptions)
+                                        : JudgeWithExemptions(task, std::move(exemptions)));
+  earlier_.EndPeriod(history_, std::move(attempt.to_remember));
+  return std::move(attempt.outcome);
+}
+
+}  // namespace roledb

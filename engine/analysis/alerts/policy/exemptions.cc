@@ -1,0 +1,123 @@
+#include "engine/analysis/alerts/policy/exemptions.h"
+
+#include "absl/algorithm/container.h"
+#include "engine/analysis/alerts/baseline/edge_past.h"
+
+namespace roledb {
+namespace {
+
+// Each judgement may uncover findings that the last one had explained. After this many, all allowed
+// edges are taken at once.
+constexpr int kRoundsOfExemption = 3;
+
+}  // namespace
+
+Exemptions::Exemptions(AllowList& list, const ContactHistory& history, const PeriodEdges& given,
+                       std::span<const Edge> withheld, Time end)
+    : given_(&given), offered_again_(withheld.begin(), withheld.end()) {
+  if (list.rules().empty()) return;
+  const auto note = [&](Edge edge, Time time) {
+    const auto rules = list.RulesFor(history, edge, time == kNoTime ? end : time);
+    if (rules.empty()) return false;
+    matching_.insert(rules.begin(), rules.end());
+    allowed_[edge] = rules;
+    return true;
+  };
+  for (const EdgeActivity& entry : given.events) note(entry.edge, entry.last);
+  for (const Edge edge : given.flips) note(edge, kNoTime);
+  // One that is still there stays out for as long as its rule lasts, and is then new.
+  for (const Edge edge : withheld) {
+    if (!absl::c_binary_search(given.flips, edge) && note(edge, kNoTime)) taken_[edge].reset();
+  }
+}
+
+bool Exemptions::Take(const PeriodView& period, NodeId node, Contact contact, bool whole_edge) {
+  const Edge edge = period.history.EdgeOf(node, contact);
+  const auto rules = allowed_.find(edge);
+  if (rules == allowed_.end()) return false;
+  used_[edge.source].insert(rules->second.begin(), rules->second.end());
+  used_[edge.target].insert(rules->second.begin(), rules->second.end());
+  const EdgePast past = PastOfEdge(period.history, period.baseline, period.traffic, node, contact);
+  // A whole graph can only be spared an edge that this period adds.
+  const bool can_drop = !period.history.whole_graphs() ||
+                        absl::c_binary_search(given_->flips, edge) ||
+                        absl::c_binary_search(offered_again_, edge);
+  const bool drops = can_drop && (whole_edge || past.is_new);
+  const auto [entry, is_first] = taken_.try_emplace(edge, past.median);
+  if (drops && entry->second) {
+    entry->second.reset();
+    return true;
+  }
+  return is_first;
+}
+
+bool Exemptions::TakeAllAt(const PeriodView& period, NodeId node) {
+  bool took = false;
+  if (const PeriodContacts* record = period.history.At(node, period.history.now())) {
+    for (const Contact contact : record->contacts) took |= Take(period, node, contact, false);
+  }
+  return took;
+}
+
+bool Exemptions::Add(const PeriodView& period, std::span<const Incident> incidents) {
+  if (allowed_.empty()) return false;
+  bool took = false;
+  for (const Incident& incident : incidents) {
+    for (const Finding& finding : incident.findings) {
+      bool is_about_allowed = false;
+      for (const FindingEdge& edge : finding.edges) {
+        if (edge.lost || !allowed_.contains(period.history.EdgeOf(edge.node, edge.contact)))
+          continue;
+        is_about_allowed = true;
+        took |= Take(period, edge.node, edge.contact, !finding.charted);
+      }
+      // A finding about the busiest edge names only one of a node's floods.
+      if (is_about_allowed && finding.charted) took |= TakeAllAt(period, finding.node);
+    }
+  }
+  if (!took || ++rounds_ != kRoundsOfExemption) return took;
+  for (const auto& [edge, rules] : allowed_) {
+    const Contact contact = {edge.target, edge.kind, kOut};
+    const PeriodContacts* record = period.history.At(edge.source, period.history.now());
+    if (record != nullptr && absl::c_binary_search(record->contacts, contact))
+      Take(period, edge.source, contact, false);
+  }
+  return true;
+}
+
+std::vector<Edge> Exemptions::Dropped() const {
+  std::vector<Edge> edges;
+  for (const auto& [edge, left] : taken_) {
+    if (!left) edges.push_back(edge);
+  }
+  std::sort(edges.begin(), edges.end());
+  return edges;
+}
+
+PeriodEdges Exemptions::Edges() const {
+  PeriodEdges edges;
+  for (EdgeActivity entry : given_->events) {
+    if (const auto found = taken_.find(entry.edge); found != taken_.end()) {
+      const std::optional<Volume>& left = found->second;
+      if (!left) continue;
+      const Volume whole = VolumeOf(entry);
+      if (left->events < whole.events)
+        entry.events = std::max<int64_t>(1, std::llround(left->events));
+      if (left->weight < whole.weight) entry.weight = std::llround(left->weight * kUnitWeight);
+    }
+    edges.events.push_back(entry);
+  }
+  std::vector<Edge> flips;
+  absl::c_set_symmetric_difference(given_->flips, offered_again_, std::back_inserter(flips));
+  absl::c_set_difference(flips, Dropped(), std::back_inserter(edges.flips));
+  return edges;
+}
+
+std::set<size_t> Exemptions::RulesUsedAt(NodeId node) const {
+  if (const auto found = used_.find(node); found != used_.end()) return found->second;
+  std::set<size_t> all;
+  for (const auto& [other, rules] : used_) all.insert(rules.begin(), rules.end());
+  return all;
+}
+
+}  // namespace roledb

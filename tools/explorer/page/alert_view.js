@@ -1,0 +1,148 @@
+// One alert: its pictures, the edges behind it, what is usual, and how to settle it.
+import {edgeFan, peerChart, timeBar} from './alert_pictures.js';
+import {allowCommand, periodName, recurrence} from './alerts_view.js';
+import {call} from './api.js';
+import {command} from './command.js';
+import {counted, faint, figure, h, listing, name, shown, table} from './dom.js';
+import {roleLink} from './roles.js';
+import {address, alertLink, nodeLink} from './route.js';
+
+const EDGES_AT_FIRST = 12;
+// The command has the rest.
+const MOST_EDGES = 5000;
+
+/** @type {(events: string, weight?: number) => string} */
+const amounts = (events, weight) => +events ?
+    `, with about ${counted(+events, 'event')}${weight ? ` of weight ${figure(weight)}` : ''}` :
+                                                         '';
+
+/** @type {(alert: Alert, edge: AlertEdge) => string} */
+const usualForNode = ({baseline_periods}, {usual_periods, usual_events, usual_weight}) => {
+  if (!baseline_periods) return 'it has no normal past';
+  const periods = counted(baseline_periods, 'normal period');
+  return usual_periods ? `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}` :
+                         `never in ${periods}`;
+};
+
+/** @type {(alert: Alert, edge: AlertEdge) => string} */
+const usualForPeers =
+    ({peers}, {kind, peers_with_edge, peers_with_kind, peer_events, peer_weight}) => {
+      if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
+      if (peers_with_edge)
+        return `${peers_with_edge} of ${peers}${amounts(peer_events, peer_weight)}`;
+      const ofKind =
+          peers_with_kind ? `; this kind elsewhere: ${peers_with_kind}` : ', nor this kind at all';
+      return `none of ${peers}${kind && ofKind}`;
+    };
+
+/** @type {(alert: Alert, edge: AlertEdge) => Child} */
+const when = ({details: {start_micros}, time_micros}, edge) => {
+  if (!edge.first_micros) return '';
+  const [first, last] = [edge.first_micros, edge.last_micros].map(
+      (time) => new Date(Number(time) / 1000).toISOString().slice(0, -5).split('T'));
+  return [
+    first.join(' '),
+    String(first) !== String(last) && ` to ${first[0] === last[0] ? last[1] : last.join(' ')}`,
+    start_micros && time_micros && timeBar(edge, +start_micros, +time_micros),
+  ];
+};
+
+/** @type {(visit: Visit, alert: Alert, edges: AlertEdge[]) => Child} */
+const edgeTable = (visit, alert, edges) => {
+  const weights = edges.some(({weight}) => weight !== undefined);
+  const titles = [
+    'Peer', 'Its role', 'Edge', 'Events', ...weights ? ['Weight'] : [], 'When (UTC)',
+    'Usual for this node', 'Among its peers'
+  ];
+  const row = (/** @type {AlertEdge} */ edge) =>
+      [nodeLink(edge.peer),
+       edge.peer_role && roleLink(visit, edge.peer_role),
+       [edge.status, ' ', name(edge.kind), ' ', edge.direction],
+       figure(+edge.events),
+       ...weights ? [figure(Number(edge.weight))] : [],
+       when(alert, edge),
+       usualForNode(alert, edge),
+       usualForPeers(alert, edge),
+  ];
+  return listing(
+      edges, EDGES_AT_FIRST, 'edges',
+      ({peer, peer_name, peer_role, kind}) => [peer, peer_name, peer_role, kind].join('\n'),
+      (some) => h('div', {class: 'edges'}, table(titles, some.map(row))));
+};
+
+/** @type {(visit: Visit, alert: Alert) => Child} */
+const roleAndPeers = (visit, {role, peers, details: {nearest}}) =>
+    [role && h('p', {}, 'Its role is ', roleLink(visit, role), '.'),
+     peers ? h('p', {}, `Before this period it had ${counted(peers, 'peer')}. The nearest:`) :
+             h('p', {}, peers === 0 ? 'It has no peers.' : 'Its peers were not searched for.'),
+     h('ul', {},
+       nearest.map(
+           ({node, role}) =>
+               h('li', {}, nodeLink(node), role && [', in ', roleLink(visit, role)]))),
+];
+
+/** @type {(alert: Alert, others: Alert[]) => Child} */
+const otherAlerts = ({details: {earlier}}, others) =>
+    [others.length > 0 && h('h3', {}, 'Of the same incident'),
+     others.map(
+         ({id, node, until, text}) =>
+             h('p', {}, alertLink(id, name(periodName(until))), ': ', nodeLink(node), ' ',
+               name(text))),
+     h('h3', {}, 'Earlier ones of this node'),
+     earlier.map(
+         ({incident, until, text}) =>
+             h('p', {}, alertLink(incident, name(periodName(until))), ': ', name(text))),
+     !earlier.length && faint('It has raised none.'),
+];
+
+/** @type {(alert: Alert) => Child} */
+const settling = (alert) => {
+  if (alert.held_by.length) {
+    return [
+      h('p', {}, 'The policy holds it back. To be told of it again:'),
+      h('pre', {}, command('policy', [], alert.held_by[0] === 'watch' ? {'--watch': alert.node} : {
+          '--drop': alert.held_by
+        })),
+    ];
+  }
+  const accept = 'accept all that the node has done so far:';
+  return [
+    alert.repeats.length > 0 && h('p', {}, 'It has come ', recurrence(alert), '.'),
+    alert.rules.length > 0 &&
+        [
+          h('p', {}, 'If it is harmless, allow just these edges. Add ', h('code', {}, '--note'),
+            ' to say why, and ', h('code', {}, '--until'), ' if it is to end:'),
+          h('pre', {}, allowCommand(alert)),
+        ],
+    h('p', {}, alert.rules.length ? `Or ${accept}` : `If it is harmless, ${accept}`),
+    h('pre', {}, command('policy', [], {'--accept': alert.node})),
+  ];
+};
+
+/** @type {(visit: Visit) => Promise<Child>} */
+export const alertView = async (visit) => {
+  const {alert, edges, others, notes} =
+      await call('ExplainAlert', {id: visit.params.id || '', top: MOST_EDGES}, visit.signal);
+  const {id, node, since, until} = alert;
+  const more = alert.edge_count - edges.length;
+  return [
+    h('div', {class: 'bar'}, h('h1', {}, nodeLink(node, {since, until})),
+      h('strong', {class: 'lost'}, alert.reason),
+      h('span', {class: 'faint'}, `severity ${alert.severity.toFixed(1)}`),
+      h('a', {href: address('alerts', {until})}, name(periodName(until)))),
+    h('section', {}, h('p', {class: 'lead'}, 'It ', name(alert.text), '.'),
+      notes.map((note) => faint(`Note: ${shown(note)}.`)),
+      alert.details &&
+          h('div', {class: 'pair'}, h('div', {}, peerChart(alert)),
+            h('div', {}, edgeFan(alert, edges)))),
+    h('section', {}, h('h2', {}, 'The edges behind it'),
+      h('div', {}, edgeTable(visit, alert, edges)),
+      more > 0 && faint(`The command has ${figure(more)} more.`),
+      h('pre', {title: 'The same as a command'}, command('alert', [id], {'--all': true}))),
+    h('section', {class: 'settling'}, h('h2', {}, 'Settle it'), settling(alert)),
+    alert.details &&
+        h('div', {class: 'pair'},
+          h('section', {}, h('h2', {}, 'Its role and its peers'), roleAndPeers(visit, alert)),
+          h('section', {}, h('h2', {}, 'Other alerts'), otherAlerts(alert, others))),
+  ];
+};

@@ -1,0 +1,215 @@
+#include "tools/report/evidence_text.h"
+
+#include <functional>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
+#include "engine/base/text.h"
+#include "re2/re2.h"
+#include "tools/shell/words.h"
+
+namespace roledb::report {
+namespace {
+
+constexpr int kEarlierAlertsNamed = 5;
+
+// Such as ", with about 3 events".
+std::string UsualAmounts(int64_t events, double weight) {
+  if (events == 0) return "";
+  return absl::StrCat(", with about ", Figure(static_cast<double>(events)),
+                      events == 1 ? " event" : " events",
+                      weight > 0 ? " of weight " + Figure(weight) : "");
+}
+
+std::string ClockText(const char* format, int64_t micros) {
+  return absl::FormatTime(format, absl::FromUnixMicros(micros), absl::UTCTimeZone());
+}
+
+std::string PastedWord(const std::string& word) {
+  static const LazyRE2 kHidden = {R"([\p{Cc}\p{Cf}])"};
+  if (!RE2::PartialMatch(word, *kHidden)) return shell::QuoteWord(word);
+  return absl::StrCat("$'", absl::CEscape(word), "'");
+}
+
+std::string PastedPath(const std::string& path) {
+  return PastedWord(path.starts_with('-') ? "./" + path : path);
+}
+
+// A value with a dash in front would pass for another option.
+std::string PastedOption(absl::string_view name, const std::string& value) {
+  return absl::StrCat(" ", name, value.starts_with('-') ? "=" : " ", PastedWord(value));
+}
+
+std::string LineOfOther(const std::string& id, const std::string& until, const std::string& rest) {
+  return Printable(absl::StrCat("  ", id, "  until ", until, "  ", rest));
+}
+
+}  // namespace
+
+std::string WithName(const std::string& node, const std::string& name) {
+  return name.empty() || name == node ? node : absl::StrCat(node, " (", name, ")");
+}
+
+std::string Figure(double amount) {
+  if (amount < 1000) return absl::StrFormat("%.4g", amount);
+  std::string digits = absl::StrFormat("%.0f", amount);
+  for (auto place = std::ssize(digits) - 3; place > 0; place -= 3) digits.insert(place, ",");
+  return digits;
+}
+
+std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
+  if (alert.baseline_periods() == 0) return "it has no normal past";
+  const std::string periods = Counted(alert.baseline_periods(), "normal period");
+  if (edge.usual_periods() == 0) return "never in " + periods;
+  return absl::StrCat("in ", edge.usual_periods(), " of ", periods,
+                      UsualAmounts(edge.usual_events(), edge.usual_weight()));
+}
+
+std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
+  if (!alert.has_peers()) return "not searched";
+  if (alert.peers() == 0) return "it has no peers";
+  if (edge.peers_with_edge() > 0) {
+    return absl::StrCat(edge.peers_with_edge(), " of ", alert.peers(),
+                        UsualAmounts(edge.peer_events(), edge.peer_weight()));
+  }
+  const std::string none = absl::StrCat("none of ", alert.peers());
+  if (edge.kind().empty()) return none;
+  return edge.peers_with_kind() == 0
+             ? none + ", nor this kind at all"
+             : absl::StrCat(none, "; this kind elsewhere: ", edge.peers_with_kind());
+}
+
+std::string WhenText(const v1::AlertEdge& edge) {
+  if (!edge.has_first_micros()) return "";
+  const std::string first = ClockText("%E4Y-%m-%d %H:%M:%S", edge.first_micros());
+  const std::string last = ClockText("%E4Y-%m-%d %H:%M:%S", edge.last_micros());
+  const size_t date = first.find(' ') + 1;
+  if (first == last) return first;
+  return absl::StrCat(first, " to ",
+                      last.substr(last.starts_with(first.substr(0, date)) ? date : 0));
+}
+
+std::string RoleSentence(const v1::Alert& alert) {
+  const std::string own =
+      alert.role().empty() ? "" : absl::StrCat("Its role is ", alert.role(), ". ");
+  if (!alert.has_peers()) return own + "Its peers were not searched for.";
+  if (alert.peers() == 0) return own + "It has no peers.";
+  // The alert itself may have moved the node into another role.
+  std::vector<std::string> nearest;
+  std::vector<std::string> roles;
+  for (const v1::Alert::Peer& peer : alert.details().nearest()) {
+    nearest.push_back(WithName(peer.node(), peer.node_name()));
+    if (!peer.role().empty() && std::find(roles.begin(), roles.end(), peer.role()) == roles.end())
+      roles.push_back(peer.role());
+  }
+  const bool are_alike = roles.empty() || roles == std::vector{alert.role()};
+  return absl::StrCat(own, "Before this period it had ", Counted(alert.peers(), "peer"),
+                      std::cmp_less(nearest.size(), alert.peers()) ? ", such as " : ": ",
+                      Listed(nearest), are_alike ? "" : ", in " + Listed(roles), ".");
+}
+
+std::string DatesOf(const v1::Alert& alert) {
+  std::vector<std::string> dates;
+  for (const v1::Alert::Link& link : alert.repeats()) dates.push_back(link.until());
+  dates.push_back(alert.until());
+  return Listed(dates);
+}
+
+std::string AllowCommand(const v1::Alert& alert, const std::string& database) {
+  if (alert.rules().empty()) return "";
+  std::string command = "roledb policy " + PastedPath(database);
+  for (const std::string& rule : alert.rules()) command += PastedOption("--allow", rule);
+  return command;
+}
+
+std::string AcceptCommand(const v1::Alert& alert, const std::string& database) {
+  return absl::StrCat("roledb policy ", PastedPath(database),
+                      PastedOption("--accept", alert.node()));
+}
+
+std::string ExplainCommand(const v1::Alert& alert, const std::string& database) {
+  return absl::StrCat("roledb alert ", PastedPath(database), " ", alert.id());
+}
+
+absl::Status WriteEdgeRows(const v1::ExplainAlertReply& reply, Table& table) {
+  const AlertEdges& edges = reply.edges();
+  const auto time = [&](bool has_time, int64_t micros) {
+    if (!has_time) return std::string();
+    return table.aligned() ? ClockText("%m-%d %H:%M:%S", micros) : IsoTime(micros);
+  };
+  using Edge = const v1::AlertEdge&;
+  std::vector<std::pair<absl::string_view, std::function<std::string(Edge)>>> columns = {
+      {"peer", &v1::AlertEdge::peer},
+      {"name", &v1::AlertEdge::peer_name},
+      {"role", &v1::AlertEdge::peer_role},
+      {"direction", &v1::AlertEdge::direction},
+      {"kind", &v1::AlertEdge::kind},
+      {"status", &v1::AlertEdge::status},
+      {"events", [](Edge edge) { return absl::StrCat(edge.events()); }},
+      {"weight", [](Edge edge) { return edge.has_weight() ? Decimal(edge.weight()) : ""; }},
+      {"first", [&](Edge edge) { return time(edge.has_first_micros(), edge.first_micros()); }},
+      {"last", [&](Edge edge) { return time(edge.has_last_micros(), edge.last_micros()); }},
+      {"usual", [&](Edge edge) { return UsualForNode(reply.alert(), edge); }},
+      {"peers", [&](Edge edge) { return UsualForPeers(reply.alert(), edge); }}};
+  std::erase_if(columns, [&](const auto& column) {
+    return table.aligned() && std::all_of(edges.begin(), edges.end(),
+                                          [&](Edge edge) { return column.second(edge).empty(); });
+  });
+  for (const auto& [title, cell] : columns) table.Text(title);
+  RETURN_IF_ERROR(table.EndRow());
+  for (Edge edge : edges) {
+    for (const auto& [title, cell] : columns)
+      title == "events" ? table.Integer(edge.events()) : table.Text(cell(edge));
+    RETURN_IF_ERROR(table.EndRow());
+  }
+  return absl::OkStatus();
+}
+
+std::vector<std::string> LinesAboveEdges(const v1::Alert& alert) {
+  std::vector<std::string> lines = {
+      absl::StrFormat("Alert %s: %s, severity %.1f, in the period until %s", alert.id(),
+                      alert.reason(), alert.severity(), alert.until()),
+      absl::StrCat(WithName(alert.node(), alert.node_name()), " ", alert.text(), "."),
+      RoleSentence(alert)};
+  if (!alert.held_by().empty())
+    lines.push_back(
+        absl::StrCat("The policy holds it back: ", absl::StrJoin(alert.held_by(), "; ")));
+  for (std::string& line : lines) line = Printable(line);
+  return lines;
+}
+
+std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
+                                         const std::string& database) {
+  const v1::Alert& alert = reply.alert();
+  std::vector<std::string> lines;
+  if (const int64_t more = int64_t{alert.edge_count()} - reply.edges_size(); more > 0)
+    lines.push_back(absl::StrCat(Counted(more, "more edge"), " left out (--all gives them)"));
+  const auto& earlier = alert.details().earlier();
+  lines.emplace_back(earlier.empty() ? "It has no earlier alert." : "Its earlier alerts:");
+  for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsNamed); ++i)
+    lines.push_back(LineOfOther(earlier[i].incident(), earlier[i].until(), earlier[i].text()));
+  if (earlier.size() > kEarlierAlertsNamed)
+    lines.push_back(absl::StrCat("  and ", earlier.size() - kEarlierAlertsNamed, " more"));
+  if (!reply.others().empty()) lines.emplace_back("Other alerts of the incident:");
+  for (const v1::Alert& other : reply.others()) {
+    lines.push_back(LineOfOther(other.id(), other.until(),
+                                WithName(other.node(), other.node_name()) + " " + other.text()));
+  }
+  if (!alert.repeats().empty())
+    lines.push_back(Printable("It recurs: until " + DatesOf(alert) + "."));
+  if (!alert.held_by().empty()) return lines;
+  if (!alert.rules().empty()) {
+    lines.emplace_back(
+        "If it is harmless, allow just these edges (with --note, and perhaps --until):");
+    lines.push_back("  " + AllowCommand(alert, database));
+  }
+  lines.emplace_back(alert.rules().empty()
+                         ? "If it is harmless, accept all that the node has done so far:"
+                         : "Or accept all that the node has done so far:");
+  lines.push_back("  " + AcceptCommand(alert, database));
+  return lines;
+}
+
+}  // namespace roledb::report
