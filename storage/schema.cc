@@ -161,6 +161,16 @@ CREATE INDEX IF NOT EXISTS absent_weights_by_time ON absent_weights(oldest);
 )sql");
 }
 
+absl::Status CheckTextKeys(Connection& connection) {
+  ASSIGN_OR_RETURN(const std::optional<int64_t> sound, connection.Int(R"sql(
+WITH key(of_table, name) AS (VALUES ('nodes', 'name'), ('former_nodes', 'name'),
+  ('removals', 'source'), ('removals', 'target'), ('absent_weights', 'source'),
+  ('absent_weights', 'target'), ('kind_rules', 'pattern'), ('node_names', 'node'))
+SELECT min((SELECT type FROM pragma_table_info(of_table) c WHERE c.name = key.name) IS 'TEXT') FROM key
+)sql"));
+  return sound == 1 ? absl::OkStatus() : connection.Damaged("the type of a column has changed");
+}
+
 absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations) {
   int64_t application = 0;
   int64_t version = 0;

@@ -29,6 +29,10 @@ extern const char* const kVersion3;
 // database without a window has none.
 absl::Status IndexByTime(Connection& connection, bool wanted);
 
+// The schema has no checksum, and SQLite takes an unknown type for a numeric one. An id of digits
+// would then be looked up as a number, and missed. DATA_LOSS if a key of text has lost its type.
+absl::Status CheckTextKeys(Connection& connection);
+
 // The file's version. Fails for a file of another program or of a version past `migrations`.
 absl::StatusOr<int64_t> ReadFormatVersion(Connection& connection, Migrations migrations);
 

@@ -34,10 +34,7 @@ std::string StageOfAlert(const v1::Alert& alert) {
 absl::StatusOr<AlertWatch::State> AlertWatch::StateOf(Session& session) {
   State state = {.revision = session.meta().revision};
   ASSIGN_OR_RETURN(state.moment, PresentMoment(session));
-  ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session));
-  // The policy's own bytes would do, but for its maps, whose order is not fixed.
-  state.stored_policy = absl::StrCat(kept.accepted_size(), " ", kept.policy());
-  for (const auto& allowed : kept.allowed()) state.stored_policy += allowed.SerializeAsString();
+  ASSIGN_OR_RETURN(state.policy_digest, DigestOfAlertPolicy(session));
   return state;
 }
 

@@ -41,7 +41,7 @@ class AlertWatch {
   struct State {
     int64_t revision = -1;
     Moment moment;
-    std::string stored_policy;
+    uint64_t policy_digest = 0;
 
     bool operator==(const State&) const = default;
   };

@@ -3,7 +3,6 @@
 #include <map>
 
 #include "absl/algorithm/container.h"
-#include "absl/strings/match.h"
 #include "engine/base/text.h"
 #include "engine/operations/alert_search.h"
 #include "engine/session/display_names.h"
@@ -51,10 +50,8 @@ class RuleCheck {
       if (!id.empty() && matcher.Has(id, search_.scheme->node_kinds[search_.kind_rules.KindOf(id)]))
         return "";
     }
-    ASSIGN_OR_RETURN(const std::vector<NamedNode> named, SearchDisplayNames(session_, text));
-    const bool is_name = !named.empty() && absl::EqualsIgnoreCase(named[0].name, text);
-    return absl::StrCat("no node fits ", Printable(text),
-                        is_name ? ", which is the display name of " + Quoted(named[0].node) : "");
+    ASSIGN_OR_RETURN(const std::string hint, HintOnDisplayName(session_, text));
+    return absl::StrCat("no node fits ", Printable(text), hint);
   }
 
   // Empty if its ends and its kind are all there.

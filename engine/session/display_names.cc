@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "engine/base/text.h"
 #include "storage/rows/side_rows.h"
 
 namespace roledb {
@@ -30,6 +31,12 @@ absl::StatusOr<std::vector<NamedNode>> SearchDisplayNames(Session& session,
   std::sort(found.begin(), found.end(),
             [&](const NamedNode& a, const NamedNode& b) { return key(a) < key(b); });
   return found;
+}
+
+absl::StatusOr<std::string> HintOnDisplayName(Session& session, absl::string_view word) {
+  ASSIGN_OR_RETURN(const std::vector<NamedNode> named, SearchDisplayNames(session, word));
+  if (named.empty() || !absl::EqualsIgnoreCase(named[0].name, word)) return "";
+  return absl::StrCat(" (that is the display name of ", Quoted(named[0].node), ")");
 }
 
 absl::Status AddDisplayNames(Session& session, std::span<const NamedNode> names) {

@@ -18,6 +18,9 @@ absl::StatusOr<std::string> DisplayNameOf(Session& session, absl::string_view no
 // name that equals the text is first.
 absl::StatusOr<std::vector<NamedNode>> SearchDisplayNames(Session& session, absl::string_view text);
 
+// For a message about a word that is no node's id: says whose name it is, or is empty.
+absl::StatusOr<std::string> HintOnDisplayName(Session& session, absl::string_view word);
+
 // These two run inside Session::Write.
 absl::Status AddDisplayNames(Session& session, std::span<const NamedNode> names);
 absl::Status DeleteDisplayNames(Session& session);

@@ -1,6 +1,7 @@
 #include "engine/session/models.h"
 
 #include "engine/base/errors.h"
+#include "engine/base/hash.h"
 #include "engine/base/text.h"
 #include "storage/rows/side_rows.h"
 
@@ -55,6 +56,12 @@ absl::StatusOr<stored::AlertPolicy> ReadAlertPolicy(Session& session) {
   stored::AlertPolicy policy;
   if (policy.ParseFromString(bytes.value_or(""))) return policy;
   return session.sql().Damaged("the stored rules for alerts cannot be parsed");
+}
+
+absl::StatusOr<uint64_t> DigestOfAlertPolicy(Session& session) {
+  ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
+                   storage::ReadModel(session.sql(), "alerts", "policy"));
+  return bytes ? StableHash(*bytes) : 0;
 }
 
 absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& policy) {

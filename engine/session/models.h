@@ -47,6 +47,8 @@ absl::Status WriteEmbedding(Session& session, const std::string& name,
                             const stored::Embedding& embedding);
 
 absl::StatusOr<stored::AlertPolicy> ReadAlertPolicy(Session& session);
+// It differs after any change to that.
+absl::StatusOr<uint64_t> DigestOfAlertPolicy(Session& session);
 absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& policy);
 
 // Empty if no ingest has named such columns.

@@ -40,7 +40,11 @@ absl::Status Session::Read(Body body) {
 
 absl::Status Session::Write(Work& work, Body body) {
   ROLEDB_ASSERT(!file_->InTransaction());
-  absl::Status status = file_->Write(UntilCancelled(work), [&] { return Start(body); });
+  absl::Status status = file_->Write(UntilCancelled(work), [&]() -> absl::Status {
+    if (!has_sound_keys_) RETURN_IF_ERROR(storage::CheckTextKeys(sql()));
+    has_sound_keys_ = true;
+    return Start(body);
+  });
   // What it has read may be of a commit that was undone.
   if (!status.ok()) {
     Notice({.revision = -1});

@@ -85,6 +85,7 @@ class Session {
 
   std::unique_ptr<storage::File> file_;
   storage::Meta meta_;
+  bool has_sound_keys_ = false;  // Once the first write has checked.
   // The file's DataVersion for `meta_`, unless this session has written since.
   std::optional<int64_t> version_read_;
   std::unique_ptr<CellReader> cells_;

@@ -45,7 +45,8 @@ PeriodSums SumsOf(std::span<const v1::Update> log, absl::TimeZone zone) {
   PeriodSums sums;
   for (const v1::Update& update : log) {
     const Time time = update.time_micros();
-    if (time > kLogStart + kLogDays * kDay) continue;
+    // The wrong dates make no periods, whether they lie ahead of the stream or long before it.
+    if (time < kLogStart || time > kLogStart + kLogDays * kDay) continue;
     const std::string day =
         absl::FormatCivilTime(absl::ToCivilDay(absl::FromUnixMicros(time), zone));
     auto& [events, weight, first, last] = sums.try_emplace({day, update.source(), update.target()},

@@ -4,7 +4,9 @@
 #include <map>
 
 #include "absl/strings/str_split.h"
+#include "engine/analysis/alerts/policy/edge_rule.h"
 #include "engine/base/text.h"
+#include "engine/input/name_file.h"
 #include "engine/input/reader.h"
 #include "engine/input/text/workbook.h"
 #include "engine/labels/label_set.h"
@@ -105,6 +107,38 @@ void ReadLabels(absl::string_view data) {
   if (roots.ok()) Require(UnpackLabels(PackLabels(labels, *roots), labels) == roots);
 }
 
+class NoFiles : public Files {
+ public:
+  absl::StatusOr<std::unique_ptr<OpenFile>> Open(const std::string& path) const override {
+    return absl::NotFoundError(path);
+  }
+  absl::StatusOr<std::string> ReadPart(const std::string& path, int64_t /*offset*/,
+                                       size_t /*limit*/) const override {
+    return absl::NotFoundError(path);
+  }
+  bool IsDatabase(const std::string& /*path*/) const override { return false; }
+};
+
+void ReadNames(absl::string_view data) {
+  v1::Source source;
+  source.set_content(std::string(data));
+  const absl::StatusOr<NameFile> file = ReadNameFile(NoFiles(), source);
+  Require(IsUtf8(file.status().message()));
+  for (size_t i = 0; file.ok() && i < file->names.size(); ++i)
+    Require(IsUtf8(file->names[i].node) && IsUtf8(file->names[i].name));
+}
+
+// A rule is stored as its text, which must mean the same.
+void ReadEdgeRule(absl::string_view data) {
+  const absl::StatusOr<EdgeRule> rule = EdgeRule::Parse(data);
+  if (!rule.ok()) return;
+  const absl::StatusOr<EdgeRule> again = EdgeRule::Parse(rule->Text());
+  const auto parts = [](const EdgeRule& of) {
+    return std::tie(of.source.match, of.source.value, of.target.match, of.target.value, of.kind);
+  };
+  Require(again.ok() && parts(*again) == parts(*rule));
+}
+
 std::function<void(absl::string_view)> Target(const std::string& name) {
   if (v1::Format format = {};
       v1::Format_Parse("FORMAT_" + absl::AsciiStrToUpper(name), &format) || name == "detect") {
@@ -114,6 +148,8 @@ std::function<void(absl::string_view)> Target(const std::string& name) {
       {"time", ReadTime},
       {"workbook", ReadWorkbook},
       {"values", ReadWeightOrNetwork},
+      {"names", ReadNames},
+      {"rule", ReadEdgeRule},
       {"row", ReadPackedRow},
       {"labels", ReadLabels},
       {"words", [](absl::string_view data) {

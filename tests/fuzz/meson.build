@@ -1,5 +1,12 @@
 # Only the parsers and what is beneath them are compiled, so that CI can afford a second, instrumented build.
-parser_sources = [files('../../storage/rows/packed_row.cc'), mentions_source, base_sources, graph_sources, labels_sources, input_sources]
+parser_sources = [
+  files('../../engine/analysis/alerts/policy/edge_rule.cc', '../../storage/rows/packed_row.cc'),
+  mentions_source,
+  base_sources,
+  graph_sources,
+  labels_sources,
+  input_sources,
+]
 
 executable(
   'fuzz',

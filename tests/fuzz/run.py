@@ -86,6 +86,8 @@ SEEDS = {name: [flags + text for flags in (b"\x08", b"\x05", b"\x31", b"\x51")] 
     "workbook": [WORKBOOK],
     "time": [b"-1.5", b"[10/Oct/2000:13:55:36 -0700]", b"Feb 29 01:02:03", b"%d.%m. %S.%f|1.2. 3.4"],
     "values": [b"12.5e-3", b"9223372036854.775807", b"10.1.0.0/16", b"2001:db8::/32"],
+    "names": [b"# hosts\n10.0.0.5 payroll pay\n", b'ip,os,name\n"10.0.0.5/24; ::1",x,mail\n', b'{"a": "b"}'],
+    "rule": [b"10.0.0.0/8 -> web-* [tcp/22]", b'role:"a b" -> "x\\"*" ssh'],
     "row": [b"\x03\x07\xff\x01\x02", b"\x41\x01\x3f" + bytes(range(30))],
     "labels": [LEAF + PARENT + b"\x12\x01\x04"],
     "words": [b'add \'a b\' "c\\"" d\\ e'],

@@ -26,12 +26,14 @@ def run(command, folder, build):
 
 
 def parse(text):
-    """JSON as it is, a table as its columns by place and name, and facts by name."""
+    """JSON as it is, a table as its columns by place and name, and facts and settings by name."""
     if text.startswith("{"):
         return json.loads(text)
     rows = [[number_or_text(cell) for cell in line.split("\t")] for line in text.splitlines()]
     if rows and rows[0] == ["name", "value"]:
         return dict(rows[1:])
+    if rows and rows[0][:2] == ["setting", "value"]:
+        return {setting: [row[1] for row in rows if row[0] == setting] for setting, *_ in rows}
     if rows and len(rows[0]) > 1 and all(len(row) == len(rows[0]) for row in rows):
         return {f"{place} {name}": cells for place, (name, *cells) in enumerate(zip(*rows, strict=True))}
     return rows

@@ -41,7 +41,7 @@ RULES = {
     "Successors with a past": "known_stranger=1e300",
     "Colleagues as rivals of a predecessor": "colleague_weight=1e-300",
     "Regular predecessors": "least_regularity=0",
-    "No successor far busier than its predecessor": "successor_growth=1e9",
+    "No successor far busier than its predecessor, or unlike it": "successor_growth=1e9 alike_share=0",
     "Grouping under a target": "many_floods=1000000 many_contacts=1000000",
     "A flood that is ten times the others at its target": "stands_apart=1e9",
     "A stream in which many nodes change": "upheaval_share=1e9",

@@ -144,7 +144,7 @@ absl::Status SetParameter(const std::string& name, const std::string& value, Ale
       ROLEDB_FIELD(most_spread),       ROLEDB_FIELD(small_sample),   ROLEDB_FIELD(colleague_weight),
       ROLEDB_FIELD(least_regularity),  ROLEDB_FIELD(known_stranger), ROLEDB_FIELD(stands_apart),
       ROLEDB_FIELD(upheaval_share),    ROLEDB_FIELD(replaced_share), ROLEDB_FIELD(thin_share),
-      ROLEDB_FIELD(successor_growth)};
+      ROLEDB_FIELD(successor_growth),  ROLEDB_FIELD(alike_share)};
   const std::map<std::string, int*> counts = {
       ROLEDB_FIELD(stark_rank),   ROLEDB_FIELD(periods_to_settle), ROLEDB_FIELD(cycles_to_settle),
       ROLEDB_FIELD(role_past),    ROLEDB_FIELD(fence_periods),     ROLEDB_FIELD(volume_past),

@@ -142,6 +142,8 @@ struct AlertParameters {
   // A successor is contacted by at most this many times the nodes of its predecessor's busiest
   // period.
   double successor_growth = 5;
+  // This share of its present contacts have a direction and a kind that its predecessor has had.
+  double alike_share = 0.25;
   // A node is quiet while it has at most this share of its usual contacts.
   double quiet_share = 0.25;
   // A predecessor was busy in this share of the periods at least, which a weekly job is not.

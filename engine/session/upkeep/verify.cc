@@ -31,6 +31,7 @@ class Verifier {
     const storage::Meta& meta = session_.meta();
     ASSIGN_OR_RETURN(const auto faults, session_.file().CheckIntegrity());
     for (const std::string& fault : faults) Problem("SQLite reports: " + Printable(fault));
+    RETURN_IF_ERROR(storage::CheckTextKeys(session_.sql()));
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
     RETURN_IF_ERROR(CheckActivity(session_.sql()));
     RETURN_IF_ERROR(storage::ScanAlertsAfter(

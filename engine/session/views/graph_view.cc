@@ -6,6 +6,7 @@
 #include "engine/base/limits.h"
 #include "engine/base/suggestion.h"
 #include "engine/base/text.h"
+#include "engine/session/display_names.h"
 #include "engine/session/settings.h"
 #include "engine/session/views/nodes.h"
 #include "engine/session/views/snapshot_history.h"
@@ -158,9 +159,10 @@ absl::Status GraphView::NoSuchNode(const std::string& node) const {
   } else {
     RETURN_IF_ERROR(ConsiderNodeIds(*session_, node, suggestion));
   }
+  ASSIGN_OR_RETURN(const std::string hint, HintOnDisplayName(*session_, node));
   return UnknownNode(
       node, absl::StrCat(session_->name(), snapshot_.empty() ? "" : " at " + Quoted(snapshot_),
-                         suggestion.Text()));
+                         hint.empty() ? suggestion.Text() : hint));
 }
 
 absl::StatusOr<std::vector<NearNode>> GraphView::NodesOf(std::span<const NearLabel> labels,

@@ -1,6 +1,5 @@
 #include "engine/session/views/nodes.h"
 
-#include "absl/strings/match.h"
 #include "engine/base/errors.h"
 #include "engine/session/display_names.h"
 #include "engine/session/views/stored_graph.h"
@@ -26,14 +25,10 @@ absl::Status ConsiderNodeIds(Session& session, absl::string_view missed, Suggest
 }
 
 absl::Status NoSuchNode(Session& session, absl::string_view missed) {
-  ASSIGN_OR_RETURN(const std::vector<NamedNode> named, SearchDisplayNames(session, missed));
-  if (!named.empty() && absl::EqualsIgnoreCase(named[0].name, missed)) {
-    return UnknownNode(missed, absl::StrCat(session.name(), " (that is the display name of ",
-                                            Quoted(named[0].node), ")"));
-  }
   Suggestion suggestion(missed);
   RETURN_IF_ERROR(ConsiderNodeIds(session, missed, suggestion));
-  return UnknownNode(missed, session.name() + suggestion.Text());
+  ASSIGN_OR_RETURN(const std::string hint, HintOnDisplayName(session, missed));
+  return UnknownNode(missed, session.name() + (hint.empty() ? suggestion.Text() : hint));
 }
 
 absl::Status ScanAttributes(Session& session, AttributeVisitor visit) {

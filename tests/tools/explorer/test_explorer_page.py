@@ -183,7 +183,7 @@ def test_errors_say_what_to_do(karate, page):
     explorer = Explorer(karate)
     page.goto(explorer.address + "#node?id=341")
     expect(page.get_by_role("alert")).to_contain_text('no node "341" in g.db')
-    expect(page.locator("main")).to_contain_text("Type the start of an id")
+    expect(page.locator("main")).to_contain_text("Type a name or the start of an id")
     page.goto(explorer.address + "#compare?a=1&b=2&depth=99")
     expect(panel(page, "Why they differ")).to_contain_text("The Depth menu")
     explorer.process.terminate()

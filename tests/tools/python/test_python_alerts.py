@@ -1,6 +1,7 @@
 """The iterator of alerts, and how much a follower of them has to read."""
 
 import threading
+from datetime import date, timedelta
 
 import pytest
 import roledb
@@ -67,3 +68,36 @@ def test_local_days_and_the_feed():
             [("a", "b", 0), ("a", "b", 60_000)], time=True, snapshot_every=86400, period_zone="Asia/Tokyo", feed="log"
         )
         assert (db.stats().snapshots, db.stats().period_zone, db.stats().fed_a_log) == (1, "Asia/Tokyo", True)
+
+
+def test_from_an_alert_to_its_edges_to_a_rule(db, caplog):
+    db.set_names({PCS[59]: "last desk"})
+    (alert,) = db.alerts(all_periods=True, evidence=True).alerts
+    edges = db.frame(db.alert(alert, all_edges=True))
+    ssh = edges[edges.kind == "ssh"]
+    assert set(ssh.peer) == set(PCS[30:]) and set(ssh.peer_name) == {"", "last desk"}
+    assert len(db.alert(alert.id[:5]).edges) == 20 and list(edges.peer[:8]) == [edge.peer for edge in alert.edges]
+    assert db.names("DESK") == {PCS[59]: "last desk"}
+
+    db.allow(*alert.rules, "a -> b", until=timedelta(days=3), note="scanner")
+    assert "matches nothing" in caplog.text
+    db.set_alert_policy(ignore="x")
+    reply = db.alerts(all_periods=True, held_back=True)
+    assert not reply.alerts and [held.id for held in reply.held_back] == [alert.id]
+    rule = next(rule for rule in db.policy().rules if rule.value == alert.rules[0])
+    assert (rule.note, rule.silenced, rule.expired) == ("scanner", 1, False)
+    db.allow(*alert.rules, until=date(2026, 1, 2))
+    assert db.alerts(all_periods=True).alerts
+    db.drop_rules(*alert.rules, "a -> b", "x")
+    assert not db.policy().rules
+    with pytest.raises(KeyError, match="no alert"):
+        db.alert("00000000")
+
+
+def test_a_second_database_like_the_first(tool, db):
+    tool.write("log.csv", "time,src,dst,kind,n\n1767225600,a,b,ssh,3\n")
+    with roledb.Database(tool.folder / "new.db", create=True) as new:
+        new.ingest(tool.folder / "log.csv", like=tool.folder / "g.db", names={"a": "first"})
+        assert new.stats().directed and new.stats().window_seconds == db.stats().window_seconds
+        new.ingest([("c", "d")], names={"c": "third"})
+        assert new.names() == {"a": "first", "c": "third"}

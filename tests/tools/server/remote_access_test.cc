@@ -42,13 +42,14 @@ TEST_CASE("remote access: exactly the fields that hold paths or stored messages 
                                                ->New());
     TryFields(*request, *request, refused);
   }
-  CHECK(refused ==
-        std::set<std::string>{
-            "roledb.v1.BackupRequest.path", "roledb.v1.ClassifyRequest.in_database",
-            "roledb.v1.DistanceRequest.in_database", "roledb.v1.DistancesRequest.in_database",
-            "roledb.v1.NearestRequest.in_database", "roledb.v1.Source.path",
-            "roledb.v1.EmbedRequest.fit", "roledb.v1.RolesRequest.model",
-            "roledb.v1.InventoryRequest.model", "roledb.v1.CheckFlowsRequest.rules_file"});
+  CHECK(refused == std::set<std::string>{
+                       "roledb.v1.BackupRequest.path", "roledb.v1.ClassifyRequest.in_database",
+                       "roledb.v1.DistanceRequest.in_database",
+                       "roledb.v1.DistancesRequest.in_database",
+                       "roledb.v1.NearestRequest.in_database", "roledb.v1.Source.path",
+                       "roledb.v1.IngestRequest.like", "roledb.v1.EmbedRequest.fit",
+                       "roledb.v1.RolesRequest.model", "roledb.v1.InventoryRequest.model",
+                       "roledb.v1.CheckFlowsRequest.rules_file"});
 }
 
 TEST_CASE("remote access: a field that nobody has listed is refused") {

@@ -233,6 +233,8 @@ def test_alerts_and_their_policy(server):
     stub.Apply(edges(*(("12", str(node)) for node in range(15, 30))))
     (reply,) = stub.Alerts(alerts_pb2.AlertsRequest(since="before", policy={"watch": [{"prefix": "1"}]}))
     assert [(alert.node, alert.reason) for alert in reply.alerts] == [("12", "role")]
+    (explained,) = stub.ExplainAlert(alerts_pb2.ExplainAlertRequest(id=reply.alerts[0].id))
+    assert {edge.peer for edge in explained.edges} == set(map(str, range(15, 30)))
     stub.SetAlertPolicy(alerts_pb2.SetAlertPolicyRequest(accept=["12"]))
     assert not next(stub.Alerts(alerts_pb2.AlertsRequest())).alerts
 

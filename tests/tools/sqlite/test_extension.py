@@ -61,6 +61,8 @@ def test_alerts(tool):
         assert rows == [(a["node"], a["until"], a["reason"], a["related"] or None, a["id"]) for a in found]
         assert one(db, f"SELECT node FROM role_alerts('{found[-1]['since']}')") == "thief"
         assert one(db, "SELECT count(*) FROM node_list CROSS JOIN role_alerts() USING (node)") >= 2
+        flood = "SELECT peer, kind, events, peers > 50 FROM role_alerts() a, role_alert(a.id) WHERE reason = 'volume'"
+        assert db.execute(flood).fetchall() == [("srv-1", "files", 9005, 1)]
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ const withoutRepeated = (alerts) => {
 const heldBack = ({params}, held) => held.length > 0 &&
     h('p', {}, `The policy held back ${counted(held.length, 'alert')}. `,
       h('a', {href: address('alerts', {...params, held: params.held ? '' : 'shown'})},
-        params.held ? 'Hide them' : 'Show them'));
+        params.held ? 'Hide them' : 'List them'));
 
 /** @type {(visit: Visit, reply: Replies['Alerts']) => Child} */
 const byPeriod = (visit, reply) => {

@@ -40,11 +40,11 @@ let leaving = new AbortController();
 let known = null;
 
 /**
- * Differs after a commit or a snapshot.
+ * Differs after a commit, a snapshot or a change of the policy.
  * @type {(reply: Replies['ListSnapshots']) => string}
  */
-const stateOf = ({revision, snapshots}) =>
-    JSON.stringify([revision, snapshots.map(({name}) => name)]);
+const stateOf = ({revision, policy_digest, snapshots}) =>
+    JSON.stringify([revision, policy_digest, snapshots.map(({name}) => name)]);
 
 /** @param {AbortSignal} signal */
 async function readDatabase(signal) {

@@ -164,7 +164,7 @@ interface Replies {
     notes: string[],
   };
   ListNodes: {nodes: string[]};
-  ListSnapshots: {snapshots: {name: string}[], revision: string};
+  ListSnapshots: {snapshots: {name: string}[], revision: string, policy_digest: string};
   Nearest: {
     neighbours: {node: string, distance: string, relative: number}[],
     depth: number,

@@ -64,12 +64,14 @@ class Policy : public Command {
     report::Table& table = context.table();
     RETURN_IF_ERROR(
         table.Header({"setting", "value", "note", "age", "until", "silenced", "state"}));
-    for (const v1::PolicyRule& rule : reply.rules()) RETURN_IF_ERROR(WriteRuleRow(rule, table));
-    v1::PolicyRule sensitivity;
+    std::vector<v1::PolicyRule> rules(reply.rules().begin(), reply.rules().end());
+    // Its row keeps its released place, after those of whom to watch and to ignore.
+    v1::PolicyRule& sensitivity =
+        *rules.emplace(rules.begin() + reply.policy().watch_size() + reply.policy().ignore_size());
     sensitivity.set_setting("sensitivity");
     sensitivity.set_value(
         report::Exact(reply.policy().has_sensitivity() ? reply.policy().sensitivity() : 1));
-    RETURN_IF_ERROR(WriteRuleRow(sensitivity, table));
+    for (const v1::PolicyRule& rule : rules) RETURN_IF_ERROR(WriteRuleRow(rule, table));
     RETURN_IF_ERROR(context.Flush());
     if (!request_.accept().empty())
       Say("accepted what " + Counted(request_.accept_size(), "node") + " did so far");

@@ -101,8 +101,11 @@ void DescribeArrivals(const PeriodView& period, const Arrivals& arrivals, Findin
     if (const EdgeActivity* activity = period.ActivityOf(arrivals.target, contact))
       events.push_back(static_cast<double>(activity->events));
   }
-  finding.explains_events = std::max(period.parameters.events_of_new_edge,
-                                     period.parameters.stands_apart * Quantile(events, 0.5));
+  // A node that arrives alone must not be its own measure, or its flood would pass for the rollout.
+  const double usual =
+      std::ssize(events) < period.parameters.joint_nodes ? 0 : Quantile(events, 0.5);
+  finding.explains_events =
+      std::max(period.parameters.events_of_new_edge, period.parameters.stands_apart * usual);
   finding.surprise_of = [surprise = finding.surprise](double edges) {
     return edges > 0 ? surprise : 0;
   };

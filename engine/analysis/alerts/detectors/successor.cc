@@ -83,7 +83,8 @@ class HandoverSearch {
       // On a weekend all are quiet, but a successor is then busier than its predecessor.
       if (fit <= 0 || 2 * history_.DegreeNow(other) >= history_.DegreeNow(handover.node)) continue;
       const double silence = SilenceOf(other, handover.since);
-      if (silence == 0 || IsFarBusier(handover.node, other)) continue;
+      if (silence == 0 || IsFarBusier(handover.node, other) || !ActsAlike(handover.node, other))
+        continue;
       double evidence = fit + std::log(silence);
       if (evidence > best ||
           (evidence == best &&
@@ -185,6 +186,21 @@ class HandoverSearch {
     for (int period = history_.oldest(); period < history_.now(); ++period)
       most = std::max(most, DegreeOfLineage(other, period));
     return history_.Present(node).Peers(kIn) > parameters_.successor_growth * most;
+  }
+
+  // A scanner meets the clients of every small server too, but with another direction or kind.
+  bool ActsAlike(NodeId node, NodeId other) const {
+    absl::flat_hash_set<std::pair<Direction, Kind>> sorts;
+    for (; other != kNoNode; other = lineages_.Predecessor(other)) {
+      for (const KnownContact& known : period_.baseline.Of(other))
+        sorts.emplace(known.contact.end, known.contact.kind);
+    }
+    const Contacts& contacts = history_.Present(node).contacts;
+    const auto alike = std::count_if(contacts.begin(), contacts.end(), [&](Contact contact) {
+      return sorts.contains({contact.end, contact.kind});
+    });
+    return static_cast<double>(alike) >=
+           parameters_.alike_share * static_cast<double>(contacts.size());
   }
 
   // How regular the node was, times how much likelier its latest quiet periods are if it is gone. 0

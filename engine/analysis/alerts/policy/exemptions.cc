@@ -1,7 +1,7 @@
 #include "engine/analysis/alerts/policy/exemptions.h"
 
 #include "absl/algorithm/container.h"
-#include "engine/analysis/alerts/baseline/edge_past.h"
+#include "engine/analysis/alerts/evidence.h"
 
 namespace roledb {
 namespace {
@@ -74,6 +74,9 @@ bool Exemptions::Add(const PeriodView& period, std::span<const Incident> inciden
       // A finding about the busiest edge names only one of a node's floods.
       if (is_about_allowed && finding.charted) took |= TakeAllAt(period, finding.node);
     }
+    // These have the edges too whose own findings the incident has explained.
+    for (const EdgeBehind& edge : EdgesBehind(period, incident))
+      took |= !edge.lost && Take(period, incident.lead().node, edge.contact, false);
   }
   if (!took || ++rounds_ != kRoundsOfExemption) return took;
   for (const auto& [edge, rules] : allowed_) {

@@ -133,7 +133,8 @@ def test_watch_ignore_sensitivity_and_the_stored_policy(tool):
     # The stranger is not watched, so its sweep is told under the first desk that it reached.
     assert (nodes(), nodes("--watch", "thief")) == (["10.0.1.40", "10.0.1.5"], ["thief"])
     assert nodes("--ignore", "10.0.1.5", "--ignore", "stranger") == []
-    assert tool.rows("policy", "g.db", "--drop", "10.0.0.0/8")[1:] == [["ignore", "10.0.1.3"], ["sensitivity", "1"]]
+    left = tool.rows("policy", "g.db", "--drop", "10.0.0.0/8")[1:]
+    assert [row[:2] for row in left] == [["ignore", "10.0.1.3"], ["sensitivity", "1"]]
     assert "no stored rule" in tool.error("policy", "g.db", "--drop", "10.0.0.0/8")
 
 
@@ -194,8 +195,8 @@ def test_nightly_reports_each_alert_once_and_a_stop_every_night(tool, settings):
     page = (tool.folder / f"r/{end_of(7)}.html").read_text()
     assert (
         page.index("<h2>Alerts")
-        < page.index("Its contacts in each")
-        < page.index("In this period")
+        < page.index("Its contacts going out, by period")
+        < page.index("Its edges in this period")
         < page.index("<h2>Drift")
     )
     assert "<b>x" not in page and "1 alert: &#60;b&#62;x" in (tool.folder / "r/index.html").read_text()

@@ -246,3 +246,16 @@ def test_short_lived_nodes_succeed_nobody_and_still_have_a_role(tool):
     assert [(node, reason) for _, node, reason in told(tool) if "extra" in node or reason != "successor"] == [
         ("web-4-0", "contact")
     ]
+
+
+def test_a_flood_does_not_pass_for_one_more_arrival_of_a_rollout(tool):
+    arrivals = {day: [(pc, "vault", "files", 2) for pc in PCS[20 : 20 + 8 * (day - 9)]] for day in range(10, 14)}
+    feed(tool, with_vault(16, arrivals | {14: [(DESK, "vault", "files", 9000)]}), "--directed")
+    assert (end_of(14), DESK) in [row[:2] for row in told(tool)]
+
+
+def test_a_scanner_does_not_succeed_a_server_whose_clients_it_meets(tool):
+    days = office(12, {11: sweep("stranger")})
+    days[11] = [row for row in days[11] if row[1] != "srv-8"]
+    feed(tool, days, "--directed")
+    assert [alert["reasons"] for alert in found(tool) if alert["node"] == "stranger"] == [["newcomer"]]

@@ -114,7 +114,11 @@ def test_one_time_visitors_do_not_change_the_past(tool, first_day):
     before = tool.json("alerts", "g.db", "--all")["alerts"]
     feed(tool, days, settings=NO_WINDOW)
     after = tool.json("alerts", "g.db", "--all")
-    assert not after["whole_graphs"] and after["alerts"][: len(before)] == before
+    # The roles in the evidence are those of today's graph.
+    judged = [
+        [(a["id"], a["text"], a["severity"], a["details"]["history"]) for a in of] for of in (before, after["alerts"])
+    ]
+    assert not after["whole_graphs"] and judged[1][: len(before)] == judged[0]
     assert (end_of(8), SCANNER) in all_alerts(tool)
 
 

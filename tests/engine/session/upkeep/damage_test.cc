@@ -237,6 +237,20 @@ TEST_CASE("damage: a commit on a flipped bit fails, or leaves no wrong answer") 
   CHECK(refused > 100);
 }
 
+TEST_CASE("damage: a key that has lost its type stops commits, until it is repaired") {
+  const Scratch scratch;
+  Must(scratch.Open()->Apply(Updates(Path(5))));
+  std::string bytes = scratch.Read("test.db");
+  const std::string column = "removals(source TEXT";
+  for (size_t at = bytes.find(column); at != std::string::npos; at = bytes.find(column))
+    bytes[at + column.size() - 1] = 'U';
+  scratch.Write("test.db", bytes);
+  ExpectError(scratch.Open()->Apply(Updates(Path(6))).status(), absl::StatusCode::kDataLoss,
+              "the type of a column");
+  CHECK(Must(scratch.Open()->Verify(Repair())).repaired());
+  Must(scratch.Open()->Apply(Updates(Path(6))));
+}
+
 TEST_CASE("damage: a changed time is noticed before it can expire or bring back an edge") {
   for (const std::string change :
        {"UPDATE edges SET last_seen = last_seen + 1", "UPDATE edges SET last_seen = NULL",

@@ -1,0 +1,193 @@
+"""`roledb alert`: the edges behind an alert are those of the log, and so are the usual amounts beside them."""
+
+import csv
+import io
+import json
+import sqlite3
+from contextlib import closing
+from statistics import median_low
+
+import pytest
+from support.office import DAY, PCS, SETTINGS, START, end_of, feed, feed_at, office, ordinary, report, sweep
+
+SCANNER, FLOODER, INTRUDER = PCS[3], PCS[5], PCS[7]
+VAULT = [("backup", "vault", "files", 30), ("vault", "dns", "dns", 9), ("vault", "tapes", "scsi", 9)]
+INCIDENTS = {
+    16: sweep(SCANNER),
+    17: [(FLOODER, "proxy", "web", 9000)],
+    18: [(INTRUDER, "vault", "ssh", 2), (INTRUDER, "vault", "rdp", 1), ("vault", "backup", "ssh", 1)],
+}
+
+
+@pytest.fixture
+def days():
+    return {day: rows + VAULT for day, rows in office(20, INCIDENTS).items()}
+
+
+@pytest.fixture
+def alerted(tool, days):
+    feed(tool, days, "--directed")
+    return tool
+
+
+def id_of(tool, node, *flags):
+    return next(
+        alert["id"] for alert in tool.json("alerts", "g.db", "--all", *flags)["alerts"] if alert["node"] == node
+    )
+
+
+def explained(tool, node, *flags):
+    return tool.json("alert", "g.db", id_of(tool, node), *flags)
+
+
+def rows_of(tool, alert_id, *flags):
+    return list(csv.DictReader(io.StringIO(tool.out("alert", "g.db", alert_id, *flags)), delimiter="\t"))
+
+
+def test_a_sweep_lists_its_targets_and_says_how_many_are_left_out(alerted):
+    done = alerted.run("alert", "g.db", id_of(alerted, SCANNER))
+    assert len(done.stdout.splitlines()) == 21 and "10 more edges left out" in done.stderr
+    rows = rows_of(alerted, id_of(alerted, SCANNER), "--all")
+    assert {(row["peer"], row["kind"], row["events"]) for row in rows} == {(b, k, "1") for _, b, k, _ in sweep(SCANNER)}
+    assert {(row["direction"], row["status"], row["first"], row["usual"]) for row in rows} == {
+        ("out", "new", "2026-01-17T09:00:00Z", "never in 16 normal periods")
+    }
+    roles = dict(row[:2] for row in alerted.rows("inventory", "g.db"))
+    assert all(row["role"] == roles[row["peer"]] for row in rows)
+
+
+def test_a_flood_has_its_usual_amounts_beside_it(alerted, days):
+    def usual(node):
+        return median_low(n for day in range(17) for a, b, _, n in days[day] if (a, b) == (node, "proxy"))
+
+    reply = explained(alerted, FLOODER)
+    (edge,) = reply["edges"]
+    sent = sum(n for a, b, _, n in days[17] if (a, b) == (FLOODER, "proxy"))
+    assert (edge["peer"], edge["status"], int(edge["events"])) == ("proxy", "known", sent)
+    assert (edge["usual_periods"], int(edge["usual_events"])) == (17, usual(FLOODER))
+    assert edge["peers_with_edge"] == reply["alert"]["peers"] > 50
+    assert min(map(usual, PCS)) <= int(edge["peer_events"]) <= max(map(usual, PCS))
+    last = reply["alert"]["details"]["history"][-1]
+    assert int(last["value"]) == sent and 20 <= int(last["peers_median"]) < int(last["peers_highest"]) <= 60
+    assert {peer["node"] for peer in reply["alert"]["details"]["nearest"]} < set(PCS)
+
+
+def test_a_contact_has_all_its_new_kinds_and_the_rest_of_its_chain(alerted):
+    reply = explained(alerted, INTRUDER)
+    assert [(edge["peer"], edge["kind"], edge["events"]) for edge in reply["edges"]] == [
+        ("vault", "ssh", "2"),
+        ("vault", "rdp", "1"),
+    ]
+    assert f"none of its {reply['alert']['peers']} peers" in reply["alert"]["text"]
+    assert [other["node"] for other in reply["others"]] == ["vault"]
+    assert [other["node"] for other in explained(alerted, "vault")["others"]] == [INTRUDER]
+
+
+def test_weights_decide_the_order_and_times_span_the_events(tool):
+    lines = [f"{START + day * DAY},{a},{b},{kind},{n}" for day, rows in office(9).items() for a, b, kind, n in rows]
+    lines += [
+        f"{START + 8 * DAY + 60 * i + at},{SCANNER},{pc},ssh,{i}" for i, pc in enumerate(PCS[30:]) for at in (1, 9)
+    ]
+    flags = ("--directed", "--snapshot-every", "1d", "--edge-kind", "kind", "--weight", "n")
+    tool.run("ingest", "g.db", "-", *flags, stdin="time,src,dst,kind,n\n" + "\n".join(lines))
+    rows = [row for row in rows_of(tool, id_of(tool, SCANNER), "--all") if row["kind"] == "ssh"]
+    assert [float(row["weight"]) for row in rows] == [2.0 * i for i in reversed(range(30))]
+    assert (rows[0]["first"], rows[0]["last"]) == ("2026-01-09T00:29:01Z", "2026-01-09T00:29:09Z")
+
+
+@pytest.mark.parametrize("logged", [False, True])
+def test_a_prefix_must_fit_one_alert(tool, logged):
+    feed(tool, office(30, {day: [(PCS[day], "proxy", "web", 9000)] for day in range(8, 30)}), "--directed")
+    if logged:
+        report(tool, 30)
+    ids = [alert["id"] for alert in tool.json("alerts", "g.db", "--all")["alerts"]]
+    shared = next(one[0] for one in ids if sum(other[0] == one[0] for other in ids) > 1)
+    assert "several alerts" in tool.error("alert", "g.db", shared)
+    assert tool.json("alert", "g.db", ids[0][:6].upper())["alert"]["id"] == ids[0]
+    assert 'no alert "00000000"' in tool.error("alert", "g.db", "00000000")
+    assert "hexadecimal" in tool.error("alert", "g.db", PCS[8])
+
+
+def test_a_logged_alert_needs_neither_the_graph_nor_the_periods(alerted):
+    judged = explained(alerted, SCANNER, "--all")
+    report(alerted, 19)
+    with closing(sqlite3.connect(alerted.folder / "g.db")) as sql, sql:
+        for table in ("edges", "link_pages", "nodes", "label_pages"):
+            sql.execute(f"DELETE FROM {table}")
+        sql.execute("UPDATE activity SET edges = x''")
+    stored = alerted.json("alert", "g.db", judged["alert"]["id"], "--all")
+    assert stored["periods_read"] == 0 < judged["periods_read"]
+    assert (stored["edges"], stored["alert"]["details"]) == (judged["edges"], judged["alert"]["details"])
+
+
+def test_evidence_outlives_the_window_and_goes_with_its_alert(alerted):
+    report(alerted, 19)
+    alert_id = id_of(alerted, SCANNER)
+    before = rows_of(alerted, alert_id, "--all")
+    alerted.run("alerts", "g.db", "--consumer", "away", "--since", end_of(18))
+    feed(alerted, {day: ordinary(day, PCS[:2]) for day in range(20, 32)})
+    assert SCANNER not in alerted.out("export", "g.db").split()
+    assert rows_of(alerted, alert_id, "--all") == before
+    for day in (31, 32):
+        report(alerted, day)
+    alerted.run("alerts", "g.db", "--forget", "away")
+    alerted.run("snapshot", "g.db", "--keep", 4)
+    assert "no alert" in alerted.error("alert", "g.db", alert_id)
+    with closing(sqlite3.connect(alerted.folder / "g.db")) as sql:
+        assert not sql.execute("SELECT 1 FROM models WHERE name LIKE ?", [alert_id + "%"]).fetchall()
+
+
+def test_an_alert_that_awaits_its_consumer_keeps_its_evidence_without_its_period(alerted):
+    alerted.run("alerts", "g.db", "--consumer", "away", "--since", "now")
+    feed(alerted, {day: ordinary(day) + sweep(PCS[9]) * (day == 20) for day in range(20, 30)})
+    alert_id = id_of(alerted, PCS[9])
+    alerted.run("snapshot", "g.db", "--keep", 3)
+    assert len(rows_of(alerted, alert_id, "--all")) >= 30
+
+
+def test_evidence_follows_the_open_period_and_both_ids_of_an_alert_that_grew(tool):
+    feed(tool, office(10, {9: sweep(SCANNER, 20)}), "--directed")
+    ((first,), _) = report(tool, 8)
+    feed_at(tool, 9, 12, [(PCS[0], "dns", "dns", 1)])
+    assert tool.json("alert", "g.db", first["id"])["periods_read"] == 1
+    feed_at(tool, 9, 13, sweep(SCANNER, 25))
+    assert sum(row["kind"] == "ssh" for row in rows_of(tool, first["id"], "--all")) == 25
+    feed_at(tool, 9, 14, [(SCANNER, "proxy", "web", 90000)])
+    ((worse,), _) = report(tool, 9)
+    reply = tool.json("alert", "g.db", worse["id"])
+    assert reply["edges"][0]["peer"] == "proxy" and reply["periods_read"] == 0
+    assert [other["id"] for other in reply["others"]] == [first["id"]]
+
+
+def test_json_lines_carry_the_first_edges(alerted):
+    for flags in (("--all", "--format", "jsonl"), ("--log", "--json")):
+        alerts = {alert["node"]: alert for alert in map(json.loads, alerted.out("alerts", "g.db", *flags).splitlines())}
+        assert (len(alerts[SCANNER]["edges"]), alerts[SCANNER]["edge_count"]) == (8, 30)
+        assert alerts[FLOODER]["edges"] == explained(alerted, FLOODER)["edges"]
+
+
+def test_an_alert_of_another_sensitivity_needs_it(alerted):
+    feed(alerted, {20: [*ordinary(20), (PCS[9], "proxy", "web", 120)]})
+    alert_id = id_of(alerted, PCS[9], "--sensitivity", 10)
+    assert "--sensitivity" in alerted.error("alert", "g.db", alert_id)
+    assert rows_of(alerted, alert_id, "--sensitivity", 10)[0]["peer"] == "proxy"
+
+
+def test_earlier_alerts_of_the_node_are_named(tool):
+    feed(tool, office(16, {9: sweep(SCANNER), 14: [(SCANNER, "proxy", "web", 9000)]}), "--directed")
+    first, second = tool.json("alerts", "g.db", "--all")["alerts"]
+    assert f"{first['id']}  until {end_of(9)}  contacted" in tool.run("alert", "g.db", second["id"]).stderr
+    assert not second["repeats"]
+
+
+def test_dumps_without_directions_or_times_show_gained_and_lost_edges(tool):
+    for day in range(8):
+        rows = ordinary(0)
+        if day == 7:
+            rows = [row for row in rows if row[0] != SCANNER] + sweep(SCANNER)
+        tool.run("ingest", "g.db", "-", "--replace", *SETTINGS[4:6], stdin="".join(f"{a} {b}\n" for a, b, *_ in rows))
+        tool.run("snapshot", "g.db", f"day-{day}")
+    rows = rows_of(tool, id_of(tool, SCANNER), "--all")
+    assert {row["peer"] for row in rows if row["status"] == "new"} == set(PCS[30:])
+    assert {"proxy", "dns"} <= {row["peer"] for row in rows if row["status"] == "lost"}
+    assert {(row["direction"], row["first"]) for row in rows} == {("", "")}

@@ -1,0 +1,255 @@
+"""Rules that allow edges: they silence those, and nothing else."""
+
+import shlex
+
+import pytest
+from conftest import until
+from support.office import PCS, SETTINGS, end_of, feed, feed_at, office, ordinary, renamed, report, sweep
+from support.watcher import Watcher
+
+DESK = PCS[7]
+VAULT = [("backup", "vault", "files", 30), ("vault", "dns", "dns", 9), ("vault", "tapes", "scsi", 9)]
+CONTACT, FLOOD = [(DESK, "vault", "ssh", 1)], [(DESK, "proxy", "web", 9000)]
+
+
+def fed(tool, count, extra, *flags, directed=True):
+    days = {day: rows + VAULT for day, rows in office(count, extra).items()}
+    feed(tool, days, *["--directed"] * directed, *flags)
+
+
+def found(tool, *flags):
+    return tool.json("alerts", "g.db", "--all", *flags)["alerts"]
+
+
+def told(tool, *flags):
+    return [(alert["until"], alert["node"], alert["related"]) for alert in found(tool, *flags)]
+
+
+def allow(tool, rule, *flags):
+    return tool.run("policy", "g.db", "--allow", rule, *flags).stderr
+
+
+def rules(tool, *flags):
+    header, *rows = tool.rows("policy", "g.db", *flags)
+    return {(row[0], row[1]): dict(zip(header, row, strict=True)) for row in rows if row[0] != "sensitivity"}
+
+
+@pytest.mark.parametrize(
+    ("rule", "covers"),
+    [
+        (f"{DESK} -> vault ssh", True),
+        (f"{DESK}->vault [ssh]", True),
+        (f"{DESK} -> vault", True),
+        ("10.0.1.0/29 -> va* ssh", True),
+        ("* -> kind:safe *", True),
+        (f'"{DESK}" -> "vault" "ssh"', True),
+        (f"{DESK} -> vault rdp", False),
+        (f"vault -> {DESK}", False),
+        ("10.0.1.8/29 -> vault ssh", False),
+        (f'{DESK} -> "va*"', False),
+    ],
+)
+def test_what_a_rule_covers(tool, rule, covers):
+    fed(tool, 17, {15: CONTACT}, "--kind-rule", "vault=safe")
+    assert ("matches nothing" not in allow(tool, rule)) == covers
+    assert told(tool) == ([] if covers else [(end_of(15), DESK, "vault")])
+
+
+def test_without_directions_a_rule_goes_both_ways(tool):
+    fed(tool, 23, {21: [(DESK, "tapes", "files", 1)]}, directed=False)
+    assert len(told(tool)) == 1
+    allow(tool, f"tapes -> {DESK}")
+    assert told(tool) == []
+
+
+def test_an_allowed_contact_hides_no_other_and_is_no_precedent(tool):
+    others = {17: [*CONTACT, (DESK, "vault", "rdp", 1)], 18: [(PCS[9], "vault", "ssh", 1)]}
+    fed(tool, 20, dict.fromkeys(range(8, 20), CONTACT) | others)
+    allow(tool, f"{DESK} -> vault ssh")
+    assert told(tool) == [(end_of(17), DESK, "vault"), (end_of(18), PCS[9], "vault")]
+    assert [edge["kind"] for edge in found(tool)[0]["edges"]] == ["rdp"]
+
+
+def test_an_allowed_nightly_flood_hides_no_smaller_one(tool):
+    fed(tool, 20, dict.fromkeys(range(6, 20), FLOOD) | {14: [*FLOOD, (DESK, "srv-9", "web", 600)]})
+    assert (end_of(14), DESK, "srv-9") not in told(tool)
+    allow(tool, f"{DESK} -> proxy web")
+    assert told(tool) == [(end_of(14), DESK, "srv-9")]
+
+
+def test_many_allowed_floods_of_one_node(tool):
+    fed(tool, 15, {13: [("backup", f"srv-{i}", "files", 1000 * (i + 1)) for i in range(12)]})
+    allow(tool, "backup -> srv-* files")
+    assert told(tool) == []
+
+
+def test_an_allowed_nightly_sweep_hides_none_of_another_kind(tool):
+    other = [(DESK, pc, "rdp", 1) for pc in PCS[40:]]
+    fed(tool, 20, dict.fromkeys(range(6, 20), sweep(DESK)) | {16: sweep(DESK) + other})
+    allow(tool, f"{DESK} -> 10.0.1.0/24 ssh")
+    (alert,) = found(tool)
+    assert alert["until"] == end_of(16) and {edge["kind"] for edge in alert["edges"]} == {"rdp"}
+
+
+def test_a_wide_rule_for_usual_edges_changes_no_alert(tool):
+    fed(tool, 18, {15: CONTACT, 16: sweep(PCS[3])})
+    before = found(tool)
+    allow(tool, "* -> dns")
+    assert found(tool) == before and len(before) == 2
+
+
+def test_a_higher_sensitivity_still_only_adds_alerts_and_none_for_allowed_edges(tool):
+    slight = {day: [(pc, "proxy", "web", 110) for pc in (DESK, PCS[day])] for day in (12, 14, 16)}
+    fed(tool, 19, slight | {15: CONTACT, 17: FLOOD})
+    assert (end_of(12), DESK, "proxy") in told(tool, "--sensitivity", 10)
+    allow(tool, f"{DESK} -> proxy")
+    found_at = [set(told(tool, "--sensitivity", factor)) for factor in (0.5, 1, 3, 10)]
+    assert found_at == sorted(found_at, key=len) and all(map(set.issubset, found_at, found_at[1:]))
+    assert (end_of(12), PCS[12], "proxy") in found_at[-1]
+    assert all(alert[1:] != (DESK, "proxy") for alert in found_at[-1])
+
+
+def test_a_rule_expires_and_the_report_says_so(tool):
+    fed(tool, 17, dict.fromkeys((12, 14, 16), CONTACT))
+    assert "expired" not in allow(tool, f"{DESK} -> vault", "--until", "2d", "--note", "migration")
+    assert told(tool) == [] and "expired" not in report(tool, 16)[1]
+    feed(tool, {day: ordinary(day) + VAULT + CONTACT * (day == 19) for day in range(17, 20)})
+    alerts, page = report(tool, 19)
+    assert [alert["node"] for alert in alerts] == [DESK] and "vault (migration) expired at 2026-01-19 09:00" in page
+    (rule,) = rules(tool).values()
+    assert (rule["note"], rule["silenced"], rule["state"]) == ("migration", "3", "expired")
+    assert "expired at 2026-01-14 00:00" in allow(tool, f"{DESK} -> vault", "--until", "2026-01-14")
+    assert [end for end, _, _ in told(tool)] == [end_of(14), end_of(16), "now"]
+
+
+def test_in_dumps_an_allowed_edge_is_held_back_once_and_is_new_when_its_rule_ends(tool):
+    def dump(day, rows):
+        lines = "".join(f"{1767225600 + day * 86400},{a},{b}\n" for a, b, *_ in ordinary(0) + rows)
+        tool.run("ingest", "g.db", "-", "--replace", "--directed", "--time", "time", stdin="time,src,dst\n" + lines)
+        tool.run("snapshot", "g.db", f"day-{day}")
+
+    for day in range(12):
+        dump(day, sweep(DESK, 30 if day < 8 else 28) * (day >= 6))
+    allow(tool, f"{DESK} -> 10.0.1.0/24")
+    reply = tool.json("alerts", "g.db", "--all", "--held-back")
+    assert reply["whole_graphs"] and not reply["alerts"]
+    assert [alert["until"] for alert in reply["held_back"]] == ["day-6"]
+    allow(tool, f"{DESK} -> 10.0.1.0/24", "--until", "2026-01-11")
+    assert [(alert["until"], alert["edge_count"]) for alert in found(tool)] == [("day-10", 28)]
+
+
+@pytest.mark.parametrize("saved", [False, True])
+def test_a_role_stands_for_its_members(tool, saved):
+    fed(tool, 15, {})
+    roles = dict(row[:2] for row in tool.rows("inventory", "g.db", *["--save"] * saved))
+    assert "no period has such an edge" in allow(tool, f"role:{roles[DESK]} -> vault")
+    feed(tool, {15: ordinary(15) + VAULT + CONTACT, 16: [*ordinary(16), *VAULT, ("backup", "vault", "ssh", 1)]})
+    assert [node for _, node, _ in told(tool)] == ["backup"]
+    assert f'did you mean "{roles[DESK]}"' in tool.error("policy", "g.db", "--allow", f"role:{roles[DESK]}x -> a")
+
+
+def test_every_sort_of_rule_is_listed_counted_and_dropped(tool):
+    fed(tool, 19, {13: sweep(PCS[3]), 14: sweep(PCS[4]), 15: CONTACT, 16: [("backup", "dns", "dns", 9000)], 17: FLOOD})
+    everything = told(tool)
+    tool.run("policy", "g.db", "--ignore", PCS[3], "--accept", PCS[4], "--note", "=scanners")
+    tool.run("policy", "g.db", "--allow", f"{DESK} -> vault", "--watch", "10.*")
+    listed = rules(tool)
+    assert {key: (rule["note"], rule["silenced"]) for key, rule in listed.items()} == {
+        ("watch", "10.*"): ("", "1"),
+        ("ignore", PCS[3]): ("'=scanners", "1"),
+        ("allow", f"{DESK} -> vault"): ("", "1"),
+        ("accept", PCS[4]): ("'=scanners", "1"),
+    }
+    assert all(rule["age"].endswith(" s") for rule in listed.values())
+    done = tool.run("alerts", "g.db", "--all")
+    assert len(done.stdout.splitlines()) == 2 and "held back 4 alerts (--held-back" in done.stderr
+    held = {row[0]: row for row in tool.rows("alerts", "g.db", "--all", "--held-back") if row[-1]}
+    assert held[DESK][-1] == f"allow {DESK} -> vault"
+    assert f"holds it back: accept {PCS[4]}" in tool.run("alert", "g.db", held[PCS[4]][7]).stderr
+    assert rules(tool, *(word for _, value in listed for word in ("--drop", value))) == {}
+    assert told(tool) == everything
+
+
+def test_a_report_counts_what_was_held_back_once(tool):
+    fed(tool, 15, {})
+    report(tool, 14)
+    allow(tool, f"{DESK} -> vault")
+    feed(tool, {15: ordinary(15) + CONTACT})
+    alerts, page = report(tool, 15)
+    assert not alerts and "No alerts. The policy held back 1 alert." in page and "made its first" not in page
+    alerts, page = report(tool, 15, "--held-back")
+    assert not alerts and "made its first ssh to vault" in page
+    feed_at(tool, 15, 20, [(PCS[0], "dns", "dns", 1)])
+    assert "held back" not in report(tool, 16)[1]
+    tool.run("policy", "g.db", "--drop", f"allow {DESK}->vault")
+    assert [alert["node"] for alert in report(tool, 17)[0]] == [DESK]
+
+
+def test_a_follower_takes_up_a_new_rule(tool):
+    fed(tool, 15, {})
+    watcher = Watcher(tool, "--consumer", "c", "--json")
+    allow(tool, f"{DESK} -> vault")
+    feed(tool, {15: ordinary(15) + CONTACT + [(PCS[9], "proxy", "web", 9000)]})
+    until(lambda: watcher.nodes() == [PCS[9]])
+    tool.run("policy", "g.db", "--drop", f"{DESK} -> vault")
+    until(lambda: watcher.nodes() == [PCS[9], DESK])
+    assert '"peer":"vault"' in watcher.out.read_text()
+
+
+@pytest.mark.parametrize(
+    ("rows", "rule"),
+    [
+        (CONTACT, f"{DESK} -> vault ssh"),
+        (FLOOD, f"{DESK} -> proxy web"),
+        (sweep(DESK, 28), f"{DESK} -> 10.0.1.32/27 ssh"),
+    ],
+)
+def test_an_alert_that_recurs_is_one_line_with_a_rule_that_ends_it(tool, rows, rule):
+    fed(tool, 20, dict.fromkeys((12, 15, 18), rows))
+    (line,) = [line for line in tool.run("alerts", "g.db").stderr.splitlines() if line.startswith("recurs")]
+    assert f"until {end_of(12)}, {end_of(15)} and {end_of(18)}" in line
+    alerts, page = report(tool, 19)
+    assert len(alerts) == 3 and page.count("<article") == 1 and all(f'id="{alert["id"]}"' in page for alert in alerts)
+    words = shlex.split(line.split("harmless: ")[1])
+    assert words == ["roledb", "policy", "g.db", "--allow", rule]
+    tool.run(*words[1:])
+    assert told(tool) == []
+
+
+def test_an_alert_with_something_new_is_not_folded(tool):
+    fed(tool, 20, {12: CONTACT, 15: [*CONTACT, (DESK, "tapes", "ssh", 1)], 18: [(DESK, "vault", "rdp", 1)]})
+    assert [alert["repeats"] for alert in found(tool)] == [[], [], []]
+
+
+@pytest.mark.parametrize("node", ["a b", "x*", "kind:y", "role:z", "10.0.0.0/8", "p->q", 'say "\\', "[v]", "-n"])
+def test_the_offered_rule_fits_any_id(tool, node):
+    cell = '"' + node.replace('"', '""') + '"'
+    feed(
+        tool, {day: renamed(rows + VAULT, DESK, cell) for day, rows in office(17, {15: CONTACT}).items()}, "--directed"
+    )
+    (alert,) = found(tool)
+    offered = next(line for line in tool.run("alert", "g.db", alert["id"]).stderr.splitlines() if "--allow" in line)
+    tool.run(*shlex.split(offered)[1:])
+    assert alert["node"] == node and told(tool) == []
+
+
+def test_mistakes_are_refused_or_pointed_out(tool):
+    fed(tool, 5, {})
+    for rule in ("a", "a -> ", "-> b", "a -> b c d", 'a -> "b', "a -> b -> c", "a b -> c"):
+        assert "expected SOURCE -> TARGET" in tool.error("policy", "g.db", f"--allow={rule}")
+    assert "not a network" in tool.error("policy", "g.db", "--allow", "10.0.0.0/40 -> b")
+    for time in ("soon", "20260401", "Mar  3 10:00:00"):
+        assert "--until: expected a date" in tool.error("policy", "g.db", "--allow", "a -> b", "--until", time)
+    assert "goes with --allow" in tool.error("policy", "g.db", "--until", "3d", status=2)
+    assert "goes with a new rule" in tool.error("policy", "g.db", "--note", "why")
+    assert rules(tool) == {}
+    assert "no node fits valut" in allow(tool, "backup -> valut")
+    assert 'no edge has the kind "file"' in allow(tool, "backup -> vault file")
+    assert "no node fits cam*" in tool.run("policy", "g.db", "--ignore", "cam*").stderr
+    assert "matches nothing" not in allow(tool, "backup -> vault files")
+
+
+def test_a_database_without_periods_keeps_rules(tool):
+    tool.run("ingest", "g.db", "-", *SETTINGS[4:6], stdin="a b\n")
+    assert "no node fits c" in allow(tool, "a -> c")
+    assert rules(tool)["allow", "a -> c"]["silenced"] == ""
