@@ -3,7 +3,11 @@
 set -eu
 # Node ids come from the log. They are escaped, so that none can become a link or call the channel.
 message=$(jq --compact-output '
-  "roledb: \(.node) \(.text) (\(.reason), until \(.until), alert \(.id))"
+  def named(id; name): if name == "" then id else "\(id) (\(name))" end;
+  def since: if .first_micros then ", from \(.first_micros | tonumber / 1e6 | floor | todate)" else "" end;
+  [ "roledb: \(named(.node; .node_name)) \(.text) (\(.reason), until \(.until), alert \(.id))",
+    (.edges[:3][] | "- \(.status) \(.kind) \(.direction) \(named(.peer; .peer_name)), events: \(.events)\(since)")
+  ] | join("\n")
   | {text: (gsub("&"; "&amp;") | gsub("<"; "&lt;") | gsub(">"; "&gt;")), mrkdwn: false}')
 # The address is a secret, and so is kept out of the arguments, which every user of the machine sees.
 status=$(printf '%s' "$message" | curl --silent --show-error --output /dev/null --write-out '%{http_code}' \

@@ -16,6 +16,7 @@ namespace {
 
 constexpr size_t kPicturedAlerts = 30;
 constexpr int kEarlierAlertsShown = 3;
+constexpr int kEdgesShown = 5;
 
 constexpr absl::string_view kAlertStyle = R"css(<style>
 .incident { border-top: 1px solid var(--line); padding: 10px 0; break-inside: avoid }
@@ -53,7 +54,8 @@ std::string EdgeTable(const v1::Alert& alert) {
       has_weights ? R"(<th class="number">Weight</th>)" : "",
       "<th>When (UTC)</th><th>Usual for this node</th><th>Among its "
       "peers</th></tr></thead><tbody>");
-  for (const v1::AlertEdge& edge : alert.edges()) {
+  for (int i = 0; i < std::min(alert.edges_size(), kEdgesShown); ++i) {
+    const v1::AlertEdge& edge = alert.edges(i);
     absl::StrAppendFormat(
         &html,
         R"(<tr><td>%s</td><td>%s</td><td>%s %s%s</td><td class="number">%s</td>%s<td>%s</td><td>%s</td><td>%s</td></tr>)",
@@ -67,9 +69,17 @@ std::string EdgeTable(const v1::Alert& alert) {
   return html + "</tbody></table></div>";
 }
 
-std::string EarlierParagraphs(const v1::Alert& alert) {
+std::string OtherAlertParagraphs(const v1::Alert& alert) {
   const auto& earlier = alert.details().earlier();
   std::string html;
+  for (const auto* links : {&alert.follows(), &alert.leads_to()}) {
+    for (const v1::Alert::Link& link : *links) {
+      absl::StrAppend(&html, R"(<p class="soft">Of the same incident: alert )",
+                      Shown(link.incident()), " of ",
+                      Isolated(WithName(link.node(), link.node_name()), 400), ", until ",
+                      Shown(link.until()), ".</p>");
+    }
+  }
   for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsShown); ++i) {
     absl::StrAppend(&html, R"(<p class="soft">Earlier, until )", Shown(earlier[i].until()), ", it ",
                     Isolated(earlier[i].text(), 300), ".</p>");
@@ -82,13 +92,13 @@ std::string EarlierParagraphs(const v1::Alert& alert) {
 }
 
 std::string EvidenceBlock(const v1::Alert& alert, const std::string& database) {
-  const int64_t more = int64_t{alert.edge_count()} - alert.edges_size();
+  const int64_t more = int64_t{alert.edge_count()} - std::min(alert.edges_size(), kEdgesShown);
   return absl::StrCat(
       R"(<div class="evidence">)", PeerChart(alert), EdgeFan(alert), "</div>", EdgeTable(alert),
       more > 0 ? CommandParagraph(absl::StrCat("And ", Counted(more, "more edge"), ": "),
                                   ExplainCommand(alert, database) + " --all")
                : "",
-      R"(<p class="soft">)", Isolated(RoleSentence(alert)), "</p>", EarlierParagraphs(alert));
+      R"(<p class="soft">)", Isolated(RoleSentence(alert)), "</p>", OtherAlertParagraphs(alert));
 }
 
 std::string SettlingParagraph(const v1::Alert& alert, const std::string& database) {
@@ -108,12 +118,13 @@ std::string MarkBadges(const v1::Alert& alert) {
 std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool pictured,
                          const std::string& database) {
   std::string html = absl::StrFormat(
-      R"(<article class="incident" id="%s"><h3>%s %s <span class="soft">%sseverity %.1f, until %s, id %s</span></h3><p>It %s.</p>)",
+      R"(<article class="incident" id="%s"><h3>%s %s <span class="soft">%sseverity %.1f, until %s, id %s</span></h3><p>It %s. %s</p>)",
       Shown(alert.id()), Isolated(WithName(alert.node(), alert.node_name()), 400),
       MarkBadges(alert),
       absl::StrCat(role.empty() ? "" : "in " + Shown(role, 120) + ", ",
                    alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", "),
-      alert.severity(), Shown(alert.until()), Shown(alert.id()), Shown(alert.text()));
+      alert.severity(), Shown(alert.until()), Shown(alert.id()), Shown(alert.text()),
+      WhenSentence(alert));
   if (alert.late())
     html += R"(<p class="soft">The events behind it came after its period had been judged.</p>)";
   if (alert.worse())

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
@@ -25,6 +26,15 @@ std::string UsualAmounts(int64_t events, double weight) {
 
 std::string ClockText(const char* format, int64_t micros) {
   return absl::FormatTime(format, absl::FromUnixMicros(micros), absl::UTCTimeZone());
+}
+
+std::string IntervalText(int64_t first_micros, int64_t last_micros) {
+  std::string first = ClockText("%E4Y-%m-%d %H:%M:%S", first_micros);
+  const std::string last = ClockText("%E4Y-%m-%d %H:%M:%S", last_micros);
+  const size_t date = first.find(' ') + 1;
+  if (first == last) return first;
+  return absl::StrCat(first, " to ",
+                      last.substr(last.starts_with(first.substr(0, date)) ? date : 0));
 }
 
 std::string PastedWord(const std::string& word) {
@@ -82,13 +92,14 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
 }
 
 std::string WhenText(const v1::AlertEdge& edge) {
-  if (!edge.has_first_micros()) return "";
-  const std::string first = ClockText("%E4Y-%m-%d %H:%M:%S", edge.first_micros());
-  const std::string last = ClockText("%E4Y-%m-%d %H:%M:%S", edge.last_micros());
-  const size_t date = first.find(' ') + 1;
-  if (first == last) return first;
-  return absl::StrCat(first, " to ",
-                      last.substr(last.starts_with(first.substr(0, date)) ? date : 0));
+  return edge.has_first_micros() ? IntervalText(edge.first_micros(), edge.last_micros()) : "";
+}
+
+std::string WhenSentence(const v1::Alert& alert) {
+  if (!alert.has_first_micros()) return "";
+  const std::string interval = IntervalText(alert.first_micros(), alert.last_micros());
+  return absl::StrCat("That was ", absl::StrContains(interval, " to ") ? "from " : "at ", interval,
+                      " UTC.");
 }
 
 std::string RoleSentence(const v1::Alert& alert) {
@@ -172,7 +183,8 @@ std::vector<std::string> LinesAboveEdges(const v1::Alert& alert) {
       absl::StrFormat("Alert %s: %s, severity %.1f, in the period until %s", alert.id(),
                       alert.reason(), alert.severity(), alert.until()),
       absl::StrCat(WithName(alert.node(), alert.node_name()), " ", alert.text(), "."),
-      RoleSentence(alert)};
+      WhenSentence(alert), RoleSentence(alert)};
+  std::erase(lines, "");
   if (!alert.held_by().empty())
     lines.push_back(
         absl::StrCat("The policy holds it back: ", absl::StrJoin(alert.held_by(), "; ")));

@@ -22,6 +22,8 @@ std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge);
 std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge);
 // Such as "2026-03-24 02:10:05 to 02:31:40", in UTC. Empty for an edge without times.
 std::string WhenText(const v1::AlertEdge& edge);
+// A sentence that gives the same for all of the alert's edges, or nothing.
+std::string WhenSentence(const v1::Alert& alert);
 // A sentence about the node's role and its nearest peers.
 std::string RoleSentence(const v1::Alert& alert);
 // The ends of the periods of the alerts that it repeats, and then of its own.

@@ -252,6 +252,13 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
       alert.set_baseline_periods(alert.baseline_periods() + 1);
   }
   for (const EdgeBehind& edge : edges) FillEdge(edge, *alert.add_edges());
+  for (const v1::AlertEdge& row : alert.edges()) {
+    if (!row.has_first_micros()) continue;
+    if (!alert.has_first_micros() || row.first_micros() < alert.first_micros())
+      alert.set_first_micros(row.first_micros());
+    if (!alert.has_last_micros() || row.last_micros() > alert.last_micros())
+      alert.set_last_micros(row.last_micros());
+  }
   const std::vector<NodeId>* peers = search_.PeersOf(lead.node);
   if (peers == nullptr) return;
   alert.set_peers(peers->size());

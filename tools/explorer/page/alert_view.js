@@ -35,17 +35,17 @@ const usualForPeers =
       return `none of ${peers}${kind && ofKind}`;
     };
 
-/** @type {(alert: Alert, edge: AlertEdge) => Child} */
-const when = ({details: {start_micros}, time_micros}, edge) => {
-  if (!edge.first_micros) return '';
-  const [first, last] = [edge.first_micros, edge.last_micros].map(
+/** @type {(of: {first_micros?: string, last_micros?: string}) => string} */
+const interval = ({first_micros, last_micros}) => {
+  const [first, last] = [first_micros, last_micros].map(
       (time) => new Date(Number(time) / 1000).toISOString().slice(0, -5).split('T'));
-  return [
-    first.join(' '),
-    String(first) !== String(last) && ` to ${first[0] === last[0] ? last[1] : last.join(' ')}`,
-    start_micros && time_micros && timeBar(edge, +start_micros, +time_micros),
-  ];
+  if (String(first) === String(last)) return first.join(' ');
+  return `${first.join(' ')} to ${first[0] === last[0] ? last[1] : last.join(' ')}`;
 };
+
+/** @type {(alert: Alert, edge: AlertEdge) => Child} */
+const when = ({details: {start_micros}, time_micros}, edge) => edge.first_micros &&
+    [interval(edge), start_micros && time_micros && timeBar(edge, +start_micros, +time_micros)];
 
 /** @type {(visit: Visit, alert: Alert, edges: AlertEdge[]) => Child} */
 const edgeTable = (visit, alert, edges) => {
@@ -130,7 +130,9 @@ export const alertView = async (visit) => {
       h('strong', {class: 'lost'}, alert.reason),
       h('span', {class: 'faint'}, `severity ${alert.severity.toFixed(1)}`),
       h('a', {href: address('alerts', {until})}, name(periodName(until)))),
-    h('section', {}, h('p', {class: 'lead'}, 'It ', name(alert.text), '.'),
+    h('section', {},
+      h('p', {class: 'lead'}, 'It ', name(alert.text), '. ',
+        alert.first_micros && h('span', {class: 'faint'}, `${interval(alert)} UTC`)),
       notes.map((note) => faint(`Note: ${shown(note)}.`)),
       alert.details &&
           h('div', {class: 'pair'}, h('div', {}, peerChart(alert)),

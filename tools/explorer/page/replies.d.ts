@@ -45,6 +45,8 @@ interface Alert {
   role: string;
   peers?: number;
   baseline_periods: number;
+  first_micros?: string;
+  last_micros?: string;
   details: {
     measure: string,
     scope: string,

@@ -27,7 +27,7 @@ EdgePast PastOfEdge(const ContactHistory& history, const BaselineGraph& baseline
   const std::span<const KnownContact> all = baseline.Of(node);
   const auto known = std::partition_point(
       all.begin(), all.end(), [&](const KnownContact& of) { return of.contact < contact; });
-  if (known == all.end() || known->contact != contact) return {};
+  if (known == all.end() || known->contact != contact || known->held) return {};
   std::vector<double> events;
   std::vector<double> weights;
   for (int period = history.oldest(); period < history.now(); ++period) {
@@ -36,7 +36,7 @@ EdgePast PastOfEdge(const ContactHistory& history, const BaselineGraph& baseline
     events.push_back(volume->events);
     weights.push_back(volume->weight);
   }
-  return {.is_new = known->held,
+  return {.is_new = false,
           .periods = static_cast<int>(events.size()),
           .median = {QuantileInPlace(events, 0.5), QuantileInPlace(weights, 0.5)},
           .highest = {QuantileInPlace(events, 1), QuantileInPlace(weights, 1)}};

@@ -14,7 +14,9 @@ namespace {
 constexpr absl::string_view kArrow = "->";
 constexpr absl::string_view kKindMark = "kind:";
 constexpr absl::string_view kRoleMark = "role:";
-constexpr size_t kMostRulesOffered = 3;
+// So many contacts get a rule each. More get up to so many wider rules.
+constexpr size_t kMostExactRules = 6;
+constexpr size_t kMostWideRules = 3;
 
 // A word of a rule, with its quotes taken out.
 struct RuleWord {
@@ -158,7 +160,7 @@ std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId no
               by_peer ? contact.peer : kNoNode}]
           .push_back(contact.peer);
     }
-    if (groups.size() <= kMostRulesOffered) break;
+    if (groups.size() <= (by_kind && by_peer ? kMostExactRules : kMostWideRules)) break;
   }
   const KindNames& kinds = history.scheme()->edge_kinds;
   std::vector<std::string> texts;

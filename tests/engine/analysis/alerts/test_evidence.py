@@ -93,6 +93,7 @@ def test_weights_decide_the_order_and_times_span_the_events(tool):
     rows = [row for row in rows_of(tool, id_of(tool, SCANNER), "--all") if row["kind"] == "ssh"]
     assert [float(row["weight"]) for row in rows] == [2.0 * i for i in reversed(range(30))]
     assert (rows[0]["first"], rows[0]["last"]) == ("2026-01-09T00:29:01Z", "2026-01-09T00:29:09Z")
+    assert "to 00:29:09 UTC" in tool.run("alert", "g.db", id_of(tool, SCANNER)).stderr
 
 
 @pytest.mark.parametrize("logged", [False, True])
