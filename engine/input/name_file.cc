@@ -1,5 +1,6 @@
 #include "engine/input/name_file.h"
 
+#include "absl/algorithm/container.h"
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -27,24 +28,29 @@ constexpr absl::string_view kDisplayNameHeads =
 // The address in a word such as 10.0.0.5, 10.0.0.5/24 or fe80::1%eth0, or "".
 absl::string_view AddressIn(absl::string_view word) {
   const absl::string_view address = word.substr(0, word.find_first_of("/%"));
-  return SmallestNetworkOf({&address, 1}) ? address : "";
+  const absl::string_view suffix = word.substr(std::min(word.size(), address.size() + 1));
+  return absl::c_all_of(suffix, absl::ascii_isalnum) && SmallestNetworkOf({&address, 1}) ? address
+                                                                                         : "";
 }
 
 std::vector<absl::string_view> WordsOfHostsLine(absl::string_view line) {
   return absl::StrSplit(line.substr(0, line.find('#')), absl::ByAnyChar(" \t"), absl::SkipEmpty());
 }
 
-// A hosts file may have tabs too. But where one tab parts each line, a name may have blanks.
+// A hosts file may have tabs too. But where a tab follows each address, it is a table whose names
+// may have blanks, unless something else gives it away.
 bool IsHostsFile(const SideLines& text) {
+  const absl::string_view file = absl::string_view(text.name).substr(text.name.rfind('/') + 1);
   bool is_first = true;
-  bool is_tabular = !absl::EndsWith(text.name, "hosts");
+  bool is_tabular = !absl::StrContains(file, "hosts") || absl::EndsWith(file, ".tsv");
   for (const std::string& line : text.lines) {
     const std::vector<absl::string_view> words = WordsOfHostsLine(line);
     if (words.empty()) continue;
     if (std::exchange(is_first, false) &&
         (words.size() < 2 || AddressIn(words[0]).empty() || !absl::ascii_isalnum(words[1][0])))
       return false;
-    is_tabular &= std::count(line.begin(), line.end(), '\t') == 1 &&
+    is_tabular &= line.starts_with(absl::StrCat(words[0], "\t")) &&
+                  !absl::StrContains(line, "\t\t") && !absl::StrContains(line, " # ") &&
                   (words.size() < 2 || words[1] != "localhost");
   }
   return !is_first && !is_tabular;
@@ -56,6 +62,7 @@ class NameCollector {
 
   // A row without an id or without a name is passed over.
   absl::Status Add(absl::string_view node, absl::string_view name, int64_t line) {
+    name = absl::StripAsciiWhitespace(name);
     if (node.empty() || name.empty() || node == "-" || name == "-") return absl::OkStatus();
     RETURN_IF_ERROR(Located(Place(line), CheckNodeId(node)));
     RETURN_IF_ERROR(Located(Place(line), CheckName(name)));
@@ -116,6 +123,8 @@ struct NameColumns {
 // Nothing if the first row is no header that tells.
 std::optional<NameColumns> NamedNameColumns(Cells heads) {
   NameColumns columns = {.nodes = {}, .has_header = true};
+  // Words such as "computer" are names too, so only these make a header of any pair.
+  const bool has_plain_pair = heads.size() == 2 && FindBare(heads, "displayname name") == 1;
   const auto take = [&](absl::string_view list) {
     const size_t column = FindBare(heads, list);
     if (column != kNoColumn) heads[column].clear();
@@ -128,18 +137,27 @@ std::optional<NameColumns> NamedNameColumns(Cells heads) {
   if (node == kNoColumn && !columns.of_addresses) node = take(kOtherIdHeads);
   if (node != kNoColumn) columns.nodes = {node};
   columns.name = take(kDisplayNameHeads);
-  if (heads.size() == 2 && columns.nodes.empty() && columns.name == 1) columns.nodes = {0};
+  if (has_plain_pair && columns.nodes.empty()) columns.nodes = {0};
   if (heads.size() == 2 && columns.nodes.size() == 1) columns.name = 1 - columns.nodes[0];
   if (columns.nodes.empty() || columns.name == kNoColumn) return std::nullopt;
   return columns;
 }
 
 absl::StatusOr<NameColumns> ChooseNameColumns(const SideTable& table) {
-  const Cells& top = table.rows[0].cells;
+  Cells top = table.rows[0].cells;
+  while (top.size() > 2 && top.back().empty()) top.pop_back();
   // A host may well be called "host" or "name", but no header has an address.
   const bool has_address = std::any_of(
       top.begin(), top.end(), [](const std::string& cell) { return !AddressIn(cell).empty(); });
   if (const auto named = has_address ? std::nullopt : NamedNameColumns(top)) return *named;
+  // The line has two possible delimiters, and the wrong one may have been chosen.
+  if (top.size() == 2 && top[0].find_first_of(",;") != std::string::npos) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(table.name, ":", table.rows[0].line, ": cannot tell where the id ",
+                     Quoted(top[0]), " ends (quote the names, or give the table a header)"));
+  }
+  if (top.size() == 2 && has_address && AddressIn(top[0]).empty())
+    return NameColumns{.nodes = {1}, .name = 0};
   if (top.size() == 2) return NameColumns{.has_header = table.surely_has_header};
   return absl::InvalidArgumentError(
       absl::StrCat(table.name, ":", table.rows[0].line, ": cannot tell which of ", QuotedList(top),
@@ -155,6 +173,22 @@ std::vector<absl::string_view> IdsInCell(absl::string_view cell, bool of_address
     if (id.empty()) return {cell};
   }
   return ids;
+}
+
+// A lone JSON record comes as an object that maps ids to names.
+void TurnLoneRecord(SideTable& table) {
+  Cells keys;
+  Cells values;
+  for (const SideTable::Row& row : table.rows) {
+    if (row.line != table.rows[0].line) return;
+    keys.push_back(row.cells[0]);
+    values.push_back(row.cells[1]);
+  }
+  if (table.surely_has_header || keys.size() < 2 ||
+      FindBare(keys, kDisplayNameHeads) == kNoColumn || !NamedNameColumns(keys))
+    return;
+  const int64_t line = table.rows[0].line;
+  table.rows = {{keys, line}, {values, line}};
 }
 
 absl::StatusOr<NameFile> ReadNameTable(const SideTable& table) {
@@ -188,7 +222,8 @@ absl::StatusOr<NameFile> ReadNameTable(const SideTable& table) {
 absl::StatusOr<NameFile> ReadNameFile(const Files& files, const v1::Source& source) {
   ASSIGN_OR_RETURN(const SideLines text, ReadSideLines(files, source));
   if (IsHostsFile(text)) return ReadHosts(text);
-  ASSIGN_OR_RETURN(const SideTable table, ParseSideTable(text));
+  ASSIGN_OR_RETURN(SideTable table, ParseSideTable(text));
+  TurnLoneRecord(table);
   return ReadNameTable(table);
 }
 

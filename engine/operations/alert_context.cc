@@ -57,6 +57,7 @@ class AlertNamer {
     if (!alert.has_details()) return status_;
     v1::Alert::Details& details = *alert.mutable_details();
     for (auto& peer : *details.mutable_nearest()) peer.set_node_name(NameOf(peer.node()));
+    for (auto& edge : *details.mutable_reached_before()) edge.set_peer_name(NameOf(edge.peer()));
     for (auto& near : *details.mutable_neighbours()) near.set_node_name(NameOf(near.node()));
     for (v1::Alert::Link& link : *details.mutable_earlier()) {
       link.set_node_name(alert.node_name());

@@ -113,11 +113,7 @@ absl::StatusOr<std::vector<v1::PolicyRule>> ListRules(const stored::AlertPolicy&
   std::vector<std::string> accepted;
   for (const auto& [node, snapshot] : kept.accepted()) accepted.push_back(node);
   std::sort(accepted.begin(), accepted.end(), NodeIdLess);
-  for (const std::string& node : accepted) {
-    v1::PolicyRule& rule = add("accept", node);
-    if (const auto time = kept.accepted_time().find(node); time != kept.accepted_time().end())
-      rule.set_until_micros(time->second);
-  }
+  for (const std::string& node : accepted) add("accept", node);
   return rules;
 }
 

@@ -124,6 +124,7 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
   RETURN_IF_ERROR(sessions.Read([&](Session& session) -> absl::Status {
     ASSIGN_OR_RETURN(state, StateOf(session));
     if (state == judged_) return absl::OkStatus();
+    if (state.policy_digest != judged_.policy_digest) evidenced_.clear();
     ASSIGN_OR_RETURN(verdict, Judge(session, work));
     ASSIGN_OR_RETURN(const auto entries, NewEntries(session, mark_, verdict.findings));
     ASSIGN_OR_RETURN(has_news, HasNewEvidence(session, mark_, verdict.findings));

@@ -52,6 +52,31 @@ std::vector<v1::Alert> OthersOfIncident(const v1::Alert& alert, std::span<const 
   return others;
 }
 
+// Whether the policy would hold back the alert or a part of it. For a logged one, that means that a
+// rule has come since.
+bool IsTouchedByPolicy(const AlertSearch& search, const PeriodSpan& span, const v1::Alert& alert) {
+  const auto picks = [&](const auto& nodes, const std::string& id) {
+    return nodes.Has(id, search.scheme->node_kinds[search.kind_rules.KindOf(id)]);
+  };
+  const auto accepted = search.accepted.find(alert.node());
+  if (picks(search.ignored, alert.node()) ||
+      (!search.watched.empty() && !picks(search.watched, alert.node())) ||
+      (accepted != search.accepted.end() && span.BeginsBy(accepted->second)))
+    return true;
+  for (const AllowedEdges& rule : search.allowed) {
+    const bool is_source = picks(rule.source, alert.node());
+    const bool is_target = picks(rule.target, alert.node());
+    for (const v1::AlertEdge& edge : alert.edges()) {
+      if (rule.kind.value_or(edge.kind()) == edge.kind() && edge.status() != "lost" &&
+          (rule.until == kNoTime || edge.last_micros() < rule.until) &&
+          ((is_source && edge.direction() != "in" && picks(rule.target, edge.peer())) ||
+           (is_target && edge.direction() != "out" && picks(rule.source, edge.peer()))))
+        return true;
+    }
+  }
+  return false;
+}
+
 class AlertLookup {
  public:
   AlertLookup(Session& session, const v1::ExplainAlertRequest& request, const StoredPeriods& source,
@@ -181,7 +206,9 @@ class AlertLookup {
         ASSIGN_OR_RETURN(has_moved_on, HasMovedOn(period, alert));
       }
       std::optional<v1::Alert> again;
-      if ((has_moved_on || !alert.has_peers()) && IsOfThisPolicy(entry)) {
+      ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
+      if ((has_moved_on || !alert.has_peers() || IsTouchedByPolicy(search, span, alert)) &&
+          IsOfThisPolicy(entry)) {
         ASSIGN_OR_RETURN(again, Judge(period, incident));
       }
       if (again) {
@@ -216,7 +243,7 @@ absl::Status Perform(Session& session, const v1::ExplainAlertRequest& request, W
       !absl::c_all_of(request.id(), absl::ascii_isxdigit)) {
     return absl::InvalidArgumentError(absl::StrCat(
         "expected the id of an alert, which has 16 hexadecimal digits, or its start; found ",
-        Quoted(request.id())));
+        Quoted(request.id()), " (each alert has one, in the column `id`)"));
   }
   RETURN_IF_ERROR(CheckPolicy(request.policy()));
   // The limit is for queries about single nodes.

@@ -200,11 +200,17 @@ absl::StatusOr<v1::IngestReply> RunPass(Sessions& sessions, const v1::IngestRequ
 absl::Status Perform(Sessions& sessions, const v1::IngestRequest& given, Work& work,
                      v1::IngestReply& reply) {
   bool is_new = true;
-  if (!given.like().empty() && sessions.Exists()) {
+  if ((!given.like().empty() || !given.names().empty()) && sessions.Exists()) {
     RETURN_IF_ERROR(sessions.Read([&](Session& session) {
       is_new = session.meta().revision == 0;
       return absl::OkStatus();
     }));
+  }
+  // Its first commit would fix a new database's settings, before the user has chosen them.
+  if (is_new && given.sources().empty() && !given.names().empty() && given.like().empty()) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("there is no database ", Printable(sessions.location().path),
+                     " yet (give the names with its first edges, or after them)"));
   }
   // A request may hold a large content, so only one that is to change is copied.
   v1::IngestRequest completed = given.like().empty() ? v1::IngestRequest() : given;

@@ -64,8 +64,13 @@ class RuleCheck {
     const KindNames& kinds = search_.scheme->edge_kinds;
     if (!fault.empty() || !rule.kind || rule.kind->empty() || kinds.Find(*rule.kind) != kAnyKind)
       return fault;
-    return kinds.named() == 0 ? "the edges have no kinds"
-                              : "no edge has the kind " + Quoted(*rule.kind);
+    if (kinds.named() == 0) return "the edges have no kinds";
+    std::string hint;
+    for (size_t kind = 1; kind < kinds.size(); ++kind) {
+      if (kinds[kind].ends_with("/" + *rule.kind))
+        hint = absl::StrCat(" (did you mean ", Quoted(kinds[kind]), "?)");
+    }
+    return absl::StrCat("no edge has the kind ", Quoted(*rule.kind), hint);
   }
 
  private:

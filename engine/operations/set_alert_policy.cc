@@ -1,5 +1,6 @@
 #include "absl/algorithm/container.h"
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "engine/base/errors.h"
@@ -28,7 +29,11 @@ bool EraseItems(google::protobuf::RepeatedPtrField<Item>& items, Predicate is_er
 absl::StatusOr<Time> ParseExpiry(const std::string& text, const Meta& meta) {
   if (const std::optional<int64_t> seconds = ParseSpan(text)) {
     ASSIGN_OR_RETURN(const Time span, SpanOf(*seconds));
-    return PresentOfRules(meta) + span;
+    const Time end = PresentOfRules(meta) + span;
+    if (!HasCalendar(meta) || end >= kLatestTime) return end;
+    // An edge that goes on past the expiry would raise an alert for all of its period's events.
+    ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
+    return calendar.EndOf(end);
   }
   v1::InputOptions options;
   options.set_time_zone(meta.period_zone);
@@ -64,6 +69,7 @@ class PolicyEditor {
     RETURN_IF_ERROR(WriteAlertPolicy(session_, kept_));
     return added_;
   }
+  const std::vector<std::string>& notes() const { return notes_; }
 
  private:
   // Each takes the rule with that value, or with that setting and value.
@@ -93,8 +99,19 @@ class PolicyEditor {
            });
   }
   absl::Status Drop(const std::string& text) {
-    if (DropNodeRule(text) || DropAllowed(text) || DropAcceptance(text)) return absl::OkStatus();
-    return UnknownName("there is no stored rule " + Quoted(text));
+    if (DropNodeRule(text)) {
+      if (kept_.accepted().count(text) > 0)
+        notes_.push_back(absl::StrCat("the node is also accepted; to undo that, drop ",
+                                      Quoted("accept " + text)));
+      return absl::OkStatus();
+    }
+    if (DropAllowed(text) || DropAcceptance(text)) return absl::OkStatus();
+    std::string hint;
+    for (const stored::AlertPolicy::Allowed& allowed : kept_.allowed()) {
+      if (allowed.edges().starts_with(text))
+        hint = absl::StrCat(" (did you mean ", Quoted(allowed.edges()), "?)");
+    }
+    return UnknownName(absl::StrCat("there is no stored rule ", Quoted(text), hint));
   }
 
   void AddNodeRules() {
@@ -132,10 +149,19 @@ class PolicyEditor {
   absl::Status Allow(const v1::AllowRule& given) {
     const absl::StatusOr<EdgeRule> rule = EdgeRule::Parse(given.edges());
     RETURN_IF_ERROR(Located(Spelled("{allow}"), rule.status()));
-    DropAllowed(rule->Text());
-    stored::AlertPolicy::Allowed& allowed = *kept_.add_allowed();
+    auto& all = *kept_.mutable_allowed();
+    const auto same =
+        absl::c_find_if(all, [&](const auto& other) { return other.edges() == rule->Text(); });
+    stored::AlertPolicy::Allowed& allowed = same == all.end() ? *all.Add() : *same;
     allowed.set_edges(rule->Text());
-    if (!given.until().empty()) {
+    for (const RuleEnd* end : {&rule->source, &rule->target}) {
+      if (end->match == RuleEnd::kNetwork && !absl::StrContains(given.edges(), end->value))
+        notes_.push_back(
+            absl::StrCat("the network in ", Quoted(given.edges()), " is ", end->value));
+    }
+    if (given.until() == "none") {
+      allowed.clear_until();
+    } else if (!given.until().empty()) {
       ASSIGN_OR_RETURN(const Time until, ParseExpiry(given.until(), session_.meta()));
       allowed.set_until(until);
     }
@@ -168,6 +194,7 @@ class PolicyEditor {
   v1::AlertPolicy policy_;  // Stands in for the one in kept_ until the end.
   std::optional<NodeRoles> roles_;
   std::vector<std::string> added_;
+  std::vector<std::string> notes_;
 };
 
 absl::Status CheckPolicyRequest(const v1::SetAlertPolicyRequest& request) {
@@ -193,7 +220,9 @@ absl::Status Perform(Sessions& sessions, const v1::SetAlertPolicyRequest& reques
   if (request.has_policy() || request.add().ByteSizeLong() > 0 || !request.drop().empty() ||
       !request.accept().empty() || !request.allow().empty()) {
     RETURN_IF_ERROR(sessions.Write(work, [&](Session& session) -> absl::Status {
-      ASSIGN_OR_RETURN(added, PolicyEditor(session, request, work).Run());
+      PolicyEditor editor(session, request, work);
+      ASSIGN_OR_RETURN(added, editor.Run());
+      reply.mutable_notes()->Assign(editor.notes().begin(), editor.notes().end());
       return absl::OkStatus();
     }));
   }
@@ -203,7 +232,7 @@ absl::Status Perform(Sessions& sessions, const v1::SetAlertPolicyRequest& reques
     ASSIGN_OR_RETURN(const auto rules, ListRules(kept, PresentOfRules(session.meta())));
     reply.mutable_rules()->Assign(rules.begin(), rules.end());
     ASSIGN_OR_RETURN(const std::vector<std::string> notes, NotesOnExpiry(session));
-    reply.mutable_notes()->Assign(notes.begin(), notes.end());
+    reply.mutable_notes()->Add(notes.begin(), notes.end());
     if (!request.measure() || rules.empty()) return absl::OkStatus();
     // The rules are stored by now, and one that is in the way must be listed to be dropped.
     if (const absl::Status measured = MeasurePolicy(session, added, work, reply); !measured.ok())

@@ -4,6 +4,14 @@
 #include "engine/base/text.h"
 
 namespace roledb {
+namespace {
+
+std::string FixedAtCreation() {
+  return Spelled(
+      ", which was fixed when it was created (ingest into a new one; {like} copies the rest)");
+}
+
+}  // namespace
 
 absl::StatusOr<DepthSetting> ResolveSetting(const v1::Depth& depth, DepthSetting if_unset) {
   if (depth.choice_case() == v1::Depth::CHOICE_NOT_SET) return if_unset;
@@ -24,9 +32,8 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
   if (settings.depth().choice_case() != v1::Depth::CHOICE_NOT_SET) meta.named_auto = depth ? 0 : 1;
   if (settings.has_directed() && settings.directed() != (meta.directed != 0)) {
     if (meta.revision > 0) {
-      return absl::FailedPreconditionError(
-          absl::StrCat("the database is ", meta.directed != 0 ? "directed" : "undirected",
-                       ", which was fixed when it was created (ingest into a new one)"));
+      return absl::FailedPreconditionError(absl::StrCat(
+          "the database is ", meta.directed != 0 ? "directed" : "undirected", FixedAtCreation()));
     }
     meta.directed = settings.directed() ? 1 : 0;
   }
@@ -34,9 +41,7 @@ absl::Status ApplySettings(const v1::Settings& settings, storage::Meta& meta) {
     return absl::InvalidArgumentError("unknown weighting");
   if (settings.weighting() != v1::WEIGHTING_NONE && meta.weighting == v1::WEIGHTING_NONE) {
     if (meta.revision > 0)
-      return absl::FailedPreconditionError(
-          "the database has no weights, which was fixed when it was created (ingest into a new "
-          "one)");
+      return absl::FailedPreconditionError("the database has no weights" + FixedAtCreation());
     meta.weighting = settings.weighting();
   }
   if (!settings.weight_steps().empty() && meta.weighting == v1::WEIGHTING_NONE)
@@ -89,8 +94,7 @@ absl::StatusOr<std::vector<Weight>> ResolveSteps(const v1::Settings& settings, c
   if (before.revision > 0) {
     if (steps.empty() || steps == stored) return stored;
     return absl::FailedPreconditionError(
-        absl::StrCat("the database has ", StepsText(stored),
-                     ", which was fixed when it was created (ingest into a new one)"));
+        absl::StrCat("the database has ", StepsText(stored), FixedAtCreation()));
   }
   constexpr int kDefaultSteps = 15;
   if (steps.empty() && settings.weighting() != v1::WEIGHTING_NONE) {

@@ -1,5 +1,6 @@
 """The time and memory that alerts take."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -51,11 +52,37 @@ def one_night(bench: Bench, edges: Edges) -> Iterator[list[object]]:
         yield [feed, median(own), runs[0][0].megabytes, runs[0][1].megabytes, *ratio_range(own, others)]
 
 
+def evidence(bench: Bench, edges: Edges) -> Iterator[list[object]]:
+    """On the log of month_of_nights, with a sweep in its last period."""
+    log = nightly_log(edges, nightly_additions(edges))
+    scanner, targets = edges.max() + 1, np.unique(edges)[::100]
+    sweep = np.column_stack([np.full(len(targets), scanner), targets, np.full(len(targets), log[-1, 2])])
+    options = ("--time", 3, "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
+    bench.roledb("ingest", database := bench.new("swept.db"), bench.write("log.txt", np.vstack([log, sweep])), *options)
+    listed = bench.scratch / "alerts.json"
+    bench.roledb("alerts", database, "--all", "-o", listed)
+    found = next(alert for alert in json.loads(listed.read_text())["alerts"] if alert["node"] == str(scanner))
+
+    def row(title: str, *words: object) -> list[object]:
+        runs = [(bench.weighed(*words), bench.weighed("alerts", plain, "--all")) for _ in range(bench.repeats)]
+        own, others = ([run.seconds for run in side] for side in zip(*runs, strict=True))
+        return [title, median(own), runs[0][0].megabytes, *ratio_range(own, others)]
+
+    bench.roledb("backup", database, plain := bench.new("plain.db"))
+    yield row("`alert`, for one that is not in the log", "alert", database, found["id"], "--all")
+    bench.roledb("alerts", database, "--log")
+    yield row("`alert`, for one in the log", "alert", database, found["id"], "--all")
+    bench.roledb("policy", database, "--allow", found["rules"][0])
+    yield row("`alerts --all`, with a rule that allows the sweep", "alerts", database, "--all")
+
+
 def suite(bench: Bench) -> None:
     """Without another build, the ratios are of this one to itself, and show the noise."""
     header = ["Fed by", "Seconds", "MB", "MB of the other build", "Times the other build", "Lowest", "Highest"]
     rows = one_night(bench, graphs.simple(graphs.GOWALLA.load(bench)))
     table(f"One night's alerts on {graphs.GOWALLA.name(bench)}, after 28 nights", header, rows)
+    header = ["Command", "Seconds", "MB", "Times `alerts --all`", "Lowest", "Highest"]
+    table("The evidence of a sweep in that log", header, evidence(bench, graphs.simple(graphs.GOWALLA.load(bench))))
     mail = alerts.mail(bench)
     days, lengths = list(mail.periods.items()), []
     for count in (len(days) // 4, len(days) // 2, len(days)):

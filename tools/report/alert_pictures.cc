@@ -27,9 +27,9 @@ struct Spoke {
   }
 };
 
-std::string SpokeLabel(bool incoming, const std::string& node, const std::string& name,
+std::string SpokeLabel(absl::string_view arrow, const std::string& node, const std::string& name,
                        const std::string& kind) {
-  return absl::StrCat(incoming ? "from " : "", Shown(WithName(node, name), 30),
+  return absl::StrCat(arrow, Shown(WithName(node, name), 30),
                       kind.empty() ? "" : ", " + Shown(kind, 14));
 }
 
@@ -42,6 +42,8 @@ void AddRestSpoke(int64_t count, absl::string_view words, absl::string_view styl
 
 std::vector<Spoke> SpokesOf(const v1::Alert& alert) {
   std::vector<Spoke> spokes;
+  const bool directed = !alert.edges().empty() && !alert.edges(0).direction().empty();
+  const auto arrow = [&](bool incoming) { return !directed ? "" : incoming ? "← " : "→ "; };
   const int named = std::min(alert.edges_size(), kSpokesNamed);
   for (int i = 0; i < named; ++i) {
     const v1::AlertEdge& edge = alert.edges(i);
@@ -50,7 +52,7 @@ std::vector<Spoke> SpokesOf(const v1::Alert& alert) {
     const double amount = alert.details().measure() == "weight" && edge.usual_weight() > 0
                               ? std::max(events, edge.weight() / edge.usual_weight())
                               : events;
-    spokes.push_back({absl::StrCat(SpokeLabel(edge.direction() == "in", edge.peer(),
+    spokes.push_back({absl::StrCat(SpokeLabel(arrow(edge.direction() == "in"), edge.peer(),
                                               edge.peer_name(), edge.kind()),
                                    edge.status() == "lost" ? ": lost"
                                    : events > 1            ? " × " + Figure(events)
@@ -71,7 +73,8 @@ std::vector<Spoke> SpokesOf(const v1::Alert& alert) {
       continue;
     ++usual;
     spokes.push_back(
-        {SpokeLabel(near.incoming(), near.node(), near.node_name(), near.edge_kind()), "calm"});
+        {SpokeLabel(arrow(near.incoming()), near.node(), near.node_name(), near.edge_kind()),
+         "calm"});
   }
   const int64_t others = int64_t{alert.details().contacts()} - alert.edge_count() - usual;
   AddRestSpoke(others, others == 1 ? " other edge" : " other edges", "calm", spokes);
@@ -85,7 +88,8 @@ std::string PeerChart(const v1::Alert& alert) {
   constexpr double kHeight = 72;
   const v1::Alert::Details& details = alert.details();
   if (details.history().empty()) return "";
-  int64_t highest = 1;
+  // A single event must not look like a flood.
+  int64_t highest = 10;
   for (const auto& point : details.history())
     highest = std::max({highest, point.value(), point.peers_highest()});
   const auto height_of = [&](int64_t value) {

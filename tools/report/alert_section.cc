@@ -81,7 +81,7 @@ std::string OtherAlertParagraphs(const v1::Alert& alert) {
     }
   }
   for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsShown); ++i) {
-    absl::StrAppend(&html, R"(<p class="soft">Earlier, until )", Shown(earlier[i].until()), ", it ",
+    absl::StrAppend(&html, R"(<p class="soft">Earlier ()", Shown(earlier[i].period()), "), it ",
                     Isolated(earlier[i].text(), 300), ".</p>");
   }
   if (earlier.size() > kEarlierAlertsShown) {
@@ -102,11 +102,10 @@ std::string EvidenceBlock(const v1::Alert& alert, const std::string& database) {
 }
 
 std::string SettlingParagraph(const v1::Alert& alert, const std::string& database) {
-  return alert.rules().empty()
-             ? CommandParagraph("If it is harmless, accept what the node has done so far: ",
-                                AcceptCommand(alert, database))
-             : CommandParagraph("If it is harmless, allow just these edges: ",
-                                AllowCommand(alert, database));
+  std::string html;
+  for (const auto& [purpose, command] : WaysToSettle(alert, alert.edges(), database))
+    html += CommandParagraph(purpose + " ", command);
+  return html;
 }
 
 std::string MarkBadges(const v1::Alert& alert) {
@@ -124,7 +123,7 @@ std::string AlertArticle(const v1::Alert& alert, const std::string& role, bool p
       absl::StrCat(role.empty() ? "" : "in " + Shown(role, 120) + ", ",
                    alert.node_kind().empty() ? "" : Shown(alert.node_kind()) + ", "),
       alert.severity(), Shown(alert.until()), Shown(alert.id()), Shown(alert.text()),
-      WhenSentence(alert));
+      WhenSentence(alert, alert.edges()) + " " + Isolated(ArrivalsSentence(alert)));
   if (alert.late())
     html += R"(<p class="soft">The events behind it came after its period had been judged.</p>)";
   if (alert.worse())
@@ -152,7 +151,7 @@ std::string RecurringArticle(const v1::Alert& alert, const v1::AlertsReply& repl
       absl::StrAppend(&anchors, R"(<span id=")", Shown(other.id()), R"("></span>)");
   }
   return absl::StrFormat(
-      R"(<article class="incident recurring" id="%s">%s<details><summary><b>%s</b> %s %s <span class="soft">(%d times, until %s)</span></summary>%s</details>%s</article>)"
+      R"(<article class="incident recurring" id="%s">%s<details><summary><b>%s</b> %s %s <span class="soft">(%d times: %s)</span></summary>%s</details>%s</article>)"
       "\n",
       Shown(alert.id()), anchors, Isolated(WithName(alert.node(), alert.node_name()), 400),
       MarkBadges(alert), Isolated(alert.text()), alert.repeats_size() + 1, Shown(DatesOf(alert)),

@@ -52,7 +52,7 @@ absl::Status WriteAlignedAlerts(const v1::AlertsReply& reply, Table& table) {
   for (const v1::Alert* alert : alerts) {
     const std::string remark = !alert->held_by().empty()
                                    ? "held back by " + absl::StrJoin(alert->held_by(), "; ")
-                               : !alert->repeats().empty() ? "recurs: until " + DatesOf(*alert)
+                               : !alert->repeats().empty() ? "recurs: " + DatesOf(*alert)
                                                            : "";
     table.Text(alert->id()).Text(WithName(alert->node(), alert->node_name())).Text(alert->until());
     table.Text(alert->reason()).Text(Exact(alert->severity()));

@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/time.h"
 #include "engine/base/text.h"
 #include "re2/re2.h"
@@ -40,7 +41,9 @@ std::string IntervalText(int64_t first_micros, int64_t last_micros) {
 std::string PastedWord(const std::string& word) {
   static const LazyRE2 kHidden = {R"([\p{Cc}\p{Cf}])"};
   if (!RE2::PartialMatch(word, *kHidden)) return shell::QuoteWord(word);
-  return absl::StrCat("$'", absl::CEscape(word), "'");
+  // A shell that lacks this quoting would take an escaped quote for the end of the word.
+  return absl::StrCat(
+      "$'", absl::StrReplaceAll(absl::CEscape(word), {{"\\\\", "\\134"}, {"\\'", "\\047"}}), "'");
 }
 
 std::string PastedPath(const std::string& path) {
@@ -52,8 +55,8 @@ std::string PastedOption(absl::string_view name, const std::string& value) {
   return absl::StrCat(" ", name, value.starts_with('-') ? "=" : " ", PastedWord(value));
 }
 
-std::string LineOfOther(const std::string& id, const std::string& until, const std::string& rest) {
-  return Printable(absl::StrCat("  ", id, "  until ", until, "  ", rest));
+std::string LineOfOther(const std::string& id, const std::string& period, const std::string& rest) {
+  return Printable(absl::StrCat("  ", id, "  ", period, "  ", rest));
 }
 
 }  // namespace
@@ -78,6 +81,11 @@ std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
 }
 
 std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
+  if (edge.source_peers() > 0) {
+    const uint32_t with_edge = edge.source_peers_with_edge();
+    return absl::StrCat(with_edge == 0 ? "none" : absl::StrCat(with_edge), " of the source's ",
+                        edge.source_peers());
+  }
   if (!alert.has_peers()) return "not searched";
   if (alert.peers() == 0) return "it has no peers";
   if (edge.peers_with_edge() > 0) {
@@ -88,18 +96,32 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
   if (edge.kind().empty()) return none;
   return edge.peers_with_kind() == 0
              ? none + ", nor this kind at all"
-             : absl::StrCat(none, "; this kind elsewhere: ", edge.peers_with_kind());
+             : absl::StrCat(none, "; this kind with others: ", edge.peers_with_kind(), " of them");
 }
 
 std::string WhenText(const v1::AlertEdge& edge) {
   return edge.has_first_micros() ? IntervalText(edge.first_micros(), edge.last_micros()) : "";
 }
 
-std::string WhenSentence(const v1::Alert& alert) {
+std::string WhenSentence(const v1::Alert& alert, const AlertEdges& edges) {
   if (!alert.has_first_micros()) return "";
   const std::string interval = IntervalText(alert.first_micros(), alert.last_micros());
-  return absl::StrCat("That was ", absl::StrContains(interval, " to ") ? "from " : "at ", interval,
-                      " UTC.");
+  const auto is_known = [](const v1::AlertEdge& edge) { return edge.status() == "known"; };
+  return absl::StrCat(std::any_of(edges.begin(), edges.end(), is_known)
+                          ? "With the usual events on the same edges, that was "
+                          : "That was ",
+                      absl::StrContains(interval, " to ") ? "from " : "at ", interval, " UTC.");
+}
+
+std::string ArrivalsSentence(const v1::Alert& alert) {
+  std::vector<std::string> arrivals;
+  for (const v1::AlertEdge& edge : alert.details().reached_before()) {
+    arrivals.push_back(absl::StrCat(WithName(edge.peer(), edge.peer_name()),
+                                    edge.kind().empty() ? "" : " on ", edge.kind(), " at ",
+                                    ClockText("%H:%M:%S", edge.last_micros())));
+  }
+  return arrivals.empty() ? ""
+                          : absl::StrCat("Just before, it was reached by ", Listed(arrivals), ".");
 }
 
 std::string RoleSentence(const v1::Alert& alert) {
@@ -123,8 +145,8 @@ std::string RoleSentence(const v1::Alert& alert) {
 
 std::string DatesOf(const v1::Alert& alert) {
   std::vector<std::string> dates;
-  for (const v1::Alert::Link& link : alert.repeats()) dates.push_back(link.until());
-  dates.push_back(alert.until());
+  for (const v1::Alert::Link& link : alert.repeats()) dates.push_back(link.period());
+  dates.push_back(alert.period());
   return Listed(dates);
 }
 
@@ -135,9 +157,27 @@ std::string AllowCommand(const v1::Alert& alert, const std::string& database) {
   return command;
 }
 
-std::string AcceptCommand(const v1::Alert& alert, const std::string& database) {
-  return absl::StrCat("roledb policy ", PastedPath(database),
-                      PastedOption("--accept", alert.node()));
+std::vector<std::pair<std::string, std::string>> WaysToSettle(const v1::Alert& alert,
+                                                              const AlertEdges& edges,
+                                                              const std::string& database) {
+  std::vector<std::pair<std::string, std::string>> ways;
+  if (!alert.rules().empty()) {
+    const bool is_wider = std::cmp_less(alert.rules_size(), alert.edge_count());
+    ways.emplace_back(
+        absl::StrCat("If it is harmless, allow ",
+                     is_wider ? "the narrowest range that has these edges" : "just these edges",
+                     ", in any amount (add a --note, and perhaps --until):"),
+        AllowCommand(alert, database));
+  }
+  // It hides more than a rule does, so it is offered only where no rule can help.
+  const auto is_lost = [](const v1::AlertEdge& edge) { return edge.status() == "lost"; };
+  if (ways.empty() || std::any_of(edges.begin(), edges.end(), is_lost)) {
+    ways.emplace_back(
+        absl::StrCat(ways.empty() ? "If it is harmless," : "If the lost edges are harmless too,",
+                     " accept all that the node has done so far:"),
+        "roledb policy " + PastedPath(database) + PastedOption("--accept", alert.node()));
+  }
+  return ways;
 }
 
 std::string ExplainCommand(const v1::Alert& alert, const std::string& database) {
@@ -178,12 +218,13 @@ absl::Status WriteEdgeRows(const v1::ExplainAlertReply& reply, Table& table) {
   return absl::OkStatus();
 }
 
-std::vector<std::string> LinesAboveEdges(const v1::Alert& alert) {
+std::vector<std::string> LinesAboveEdges(const v1::ExplainAlertReply& reply) {
+  const v1::Alert& alert = reply.alert();
   std::vector<std::string> lines = {
-      absl::StrFormat("Alert %s: %s, severity %.1f, in the period until %s", alert.id(),
-                      alert.reason(), alert.severity(), alert.until()),
+      absl::StrFormat("Alert %s: %s, severity %.1f, in the period %s", alert.id(), alert.reason(),
+                      alert.severity(), alert.period()),
       absl::StrCat(WithName(alert.node(), alert.node_name()), " ", alert.text(), "."),
-      WhenSentence(alert), RoleSentence(alert)};
+      WhenSentence(alert, reply.edges()), ArrivalsSentence(alert), RoleSentence(alert)};
   std::erase(lines, "");
   if (!alert.held_by().empty())
     lines.push_back(
@@ -201,26 +242,18 @@ std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
   const auto& earlier = alert.details().earlier();
   lines.emplace_back(earlier.empty() ? "It has no earlier alert." : "Its earlier alerts:");
   for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsNamed); ++i)
-    lines.push_back(LineOfOther(earlier[i].incident(), earlier[i].until(), earlier[i].text()));
+    lines.push_back(LineOfOther(earlier[i].incident(), earlier[i].period(), earlier[i].text()));
   if (earlier.size() > kEarlierAlertsNamed)
     lines.push_back(absl::StrCat("  and ", earlier.size() - kEarlierAlertsNamed, " more"));
   if (!reply.others().empty()) lines.emplace_back("Other alerts of the incident:");
   for (const v1::Alert& other : reply.others()) {
-    lines.push_back(LineOfOther(other.id(), other.until(),
+    lines.push_back(LineOfOther(other.id(), other.period(),
                                 WithName(other.node(), other.node_name()) + " " + other.text()));
   }
-  if (!alert.repeats().empty())
-    lines.push_back(Printable("It recurs: until " + DatesOf(alert) + "."));
+  if (!alert.repeats().empty()) lines.push_back(Printable("It recurs: " + DatesOf(alert) + "."));
   if (!alert.held_by().empty()) return lines;
-  if (!alert.rules().empty()) {
-    lines.emplace_back(
-        "If it is harmless, allow just these edges (with --note, and perhaps --until):");
-    lines.push_back("  " + AllowCommand(alert, database));
-  }
-  lines.emplace_back(alert.rules().empty()
-                         ? "If it is harmless, accept all that the node has done so far:"
-                         : "Or accept all that the node has done so far:");
-  lines.push_back("  " + AcceptCommand(alert, database));
+  for (const auto& [purpose, command] : WaysToSettle(alert, reply.edges(), database))
+    lines.insert(lines.end(), {purpose, "  " + command});
   return lines;
 }
 

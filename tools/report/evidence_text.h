@@ -23,22 +23,27 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge);
 // Such as "2026-03-24 02:10:05 to 02:31:40", in UTC. Empty for an edge without times.
 std::string WhenText(const v1::AlertEdge& edge);
 // A sentence that gives the same for all of the alert's edges, or nothing.
-std::string WhenSentence(const v1::Alert& alert);
+std::string WhenSentence(const v1::Alert& alert, const AlertEdges& edges);
+// One about the edges that reached its node just before, or nothing.
+std::string ArrivalsSentence(const v1::Alert& alert);
 // A sentence about the node's role and its nearest peers.
 std::string RoleSentence(const v1::Alert& alert);
-// The ends of the periods of the alerts that it repeats, and then of its own.
+// The periods of the alerts that it repeats, and then its own.
 std::string DatesOf(const v1::Alert& alert);
 
 // As a shell reads them back, and with nothing hidden from whoever pastes them. `database` is a
 // path. The first is empty if the alert has no rules.
 std::string AllowCommand(const v1::Alert& alert, const std::string& database);
-std::string AcceptCommand(const v1::Alert& alert, const std::string& database);
 std::string ExplainCommand(const v1::Alert& alert, const std::string& database);
+// Each is a sentence, and the command that it leads up to.
+std::vector<std::pair<std::string, std::string>> WaysToSettle(const v1::Alert& alert,
+                                                              const AlertEdges& edges,
+                                                              const std::string& database);
 
 // An aligned table leaves out the columns that would be empty.
 absl::Status WriteEdgeRows(const v1::ExplainAlertReply& reply, Table& table);
 // The lines that go above those rows, and below them.
-std::vector<std::string> LinesAboveEdges(const v1::Alert& alert);
+std::vector<std::string> LinesAboveEdges(const v1::ExplainAlertReply& reply);
 std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
                                          const std::string& database);
 

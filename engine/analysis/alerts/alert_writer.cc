@@ -148,6 +148,7 @@ void AlertWriter::Fill(const Incident& incident, v1::Alert& alert) const {
   alert.set_node_kind(KindOf(finding.node));
   alert.set_since(span.since);
   alert.set_until(span.until);
+  alert.set_period(span.start.time != kNoTime ? span.start_name : "until " + span.until);
   if (span.time != kNoTime) alert.set_time_micros(span.time);
   alert.set_incident(alert.id());
   alert.set_reason(std::string(finding.reason));
@@ -172,14 +173,15 @@ void AlertWriter::Fill(const Incident& incident, v1::Alert& alert) const {
 
 EarlierAlert AlertWriter::FillEdges(const Incident& incident, v1::Alert& alert) {
   const Finding& lead = incident.lead();
-  const std::vector<EdgeBehind> edges = EdgesBehind(period_, incident);
+  std::vector<EdgeBehind> edges = EdgesBehind(period_, incident);
+  std::erase_if(edges, [&](const EdgeBehind& edge) {
+    return exemptions_.Has(history_.EdgeOf(lead.node, edge.contact));
+  });
   alert.set_edge_count(edges.size());
-  std::vector<Contact> present;
   // A successor is told once, so there is nothing to allow.
-  for (const EdgeBehind& edge : edges) {
-    if (!edge.lost && lead.verdict == Finding::Verdict::kAlert) present.push_back(edge.contact);
-  }
-  EarlierAlert to_remember = earlier_.Compare(history_, lead.node, std::move(present), alert);
+  const bool can_recur = lead.verdict == Finding::Verdict::kAlert;
+  EarlierAlert to_remember = earlier_.Compare(
+      history_, lead.node, can_recur ? edges : std::span<const EdgeBehind>(), alert);
   if (listed_ && search_.wants_evidence && search_.wants_evidence(alert, spans_.back())) {
     evidence_.FillEvidence(lead, edges, alert);
     earlier_.List(lead.node, *alert.mutable_details());

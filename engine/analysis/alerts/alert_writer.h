@@ -9,6 +9,7 @@
 #include "engine/analysis/alerts/earlier_alerts.h"
 #include "engine/analysis/alerts/evidence.h"
 #include "engine/analysis/alerts/judge.h"
+#include "engine/analysis/alerts/policy/exemptions.h"
 #include "engine/analysis/alerts/search.h"
 
 namespace roledb {
@@ -26,13 +27,14 @@ class AlertWriter {
   // `spans` has each of the history's periods. Alerts of a period that is not `listed` are only to
   // be remembered, and get no details.
   AlertWriter(const AlertSearch& search, const PeriodView& period,
-              std::span<const PeriodSpan> spans, const EarlierAlerts& earlier, bool listed,
-              Work& work)
+              std::span<const PeriodSpan> spans, const EarlierAlerts& earlier,
+              const Exemptions& exemptions, bool listed, Work& work)
       : search_(search),
         period_(period),
         history_(period.history),
         spans_(spans),
         earlier_(earlier),
+        exemptions_(exemptions),
         listed_(listed),
         evidence_(period, spans, work) {}
 
@@ -58,6 +60,7 @@ class AlertWriter {
   const ContactHistory& history_;
   std::span<const PeriodSpan> spans_;
   const EarlierAlerts& earlier_;
+  const Exemptions& exemptions_;
   bool listed_;
   EvidenceWriter evidence_;
 };

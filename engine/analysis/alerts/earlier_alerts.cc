@@ -6,8 +6,28 @@
 namespace roledb {
 namespace {
 
-// An alert repeats no other that has less than this share of its severity or of its edges.
-constexpr double kLeastShareRepeated = 0.5;
+// Of two alerts that repeat each other, neither has this many times the other's severity or edges,
+// or the second factor times its events or their mean weight. Fewer events than the third are all
+// alike.
+constexpr double kRepeatedWithin = 2;
+constexpr double kAmountsRepeatedWithin = 4;
+constexpr double kFewEvents = 25;
+
+bool AreWithin(double a, double b, double factor) {
+  return a == b || (a < factor * b && b < factor * a);
+}
+
+bool AreAlikeInSize(const EarlierAlert& a, const EarlierAlert& b) {
+  const auto weight_of_event = [](Volume volume) {
+    return volume.weight / std::max(1.0, volume.events);
+  };
+  return AreWithin(a.severity, b.severity, kRepeatedWithin) &&
+         AreWithin(static_cast<double>(a.contacts.size()), static_cast<double>(b.contacts.size()),
+                   kRepeatedWithin) &&
+         AreWithin(std::max(a.volume.events, kFewEvents), std::max(b.volume.events, kFewEvents),
+                   kAmountsRepeatedWithin) &&
+         AreWithin(weight_of_event(a.volume), weight_of_event(b.volume), kAmountsRepeatedWithin);
+}
 
 std::vector<Contact> UnionOfContacts(std::span<const Contact> a, std::span<const Contact> b) {
   std::vector<Contact> both;
@@ -19,9 +39,7 @@ std::vector<Contact> UnionOfContacts(std::span<const Contact> a, std::span<const
 bool IsRepeatedBy(const ContactHistory& history, const EarlierAlert& earlier,
                   const EarlierAlert& later) {
   return earlier.link.reason() == later.link.reason() && !later.contacts.empty() &&
-         earlier.severity > kLeastShareRepeated * later.severity &&
-         static_cast<double>(earlier.contacts.size()) >
-             kLeastShareRepeated * static_cast<double>(later.contacts.size()) &&
+         AreAlikeInSize(earlier, later) &&
          NarrowestRules(history, later.node, UnionOfContacts(earlier.contacts, later.contacts)) ==
              earlier.rules;
 }
@@ -29,16 +47,26 @@ bool IsRepeatedBy(const ContactHistory& history, const EarlierAlert& earlier,
 }  // namespace
 
 EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
-                                    std::vector<Contact> contacts, v1::Alert& alert) const {
+                                    std::span<const EdgeBehind> edges, v1::Alert& alert) const {
+  std::vector<Contact> contacts;
+  Volume volume;
+  for (const EdgeBehind& edge : edges) {
+    if (!edge.lost) contacts.push_back(edge.contact);
+    if (edge.activity == nullptr) continue;
+    volume.events += VolumeOf(*edge.activity).events;
+    volume.weight += VolumeOf(*edge.activity).weight;
+  }
   std::sort(contacts.begin(), contacts.end());
   EarlierAlert own = {.node = node,
                       .period = history.now(),
                       .severity = alert.severity(),
+                      .volume = volume,
                       .contacts = contacts,
                       .rules = NarrowestRules(history, node, contacts)};
   own.link.set_incident(alert.incident());
   own.link.set_node(alert.node());
   own.link.set_until(alert.until());
+  own.link.set_period(alert.period());
   own.link.set_reason(alert.reason());
   own.link.set_text(alert.text());
   const auto found = by_node_.find(node);

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/analysis/change/contact_history.h"
+#include "engine/analysis/alerts/evidence.h"
 #include "roledb/v1/alerts.pb.h"
 
 namespace roledb {
@@ -16,6 +16,7 @@ struct EarlierAlert {
   int period = 0;
   v1::Alert::Link link;
   double severity = 0;
+  Volume volume;                   // On the edges behind it.
   std::vector<Contact> contacts;   // Those behind it that the period had, ascending.
   std::vector<std::string> rules;  // The narrowest that cover them.
 };
@@ -25,8 +26,8 @@ class EarlierAlerts {
  public:
   // Sets the `repeats` and the `rules` of an alert of the history's present period, and returns
   // what there is to remember of it.
-  EarlierAlert Compare(const ContactHistory& history, NodeId node, std::vector<Contact> contacts,
-                       v1::Alert& alert) const;
+  EarlierAlert Compare(const ContactHistory& history, NodeId node,
+                       std::span<const EdgeBehind> edges, v1::Alert& alert) const;
   void List(NodeId node, v1::Alert::Details& details) const;
   // Once the period has been judged. It also forgets those that have become too old.
   void EndPeriod(const ContactHistory& history, std::vector<EarlierAlert> alerts);

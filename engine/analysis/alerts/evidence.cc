@@ -7,6 +7,9 @@ namespace {
 
 constexpr size_t kNeighboursListed = 12;  // Of each of the three groups.
 constexpr size_t kPeersListed = 5;
+constexpr size_t kArrivalsListed = 3;
+constexpr Time kArrivalsWithin = 600 * kSecond;
+constexpr int kSourcesCompared = 20;
 constexpr int kChartedPeriods = 28;
 // The median amounts of the peers' edges go by this many of the nearest that have them.
 constexpr size_t kHoldersSampled = 15;
@@ -19,13 +22,12 @@ Volume VolumeNow(const EdgeBehind& edge) {
   return edge.activity != nullptr ? VolumeOf(*edge.activity) : Volume();
 }
 
-// Whether it is new, or has more than twice what it ever had.
-bool StandsOut(const EdgeBehind& edge, double spare_events) {
+// Whether it has more than twice what it ever had, and this many events or their weight besides.
+bool IsFarBusier(const EdgeBehind& edge, double spare_events) {
   const Volume now = VolumeNow(edge);
   const Volume most = edge.past.highest;
-  const double spare_weight = most.events > 0 ? spare_events * most.weight / most.events : 0;
-  return edge.past.is_new || now.events > 2 * most.events + spare_events ||
-         now.weight > 2 * most.weight + spare_weight;
+  return now.events > 2 * most.events + spare_events ||
+         (most.events > 0 && now.weight > most.weight * (2 + spare_events / most.events));
 }
 
 // The one edge that the finding's chart is about, if it is about one.
@@ -48,27 +50,40 @@ std::vector<EdgeBehind> EdgesBehind(const PeriodView& period, const Incident& in
   std::vector<EdgeBehind> edges;
   absl::flat_hash_set<uint64_t> listed;
   absl::flat_hash_set<std::pair<NodeId, Direction>> reached;
+  std::vector<EdgeBehind> usual;
+  absl::flat_hash_set<Direction> flooded;
   for (const Finding& finding : incident.findings) {
-    std::vector<EdgeBehind> own;
-    for (const FindingEdge& edge : finding.edges) {
-      if (edge.node == node) own.push_back(look_up(edge.contact, edge.lost));
-    }
-    // Most edges of a total may be as usual.
-    const auto is_usual = [](const EdgeBehind& edge) { return !StandsOut(edge, 0); };
-    if (finding.is_total() && !std::all_of(own.begin(), own.end(), is_usual))
-      std::erase_if(own, is_usual);
-    for (const EdgeBehind& edge : own) {
-      if (listed.insert(edge.contact.Key()).second) edges.push_back(edge);
+    for (const FindingEdge& found : finding.edges) {
+      if (found.node != node || listed.contains(found.contact.Key())) continue;
+      const EdgeBehind edge = look_up(found.contact, found.lost);
+      if (finding.charted) flooded.insert(edge.contact.end);
+      if (found.of_total && !IsFarBusier(edge, period.parameters.edge_floor)) {
+        usual.push_back(edge);
+        continue;
+      }
+      listed.insert(edge.contact.Key());
+      edges.push_back(edge);
       if (!edge.lost) reached.emplace(edge.contact.peer, edge.contact.end);
     }
   }
-  // An alert explains all that passes between two nodes, so such edges have no findings left.
+  // A total may have grown by many small parts, and at last by all of them.
+  for (const double spare_events : {0.0, -HUGE_VAL}) {
+    if (!edges.empty()) break;
+    for (const EdgeBehind& edge : usual) {
+      if (IsFarBusier(edge, spare_events) && listed.insert(edge.contact.Key()).second)
+        edges.push_back(edge);
+    }
+  }
+  // These have no findings of their own. An alert explains all that passes between its two nodes,
+  // and a node's busiest edge stands for its other floods.
   if (const PeriodContacts* record = history.At(node, history.now())) {
     for (const Contact contact : record->contacts) {
-      if (!reached.contains({contact.peer, contact.end}) || listed.contains(contact.Key()))
+      const bool is_reached = reached.contains({contact.peer, contact.end});
+      if ((!is_reached && !flooded.contains(contact.end)) || listed.contains(contact.Key()))
         continue;
       const EdgeBehind edge = look_up(contact, false);
-      if (StandsOut(edge, period.parameters.edge_floor)) edges.push_back(edge);
+      if ((is_reached && edge.past.is_new) || IsFarBusier(edge, period.parameters.edge_floor))
+        edges.push_back(edge);
     }
   }
   const bool by_weight = !incident.lead().charted || incident.lead().charted->by_weight;
@@ -240,6 +255,54 @@ void EvidenceWriter::CompareChart(std::span<const NodeId> peers, const Finding& 
   }
 }
 
+// The edges that make a common target unusual are unusual for their sources.
+void EvidenceWriter::CompareSources(NodeId target, std::span<const EdgeBehind> edges,
+                                    v1::Alert& alert) {
+  for (int i = 0; i < std::min(alert.edges_size(), kSourcesCompared); ++i) {
+    const Contact contact = edges[i].contact;
+    const std::vector<NodeId>* peers = search_.PeersOf(contact.peer);
+    if (peers == nullptr) return;
+    const auto has_edge = [&](NodeId peer) {
+      return !PastOfEdge(history_, period_.baseline, period_.traffic, peer,
+                         {target, contact.kind, kOut})
+                  .is_new;
+    };
+    alert.mutable_edges(i)->set_source_peers(peers->size());
+    alert.mutable_edges(i)->set_source_peers_with_edge(
+        std::count_if(peers->begin(), peers->end(), has_edge));
+  }
+}
+
+// Whoever pivots through a server logs in to it as usual, so no detector has found that edge.
+void EvidenceWriter::FillArrivals(NodeId node, std::span<const EdgeBehind> edges,
+                                  v1::Alert::Details& details) const {
+  Time start = kLatestTime;
+  for (const EdgeBehind& edge : edges) {
+    if (edge.contact.end == kOut && edge.past.is_new && edge.activity != nullptr &&
+        edge.activity->first != kNoTime)
+      start = std::min(start, edge.activity->first);
+  }
+  if (start == kLatestTime) return;
+  std::vector<std::pair<Time, Contact>> arrivals;
+  for (const Contact contact : history_.At(node, history_.now())->contacts) {
+    const EdgeActivity* activity = contact.end == kIn ? period_.ActivityOf(node, contact) : nullptr;
+    if (activity == nullptr || activity->first == kNoTime) continue;
+    const Time time = activity->last <= start ? activity->last : activity->first;
+    if (time <= start && start - time <= kArrivalsWithin) arrivals.emplace_back(time, contact);
+  }
+  std::sort(arrivals.begin(), arrivals.end(), [&](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first > b.first : history_.ComesFirst(a.second, b.second);
+  });
+  arrivals.resize(std::min(arrivals.size(), kArrivalsListed));
+  for (const auto& [time, contact] : arrivals) {
+    v1::AlertEdge& row = *details.add_reached_before();
+    FillEdge({contact, false, period_.ActivityOf(node, contact),
+              PastOfEdge(history_, period_.baseline, period_.traffic, node, contact)},
+             row);
+    row.set_last_micros(time);
+  }
+}
+
 void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehind> edges,
                                   v1::Alert& alert) {
   v1::Alert::Details& details = *alert.mutable_details();
@@ -259,6 +322,7 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
     if (!alert.has_last_micros() || row.last_micros() > alert.last_micros())
       alert.set_last_micros(row.last_micros());
   }
+  FillArrivals(lead.node, edges, details);
   const std::vector<NodeId>* peers = search_.PeersOf(lead.node);
   if (peers == nullptr) return;
   alert.set_peers(peers->size());
@@ -266,6 +330,7 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
     details.add_nearest()->set_node(period_.NameOf(peer));
   CompareEdges(*peers, edges, alert);
   CompareChart(*peers, lead, details);
+  if (lead.is_target) CompareSources(lead.node, edges, alert);
 }
 
 }  // namespace roledb

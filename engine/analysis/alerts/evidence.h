@@ -46,6 +46,9 @@ class EvidenceWriter {
                     v1::Alert& alert) const;
   void CompareChart(std::span<const NodeId> peers, const Finding& lead,
                     v1::Alert::Details& details) const;
+  void CompareSources(NodeId target, std::span<const EdgeBehind> edges, v1::Alert& alert);
+  void FillArrivals(NodeId node, std::span<const EdgeBehind> edges,
+                    v1::Alert::Details& details) const;
 
   const PeriodView& period_;
   const ContactHistory& history_;

@@ -21,6 +21,7 @@ struct FindingEdge {
   // How many events another finding must explain to explain it. 0 if only its presence matters.
   double events = 0;
   bool lost = false;
+  bool of_total = false;  // It is one of a sum, and may well be as usual.
 };
 
 struct Finding {

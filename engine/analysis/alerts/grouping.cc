@@ -127,8 +127,8 @@ Finding Grouping::OfTarget(NodeId target, std::vector<const Finding*> sources) c
   if (finding.charted)
     finding.charted->scope = period_.directed() ? TrafficMeasure::kReceived : TrafficMeasure::kSent;
   finding.text = absl::StrCat(period_.directed() ? "was the target of " : "had unusual edges with ",
-                              nodes.size(), " nodes at once, such as ", period_.NameOf(first.node),
-                              ", which ", first.text);
+                              nodes.size(), " nodes in one period, such as ",
+                              period_.NameOf(first.node), ", which ", first.text);
   return finding;
 }
 

@@ -30,6 +30,13 @@ std::vector<double> SurprisesOfChanged(std::span<const Incident> incidents) {
   return surprises;
 }
 
+void AddPairsOf(const Incident& incident, absl::flat_hash_set<NodePair>& pairs) {
+  for (const Finding& finding : incident.findings) {
+    for (const FindingEdge& edge : finding.edges)
+      pairs.insert(PairOf(edge.node, edge.contact.peer));
+  }
+}
+
 // One sentence for all of them, or "".
 std::string JointText(std::span<const Incident> incidents) {
   const auto is_told = [](const Incident& of) { return IsNotice(of) && !of.explained.empty(); };
@@ -109,7 +116,8 @@ absl::StatusOr<std::vector<Finding>> PeriodJudge::Detect(const PeriodView& perio
 }
 
 absl::Status PeriodJudge::Learn(const PeriodView& period, std::span<const Incident> incidents,
-                                std::span<const NodeId> continuing, Work& work) {
+                                std::span<const NodeId> continuing,
+                                const absl::flat_hash_set<NodePair>& accepted, Work& work) {
   absl::flat_hash_set<NodeId> unusual(continuing.begin(), continuing.end());
   std::vector<const Finding*> causes;
   for (const Incident& incident : incidents) {
@@ -136,7 +144,7 @@ absl::Status PeriodJudge::Learn(const PeriodView& period, std::span<const Incide
     }
   }
   for (Stage& stage : stages_) stage.detector->Learn(period, history_);
-  return baseline_.EndPeriod(history_, held, work);
+  return baseline_.EndPeriod(history_, held, accepted, work);
 }
 
 absl::Status PeriodJudge::Run(const PeriodFacts& facts, double least_surprise,
@@ -197,9 +205,15 @@ absl::Status PeriodJudge::Run(const PeriodFacts& facts, double least_surprise,
   }
   if (!judgement.learning)
     judgement.notice = stream_.OnPeriod(changed.size(), traffic_.growth(), JointText(incidents));
+  // What is accepted of one node must be no precedent for its peers.
+  absl::flat_hash_set<NodePair> accepted_pairs;
   for (const Incident& incident : incidents) {
-    if (!is_dropped(incident) && !accepted(incident.lead().node))
+    if (is_dropped(incident)) continue;
+    if (accepted(incident.lead().node)) {
+      AddPairsOf(incident, accepted_pairs);
+    } else {
       judgement.causes.push_back(incident);
+    }
   }
 
   if (!upheaval) grouping.AddWeak(std::move(weak));
@@ -217,7 +231,7 @@ absl::Status PeriodJudge::Run(const PeriodFacts& facts, double least_surprise,
   judgement.links = chains_.Find(period, judgement.incidents);
   RETURN_IF_ERROR(inspect(period, judgement));
   chains_.Remember(period, judgement.causes);
-  return Learn(period, judgement.causes, continuing, work);
+  return Learn(period, judgement.causes, continuing, accepted_pairs, work);
 }
 
 }  // namespace roledb

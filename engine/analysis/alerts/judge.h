@@ -69,7 +69,8 @@ class PeriodJudge {
   void ReviewFirstPeriods();
   absl::StatusOr<std::vector<Finding>> Detect(const PeriodView& period, Work& work);
   absl::Status Learn(const PeriodView& period, std::span<const Incident> incidents,
-                     std::span<const NodeId> continuing, Work& work);
+                     std::span<const NodeId> continuing,
+                     const absl::flat_hash_set<NodePair>& accepted, Work& work);
 
   ContactHistory& history_;
   AlertParameters parameters_;

@@ -44,9 +44,9 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
       attempt.to_learn = std::move(more);
     else if (more.Add(period, judgement.incidents))
       attempt.to_tell = std::move(more);
-    ASSIGN_OR_RETURN(
-        Listing listing,
-        AlertWriter(search_, period, spans_, earlier_, task.is_listed, task.work).List(judgement));
+    ASSIGN_OR_RETURN(Listing listing, AlertWriter(search_, period, spans_, earlier_, exemptions,
+                                                  task.is_listed, task.work)
+                                          .List(judgement));
     attempt.outcome = {std::move(listing.found), judgement.learning, judgement.remarks};
     attempt.to_remember = std::move(listing.to_remember);
     return absl::OkStatus();

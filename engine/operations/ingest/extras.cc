@@ -103,6 +103,11 @@ absl::Status Inherit(Session& other, bool is_new, v1::IngestRequest& request,
   *request.mutable_settings() = std::move(settings);
   ASSIGN_OR_RETURN(extras.inherited_names, SearchDisplayNames(other, ""));
   ASSIGN_OR_RETURN(extras.policy, PolicyForAnotherDatabase(other));
+  ASSIGN_OR_RETURN(const auto rules, ListRules(extras.policy.value_or(stored::AlertPolicy()), 0));
+  extras.notes.push_back(absl::StrCat("took the settings and the input options of ", other.name(),
+                                      ", with ",
+                                      Counted(std::ssize(extras.inherited_names), "name"), " and ",
+                                      Counted(std::ssize(rules), "rule"), " for alerts"));
   return absl::OkStatus();
 }
 

@@ -43,16 +43,30 @@ struct Told {
   }
 };
 
-absl::StatusOr<Told> ToldOf(Session& session, int64_t policy, const std::string& incident) {
+// Whether none of the edges that an entry told of is still behind the alert, as when a rule has
+// allowed them since. That entry must not set the bar for what the node does next.
+bool IsAboutOtherEdges(const v1::Alert& entry, const v1::Alert& alert) {
+  const auto is_behind = [&](const v1::AlertEdge& told) {
+    return std::any_of(alert.edges().begin(), alert.edges().end(), [&](const v1::AlertEdge& edge) {
+      return edge.peer() == told.peer() && edge.kind() == told.kind() &&
+             edge.direction() == told.direction();
+    });
+  };
+  return !entry.edges().empty() && !alert.edges().empty() &&
+         std::none_of(entry.edges().begin(), entry.edges().end(), is_behind);
+}
+
+absl::StatusOr<Told> ToldOf(Session& session, int64_t policy, const v1::Alert& found) {
   Told told;
   RETURN_IF_ERROR(storage::ScanIncident(
-      session.sql(), incident, policy, [&](const AlertRow& row) -> absl::Status {
+      session.sql(), found.incident(), policy, [&](const AlertRow& row) -> absl::Status {
         if (row.type == AlertRow::kHeldBack) {
           told.held_back = true;
           return absl::OkStatus();
         }
         ASSIGN_OR_RETURN(const v1::Alert alert, ParseEntry<v1::Alert>(session, row));
         ++told.entries;
+        if (IsAboutOtherEdges(alert, found)) return absl::OkStatus();
         told.severity = std::max(told.severity, alert.severity());
         told.reasons.insert(alert.reasons().begin(), alert.reasons().end());
         return absl::OkStatus();
@@ -84,7 +98,7 @@ absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFinding
   }
   absl::flat_hash_set<std::string> incidents;
   for (const v1::Alert& found : findings.found.alerts()) {
-    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, found.incident()));
+    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, found));
     // A watched node that two others have hit is listed twice, the more severe first.
     if (!incidents.insert(found.incident()).second ||
         (told.entries > 0 && !told.IsOutdoneBy(found)))
@@ -98,7 +112,7 @@ absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFinding
     add(AlertRow::kAlert, alert.id(), alert.incident(), alert.SerializeAsString());
   }
   for (v1::Alert alert : findings.found.held_back()) {
-    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert.incident()));
+    ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert));
     if (findings.reported_before || told.held_back || told.entries > 0) continue;
     alert.clear_details();
     alert.clear_edges();

@@ -51,7 +51,7 @@ struct PeriodFindings {
 };
 
 // The entries that these findings would add: each alert and notice that is not in the log, and each
-// alert that has gained a reason or doubled in severity, under a new id.
+// alert that has gained a reason, has doubled in severity or is about other edges, under a new id.
 absl::StatusOr<std::vector<storage::AlertRow>> NewEntries(Session& session, int64_t policy,
                                                           std::span<const PeriodFindings> findings);
 // Whether they have evidence of another revision than that which is stored.

@@ -31,6 +31,7 @@ def load(tool, text, file="names.txt"):
         "node;name\r\n10.0.0.5;payroll\r\n10.0.0.6;mail\r\n",
         "# Servers\n10.0.0.5   payroll payroll.corp  # Finance\n\n10.0.0.6\tmail smtp\n10.0.0.5 old\n",
         "ID,Host Name,Owner,IP Address\n1,payroll,Finance,10.0.0.5/24\n2,mail,IT,10.0.0.6\n3,new,IT,\n4,,IT,10.0.0.7\n",
+        "payroll,10.0.0.5,\nmail,10.0.0.6,\n",
         "hostname,ip\npayroll,10.0.0.5\nmail,10.0.0.6\n",
         "address,function\n10.0.0.5,payroll\n10.0.0.6,mail\n",
         json.dumps(NAMES),
@@ -49,6 +50,27 @@ def test_names_with_blanks_and_assets_with_several_addresses(graph):
     assert set(names(graph, "router")) == {"10.0.0.7", "10.0.0.8", "2001:db8::1"}
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("10.0.0.5/24,Front desk\n", {"10.0.0.5/24": "Front desk"}),
+        ("10.0.0.5\tFront desk\n10.0.0.6\tBack office\t\n", {"10.0.0.5": "Front desk", "10.0.0.6": "Back office"}),
+        ("10.0.0.5\tpayroll payroll.corp # Finance\n", {"10.0.0.5": "payroll"}),
+        ("pc-1,Computer\npc-2,Printer\n", {"pc-1": "Computer", "pc-2": "Printer"}),
+        ('{"ip": "10.0.0.5", "name": "payroll"}\n', {"10.0.0.5": "payroll"}),
+    ],
+)
+def test_layouts_that_look_like_others(graph, text, expected):
+    load(graph, text)
+    assert names(graph) == expected
+
+
+def test_names_alone_make_no_database(tool):
+    tool.write("names.txt", "a,b\n")
+    assert "no database new.db yet" in tool.error("ingest", "new.db", "--names", "names.txt")
+    assert not (tool.folder / "new.db").exists()
+
+
 def test_a_system_hosts_file(graph):
     load(graph, "127.0.0.1\tlocalhost\n::1\tlocalhost ip6-localhost\nfe80::1%lo0\tlink\n10.0.0.5\tpayroll pay\n")
     assert names(graph) == {"127.0.0.1": "localhost", "::1": "localhost", "fe80::1": "link", "10.0.0.5": "payroll"}
@@ -61,6 +83,8 @@ def test_a_system_hosts_file(graph):
         ("node,name\n10.0.0.5,payroll\n10.0.0.6,mail, old\n", "names.txt:3: expected 2 columns, found 3"),
         ("10.0.0.5 payroll\nmail 10.0.0.6\n", "names.txt:2: expected an address and a name"),
         (f"10.0.0.5,{'x' * 201}\n", "names.txt:1: the name"),
+        ("pc-1,Smith; John\npc-2,Doe; Jane\n", "names.txt:1: cannot tell where the id"),
+        ("10.0.0.5\tFront desk\tx\n10.0.0.6\tBack office\ty\n", "names.txt:1: cannot tell which"),
         ("# Nothing\n", "names no node"),
     ],
 )

@@ -78,7 +78,7 @@ def test_each_alert_has_its_own_address_and_its_own_shape(alerted, page, scheme)
 def test_the_offered_command_settles_it(alerted, page):
     page.goto(Explorer(alerted).address)
     expect(page.locator("table.alerts tbody tr")).to_have_count(4)
-    expect(page.locator("table.alerts tr", has_text="rdp")).to_contain_text("2 times, until 2026-01-11, 2026-01-18")
+    expect(page.locator("table.alerts tr", has_text="rdp")).to_contain_text("2 times: 2026-01-10, 2026-01-17")
     open_alert(page, "made its first <i>")
     paste(alerted, page.locator(".settling pre").first.text_content())
     page.get_by_role("link", name="Alerts", exact=True).click()

@@ -16,7 +16,8 @@ const withName = (id, name) => name && name !== id ? `${id} (${name})` : id;
  */
 export function peerChart({details: {history, measure, scope}, peers}) {
   const [base, tallest] = [170, 118];
-  const top = Math.max(1, ...history.flatMap((point) => [+point.value, +point.peers_highest]));
+  // A single event must not look like a flood.
+  const top = Math.max(10, ...history.flatMap((point) => [+point.value, +point.peers_highest]));
   const heightOf = (/** @type {string} */ value) => +value && 2 + tallest * +value / top;
   const step = Math.min(28, (WIDTH - 10) / history.length);
   const right = step * history.length;
@@ -63,9 +64,10 @@ export function peerChart({details: {history, measure, scope}, peers}) {
  * @type {(alert: Alert, edges: AlertEdge[]) => Spoke[]}
  */
 const spokesOf = ({details, edge_count}, edges) => {
+  const arrows = edges.some(({direction}) => direction) ? ['→ ', '← '] : ['', ''];
   const label =
       (/** @type {boolean} */ incoming, /** @type {string} */ who, /** @type {string} */ kind) =>
-          `${incoming ? 'from ' : ''}${shown(who, 36)}${kind && `, ${shown(kind, 14)}`}`;
+          `${arrows[Number(incoming)]}${shown(who, 36)}${kind && `, ${shown(kind, 14)}`}`;
   const named = edges.slice(0, SPOKES_NAMED).map((edge) => {
     const events = +edge.events;
     // By weight, a flood may have as many events as ever.

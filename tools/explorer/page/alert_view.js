@@ -1,6 +1,6 @@
 // One alert: its pictures, the edges behind it, what is usual, and how to settle it.
 import {edgeFan, peerChart, timeBar} from './alert_pictures.js';
-import {allowCommand, periodName, recurrence} from './alerts_view.js';
+import {allowCommand, recurrence} from './alerts_view.js';
 import {call} from './api.js';
 import {command} from './command.js';
 import {counted, faint, figure, h, listing, name, shown, table} from './dom.js';
@@ -25,15 +25,16 @@ const usualForNode = ({baseline_periods}, {usual_periods, usual_events, usual_we
 };
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
-const usualForPeers =
-    ({peers}, {kind, peers_with_edge, peers_with_kind, peer_events, peer_weight}) => {
-      if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
-      if (peers_with_edge)
-        return `${peers_with_edge} of ${peers}${amounts(peer_events, peer_weight)}`;
-      const ofKind =
-          peers_with_kind ? `; this kind elsewhere: ${peers_with_kind}` : ', nor this kind at all';
-      return `none of ${peers}${kind && ofKind}`;
-    };
+const usualForPeers = ({peers}, edge) => {
+  if (edge.source_peers)
+    return `${edge.source_peers_with_edge || 'none'} of the source's ${edge.source_peers}`;
+  if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
+  if (edge.peers_with_edge)
+    return `${edge.peers_with_edge} of ${peers}${amounts(edge.peer_events, edge.peer_weight)}`;
+  const ofKind = edge.peers_with_kind ? `; this kind with others: ${edge.peers_with_kind} of them` :
+                                        ', nor this kind at all';
+  return `none of ${peers}${edge.kind && ofKind}`;
+};
 
 /** @type {(of: {first_micros?: string, last_micros?: string}) => string} */
 const interval = ({first_micros, last_micros}) => {
@@ -85,18 +86,17 @@ const roleAndPeers = (visit, {role, peers, details: {nearest}}) =>
 const otherAlerts = ({details: {earlier}}, others) =>
     [others.length > 0 && h('h3', {}, 'Of the same incident'),
      others.map(
-         ({id, node, until, text}) =>
-             h('p', {}, alertLink(id, name(periodName(until))), ': ', nodeLink(node), ' ',
-               name(text))),
+         ({id, node, period, text}) =>
+             h('p', {}, alertLink(id, name(period)), ': ', nodeLink(node), ' ', name(text))),
      h('h3', {}, 'Earlier ones of this node'),
      earlier.map(
-         ({incident, until, text}) =>
-             h('p', {}, alertLink(incident, name(periodName(until))), ': ', name(text))),
+         ({incident, period, text}) =>
+             h('p', {}, alertLink(incident, name(period)), ': ', name(text))),
      !earlier.length && faint('It has raised none.'),
 ];
 
-/** @type {(alert: Alert) => Child} */
-const settling = (alert) => {
+/** @type {(alert: Alert, edges: AlertEdge[]) => Child} */
+const settling = (alert, edges) => {
   if (alert.held_by.length) {
     return [
       h('p', {}, 'The policy holds it back. To be told of it again:'),
@@ -105,19 +105,41 @@ const settling = (alert) => {
         })),
     ];
   }
-  const accept = 'accept all that the node has done so far:';
+  const what = alert.rules.length < alert.edge_count ? 'the narrowest range that has these edges' :
+                                                       'just these edges';
+  const hasRules = alert.rules.length > 0;
   return [
     alert.repeats.length > 0 && h('p', {}, 'It has come ', recurrence(alert), '.'),
-    alert.rules.length > 0 &&
+    hasRules &&
         [
-          h('p', {}, 'If it is harmless, allow just these edges. Add ', h('code', {}, '--note'),
-            ' to say why, and ', h('code', {}, '--until'), ' if it is to end:'),
+          h('p', {}, `If it is harmless, allow ${what}, in any amount. Add `,
+            h('code', {}, '--note'), ' to say why, and ', h('code', {}, '--until'),
+            ' if it is to end:'),
           h('pre', {}, allowCommand(alert)),
         ],
-    h('p', {}, alert.rules.length ? `Or ${accept}` : `If it is harmless, ${accept}`),
-    h('pre', {}, command('policy', [], {'--accept': alert.node})),
+    // It hides more than a rule does, so it is offered only where no rule can help.
+    (!hasRules || edges.some(({status}) => status === 'lost')) &&
+        [
+          h('p', {}, hasRules ? 'If the lost edges are harmless too' : 'If it is harmless',
+            ', accept all that the node has done so far:'),
+          h('pre', {}, command('policy', [], {'--accept': alert.node})),
+        ],
   ];
 };
+
+/** @type {(alert: Alert, edges: AlertEdge[]) => Child} */
+const timing = (alert, edges) =>
+    [alert.first_micros &&
+         faint(
+             `${interval(alert)} UTC`,
+             edges.some(({status}) => status === 'known') &&
+                 ', with the usual events on the same edges'),
+     alert.details.reached_before.map(
+         ({peer, kind, last_micros}) =>
+             h('p', {}, 'Just before, it was reached by ', nodeLink(peer),
+               kind && [' on ', name(kind)],
+               ` at ${interval({first_micros: last_micros, last_micros}).split(' ')[1]}.`)),
+];
 
 /** @type {(visit: Visit) => Promise<Child>} */
 export const alertView = async (visit) => {
@@ -129,11 +151,9 @@ export const alertView = async (visit) => {
     h('div', {class: 'bar'}, h('h1', {}, nodeLink(node, {since, until})),
       h('strong', {class: 'lost'}, alert.reason),
       h('span', {class: 'faint'}, `severity ${alert.severity.toFixed(1)}`),
-      h('a', {href: address('alerts', {until})}, name(periodName(until)))),
-    h('section', {},
-      h('p', {class: 'lead'}, 'It ', name(alert.text), '. ',
-        alert.first_micros && h('span', {class: 'faint'}, `${interval(alert)} UTC`)),
-      notes.map((note) => faint(`Note: ${shown(note)}.`)),
+      h('a', {href: address('alerts', {until})}, name(alert.period))),
+    h('section', {}, h('p', {class: 'lead'}, 'It ', name(alert.text), '.'),
+      alert.details && timing(alert, edges), notes.map((note) => faint(`Note: ${shown(note)}.`)),
       alert.details &&
           h('div', {class: 'pair'}, h('div', {}, peerChart(alert)),
             h('div', {}, edgeFan(alert, edges)))),
@@ -141,7 +161,7 @@ export const alertView = async (visit) => {
       h('div', {}, edgeTable(visit, alert, edges)),
       more > 0 && faint(`The command has ${figure(more)} more.`),
       h('pre', {title: 'The same as a command'}, command('alert', [id], {'--all': true}))),
-    h('section', {class: 'settling'}, h('h2', {}, 'Settle it'), settling(alert)),
+    h('section', {class: 'settling'}, h('h2', {}, 'Settle it'), settling(alert, edges)),
     alert.details &&
         h('div', {class: 'pair'},
           h('section', {}, h('h2', {}, 'Its role and its peers'), roleAndPeers(visit, alert)),

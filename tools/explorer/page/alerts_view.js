@@ -30,10 +30,10 @@ export const alertText =
 export const allowCommand = ({rules}) => command('policy', [], {'--allow': rules});
 
 /** @type {(alert: Alert) => Child} */
-export const recurrence = ({repeats, id, until}) => repeats.length > 0 && [
-  `${repeats.length + 1} times, until `,
-  [...repeats, {incident: id, until}].map(
-      (link, i) => [i > 0 && ', ', alertLink(link.incident, name(link.until))]),
+export const recurrence = ({repeats, id, period}) => repeats.length > 0 && [
+  `${repeats.length + 1} times: `,
+  [...repeats, {incident: id, period}].map(
+      (link, i) => [i > 0 && ', ', alertLink(link.incident, name(link.period))]),
 ];
 
 /** @type {(alerts: Alert[]) => Child} */

@@ -7,7 +7,7 @@ import {figure, shown, svg} from './dom.js';
  */
 export function sparkline({measure, history}) {
   const values = history.map((point) => Number(point.value));
-  const top = Math.max(1, ...values);
+  const top = Math.max(10, ...values);
   return svg(
       'svg', {viewBox: '0 0 145 32', role: 'img', 'aria-label': `${measure}: ${values.join(', ')}`},
       history.map((point, i) => {

@@ -13,7 +13,7 @@ interface StatsReply {
 
 interface AlertLink {
   incident: string;
-  until: string;
+  period: string;
   text: string;
 }
 
@@ -31,6 +31,7 @@ interface Alert {
   node: string;
   since: string;
   until: string;
+  period: string;
   time_micros?: string;
   reason: string;
   severity: number;
@@ -60,7 +61,7 @@ interface Alert {
     neighbours: Neighbour[],
     nearest: {node: string, role: string}[],
     earlier: AlertLink[],
-    start_micros?: string, contacts: number,
+    start_micros?: string, contacts: number, reached_before: AlertEdge[],
   };
 }
 
@@ -82,6 +83,8 @@ interface AlertEdge {
   peer_events: string;
   peer_weight?: number;
   peers_with_kind: number;
+  source_peers?: number;
+  source_peers_with_edge: number;
 }
 
 interface Role {

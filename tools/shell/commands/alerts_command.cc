@@ -107,7 +107,7 @@ class ExplainAlert : public Command {
       }
       return absl::OkStatus();
     };
-    RETURN_IF_ERROR(tell(report::LinesAboveEdges(reply.alert())));
+    RETURN_IF_ERROR(tell(report::LinesAboveEdges(reply)));
     RETURN_IF_ERROR(tell({""}));
     RETURN_IF_ERROR(report::WriteEdgeRows(reply, context.table()));
     RETURN_IF_ERROR(context.Flush());
@@ -157,8 +157,8 @@ void SayWhatRecurs(const v1::AlertsReply& reply, const Context& context) {
     if (alert->repeats().empty() || ++recurring > kMostSaid) continue;
     Say(absl::StrCat(
         Printable(absl::StrCat("recurs: the ", alert->reason(), " alert of ",
-                               report::WithName(alert->node(), alert->node_name()), ", until ",
-                               report::DatesOf(*alert))),
+                               report::WithName(alert->node(), alert->node_name()), " (",
+                               report::DatesOf(*alert), ")")),
         "; if it is harmless: ", report::AllowCommand(*alert, context.database().path())));
   }
   if (recurring > kMostSaid) Say(absl::StrCat("and ", recurring - kMostSaid, " more that recur"));

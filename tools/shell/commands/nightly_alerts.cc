@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -69,7 +70,12 @@ absl::StatusOr<v1::AlertsReply> NightlyAlerts::Collect(Context& context,
   acknowledgement_.set_sequence(entries.sequence());
   v1::AlertsReply alerts;
   alerts.mutable_alerts()->Swap(entries.mutable_alerts());
-  alerts.mutable_held_back()->Swap(entries.mutable_held_back());
+  // A rule may have been dropped since it held one back.
+  absl::flat_hash_set<std::string> told;
+  for (const v1::Alert& alert : alerts.alerts()) told.insert(alert.incident());
+  for (v1::Alert& alert : *entries.mutable_held_back()) {
+    if (!told.contains(alert.incident())) *alerts.add_held_back() = std::move(alert);
+  }
   alerts.set_held_back_count(alerts.held_back_size());
   alerts.mutable_notices()->Swap(entries.mutable_notices());
   alerts.mutable_notes()->Swap(entries.mutable_notes());

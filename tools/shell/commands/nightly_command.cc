@@ -16,6 +16,7 @@
 #include "tools/report/alert_text.h"
 #include "tools/report/drift_page.h"
 #include "tools/report/drift_text.h"
+#include "tools/report/evidence_text.h"
 #include "tools/shell/command.h"
 #include "tools/shell/commands/display_names.h"
 #include "tools/shell/commands/nightly_alerts.h"
@@ -171,7 +172,8 @@ class Nightly : public Command {
         alerts.held_back_count() > 0)
       Say(Printable(report::AlertSentence(alerts)));
     for (const v1::Alert& alert : alerts.held_back())
-      Say(Printable(absl::StrCat("held back: ", alert.node(), " ", alert.text())));
+      Say(Printable(absl::StrCat("held back: ", report::WithName(alert.node(), alert.node_name()),
+                                 " ", alert.text())));
     SayWhatRecurs(alerts, context);
     Say(first ? "First snapshot; there is nothing to compare it with yet."
               : "Drift: " + Printable(report::DriftSentence(named)));

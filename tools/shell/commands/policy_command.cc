@@ -36,7 +36,7 @@ class Policy : public Command {
                          return absl::OkStatus();
                        });
     arguments.Option(
-        "--until", "TIME", "When those rules expire: a date, a time, or a span such as 30d",
+        "--until", "TIME", "When those rules expire: a date, a time, a span such as 30d, or none",
         [this](const std::string& text) {
           until_ = text;
           return text.empty() ? UsageError("expected a value, found \"\"") : absl::OkStatus();

@@ -88,7 +88,8 @@ absl::StatusOr<std::vector<Edge>> BaselineGraph::NewEdges(const ContactHistory& 
 }
 
 void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
-                          const absl::flat_hash_set<NodePair>& held) {
+                          const absl::flat_hash_set<NodePair>& held,
+                          const absl::flat_hash_set<NodePair>& accepted) {
   const int now = history.now();
   const int last = history.whole_graphs() ? PeriodContacts::kLasting : now;
   std::vector<KnownContact>& all = nodes_[node].contacts;
@@ -111,7 +112,8 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
       ++sightings_[node];
       continue;
     }
-    known = {contact, now, last, 1, held.contains(PairOf(node, contact.peer)), is_known};
+    const NodePair ends = PairOf(node, contact.peer);
+    known = {contact, now, last, 1, held.contains(ends), is_known || accepted.contains(ends)};
     if (!known.held) Count(history, node, known, 1);
   }
   while (next < old_size) pass();
@@ -121,7 +123,8 @@ void BaselineGraph::Merge(const ContactHistory& history, NodeId node,
 }
 
 absl::Status BaselineGraph::EndPeriod(const ContactHistory& history,
-                                      const absl::flat_hash_set<NodePair>& held, Work& work) {
+                                      const absl::flat_hash_set<NodePair>& held,
+                                      const absl::flat_hash_set<NodePair>& accepted, Work& work) {
   absl::flat_hash_set<NodeId> ends;
   for (const auto& [a, b] : held) {
     if (history.whole_graphs()) ends.insert({a, b});
@@ -129,7 +132,7 @@ absl::Status BaselineGraph::EndPeriod(const ContactHistory& history,
   for (const NodeId node : ends) holding_.emplace_back(history.now(), node);
   const std::vector<NodeId>& nodes = changed_.emplace_back(history.fresh());
   return work.ParallelFor(TasksFor(nodes), [&](size_t task) {
-    for (const NodeId node : NodesOfTask(nodes, task)) Merge(history, node, held);
+    for (const NodeId node : NodesOfTask(nodes, task)) Merge(history, node, held, accepted);
   });
 }
 

@@ -35,9 +35,10 @@ class BaselineGraph {
   void StartPeriod(const ContactHistory& history);
   // The present period's edges that the graph lacks, ascending. The first period has none.
   absl::StatusOr<std::vector<Edge>> NewEdges(const ContactHistory& history, Work& work) const;
-  // Takes in the present period, and holds its new edges between these pairs.
+  // Takes in the present period, and holds its new edges between the `held` pairs. Those between
+  // the `accepted` ones join the graph as if they had been held before.
   absl::Status EndPeriod(const ContactHistory& history, const absl::flat_hash_set<NodePair>& held,
-                         Work& work);
+                         const absl::flat_hash_set<NodePair>& accepted, Work& work);
 
   // Ascending, with the held ones. Nothing else here counts those.
   std::span<const KnownContact> Of(NodeId node) const { return nodes_[node].contacts; }
@@ -58,7 +59,8 @@ class BaselineGraph {
 
   void Count(const ContactHistory& history, NodeId node, const KnownContact& known, int change);
   void AppendNewEdges(const ContactHistory& history, NodeId node, std::vector<Edge>& edges) const;
-  void Merge(const ContactHistory& history, NodeId node, const absl::flat_hash_set<NodePair>& held);
+  void Merge(const ContactHistory& history, NodeId node, const absl::flat_hash_set<NodePair>& held,
+             const absl::flat_hash_set<NodePair>& accepted);
   std::span<const NodeId> ChangedIn(const ContactHistory& history, int period) const;
 
   std::vector<Node> nodes_;

@@ -188,7 +188,8 @@ std::vector<FindingEdge> EdgesOfExcess(const PeriodView& period, const Excess& e
     if (activity == nullptr) return;
     const double amount = measure.Of(VolumeOf(*activity));
     if (measure.scope != Scope::kBusiestEdge || amount == excess.amount)
-      edges.push_back({excess.node, contact, amount, amount / excess.per_event});
+      edges.push_back({excess.node, contact, amount, amount / excess.per_event, false,
+                       measure.scope == Scope::kSent || measure.scope == Scope::kReceived});
   };
   if (measure.scope == Scope::kOneEdge) {
     const Edge edge = measure.edge;

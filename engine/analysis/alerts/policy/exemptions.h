@@ -37,6 +37,8 @@ class Exemptions {
   // judgement stands.
   bool Add(const PeriodView& period, std::span<const Incident> incidents);
 
+  // Whether the edge is dropped, or has other amounts than it really had.
+  bool Has(Edge edge) const { return taken_.contains(edge); }
   // Whether the period's edges differ from those given, and what they are then.
   bool changes_edges() const { return !taken_.empty() || !offered_again_.empty(); }
   PeriodEdges Edges() const;

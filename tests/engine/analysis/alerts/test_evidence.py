@@ -177,7 +177,7 @@ def test_an_alert_of_another_sensitivity_needs_it(alerted):
 def test_earlier_alerts_of_the_node_are_named(tool):
     feed(tool, office(16, {9: sweep(SCANNER), 14: [(SCANNER, "proxy", "web", 9000)]}), "--directed")
     first, second = tool.json("alerts", "g.db", "--all")["alerts"]
-    assert f"{first['id']}  until {end_of(9)}  contacted" in tool.run("alert", "g.db", second["id"]).stderr
+    assert f"{first['id']}  {end_of(8)}  contacted" in tool.run("alert", "g.db", second["id"]).stderr
     assert not second["repeats"]
 
 
@@ -192,3 +192,21 @@ def test_dumps_without_directions_or_times_show_gained_and_lost_edges(tool):
     assert {row["peer"] for row in rows if row["status"] == "new"} == set(PCS[30:])
     assert {"proxy", "dns"} <= {row["peer"] for row in rows if row["status"] == "lost"}
     assert {(row["direction"], row["first"]) for row in rows} == {("", "")}
+
+
+def test_a_pivot_names_who_came_in_just_before(tool):
+    feed(tool, {day: rows + VAULT for day, rows in office(18).items()}, "--directed")
+    logins = [(-700, "backup"), (-10, PCS[4]), (5, PCS[8])]
+    lines = [f"{START + 18 * DAY + 3600 + at},{node},srv-0,files,1" for at, node in logins]
+    lines.append(f"{START + 18 * DAY + 3600},srv-0,tapes,ssh,1")
+    tool.run("ingest", "g.db", "-", stdin="time,src,dst,kind,n\n" + "\n".join(lines))
+    said = tool.run("alert", "g.db", id_of(tool, "srv-0")).stderr
+    assert f"Just before, it was reached by {PCS[4]} on files at 00:59:50." in said
+
+
+def test_the_edges_to_a_common_target_are_held_against_their_sources_peers(tool):
+    extra = {16: [(pc, "vault", "ssh", 1) for pc in PCS[:4]]}
+    feed(tool, {day: rows + VAULT for day, rows in office(18, extra).items()}, "--directed")
+    edges = explained(tool, "vault")["edges"]
+    assert [(edge["peer"], edge["direction"]) for edge in edges] == [(pc, "in") for pc in PCS[:4]]
+    assert all(edge["source_peers"] > 50 and edge["source_peers_with_edge"] == 0 for edge in edges)

@@ -1,6 +1,7 @@
 """Rules that allow edges: they silence those, and nothing else."""
 
 import shlex
+import subprocess
 
 import pytest
 from conftest import until
@@ -115,7 +116,7 @@ def test_a_rule_expires_and_the_report_says_so(tool):
     assert told(tool) == [] and "expired" not in report(tool, 16)[1]
     feed(tool, {day: ordinary(day) + VAULT + CONTACT * (day == 19) for day in range(17, 20)})
     alerts, page = report(tool, 19)
-    assert [alert["node"] for alert in alerts] == [DESK] and "vault (migration) expired at 2026-01-19 09:00" in page
+    assert [alert["node"] for alert in alerts] == [DESK] and "vault (migration) expired at 2026-01-20 00:00" in page
     (rule,) = rules(tool).values()
     assert (rule["note"], rule["silenced"], rule["state"]) == ("migration", "3", "expired")
     assert "expired at 2026-01-14 00:00" in allow(tool, f"{DESK} -> vault", "--until", "2026-01-14")
@@ -207,7 +208,7 @@ def test_a_follower_takes_up_a_new_rule(tool):
 def test_an_alert_that_recurs_is_one_line_with_a_rule_that_ends_it(tool, rows, rule):
     fed(tool, 20, dict.fromkeys((12, 15, 18), rows))
     (line,) = [line for line in tool.run("alerts", "g.db").stderr.splitlines() if line.startswith("recurs")]
-    assert f"until {end_of(12)}, {end_of(15)} and {end_of(18)}" in line
+    assert "(2026-01-13, 2026-01-16 and 2026-01-19)" in line
     alerts, page = report(tool, 19)
     assert len(alerts) == 3 and page.count("<article") == 1 and all(f'id="{alert["id"]}"' in page for alert in alerts)
     words = shlex.split(line.split("harmless: ")[1])
@@ -253,3 +254,66 @@ def test_a_database_without_periods_keeps_rules(tool):
     tool.run("ingest", "g.db", "-", *SETTINGS[4:6], stdin="a b\n")
     assert "no node fits c" in allow(tool, "a -> c")
     assert rules(tool)["allow", "a -> c"]["silenced"] == ""
+
+
+def test_a_rule_that_is_given_again_keeps_its_expiry(tool):
+    fed(tool, 5, {})
+    allow(tool, "backup -> vault", "--until", "2026-06-01T12:00:00Z")
+    allow(tool, "backup -> vault", "--note", "ticket")
+    assert [(rule["until"], rule["note"]) for rule in rules(tool).values()] == [("2026-06-01T12:00:00Z", "ticket")]
+    allow(tool, "backup -> vault", "--until", "none")
+    assert [(rule["until"], rule["note"]) for rule in rules(tool).values()] == [("", "ticket")]
+    assert "is 0.0.0.0/2" in allow(tool, "backup -> 10.0.0.50/2")
+    assert 'did you mean "backup -> vault"' in tool.error("policy", "g.db", "--drop", "backup -> vau")
+
+
+def test_what_is_accepted_of_one_node_is_no_precedent_for_its_peers(tool):
+    fed(tool, 16, {15: CONTACT})
+    tool.run("policy", "g.db", "--accept", DESK)
+    feed(tool, {16: ordinary(16) + VAULT + CONTACT + [(PCS[9], "vault", "ssh", 1)]})
+    assert told(tool) == [("now", PCS[9], "vault")]
+
+
+def test_an_alert_that_has_been_allowed_sets_no_bar_for_the_next_of_its_period(tool):
+    fed(tool, 13, {12: FLOOD})
+    ((first,), _) = report(tool, 11)
+    allow(tool, f"{DESK} -> proxy web")
+    said = tool.run("alert", "g.db", first["id"]).stderr
+    assert "holds it back" in said and "--allow" not in said
+    feed_at(tool, 12, 15, [(DESK, "dns", "dns", 5000)])
+    ((second,), _) = report(tool, 12)
+    assert second["id"] != first["id"] and [edge["peer"] for edge in second["edges"]] == ["dns"]
+    assert report(tool, 13)[0] == []
+
+
+def test_a_rule_that_is_dropped_before_the_report_has_held_nothing_back(tool):
+    fed(tool, 16, {15: CONTACT})
+    allow(tool, f"{DESK} -> vault")
+    tool.run("alerts", "g.db", "--consumer", "c")
+    tool.run("policy", "g.db", "--drop", f"{DESK} -> vault")
+    alerts, page = report(tool, 15)
+    assert len(alerts) == 1 and "held back" not in page
+
+
+@pytest.mark.parametrize("events", [(5_000_000, 400), (9000, 900_000)])
+def test_floods_of_unlike_sizes_do_not_stand_for_each_other(tool, events):
+    fed(tool, 14, {day: [(DESK, "proxy", "web", count)] for day, count in zip((9, 12), events, strict=True)})
+    assert [alert["repeats"] for alert in found(tool)] == [[], []]
+
+
+def test_the_offered_rules_cover_every_flood_of_the_node_and_no_usual_edge(tool):
+    fed(tool, 14, {9: FLOOD, 12: [*FLOOD, (DESK, "srv-3", "files", 8000), (DESK, "srv-9", "web", 300)]})
+    alert = found(tool)[1]
+    assert [edge["peer"] for edge in alert["edges"]] == ["proxy", "srv-3", "srv-9"] and not alert["repeats"]
+    allow(tool, f"{DESK} -> srv-3")
+    assert found(tool)[1]["rules"] == [f"{DESK} -> proxy web", f"{DESK} -> srv-9 web"]
+
+
+@pytest.mark.parametrize("shell", ["sh", "bash"])
+def test_no_shell_runs_an_id_in_an_offered_command(tool, shell):
+    node = "x\u200b\\';touch oops;#\\"
+    feed(tool, office(10, {9: sweep(node)}), "--directed")
+    offered = tool.run("alert", "g.db", found(tool)[0]["id"]).stderr.splitlines()[-1]
+    subprocess.run([shell, "-c", offered.replace("roledb", tool.path, 1)], cwd=tool.folder, check=False)
+    assert not (tool.folder / "oops").exists()
+    assert shell == "sh" or node not in [alert["node"] for alert in found(tool)]
