@@ -20,6 +20,13 @@ void PeriodStepper::Restore(const State& state) {
   earlier_ = state.earlier;
 }
 
+absl::Status PeriodStepper::Release(Work& work) {
+  return work.ParallelFor(2, [&](size_t task) {
+    if (task == 0) return judge_.reset();
+    const ContactHistory released = std::move(history_);
+  });
+}
+
 absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
                                                             const Exemptions& exemptions) {
   const PeriodSpan& span = task.span;

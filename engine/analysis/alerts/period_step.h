@@ -42,6 +42,9 @@ class PeriodStepper {
 
   State Save() const { return {history_, *judge_, spans_, earlier_}; }
   void Restore(const State& state);
+  // Frees most of its memory, on two threads, since that is in very many small pieces. Only its
+  // destruction may follow.
+  absl::Status Release(Work& work);
 
   // The history's names must have the edges' ends. `slot` is the period's place on the calendar.
   // Nothing for an open period in which nothing has happened.
@@ -73,7 +76,7 @@ class PeriodStepper {
   const AlertSearch& search_;
   bool edges_expire_;
   ContactHistory history_;
-  std::optional<PeriodJudge> judge_;  // Never empty. A PeriodJudge cannot be assigned.
+  std::optional<PeriodJudge> judge_;  // A PeriodJudge cannot be assigned.
   std::vector<PeriodSpan> spans_;
   EarlierAlerts earlier_;
   AllowList allowed_;

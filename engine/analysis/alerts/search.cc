@@ -27,6 +27,8 @@ class AlertWalk {
 
   const std::set<size_t>& matching_rules() const { return stepper_.matching_rules(); }
 
+  absl::Status Release(Work& work) { return stepper_.Release(work); }
+
   // Whether the checkpoint holds what the periods before it would teach this search.
   bool CanResume(const PeriodSource& source, const AlertSearch& search) const {
     if (!checkpoint_ || source.whole_graphs() || checkpoint_->before.size() > search.first_listed)
@@ -230,7 +232,11 @@ absl::StatusOr<v1::AlertsReply> AlertSearcher::Run(const PeriodSource& source, A
   periods_read_ = static_cast<int>(periods - first);
   ASSIGN_OR_RETURN(v1::AlertsReply rest, walk->Run(source, first, keeps_past_, work, visit));
   matching_rules_ = walk->matching_rules();
-  if (keeps_past_) walk_ = std::move(walk);
+  if (keeps_past_) {
+    walk_ = std::move(walk);
+  } else {
+    RETURN_IF_ERROR(walk->Release(work));
+  }
   return rest;
 }
 

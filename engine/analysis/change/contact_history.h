@@ -128,6 +128,11 @@ class ContactHistory {
   // Of a node in fresh().
   PeriodContacts& Present(NodeId node) { return records_[node].back(); }
   const PeriodContacts& Present(NodeId node) const { return records_[node].back(); }
+  // Each node's records lie apart in memory, so a loop over nodes asks for them some turns ahead.
+  void PrefetchPresent(NodeId node) const { __builtin_prefetch(&records_[node].back()); }
+  void PrefetchAll(NodeId node) const {
+    for (const PeriodContacts& record : records_[node]) __builtin_prefetch(&record);
+  }
   // Of a node in fresh(): where its first record in Of begins. This is much quicker than Of.
   int FirstPeriod(NodeId node) const { return first_periods_[node]; }
   // By their ids and the names of their kinds, as their numbers depend on the order of the lines.

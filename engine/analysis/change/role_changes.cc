@@ -55,7 +55,10 @@ class RoleComparer {
 
   absl::StatusOr<std::vector<RoleChange>> Run(std::span<const NodeId> nodes, Work& work) {
     std::vector<RecordGap> chosen;
-    for (const NodeId node : nodes) ChooseNearest(node, chosen);
+    for (size_t i = 0; i < nodes.size(); ++i) {
+      if (i + 1 < nodes.size()) history_.PrefetchAll(nodes[i + 1]);
+      ChooseNearest(nodes[i], chosen);
+    }
     std::vector<LabelPair> pairs;
     for (const RecordGap& comparison : chosen) {
       if (NeedsMatching(comparison)) pairs.push_back(ChangedParts(comparison.change));

@@ -18,6 +18,19 @@ std::span<const NodeId> NodesOfTask(std::span<const NodeId> nodes, size_t task) 
 
 }  // namespace
 
+template <typename Visit>
+void BaselineGraph::ForEachPrefetched(const ContactHistory& history, std::span<const NodeId> nodes,
+                                      Visit visit) const {
+  constexpr size_t kAhead = 6;
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    if (i + kAhead < nodes.size()) {
+      history.PrefetchPresent(nodes[i + kAhead]);
+      __builtin_prefetch(nodes_[nodes[i + kAhead]].contacts.data());
+    }
+    visit(nodes[i]);
+  }
+}
+
 void BaselineGraph::Count(const ContactHistory& history, NodeId node, const KnownContact& known,
                           int change) {
   AddToDegrees(nodes_[node].degrees, history.ChannelOf(known.contact), change);
@@ -80,8 +93,8 @@ absl::StatusOr<std::vector<Edge>> BaselineGraph::NewEdges(const ContactHistory& 
   if (history.now() == 0) return edges;
   std::vector<std::vector<Edge>> by_task(TasksFor(history.fresh()));
   RETURN_IF_ERROR(work.ParallelFor(by_task.size(), [&](size_t task) {
-    for (const NodeId node : NodesOfTask(history.fresh(), task))
-      AppendNewEdges(history, node, by_task[task]);
+    ForEachPrefetched(history, NodesOfTask(history.fresh(), task),
+                      [&](NodeId node) { AppendNewEdges(history, node, by_task[task]); });
   }));
   for (const std::vector<Edge>& some : by_task) edges.insert(edges.end(), some.begin(), some.end());
   return edges;
@@ -132,7 +145,8 @@ absl::Status BaselineGraph::EndPeriod(const ContactHistory& history,
   for (const NodeId node : ends) holding_.emplace_back(history.now(), node);
   const std::vector<NodeId>& nodes = changed_.emplace_back(history.fresh());
   return work.ParallelFor(TasksFor(nodes), [&](size_t task) {
-    for (const NodeId node : NodesOfTask(nodes, task)) Merge(history, node, held, accepted);
+    ForEachPrefetched(history, NodesOfTask(nodes, task),
+                      [&](NodeId node) { Merge(history, node, held, accepted); });
   });
 }
 

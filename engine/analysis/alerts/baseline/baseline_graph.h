@@ -57,6 +57,10 @@ class BaselineGraph {
     Degrees degrees;
   };
 
+  // For nodes in the history's fresh().
+  template <typename Visit>
+  void ForEachPrefetched(const ContactHistory& history, std::span<const NodeId> nodes,
+                         Visit visit) const;
   void Count(const ContactHistory& history, NodeId node, const KnownContact& known, int change);
   void AppendNewEdges(const ContactHistory& history, NodeId node, std::vector<Edge>& edges) const;
   void Merge(const ContactHistory& history, NodeId node, const absl::flat_hash_set<NodePair>& held,

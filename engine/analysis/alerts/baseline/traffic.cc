@@ -68,7 +68,10 @@ void Traffic::MeasureGrowth(int now, const AlertedPeriods& alerted,
                             const AlertParameters& parameters) {
   std::vector<double> ratios;
   std::vector<double> earlier;
-  for (const NodeId node : active_) {
+  for (size_t i = 0; i < active_.size(); ++i) {
+    constexpr size_t kAhead = 4;
+    if (i + kAhead < active_.size()) __builtin_prefetch(loads_[active_[i + kAhead]].data());
+    const NodeId node = active_[i];
     earlier.clear();
     const bool has_alerted = alerted.Has(node);
     for (const Load& load : Of(node)) {
