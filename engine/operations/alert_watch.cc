@@ -144,7 +144,7 @@ absl::Status AlertWatch::CatchUp(Sessions& sessions, Work& work) {
       return WriteJudged(session, mark_, judged);
     }));
   }
-  judged_ = std::move(state);
+  judged_ = state;
   evidenced_.clear();
   for (const PeriodFindings& findings : verdict.findings) {
     for (const v1::Alert& alert : findings.found.alerts()) evidenced_.insert(StageOfAlert(alert));
