@@ -1,67 +1,15 @@
 #include "engine/graph/kind_rules.h"
 
-#include <arpa/inet.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <optional>
 
 #include "absl/strings/match.h"
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_split.h"
 #include "engine/base/text.h"
+#include "engine/graph/address.h"
 
 namespace roledb {
-namespace {
-
-// An IPv4 address is held as ::ffff:a.b.c.d.
-using Address = std::array<uint8_t, 16>;
-constexpr int kVersion4Offset = 96;
-constexpr Address kVersion4Start = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff};
-
-struct Network {
-  Address address = {};
-  int bits = 0;
-};
-
-bool IsVersion4(const Address& address) {
-  return std::equal(address.begin(), address.begin() + kVersion4Offset / 8, kVersion4Start.begin());
-}
-
-std::optional<Address> ParseAddress(absl::string_view text) {
-  const std::string whole(text);
-  Address address = kVersion4Start;
-  if (inet_pton(AF_INET, whole.c_str(), &address[kVersion4Offset / 8]) == 1 ||
-      inet_pton(AF_INET6, whole.c_str(), address.data()) == 1) {
-    return address;
-  }
-  return std::nullopt;
-}
-
-std::optional<Network> ParseNetwork(absl::string_view text) {
-  const std::pair<absl::string_view, absl::string_view> parts =
-      absl::StrSplit(text, absl::MaxSplits('/', 1));
-  const std::optional<Address> address = ParseAddress(parts.first);
-  const int offset = absl::StrContains(parts.first, ':') ? 0 : kVersion4Offset;
-  int bits = 0;
-  if (!address || !absl::SimpleAtoi(parts.second, &bits) || bits < 0 || bits > 128 - offset)
-    return std::nullopt;
-  return Network{*address, offset + bits};
-}
-
-std::string NetworkText(Network network) {
-  for (int byte = 0; byte < 16; ++byte)
-    network.address[byte] &=
-        static_cast<uint8_t>(0xff00 >> std::clamp(network.bits - 8 * byte, 0, 8));
-  const int offset = IsVersion4(network.address) ? kVersion4Offset : 0;
-  std::array<char, INET6_ADDRSTRLEN> text = {};
-  inet_ntop(offset == 0 ? AF_INET6 : AF_INET, &network.address[offset / 8], text.data(),
-            text.size());
-  return absl::StrCat(text.data(), "/", network.bits - offset);
-}
-
-}  // namespace
 
 absl::StatusOr<NodePattern> NodePattern::Make(Match match, absl::string_view text) {
   RETURN_IF_ERROR(CheckNodeId(text));

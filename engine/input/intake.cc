@@ -16,12 +16,39 @@ constexpr int64_t kBadLinesNamed = 10;
 
 }  // namespace
 
-void Intake::Prepare(v1::InputOptions options, const Destination& destination) {
+absl::Status Intake::Prepare(v1::InputOptions options, const Destination& destination) {
   options_ = std::move(options);
   destination_ = destination;
   kinds_ = KindFilter(options_.keep_kinds());
   reads_weights_ = destination.weighted && options_.weight() != "count";
   StartBatch();
+  filter_.reset();
+  if (!options_.where().empty()) {
+    ASSIGN_OR_RETURN(filter_, RecordFilter::Parse(options_.where()));
+  }
+  ASSIGN_OR_RETURN(forms_, NormalForms::Of(options_));
+  return absl::OkStatus();
+}
+
+bool Intake::PassesFilter(const NamedCells& record) {
+  if (filter_ == nullptr || filter_->Keeps(record)) return true;
+  if (!retracting_) reply_.set_filtered_records(reply_.filtered_records() + 1);
+  return false;
+}
+
+absl::string_view Intake::StoredId(absl::string_view id, const std::string& prefix, Time time,
+                                   std::string& buffer) {
+  // An empty id stays empty, and is refused.
+  if (id.empty()) return id;
+  if (!identities_.empty()) id = identities_.NameOf(id, time, is_before_lease_);
+  if (forms_.changes_ids()) return buffer = prefix + forms_.Id(id);
+  if (!prefix.empty()) return buffer = absl::StrCat(prefix, id);
+  return id;
+}
+
+std::string Intake::NodeOfGraphFile(absl::string_view id) {
+  std::string buffer;
+  return std::string(StoredId(id, options_.source_prefix(), kNoTime, buffer));
 }
 
 void Intake::StartBatch() {
@@ -92,15 +119,13 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
                          const EdgeText& text) {
   std::string from;
   std::string to;
-  // An empty id stays empty, and is refused.
-  if (!options().source_prefix().empty() && !source.empty())
-    source = from = absl::StrCat(options().source_prefix(), source);
-  if (!options().target_prefix().empty() && !target.empty())
-    target = to = absl::StrCat(options().target_prefix(), target);
+  is_before_lease_ = false;
+  source = StoredId(source, options_.source_prefix(), text.time, from);
+  target = StoredId(target, options_.target_prefix(), text.time, to);
   const bool adds = action == Action::kAdd && source != target;
   if (retracting_ && !adds) return absl::OkStatus();
   EdgeValues values = {text.time, text.kind};
-  const bool other = text.kind && !kinds_.Keeps(*text.kind);
+  const bool other = text.kind && !text.kind_is_known && !kinds_.Keeps(*text.kind);
   if (other) values.kind = kOtherKind;
   if (adds && (text.count || !options_.count().empty())) {
     ASSIGN_OR_RETURN(values.count, ReadCount(text.count));
@@ -127,6 +152,10 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
         absl::StrCat(status.message(), Spelled(" (name the encoding with {encoding})")));
   }
   if (retracting_) return absl::OkStatus();
+  if (!identities_.empty()) {
+    reply_.set_addresses_without_lease(identities_.addresses_without_lease());
+    reply_.set_events_before_lease(reply_.events_before_lease() + (is_before_lease_ ? 1 : 0));
+  }
   seen.additions += adds ? 1 : 0;
   seen.other_kinds += adds && other ? 1 : 0;
   reply_.set_updates(reply_.updates() + 1);
@@ -163,16 +192,16 @@ absl::Status Intake::SetKind(absl::string_view node, absl::string_view kind) {
   ++pending_kinds_;
   // In any other ingest, so many kinds of nodes show that the user has named the wrong attribute.
   if (follows()) batch_.FoldKinds(true);
-  return batch_.SetKind(NodePattern::kId, absl::StrCat(options().source_prefix(), node), kind);
+  return batch_.SetKind(NodePattern::kId, NodeOfGraphFile(node), kind);
 }
 
 absl::Status Intake::Declare(absl::string_view node) {
-  return batch_.Declare(absl::StrCat(node.empty() ? "" : options().source_prefix(), node));
+  return batch_.Declare(NodeOfGraphFile(node));
 }
 
 absl::Status Intake::SetAttribute(absl::string_view node, absl::string_view name,
                                   absl::string_view value) {
-  return batch_.SetAttribute(absl::StrCat(options().source_prefix(), node), name, value);
+  return batch_.SetAttribute(NodeOfGraphFile(node), name, value);
 }
 
 Batch Intake::TakeBatch() {

@@ -6,7 +6,10 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/functional/function_ref.h"
 #include "engine/base/work.h"
+#include "engine/input/filter.h"
+#include "engine/input/identities.h"
 #include "engine/input/kind_filter.h"
+#include "engine/input/normal_forms.h"
 #include "engine/input/source_tally.h"
 #include "engine/input/updates.h"
 #include "roledb/v1/ingest.pb.h"
@@ -21,6 +24,7 @@ struct EdgeText {
   std::optional<absl::string_view> count;
   // Whether the record has a place for a time, so that the lack of one is this record's own fault.
   bool has_place_for_time = false;
+  bool kind_is_known = false;  // It is kept, whatever the list of kinds to keep says.
 };
 
 // What the database that is fed means for reading.
@@ -37,6 +41,7 @@ struct Destination {
   bool kind_is_kept = false;
   bool weight_is_kept = false;
   bool count_is_kept = false;
+  bool filter_is_kept = false;
 };
 
 // Whether the option names a column, and is not "none" or "count".
@@ -48,11 +53,12 @@ class Intake {
  public:
   Intake(const v1::IngestRequest& request, Work& work, v1::IngestReply& reply)
       : request_(request), work_(work), reply_(reply) {
-    Prepare(request.input(), {});
+    Prepare(request.input(), {}).IgnoreError();
   }
 
   // Comes before any reading. `options` are the request's, with those that the database keeps.
-  void Prepare(v1::InputOptions options, const Destination& destination);
+  // INVALID_ARGUMENT for a bad filter, or a bad list of what to normalise.
+  absl::Status Prepare(v1::InputOptions options, const Destination& destination);
   const v1::InputOptions& options() const { return options_; }
   const Destination& destination() const { return destination_; }
   // Whether reading a line a second time would change the database.
@@ -63,7 +69,14 @@ class Intake {
   v1::IngestReply& reply() { return reply_; }
   Work& work() { return work_; }
 
-  // Each puts the user's prefixes in front of the ids.
+  const NormalForms& forms() const { return forms_; }
+  Identities& identities() { return identities_; }
+  // Null if there is none.
+  const RecordFilter* filter() const { return filter_.get(); }
+  // Counts a record that does not.
+  bool PassesFilter(const NamedCells& record);
+
+  // Each normalises the ids, replaces addresses by their holders, and adds the user's prefixes.
   absl::Status Add(Action action, absl::string_view source, absl::string_view target,
                    const EdgeText& text = {});
   absl::Status Declare(absl::string_view node);
@@ -138,6 +151,10 @@ class Intake {
   absl::Status SeeUntimedEdge(const EdgeText& text);
   void DiscountHalfLine(absl::string_view source, absl::string_view target, EdgeValues& values);
   void StartBatch();
+  // The id as it is stored, perhaps in `buffer`.
+  absl::string_view StoredId(absl::string_view id, const std::string& prefix, Time time,
+                             std::string& buffer);
+  std::string NodeOfGraphFile(absl::string_view id);
   void Preview(Action action, absl::string_view source, absl::string_view target,
                const EdgeValues& values);
 
@@ -147,6 +164,10 @@ class Intake {
   v1::InputOptions options_;
   Destination destination_;
   KindFilter kinds_;
+  NormalForms forms_;
+  Identities identities_;
+  bool is_before_lease_ = false;  // The current event.
+  std::unique_ptr<RecordFilter> filter_;
   bool reads_weights_ = false;
   bool retracting_ = false;
   // Without weights: the addition of a half line, whose events the whole line then leaves out.

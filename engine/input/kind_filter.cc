@@ -15,6 +15,12 @@ constexpr absl::string_view kWellKnownPorts =
 
 }  // namespace
 
+bool IsWellKnownPort(absl::string_view port) {
+  static const auto* const kPorts =
+      new absl::flat_hash_set<absl::string_view>(absl::StrSplit(kWellKnownPorts, ' '));
+  return kPorts->contains(port);
+}
+
 KindFilter::KindFilter(const google::protobuf::RepeatedPtrField<std::string>& keep_kinds) {
   for (const std::string& entry : keep_kinds) {
     if (entry != "well-known") {

@@ -26,6 +26,9 @@ class KindFilter {
   absl::flat_hash_set<std::string> kept_;
 };
 
+// Whether "well-known" stands for it.
+bool IsWellKnownPort(absl::string_view port);
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_INPUT_KIND_FILTER_H_

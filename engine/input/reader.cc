@@ -49,6 +49,7 @@ absl::StatusOr<std::unique_ptr<Reader>> Reader::Open(std::unique_ptr<RawBytes> r
 void Reader::ResumeFrom(const stored::ReadMark& resume) {
   resume_ = resume;
   if (resume.has_last_time()) context_.times.previous = resume.last_time();
+  if (resume.has_time_before_leap()) context_.times.before_leap = resume.time_before_leap();
   timed_ = resume.timed();
   header_ = resume.header();
   counted_ = context_.intake.destination().has_activity ? resume.counted() : 0;
@@ -82,6 +83,7 @@ stored::ReadMark Reader::Mark() {
   mark.set_sample_lines(sample_lines_);
   mark.set_sheet(context_.options().sheet());
   if (context_.times.previous != kNoTime) mark.set_last_time(context_.times.previous);
+  if (context_.times.before_leap != kNoTime) mark.set_time_before_leap(context_.times.before_leap);
   mark.set_head_hash(StableHash(head_));
   mark.set_head_size(head_.size());
   mark.set_timed(timed_);
@@ -150,6 +152,19 @@ absl::StatusOr<bool> Reader::StartText(absl::string_view head) {
   std::vector<std::string>& sample = taken->evidence.lines;
   sample.insert(sample.begin(), inherited.begin(), inherited.end());
   RETURN_IF_ERROR(StartFormat({sample, taken->whole, taken->cut}));
+  if (taken->wrapper != nullptr) {
+    if (parser_ == nullptr) {
+      return absl::InvalidArgumentError(
+          context_.name +
+          " has a whole document inside its wrappers, and not a record on each line");
+    }
+    parser_ = Unwrapping(*taken->wrapper, std::move(parser_), context_);
+    return true;
+  }
+  if (options.unwrap()) {
+    return absl::InvalidArgumentError(absl::StrCat(Spelled("{unwrap=true}: the lines of "),
+                                                   context_.name, " have no known wrapper"));
+  }
   if (parser_ == nullptr) return true;
   for (const std::string& text : inherited)
     RETURN_IF_ERROR(Named(parser_->Skim({.text = text, .number = ++lines_inherited_})));
@@ -301,8 +316,8 @@ absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
     ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
     if (!more && !lines_.bytes().ended()) {
       if (joined > 0 && raw().growing() && raw().State().Settled()) {
-        context_.intake.Note(absl::StrCat(context_.name, ":", first,
-                                          " opens a quote, so the lines after it wait until that "
+        context_.intake.Note(absl::StrCat(context_.name, ":", first, " ", parser_->Continuation(),
+                                          ", so the lines after it wait until that "
                                           "is closed, or until there are ",
                                           kMaxLinesInQuotes, " of them"));
       }

@@ -57,9 +57,17 @@ absl::StatusOr<Sampler::Gathered> Sampler::Gather(Lines& lines, const SourceCont
   texts.erase(texts.begin(),
               texts.begin() + std::min<ptrdiff_t>(options.skip(), std::ssize(texts)));
   const std::string& member = context.summary.sheet();
-  sample.evidence = WeighSample(
-      TextHead({texts, sample.whole, sample.cut}, member.empty() ? context.name : member, options),
-      {resume.header(), context.intake.destination().expects_times});
+  const std::string& name = member.empty() ? context.name : member;
+  // A file under an inherited header goes on with the rows of a table.
+  if (resume.header().empty() && !sample.cut)
+    sample.wrapper = DetectWrapper(TextHead({texts, sample.whole}, name, options));
+  if (sample.wrapper != nullptr) UnwrapSample(*sample.wrapper, options, texts);
+  // The wrapper has a time for a message that lacks one.
+  const bool expects_times =
+      context.intake.destination().expects_times && sample.wrapper == nullptr;
+  sample.evidence = WeighSample(TextHead({texts, sample.whole, sample.cut}, name, options),
+                                {resume.header(), expects_times});
+  if (sample.wrapper != nullptr) sample.evidence.lone_header.clear();
   return found;
 }
 

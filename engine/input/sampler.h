@@ -7,6 +7,7 @@
 #include "absl/time/time.h"
 #include "engine/input/formats/format.h"
 #include "engine/input/formats/table_evidence.h"
+#include "engine/input/formats/wrappers.h"
 #include "roledb/stored/stored.pb.h"
 
 namespace roledb {
@@ -15,7 +16,8 @@ inline constexpr size_t kSampleBytes = 128 << 10;
 
 struct FormatSample {
   TableEvidence evidence;
-  uint32_t size = 0;  // In lines, with those that the user skips.
+  const Wrapper* wrapper = nullptr;  // It has been taken off the lines of the evidence.
+  uint32_t size = 0;                 // In lines, with those that the user skips.
   // As in TextSample.
   bool whole = false;
   bool cut = false;

@@ -11,12 +11,13 @@
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
+#include "engine/graph/address.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
 
-enum class Fault { kPlaceholder, kRounded, kFraction, kSpaces, kAccents };
+enum class Fault { kPlaceholder, kRounded, kFraction, kSpaces, kAccents, kAddress, kCase };
 
 // With plain spaces, none at its ends, nothing invisible, and perhaps in Unicode's form NFKC.
 std::string AsSeen(absl::string_view id, bool compose) {
@@ -72,7 +73,15 @@ class IdReview {
                        " seem to have been rounded by a spreadsheet, which joins different nodes "
                        "(save that column as text)"));
     }
-    if (absl::EndsWith(bare, ".0") && IsNumber(bare)) {
+    const std::optional<Address> address =
+        absl::StrContains(bare, ':') ? ParseAddress(bare) : std::nullopt;
+    if (address) {
+      Compare(id, absl::StrCat(id.substr(0, id.size() - bare.size()), AddressText(*address)),
+              Fault::kAddress);
+    } else if (options_.preset() == v1::PRESET_WINDOWS && IsAscii(id)) {
+      // Windows ignores the case of names, and logs them as they were typed.
+      Compare(id, absl::AsciiStrToLower(id), Fault::kCase);
+    } else if (absl::EndsWith(bare, ".0") && IsNumber(bare)) {
       Compare(id, std::string(id.substr(0, id.size() - 2)), Fault::kFraction);
     } else if (!IsAscii(id) || absl::StripAsciiWhitespace(id) != id) {
       const std::string spaced = AsSeen(id, false);
@@ -90,7 +99,11 @@ class IdReview {
         Quoted(twin), " and ", Quoted(id), " are two nodes, as ids are text; ",
         fault == Fault::kFraction ? "a column with a missing value may have been saved as floats"
         : fault == Fault::kSpaces ? "they differ in a space or an invisible character"
-                                  : "they differ in how Unicode spells an accent or a letter");
+        : fault == Fault::kAddress
+            ? Spelled("they spell one address ({normalise=addresses} joins them)")
+        : fault == Fault::kCase
+            ? Spelled("they differ in letter case ({normalise=case} joins them)")
+            : "they differ in how Unicode spells an accent or a letter");
   }
 
   const Names& ids_;

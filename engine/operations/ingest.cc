@@ -7,6 +7,7 @@
 #include "engine/operations/operations.h"
 #include "engine/operations/refresh_after.h"
 #include "engine/session/commit/stored_positions.h"
+#include "engine/session/guarded_files.h"
 
 namespace roledb {
 namespace {
@@ -50,7 +51,8 @@ class IngestPass {
         sources_(request, intake, positions, following_),
         policy_(request, {storing, following_, cuts_periods_, intake.work().memory()},
                 steady_clock::now()),
-        committer_(sessions, request, plan, positions, intake) {}
+        committer_(sessions, request, plan, positions, intake),
+        lease_files_(plan.extras->lease_files) {}
 
   absl::Status Run() {
     absl::Status status = ReadAll();
@@ -69,6 +71,7 @@ class IngestPass {
 
   absl::Status ReadAll() {
     while (true) {
+      if (following_) PollLeases();
       const absl::StatusOr<Reader::State> state =
           sources_.Read(policy_.Limit(sources_.on_pipe()) - committer_.updates_held());
       // What a follower has read before an error is sound.
@@ -81,6 +84,18 @@ class IngestPass {
       if (*state != Reader::State::kWaiting) continue;
       if (following_) RETURN_IF_ERROR(WhenIdle());
       sources_.Wait();
+    }
+  }
+
+  // A server may be replacing its file just now, so a failure is a note.
+  void PollLeases() {
+    for (LeaseFile& file : lease_files_) {
+      const absl::StatusOr<std::vector<Lease>> leases = file.ReadIfChanged(GuardedFiles(), true);
+      if (leases.ok()) {
+        intake_.identities().Add(*leases);
+      } else {
+        intake_.Note(absl::StrCat("the leases stay as they were: ", leases.status().message()));
+      }
     }
   }
 
@@ -122,8 +137,13 @@ class IngestPass {
     if (reply_.unmatched_lines() > 0 && reply_.updates() == 0 && !sources_.resumed())
       intake_.Note(absl::StrCat("no line has matched ", PatternField(), " so far"));
     NoteWithoutEdge();
+    if (intake_.filter() != nullptr && !plan_.destination.filter_is_kept) {
+      if (const absl::Status found = intake_.filter()->CheckColumnsSeen(); !found.ok())
+        intake_.Note(absl::StrCat(found.message(), " so far"));
+    }
     // The database is there for others to query before the first line is.
-    return reply_.change().commits() == 0 ? Commit() : absl::OkStatus();
+    return reply_.change().commits() == 0 || intake_.identities().has_changes() ? Commit()
+                                                                                : absl::OkStatus();
   }
 
   absl::Status Finish() {
@@ -146,7 +166,8 @@ class IngestPass {
   }
 
   absl::Status CheckOutcome() const {
-    const bool nothing = reply_.updates() + reply_.bad_lines() == 0 && !sources_.resumed();
+    const bool nothing = reply_.updates() + reply_.bad_lines() + reply_.filtered_records() == 0 &&
+                         !sources_.resumed();
     if (nothing && reply_.unset_lines() > 0) {
       return absl::InvalidArgumentError(
           absl::StrCat("no record holds an edge; ", intake_.seen.first_without_edge));
@@ -168,6 +189,7 @@ class IngestPass {
   SourceLoop sources_;
   CommitPolicy policy_;
   Committer committer_;
+  std::vector<LeaseFile> lease_files_;
 };
 
 absl::StatusOr<v1::IngestReply> RunPass(Sessions& sessions, const v1::IngestRequest& request,
@@ -186,7 +208,10 @@ absl::StatusOr<v1::IngestReply> RunPass(Sessions& sessions, const v1::IngestRequ
   }
   v1::IngestReply reply;
   Intake intake(request, work, reply);
-  intake.Prepare(plan.options, plan.destination);
+  RETURN_IF_ERROR(intake.Prepare(plan.options, plan.destination));
+  intake.identities().Add(plan.stored_leases);
+  intake.identities().TakeChanges();
+  intake.identities().Add(extras.leases);
   for (const std::string& note : plan.notes) intake.Note(note);
   for (const v1::KindRule& rule : plan.settings.kind_rules()) RETURN_IF_ERROR(intake.AddRule(rule));
   RETURN_IF_ERROR(IngestPass(sessions, request, plan, positions, intake, storing).Run());

@@ -42,7 +42,7 @@ absl::StatusOr<Time> ParseExpiry(const std::string& text, const Meta& meta) {
   constexpr size_t kDigitsOfSeconds = 10;
   const bool is_short_number =
       text.size() < kDigitsOfSeconds && absl::c_all_of(text, absl::ascii_isdigit);
-  if (time.ok() && !is_short_number && !reader.assumed_year) return time;
+  if (time.ok() && !is_short_number && !reader.assumed_year()) return time;
   return absl::InvalidArgumentError(
       absl::StrCat(Spelled("{until}: expected a date such as 2026-04-01, a time, or a span such as "
                            "30d, found "),

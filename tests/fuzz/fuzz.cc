@@ -6,6 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "engine/analysis/alerts/policy/edge_rule.h"
 #include "engine/base/text.h"
+#include "engine/input/lease_file.h"
 #include "engine/input/name_file.h"
 #include "engine/input/reader.h"
 #include "engine/input/text/workbook.h"
@@ -42,9 +43,11 @@ void ReadSource(v1::Format format, absl::string_view data) {
   Work work(limits);
   v1::IngestReply reply;
   Intake intake(request, work, reply);
-  intake.Prepare(
-      options,
-      {.directed = (data[0] & 8) != 0, .wants_time = (data[0] & 8) != 0, .weighted = typed});
+  Require(intake
+              .Prepare(options, {.directed = (data[0] & 8) != 0,
+                                 .wants_time = (data[0] & 8) != 0,
+                                 .weighted = typed})
+              .ok());
   const auto reader = Reader::Open(std::make_unique<RawBytes>(data.substr(1)), "input", intake);
   absl::StatusOr<Reader::State> state = Reader::State::kBusy;
   for (int pumps = 0; pumps < 20 && state.value_or(Reader::State::kEnded) != Reader::State::kEnded;
@@ -65,7 +68,7 @@ void ReadWorkbook(absl::string_view data) {
       [&](absl::string_view) -> absl::StatusOr<std::string> {
         return next < files.size() ? files[next++] : "";
       },
-      "");
+      "xl/workbook.xml", "");
   Require(IsUtf8(sheet.status().message()));
 }
 
@@ -128,6 +131,25 @@ void ReadNames(absl::string_view data) {
     Require(IsUtf8(file->names[i].node) && IsUtf8(file->names[i].name));
 }
 
+void ReadLeases(absl::string_view data) {
+  v1::Source source;
+  source.set_content(std::string(data));
+  const auto leases = LeaseFile(source, {}).ReadIfChanged(NoFiles(), false);
+  Require(IsUtf8(leases.status().message()));
+  for (size_t i = 0; leases.ok() && i < leases->size(); ++i) Require(IsUtf8((*leases)[i].name));
+}
+
+// A condition and its opposite never agree.
+void ReadFilter(absl::string_view data) {
+  const auto filter = RecordFilter::Parse(data);
+  Require(IsUtf8(filter.status().message()));
+  const auto opposite = RecordFilter::Parse(absl::StrCat("not (", data, ")"));
+  if (!filter.ok() || !opposite.ok()) return;
+  const std::vector<std::string> names = {"a", "port", "b c"};
+  const std::vector<absl::string_view> cells = {"10.0.0.1", "443", data};
+  Require((*filter)->Keeps({names, cells, 1}) != (*opposite)->Keeps({names, cells, 1}));
+}
+
 // A rule is stored as its text, which must mean the same.
 void ReadEdgeRule(absl::string_view data) {
   const absl::StatusOr<EdgeRule> rule = EdgeRule::Parse(data);
@@ -150,6 +172,8 @@ std::function<void(absl::string_view)> Target(const std::string& name) {
       {"values", ReadWeightOrNetwork},
       {"names", ReadNames},
       {"rule", ReadEdgeRule},
+      {"leases", ReadLeases},
+      {"filter", ReadFilter},
       {"row", ReadPackedRow},
       {"labels", ReadLabels},
       {"words", [](absl::string_view data) {

@@ -17,5 +17,5 @@ executable(
   link_with: [proto_lib, stored_lib],
   cpp_args: '-fsanitize=fuzzer',
   link_args: '-fsanitize=fuzzer',
-  override_options: ['unity=on', 'unity_size=45'],
+  override_options: ['unity=on', 'unity_size=52'],
 )

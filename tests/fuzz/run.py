@@ -38,6 +38,7 @@ SOURCES = {
     "matrix": b'Title;;;\n;a;"b";X1\na;0;1,5;\nb;1,5;0;TRUE\n1;0;1;0\n',
     "metis": b"% x\n3 1 11 1\n7 2 5\n7 1 5\n7\n",
     "dimacs": b"c x\np edge 3 2\nn 1 s\ne 1 2\na 2 3 0.5\n",
+    "kv": b'src=a dst="b \\" c", x\nCEF:0|a\\||b|1|2|c|3|rt=1 src=a b dst=c\nLEEF:2.0|a|b|1|2|x5e|src=a^dst=b\n',
     "sif": b"a b\tpp\tc\td\ne\n",
 }
 OTHER_JSON = [
@@ -49,6 +50,12 @@ OTHER_JSON = [
     b'{"columns": ["src", "dst"], "data": [[1, 2]]}',
 ]
 OTHER_TABLES = [
+    b"2026-01-02T03:04:05.6Z stdout P a\n2026-01-02T03:04:05.6Z stdout F  b\n",
+    b'{"log":"a b\\n","stream":"stdout"}\n',
+    b'{"__REALTIME_TIMESTAMP":"1","MESSAGE":[97]}\n',
+    b'{"messageType":"x","logEvents":[{"timestamp":1,"message":"a b"}]}\n',
+    b'timestamp,message\n1,"a b\n"\n',
+    b"<1>Jan  2 03:04:05 gw fw[1]: src=a dst=b\n",
     b'"from" "to"\n"1" "a" NA\n"2" "b" "a"\nSummary\n',
     b"(0, 1) #b {}\n#b (1, (2, 3)) {}\n",
     b"% bip dynamic\n1 1 -1 5\n",
@@ -87,6 +94,13 @@ SEEDS = {name: [flags + text for flags in (b"\x08", b"\x05", b"\x31", b"\x51")] 
     "time": [b"-1.5", b"[10/Oct/2000:13:55:36 -0700]", b"Feb 29 01:02:03", b"%d.%m. %S.%f|1.2. 3.4"],
     "values": [b"12.5e-3", b"9223372036854.775807", b"10.1.0.0/16", b"2001:db8::/32"],
     "names": [b"# hosts\n10.0.0.5 payroll pay\n", b'ip,os,name\n"10.0.0.5/24; ::1",x,mail\n', b'{"a": "b"}'],
+    "leases": [
+        b'lease 10.0.0.1 {\n starts 4 2026/01/01 00:00:00;\n hardware ethernet 0:1;\n client-hostname "a";\n}\n',
+        b"1 00:01 10.0.0.1 a *\n",
+        b"#fields\tts\tmac\tassigned_addr\n1\ta\t::1\n",
+        b"time,address,name\n1,10.0.0.1,a\n",
+    ],
+    "filter": [b"not (a in (10.0.0.0/8, 'x') or $2 between 1 and 2e3) and \"b c\" like '%a_' or port is not null"],
     "rule": [b"10.0.0.0/8 -> web-* [tcp/22]", b'role:"a b" -> "x\\"*" ssh'],
     "row": [b"\x03\x07\xff\x01\x02", b"\x41\x01\x3f" + bytes(range(30))],
     "labels": [LEAF + PARENT + b"\x12\x01\x04"],

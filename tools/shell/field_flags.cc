@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "engine/base/assert.h"
 #include "engine/base/text.h"
@@ -25,8 +26,10 @@ Arguments::Choices<int> ChoicesOf(const google::protobuf::EnumDescriptor& values
   const size_t prefix = values.value(0)->name().rfind('_') + 1;
   Arguments::Choices<int> choices;
   for (int i = 1; i < values.value_count(); ++i)
-    choices.emplace_back(absl::AsciiStrToLower(values.value(i)->name().substr(prefix)),
-                         values.value(i)->number());
+    choices.emplace_back(
+        absl::StrReplaceAll(absl::AsciiStrToLower(values.value(i)->name().substr(prefix)),
+                            {{"_", "-"}}),
+        values.value(i)->number());
   return choices;
 }
 

@@ -29,7 +29,9 @@ constexpr absl::string_view kEndPairs =
     "src6addr/dst6addr saddr/daddr srcipaddr/dstipaddr ipv4srcaddr/ipv4dstaddr "
     "sourceipv4address/destinationipv4address sourceipaddress/destinationipaddress "
     "sourceip/destip srcaddress/dstaddress srchost/dsthost sourcehost/destinationhost "
-    "clientip/serverip srcendpointip/dstendpointip startnode/endnode startnodeid/endnodeid";
+    "clientip/serverip srcendpointip/dstendpointip startnode/endnode startnodeid/endnodeid "
+    // CEF, and Sophos and Cisco.
+    "shost/dhost initiatorip/responderip";
 constexpr absl::string_view kTimeNames =
     "time timestamp ts datetime eventtime lastseen date start unixts epoch when "
     "frametimeepoch firstseen starttime stime timecreated systemtime timegenerated utctime tfirst";
@@ -157,15 +159,26 @@ absl::StatusOr<size_t> NamedColumn(std::span<const std::string> names, const std
                                  : " among " + QuotedList(names)));
 }
 
+// Splunk and other collectors use `source` for the file that a record came from.
+std::optional<std::pair<size_t, size_t>> UsualEndsOfLog(std::span<const std::string> names,
+                                                        std::span<const std::string> example) {
+  const auto ends = UsualEnds(names);
+  if (!ends || !absl::EndsWith(Bare(names[ends->first]), "source")) return ends;
+  const absl::string_view value =
+      ends->first < example.size() ? example[ends->first] : absl::string_view();
+  const bool is_path = absl::StartsWith(value, "/") || absl::StrContains(value, ":\\");
+  if (!is_path && FindColumn(names, "*.sourcetype") == kNoColumn) return ends;
+  std::vector<std::string> others(names.begin(), names.end());
+  others[ends->first].clear();
+  return UsualEnds(others).value_or(*ends);
+}
+
 }  // namespace
 
 const std::string& Requested(const v1::InputOptions& options, size_t part) {
   static const auto* const nothing = new std::string;
   if (part == kWeightPart) return NamesWeightColumn(options) ? options.weight() : *nothing;
-  static const auto* const event =
-      new std::string("*.EventID|*.event_id|event.code|*.EventID.#text");
   if (part == kCountPart) return options.count();
-  if (part == kEventPart) return options.preset() == v1::PRESET_WINDOWS ? *event : *nothing;
   if (part >= kKindPart) {
     const auto piece = static_cast<int>(part - kKindPart);
     return piece < options.edge_kind_size() ? options.edge_kind(piece) : *nothing;
@@ -175,8 +188,8 @@ const std::string& Requested(const v1::InputOptions& options, size_t part) {
 }
 
 std::string FieldOf(size_t part) {
-  constexpr std::array kFields = {"{source}", "{target}", "{time}",   "{operation}",
-                                  "{weight}", "{count}",  "{preset}", "{edge_kind}"};
+  constexpr std::array kFields = {"{source}", "{target}", "{time}",     "{operation}",
+                                  "{weight}", "{count}",  "{edge_kind}"};
   return Spelled(kFields[std::min<size_t>(part, kKindPart)]);
 }
 
@@ -317,10 +330,9 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
     const std::string& wanted = Requested(options, part);
     if (wanted.empty() || (part >= kTimePart && wanted == "none")) continue;
     const absl::StatusOr<size_t> column = NamedColumn(names, wanted, part);
-    const bool optional = part == kWeightPart ? hints.weight_is_optional
-                          : part == kCountPart
-                              ? hints.count_is_optional
-                              : part == kEventPart || (part >= kKindPart && hints.kind_is_optional);
+    const bool optional = part == kWeightPart  ? hints.weight_is_optional
+                          : part == kCountPart ? hints.count_is_optional
+                                               : part >= kKindPart && hints.kind_is_optional;
     if (!column.ok() && !optional) return column.status();
     columns[part] = column.value_or(kNoColumn);
   }
@@ -331,7 +343,7 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
     if (Requested(options, part).empty() && columns[part] == kNoColumn && !taken(column))
       columns[part] = column;
   };
-  if (const auto ends = UsualEnds(names)) {
+  if (const auto ends = UsualEndsOfLog(names, hints.example)) {
     offer(kSourcePart, ends->first);
     offer(kTargetPart, ends->second);
   }

@@ -22,12 +22,12 @@ enum Part : size_t {
   kOperationPart,
   kWeightPart,
   kCountPart,
-  kEventPart,  // The type of a Windows event, under that preset.
   kKindPart,
   kParts = kKindPart + kMostKindColumns
 };
 
-inline constexpr absl::string_view kLogonEvent = "4624";
+// The texts of one record. A part that it lacks is nothing.
+using Record = std::array<std::optional<absl::string_view>, kParts>;
 
 inline constexpr size_t kNoColumn = SIZE_MAX;
 using Columns = std::array<size_t, kParts>;
@@ -83,6 +83,8 @@ struct ColumnHints {
   bool wants_time = false;
   // Whether columns have an order, so that the ends default to the first two.
   bool ordered = true;
+  // Whether later records may have other names, as in JSON.
+  bool names_vary = false;
   // A first row of values, to tell an operation column from one that only has such a name.
   std::span<const std::string> example;
   ActionWords actions;

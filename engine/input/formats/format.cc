@@ -1,5 +1,7 @@
 #include "engine/input/formats/format.h"
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/text.h"
 #include "engine/input/text/fields.h"
@@ -18,11 +20,51 @@ std::optional<absl::string_view> JoinKind(const Record& parts, SourceContext& co
     if (piece > 0) kind += kKindSeparator;
     if (!text) continue;
     context.intake.seen.kind_columns |= 1U << piece;
-    kind.append(text->data(), text->size());
+    const std::string digits = PlainDigitsOf(*text);
+    const bool mends = !digits.empty() && context.intake.forms().ports;
+    absl::StrAppend(&kind, mends ? digits : *text);
+    if (!digits.empty() && !mends &&
+        absl::StrContains(absl::AsciiStrToLower(context.options().edge_kind(piece)), "port") &&
+        !std::exchange(context.had_odd_port, true)) {
+      context.intake.Note(absl::StrCat("kinds are text, so the port ", Quoted(*text), " is not ",
+                                       digits, Spelled(" ({normalise=ports} makes it so)")));
+    }
     if (!text->empty()) filled = kind.size();
   }
   if (filled == 0) return std::nullopt;
   return absl::string_view(kind).substr(0, filled);
+}
+
+// As in 9:30 and 21:30:05.
+bool IsTimeOfDay(absl::string_view text) {
+  return text.size() >= 4 && absl::ascii_isdigit(text[0]) && (text[1] == ':' || text[2] == ':');
+}
+
+// Gives the record a whole time, where that stands in two columns or in the line's wrapper.
+absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext& context) {
+  const v1::InputOptions& options = context.options();
+  const absl::string_view time = parts[kTimePart].value_or("");
+  if (time.empty()) {
+    if (!context.wrapper_time.empty()) parts[kTimePart] = context.wrapper_time;
+    return absl::OkStatus();
+  }
+  // A format without a day is one for the time of day alone.
+  const bool joins =
+      options.time_format().empty() || absl::StrContains(options.time_format(), "%d");
+  if (options.date().empty() && !(joins && IsTimeOfDay(time))) return absl::OkStatus();
+  const absl::string_view date = context.date.TextIn(record);
+  if (date.empty()) {
+    return options.date().empty()
+               ? absl::OkStatus()
+               : absl::InvalidArgumentError(Spelled("{date}: the record has no ") +
+                                            Quoted(options.date()));
+  }
+  // FortiGate has the offset in a third column.
+  const absl::string_view offset = context.offset.TextIn(record);
+  const bool has_offset = options.time_format().empty() && offset.find_first_of("+-") == 0;
+  parts[kTimePart] = context.date_and_time =
+      absl::StrCat(date, " ", time, has_offset ? offset : "");
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -33,7 +75,10 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   hints.count_is_optional = intake.destination().count_is_kept;
   hints.weight_is_optional = intake.destination().weight_is_kept;
   ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
+  if (intake.filter() != nullptr && !hints.names_vary)
+    RETURN_IF_ERROR(intake.filter()->CheckColumns(names));
   DescribeColumns(columns, names, summary);
+  correction = MakeCorrection(options(), summary);
   has_time_column =
       options().time().empty() && (hints.time != kNoColumn || UsualTime(names) != kNoColumn);
   if (options().operation().empty() && columns[kOperationPart] == kNoColumn &&
@@ -72,7 +117,7 @@ void SourceContext::PassOverWeights(absl::string_view column) {
   }
 }
 
-absl::Status SourceContext::Emit(const Record& parts, Action action) {
+absl::Status SourceContext::Emit(const Record& parts, Action action, bool kind_is_known) {
   if (const absl::string_view word = parts[kOperationPart].value_or(""); !word.empty()) {
     const std::optional<Action> named = ActionOf(word);
     if (!named) {
@@ -83,8 +128,6 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   }
   Time time = kNoTime;
   if (const std::optional<absl::string_view>& text = parts[kTimePart]; text && *text != "-") {
-    const bool knew_zone = times.assumed_utc;
-    const bool knew_year = times.assumed_year;
     ASSIGN_OR_RETURN(time, times.Read(*text));
     if (std::exchange(first_time, false) && time > 20'000 * kSecond && time < 80'000 * kSecond &&
         time % kSecond != 0) {
@@ -92,20 +135,15 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
           "the time ", Quoted(*text),
           " was read as seconds; if it is a spreadsheet's count of days, save it as a date"));
     }
-    if (times.assumed_utc != knew_zone)
-      intake.Note(Spelled("times without an offset are read as UTC ({time_zone} changes that)"));
-    if (times.assumed_year != knew_year) {
-      intake.Note(
-          Spelled("times without a year get the latest that is not after the file's last change "
-                  "({year} changes that)"));
-    }
+    for (const std::string& note : times.TakeNotes()) intake.Note(note);
   }
   const absl::string_view source = parts[kSourcePart].value_or("");
   const absl::string_view target = parts[kTargetPart].value_or("");
   EdgeText text = {.time = time,
                    .weight = parts[kWeightPart],
                    .count = parts[kCountPart],
-                   .has_place_for_time = parts[kTimePart].has_value()};
+                   .has_place_for_time = parts[kTimePart].has_value(),
+                   .kind_is_known = kind_is_known};
   if (!options().edge_kind().empty()) {
     text.kind = JoinKind(parts, *this);
     if (!text.kind && action == Action::kAdd && source != target &&
@@ -118,7 +156,12 @@ absl::Status SourceContext::Emit(const Record& parts, Action action) {
   return intake.Add(action, source, target, text);
 }
 
-absl::Status SourceContext::EmitEvent(Record& parts, Action action, bool dash_is_id) {
+absl::Status SourceContext::EmitEvent(const NamedCells& record, Record& parts, Action action,
+                                      bool dash_is_id) {
+  if (!intake.PassesFilter(record)) return absl::OkStatus();
+  using Outcome = Correction::Outcome;
+  const Outcome outcome = correction != nullptr ? correction->Apply(record, parts) : Outcome::kEdge;
+  if (outcome == Outcome::kNoLogon) return PassOver([] { return "it is no logon"; });
   for (const size_t part : {kSourcePart, kTargetPart}) {
     const absl::string_view id = parts[part].value_or("");
     bool unset = id.empty() || (id == "-" && !dash_is_id);
@@ -136,8 +179,7 @@ absl::Status SourceContext::EmitEvent(Record& parts, Action action, bool dash_is
                        : Quoted(id));
     });
   }
-  if (parts[kEventPart].value_or(kLogonEvent) != kLogonEvent)
-    return PassOver([] { return "it is no logon"; });
+  RETURN_IF_ERROR(CompleteTime(record, parts, *this));
   if (std::optional<absl::string_view>& time = parts[kTimePart]; time) {
     const bool missing = *time != "-" && IsPlaceholder(*time);
     (missing ? intake.seen.missing_time : intake.seen.time) = true;
@@ -146,7 +188,7 @@ absl::Status SourceContext::EmitEvent(Record& parts, Action action, bool dash_is
       return PassOver([] { return "it has no time"; });
     if (missing) time.reset();
   }
-  return Emit(parts, action);
+  return Emit(parts, action, outcome == Outcome::kEdgeOfKnownKind);
 }
 
 absl::Status SourceContext::PassOver(absl::FunctionRef<std::string()> cause) {

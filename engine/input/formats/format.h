@@ -8,13 +8,11 @@
 #include "engine/input/formats/columns.h"
 #include "engine/input/formats/text_head.h"
 #include "engine/input/intake.h"
+#include "engine/input/presets/corrections.h"
 #include "engine/input/text/lines.h"
 #include "engine/input/text/times.h"
 
 namespace roledb {
-
-// The texts of one record. A part that it lacks is nothing.
-using Record = std::array<std::optional<absl::string_view>, kParts>;
 
 // What the parsers of one source share.
 struct SourceContext {
@@ -32,6 +30,13 @@ struct SourceContext {
   // The same for text that is read a second time, and where its events end in the batch.
   size_t bytes_counted = 0;
   size_t end_of_counted = 0;
+  // The time in the current line's wrapper, for a record that has none of its own.
+  std::string wrapper_time;
+  std::unique_ptr<Correction> correction;
+  CellFinder date{options().date().empty() ? "date" : options().date()};
+  CellFinder offset{"tz"};
+  std::string date_and_time;  // Of the current record.
+  bool had_odd_port = false;
 
   const v1::InputOptions& options() const { return intake.options(); }
 
@@ -40,10 +45,11 @@ struct SourceContext {
   // For a column that looks like weights: says so if the user may not know that it is ignored.
   void PassOverWeights(absl::string_view column);
   // Adds the update of one record.
-  absl::Status Emit(const Record& parts, Action action = Action::kAdd);
+  absl::Status Emit(const Record& parts, Action action = Action::kAdd, bool kind_is_known = false);
   // The same for a row or a log's record, which may hold no edge. `dash_is_id` is for a format that
   // has another way to say so. It may change `parts`.
-  absl::Status EmitEvent(Record& parts, Action action = Action::kAdd, bool dash_is_id = false);
+  absl::Status EmitEvent(const NamedCells& record, Record& parts, Action action = Action::kAdd,
+                         bool dash_is_id = false);
   // Counts a record that holds no edge. The first one's cause is told to the user.
   absl::Status PassOver(absl::FunctionRef<std::string()> cause);
   // Returns the error, which starts with the line, or counts it if bad lines are skipped.
@@ -65,6 +71,8 @@ class LineParser {
   virtual bool Continues(absl::string_view /*text*/) { return false; }
   // Whether lines that were joined that way make a record, and were not joined by a stray quote.
   virtual bool WellQuoted(absl::string_view /*text*/) { return true; }
+  // For a note: what a line does that makes the next one part of its record.
+  virtual const char* Continuation() const { return "opens a quote"; }
   // After the last line of a source that was read from its start.
   virtual void Finish() {}
 };

@@ -84,6 +84,13 @@ JsonShape ShapeOf(absl::string_view object, const JsonItems& members, bool alone
   return AreColumns(members) ? JsonShape::kColumns : JsonShape::kRecord;
 }
 
+// evtx_dump writes a line such as "Record 1" above each.
+void SkipRecordNumber(absl::string_view& text) {
+  if (!absl::StartsWith(text, "Record ")) return;
+  const size_t end = text.find_first_not_of("0123456789 \r\n", 7);
+  if (end != absl::string_view::npos && text[end] == '{') text.remove_prefix(end);
+}
+
 class JsonReader {
  public:
   JsonReader(absl::string_view text, SourceContext& context)
@@ -91,6 +98,7 @@ class JsonReader {
 
   absl::Status Run() {
     for (absl::string_view rest = absl::StripAsciiWhitespace(text_); !rest.empty();) {
+      SkipRecordNumber(rest);
       const std::optional<absl::string_view> value = TakeJsonValue(rest);
       if (!value)
         return AtLine(LineOf(rest.data()), "not valid JSON: the value that starts here has no end");
@@ -241,6 +249,7 @@ bool LaterLinesAreRecords(const TextHead& head) {
 }
 
 bool LooksLikeJson(const TextHead& head) {
+  if (head.text.starts_with("Record ")) return head.Matches(R"(^Record \d+ \{\s*")");
   if (!head.text.starts_with('{') && !head.text.starts_with('[')) return false;
   if (!head.Matches(R"(^(\{\s*["}]|\[\s*(\{\s*["}]|\[\s*("|-?[\d.]+\s*,)|\]\s*$)))")) {
     // An array of two ids, over several lines.

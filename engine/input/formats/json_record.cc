@@ -6,7 +6,6 @@
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
-#include "engine/input/presets.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
@@ -103,13 +102,7 @@ class JsonRecord::Parser {
     }
     // No one names such a key, and many of them would multiply the line's size.
     if (path_.size() > 256) return absl::OkStatus();
-    const size_t place = record_.count_++;
-    if (place == record_.keys_.size()) {
-      record_.keys_.emplace_back();
-      record_.values_.emplace_back();
-    }
-    record_.keys_[place] = path_;
-    record_.values_[place].assign(text.data(), type == json::json_type::null ? 0 : text.size());
+    record_.Add(path_, type == json::json_type::null ? "" : text);
     return absl::OkStatus();
   }
 
@@ -123,6 +116,20 @@ JsonRecord::JsonRecord() : parser_(std::make_unique<Parser>(*this)) {}
 JsonRecord::~JsonRecord() = default;
 
 absl::Status JsonRecord::Read(absl::string_view text) { return parser_->Flatten(text); }
+
+void JsonRecord::Add(absl::string_view key, absl::string_view value) {
+  if (count_ == keys_.size()) {
+    keys_.emplace_back();
+    values_.emplace_back();
+  }
+  keys_[count_].assign(key.data(), key.size());
+  values_[count_++].assign(value.data(), value.size());
+}
+
+NamedCells JsonRecord::cells() {
+  cells_.assign(values().begin(), values().end());
+  return {keys(), cells_};
+}
 
 const std::string* JsonRecord::Find(absl::string_view key) const {
   const size_t place = FindColumn(keys(), key);
@@ -161,6 +168,7 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
       const Columns columns,
       context_.Choose(names, {.wants_time = zeek || context_.intake.destination().wants_time,
                               .ordered = FindColumn(names, "2") == 1,
+                              .names_vary = true,
                               .example = record.values(),
                               .actions = actions_,
                               .last_is_value = weighed}));
@@ -182,7 +190,7 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
   return absl::OkStatus();
 }
 
-absl::Status JsonUpdates::Emit(const JsonRecord& record) {
+absl::Status JsonUpdates::Emit(JsonRecord& record) {
   if (!chosen_) {
     if (const absl::Status status = Choose(record); !status.ok())
       return context_.PassOver([&] { return std::string(status.message()); });
@@ -200,7 +208,7 @@ absl::Status JsonUpdates::Emit(const JsonRecord& record) {
           absl::StrCat("not valid JSON: ", Quoted(wanted_[part]), " has a bad escape"));
     }
   }
-  return context_.EmitEvent(parts);
+  return context_.EmitEvent(record.cells(), parts);
 }
 
 }  // namespace roledb

@@ -25,6 +25,11 @@ class JsonRecord {
 
   std::span<const std::string> keys() const { return std::span(keys_).first(count_); }
   std::span<const std::string> values() const { return std::span(values_).first(count_); }
+  // It lasts until the record changes.
+  NamedCells cells();
+  // For records in another notation.
+  void Clear() { count_ = 0; }
+  void Add(absl::string_view key, absl::string_view value);
   // Null if it is absent.
   const std::string* Find(absl::string_view key) const;
 
@@ -36,6 +41,7 @@ class JsonRecord {
   std::vector<std::string> keys_;
   std::vector<std::string> values_;
   size_t count_ = 0;
+  std::vector<absl::string_view> cells_;
 };
 
 // Chooses its keys at the first record that has both ends. Those before it hold no edge.
@@ -48,7 +54,7 @@ class JsonUpdates {
   bool chosen() const { return chosen_; }
   // For a record that an earlier ingest has emitted.
   void Skim(const JsonRecord& record);
-  absl::Status Emit(const JsonRecord& record);
+  absl::Status Emit(JsonRecord& record);
 
  private:
   absl::Status Choose(const JsonRecord& record);

@@ -27,6 +27,9 @@ class PatternParser : public LineParser {
     names_.resize(pattern_.NumberOfCapturingGroups());
     for (const auto& [index, name] : pattern_.CapturingGroupNames()) names_[index - 1] = name;
     groups_.resize(names_.size() + 1);
+    cells_.resize(names_.size());
+    if (const RecordFilter* filter = context_.intake.filter(); filter != nullptr)
+      RETURN_IF_ERROR(filter->CheckColumns(names_));
     const std::vector<std::string> any_operation(names_.size(), "+");
     const auto columns =
         context_.Choose(names_, {.wants_time = true, .ordered = false, .example = any_operation});
@@ -42,19 +45,34 @@ class PatternParser : public LineParser {
   }
 
   absl::Status Parse(const Line& line) override {
-    if (!(IsUtf8(line.text) ? Match(line.text) : MatchWithStrayBytes(line.text))) {
+    if (!MatchLine(line.text) && (line.other_text.empty() || !MatchLine(line.other_text))) {
       v1::IngestReply& reply = context_.intake.reply();
       reply.set_unmatched_lines(reply.unmatched_lines() + 1);
       return absl::OkStatus();
     }
+    for (size_t group = 0; group < cells_.size(); ++group) cells_[group] = Captured(group);
     Record parts;
     for (size_t part = 0; part < kParts; ++part) {
-      if (columns_[part] != kNoColumn) parts[part] = Captured(columns_[part]);
+      if (columns_[part] != kNoColumn) parts[part] = cells_[columns_[part]];
     }
-    return context_.EmitEvent(parts);
+    return context_.EmitEvent({names_, cells_, layout_}, parts);
   }
 
  private:
+  bool MatchLine(absl::string_view text) {
+    if (!IsUtf8(text)) return MatchWithStrayBytes(text);
+    if (!Match(text)) return false;
+    const size_t end = groups_[0].data() + groups_[0].size() - text.data();
+    if (looks_for_second_match_ && end < text.size() &&
+        pattern_.Match({text.data(), text.size()}, end, text.size(), RE2::UNANCHORED, nullptr, 0)) {
+      looks_for_second_match_ = false;
+      context_.intake.Note(absl::StrCat(
+          context_.name, ":", context_.line, Spelled(" has more than one match of {pattern}"),
+          ", and only the first of a line is read (put each record on a line of its own)"));
+    }
+    return true;
+  }
+
   bool Match(absl::string_view text) {
     return pattern_.Match({text.data(), text.size()}, 0, text.size(), RE2::UNANCHORED,
                           groups_.data(), static_cast<int>(groups_.size()));
@@ -100,7 +118,10 @@ class PatternParser : public LineParser {
   RE2 pattern_;
   std::vector<std::string> names_;
   std::vector<re2::StringPiece> groups_;
+  std::vector<absl::string_view> cells_;
+  int64_t layout_ = NewCellLayout();
   Columns columns_ = {};
+  bool looks_for_second_match_ = context_.options().preset() == v1::PRESET_UNSPECIFIED;
 };
 
 absl::StatusOr<std::unique_ptr<LineParser>> MakePatternParser(SourceContext& context,

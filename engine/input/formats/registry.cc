@@ -17,6 +17,7 @@ namespace roledb {
   DO(PajekFormat) \
   DO(JsonFormat) \
   DO(JsonLinesFormat) \
+  DO(KeyValueFormat) \
   DO(GmlFormat) \
   DO(DimacsFormat) \
   DO(SifFormat) \

@@ -4,7 +4,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "engine/base/text.h"
+#include "engine/graph/address.h"
 #include "engine/input/formats/format.h"
+#include "engine/input/formats/id_spaces.h"
 #include "engine/input/formats/layout.h"
 #include "engine/input/formats/table_survey.h"
 
@@ -121,7 +123,7 @@ class TableParser : public LineParser {
       }
     }
     RETURN_IF_ERROR(CheckWidth(line));
-    Record& parts = record_;
+    Record parts;
     for (const size_t part : parts_used_)
       parts[part] =
           columns_[part] < cells.size() ? std::optional(cells[columns_[part]]) : std::nullopt;
@@ -137,12 +139,13 @@ class TableParser : public LineParser {
           (figures_[part] || (layout_.quotes_texts && !quoted)))
         return context_.PassOver([&] { return absl::StrCat("one of its ends is ", Quoted(id)); });
     }
-    if (two_mode_) {
-      for (const size_t part : {kSourcePart, kTargetPart})
-        parts[part] = two_mode_ids_[part] =
-            absl::StrCat(part == kSourcePart ? "r" : "c", parts[part].value_or(""));
+    for (const size_t part : {kSourcePart, kTargetPart}) {
+      if (!id_spaces_[part].empty() && parts[part] != "")
+        parts[part] = ids_in_spaces_[part] = absl::StrCat(id_spaces_[part], *parts[part]);
     }
-    RETURN_IF_ERROR(context_.EmitEvent(parts, action, dash_is_id));
+    RETURN_IF_ERROR(
+        context_.EmitEvent({layout_.names, cells, cell_layout_}, parts, action, dash_is_id));
+    NoticeShiftedAddress(line);
     if (layout_.delimiter == ';') NoticeThousands(parts[kWeightPart].value_or(""));
     Observe(line);
     return absl::OkStatus();
@@ -188,6 +191,12 @@ class TableParser : public LineParser {
     ASSIGN_OR_RETURN(columns_, context_.Choose(layout_.names, hints));
     for (const std::string& note : survey.notes) context_.intake.Note(context_.name + note);
     if (!konect.empty()) FollowKonect(konect[1], konect[2]);
+    if (context_.intake.forms().id_spaces) {
+      if (!layout_.names.empty()) id_spaces_ = DeclaredIdSpaces(layout_, columns_);
+    } else if (options.source_prefix() == options.target_prefix()) {
+      if (const auto note = NoteOnIdSpaces(layout_, columns_))
+        context_.intake.Note(context_.name + *note);
+    }
     return absl::OkStatus();
   }
 
@@ -210,6 +219,7 @@ class TableParser : public LineParser {
     }
     for (size_t& column : other_ends_) move(column);
     layout_.names = names;
+    cell_layout_ = NewCellLayout();
     CountColumns();
     return true;
   }
@@ -253,6 +263,23 @@ class TableParser : public LineParser {
                       rows.back()[0] == std::to_string(rows.size() - 1));
     two_words_ =
         layout_.delimiter == kBlanks && layout_.width == 2 && used_ == 2 && !figures_[kTargetPart];
+  }
+
+  // pfSense, for one, writes fewer columns in front of an IPv6 address than of any other.
+  void NoticeShiftedAddress(const Line& line) {
+    if (noted_shift_ || fields_.size() == width_with_addresses_ ||
+        (rows_ > 20 && width_with_addresses_ == 0))
+      return;
+    const bool addresses = ParseAddress(fields_[columns_[kSourcePart]]) &&
+                           ParseAddress(fields_[columns_[kTargetPart]]);
+    if (addresses) width_with_addresses_ = fields_.size();
+    if (addresses || width_with_addresses_ == 0) return;
+    noted_shift_ = true;
+    context_.intake.Note(absl::StrCat(
+        context_.name, ":", line.number, " has ", fields_.size(), " columns, and ",
+        Quoted(fields_[columns_[kSourcePart]]), " and ", Quoted(fields_[columns_[kTargetPart]]),
+        " where rows of ", width_with_addresses_,
+        Spelled(" have addresses (if they have shifted, use {pattern} or {where})")));
   }
 
   void NoticeComment(const Line& line) {
@@ -304,8 +331,8 @@ class TableParser : public LineParser {
     const v1::InputOptions& options = context_.options();
     if (kind == "asym")
       context_.summary.set_directions_ignored(!context_.intake.destination().directed);
-    two_mode_ = kind == "bip" && options.source_prefix() == options.target_prefix();
-    if (two_mode_) {
+    if (kind == "bip" && options.source_prefix() == options.target_prefix()) {
+      id_spaces_ = {"r", "c"};
       context_.intake.Note(
           context_.name +
           " is bipartite, so the ids in its first column are the nodes r1, r2, ... and "
@@ -425,7 +452,7 @@ class TableParser : public LineParser {
   Columns columns_ = {};
   std::vector<size_t> parts_used_;
   Fields fields_;
-  Record record_;
+  int64_t cell_layout_ = NewCellLayout();
   int64_t last_above_ = 0;
   size_t needed_ = 0;  // Columns, without those of the kind and the weight.
   size_t used_ = 0;    // With them.
@@ -436,8 +463,11 @@ class TableParser : public LineParser {
   // By end: whether its ids are all numbers or addresses, and its column for IPv6.
   std::array<bool, 2> figures_ = {};
   std::array<size_t, 2> other_ends_ = {kNoColumn, kNoColumn};
-  bool two_mode_ = false;
-  std::array<std::string, 2> two_mode_ids_;
+  // By end: what goes in front of its ids, and the current id with that.
+  std::array<std::string, 2> id_spaces_;
+  std::array<std::string, 2> ids_in_spaces_;
+  size_t width_with_addresses_ = 0;  // Of a row whose ends were addresses, until a note is made.
+  bool noted_shift_ = false;
   std::string with_quotes_;
   ClosingSummary summary_;
   bool two_words_ = false;      // Whether a third is worth a note.

@@ -90,6 +90,8 @@ constexpr std::array kTextSigns = {
     TextSign{"edgedef>", "^(?i)edgedef>", "a GDF file (open it in Gephi, and export GEXF)"},
     TextSign{"dl", R"(^(?i)dl[\s,]+(n|nr|nc|nm|format)\s*(=|\s\d+[\s,].*\bdata:))",
              "a UCINET DL file (export it as a Pajek network)"},
+    TextSign{" data", R"(^(?i)\*(node|tie) data\s)",
+             "a VNA file of Netdraw (export it as a Pajek network)"},
     TextSign{"leda.graph", R"(^LEDA\.GRAPH\s)",
              "a LEDA graph (convert it with NetworkX's read_leda and write_graphml)"},
     TextSign{"(tlp", R"(^\(tlp\s)", "a Tulip file (export it as GML)"},

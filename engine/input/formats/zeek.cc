@@ -59,6 +59,8 @@ class ZeekParser : public LineParser {
     if (!columns.ok()) return Fatal(columns.status());
     columns_ = *columns;
     width_ = words.size();
+    names_ = std::move(words);
+    layout_ = NewCellLayout();
     context_.summary.set_header_line(line.number);
     return absl::OkStatus();
   }
@@ -89,7 +91,7 @@ class ZeekParser : public LineParser {
       }
       parts[part] = absl::StrContains(cell, '\\') ? unescaped_[part] = ZeekUnescape(cell) : cell;
     }
-    return context_.EmitEvent(parts, Action::kAdd, true);
+    return context_.EmitEvent({names_, cells_, layout_}, parts, Action::kAdd, true);
   }
 
  private:
@@ -100,6 +102,8 @@ class ZeekParser : public LineParser {
   std::string empty_ = "(empty)";
   Columns columns_ = {};
   size_t width_ = 0;
+  std::vector<std::string> names_;
+  int64_t layout_ = 0;
   std::vector<absl::string_view> cells_;
   std::array<std::string, kParts> unescaped_;
 };

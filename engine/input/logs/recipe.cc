@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/hash.h"
+#include "engine/input/presets/presets.h"
 
 namespace roledb {
 namespace {
@@ -36,7 +37,8 @@ std::string FieldsThatChangeEdges(v1::InputOptions options, int after) {
 }
 
 uint64_t RecipeOf(const v1::InputOptions& options) {
-  return StableHash(ReleasedFields(options) + FieldsThatChangeEdges(options, kLastReleasedField));
+  return StableHash(ReleasedFields(WithReleasedPreset(options)) +
+                    FieldsThatChangeEdges(options, kLastReleasedField));
 }
 
 bool TakesSameEnds(uint64_t recipe, v1::InputOptions options) {

@@ -20,6 +20,8 @@ struct Line {
   int64_t number = 0;
   // Why the line cannot be read, if it cannot.
   absl::Status fault;
+  // For a pattern that `text` does not match: the same line with its wrapper, or without.
+  absl::string_view other_text;
 };
 
 // A line ends with LF, CRLF or CR. A last line without an end counts only once the bytes have

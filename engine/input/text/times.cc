@@ -18,11 +18,11 @@ namespace {
 const std::vector<std::string>& KnownTimeFormats() {
   static const auto* const kFormats = [] {
     auto* formats = new std::vector<std::string>;
-    for (const char* stem :
-         {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%d/%b/%Y:%H:%M:%E*S",
-          "%Y/%m/%d %H:%M:%E*S", "%Y-%m-%d%ET%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M",
-          "%E4Y%m%d%ET%H%M%E*S", "%a, %d %b %Y %H:%M:%S", "%a %b %d %H:%M:%E*S %Y",
-          "%b %d %Y %H:%M:%E*S", "%d %b %Y %H:%M:%E*S"}) {
+    for (const char* stem : {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%d/%b/%Y:%H:%M:%E*S",
+                             "%Y/%m/%d %H:%M:%E*S", "%Y-%m-%d%ET%H:%M", "%Y-%m-%d %H:%M",
+                             "%Y/%m/%d %H:%M", "%E4Y%m%d%ET%H%M%E*S", "%a, %d %b %Y %H:%M:%S",
+                             "%a %b %d %H:%M:%E*S %Y", "%b %d %Y %H:%M:%E*S", "%d %b %Y %H:%M:%E*S",
+                             "%a %Y-%m-%d %H:%M:%E*S", "%E4Y%m%d %H:%M:%E*S"}) {
       for (const char* offset : {" %Ez", ""}) formats->push_back(absl::StrCat(stem, offset));
     }
     formats->insert(formats->end(), {"%Y-%m-%d", "%Y/%m/%d", "%b %d %H:%M:%E*S"});
@@ -75,6 +75,9 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
     reader.format_ = options.time_format();
     if (const size_t at = reader.format_.find("%S.%f"); at != std::string::npos)
       reader.format_.replace(at, 5, "%E*S");
+    // %Y would take all the digits of 20260701 for the year.
+    if (const size_t at = reader.format_.find("%Y%"); at != std::string::npos)
+      reader.format_.replace(at, 2, "%E4Y");
     if (ContainsAny(reader.format_, {"%Z"})) {
       return absl::InvalidArgumentError(Spelled(
           "{time_format}: zone names (%Z) are ambiguous; spell the name out and give {time_zone}"));
@@ -87,6 +90,28 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
 }
 
 absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
+  ASSIGN_OR_RETURN(previous, ReadAny(text));
+  return previous;
+}
+
+// As in 20260701, 202607011200 and 20260701120000. A count of seconds or milliseconds passes
+// through such numbers too, but then the time before it was near.
+bool TimeReader::ReadCompactDate(absl::string_view text, Time& time) {
+  if ((text.size() != 8 && text.size() != 12 && text.size() != 14) || unit_digits_ >= 0 ||
+      text < "1990" || text >= "2100" ||
+      !std::all_of(text.begin(), text.end(), absl::ascii_isdigit))
+    return false;
+  if (previous != kNoTime && std::abs(time - previous) < 365 * kDay) return false;
+  if (!Parse(std::string("%E4Y%m%d%H%M%S").substr(0, text.size()), text, time)) return false;
+  if (Assume(kCompactDate)) {
+    notes_.push_back(absl::StrCat("times such as ", Quoted(text),
+                                  " are read as dates (if they count ",
+                                  Spelled("from 1970, {time_format} gives their unit)")));
+  }
+  return true;
+}
+
+absl::StatusOr<Time> TimeReader::ReadAny(absl::string_view text) {
   text = absl::StripSuffix(absl::StripPrefix(absl::StripAsciiWhitespace(text), "["), "]");
   Time time = kNoTime;
   if (!format_.empty()) {
@@ -100,7 +125,10 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
                                        ReadEpoch(millis, 3, time)) {
     return time;
   }
-  if (IsNumber(text) && ReadEpoch(text, unit_digits_, time)) return time;
+  if (IsNumber(text) && ReadEpoch(text, unit_digits_, time)) {
+    Time date = time;
+    return ReadCompactDate(text, date) ? date : time;
+  }
   // Formats that start with a year would take the day of 01/02/03 for one.
   const size_t digits =
       std::find_if_not(text.begin(), text.end(), absl::ascii_isdigit) - text.begin();
@@ -110,6 +138,15 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
     std::string tidy(text);
     if (absl::EndsWith(tidy, "UTC") || absl::EndsWith(tidy, "GMT"))
       tidy.replace(tidy.size() - 3, 3, "Z");
+    // As in "10:00:00 CET". Such names are ambiguous, so the zone must be the user's.
+    const size_t name = tidy.find_last_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") + 1;
+    if (name > 8 && tidy[name - 1] == ' ' && tidy.size() >= name + 3 && tidy.ends_with('T')) {
+      if (!zone_given_) {
+        return absl::InvalidArgumentError(absl::StrCat(
+            "the name of the zone in ", Quoted(text), Spelled(" is ambiguous (give {time_zone})")));
+      }
+      tidy.erase(name - 1);
+    }
     if (digits == 4) std::replace(tidy.begin(), tidy.end(), ',', '.');
     const std::vector<std::string>& formats = KnownTimeFormats();
     if (Parse(formats[last_format_], tidy, time)) return time;
@@ -124,13 +161,71 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
       Quoted(text), Spelled(" (give {time_format}, such as \"%d/%m/%Y %H:%M\")")));
 }
 
-bool TimeReader::ParseInYear(const std::string& format, absl::string_view text, int64_t year,
+// In the latest year that puts the time before `ceiling`. 29 February may need eight tries.
+bool TimeReader::ParseBefore(const std::string& format, absl::string_view text, Time ceiling,
                              Time& time) const {
-  absl::Time parsed;
-  if (!absl::ParseTime("%Y " + format, absl::StrCat(year, " ", text), zone_, &parsed, nullptr))
-    return false;
-  time = absl::ToUnixMicros(parsed);
-  return time >= kEarliestTime && time <= kLatestTime;
+  const int64_t latest = absl::ToCivilYear(absl::FromUnixMicros(ceiling), zone_).year();
+  for (int64_t year = latest; year >= latest - 8; --year) {
+    absl::Time parsed;
+    if (!absl::ParseTime("%Y " + format, absl::StrCat(year, " ", text), zone_, &parsed, nullptr))
+      continue;
+    time = absl::ToUnixMicros(parsed);
+    if (time >= kEarliestTime && time <= std::min(ceiling, kLatestTime)) return true;
+  }
+  return false;
+}
+
+bool TimeReader::ParseWithoutYear(const std::string& format, absl::string_view text, Time& time) {
+  constexpr Time kLeap = 30 * kDay;
+  constexpr Time kNear = 7 * kDay;
+  if (year_ == 0) {
+    const Time now = written == kNoTime ? absl::ToUnixMicros(absl::Now()) : written;
+    if (!ParseBefore(format, text, now + 2 * kDay, time)) return false;
+    if (Assume(kYear)) {
+      notes_.push_back(
+          Spelled("times without a year get the latest that is not after the file's last change "
+                  "({year} changes that)"));
+    }
+    return true;
+  }
+  if (previous == kNoTime) {
+    const absl::Time end = absl::FromCivil(absl::CivilYear(year_ + 1), zone_);
+    return ParseBefore(format, text, absl::ToUnixMicros(end) - 1, time);
+  }
+  // A machine that has just started may say 1 January. That looks like a new year, until the log
+  // goes on where it was.
+  if (before_leap != kNoTime && ParseBefore(format, text, before_leap + kNear, time) &&
+      time > before_leap - kNear) {
+    before_leap = leapt_to_ = kNoTime;
+    if (Assume(kWrongClock)) {
+      notes_.push_back(absl::StrCat("the lines before the time ", Quoted(text),
+                                    " seem to be from a wrong clock, and do not change the year"));
+    }
+    return true;
+  }
+  if (!ParseBefore(format, text, previous + 300 * kDay, time)) return false;
+  if (leapt_to_ == kNoTime) leapt_to_ = previous;
+  if (before_leap != kNoTime && time > leapt_to_ + kNear) before_leap = kNoTime;
+  if (before_leap == kNoTime && std::abs(time - previous) > kLeap) {
+    before_leap = previous;
+    leapt_to_ = time;
+  }
+  return true;
+}
+
+// When summer time ends, the clock shows one hour twice. `time` is in the first of them, and is
+// moved to the second if the log would otherwise run backwards by more than its lines may be out of
+// order.
+Time TimeReader::SettleRepeatedHour(absl::string_view text, Time time) {
+  constexpr Time kDisorder = 10 * 60 * kSecond;
+  const auto local = zone_.At(absl::ToCivilSecond(absl::FromUnixMicros(time), zone_));
+  if (local.kind != absl::TimeZone::TimeInfo::REPEATED) return time;
+  if (Assume(kRepeatedHour)) {
+    notes_.push_back(absl::StrCat("the clock shows times such as ", Quoted(text),
+                                  " twice; the order of the lines decides which is meant"));
+  }
+  const bool is_second = previous != kNoTime && time < previous - kDisorder;
+  return is_second ? time + absl::ToInt64Microseconds(local.post - local.pre) : time;
 }
 
 bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& time) {
@@ -138,23 +233,15 @@ bool TimeReader::Parse(const std::string& format, absl::string_view text, Time& 
     absl::Time parsed;
     if (!absl::ParseTime(format, text, zone_, &parsed, nullptr)) return false;
     time = std::clamp(absl::ToUnixMicros(parsed), kEarliestTime - 1, kLatestTime + 1);
-  } else {
-    // The latest year that puts the time before `ceiling`. 29 February may need eight tries.
-    Time ceiling = (written == kNoTime ? absl::ToUnixMicros(absl::Now()) : written) + 2 * kDay;
-    if (year_ != 0) {
-      ceiling = previous != kNoTime
-                    ? previous + 300 * kDay
-                    : absl::ToUnixMicros(absl::FromCivil(absl::CivilYear(year_ + 1), zone_)) - 1;
-    }
-    const int64_t latest = absl::ToCivilYear(absl::FromUnixMicros(ceiling), zone_).year();
-    int64_t year = latest;
-    while (!ParseInYear(format, text, year, time) || time > ceiling) {
-      if (--year < latest - 8) return false;
-    }
-    previous = time;
-    assumed_year |= year_ == 0;
+  } else if (!ParseWithoutYear(format, text, time)) {
+    return false;
   }
-  assumed_utc |= !zone_given_ && !ContainsAny(format, {"%z", "%Ez", "%E*z", "%s"});
+  if (ContainsAny(format, {"%z", "%Ez", "%E*z", "%s"})) return true;
+  if (zone_given_) {
+    time = SettleRepeatedHour(text, time);
+  } else if (Assume(kUtc)) {
+    notes_.push_back(Spelled("times without an offset are read as UTC ({time_zone} changes that)"));
+  }
   return true;
 }
 

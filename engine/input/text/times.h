@@ -3,6 +3,11 @@
 #ifndef ROLEDB_ENGINE_INPUT_TEXT_TIMES_H_
 #define ROLEDB_ENGINE_INPUT_TEXT_TIMES_H_
 
+#include <array>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "absl/time/time.h"
 #include "engine/graph/batch.h"
 #include "roledb/v1/ingest.pb.h"
@@ -18,17 +23,31 @@ class TimeReader {
 
   // No event is much later than this; it settles the year of a time that states none.
   Time written = kNoTime;
-  // The last time without a year, so that a year given for the first one can turn over.
+  // The last time that was read. It settles what the next one leaves open, such as its year.
   Time previous = kNoTime;
-  // What had to be assumed so far.
-  bool assumed_utc = false;
-  bool assumed_year = false;
+  // Where times without a year stood before they leapt ahead, while they may yet return.
+  Time before_leap = kNoTime;
+
+  // What has had to be assumed since the last call. Each is said once.
+  std::vector<std::string> TakeNotes() { return std::exchange(notes_, {}); }
+  bool assumed_year() const { return assumed_[kYear]; }
 
  private:
-  bool Parse(const std::string& format, absl::string_view text, Time& time);
-  bool ParseInYear(const std::string& format, absl::string_view text, int64_t year,
-                   Time& time) const;
+  enum Assumption : uint8_t { kUtc, kYear, kCompactDate, kRepeatedHour, kWrongClock };
 
+  absl::StatusOr<Time> ReadAny(absl::string_view text);
+  bool ReadCompactDate(absl::string_view text, Time& time);
+  bool Parse(const std::string& format, absl::string_view text, Time& time);
+  bool ParseWithoutYear(const std::string& format, absl::string_view text, Time& time);
+  bool ParseBefore(const std::string& format, absl::string_view text, Time ceiling,
+                   Time& time) const;
+  Time SettleRepeatedHour(absl::string_view text, Time time);
+  // True the first time.
+  bool Assume(Assumption assumption) { return !std::exchange(assumed_[assumption], true); }
+
+  std::array<bool, kWrongClock + 1> assumed_ = {};
+  std::vector<std::string> notes_;
+  Time leapt_to_ = kNoTime;
   std::string format_;
   int unit_digits_ = -1;  // Of a number: 0 for seconds to 9 for nanoseconds, or -1 if not given.
   absl::TimeZone zone_ = absl::UTCTimeZone();

@@ -1,6 +1,7 @@
 #include "engine/input/text/workbook.h"
 
 #include <cmath>
+#include <map>
 #include <vector>
 
 #include "absl/container/flat_hash_set.h"
@@ -80,10 +81,10 @@ absl::Status DamagedWorkbook(absl::string_view what) {
 
 class WorkbookReader {
  public:
-  explicit WorkbookReader(WorkbookFiles files) : files_(files) {}
+  WorkbookReader(WorkbookFiles files, std::string path) : files_(files), path_(std::move(path)) {}
 
   absl::StatusOr<Sheet> Read(const std::string& wanted) {
-    ASSIGN_OR_RETURN(const pugi::xml_node book, Load(kWorkbookPath));
+    ASSIGN_OR_RETURN(const pugi::xml_node book, Load(path_));
     from_1904_ = ChildNamed(book, "workbookPr").attribute("date1904").as_bool();
     std::vector<std::string> names;
     std::vector<std::string> links;
@@ -101,7 +102,8 @@ class WorkbookReader {
       ASSIGN_OR_RETURN(chosen, FindPart(names, wanted, "sheet"));
     }
     if (chosen == SIZE_MAX) return DamagedWorkbook("it has no sheet");
-    ASSIGN_OR_RETURN(const std::string path, PathOf(links[chosen]));
+    RETURN_IF_ERROR(ReadLinks());
+    const std::string path = parts_[links[chosen]];
     RETURN_IF_ERROR(ReadSharedTexts());
     RETURN_IF_ERROR(ReadStyles());
     ASSIGN_OR_RETURN(const pugi::xml_node sheet, Load(path));
@@ -128,15 +130,25 @@ class WorkbookReader {
     return xml_.document_element();
   }
 
-  absl::StatusOr<std::string> PathOf(const std::string& link) {
-    ASSIGN_OR_RETURN(const pugi::xml_node links, Load("xl/_rels/workbook.xml.rels"));
-    const std::string target =
-        links.find_child_by_attribute("Id", link.c_str()).attribute("Target").value();
-    return target.starts_with('/') ? target.substr(1) : "xl/" + target;
+  // The workbook's relationships say where its other parts are. Their names are not fixed.
+  absl::Status ReadLinks() {
+    const std::string folder = path_.substr(0, path_.rfind('/') + 1);
+    parts_ = {{"/sharedStrings", folder + "sharedStrings.xml"}, {"/styles", folder + "styles.xml"}};
+    ASSIGN_OR_RETURN(const pugi::xml_node links,
+                     Load(absl::StrCat(folder, "_rels/", path_.substr(folder.size()), ".rels")));
+    for (const pugi::xml_node link : links.children()) {
+      const std::string target = link.attribute("Target").value();
+      const std::string type = link.attribute("Type").value();
+      const std::string path = target.starts_with('/') ? target.substr(1) : folder + target;
+      parts_[link.attribute("Id").value()] = path;
+      if (const size_t slash = type.rfind('/'); slash != std::string::npos)
+        parts_[type.substr(slash)] = path;
+    }
+    return absl::OkStatus();
   }
 
   absl::Status ReadSharedTexts() {
-    ASSIGN_OR_RETURN(const pugi::xml_node list, Load("xl/sharedStrings.xml"));
+    ASSIGN_OR_RETURN(const pugi::xml_node list, Load(parts_["/sharedStrings"]));
     for (const pugi::xml_node item : list.children()) {
       if (LocalName(item) == "si") shared_.push_back(RichText(item));
     }
@@ -145,11 +157,17 @@ class WorkbookReader {
 
   // A date is a number of days, which only its style tells from any other number.
   absl::Status ReadStyles() {
-    ASSIGN_OR_RETURN(const pugi::xml_node styles, Load("xl/styles.xml"));
-    absl::flat_hash_set<unsigned> dates = {14, 15, 16, 17, 18, 19, 20, 21, 22};
+    ASSIGN_OR_RETURN(const pugi::xml_node styles, Load(parts_["/styles"]));
+    // The built-in formats: Western, then Chinese, Japanese and Korean, and then Thai.
+    absl::flat_hash_set<unsigned> dates;
+    for (const auto& [first, last] :
+         {std::pair(14U, 22U), {27U, 36U}, {50U, 58U}, {71U, 77U}, {81U, 81U}}) {
+      for (unsigned id = first; id <= last; ++id) dates.insert(id);
+    }
     for (const pugi::xml_node format : ChildNamed(styles, "numFmts").children()) {
-      if (ShowsDate(format.attribute("formatCode").value()))
-        dates.insert(format.attribute("numFmtId").as_uint());
+      const unsigned id = format.attribute("numFmtId").as_uint();
+      dates.erase(id);
+      if (ShowsDate(format.attribute("formatCode").value())) dates.insert(id);
     }
     for (const pugi::xml_node style : ChildNamed(styles, "cellXfs").children()) {
       if (LocalName(style) == "xf")
@@ -211,6 +229,8 @@ class WorkbookReader {
   absl::StatusOr<std::string> ValueOf(pugi::xml_node cell) const {
     const absl::string_view type = cell.attribute("t").as_string("n");
     const std::string value = ChildNamed(cell, "v").text().get();
+    // An error such as #REF! is no value. In quotes, it still ends its row.
+    if (type == "e") return "\"\"";
     if (type == "b") return value == "0" ? "FALSE" : "TRUE";
     const size_t style = cell.attribute("s").as_uint();
     if (double days = 0; type == "n" && absl::SimpleAtod(value, &days)) {
@@ -241,6 +261,9 @@ class WorkbookReader {
   }
 
   WorkbookFiles files_;
+  std::string path_;
+  // Paths, by the id of a relationship and by the last part of its type, as in "/styles".
+  std::map<std::string, std::string> parts_;
   std::string text_;
   pugi::xml_document xml_;
   int64_t xml_bytes_ = 0;
@@ -252,8 +275,20 @@ class WorkbookReader {
 
 }  // namespace
 
-absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& wanted) {
-  return WorkbookReader(files).Read(wanted);
+absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& path,
+                                const std::string& wanted) {
+  return WorkbookReader(files, path).Read(wanted);
+}
+
+std::string WorkbookPathAmong(std::span<const std::string> names) {
+  // Of the parts in the folder xl, only the workbook has relationships.
+  for (absl::string_view name : names) {
+    if (absl::StartsWithIgnoreCase(name, "xl/_rels/") &&
+        absl::EndsWithIgnoreCase(name, ".xml.rels"))
+      return absl::StrCat("xl/", name.substr(9, name.size() - 14));
+  }
+  const auto usual = std::find(names.begin(), names.end(), "xl/workbook.xml");
+  return usual == names.end() ? "" : *usual;
 }
 
 absl::StatusOr<size_t> FindPart(std::span<const std::string> names, const std::string& wanted,

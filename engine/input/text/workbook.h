@@ -11,7 +11,8 @@
 
 namespace roledb {
 
-inline constexpr absl::string_view kWorkbookPath = "xl/workbook.xml";
+// The workbook's main part among the files of an archive, or "" if that is no workbook.
+std::string WorkbookPathAmong(std::span<const std::string> names);
 
 struct Sheet {
   std::string name;
@@ -23,7 +24,8 @@ using WorkbookFiles = absl::FunctionRef<absl::StatusOr<std::string>(absl::string
 
 // The first sheet that is not hidden, unless `wanted` names another. A formula gives its last
 // result, and a date is written in ISO 8601.
-absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& wanted);
+absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& path,
+                                const std::string& wanted);
 
 // The place of the name, or else of the number from 1, that the user gave for a sheet or a file.
 absl::StatusOr<size_t> FindPart(std::span<const std::string> names, const std::string& wanted,

@@ -134,10 +134,11 @@ class ZipUnpacker : public Unpacker {
       return absl::InvalidArgumentError(
           "it is a binary Excel or an OpenDocument spreadsheet (save it as xlsx or CSV)");
     }
-    workbook_ = Has(kWorkbookPath);
+    const std::string book = WorkbookPathAmong(names_);
+    workbook_ = !book.empty();
     if (workbook_) {
-      ASSIGN_OR_RETURN(Sheet sheet,
-                       ReadSheet([&](absl::string_view path) { return ReadAll(path); }, wanted_));
+      ASSIGN_OR_RETURN(Sheet sheet, ReadSheet([&](absl::string_view path) { return ReadAll(path); },
+                                              book, wanted_));
       part = std::move(sheet.name);
       sheet_ = std::move(sheet.csv);
       return absl::OkStatus();
@@ -174,8 +175,12 @@ class ZipUnpacker : public Unpacker {
   // Empty if there is no such file.
   absl::StatusOr<std::string> ReadAll(absl::string_view path) {
     std::string text;
-    if (!Has(path)) return text;
-    RETURN_IF_ERROR(Seek(std::find(names_.begin(), names_.end(), path) - names_.begin()));
+    // The names of a workbook's parts are the same in any letter case.
+    const auto found = std::find_if(names_.begin(), names_.end(), [&](const std::string& name) {
+      return absl::EqualsIgnoreCase(name, path);
+    });
+    if (found == names_.end()) return text;
+    RETURN_IF_ERROR(Seek(found - names_.begin()));
     for (size_t size = 1; size > 0;) {
       const size_t before = text.size();
       RETURN_IF_ERROR(CheckExpansion(std::ssize(bytes_), static_cast<int64_t>(before)));

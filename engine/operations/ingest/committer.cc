@@ -6,6 +6,7 @@
 #include "engine/session/commit/stored_positions.h"
 #include "engine/session/history/source_records.h"
 #include "engine/session/models.h"
+#include "engine/session/stored_leases.h"
 #include "engine/session/tables/refresh.h"
 
 namespace roledb {
@@ -67,6 +68,7 @@ absl::Status Committer::Store(Session& session, Batch last, Work& work, v1::Chan
   if (change.commits() == 0 && plan_.to_keep)
     RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
   if (change.commits() == 0) RETURN_IF_ERROR(plan_.extras->Store(session));
+  RETURN_IF_ERROR(WriteLeases(session, intake_.identities().TakeChanges()));
   RETURN_IF_ERROR(StorePieces(session, std::move(last), work, change));
   RETURN_IF_ERROR(FinishCommit(session, !defers_, work, change));
   return request_.replace() ? CheckReplacement(before, change) : absl::OkStatus();

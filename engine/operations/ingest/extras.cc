@@ -8,6 +8,7 @@
 #include "engine/session/history/stored_periods.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
+#include "engine/session/stored_leases.h"
 #include "engine/session/views/kinds.h"
 #include "engine/session/views/nodes.h"
 
@@ -53,6 +54,8 @@ absl::StatusOr<v1::InputOptions> InputOptionsOfDatabase(Session& session) {
   }
   if (!kept.weight().empty()) options.set_weight(kept.weight());
   if (!kept.count().empty()) options.set_count(kept.count());
+  options.set_where(kept.where());
+  *options.mutable_normalise() = kept.normalise();
   return options;
 }
 
@@ -76,6 +79,7 @@ void DropOverridden(const v1::IngestRequest& request, v1::Settings& settings,
   if (!given.edge_kind().empty()) options.clear_edge_kind();
   if (!given.keep_kinds().empty()) options.clear_keep_kinds();
   if (!given.unset().empty()) options.clear_unset();
+  if (!given.normalise().empty()) options.clear_normalise();
   if (!given.weight().empty() && given.weight() != options.weight()) {
     settings.clear_weighting();
     settings.clear_weight_steps();
@@ -102,6 +106,7 @@ absl::Status Inherit(Session& other, bool is_new, v1::IngestRequest& request,
   }
   *request.mutable_settings() = std::move(settings);
   ASSIGN_OR_RETURN(extras.inherited_names, SearchDisplayNames(other, ""));
+  ASSIGN_OR_RETURN(extras.leases, ReadLeases(other));
   ASSIGN_OR_RETURN(extras.policy, PolicyForAnotherDatabase(other));
   ASSIGN_OR_RETURN(const auto rules, ListRules(extras.policy.value_or(stored::AlertPolicy()), 0));
   extras.notes.push_back(absl::StrCat("took the settings and the input options of ", other.name(),
@@ -133,10 +138,25 @@ absl::StatusOr<IngestExtras> IngestExtras::Read(const v1::IngestRequest& request
     extras.names.insert(extras.names.end(), file.names.begin(), file.names.end());
     extras.notes.insert(extras.notes.end(), file.notes.begin(), file.notes.end());
   }
+  for (const v1::Source& source : request.identities()) {
+    if (source.path() == "none") {
+      extras.deletes_leases = true;
+      extras.leases.clear();
+      continue;
+    }
+    LeaseFile& file = extras.lease_files.emplace_back(
+        source, (request.like().empty() ? request : completed).input());
+    ASSIGN_OR_RETURN(const std::vector<Lease> leases,
+                     file.ReadIfChanged(GuardedFiles(), request.follow()));
+    extras.leases.insert(extras.leases.end(), leases.begin(), leases.end());
+    if (leases.empty() && source.has_path())
+      extras.notes.push_back(Printable(source.path()) + " has no lease");
+  }
   return extras;
 }
 
 absl::Status IngestExtras::Store(Session& session) const {
+  if (deletes_leases) RETURN_IF_ERROR(DeleteLeases(session));
   if (deletes_names) RETURN_IF_ERROR(DeleteDisplayNames(session));
   RETURN_IF_ERROR(AddDisplayNames(session, inherited_names));
   RETURN_IF_ERROR(AddDisplayNames(session, names));

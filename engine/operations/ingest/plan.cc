@@ -3,12 +3,13 @@
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
 #include "engine/input/formats/columns.h"
-#include "engine/input/presets.h"
+#include "engine/input/presets/presets.h"
 #include "engine/input/stream.h"
 #include "engine/session/commit/edge_weights.h"
 #include "engine/session/history/activity_log.h"
 #include "engine/session/models.h"
 #include "engine/session/settings.h"
+#include "engine/session/stored_leases.h"
 #include "engine/session/views/kinds.h"
 
 namespace roledb {
@@ -76,6 +77,17 @@ void PlanCount(stored::KeptInput& kept, IngestPlan& plan) {
   kept.set_count(options.count());
 }
 
+// Unlike a column, these say what the graph is, so "none" deletes what the database keeps.
+void PlanFilterAndForms(stored::KeptInput& kept, IngestPlan& plan) {
+  v1::InputOptions& options = plan.options;
+  plan.destination.filter_is_kept = options.where().empty() || options.where() == kept.where();
+  if (!options.where().empty()) kept.set_where(options.where() == "none" ? "" : options.where());
+  options.set_where(kept.where());
+  if (!options.normalise().empty()) *kept.mutable_normalise() = options.normalise();
+  if (kept.normalise_size() == 1 && kept.normalise(0) == "none") kept.clear_normalise();
+  *options.mutable_normalise() = kept.normalise();
+}
+
 }  // namespace
 
 absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
@@ -93,6 +105,9 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
     steps = scheme->steps;
     plan.had_edge_kinds = scheme->edge_kinds.size() > 1;
     ASSIGN_OR_RETURN(plan.destination.has_activity, HasActivity(*session));
+    if (!extras.deletes_leases) {
+      ASSIGN_OR_RETURN(plan.stored_leases, ReadLeases(*session));
+    }
   }
   ASSIGN_OR_RETURN(const std::vector<v1::KindRule> preset_rules, ApplyPreset(plan.options));
   // A preset gives kinds to a new database, and to one that has them. Any other goes on as it did.
@@ -117,7 +132,9 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
   plan.anew = request.replace() || before.edges == 0;
   plan.destination.directed = after.directed != 0;
   plan.destination.cuts_by_time = after.window != kNoTime || after.snapshot_every != kNoTime;
-  plan.destination.wants_time = plan.destination.cuts_by_time || preset;
+  plan.destination.wants_time = plan.destination.cuts_by_time || preset ||
+                                !plan.stored_leases.empty() || !extras.leases.empty() ||
+                                !extras.lease_files.empty();
   plan.destination.needs_time = (request.settings().window_seconds() > 0 ||
                                  request.settings().snapshot_every_seconds() > 0) &&
                                 request.input().time() != "none";
@@ -134,6 +151,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
   plan.destination.kind_is_kept |= preset_kinds;
   RETURN_IF_ERROR(PlanWeights(after.weighting, kept, plan));
   PlanCount(kept, plan);
+  PlanFilterAndForms(kept, plan);
   if (!request.sources().empty()) {
     // The year is that of these files, and of no others.
     v1::InputOptions lasting = request.input();
@@ -145,6 +163,12 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
 }
 
 absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
+  if (intake.filter() != nullptr && !destination.filter_is_kept) {
+    RETURN_IF_ERROR(intake.filter()->CheckColumnsSeen());
+    if (!intake.filter()->has_seen_record() && intake.seen.additions > 0)
+      return absl::InvalidArgumentError(
+          Spelled("{where} is for tables, records and patterns, and not for graph files"));
+  }
   // Once a database has kinds, a short log without one is no sign of a wrong name.
   for (int piece = 0;
        piece < options.edge_kind_size() && !had_edge_kinds && !destination.kind_is_kept; ++piece) {

@@ -29,6 +29,7 @@ struct IngestPlan {
   bool anew = false;
   bool cuts_periods = false;
   bool had_edge_kinds = false;
+  std::vector<Lease> stored_leases;
   const IngestExtras* extras = nullptr;
   std::vector<std::string> notes;
 };

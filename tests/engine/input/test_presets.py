@@ -5,6 +5,7 @@ import json
 
 import pytest
 from conftest import until
+from support.reading import edges_of, preview
 
 NOON = "2024-05-01T12:00:00Z"
 EPOCH = 1714564800
@@ -111,3 +112,139 @@ def test_a_folder_of_cloudtrail_files_is_followed(tool):
     tool.write("2.json.gz", gzip.compress(trail({"arn": "b"}, {"arn": "c"}).encode()))
     until(lambda: tool.events() >= 3)
     assert (tool.size(), tool.events()) == ((4, 3), 3)
+
+
+def untimed(tool, log, preset, *flags):
+    return [edge.removesuffix(f" @ {NOON}") for edge in edges_of(tool, log, "--preset", preset, *flags)]
+
+
+@pytest.mark.parametrize(
+    ("flow", "edge"),
+    [
+        ("s c 443 50000 0 ACCEPT", "c > s = 6/443"),
+        ("c s 50000 443 0 ACCEPT", "c > s = 6/443"),
+        ("c s 900 2049 0 ACCEPT", "c > s = 6/2049"),
+        ("s c 9000 41000 0 ACCEPT", "c > s = other"),
+        ("c s 41000 50000 0 REJECT", "c > s = other"),
+        ("c s 53 8000 2 ACCEPT", "c > s = other"),
+        ("s c 50000 80 19 ACCEPT", "c > s = other"),
+        ("c s 0 0 0 ACCEPT", "c > s = other"),
+    ],
+)
+def test_a_flow_log_runs_from_client_to_server(tool, flow, edge):
+    log = f"srcaddr dstaddr srcport dstport tcp-flags action protocol start\n{flow} 6 {EPOCH}\n"
+    assert untimed(tool, log, "vpc") == [edge]
+    assert untimed(tool, log, "vpc", "--source", "action")[0].split(" = ")[0] == f"{flow[-6:]} > {flow[2]}"
+
+
+@pytest.mark.parametrize(
+    ("more", "edge"),
+    [
+        ({"event_type": "fileinfo"}, "b > a = TCP/22"),
+        ({"event_type": "netflow"}, "b > a = TCP/22"),
+        ({"event_type": "flow"}, "a > b = other"),
+        ({"event_type": "http"}, "a > b = other"),
+        ({"event_type": "alert", "direction": "to_server"}, "a > b = other"),
+        ({"event_type": "alert", "flow": {"src_ip": "a"}}, "a > b = other"),
+        ({"event_type": "alert", "src_port": 60000, "dest_port": 80, "direction": "to_client"}, "b > a = other"),
+    ],
+)
+def test_suricata_is_believed_before_its_ports(tool, more, edge):
+    record = {"timestamp": NOON, "src_ip": "a", "src_port": 22, "dest_ip": "b", "dest_port": 40000, "proto": "TCP"}
+    assert untimed(tool, lines(record | more), "suricata") == [edge]
+
+
+def windows_exports(event, user, address):
+    data = {"SubjectUserName": "PC$", "TargetUserName": user, "LogonType": "10", "IpAddress": address}
+    pairs = {"EventData": {"Data": [{"@Name": name, "#text": text} for name, text in data.items()]}}
+    text = (
+        "Subject:\r\n\tAccount Name:\t\tPC$\r\n\r\nLogon Information:\r\n\tLogon Type:\t\t10\r\n\r\n"
+        f"New Logon:\r\n\tAccount Name:\t\t{user}\r\n\r\n\tSource Network Address:\t{address}\r\n"
+    )
+    values = [{"Value": {5: user, 8: 10, 18: address}.get(place, "x")} for place in range(20)]
+    xml = "".join(f"<Data Name='{name}'>{text}</Data>" for name, text in data.items())
+    system = {"EventID": {"#text": event}, "TimeCreated": {"SystemTime": NOON}, "Computer": "pc"}
+    shell = {"Id": event, "MachineName": "pc", "TimeCreated": f"/Date({EPOCH}000)/"}
+    beat = {"computer_name": "pc", "event_data": {"TargetUserName": user, "LogonType": "10"}}
+    splunk = {"_time": NOON, "EventCode": str(event), "ComputerName": "pc"}
+    fields = {"Account_Name": ["PC$", user], "Logon_Type": "10", "Source_Network_Address": address}
+    payload = json.dumps(pairs).replace('"', '""')
+    return {
+        "winlogbeat": lines({"@timestamp": NOON, "event": {"code": event}, "winlog": beat, "source": {"ip": address}}),
+        "evtx_dump": f"Record {event}\n"
+        + json.dumps({"Event": {"System": system, "EventData": data}}, indent=2)
+        + "\n",
+        "evtxecmd": lines({"EventId": event, "TimeCreated": NOON, "Computer": "pc", "Payload": json.dumps(pairs)}),
+        "evtxecmd csv": f'TimeCreated,EventId,Computer,Payload\n{NOON},{event},pc,"{payload}"\n',
+        "powershell": json.dumps([shell | {"Properties": ["EventProperty"], "Message": text}], indent=4) + "\n",
+        "powershell values": lines(shell | {"Properties": values}),
+        "splunk": lines({"preview": False, "result": splunk | fields}),
+        "splunk xml": lines({"result": splunk | {"_raw": xml}}),
+        "splunk csv": "_time,EventCode,ComputerName,Account_Name,Logon_Type,Source_Network_Address\n"
+        f'{NOON},{event},pc,"PC$\n{user}",10,{address}\n',
+    }
+
+
+@pytest.mark.parametrize("export", windows_exports(0, "", ""))
+def test_windows_logons_in_every_export(tool, export):
+    events = [(4625, "eve", "192.0.2.6"), (4624, "ann lee", "192.0.2.1"), (4624, "bo", "::1"), (4624, "SYSTEM", "-")]
+    log = "".join(windows_exports(*event)[export] for event in events)
+    assert untimed(tool, log, "windows") == ["user:ann lee > host:192.0.2.1 = 10", "user:bo > host:pc = 10"]
+
+
+def test_one_account_in_two_cases_is_noted_or_joined(tool):
+    log = lines(*({"@timestamp": NOON, **LOGON, "TargetUserName": user} for user in ("Ann", "ANN")))
+    assert "--normalise case" in preview(tool, log, "--preset", "windows")[1]
+    assert set(untimed(tool, log, "windows", "--normalise", "case")) == {"user:ann > host:192.0.2.1 = 10"}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "May  1 12:00:00 gw sshd[1]: ",
+        f"<38>{NOON} gw sshd[1]: ",
+        f'<38>1 {NOON} gw sshd 1 - [meta sequenceId="1"] ',
+        f"<38>1 {NOON} gw sshd-session 1 - - ",
+        "May  1 12:00:00 gw authpriv.info sshd[1]: ",
+        "May  1 12:00:00 <auth.info> gw sshd[1]: ",
+        "May  1 12:00:00 gw sshd[1]: [ID 800047 auth.info] ",
+        "May  1 12:00:00 gw sshd[1]: message repeated 2 times: [ ",
+        "Wed 2024-05-01 12:00:00 UTC gw sshd[1]: ",
+        f"{EPOCH}.000000 gw /usr/sbin/sshd[1]: ",
+    ],
+)
+def test_sshd_under_every_header(tool, header):
+    login = "Accepted password for AD\\jo ng from ::1 port 2 ssh2"
+    log = f"{header}Invalid user {login} from ::2 port 3\n{header}{login}\n"
+    assert untimed(tool, log, "sshd", "--year", 2024) == ["user:AD\\\\jo ng > host:gw = password"]
+
+
+@pytest.mark.parametrize(
+    ("front", "end", "client"),
+    [
+        ("192.0.2.7, 10.0.0.2, 10.0.0.1", "", "192.0.2.7"),
+        ("example.org:443 192.0.2.7, 10.0.0.1", "", "192.0.2.7"),
+        ("unknown, 10.0.0.1", "", "10.0.0.1"),
+        ("10.0.0.1", ' "-" "x \\" y" "2001:db8::7, 10.0.0.2"', "2001:db8::7"),
+        ("10.0.0.1", ' "-" "192.0.2.7" "-"', "10.0.0.1"),
+        ("10.0.0.1", ' "-" "x" "0.003"', "10.0.0.1"),
+    ],
+)
+def test_the_client_behind_a_proxy(tool, front, end, client):
+    log = f'{front} - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5{end}\n'
+    assert untimed(tool, log, "access", "--where", "status = 200") == [f"client:{client} > path:/a = GET"]
+    assert untimed(tool, log, "access", "--source", "peer") == ["10.0.0.1 > path:/a = GET"]
+
+
+def test_icmp_has_no_port(tool):
+    log = f"#fields\tts\tid.orig_h\tid.resp_h\tid.resp_p\tproto\n{EPOCH}\ta\tb\t135\ticmp\n{EPOCH}\ta\tb\t135\ttcp\n"
+    assert untimed(tool, log, "zeek") == ["a > b = icmp", "a > b = tcp/135"]
+
+
+def test_the_sessions_of_a_role_are_one_node(tool):
+    role, session = "arn:aws:iam::1:role/ci", "arn:aws:sts::1:assumed-role/ci/"
+    issued = {"arn": session + "1", "sessionContext": {"sessionIssuer": {"arn": role}}}
+    log = trail(issued, {"arn": session + "2"}, {"arn": "arn:ann"})
+    sources = [edge.split(" > ")[0] for edge in untimed(tool, log, "cloudtrail-roles")]
+    assert sources == [role, role, "arn:ann"]
+    assert untimed(tool, log, "cloudtrail")[0].startswith(session)

@@ -52,10 +52,10 @@ def choice(enum: Any, word: str) -> Any:
     """The value of an enum, or of its descriptor, that a keyword stands for: FORMAT_CSV for "csv"."""
     unspecified, *values = getattr(enum, "DESCRIPTOR", enum).values
     prefix = unspecified.name.removesuffix("UNSPECIFIED")
-    words = {value.name.removeprefix(prefix).lower(): value.number for value in values}
-    if word not in words:
+    words = {value.name.removeprefix(prefix).lower().replace("_", "-"): value.number for value in values}
+    if str(word).replace("_", "-") not in words:
         raise ValueError(f"{prefix.split('_')[0].lower()}: expected one of {', '.join(words)}, found {word!r}")
-    return words[word]
+    return words[word.replace("_", "-")]
 
 
 def _field_value(field: Any, value: Any) -> Any:
@@ -77,7 +77,10 @@ def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.Inge
     if "dry_run" in options:
         raise ValueError("ingest cannot return a preview (use call(IngestRequest(dry_run=True)))")
     for name, value in options.items():
-        if field := ingest_pb2.InputOptions.DESCRIPTOR.fields_by_name.get(name):
+        if name == "identities":
+            files = [value] if isinstance(value, (str, os.PathLike)) else value
+            request[name] = [{"path": os.fspath(file)} for file in files]
+        elif field := ingest_pb2.InputOptions.DESCRIPTOR.fields_by_name.get(name):
             request["input"][name] = _field_value(field, value)
         elif (field := ingest_pb2.IngestRequest.DESCRIPTOR.fields_by_name.get(name)) and not field.message_type:
             request[name] = _field_value(field, value)

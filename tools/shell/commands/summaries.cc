@@ -28,6 +28,7 @@ std::string DescribeSource(const v1::SourceSummary& source) {
   mention(true, source.format() == v1::FORMAT_UNSPECIFIED
                     ? "empty"
                     : absl::AsciiStrToLower(v1::Format_Name(source.format()).substr(7)));
+  mention(!source.wrapper().empty(), "unwrapped from " + source.wrapper());
   mention(!source.compression().empty(), source.compression());
   mention(!source.sheet().empty(),
           absl::StrCat(source.compression() == "zip" ? "file " : "sheet ", source.sheet()));
@@ -93,6 +94,11 @@ void SayOutcome(const v1::IngestReply& reply) {
   facts.Add(reply.bad_lines(), "bad line", " skipped");
   facts.Add(reply.unmatched_lines(), "line", " without a match");
   facts.Add(reply.unset_lines(), "line", " without an edge");
+  facts.Add(reply.filtered_records(), "record", " dropped by --where");
+  if (const int64_t count = reply.addresses_without_lease(); count > 0)
+    facts.parts.push_back(
+        absl::StrCat(count, count == 1 ? " address" : " addresses", " without a lease"));
+  facts.Add(reply.events_before_lease(), "event", " before the first lease");
   Say(facts.Joined());
   SayEnding(reply);
 }

@@ -25,11 +25,16 @@ OwnSetters IngestSetters(v1::IngestRequest* request) {
                ? absl::OkStatus()
                : UsageError("expected one character, found " + Quoted(text));
   };
-  const auto names = [=](const std::string& path) {
-    request->add_names()->set_path(path);
-    return path.empty() ? UsageError("expected a value, found \"\"") : absl::OkStatus();
+  const auto path_into = [](google::protobuf::RepeatedPtrField<v1::Source>* sources) {
+    return [=](const std::string& path) {
+      sources->Add()->set_path(path);
+      return path.empty() ? UsageError("expected a value, found \"\"") : absl::OkStatus();
+    };
   };
-  return {{"unset", unset}, {"delimiter", delimiter}, {"names", names}};
+  return {{"unset", unset},
+          {"delimiter", delimiter},
+          {"names", path_into(request->mutable_names())},
+          {"identities", path_into(request->mutable_identities())}};
 }
 
 class Ingest : public Command {
@@ -52,6 +57,10 @@ class Ingest : public Command {
         std::any_of(names.begin(), names.end(),
                     [](const v1::Source& file) { return file.path() == "-"; }))
       return UsageError("standard input can hold the edges or the names, but not both");
+    if (std::any_of(request_.identities().begin(), request_.identities().end(),
+                    [](const v1::Source& file) { return file.path() == "-"; }) &&
+        std::count(files_.begin(), files_.end(), "-") > 0)
+      return UsageError("standard input can hold the edges or the leases, but not both");
     if (request_.replace() && (request_.follow() || request_.batch() > 0))
       return UsageError("--replace goes with neither --follow nor --batch");
     if (request_.allow_empty() && !request_.replace())

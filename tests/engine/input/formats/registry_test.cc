@@ -28,6 +28,7 @@ TEST_CASE(
       {v1::FORMAT_MATRIX, "0 1 0\n1 0 0\n0 0 0\n"},
       {v1::FORMAT_METIS, "2 1\n2\n1\n"},
       {v1::FORMAT_DIMACS, "p edge 2 1\ne 1 2\n"},
+      {v1::FORMAT_KV, "src=1 dst=2\n"},
       {v1::FORMAT_SIF, "1 pp 2\n"},
       {v1::FORMAT_GRAPHML, R"(<graphml><graph><node id="1"/><node id="2"/>)"
                            R"(<edge source="1" target="2"/></graph></graphml>)"}};

@@ -1,6 +1,7 @@
 #include "engine/input/logs/recipe.h"
 
 #include "engine/base/hash.h"
+#include "engine/input/presets/presets.h"
 #include "tests/support/fixtures.h"
 
 namespace roledb::test {
@@ -37,6 +38,15 @@ TEST_CASE("recipe: exactly the fields with changes_edges change it") {
     CHECK((RecipeOf(other) != RecipeOf(usual)) == marked);
     CHECK((FieldsThatChangeEdges(other, 0) != FieldsThatChangeEdges(usual, 0)) == marked);
   }
+}
+
+TEST_CASE("recipe: a preset that has been corrected keeps the recipe of its release") {
+  v1::InputOptions options;
+  options.set_preset(v1::PRESET_WINDOWS);
+  Must(ApplyPreset(options));
+  CHECK(options.source() != "*.TargetUserName");
+  CHECK(RecipeOf(options) ==
+        StableHash("*.TargetUserName\n*.IpAddress\n\n\n\nuser:\nhost:\n*.LogonType\n"));
 }
 
 TEST_CASE("recipe: the released fields keep the text that stored positions have") {

@@ -91,3 +91,22 @@ def test_what_is_inside_is_named(tool, files, cause):
 def test_a_workbook_as_a_side_file(karate):
     name = workbook(karate, {"Pairs": [["source", "target"], [1, 34]]})
     assert karate.rows("distance", "g.db", "--pairs", name)[1:] == [["1", "34", "14"]]
+
+
+def test_a_workbook_of_another_writer(tool):
+    rows = [["source", "target", "time"], ["a", "b", 45413], ["a", "#REF!", 45413]]
+    book = openpyxl.load_workbook(tool.folder / workbook(tool, {"Edges": rows}))
+    for cell in ("C2", "C3"):
+        book.active[cell].number_format = "mm-dd-yy"
+    book.save(tool.folder / "in.xlsx")
+
+    def renamed(text):
+        return text.replace("sharedStrings.xml", "texts.xml").replace("workbook.xml", "book2.xml")
+
+    with zipfile.ZipFile(tool.folder / "in.xlsx") as usual:
+        parts = {renamed(name): renamed(usual.read(name).decode()) for name in usual.namelist()}
+    # Format 14 is a Western date, and 31 an East Asian one.
+    assert 'numFmtId="14"' in parts["xl/styles.xml"]
+    parts["xl/Styles.xml"] = parts.pop("xl/styles.xml").replace('numFmtId="14"', 'numFmtId="31"')
+    found = tool.rows("ingest", "g.db", archive(tool, parts), "--window", "1d", "--dry-run")
+    assert found[1:] == [["a", "b", "add", "2024-05-01T00:00:00Z"]]

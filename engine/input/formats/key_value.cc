@@ -1,0 +1,181 @@
+#include "engine/input/formats/key_value.h"
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
+#include "engine/input/text/fields.h"
+
+namespace roledb {
+namespace {
+
+bool IsKeyCharacter(char c) {
+  return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-' || c == '@';
+}
+
+// The size of the key that `text` starts with, or 0 if no = follows it.
+size_t KeySize(absl::string_view text) {
+  const size_t size = std::find_if_not(text.begin(), text.end(), IsKeyCharacter) - text.begin();
+  return size < text.size() && text[size] == '=' ? size : 0;
+}
+
+// Takes text up to the first place, not after a backslash, at which `ends` holds.
+template <typename Ends>
+std::string TakeEscaped(absl::string_view& text, Ends ends) {
+  std::string value;
+  while (!text.empty() && !ends(text)) {
+    // Any other backslash is itself, as in DOMAIN\user.
+    if (text.size() > 1 && text[0] == '\\' && absl::StrContains("\\\"|=", text[1]))
+      text.remove_prefix(1);
+    value += text[0];
+    text.remove_prefix(1);
+  }
+  return value;
+}
+
+// Words without a = are passed over. A comma or a semicolon may follow each pair.
+absl::Status ReadPlainPairs(absl::string_view text, JsonRecord& record) {
+  while (!(text = absl::StripLeadingAsciiWhitespace(text)).empty()) {
+    const absl::string_view key = text.substr(0, KeySize(text));
+    if (!key.empty()) text.remove_prefix(key.size() + 1);
+    if (const char quote = text.empty() ? ' ' : text[0];
+        quote == '"' || (quote == '\'' && !key.empty())) {
+      text.remove_prefix(1);
+      const std::string value =
+          TakeEscaped(text, [&](absl::string_view rest) { return rest[0] == quote; });
+      if (text.empty() && !key.empty()) return absl::InvalidArgumentError("a quote is not closed");
+      text.remove_prefix(std::min(text.size(), text.find_first_not_of(",;]", 1)));
+      if (!key.empty()) record.Add(key, value);
+      continue;
+    }
+    absl::string_view value = text.substr(0, text.find_first_of(" \t"));
+    text.remove_prefix(value.size());
+    if (!absl::ConsumeSuffix(&value, ",")) absl::ConsumeSuffix(&value, ";");
+    if (!key.empty()) record.Add(key, value);
+  }
+  return absl::OkStatus();
+}
+
+// In CEF a value may hold blanks, and runs up to the next key.
+void ReadCefPairs(absl::string_view text, JsonRecord& record) {
+  const auto at_next_key = [](absl::string_view rest) {
+    return absl::ascii_isblank(rest[0]) && KeySize(rest.substr(1)) > 0;
+  };
+  while (!(text = absl::StripLeadingAsciiWhitespace(text)).empty()) {
+    const absl::string_view key = text.substr(0, KeySize(text));
+    text.remove_prefix(key.empty() ? 0 : key.size() + 1);
+    const std::string value = TakeEscaped(text, at_next_key);
+    if (!key.empty()) record.Add(key, absl::StripAsciiWhitespace(value));
+  }
+}
+
+// LEEF 2.0 may name its delimiter in one more field of the header, as ^, x5E or 0x5E.
+char TakeLeefDelimiter(absl::string_view& text) {
+  absl::string_view field = text.substr(0, text.find('|'));
+  if (field.size() > 4 || field.size() == text.size() || absl::StrContains(field, '=')) return '\t';
+  text.remove_prefix(field.size() + 1);
+  if (field.size() == 1) return field[0];
+  uint32_t code = '\t';
+  const bool is_hex = absl::ConsumePrefix(&field, "0x") || absl::ConsumePrefix(&field, "x");
+  return is_hex && absl::SimpleHexAtoi(field, &code) ? static_cast<char>(code) : '\t';
+}
+
+void ReadLeefPairs(absl::string_view text, JsonRecord& record) {
+  const char delimiter = TakeLeefDelimiter(text);
+  // A relay may have turned the tabs into blanks.
+  if (!absl::StrContains(text, delimiter)) return ReadCefPairs(text, record);
+  for (absl::string_view pair : absl::StrSplit(text, delimiter)) {
+    pair = absl::StripAsciiWhitespace(pair);
+    if (const size_t key = KeySize(pair); key > 0)
+      record.Add(pair.substr(0, key), pair.substr(key + 1));
+  }
+}
+
+absl::Status ReadPairs(absl::string_view line, JsonRecord& record) {
+  record.Clear();
+  // A syslog header may stand in front. A mark inside some pair's value is only text.
+  const absl::string_view front = line.substr(0, line.find('='));
+  const size_t cef = front.find("CEF:");
+  const size_t start = std::min(cef, front.find("LEEF:"));
+  if (start == absl::string_view::npos) return ReadPlainPairs(line, record);
+  line.remove_prefix(start);
+  constexpr std::array kHeader = {"", "vendor", "product", "version", "event", "name", "severity"};
+  for (const absl::string_view key : std::span(kHeader).first(start == cef ? 7 : 5)) {
+    const std::string value =
+        TakeEscaped(line, [](absl::string_view rest) { return rest[0] == '|'; });
+    if (!absl::ConsumePrefix(&line, "|"))
+      return absl::InvalidArgumentError("the header of CEF or LEEF is cut short");
+    if (!key.empty()) record.Add(key, value);
+  }
+  start == cef ? ReadCefPairs(line, record) : ReadLeefPairs(line, record);
+  const std::string* time = record.Find("rt|devTime|start|end");
+  if (time != nullptr && record.Find("time") == nullptr) record.Add("time", std::string(*time));
+  return absl::OkStatus();
+}
+
+class KeyValueParser : public LineParser {
+ public:
+  KeyValueParser(SourceContext& context, const TextHead& head) : updates_(context) {
+    for (const std::string& line : head.sample.lines) {
+      if (ReadPairs(line, record_).ok()) updates_.Foresee(record_);
+    }
+  }
+
+  absl::Status Skim(const Line& line) override {
+    if (!updates_.chosen() && ReadPairs(line.text, record_).ok()) updates_.Skim(record_);
+    return absl::OkStatus();
+  }
+
+  absl::Status Parse(const Line& line) override {
+    const absl::string_view text = absl::StripAsciiWhitespace(line.text);
+    if (text.empty() || text[0] == '#') return absl::OkStatus();
+    RETURN_IF_ERROR(ReadPairs(text, record_));
+    return updates_.Emit(record_);
+  }
+
+ private:
+  JsonRecord record_;
+  JsonUpdates updates_;
+};
+
+}  // namespace
+
+bool LooksLikeKeyValues(const TextHead& head) {
+  const auto lines = head.sample.lines;
+  if (std::none_of(lines.begin(), lines.end(),
+                   [](const std::string& line) { return absl::StrContains(line, '='); }) ||
+      IsNumber(head.options.source()) || !head.options.delimiter().empty())
+    return false;
+  // A table's cells may hold such pairs too, but its header tells.
+  for (const char delimiter : absl::string_view(",;|\t ")) {
+    const Cells names = CellsOf(head.first_line, delimiter);
+    const bool names_ends = head.guided ? FindColumn(names, head.options.source()) != kNoColumn
+                                        : UsualEnds(names).has_value();
+    if (names_ends && !absl::StrContains(head.first_line, '=')) return false;
+  }
+  size_t of_pairs = 0;
+  JsonRecord record;
+  for (const std::string& line : lines) {
+    if (IsComment(line) || !ReadPairs(line, record).ok() || record.keys().size() < 2) continue;
+    const bool starts_so =
+        KeySize(line) > 0 || line.starts_with("CEF:") || line.starts_with("LEEF:");
+    const bool has_ends = head.options.source().empty()
+                              ? UsualEnds(record.keys()).has_value()
+                              : record.Find(head.options.source()) != nullptr;
+    // One line is enough, as a system log may have any number of other messages. A few pairs after
+    // two words, though, more likely describe the edge between those.
+    if (has_ends && (starts_so || record.keys().size() > 3)) return true;
+    // Two pairs alone may be two ids, as in cn=ann cn=staff.
+    of_pairs += starts_so && record.keys().size() > 2 ? 1 : 0;
+  }
+  return of_pairs > 0 && of_pairs == head.words.size();
+}
+
+Format KeyValueFormat() {
+  return {.id = v1::FORMAT_KV,
+          .recognises_text = LooksLikeKeyValues,
+          .parse_lines = MakeLineParser<KeyValueParser>};
+}
+
+}  // namespace roledb

@@ -1,0 +1,208 @@
+#include "engine/input/formats/wrapper_kinds.h"
+
+#include <re2/re2.h>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "engine/input/text/fields.h"
+#include "engine/input/text/json_outline.h"
+
+namespace roledb {
+namespace {
+
+using WrappedMessages = std::vector<WrappedMessage>;
+
+std::string ValueOrEmpty(const JsonRecord& record, absl::string_view key) {
+  const std::string* value = record.Find(key);
+  return value != nullptr ? *value : "";
+}
+
+// Kubernetes' runtimes write the time, the stream, P for a piece or F for the last, and the text.
+bool UnwrapCri(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
+  const size_t blank = line.find(' ');
+  if (blank < 20 || blank > 40 || line[10] != 'T' || line.size() < blank + 9) return false;
+  const absl::string_view stream = line.substr(blank + 1, 7);
+  const char tag = line[blank + 8];
+  if ((stream != "stdout " && stream != "stderr ") || (tag != 'P' && tag != 'F')) return false;
+  const size_t end = line.find(' ', blank + 8);
+  out.push_back({.text = std::string(end == absl::string_view::npos ? "" : line.substr(end + 1)),
+                 .time = std::string(line.substr(0, blank)),
+                 .stream = std::string(stream),
+                 .is_partial = tag == 'P'});
+  return true;
+}
+
+// Docker's driver json-file ends only the last piece of a message with a line break.
+bool UnwrapDocker(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+  if (!absl::StrContains(line, "\"log\"") || !record.Read(line).ok() ||
+      record.Find("log") == nullptr || record.Find("stream") == nullptr)
+    return false;
+  WrappedMessage& message = out.emplace_back(WrappedMessage{
+      ValueOrEmpty(record, "log"), ValueOrEmpty(record, "time"), ValueOrEmpty(record, "stream")});
+  message.is_partial = !message.text.ends_with('\n');
+  return true;
+}
+
+// Shippers pass the same record on, with its pieces joined and its line break removed.
+bool UnwrapShippedDocker(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+  if (!UnwrapDocker(line, record, out)) return false;
+  out.back().is_partial = false;
+  return true;
+}
+
+bool HasDockersOwnLines(const TextHead& head) {
+  constexpr size_t kPieceBytes = 16 << 10;
+  JsonRecord record;
+  WrappedMessages messages;
+  const auto lines = head.sample.lines.first(std::min<size_t>(head.sample.lines.size(), 20));
+  for (const std::string& line : lines) UnwrapDocker(line, record, messages);
+  return std::any_of(messages.begin(), messages.end(), [](const WrappedMessage& message) {
+    return !message.is_partial || message.text.size() == kPieceBytes;
+  });
+}
+
+// The output of journalctl -o json. A message that is not plain text is an array of bytes.
+bool UnwrapJournal(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+  if (!absl::StrContains(line, "\"__REALTIME_TIMESTAMP\"") || !record.Read(line).ok()) return false;
+  WrappedMessage& message = out.emplace_back(
+      WrappedMessage{ValueOrEmpty(record, "MESSAGE"), ValueOrEmpty(record, "__REALTIME_TIMESTAMP"),
+                     ValueOrEmpty(record, "CONTAINER_ID"),
+                     absl::StrCat(ValueOrEmpty(record, "_HOSTNAME"), " ",
+                                  ValueOrEmpty(record, "SYSLOG_IDENTIFIER|_COMM")),
+                     ValueOrEmpty(record, "CONTAINER_PARTIAL_MESSAGE") == "true"});
+  for (size_t i = 0; i < record.keys().size(); ++i) {
+    if (int byte = 0;
+        record.keys()[i].starts_with("MESSAGE.") && absl::SimpleAtoi(record.values()[i], &byte))
+      message.text += static_cast<char>(byte);
+  }
+  return true;
+}
+
+// Events of CloudWatch Logs: one alone, or a list as a subscription delivers it. Firehose writes
+// several such lists on one line.
+bool UnwrapCloudWatchJson(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+  if (!absl::StartsWith(line, "{") || !absl::StrContains(line, "message")) return false;
+  const size_t before = out.size();
+  for (absl::string_view rest = line; !rest.empty();) {
+    const std::optional<absl::string_view> value = TakeJsonValue(rest);
+    const bool is_event =
+        value && record.Read(*value).ok() &&
+        (record.Find("messageType|logEvents.1.message|events.1.ingestionTime|ingestionTime|@ptr") !=
+             nullptr ||
+         (record.keys().size() == 2 && record.Find("timestamp|@timestamp") != nullptr &&
+          record.Find("message|@message") != nullptr));
+    if (!is_event || record.Find("*.message|@message") == nullptr) {
+      out.resize(before);
+      return false;
+    }
+    if (ValueOrEmpty(record, "messageType") == "CONTROL_MESSAGE") continue;
+    for (size_t i = 0; i < record.keys().size(); ++i) {
+      absl::string_view path = record.keys()[i];
+      if (!absl::ConsumeSuffix(&path, "message") || absl::StrContains(path, "extractedFields"))
+        continue;
+      // The time is next to its message, and a search from the start would take quadratic time.
+      const size_t first = i - std::min<size_t>(i, 3);
+      const auto near =
+          record.keys().subspan(first, std::min<size_t>(7, record.keys().size() - first));
+      const size_t time = FindColumn(near, absl::StrCat(path, "timestamp"));
+      out.push_back({record.values()[i], time == kNoColumn ? "" : record.values()[first + time]});
+    }
+  }
+  return true;
+}
+
+// The AWS tool prints the same events with each member on a line of its own.
+bool IsCloudWatchListing(const TextHead& head) {
+  return head.text.starts_with("{ \"events\": [ {") &&
+         absl::StrContains(head.text, "\"timestamp\": ") &&
+         absl::StrContains(head.text, "\"message\": ") &&
+         absl::StrContains(head.text, "\"ingestionTime\": ");
+}
+
+bool UnwrapCloudWatchListing(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+  line = absl::StripSuffix(absl::StripAsciiWhitespace(line), ",");
+  if (!absl::StartsWith(line, "\"message\":")) return true;
+  if (!record.Read(absl::StrCat("{", line, "}")).ok()) return false;
+  out.push_back({ValueOrEmpty(record, "message")});
+  return true;
+}
+
+// The console and Logs Insights export events as CSV.
+bool IsCloudWatchHeader(absl::string_view line) {
+  return line == "timestamp,message" || line == "@timestamp,@message" ||
+         line == "timestamp,message,logStreamName";
+}
+
+bool UnwrapCloudWatchCsv(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
+  if (IsCloudWatchHeader(line)) return true;
+  const Cells cells = CellsOf(line, ',');
+  if (cells.size() < 2) return false;
+  out.push_back({cells[1], cells[0]});
+  return true;
+}
+
+// RFC 3164 and RFC 5424, with what relays leave out. A time alone is the header that CloudWatch's
+// exports to S3, `docker logs -t` and `kubectl logs --timestamps` have.
+bool UnwrapSyslog(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
+  const bool may_fit =
+      line.size() > 16 && (line[0] == '<' || (line[4] == '-' && line[10] == 'T') ||
+                           (line[3] == ' ' && absl::StrContains(line.substr(9, 6), ':')));
+  if (!may_fit) return false;
+  static const RE2* const kModern = new RE2(
+      R"(<\d+>1 (\S+) \S+ \S+ \S+ \S+ (?:-|(?:\[(?:[^]\\]|\\.)*\])+)(?: (?:\xef\xbb\xbf)?|$))",
+      RE2::Latin1);
+  static const RE2* const kTraditional = new RE2(
+      R"((?:<\d+> ?)?(\d{4}-\d\d-\d\dT[\d:.+Z-]+|[A-Z][a-z]{2} +\d+ (?:\d{4} )?\d\d:\d\d:[\d.]+) |<\d+>)",
+      RE2::Latin1);
+  static const RE2* const kProgram =
+      new RE2(R"((?:[\w.:-]+ )?(?:\w+\.\w+ )?[\w./()%@-]+(?:\[\d+\])?: )", RE2::Latin1);
+  static const RE2* const kHostAlone =
+      new RE2(R"([\w.:-]+ (\{"|CEF:|LEEF:|[\w.-]+=))", RE2::Latin1);
+  re2::StringPiece rest(line.data(), line.size());
+  std::string time;
+  if (!RE2::Consume(&rest, *kModern, &time)) {
+    if (!RE2::Consume(&rest, *kTraditional, &time)) return false;
+    re2::StringPiece after_host = rest;
+    if (re2::StringPiece start; RE2::Consume(&after_host, *kHostAlone, &start)) {
+      rest.remove_prefix(start.data() - rest.data());
+    } else {
+      RE2::Consume(&rest, *kProgram);
+    }
+  }
+  out.push_back({std::string(rest.data(), rest.size()), time == "-" ? "" : time});
+  return true;
+}
+
+}  // namespace
+
+std::span<const Wrapper> Wrappers() {
+  static constexpr std::array kWrappers = {
+      Wrapper{.name = "CRI", .unwrap = UnwrapCri, .splits = true},
+      Wrapper{.name = "Docker",
+              .unwrap = UnwrapDocker,
+              .announces = HasDockersOwnLines,
+              .splits = true,
+              .escapes = true},
+      Wrapper{.name = "Docker", .unwrap = UnwrapShippedDocker, .escapes = true},
+      Wrapper{.name = "journal",
+              .unwrap = UnwrapJournal,
+              .splits = true,
+              .escapes = true,
+              .needs_records = true},
+      Wrapper{.name = "CloudWatch", .unwrap = UnwrapCloudWatchJson, .escapes = true},
+      Wrapper{.name = "CloudWatch",
+              .unwrap = UnwrapCloudWatchListing,
+              .announces = IsCloudWatchListing,
+              .escapes = true},
+      Wrapper{.name = "CloudWatch",
+              .unwrap = UnwrapCloudWatchCsv,
+              .announces = [](const TextHead& head) { return IsCloudWatchHeader(head.first_line); },
+              .is_csv = true},
+      Wrapper{.name = "syslog", .unwrap = UnwrapSyslog, .is_header = true, .needs_records = true},
+  };
+  return kWrappers;
+}
+
+}  // namespace roledb

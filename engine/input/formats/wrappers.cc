@@ -1,0 +1,206 @@
+#include "engine/input/formats/wrappers.h"
+
+#include <map>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
+#include "engine/input/formats/key_value.h"
+#include "engine/input/formats/wrapper_kinds.h"
+#include "engine/input/text/fields.h"
+
+namespace roledb {
+namespace {
+
+// Joins the pieces of split messages. Those of standard output and standard error may alternate.
+class MessageJoiner {
+ public:
+  MessageJoiner(const Wrapper& wrapper, const v1::InputOptions& options)
+      : wrapper_(wrapper), as_syslog_(options.preset() == v1::PRESET_SSHD) {}
+
+  // False, and nothing is added, if the line has no such wrapper.
+  bool Take(absl::string_view line, int64_t number) {
+    pieces_.clear();
+    if (!wrapper_.unwrap(line, scratch_, pieces_)) return false;
+    for (WrappedMessage& piece : pieces_) {
+      const bool is_partial = piece.is_partial;
+      piece.line = number;
+      if (const auto begun = open_.find(piece.stream); begun != open_.end()) {
+        begun->second.text += piece.text;
+        piece = std::move(open_.extract(begun).mapped());
+      }
+      if (is_partial) {
+        const std::string stream = piece.stream;
+        open_[stream] = std::move(piece);
+        continue;
+      }
+      piece.text.erase(piece.text.find_last_not_of("\r\n") + 1);
+      // The preset for sshd needs the host, which the journal keeps apart from the message.
+      if (as_syslog_ && !piece.origin.empty())
+        piece.text = absl::StrCat(piece.time, " ", piece.origin, ": ", piece.text);
+      whole_.push_back(std::move(piece));
+    }
+    return true;
+  }
+
+  bool is_open() const { return !open_.empty(); }
+  std::vector<WrappedMessage>& whole() { return whole_; }
+  void Clear() {
+    open_.clear();
+    whole_.clear();
+  }
+
+ private:
+  const Wrapper& wrapper_;
+  bool as_syslog_;
+  JsonRecord scratch_;
+  std::vector<WrappedMessage> pieces_;
+  std::map<std::string, WrappedMessage> open_;  // By stream.
+  std::vector<WrappedMessage> whole_;
+};
+
+// The reader hands over all the lines of a split message at once, so no position lies inside one.
+class UnwrappingParser : public LineParser {
+ public:
+  UnwrappingParser(const Wrapper& wrapper, std::unique_ptr<LineParser> inner,
+                   SourceContext& context)
+      : wrapper_(wrapper),
+        inner_(std::move(inner)),
+        context_(context),
+        joiner_(wrapper, context.options()) {}
+
+  bool Continues(absl::string_view text) override {
+    if (wrapper_.is_csv) return std::count(text.begin(), text.end(), '"') % 2 != 0;
+    if (!wrapper_.splits) return false;
+    Unwrap({.text = text});
+    return joiner_.is_open();
+  }
+
+  const char* Continuation() const override { return "opens a split message"; }
+
+  absl::Status Skim(const Line& line) override { return Pass(line, &LineParser::Skim); }
+  absl::Status Parse(const Line& line) override { return Pass(line, &LineParser::Parse); }
+  void Finish() override { inner_->Finish(); }
+
+ private:
+  void Unwrap(const Line& line) {
+    joiner_.Clear();
+    int64_t number = line.number;
+    for (const absl::string_view one :
+         absl::StrSplit(line.text, absl::MaxSplits('\n', wrapper_.is_csv ? 0 : -1))) {
+      // The inner format says what is wrong with a line that has no wrapper.
+      if (!joiner_.Take(one, number))
+        joiner_.whole().push_back({.text = std::string(one), .line = number});
+      ++number;
+    }
+  }
+
+  absl::Status Pass(const Line& line, absl::Status (LineParser::*read)(const Line&)) {
+    Unwrap(line);
+    if (joiner_.is_open())
+      return absl::InvalidArgumentError("the rest of this split message is missing");
+    const v1::InputOptions& options = context_.options();
+    const bool wants_time = context_.intake.destination().wants_time && options.time() != "none";
+    // A pattern may have been written for the whole line, so it gets that too.
+    const bool offers_both = !options.pattern().empty() && !options.unwrap();
+    const bool whole_is_first = offers_both && options.preset() == v1::PRESET_UNSPECIFIED &&
+                                !wrapper_.escapes && !absl::StrContains(line.text, '\n');
+    absl::Status status;
+    for (const WrappedMessage& message : joiner_.whole()) {
+      Line inner = {.text = message.text, .number = message.line};
+      if (offers_both && joiner_.whole().size() == 1) inner.other_text = line.text;
+      if (whole_is_first) std::swap(inner.text, inner.other_text);
+      if (wants_time) context_.wrapper_time = message.time;
+      status.Update((*inner_.*read)(inner));
+    }
+    return status;
+  }
+
+  const Wrapper& wrapper_;
+  std::unique_ptr<LineParser> inner_;
+  SourceContext& context_;
+  MessageJoiner joiner_;
+};
+
+bool WrapsMostLines(const Wrapper& wrapper, const TextHead& head) {
+  JsonRecord scratch;
+  std::vector<WrappedMessage> messages;
+  size_t wrapped = 0;
+  size_t others = 0;
+  for (const std::string& line : head.sample.lines) {
+    if (absl::StripAsciiWhitespace(line).empty()) continue;
+    ++(wrapper.unwrap(line, scratch, messages) ? wrapped : others);
+    // Most sources have no wrapper, and should cost little.
+    if (others > wrapped + 4) return false;
+  }
+  return wrapped > others;
+}
+
+// Whether the ends that the user wants are in the wrapper itself.
+bool WrapperHasEnds(const TextHead& head) {
+  const v1::InputOptions& options = head.options;
+  if (IsNumber(options.source()) || IsNumber(options.target())) return true;
+  if (options.preset() != v1::PRESET_UNSPECIFIED && options.preset() != v1::PRESET_WINDOWS)
+    return false;
+  JsonRecord record;
+  const Cells names = record.Read(head.first_line).ok()
+                          ? Cells(record.keys().begin(), record.keys().end())
+                          : CellsOf(head.first_line, ',');
+  if (!head.guided) return UsualEnds(names).has_value();
+  return FindColumn(names, options.source()) != kNoColumn &&
+         FindColumn(names, options.target()) != kNoColumn;
+}
+
+// A time in front may as well be a table's first column, and a system log is mostly prose.
+bool HasRecordsInside(const Wrapper& wrapper, const TextHead& head) {
+  std::vector<std::string> messages(head.sample.lines.begin(), head.sample.lines.end());
+  UnwrapSample(wrapper, head.options, messages);
+  const TextHead inside({messages}, head.name, head.options);
+  // A header without a wrapper names the time in front as a column.
+  const bool has_header = inside.first_line == head.first_line;
+  if (head.options.preset() != v1::PRESET_UNSPECIFIED && !has_header) return true;
+  return std::any_of(messages.begin(), messages.end(),
+                     [](const std::string& message) { return message.starts_with("{\""); }) ||
+         LooksLikeKeyValues(inside);
+}
+
+}  // namespace
+
+const Wrapper* DetectWrapper(const TextHead& head) {
+  const v1::InputOptions& options = head.options;
+  if (options.has_unwrap() && !options.unwrap()) return nullptr;
+  for (const Wrapper& wrapper : Wrappers()) {
+    if (wrapper.announces != nullptr ? !wrapper.announces(head) : !WrapsMostLines(wrapper, head))
+      continue;
+    // That preset reads a syslog header itself, for the host in it.
+    if (wrapper.is_header && options.preset() == v1::PRESET_SSHD) return nullptr;
+    if (options.unwrap() || !options.pattern().empty()) return &wrapper;
+    if (WrapperHasEnds(head)) return nullptr;
+    return !wrapper.needs_records || HasRecordsInside(wrapper, head) ? &wrapper : nullptr;
+  }
+  return nullptr;
+}
+
+void UnwrapSample(const Wrapper& wrapper, const v1::InputOptions& options,
+                  std::vector<std::string>& lines) {
+  MessageJoiner joiner(wrapper, options);
+  for (size_t place = 0; place < lines.size(); ++place) {
+    const auto first = static_cast<int64_t>(place);
+    std::string record = lines[place];
+    while (wrapper.is_csv && std::count(record.begin(), record.end(), '"') % 2 != 0 &&
+           place + 1 < lines.size())
+      absl::StrAppend(&record, "\n", std::exchange(lines[++place], ""));
+    if (joiner.Take(record, first)) lines[first].clear();
+  }
+  for (WrappedMessage& message : joiner.whole()) {
+    if (lines[message.line].empty()) lines[message.line] = std::move(message.text);
+  }
+}
+
+std::unique_ptr<LineParser> Unwrapping(const Wrapper& wrapper, std::unique_ptr<LineParser> inner,
+                                       SourceContext& context) {
+  context.summary.set_wrapper(wrapper.name);
+  return std::make_unique<UnwrappingParser>(wrapper, std::move(inner), context);
+}
+
+}  // namespace roledb

@@ -1,0 +1,74 @@
+#include "engine/input/identities.h"
+
+#include "absl/strings/match.h"
+#include "engine/graph/address.h"
+
+namespace roledb {
+namespace {
+
+// A sensor at the border sees ever more addresses, and the count must not take all the memory.
+constexpr size_t kMostAddressesCounted = 1'000'000;
+
+// Keeps the first and the last of a holder's renewals. The last still shows that the holder was
+// back, if a lease of someone else between the two is learnt later.
+void DropRenewals(Identities::Holders& holders) {
+  for (auto lease = std::next(holders.begin()); lease != holders.end();) {
+    const auto next = std::next(lease);
+    if (next != holders.end() && next->second == lease->second &&
+        std::prev(lease)->second == lease->second)
+      holders.erase(lease);
+    lease = next;
+  }
+}
+
+}  // namespace
+
+void Identities::Add(const std::vector<Lease>& leases) {
+  absl::flat_hash_map<absl::string_view, Holders> before;
+  for (const Lease& lease : leases) {
+    Holders& holders = holders_[lease.address];
+    before.try_emplace(lease.address, holders);
+    if (!lease.start_is_unknown) {
+      holders[lease.start] = lease.name;
+    } else if (holders.empty()) {
+      holders[kEarliestTime] = lease.name;
+    } else if (holders.rbegin()->second != lease.name) {
+      holders[lease.start] = lease.name;
+    }
+  }
+  for (const auto& [address, earlier] : before) {
+    Holders& holders = holders_[address];
+    DropRenewals(holders);
+    if (holders != earlier) changed_.emplace(address);
+  }
+}
+
+absl::string_view Identities::NameOf(absl::string_view id, Time time, bool& too_early) {
+  auto found = holders_.find(id);
+  if (found == holders_.end() && absl::StrContains(id, ':')) {
+    if (const std::optional<Address> address = ParseAddress(id))
+      found = holders_.find(AddressText(*address));
+  }
+  if (found != holders_.end()) {
+    const Holders& holders = found->second;
+    const auto next = time == kNoTime ? holders.end() : holders.upper_bound(time);
+    if (next == holders.begin()) {
+      too_early = true;
+    } else if (!std::prev(next)->second.empty()) {
+      return std::prev(next)->second;
+    }
+  }
+  if (without_lease_.size() < kMostAddressesCounted && !without_lease_.contains(id) &&
+      ParseAddress(id))
+    without_lease_.emplace(id);
+  return id;
+}
+
+std::map<std::string, Identities::Holders> Identities::TakeChanges() {
+  std::map<std::string, Holders> changes;
+  for (const std::string& address : std::exchange(changed_, {}))
+    changes[address] = holders_[address];
+  return changes;
+}
+
+}  // namespace roledb

@@ -1,0 +1,32 @@
+#include "engine/input/named_cells.h"
+
+#include <atomic>
+
+#include "absl/strings/numbers.h"
+#include "engine/input/formats/columns.h"
+
+namespace roledb {
+
+int64_t NewCellLayout() {
+  static std::atomic<int64_t> last = 0;
+  return ++last;
+}
+
+size_t CellFinder::ColumnAmong(std::span<const std::string> names) const {
+  const size_t column = FindColumn(names, wanted_);
+  if (size_t number = 0; column == kNoColumn && absl::SimpleAtoi(wanted_, &number) && number > 0)
+    return number - 1;
+  return column;
+}
+
+std::optional<absl::string_view> CellFinder::In(const NamedCells& record) {
+  if (record.layout == 0 || record.layout != layout_) {
+    layout_ = record.layout;
+    // Where keys vary, their order means nothing.
+    column_ = layout_ == 0 ? FindColumn(record.names, wanted_) : ColumnAmong(record.names);
+  }
+  if (column_ >= record.cells.size()) return std::nullopt;
+  return record.cells[column_];
+}
+
+}  // namespace roledb

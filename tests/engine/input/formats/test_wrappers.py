@@ -1,0 +1,132 @@
+"""Wrappers around a line, and lines of key=value pairs."""
+
+import json
+
+import pytest
+from conftest import until
+from support.reading import edges_of, preview
+
+NOON = "2024-05-01T12:00:00Z"
+MILLIS = 1714564800000
+
+
+def cri(text, tag="F", stream="stdout"):
+    return f"2024-05-01T12:00:00.000000000Z {stream} {tag} {text}\n"
+
+
+def docker(text, stream="stdout"):
+    return json.dumps({"log": text, "stream": stream, "time": NOON}) + "\n"
+
+
+def journal(message, **more):
+    return json.dumps({"__REALTIME_TIMESTAMP": f"{MILLIS}000", "MESSAGE": message, **more}) + "\n"
+
+
+def each(wrap):
+    return lambda lines: "".join(map(wrap, lines))
+
+
+def events(lines):
+    return [{"timestamp": MILLIS, "message": line} for line in lines]
+
+
+WRAPPERS = {
+    "cri": each(cri),
+    "split cri": each(lambda line: cri(line[:3], "P") + cri(line[3:7], "P") + cri(line[7:])),
+    "docker": each(lambda line: docker(line + "\n")),
+    "split docker": each(lambda line: docker(line[:5]) + docker(line[5:] + "\r\n")),
+    "shipped docker": each(docker),
+    "journal": each(journal),
+    "journal bytes": each(lambda line: journal(list(line.encode()))),
+    "split journal": each(lambda line: journal(line[:4], CONTAINER_PARTIAL_MESSAGE="true") + journal(line[4:])),
+    "rfc 3164": each(lambda line: f"<134>May  1 12:00:00 gw app[1]: {line}\n"),
+    "rfc 5424": each(lambda line: f'<134>1 {NOON} gw app 1 - [a b="\\]"] {line}\n'),
+    "time alone": each(lambda line: f"{NOON} {line}\n"),
+    "cloudwatch csv": lambda lines: (
+        "timestamp,message\n" + "".join(f'{MILLIS},"' + line.replace('"', '""') + '\n"\n' for line in lines)
+    ),
+    "cloudwatch events": lambda lines: "".join(json.dumps(event) + "\n" for event in events(lines)),
+    "subscription": lambda lines: json.dumps({"messageType": "DATA_MESSAGE", "logEvents": events(lines)}) + "\n",
+}
+INSIDE = {
+    "json": ('{{"src": "{}", "dst": "{}"}}', []),
+    "pairs": ('src={} note="x y" dst={}', []),
+    "cef": ("CEF:0|a|b|1|2|c|3|src={} msg=x y dst={}", []),
+    "vpc": ("2 1 eni-1 {} {} 50000 22 6 1 1 1714564800 0 ACCEPT OK", ["--preset", "vpc", "--edge-kind", "none"]),
+    "pattern": ("call {} to {}", ["--pattern", r"^call (?P<source>\S+) to (?P<target>\S+)$"]),
+}
+
+
+@pytest.mark.parametrize("inside", INSIDE)
+@pytest.mark.parametrize("wrapper", WRAPPERS)
+def test_any_format_in_any_wrapper(tool, wrapper, inside):
+    form, flags = INSIDE[inside]
+    log = WRAPPERS[wrapper]([form.format("a", "b"), form.format("c", "d")])
+    assert edges_of(tool, log, "--window", "1d", "--year", 2024, *flags) == [f"a > b @ {NOON}", f"c > d @ {NOON}"]
+
+
+def test_a_table_with_a_header_in_a_wrapper(tool):
+    assert edges_of(tool, WRAPPERS["split cri"](["dst,port,src", "b,1,a"])) == ["a > b"]
+
+
+def test_the_listing_of_the_aws_tool(tool):
+    listing = {"events": [event | {"ingestionTime": 1} for event in events(["src=a dst=b", "src=c dst=d"])]}
+    assert edges_of(tool, json.dumps(listing, indent=4)) == ["a > b", "c > d"]
+
+
+def test_sshd_in_the_journal(tool):
+    login = "Accepted publickey for ann from ::1 port 2 ssh2"
+    log = "".join(journal(login, _HOSTNAME="gw", SYSLOG_IDENTIFIER=name) for name in ("logger", "sshd"))
+    assert edges_of(tool, log, "--preset", "sshd") == [f"user:ann > host:gw = publickey @ {NOON}"]
+
+
+def test_the_pieces_of_two_streams_may_alternate(tool):
+    assert edges_of(tool, cri("a l", "P") + cri("c d", stream="stderr") + cri("ong")) == ["c > d", "a > long"]
+
+
+def test_a_follower_stops_before_a_split_line_and_not_inside_it(tool):
+    tool.write("log", cri("a b") + cri("b c") + cri("c lo", "P"))
+    follower = tool.start("ingest", "g.db", "log", "--follow")
+    until(lambda: (tool.folder / "g.db").exists() and tool.events() == 2)
+    follower.terminate()
+    follower.wait()
+    tool.append("log", cri("ng"))
+    tool.run("ingest", "g.db", "log")
+    assert (tool.edges(), tool.events()) == ({("a", "b"), ("b", "c"), ("c", "long")}, 3)
+    tool.append("log", cri("d e", "P"))
+    assert "log:5: the rest of this split message is missing" in tool.error("ingest", "g.db", "log")
+
+
+def test_whole_lines_stay_within_reach(tool):
+    log = cri("a b")
+    assert edges_of(tool, log, "--source", 2, "--target", 4) == ["stdout > a"]
+    assert edges_of(tool, log, "--source", 2, "--target", 1, "--unwrap") == ["b > a"]
+    assert edges_of(tool, log, "--pattern", r"^\S+ (?P<source>\S+) F (?P<target>\S+)") == ["stdout > a"]
+    assert edges_of(tool, docker("a b\n"), "--source", "stream", "--target", "time") == [f"stdout > {NOON}"]
+    assert edges_of(tool, f"{NOON} a b\n") == ["a > b"]
+    assert "no known wrapper" in tool.error("ingest", "g.db", "-", "--unwrap", stdin="a b\n")
+    assert "cannot tell which" in tool.error("ingest", "g.db", "-", "--no-unwrap", stdin=docker("a b\n"))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        'date=2024-05-01 time=14:00:00 tz="+0200" msg="srcip=x \\" y" srcip=a dstip=b service=ssh',
+        f"ts={NOON}, src_ip='a', dest_ip=b; service=ssh",
+        f"CEF:0|a\\|b|c|1|2|d=e|3|msg=x src\\=y src=a dst=b service=ssh rt={MILLIS}",
+        "May  1 13:00:00 gw CEF:0|a|c|1|2|d|3|rt=May 01 2024 12:00:00 shost=a dhost=b service=ssh",
+        f"LEEF:1.0|a|b|1|2|src=a\tmsg=x dst=y\tdst=b\tservice=ssh\tdevTime={MILLIS}",
+        f"LEEF:2.0|a|b|1|2|^|src=a^dst=b^service=ssh^devTime={MILLIS}",
+        f"LEEF:2.0|a|b|1|2|x5E|src=a^dst=b^service=ssh^devTime={MILLIS}",
+    ],
+)
+def test_pairs(tool, line):
+    assert edges_of(tool, line + "\n", "--window", "1d", "--edge-kind", "service") == [f"a > b = ssh @ {NOON}"]
+
+
+def test_pairs_do_not_take_over_other_lists(tool):
+    assert edges_of(tool, "a b src=x dst=y\n") == ["a > b"]
+    assert edges_of(tool, "cn=a cn=b\n") == ["cn=a > cn=b"]
+    assert edges_of(tool, "from,to,note\na,b,see src=x dst=y k=1 l=2\n") == ["a > b"]
+    assert '"who", "what", "n"' in tool.error("ingest", "g.db", "-", stdin="who=a what=b n=1\n")
+    assert preview(tool, "who=a what=b\n", "--source", "who", "--target", "what")[0] == ["a > b"]
