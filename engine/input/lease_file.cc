@@ -72,6 +72,9 @@ class LeaseReader {
     if (start.empty()) return absl::OkStatus();
     const absl::StatusOr<Time> time = times_.Read(start);
     RETURN_IF_ERROR(AtThisLine(time.status()));
+    if (IsSpreadsheetDate(*time))
+      return Fault("the time " + Quoted(start) +
+                   " seems to be a spreadsheet's count of days (save it as a date)");
     lease.start = *time;
     return absl::OkStatus();
   }
@@ -88,14 +91,19 @@ class LeaseReader {
   // As in dhcpd.leases(5). Each lease is a block, with a statement on each line.
   absl::Status ReadIsc() {
     std::map<std::string, std::string> block;  // By each statement's first word: the rest.
+    int depth = 0;
     for (const std::string& whole : text_.lines) {
       ++line_;
       const absl::string_view line = absl::StripAsciiWhitespace(whole);
       const std::pair<std::string, absl::string_view> words =
           absl::StrSplit(line, absl::MaxSplits(' ', 1));
+      if (words.first == "lease" && (depth > 0 || !absl::EndsWith(line, "{")))
+        return Fault("expected each statement of a lease on a line of its own, and a } at its end");
       if (words.first == "ia-na") return Fault("leases of DHCPv6 are not read (give a table)");
-      if (words.first == "lease") block.clear();
-      if (whole != "}") {
+      // A lease may hold blocks of its own, such as "on expiry".
+      if (line.substr(0, 1) != "#")
+        depth += absl::EndsWith(line, "{") - absl::StartsWith(line, "}");
+      if (line != "}" || depth > 0) {
         block[words.first] = std::string(words.second.substr(0, words.second.find_first_of(";{")));
         continue;
       }

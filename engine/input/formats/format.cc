@@ -129,8 +129,7 @@ absl::Status SourceContext::Emit(const Record& parts, Action action, bool kind_i
   Time time = kNoTime;
   if (const std::optional<absl::string_view>& text = parts[kTimePart]; text && *text != "-") {
     ASSIGN_OR_RETURN(time, times.Read(*text));
-    if (std::exchange(first_time, false) && time > 20'000 * kSecond && time < 80'000 * kSecond &&
-        time % kSecond != 0) {
+    if (std::exchange(first_time, false) && IsSpreadsheetDate(time)) {
       intake.Note(absl::StrCat(
           "the time ", Quoted(*text),
           " was read as seconds; if it is a spreadsheet's count of days, save it as a date"));

@@ -20,7 +20,7 @@ std::string ValueOrEmpty(const JsonRecord& record, absl::string_view key) {
 }
 
 // Kubernetes' runtimes write the time, the stream, P for a piece or F for the last, and the text.
-bool UnwrapCri(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
+bool UnwrapCri(absl::string_view line, WrapperState& /*state*/, WrappedMessages& out) {
   const size_t blank = line.find(' ');
   if (blank < 20 || blank > 40 || line[10] != 'T' || line.size() < blank + 9) return false;
   const absl::string_view stream = line.substr(blank + 1, 7);
@@ -35,7 +35,8 @@ bool UnwrapCri(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages&
 }
 
 // Docker's driver json-file ends only the last piece of a message with a line break.
-bool UnwrapDocker(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+bool UnwrapDocker(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  JsonRecord& record = state.record;
   if (!absl::StrContains(line, "\"log\"") || !record.Read(line).ok() ||
       record.Find("log") == nullptr || record.Find("stream") == nullptr)
     return false;
@@ -46,25 +47,26 @@ bool UnwrapDocker(absl::string_view line, JsonRecord& record, WrappedMessages& o
 }
 
 // Shippers pass the same record on, with its pieces joined and its line break removed.
-bool UnwrapShippedDocker(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
-  if (!UnwrapDocker(line, record, out)) return false;
+bool UnwrapShippedDocker(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  if (!UnwrapDocker(line, state, out)) return false;
   out.back().is_partial = false;
   return true;
 }
 
 bool HasDockersOwnLines(const TextHead& head) {
   constexpr size_t kPieceBytes = 16 << 10;
-  JsonRecord record;
+  WrapperState state;
   WrappedMessages messages;
   const auto lines = head.sample.lines.first(std::min<size_t>(head.sample.lines.size(), 20));
-  for (const std::string& line : lines) UnwrapDocker(line, record, messages);
+  for (const std::string& line : lines) UnwrapDocker(line, state, messages);
   return std::any_of(messages.begin(), messages.end(), [](const WrappedMessage& message) {
     return !message.is_partial || message.text.size() == kPieceBytes;
   });
 }
 
 // The output of journalctl -o json. A message that is not plain text is an array of bytes.
-bool UnwrapJournal(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+bool UnwrapJournal(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  JsonRecord& record = state.record;
   if (!absl::StrContains(line, "\"__REALTIME_TIMESTAMP\"") || !record.Read(line).ok()) return false;
   WrappedMessage& message = out.emplace_back(
       WrappedMessage{ValueOrEmpty(record, "MESSAGE"), ValueOrEmpty(record, "__REALTIME_TIMESTAMP"),
@@ -82,7 +84,8 @@ bool UnwrapJournal(absl::string_view line, JsonRecord& record, WrappedMessages& 
 
 // Events of CloudWatch Logs: one alone, or a list as a subscription delivers it. Firehose writes
 // several such lists on one line.
-bool UnwrapCloudWatchJson(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+bool UnwrapCloudWatchJson(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  JsonRecord& record = state.record;
   if (!absl::StartsWith(line, "{") || !absl::StrContains(line, "message")) return false;
   const size_t before = out.size();
   for (absl::string_view rest = line; !rest.empty();) {
@@ -121,7 +124,8 @@ bool IsCloudWatchListing(const TextHead& head) {
          absl::StrContains(head.text, "\"ingestionTime\": ");
 }
 
-bool UnwrapCloudWatchListing(absl::string_view line, JsonRecord& record, WrappedMessages& out) {
+bool UnwrapCloudWatchListing(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  JsonRecord& record = state.record;
   line = absl::StripSuffix(absl::StripAsciiWhitespace(line), ",");
   if (!absl::StartsWith(line, "\"message\":")) return true;
   if (!record.Read(absl::StrCat("{", line, "}")).ok()) return false;
@@ -129,23 +133,48 @@ bool UnwrapCloudWatchListing(absl::string_view line, JsonRecord& record, Wrapped
   return true;
 }
 
-// The console and Logs Insights export events as CSV.
-bool IsCloudWatchHeader(absl::string_view line) {
-  return line == "timestamp,message" || line == "@timestamp,@message" ||
-         line == "timestamp,message,logStreamName";
+// The console and Logs Insights export events as a table, which a spreadsheet may have saved again.
+// Returns the names in its header, or none for any other line.
+Cells TakeMessageHeader(absl::string_view line, WrapperState& state) {
+  if (line.size() > 1000 || !absl::StrContains(absl::AsciiStrToLower(line), "message")) return {};
+  for (const char delimiter : {',', ';', '\t'}) {
+    const Cells names = CellsOf(line, delimiter);
+    const size_t message = FindBare(names, "message");
+    const size_t time = FindBare(names, "timestamp");
+    if (message == kNoColumn || time == kNoColumn) continue;
+    state.delimiter = delimiter;
+    state.message_column = message;
+    state.time_column = time;
+    return names;
+  }
+  return {};
 }
 
-bool UnwrapCloudWatchCsv(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
-  if (IsCloudWatchHeader(line)) return true;
-  const Cells cells = CellsOf(line, ',');
-  if (cells.size() < 2) return false;
-  out.push_back({cells[1], cells[0]});
+bool HasMessageHeader(const TextHead& head) {
+  WrapperState state;
+  return !TakeMessageHeader(head.first_line, state).empty();
+}
+
+bool HasCloudWatchHeader(const TextHead& head) {
+  WrapperState state;
+  const Cells names = TakeMessageHeader(head.first_line, state);
+  return !names.empty() && std::all_of(names.begin(), names.end(), [](const std::string& name) {
+    return name.empty() || name[0] == '@' ||
+           FindBare({&name, 1}, "timestamp message logstreamname ingestiontime eventid") == 0;
+  });
+}
+
+bool UnwrapMessageRow(absl::string_view line, WrapperState& state, WrappedMessages& out) {
+  if (!TakeMessageHeader(line, state).empty()) return true;
+  const Cells cells = CellsOf(line, state.delimiter);
+  if (std::max(state.message_column, state.time_column) >= cells.size()) return false;
+  out.push_back({cells[state.message_column], cells[state.time_column]});
   return true;
 }
 
 // RFC 3164 and RFC 5424, with what relays leave out. A time alone is the header that CloudWatch's
 // exports to S3, `docker logs -t` and `kubectl logs --timestamps` have.
-bool UnwrapSyslog(absl::string_view line, JsonRecord& /*scratch*/, WrappedMessages& out) {
+bool UnwrapSyslog(absl::string_view line, WrapperState& /*state*/, WrappedMessages& out) {
   const bool may_fit =
       line.size() > 16 && (line[0] == '<' || (line[4] == '-' && line[10] == 'T') ||
                            (line[3] == ' ' && absl::StrContains(line.substr(9, 6), ':')));
@@ -197,9 +226,14 @@ std::span<const Wrapper> Wrappers() {
               .announces = IsCloudWatchListing,
               .escapes = true},
       Wrapper{.name = "CloudWatch",
-              .unwrap = UnwrapCloudWatchCsv,
-              .announces = [](const TextHead& head) { return IsCloudWatchHeader(head.first_line); },
+              .unwrap = UnwrapMessageRow,
+              .announces = HasCloudWatchHeader,
               .is_csv = true},
+      Wrapper{.name = "a table of messages",
+              .unwrap = UnwrapMessageRow,
+              .announces = HasMessageHeader,
+              .is_csv = true,
+              .needs_records = true},
       Wrapper{.name = "syslog", .unwrap = UnwrapSyslog, .is_header = true, .needs_records = true},
   };
   return kWrappers;

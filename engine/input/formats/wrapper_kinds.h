@@ -16,10 +16,19 @@ struct WrappedMessage {
   int64_t line = 0;
 };
 
+// What the lines of one source share while they are unwrapped.
+struct WrapperState {
+  JsonRecord record;  // It only saves making one for each line.
+  // For a table, from its header.
+  char delimiter = ',';
+  size_t message_column = kNoColumn;
+  size_t time_column = kNoColumn;
+};
+
 struct Wrapper {
   const char* name;
   // Appends the line's messages, if any. False if the line has no such wrapper.
-  bool (*unwrap)(absl::string_view line, JsonRecord& scratch, std::vector<WrappedMessage>& out);
+  bool (*unwrap)(absl::string_view line, WrapperState& state, std::vector<WrappedMessage>& out);
   // If it is set, the first lines tell the wrapper. Otherwise most lines must have it.
   bool (*announces)(const TextHead& head) = nullptr;
   bool splits = false;   // It may split a long message.

@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "engine/input/formats/key_value.h"
+#include "engine/input/formats/layout.h"
 #include "engine/input/formats/wrapper_kinds.h"
 #include "engine/input/text/fields.h"
 
@@ -21,7 +22,7 @@ class MessageJoiner {
   // False, and nothing is added, if the line has no such wrapper.
   bool Take(absl::string_view line, int64_t number) {
     pieces_.clear();
-    if (!wrapper_.unwrap(line, scratch_, pieces_)) return false;
+    if (!wrapper_.unwrap(line, state_, pieces_)) return false;
     for (WrappedMessage& piece : pieces_) {
       const bool is_partial = piece.is_partial;
       piece.line = number;
@@ -53,7 +54,7 @@ class MessageJoiner {
  private:
   const Wrapper& wrapper_;
   bool as_syslog_;
-  JsonRecord scratch_;
+  WrapperState state_;
   std::vector<WrappedMessage> pieces_;
   std::map<std::string, WrappedMessage> open_;  // By stream.
   std::vector<WrappedMessage> whole_;
@@ -123,13 +124,13 @@ class UnwrappingParser : public LineParser {
 };
 
 bool WrapsMostLines(const Wrapper& wrapper, const TextHead& head) {
-  JsonRecord scratch;
+  WrapperState state;
   std::vector<WrappedMessage> messages;
   size_t wrapped = 0;
   size_t others = 0;
   for (const std::string& line : head.sample.lines) {
     if (absl::StripAsciiWhitespace(line).empty()) continue;
-    ++(wrapper.unwrap(line, scratch, messages) ? wrapped : others);
+    ++(wrapper.unwrap(line, state, messages) ? wrapped : others);
     // Most sources have no wrapper, and should cost little.
     if (others > wrapped + 4) return false;
   }
@@ -140,15 +141,16 @@ bool WrapsMostLines(const Wrapper& wrapper, const TextHead& head) {
 bool WrapperHasEnds(const TextHead& head) {
   const v1::InputOptions& options = head.options;
   if (IsNumber(options.source()) || IsNumber(options.target())) return true;
-  if (options.preset() != v1::PRESET_UNSPECIFIED && options.preset() != v1::PRESET_WINDOWS)
-    return false;
-  JsonRecord record;
-  const Cells names = record.Read(head.first_line).ok()
-                          ? Cells(record.keys().begin(), record.keys().end())
-                          : CellsOf(head.first_line, ',');
-  if (!head.guided) return UsualEnds(names).has_value();
-  return FindColumn(names, options.source()) != kNoColumn &&
-         FindColumn(names, options.target()) != kNoColumn;
+  const auto has_ends = [&](std::span<const std::string> names) {
+    if (!head.guided) return UsualEnds(names).has_value();
+    const bool has_source = FindColumn(names, options.source()) != kNoColumn;
+    const bool has_target = FindColumn(names, options.target()) != kNoColumn;
+    return (has_source || options.source().empty()) && (has_target || options.target().empty());
+  };
+  if (JsonRecord record; record.Read(head.first_line).ok()) return has_ends(record.keys());
+  return std::ranges::any_of(std::array{',', ';', '\t'}, [&](char delimiter) {
+    return has_ends(CellsOf(head.first_line, delimiter));
+  });
 }
 
 // A time in front may as well be a table's first column, and a system log is mostly prose.
@@ -159,6 +161,10 @@ bool HasRecordsInside(const Wrapper& wrapper, const TextHead& head) {
   // A header without a wrapper names the time in front as a column.
   const bool has_header = inside.first_line == head.first_line;
   if (head.options.preset() != v1::PRESET_UNSPECIFIED && !has_header) return true;
+  // A flow log is known by its columns alone.
+  if (const auto layout = DetectLayout(messages, 1, {});
+      layout.ok() && !layout->has_header && UsualEnds(layout->names))
+    return true;
   return std::any_of(messages.begin(), messages.end(),
                      [](const std::string& message) { return message.starts_with("{\""); }) ||
          LooksLikeKeyValues(inside);

@@ -56,6 +56,11 @@ class TimeReader {
   size_t last_format_ = 0;
 };
 
+// Whether a time that was read as seconds is more likely a spreadsheet's count of days.
+inline bool IsSpreadsheetDate(Time time) {
+  return time > 20'000 * kSecond && time < 80'000 * kSecond && time % kSecond != 0;
+}
+
 }  // namespace roledb
 
 #endif  // ROLEDB_ENGINE_INPUT_TEXT_TIMES_H_

@@ -22,9 +22,7 @@ ZEEK = [
 
 def isc(start, hardware, name=""):
     named = f'  client-hostname "{name}";\n' if name else ""
-    return (
-        f"lease 10.0.0.7 {{\n  starts {start};\n  binding state active;\n  hardware ethernet {hardware};\n{named}}}\n"
-    )
+    return f"lease 10.0.0.7 {{\n  starts {start};\n  binding state active;\n  hardware ethernet {hardware};\n  on expiry {{\n  }}\n{named}}} \n"
 
 
 def zeek_row(record):
@@ -92,6 +90,8 @@ def test_a_follower_picks_up_new_leases(tool):
         ("time,address,name\n1,10.0.0.1,a\n2,printer,b\n", 'leases:3: "printer" is no IP address'),
         ("time,address,name\nsoon,10.0.0.1,a\n", "leases:2: cannot read the time"),
         ("since,address,name\n1,10.0.0.1,a\n", "expected the columns time, address and name"),
+        ("time,address,name\n45413.5,10.0.0.1,a\n", "count of days"),
+        ("lease 10.0.0.1 { starts 3 2024/05/01 00:00:00; }\n", "on a line of its own"),
         ("#fields\tts\tid.orig_h\n1\ta\n", "not dhcp.log"),
     ],
 )

@@ -45,6 +45,9 @@ WRAPPERS = {
     "cloudwatch csv": lambda lines: (
         "timestamp,message\n" + "".join(f'{MILLIS},"' + line.replace('"', '""') + '\n"\n' for line in lines)
     ),
+    "saved again": lambda lines: (
+        "Message;note;Timestamp\n" + "".join('"' + line.replace('"', '""') + f'";x;{MILLIS}\n' for line in lines)
+    ),
     "cloudwatch events": lambda lines: "".join(json.dumps(event) + "\n" for event in events(lines)),
     "subscription": lambda lines: json.dumps({"messageType": "DATA_MESSAGE", "logEvents": events(lines)}) + "\n",
 }
