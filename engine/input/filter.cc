@@ -223,6 +223,7 @@ class RecordFilter::Parser {
     ASSIGN_OR_RETURN(const size_t column, ColumnName());
     const bool asks_null = TakeWord("is");
     const bool negated = TakeWord("not");
+    columns_[column].is_tested_for_null |= asks_null;
     if (asks_null && !TakeWord("null")) return Expected("`null`");
     Condition test = {.test = Test::kMissing, .column = column};
     if (!asks_null) {
@@ -337,9 +338,9 @@ absl::Status RecordFilter::CheckColumns(std::span<const std::string> names) cons
   return absl::OkStatus();
 }
 
-absl::Status RecordFilter::CheckColumnsSeen() const {
+absl::Status RecordFilter::CheckColumnsSeen(bool strict) const {
   for (const Column& column : columns_) {
-    if (has_seen_record_ && !column.seen) {
+    if (has_seen_record_ && !column.seen && (strict || !column.is_tested_for_null)) {
       return NoFilterColumn(column.finder.wanted(),
                             std::vector<std::string>(keys_seen_.begin(), keys_seen_.end()));
     }

@@ -24,7 +24,8 @@ class RecordFilter {
   // For a table: INVALID_ARGUMENT if the condition has a column that is not among `names`.
   absl::Status CheckColumns(std::span<const std::string> names) const;
   // The same for all the records so far, since each record of JSON has its own keys.
-  absl::Status CheckColumnsSeen() const;
+  // Unless it is `strict`, a key that is tested for null may be absent from all of them.
+  absl::Status CheckColumnsSeen(bool strict) const;
   bool has_seen_record() const { return has_seen_record_; }
 
  private:
@@ -33,6 +34,7 @@ class RecordFilter {
   struct Column {
     CellFinder finder;
     bool seen = false;
+    bool is_tested_for_null = false;
     absl::string_view cell;  // In the current record.
   };
 

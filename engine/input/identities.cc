@@ -1,6 +1,8 @@
 #include "engine/input/identities.h"
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "engine/graph/address.h"
 
 namespace roledb {
@@ -23,17 +25,24 @@ void DropRenewals(Identities::Holders& holders) {
 
 }  // namespace
 
+std::string HardwareKey(absl::string_view hardware) {
+  return absl::StrCat("hardware ", absl::AsciiStrToLower(hardware));
+}
+
 void Identities::Add(const std::vector<Lease>& leases) {
   absl::flat_hash_map<absl::string_view, Holders> before;
-  for (const Lease& lease : leases) {
-    Holders& holders = holders_[lease.address];
-    before.try_emplace(lease.address, holders);
-    if (!lease.start_is_unknown) {
-      holders[lease.start] = lease.name;
-    } else if (holders.empty()) {
-      holders[kEarliestTime] = lease.name;
-    } else if (holders.rbegin()->second != lease.name) {
-      holders[lease.start] = lease.name;
+  for (const bool of_hardware : {true, false}) {
+    for (const Lease& lease : leases) {
+      if (lease.address.starts_with("hardware ") != of_hardware) continue;
+      const auto named = holders_.find(HardwareKey(lease.name));
+      const std::string name = named == holders_.end() ? lease.name : named->second.begin()->second;
+      Holders& holders = holders_[lease.address];
+      before.try_emplace(lease.address, holders);
+      if (lease.start_is_unknown && holders.empty()) {
+        holders[kEarliestTime] = name;
+      } else if (!lease.start_is_unknown || holders.rbegin()->second != name) {
+        holders[lease.start] = name;
+      }
     }
   }
   for (const auto& [address, earlier] : before) {

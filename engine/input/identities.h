@@ -23,6 +23,10 @@ struct Lease {
   bool start_is_unknown = false;
 };
 
+// A renewal may lack the name that the machine gave before, even in an earlier file, and is then
+// known by its hardware's address. So that name is kept too, as a lease of this made-up address.
+std::string HardwareKey(absl::string_view hardware);
+
 class Identities {
  public:
   using Holders = std::map<Time, std::string>;  // By the start of the lease.

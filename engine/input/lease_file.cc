@@ -42,11 +42,8 @@ class LeaseReader {
     } else {
       RETURN_IF_ERROR(ReadTable());
     }
-    // A renewal may lack the name that the same machine gave at another time.
-    for (Lease& lease : leases_) {
-      if (const auto named = name_of_hardware_.find(lease.name); named != name_of_hardware_.end())
-        lease.name = named->second;
-    }
+    for (const auto& [hardware, name] : name_of_hardware_)
+      leases_.push_back({HardwareKey(hardware), name});
     return std::move(leases_);
   }
 
@@ -122,6 +119,7 @@ class LeaseReader {
         absl::StripSuffix(absl::StripPrefix(block["client-hostname"], "\""), "\"");
     const absl::string_view name = NameOfClient(host, hardware);
     if (block["lease"].empty() || block["starts"].empty() || name.empty()) return absl::OkStatus();
+    if (block["binding"] == "state abandoned") return absl::OkStatus();
     const bool is_epoch = block["starts"].starts_with("epoch");
     return Add(absl::StripAsciiWhitespace(block["lease"]), name,
                after_first("starts") + (is_epoch ? "" : " UTC"));

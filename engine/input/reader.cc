@@ -316,11 +316,19 @@ absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
     ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
     if (!more && !lines_.bytes().ended()) {
       if (joined > 0 && raw().growing() && raw().State().Settled()) {
-        context_.intake.Note(absl::StrCat(context_.name, ":", first, " ", parser_->Continuation(),
-                                          ", so the lines after it wait until that "
-                                          "is closed, or until there are ",
-                                          kMaxLinesInQuotes, " of them"));
+        context_.intake.Note(
+            absl::StrCat(context_.name, ":", first,
+                         parser_->JoinsPieces() ? " starts a split message" : " opens a quote",
+                         ", so the lines after it wait until that "
+                         "is closed, or until there are ",
+                         kMaxLinesInQuotes, " of them"));
       }
+      return false;
+    }
+    if (!more && parser_->JoinsPieces() && raw().State().regular) {
+      context_.intake.Note(absl::StrCat(
+          context_.name, ":", first,
+          " starts a split message whose rest is missing, so the file is read only up to there"));
       return false;
     }
     if (!more || !line.fault.ok()) break;

@@ -137,10 +137,7 @@ class IngestPass {
     if (reply_.unmatched_lines() > 0 && reply_.updates() == 0 && !sources_.resumed())
       intake_.Note(absl::StrCat("no line has matched ", PatternField(), " so far"));
     NoteWithoutEdge();
-    if (intake_.filter() != nullptr && !plan_.destination.filter_is_kept) {
-      if (const absl::Status found = intake_.filter()->CheckColumnsSeen(); !found.ok())
-        intake_.Note(absl::StrCat(found.message(), " so far"));
-    }
+    NoteOnFilter();
     // The database is there for others to query before the first line is.
     return reply_.change().commits() == 0 || intake_.identities().has_changes() ? Commit()
                                                                                 : absl::OkStatus();
@@ -149,6 +146,7 @@ class IngestPass {
   absl::Status Finish() {
     NoteWithoutEdge();
     if (!following_) RETURN_IF_ERROR(CheckOutcome());
+    NoteOnFilter();
     if (reply_.change().commits() == 0 || Pending() > 0 || committer_.holds_piece() ||
         sources_.Moved())
       RETURN_IF_ERROR(Commit());
@@ -163,6 +161,13 @@ class IngestPass {
     if (reply_.unset_lines() > 0)
       intake_.Note("records that hold no edge are passed over; the first is " +
                    intake_.seen.first_without_edge);
+  }
+
+  // A key may be rare, or mistyped.
+  void NoteOnFilter() {
+    if (intake_.filter() == nullptr) return;
+    if (const absl::Status found = intake_.filter()->CheckColumnsSeen(true); !found.ok())
+      intake_.Note(absl::StrCat(found.message(), " so far, so it counts as empty"));
   }
 
   absl::Status CheckOutcome() const {

@@ -333,6 +333,12 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
     const bool optional = part == kWeightPart  ? hints.weight_is_optional
                           : part == kCountPart ? hints.count_is_optional
                                                : part >= kKindPart && hints.kind_is_optional;
+    if (!column.ok() && part < kTimePart && wanted.starts_with("*.") &&
+        options.preset() != v1::PRESET_UNSPECIFIED) {
+      return absl::InvalidArgumentError(
+          absl::StrCat(Spelled("{preset} finds no end of an edge among "), QuotedList(names),
+                       Spelled(" (give {source} and {target})")));
+    }
     if (!column.ok() && !optional) return column.status();
     columns[part] = column.value_or(kNoColumn);
   }

@@ -48,9 +48,10 @@ absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext
     if (!context.wrapper_time.empty()) parts[kTimePart] = context.wrapper_time;
     return absl::OkStatus();
   }
-  // A format without a day is one for the time of day alone.
+  // A format that starts with the hour is one for this column alone.
+  const absl::string_view format = options.time_format();
   const bool joins =
-      options.time_format().empty() || absl::StrContains(options.time_format(), "%d");
+      format.empty() || (format.size() > 1 && !absl::StrContains("HIklRT", format[1]));
   if (options.date().empty() && !(joins && IsTimeOfDay(time))) return absl::OkStatus();
   const absl::string_view date = context.date.TextIn(record);
   if (date.empty()) {
@@ -59,7 +60,7 @@ absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext
                : absl::InvalidArgumentError(Spelled("{date}: the record has no ") +
                                             Quoted(options.date()));
   }
-  // FortiGate has the offset in a third column.
+  // FortiGate and Sophos have the offset in a third column.
   const absl::string_view offset = context.offset.TextIn(record);
   const bool has_offset = options.time_format().empty() && offset.find_first_of("+-") == 0;
   parts[kTimePart] = context.date_and_time =
@@ -75,10 +76,17 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   hints.count_is_optional = intake.destination().count_is_kept;
   hints.weight_is_optional = intake.destination().weight_is_kept;
   ASSIGN_OR_RETURN(const Columns columns, ChooseColumns(names, options(), hints));
-  if (intake.filter() != nullptr && !hints.names_vary)
-    RETURN_IF_ERROR(intake.filter()->CheckColumns(names));
   DescribeColumns(columns, names, summary);
   correction = MakeCorrection(options(), summary);
+  if (intake.filter() != nullptr && !hints.names_vary) {
+    std::vector<std::string> known(names.begin(), names.end());
+    if (correction != nullptr)
+      known.insert(known.end(), correction->ExtraNames().begin(), correction->ExtraNames().end());
+    RETURN_IF_ERROR(intake.filter()->CheckColumns(known));
+  }
+  if (options().preset() == v1::PRESET_ZEEK && FindColumn(names, "flow_id") != kNoColumn &&
+      FindColumn(names, "event_type") != kNoColumn)
+    intake.Note(name + Spelled(" seems to be a log of Suricata (give {preset=suricata})"));
   has_time_column =
       options().time().empty() && (hints.time != kNoColumn || UsualTime(names) != kNoColumn);
   if (options().operation().empty() && columns[kOperationPart] == kNoColumn &&
@@ -157,10 +165,13 @@ absl::Status SourceContext::Emit(const Record& parts, Action action, bool kind_i
 
 absl::Status SourceContext::EmitEvent(const NamedCells& record, Record& parts, Action action,
                                       bool dash_is_id) {
-  if (!intake.PassesFilter(record)) return absl::OkStatus();
+  if (intake.filter() != nullptr &&
+      !intake.PassesFilter(correction != nullptr ? correction->WithExtras(record) : record))
+    return absl::OkStatus();
   using Outcome = Correction::Outcome;
   const Outcome outcome = correction != nullptr ? correction->Apply(record, parts) : Outcome::kEdge;
-  if (outcome == Outcome::kNoLogon) return PassOver([] { return "it is no logon"; });
+  if (outcome == Outcome::kNoLogon)
+    return PassOver([] { return "it is no logon that succeeded (event 4624)"; });
   for (const size_t part : {kSourcePart, kTargetPart}) {
     const absl::string_view id = parts[part].value_or("");
     bool unset = id.empty() || (id == "-" && !dash_is_id);

@@ -34,7 +34,7 @@ struct SourceContext {
   std::string wrapper_time;
   std::unique_ptr<Correction> correction;
   CellFinder date{options().date().empty() ? "date" : options().date()};
-  CellFinder offset{"tz"};
+  CellFinder offset{"tz|timezone"};
   std::string date_and_time;  // Of the current record.
   bool had_odd_port = false;
 
@@ -71,8 +71,9 @@ class LineParser {
   virtual bool Continues(absl::string_view /*text*/) { return false; }
   // Whether lines that were joined that way make a record, and were not joined by a stray quote.
   virtual bool WellQuoted(absl::string_view /*text*/) { return true; }
-  // For a note: what a line does that makes the next one part of its record.
-  virtual const char* Continuation() const { return "opens a quote"; }
+  // Whether lines continue as the pieces of a split message. Unlike a stray quote's, their end is
+  // sure to come.
+  virtual bool JoinsPieces() const { return false; }
   // After the last line of a source that was read from its start.
   virtual void Finish() {}
 };

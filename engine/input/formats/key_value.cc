@@ -5,6 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "engine/graph/address.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
@@ -34,25 +35,40 @@ std::string TakeEscaped(absl::string_view& text, Ends ends) {
   return value;
 }
 
+// SonicWall writes an end as ADDRESS:PORT:INTERFACE, and has an IPv6 address under a key of its
+// own.
+void AddPlainPair(absl::string_view key, absl::string_view value, JsonRecord& record) {
+  if (key == "srcV6" || key == "dstV6") return record.Add(key.substr(0, 3), value);
+  if ((key != "src" && key != "dst") || !absl::StrContains(value, ':') || ParseAddress(value))
+    return record.Add(key, value);
+  const std::vector<absl::string_view> pieces = absl::StrSplit(value, ':');
+  if (!pieces[0].empty() && !ParseAddress(pieces[0])) return record.Add(key, value);
+  if (!pieces[0].empty()) record.Add(key, pieces[0]);
+  record.Add(absl::StrCat(key, "port"), pieces[1]);
+}
+
 // Words without a = are passed over. A comma or a semicolon may follow each pair.
 absl::Status ReadPlainPairs(absl::string_view text, JsonRecord& record) {
   while (!(text = absl::StripLeadingAsciiWhitespace(text)).empty()) {
+    // There iptables quotes the packet that an ICMP error is about.
+    if (absl::StartsWith(text, "[SRC=")) text.remove_prefix(std::min(text.size(), text.find(']')));
     const absl::string_view key = text.substr(0, KeySize(text));
     if (!key.empty()) text.remove_prefix(key.size() + 1);
     if (const char quote = text.empty() ? ' ' : text[0];
-        quote == '"' || (quote == '\'' && !key.empty())) {
+        quote == '"' ||
+        (quote == '\'' && !key.empty() && absl::StrContains(text.substr(1), quote))) {
       text.remove_prefix(1);
       const std::string value =
           TakeEscaped(text, [&](absl::string_view rest) { return rest[0] == quote; });
       if (text.empty() && !key.empty()) return absl::InvalidArgumentError("a quote is not closed");
       text.remove_prefix(std::min(text.size(), text.find_first_not_of(",;]", 1)));
-      if (!key.empty()) record.Add(key, value);
+      if (!key.empty()) AddPlainPair(key, value, record);
       continue;
     }
     absl::string_view value = text.substr(0, text.find_first_of(" \t"));
     text.remove_prefix(value.size());
     if (!absl::ConsumeSuffix(&value, ",")) absl::ConsumeSuffix(&value, ";");
-    if (!key.empty()) record.Add(key, value);
+    if (!key.empty()) AddPlainPair(key, value, record);
   }
   return absl::OkStatus();
 }
@@ -82,7 +98,9 @@ char TakeLeefDelimiter(absl::string_view& text) {
 }
 
 void ReadLeefPairs(absl::string_view text, JsonRecord& record) {
-  const char delimiter = TakeLeefDelimiter(text);
+  char delimiter = TakeLeefDelimiter(text);
+  // Palo Alto's firewalls go on with the delimiter of the header.
+  if (!absl::StrContains(text, delimiter)) delimiter = '|';
   // A relay may have turned the tabs into blanks.
   if (!absl::StrContains(text, delimiter)) return ReadCefPairs(text, record);
   for (absl::string_view pair : absl::StrSplit(text, delimiter)) {
@@ -116,7 +134,8 @@ absl::Status ReadPairs(absl::string_view line, JsonRecord& record) {
 
 class KeyValueParser : public LineParser {
  public:
-  KeyValueParser(SourceContext& context, const TextHead& head) : updates_(context) {
+  KeyValueParser(SourceContext& context, const TextHead& head)
+      : context_(context), updates_(context) {
     for (const std::string& line : head.sample.lines) {
       if (ReadPairs(line, record_).ok()) updates_.Foresee(record_);
     }
@@ -131,10 +150,12 @@ class KeyValueParser : public LineParser {
     const absl::string_view text = absl::StripAsciiWhitespace(line.text);
     if (text.empty() || text[0] == '#') return absl::OkStatus();
     RETURN_IF_ERROR(ReadPairs(text, record_));
+    if (record_.keys().empty()) return context_.PassOver([] { return "it has no key=value"; });
     return updates_.Emit(record_);
   }
 
  private:
+  SourceContext& context_;
   JsonRecord record_;
   JsonUpdates updates_;
 };
@@ -154,6 +175,7 @@ bool LooksLikeKeyValues(const TextHead& head) {
                                         : UsualEnds(names).has_value();
     if (names_ends && !absl::StrContains(head.first_line, '=')) return false;
   }
+  constexpr size_t kPairsOfRecord = 6;
   size_t of_pairs = 0;
   JsonRecord record;
   for (const std::string& line : lines) {
@@ -164,10 +186,15 @@ bool LooksLikeKeyValues(const TextHead& head) {
                               ? UsualEnds(record.keys()).has_value()
                               : record.Find(head.options.source()) != nullptr;
     // One line is enough, as a system log may have any number of other messages. A few pairs after
-    // two words, though, more likely describe the edge between those.
-    if (has_ends && (starts_so || record.keys().size() > 3)) return true;
-    // Two pairs alone may be two ids, as in cn=ann cn=staff.
-    of_pairs += starts_so && record.keys().size() > 2 ? 1 : 0;
+    // other words, though, more likely describe the edge between those.
+    const bool has_tab = absl::StrContains(line, '\t');
+    const bool is_record = starts_so || record.keys()[0] == "vendor" || record.keys()[0] == "IN" ||
+                           (record.keys().size() >= kPairsOfRecord && !has_tab);
+    if (has_ends && is_record) return true;
+    // Ids may be made of pairs too, as LDAP's are: cn=ann,ou=staff cn=admins.
+    const bool repeats_key =
+        std::count(record.keys().begin(), record.keys().end(), record.keys()[0]) > 1;
+    of_pairs += starts_so && record.keys().size() > 2 && !has_tab && !repeats_key ? 1 : 0;
   }
   return of_pairs > 0 && of_pairs == head.words.size();
 }

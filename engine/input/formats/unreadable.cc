@@ -126,7 +126,8 @@ constexpr std::array kTextSignsUnlessGuided = {
     TextSign{
         ": ",
         R"(^(<\d+>\d? ?)?([A-Z][a-z]{2} +\d+ \d\d:\d\d:\d\d\S*|\d{4}-\d\d-\d\dT[\d:.+Z-]+) [\w.-]+ [\w./()-]+(\[\d+\])?: )",
-        "a system log (read its logins with {preset=sshd}, or anything else with {pattern})"},
+        "a system log (read its logins with {preset=sshd}, a firewall's lines with {format=kv}, or "
+        "anything else with {pattern})"},
     TextSign{"date f", "^Date (first seen|flow start) ", "nfdump's table (run it with -o csv)"},
 };
 

@@ -92,8 +92,7 @@ bool UnwrapCloudWatchJson(absl::string_view line, WrapperState& state, WrappedMe
     const std::optional<absl::string_view> value = TakeJsonValue(rest);
     const bool is_event =
         value && record.Read(*value).ok() &&
-        (record.Find("messageType|logEvents.1.message|events.1.ingestionTime|ingestionTime|@ptr") !=
-             nullptr ||
+        (record.Find("logEvents.1.message|events.1.ingestionTime|ingestionTime|@ptr") != nullptr ||
          (record.keys().size() == 2 && record.Find("timestamp|@timestamp") != nullptr &&
           record.Find("message|@message") != nullptr));
     if (!is_event || record.Find("*.message|@message") == nullptr) {
@@ -234,7 +233,10 @@ std::span<const Wrapper> Wrappers() {
               .announces = HasMessageHeader,
               .is_csv = true,
               .needs_records = true},
-      Wrapper{.name = "syslog", .unwrap = UnwrapSyslog, .is_header = true, .needs_records = true},
+      Wrapper{.name = "a syslog header or a time",
+              .unwrap = UnwrapSyslog,
+              .is_header = true,
+              .needs_records = true},
   };
   return kWrappers;
 }

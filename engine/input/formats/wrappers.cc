@@ -1,6 +1,7 @@
 #include "engine/input/formats/wrappers.h"
 
 #include <map>
+#include <set>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -45,6 +46,7 @@ class MessageJoiner {
   }
 
   bool is_open() const { return !open_.empty(); }
+  const std::string& open_stream() const { return open_.begin()->first; }
   std::vector<WrappedMessage>& whole() { return whole_; }
   void Clear() {
     open_.clear();
@@ -77,7 +79,7 @@ class UnwrappingParser : public LineParser {
     return joiner_.is_open();
   }
 
-  const char* Continuation() const override { return "opens a split message"; }
+  bool JoinsPieces() const override { return wrapper_.splits; }
 
   absl::Status Skim(const Line& line) override { return Pass(line, &LineParser::Skim); }
   absl::Status Parse(const Line& line) override { return Pass(line, &LineParser::Parse); }
@@ -98,19 +100,29 @@ class UnwrappingParser : public LineParser {
 
   absl::Status Pass(const Line& line, absl::Status (LineParser::*read)(const Line&)) {
     Unwrap(line);
-    if (joiner_.is_open())
-      return absl::InvalidArgumentError("the rest of this split message is missing");
+    if (joiner_.is_open()) {
+      beheaded_.insert(joiner_.open_stream());
+      return absl::InvalidArgumentError("this split message has no end, or too many pieces");
+    }
     const v1::InputOptions& options = context_.options();
     const bool wants_time = context_.intake.destination().wants_time && options.time() != "none";
     // A pattern may have been written for the whole line, so it gets that too.
     const bool offers_both = !options.pattern().empty() && !options.unwrap();
+    const bool suits_whole = !wrapper_.escapes || absl::StrContains(options.pattern(), "\":");
     const bool whole_is_first = offers_both && options.preset() == v1::PRESET_UNSPECIFIED &&
-                                !wrapper_.escapes && !absl::StrContains(line.text, '\n');
+                                suits_whole && !absl::StrContains(line.text, '\n');
+    int64_t last_line = 0;
     absl::Status status;
     for (const WrappedMessage& message : joiner_.whole()) {
-      Line inner = {.text = message.text, .number = message.line};
+      if (beheaded_.erase(message.stream) > 0) {
+        status.Update(absl::InvalidArgumentError("it is the rest of a message that was too long"));
+        continue;
+      }
+      // A table tells its header from its rows by their numbers.
+      if (std::exchange(last_line, message.line) == message.line) ++extra_messages_;
+      Line inner = {.text = message.text, .number = message.line + extra_messages_};
       if (offers_both && joiner_.whole().size() == 1) inner.other_text = line.text;
-      if (whole_is_first) std::swap(inner.text, inner.other_text);
+      if (whole_is_first && !inner.other_text.empty()) std::swap(inner.text, inner.other_text);
       if (wants_time) context_.wrapper_time = message.time;
       status.Update((*inner_.*read)(inner));
     }
@@ -121,6 +133,8 @@ class UnwrappingParser : public LineParser {
   std::unique_ptr<LineParser> inner_;
   SourceContext& context_;
   MessageJoiner joiner_;
+  int64_t extra_messages_ = 0;      // Beyond the first of each line.
+  std::set<std::string> beheaded_;  // Streams whose current message has lost its first pieces.
 };
 
 bool WrapsMostLines(const Wrapper& wrapper, const TextHead& head) {
@@ -147,7 +161,11 @@ bool WrapperHasEnds(const TextHead& head) {
     const bool has_target = FindColumn(names, options.target()) != kNoColumn;
     return (has_source || options.source().empty()) && (has_target || options.target().empty());
   };
-  if (JsonRecord record; record.Read(head.first_line).ok()) return has_ends(record.keys());
+  if (JsonRecord record; record.Read(head.first_line).ok()) {
+    return std::any_of(
+        head.sample.lines.begin(), head.sample.lines.end(),
+        [&](const std::string& line) { return record.Read(line).ok() && has_ends(record.keys()); });
+  }
   return std::ranges::any_of(std::array{',', ';', '\t'}, [&](char delimiter) {
     return has_ends(CellsOf(head.first_line, delimiter));
   });
@@ -160,7 +178,10 @@ bool HasRecordsInside(const Wrapper& wrapper, const TextHead& head) {
   const TextHead inside({messages}, head.name, head.options);
   // A header without a wrapper names the time in front as a column.
   const bool has_header = inside.first_line == head.first_line;
-  if (head.options.preset() != v1::PRESET_UNSPECIFIED && !has_header) return true;
+  const bool is_declared = head.options.preset() != v1::PRESET_UNSPECIFIED ||
+                           head.options.format() == v1::FORMAT_KV ||
+                           head.options.format() == v1::FORMAT_JSONL;
+  if (is_declared && !has_header) return true;
   // A flow log is known by its columns alone.
   if (const auto layout = DetectLayout(messages, 1, {});
       layout.ok() && !layout->has_header && UsualEnds(layout->names))
@@ -198,9 +219,16 @@ void UnwrapSample(const Wrapper& wrapper, const v1::InputOptions& options,
       absl::StrAppend(&record, "\n", std::exchange(lines[++place], ""));
     if (joiner.Take(record, first)) lines[first].clear();
   }
-  for (WrappedMessage& message : joiner.whole()) {
-    if (lines[message.line].empty()) lines[message.line] = std::move(message.text);
+  std::multimap<size_t, std::string> by_place;
+  for (WrappedMessage& message : joiner.whole())
+    by_place.emplace(message.line, std::move(message.text));
+  for (size_t place = 0; place < lines.size(); ++place) {
+    if (!by_place.contains(place)) by_place.emplace(place, std::move(lines[place]));
   }
+  constexpr size_t kMostExtraMessages = 200;
+  lines.resize(std::min(by_place.size(), lines.size() + kMostExtraMessages));
+  auto message = by_place.begin();
+  for (std::string& line : lines) line = std::move(message++->second);
 }
 
 std::unique_ptr<LineParser> Unwrapping(const Wrapper& wrapper, std::unique_ptr<LineParser> inner,

@@ -14,7 +14,8 @@ struct Wrapper;
 const Wrapper* DetectWrapper(const TextHead& head);
 
 // Replaces each line by its message. A message that was split stands in the place of its first
-// piece, and the other places are empty, so that lines keep their numbers.
+// piece, and the other places are empty, so that lines keep their numbers. Only a line with
+// several messages moves those below it.
 void UnwrapSample(const Wrapper& wrapper, const v1::InputOptions& options,
                   std::vector<std::string>& lines);
 

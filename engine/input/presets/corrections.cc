@@ -3,6 +3,7 @@
 #include "absl/algorithm/container.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "engine/graph/address.h"
 #include "engine/input/presets/presets.h"
 
@@ -25,16 +26,40 @@ class IcmpCorrection : public Correction {
   bool keeps_well_known_;
 };
 
+// The first address in a list of X-Forwarded-For, or "". An entry may have a port, and proxies also
+// write "unknown".
+absl::string_view FirstForwardedAddress(absl::string_view list) {
+  for (absl::string_view entry : absl::StrSplit(list, absl::ByAnyChar(", "), absl::SkipEmpty())) {
+    if (ParseAddress(entry)) return entry;
+    entry = entry.substr(0, entry.rfind(':'));
+    if (absl::ConsumePrefix(&entry, "[")) absl::ConsumeSuffix(&entry, "]");
+    if (ParseAddress(entry)) return entry;
+  }
+  return "";
+}
+
+bool IsPrivateAddress(absl::string_view text) {
+  const std::optional<Address> address = ParseAddress(text);
+  constexpr std::array kNetworks = {"10.0.0.0/8",  "172.16.0.0/12", "192.168.0.0/16",
+                                    "127.0.0.0/8", "fc00::/7",      "::1/128"};
+  return address && absl::c_any_of(kNetworks, [&](const char* spelled) {
+           const std::optional<Network> network = ParseNetwork(spelled);
+           return network && network->Holds(*address);
+         });
+}
+
 class ProxyCorrection : public Correction {
  public:
   Outcome Apply(const NamedCells& record, Record& parts) override {
-    for (CellFinder* header : {&in_front_, &at_end_}) {
-      // The header is the client's own text, and proxies also write "unknown" there.
-      const absl::string_view client = header->TextIn(record);
-      if (client.empty() || !ParseAddress(client)) continue;
-      parts[kSourcePart] = client;
-      break;
+    absl::string_view client = FirstForwardedAddress(in_front_.TextIn(record));
+    if (client.empty()) {
+      client = FirstForwardedAddress(at_end_.TextIn(record));
+      // No private client comes through a public proxy, so that field is something else, such as
+      // the server's own address.
+      if (IsPrivateAddress(client) && !IsPrivateAddress(parts[kSourcePart].value_or("")))
+        client = "";
     }
+    if (!client.empty()) parts[kSourcePart] = client;
     return Outcome::kEdge;
   }
 
@@ -43,13 +68,17 @@ class ProxyCorrection : public Correction {
   CellFinder at_end_{"forwarded_last"};
 };
 
-// Some records lack the session's issuer. Its ARN then follows from that of the session,
-// arn:PARTITION:sts::ACCOUNT:assumed-role/ROLE/SESSION, apart from any path that the role has.
-class SessionCorrection : public Correction {
+class CallerCorrection : public Correction {
  public:
-  Outcome Apply(const NamedCells& /*record*/, Record& parts) override {
+  explicit CallerCorrection(bool joins_sessions) : joins_sessions_(joins_sessions) {}
+
+  Outcome Apply(const NamedCells& record, Record& parts) override {
+    // An anonymous caller, and a user of Identity Center, have no principal.
+    if (parts[kSourcePart].value_or("").empty()) parts[kSourcePart] = other_caller_.In(record);
+    // Some records lack the session's issuer. Its ARN then follows from that of the session,
+    // arn:PARTITION:sts::ACCOUNT:assumed-role/ROLE/SESSION, apart from any path that the role has.
     const absl::string_view caller = parts[kSourcePart].value_or("");
-    if (!absl::StrContains(caller, ":assumed-role/")) return Outcome::kEdge;
+    if (!joins_sessions_ || !absl::StrContains(caller, ":assumed-role/")) return Outcome::kEdge;
     const std::vector<absl::string_view> pieces = absl::StrSplit(caller, absl::ByAnyChar(":/"));
     if (pieces.size() >= 8 && pieces[2] == "sts")
       parts[kSourcePart] = role_ =
@@ -58,13 +87,15 @@ class SessionCorrection : public Correction {
   }
 
  private:
+  bool joins_sessions_;
+  CellFinder other_caller_{"*.userIdentity.onBehalfOf.userId|*.userIdentity.accountId"};
   std::string role_;
 };
 
 }  // namespace
 
 std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
-                                           const v1::SourceSummary& summary) {
+                                           v1::SourceSummary& summary) {
   switch (options.preset()) {
     case v1::PRESET_ZEEK:
       if (options.edge_kind_size() < 2 || !absl::StrContains(options.edge_kind(1), "resp_p")) break;
@@ -72,13 +103,15 @@ std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
     case v1::PRESET_ACCESS:
       if (!HasPresetSource(options)) break;
       return std::make_unique<ProxyCorrection>();
+    case v1::PRESET_CLOUDTRAIL:
     case v1::PRESET_CLOUDTRAIL_ROLES:
-      return std::make_unique<SessionCorrection>();
+      if (!HasPresetSource(options)) break;
+      return std::make_unique<CallerCorrection>(options.preset() == v1::PRESET_CLOUDTRAIL_ROLES);
     case v1::PRESET_SURICATA:
     case v1::PRESET_VPC:
       return MakeReplyCorrection(options, summary);
     case v1::PRESET_WINDOWS:
-      return MakeLogonCorrection(options);
+      return MakeLogonCorrection(options, summary);
     default:
       break;
   }

@@ -20,6 +20,10 @@ class Correction {
 
   virtual ~Correction() = default;
 
+  // Values that a filter can name in every record, wherever an export keeps them.
+  virtual std::span<const std::string> ExtraNames() const { return {}; }
+  // The record with those. It lasts until the next call.
+  virtual NamedCells WithExtras(const NamedCells& record) { return record; }
   // May point `parts` at other cells of the record, or at texts that last until the next call.
   virtual Outcome Apply(const NamedCells& record, Record& parts) = 0;
 };
@@ -27,12 +31,13 @@ class Correction {
 // For one source, whose columns are in `summary`. Null if its preset has none, or if the user has
 // chosen columns that it does not concern.
 std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
-                                           const v1::SourceSummary& summary);
+                                           v1::SourceSummary& summary);
 
 // Those that have a file of their own.
 std::unique_ptr<Correction> MakeReplyCorrection(const v1::InputOptions& options,
                                                 const v1::SourceSummary& summary);
-std::unique_ptr<Correction> MakeLogonCorrection(const v1::InputOptions& options);
+std::unique_ptr<Correction> MakeLogonCorrection(const v1::InputOptions& options,
+                                                v1::SourceSummary& summary);
 
 }  // namespace roledb
 

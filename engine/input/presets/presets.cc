@@ -26,23 +26,24 @@ struct Preset {
 // facility, as in auth.info, may stand in front of the line, of the host or of the program.
 #define ROLEDB_FACILITY R"((?:<?(?:auth|security|daemon|user|local\d)[\w|]*[.:]\w+>?:? )?)"
 constexpr absl::string_view kSshdPattern =
-    R"(^(?:<\d+>(?:1 | )?)?)" ROLEDB_FACILITY
-    R"((?P<time>\w{3} +\d+ (?:\d{4} )?\d\S+|\w{3} \d{4}-\d\d-\d\d \S+ \S+|\d{4}-\d\d-\d\d \d\d:\S+|)"
-    R"(\S+) +)" ROLEDB_FACILITY R"((?P<target>\S+) )" ROLEDB_FACILITY
-    // The program, and then what RFC 5424, Solaris and rsyslog put before the message.
-    R"((?:\S*/)?sshd\S* +(?:(?:\d+|-) +\S+ +(?:-|(?:\[[^]]*\])+) +\x{feff}?)?(?:\[ID \d+ \S+\] )?)"
-    R"((?:message repeated \d+ times: \[ ?)?)"
+    // An exporter may have put a time of its own in front.
+    R"(^(?:\d{4}-\d\d-\d\dT\S+ )??(?:<\d+>(?:1 | )?)?)" ROLEDB_FACILITY
+    R"((?P<time>\w{3} +\d+ (?:\d{4} )?\d\S+|\w{3} \d{4}-\d\d-\d\d \S+ \S+|)"
+    R"(\d{4}-\d\d-\d\d \d\d:\S+|\S+) +)" ROLEDB_FACILITY R"((?P<target>\S+) )" ROLEDB_FACILITY
+    // The program, and then what RFC 5424, Cygwin, Solaris and rsyslog put before the message.
+    R"((?:\S*/)?sshd\S* +(?:(?:\d+|-) +(?:\S+ +)?(?:-|(?:\[(?:[^]\\]|\\.)*\])+) +\x{feff}?)?)"
+    R"((?:PID \d+: )?(?:\[[^]]*\] )?(?:message repeated \d+ times: \[ ?)?)"
     R"(Accepted (?P<kind>[\w-]+)\S* for (?P<source>.+?) from (?P<client>\S+))";
 #undef ROLEDB_FACILITY
 
 // X-Forwarded-For lists the client first. Servers log it in place of the peer's address, or after
 // the user agent.
 constexpr absl::string_view kAccessPattern =
-    R"(^(?:(?P<site>\S*[^\s,]) )??(?:(?P<forwarded>[^\s,]+), ?(?:[^\s,]+, ?)*)?)"
+    R"(^(?:(?P<site>\S*[^\s,]) )??(?P<forwarded>(?:[^\s,]+, ?)+)?)"
     R"((?P<source>(?P<peer>[^\s,]+)) \S+ (?P<user>\S+) \[(?P<time>[^]]+)\] )"
     R"("(?P<kind>[A-Z]+) (?P<target>[^ ?"]+))"
     R"((?:(?:[^"\\]|\\.)*" (?P<status>\d+)(?: \S+(?: "(?:[^"\\]|\\.)*"){2} )"
-    R"("(?P<forwarded_last>[\da-fA-F.:]+)[,"])?)?)";
+    R"("(?P<forwarded_last>[^"]*))?)?)";
 
 constexpr std::array kReleasedPresets = {
     Preset{.id = v1::PRESET_SSHD,
@@ -118,6 +119,7 @@ v1::InputOptions WithReleasedPreset(v1::InputOptions options) {
   const Preset* released = FindPreset(kReleasedPresets, options.preset());
   if (released == nullptr) return options;
   if (!options.pattern().empty()) options.set_pattern(std::string(released->pattern));
+  if (options.target() == kComputerColumns) options.set_target("Computer");
   if (HasPresetSource(options)) options.set_source(std::string(released->source));
   if (HasPresetTarget(options)) options.set_target(std::string(released->target));
   return options;
@@ -131,6 +133,8 @@ absl::StatusOr<std::vector<v1::KindRule>> ApplyPreset(v1::InputOptions& options)
   if (!options.pattern().empty())
     return absl::InvalidArgumentError(Spelled("{preset} and {pattern} do not go together"));
   options.set_pattern(std::string(preset->pattern));
+  if (preset->id == v1::PRESET_WINDOWS && options.target() == "Computer")
+    options.set_target(std::string(kComputerColumns));
   const auto fill = [&](std::string& column, std::string& prefix, absl::string_view usual,
                         absl::string_view kind) {
     if (!column.empty()) return;

@@ -10,6 +10,10 @@
 
 namespace roledb {
 
+// Where the exports of Windows events have the computer that logged one.
+inline constexpr absl::string_view kComputerColumns =
+    "*.Computer|*.computer_name|*.ComputerName|*.MachineName|Hostname|*.host.name|*.host";
+
 // Fills in what `options` leave empty from their preset, if they have one. Returns the rules for
 // the kinds of nodes that go with it.
 absl::StatusOr<std::vector<v1::KindRule>> ApplyPreset(v1::InputOptions& options);

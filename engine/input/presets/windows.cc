@@ -14,6 +14,13 @@
 namespace roledb {
 namespace {
 
+// The pattern's one group, or "" without a match.
+absl::string_view CapturedFrom(absl::string_view text, const RE2& pattern) {
+  re2::StringPiece value;
+  if (text.empty() || !RE2::PartialMatch({text.data(), text.size()}, pattern, &value)) return "";
+  return absl::StripAsciiWhitespace({value.data(), value.size()});
+}
+
 // Finds one value of the event.
 class LogonValue {
  public:
@@ -37,11 +44,8 @@ class LogonValue {
           return data->cells[i + 1];
       }
     }
-    const re2::StringPiece text(message.data(), message.size());
-    re2::StringPiece value;
-    if (RE2::PartialMatch(text, in_xml_, &value) || RE2::PartialMatch(text, in_message_, &value))
-      return absl::StripAsciiWhitespace({value.data(), value.size()});
-    return "";
+    const absl::string_view value = CapturedFrom(message, in_xml_);
+    return value.empty() ? CapturedFrom(message, in_message_) : value;
   }
 
  private:
@@ -65,31 +69,58 @@ class LogonCorrection : public Correction {
         takes_address_(HasPresetTarget(options)),
         takes_type_(options.edge_kind_size() == 1 && options.edge_kind(0) == "*.LogonType") {}
 
+  std::span<const std::string> ExtraNames() const override { return extra_names_; }
+
+  NamedCells WithExtras(const NamedCells& record) override {
+    const Logon logon = Read(record);
+    cells_.assign(record.cells.begin(), record.cells.end());
+    names_.assign(record.names.begin(), record.names.end());
+    cells_.resize(names_.size());
+    // They come first, and so win over the record's own.
+    names_.insert(names_.begin(), extra_names_.begin(), extra_names_.end());
+    cells_.insert(cells_.begin(),
+                  {logon.user, logon.domain, logon.type, logon.address, logon.computer});
+    return {names_, cells_};
+  }
+
   Outcome Apply(const NamedCells& record, Record& parts) override {
     if (!IsLogon(record)) return Outcome::kNoLogon;
-    const absl::string_view message = message_.TextIn(record);
-    const absl::string_view json = payload_.TextIn(record);
-    const NamedCells payload =
-        !json.empty() && payload_record_.Read(json).ok() ? payload_record_.cells() : NamedCells();
-    if (takes_user_) {
-      parts[kSourcePart] = user_.In(record, payload, message);
-      if (parts[kSourcePart] == "") parts[kSourcePart] = LastOfAccounts(record);
-    }
-    if (takes_address_) {
-      const absl::string_view address = address_.In(record, payload, message);
-      // Every computer calls itself so, and one node for them all would be a false hub.
-      parts[kTargetPart] = IsLoopback(address) ? computer_.TextIn(record) : address;
-    }
-    if (takes_type_) parts[kKindPart] = type_.In(record, payload, message);
+    const Logon logon = Read(record);
+    if (takes_user_) parts[kSourcePart] = logon.user;
+    // Every computer calls itself so, and one node for them all would be a false hub.
+    const bool is_local = IsLoopback(logon.address) && !logon.computer.empty();
+    if (takes_address_) parts[kTargetPart] = is_local ? logon.computer : logon.address;
+    if (takes_type_) parts[kKindPart] = logon.type;
     return Outcome::kEdge;
   }
 
  private:
+  struct Logon {
+    absl::string_view user;
+    absl::string_view domain;
+    absl::string_view type;
+    absl::string_view address;
+    absl::string_view computer;
+  };
+
+  Logon Read(const NamedCells& record) {
+    const absl::string_view message = message_.TextIn(record);
+    const absl::string_view json = payload_.TextIn(record);
+    const NamedCells payload =
+        !json.empty() && payload_record_.Read(json).ok() ? payload_record_.cells() : NamedCells();
+    const absl::string_view user = user_.In(record, payload, message);
+    const absl::string_view computer = CapturedFrom(message, computer_in_text_);
+    return {user.empty() ? LastOfAccounts(record) : user, domain_.In(record, payload, message),
+            type_.In(record, payload, message), address_.In(record, payload, message),
+            computer.empty() ? computer_.TextIn(record) : computer};
+  }
+
   // An export that has no event's number is taken to be of logons alone.
   bool IsLogon(const NamedCells& record) {
-    std::optional<absl::string_view> event = event_.In(record);
-    if (!event && powershell_computer_.In(record)) event = powershell_event_.In(record);
-    return event.value_or("4624") == "4624";
+    absl::string_view event = event_.TextIn(record);
+    if (event.empty() && powershell_computer_.In(record)) event = powershell_event_.TextIn(record);
+    if (event.empty()) event = CapturedFrom(message_.TextIn(record), event_in_text_);
+    return event.empty() || event == "4624";
   }
 
   // Splunk lists the account that asked for the logon, and then the one that logged on.
@@ -103,6 +134,8 @@ class LogonCorrection : public Correction {
   bool takes_type_;
   LogonValue user_{"TargetUserName", "*.Account_Name.2", 6,
                    R"((?s)New Logon:.*?Account Name:[ \t]*([^\t\r\n]*))"};
+  LogonValue domain_{"TargetDomainName", "*.Account_Domain.2", 7,
+                     R"((?s)New Logon:.*?Account Domain:[ \t]*([^\t\r\n]*))"};
   LogonValue type_{"LogonType", "*.Logon_Type", 9, R"(Logon Type:\s*(\d+))"};
   LogonValue address_{"IpAddress", "*.source.ip|*.Source_Network_Address", 19,
                       R"(Source Network Address:[ \t]*(\S*))"};
@@ -110,16 +143,26 @@ class LogonCorrection : public Correction {
       "*.EventID|*.EventID.Value|*.EventID.#text|*.event_id|*.event.code|*.EventCode"};
   CellFinder powershell_event_{"Id"};
   CellFinder powershell_computer_{"MachineName"};
-  CellFinder computer_{"*.Computer|*.computer_name|*.ComputerName|*.MachineName|Hostname|*.host"};
+  CellFinder computer_{std::string(kComputerColumns)};
+  // Splunk's raw event is XML, or has lines of key=value above the text.
+  RE2 event_in_text_{R"((?m)(?:<EventID[^>]*>|^EventCode=)(\d+))"};
+  RE2 computer_in_text_{R"((?m)(?:<Computer>|^ComputerName=)([^<\s]+))"};
   CellFinder accounts_{"*.Account_Name"};
   CellFinder message_{"*._raw|*.Message"};
   CellFinder payload_{"*.Payload"};
   JsonRecord payload_record_;
+  std::vector<std::string> extra_names_ = {"TargetUserName", "TargetDomainName", "LogonType",
+                                           "IpAddress", "Computer"};
+  std::vector<std::string> names_;
+  std::vector<absl::string_view> cells_;
 };
 
 }  // namespace
 
-std::unique_ptr<Correction> MakeLogonCorrection(const v1::InputOptions& options) {
+std::unique_ptr<Correction> MakeLogonCorrection(const v1::InputOptions& options,
+                                                v1::SourceSummary& summary) {
+  if (HasPresetSource(options)) summary.set_source_column("TargetUserName");
+  if (HasPresetTarget(options)) summary.set_target_column("IpAddress");
   return std::make_unique<LogonCorrection>(options);
 }
 

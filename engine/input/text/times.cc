@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
@@ -95,13 +96,14 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
 }
 
 // As in 20260701, 202607011200 and 20260701120000. A count of seconds or milliseconds passes
-// through such numbers too, but then the time before it was near.
+// through such numbers too, but then the time before it was in the 1970s.
 bool TimeReader::ReadCompactDate(absl::string_view text, Time& time) {
   if ((text.size() != 8 && text.size() != 12 && text.size() != 14) || unit_digits_ >= 0 ||
-      text < "1990" || text >= "2100" ||
+      text < "1900" || text >= "2100" ||
       !std::all_of(text.begin(), text.end(), absl::ascii_isdigit))
     return false;
-  if (previous != kNoTime && std::abs(time - previous) < 365 * kDay) return false;
+  constexpr Time kTenYears = 3652 * kDay;
+  if (!assumed_[kCompactDate] && previous >= 0 && previous < kTenYears) return false;
   if (!Parse(std::string("%E4Y%m%d%H%M%S").substr(0, text.size()), text, time)) return false;
   if (Assume(kCompactDate)) {
     notes_.push_back(absl::StrCat("times such as ", Quoted(text),
@@ -109,6 +111,19 @@ bool TimeReader::ReadCompactDate(absl::string_view text, Time& time) {
                                   Spelled("from 1970, {time_format} gives their unit)")));
   }
   return true;
+}
+
+// As in "10:00:00 CET". Such names are ambiguous, so it must be a name of the user's zone. It also
+// tells the two repeated hours apart.
+absl::StatusOr<Time> TimeReader::ReadInNamedZone(const std::string& text, const std::string& name) {
+  ASSIGN_OR_RETURN(const Time time, ReadAny(text));
+  const auto local = zone_.At(absl::ToCivilSecond(absl::FromUnixMicros(time), zone_));
+  for (const absl::Time second : {local.pre, local.post}) {
+    if (zone_.At(second).zone_abbr == name) return absl::ToUnixMicros(second) + time % kSecond;
+  }
+  return absl::InvalidArgumentError(
+      absl::StrCat("the time ", Quoted(text), " is in the zone ", name,
+                   Spelled(" (give a {time_zone} that has that name)")));
 }
 
 absl::StatusOr<Time> TimeReader::ReadAny(absl::string_view text) {
@@ -136,17 +151,13 @@ absl::StatusOr<Time> TimeReader::ReadAny(absl::string_view text) {
       digits > 0 && digits < 3 && digits + 1 < text.size() && absl::ascii_isdigit(text[digits + 1]);
   if (unit_digits_ < 0 && !day_or_month && text.size() < 100) {
     std::string tidy(text);
+    absl::StrReplaceAll({{" GMT+", " +"}, {" GMT-", " -"}, {" UTC+", " +"}, {" UTC-", " -"}},
+                        &tidy);
     if (absl::EndsWith(tidy, "UTC") || absl::EndsWith(tidy, "GMT"))
       tidy.replace(tidy.size() - 3, 3, "Z");
-    // As in "10:00:00 CET". Such names are ambiguous, so the zone must be the user's.
     const size_t name = tidy.find_last_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") + 1;
-    if (name > 8 && tidy[name - 1] == ' ' && tidy.size() >= name + 3 && tidy.ends_with('T')) {
-      if (!zone_given_) {
-        return absl::InvalidArgumentError(absl::StrCat(
-            "the name of the zone in ", Quoted(text), Spelled(" is ambiguous (give {time_zone})")));
-      }
-      tidy.erase(name - 1);
-    }
+    if (name > 8 && tidy[name - 1] == ' ' && tidy.size() >= name + 3 && tidy.ends_with('T'))
+      return ReadInNamedZone(tidy.substr(0, name - 1), tidy.substr(name));
     if (digits == 4) std::replace(tidy.begin(), tidy.end(), ',', '.');
     const std::vector<std::string>& formats = KnownTimeFormats();
     if (Parse(formats[last_format_], tidy, time)) return time;

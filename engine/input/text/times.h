@@ -36,6 +36,7 @@ class TimeReader {
   enum Assumption : uint8_t { kUtc, kYear, kCompactDate, kRepeatedHour, kWrongClock };
 
   absl::StatusOr<Time> ReadAny(absl::string_view text);
+  absl::StatusOr<Time> ReadInNamedZone(const std::string& text, const std::string& name);
   bool ReadCompactDate(absl::string_view text, Time& time);
   bool Parse(const std::string& format, absl::string_view text, Time& time);
   bool ParseWithoutYear(const std::string& format, absl::string_view text, Time& time);

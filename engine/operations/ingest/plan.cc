@@ -164,7 +164,7 @@ absl::StatusOr<IngestPlan> IngestPlan::Make(const v1::IngestRequest& request,
 
 absl::Status IngestPlan::CheckNamesFound(const Intake& intake) const {
   if (intake.filter() != nullptr && !destination.filter_is_kept) {
-    RETURN_IF_ERROR(intake.filter()->CheckColumnsSeen());
+    RETURN_IF_ERROR(intake.filter()->CheckColumnsSeen(false));
     if (!intake.filter()->has_seen_record() && intake.seen.additions > 0)
       return absl::InvalidArgumentError(
           Spelled("{where} is for tables, records and patterns, and not for graph files"));

@@ -121,3 +121,10 @@ def test_the_database_keeps_it_and_a_new_one_reads_nothing_twice(tool):
 def test_a_graph_file_has_no_records(tool):
     graph = "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]"
     assert "not for graph files" in tool.error("ingest", "g.db", "-", "--where", "a = 1", stdin=graph)
+
+
+def test_a_key_that_may_be_rare_gets_a_note(tool):
+    log = FORMS["jsonl"][0]
+    for flags in (["--where", "error is null"], []):
+        assert 'no column "error"' in tool.run("ingest", "g.db", "-", *flags, stdin=log).stderr
+    assert tool.size()[1] == len(ROWS)

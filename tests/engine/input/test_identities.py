@@ -22,7 +22,8 @@ ZEEK = [
 
 def isc(start, hardware, name=""):
     named = f'  client-hostname "{name}";\n' if name else ""
-    return f"lease 10.0.0.7 {{\n  starts {start};\n  binding state active;\n  hardware ethernet {hardware};\n  on expiry {{\n  }}\n{named}}} \n"
+    body = f"  starts {start};\n  binding state active;\n  hardware ethernet {hardware};\n  on expiry {{\n  }}\n{named}"
+    return f"lease 10.0.0.7 {{\n{body}}} \n"
 
 
 def zeek_row(record):
@@ -54,10 +55,10 @@ def test_each_event_gets_the_holder_of_its_time(tool, form):
 
 
 def test_dnsmasq_has_only_the_present_holder(tool):
-    for name, written in (("ann", MAY), ("ann", MAY + DAY), ("*", MAY + 2 * DAY)):
-        os.utime(tool.write("leases", f"{written + DAY} 0:1 10.0.0.7 {name} *\n"), (written, written))
+    for holder, written in (("0:1 {} ann", MAY), ("0:1 {} *", MAY + DAY), ("0:2 {} *", MAY + 2 * DAY)):
+        os.utime(tool.write("leases", f"{written + DAY} {holder.format('10.0.0.7')} *\n"), (written, written))
         tool.run("ingest", "preview.db", "-", "--identities", "leases", stdin="a b\n")
-    assert sources(edges_of(tool, EVENTS)) == ["ann", "ann", "ann", "0:1"]
+    assert sources(edges_of(tool, EVENTS)) == ["ann", "ann", "ann", "0:2"]
 
 
 def test_the_database_keeps_the_leases(tool):

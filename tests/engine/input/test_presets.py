@@ -179,7 +179,7 @@ def windows_exports(event, user, address):
         "powershell": json.dumps([shell | {"Properties": ["EventProperty"], "Message": text}], indent=4) + "\n",
         "powershell values": lines(shell | {"Properties": values}),
         "splunk": lines({"preview": False, "result": splunk | fields}),
-        "splunk xml": lines({"result": splunk | {"_raw": xml}}),
+        "splunk xml": lines({"result": {"_time": NOON, "host": "pc", "_raw": f"<EventID>{event}</EventID>{xml}"}}),
         "splunk csv": "_time,EventCode,ComputerName,Account_Name,Logon_Type,Source_Network_Address\n"
         f'{NOON},{event},pc,"PC$\n{user}",10,{address}\n',
     }
@@ -190,6 +190,8 @@ def test_windows_logons_in_every_export(tool, export):
     events = [(4625, "eve", "192.0.2.6"), (4624, "ann lee", "192.0.2.1"), (4624, "bo", "::1"), (4624, "SYSTEM", "-")]
     log = "".join(windows_exports(*event)[export] for event in events)
     assert untimed(tool, log, "windows") == ["user:ann lee > host:192.0.2.1 = 10", "user:bo > host:pc = 10"]
+    flags = ["--target", "Computer", "--where", "TargetUserName like '% lee' and LogonType = 10"]
+    assert untimed(tool, log, "windows", *flags) == ["user:ann lee > pc = 10"]
 
 
 def test_one_account_in_two_cases_is_noted_or_joined(tool):
@@ -205,6 +207,8 @@ def test_one_account_in_two_cases_is_noted_or_joined(tool):
         f"<38>{NOON} gw sshd[1]: ",
         f'<38>1 {NOON} gw sshd 1 - [meta sequenceId="1"] ',
         f"<38>1 {NOON} gw sshd-session 1 - - ",
+        f'<38>1 {NOON} gw sshd 1 - [a b="x\\]y"] ',
+        "2024-05-02T00:00:00.000Z May  1 12:00:00 gw sshd: PID 1: ",
         "May  1 12:00:00 gw authpriv.info sshd[1]: ",
         "May  1 12:00:00 <auth.info> gw sshd[1]: ",
         "May  1 12:00:00 gw sshd[1]: [ID 800047 auth.info] ",
@@ -224,6 +228,7 @@ def test_sshd_under_every_header(tool, header):
     [
         ("192.0.2.7, 10.0.0.2, 10.0.0.1", "", "192.0.2.7"),
         ("example.org:443 192.0.2.7, 10.0.0.1", "", "192.0.2.7"),
+        ("10.0.0.1", ' "-" "x" "unknown, 192.0.2.7:5000"', "192.0.2.7"),
         ("unknown, 10.0.0.1", "", "10.0.0.1"),
         ("10.0.0.1", ' "-" "x \\" y" "2001:db8::7, 10.0.0.2"', "2001:db8::7"),
         ("10.0.0.1", ' "-" "192.0.2.7" "-"', "10.0.0.1"),
@@ -236,6 +241,11 @@ def test_the_client_behind_a_proxy(tool, front, end, client):
     assert untimed(tool, log, "access", "--source", "peer") == ["10.0.0.1 > path:/a = GET"]
 
 
+def test_no_private_client_is_behind_a_public_peer(tool):
+    log = '192.0.2.7 - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5 "-" "x" "10.0.0.80"\n'
+    assert untimed(tool, log, "access") == ["client:192.0.2.7 > path:/a = GET"]
+
+
 def test_icmp_has_no_port(tool):
     log = f"#fields\tts\tid.orig_h\tid.resp_h\tid.resp_p\tproto\n{EPOCH}\ta\tb\t135\ticmp\n{EPOCH}\ta\tb\t135\ttcp\n"
     assert untimed(tool, log, "zeek") == ["a > b = icmp", "a > b = tcp/135"]
@@ -244,7 +254,7 @@ def test_icmp_has_no_port(tool):
 def test_the_sessions_of_a_role_are_one_node(tool):
     role, session = "arn:aws:iam::1:role/ci", "arn:aws:sts::1:assumed-role/ci/"
     issued = {"arn": session + "1", "sessionContext": {"sessionIssuer": {"arn": role}}}
-    log = trail(issued, {"arn": session + "2"}, {"arn": "arn:ann"})
+    log = trail(issued, {"arn": session + "2"}, {"principalId": "", "accountId": "anonymous"})
     sources = [edge.split(" > ")[0] for edge in untimed(tool, log, "cloudtrail-roles")]
-    assert sources == [role, role, "arn:ann"]
+    assert sources == [role, role, "anonymous"]
     assert untimed(tool, log, "cloudtrail")[0].startswith(session)

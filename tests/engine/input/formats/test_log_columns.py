@@ -16,6 +16,7 @@ def test_compact_dates_but_not_counts_that_pass_through_them(tool):
     found, notes = times(tool, ["20240229", "202403011230", "20240302123005"])
     assert found == ["2024-02-29T00:00:00", "2024-03-01T12:30:00", "2024-03-02T12:30:05"]
     assert "read as dates" in notes
+    assert [time[:4] for time in times(tool, ["19751231", "20050101"])[0]] == ["1975", "2005"]
     assert times(tool, ["20240229"], "--time-format", "%Y%m%d")[0] == ["2024-02-29T00:00:00"]
     assert times(tool, ["20240229"], "--time-format", "s")[0][0].startswith("1970")
     assert all(time.startswith("1970") for time in times(tool, ["20240099", "20240101"])[0])
@@ -43,6 +44,8 @@ def test_the_repeated_hour_is_read_in_order_also_after_a_restart(tool):
 def test_the_name_of_a_zone_needs_the_zone(tool):
     assert times(tool, ["2024-05-01 14:00:00 CEST"], "--time-zone", "Europe/Rome")[0] == ["2024-05-01T12:00:00"]
     assert "--time-zone" in tool.error("ingest", "g.db", "log", *TIMED)
+    assert "zone CEST" in tool.error("ingest", "g.db", "log", *TIMED, "--time-zone", "Asia/Tokyo")
+    assert times(tool, ["2024-10-27 02:30:00 CET"], "--time-zone", "Europe/Rome")[0] == ["2024-10-27T01:30:00"]
 
 
 @pytest.mark.parametrize(

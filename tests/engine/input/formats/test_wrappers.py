@@ -96,8 +96,41 @@ def test_a_follower_stops_before_a_split_line_and_not_inside_it(tool):
     tool.append("log", cri("ng"))
     tool.run("ingest", "g.db", "log")
     assert (tool.edges(), tool.events()) == ({("a", "b"), ("b", "c"), ("c", "long")}, 3)
-    tool.append("log", cri("d e", "P"))
-    assert "log:5: the rest of this split message is missing" in tool.error("ingest", "g.db", "log")
+    tool.append("log", cri("d ", "P") + cri("x y", stream="stderr"))
+    assert "log:5 starts a split message" in tool.run("ingest", "g.db", "log").stderr
+    tool.append("log", cri("e"))
+    tool.run("ingest", "g.db", "log")
+    assert (tool.size()[1], tool.events()) == (5, 5)
+
+
+def test_the_tail_of_an_overlong_message_is_no_record(tool):
+    assert edges_of(tool, cri("a b") + cri("x", "P") * 105 + cri("y z") + cri("c d"), "--skip-bad-lines") == [
+        "a > b",
+        "c > d",
+    ]
+
+
+def test_a_header_and_its_rows_on_one_line(tool):
+    log = WRAPPERS["subscription"](["dst,src", "b,a", "d,c"]) + WRAPPERS["subscription"](["f,e"])
+    assert edges_of(tool, log) == ["a > b", "c > d", "e > f"]
+
+
+def test_a_record_with_its_own_ends_is_no_wrapper(tool):
+    log = docker("starting up") + json.dumps({"log": "conn opened", "stream": "stdout", "src": "a", "dst": "b"})
+    assert edges_of(tool, log) == ["a > b"]
+
+
+@pytest.mark.parametrize(
+    ("line", "kind", "edge"),
+    [
+        ("id=firewall src=10.0.0.1:5000:X0 dst=10.0.0.2:22:X1:gw", "dstport", "10.0.0.1 > 10.0.0.2 = 22"),
+        ("id=firewall srcV6=fe80::1 src=:5000:X0 dstV6=fe80::2 dst=:22", "dstport", "fe80::1 > fe80::2 = 22"),
+        ("[1.5] drop IN=a SRC=a DST=b PROTO=ICMP [SRC=b DST=a PROTO=UDP DPT=53 ]", "proto,dpt", "a > b = ICMP"),
+        ("LEEF:1.0|a|b|1|2|cat=x|src=a|dst=b|dstPort=22", "dstPort", "a > b = 22"),
+    ],
+)
+def test_the_habits_of_firewalls(tool, line, kind, edge):
+    assert edges_of(tool, line + "\n", "--edge-kind", kind) == [edge]
 
 
 def test_whole_lines_stay_within_reach(tool):
@@ -117,7 +150,7 @@ def test_whole_lines_stay_within_reach(tool):
         'date=2024-05-01 time=14:00:00 tz="+0200" msg="srcip=x \\" y" srcip=a dstip=b service=ssh',
         f"ts={NOON}, src_ip='a', dest_ip=b; service=ssh",
         f"CEF:0|a\\|b|c|1|2|d=e|3|msg=x src\\=y src=a dst=b service=ssh rt={MILLIS}",
-        "May  1 13:00:00 gw CEF:0|a|c|1|2|d|3|rt=May 01 2024 12:00:00 shost=a dhost=b service=ssh",
+        "May  1 13:00:00 gw CEF:0|a|c|1|2|d|3|rt=May 01 2024 15:00:00 GMT+03:00 shost=a dhost=b service=ssh",
         f"LEEF:1.0|a|b|1|2|src=a\tmsg=x dst=y\tdst=b\tservice=ssh\tdevTime={MILLIS}",
         f"LEEF:2.0|a|b|1|2|^|src=a^dst=b^service=ssh^devTime={MILLIS}",
         f"LEEF:2.0|a|b|1|2|x5E|src=a^dst=b^service=ssh^devTime={MILLIS}",
@@ -128,7 +161,9 @@ def test_pairs(tool, line):
 
 
 def test_pairs_do_not_take_over_other_lists(tool):
-    assert edges_of(tool, "a b src=x dst=y\n") == ["a > b"]
+    assert edges_of(tool, "a b src=x dst=y w=1 c=red\n") == ["a > b"]
+    assert edges_of(tool, "a\tb\tMail from=x to=y size=3 n=1\nc\td\thello\n") == ["a > b", "c > d"]
+    assert edges_of(tool, "CN=a, OU=x, DC=y\tCN=b, DC=y\n") == ["CN=a, OU=x, DC=y > CN=b, DC=y"]
     assert edges_of(tool, "cn=a cn=b\n") == ["cn=a > cn=b"]
     assert edges_of(tool, "from,to,note\na,b,see src=x dst=y k=1 l=2\n") == ["a > b"]
     assert '"who", "what", "n"' in tool.error("ingest", "g.db", "-", stdin="who=a what=b n=1\n")
