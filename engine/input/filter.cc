@@ -25,6 +25,8 @@ Standing StandingOf(const Value& cell, const Value& value) {
   return cell < value ? kBelow : value < cell ? kAbove : kEqual;
 }
 
+}  // namespace
+
 // What a cell is compared with. Its form says how: as a number, as an address or as text.
 class FilterValue {
  public:
@@ -63,6 +65,8 @@ class FilterValue {
   bool is_number_;
   bool is_whole_;
 };
+
+namespace {
 
 size_t AfterCharacter(absl::string_view text, size_t at) {
   for (++at; at < text.size() && (text[at] & 0xc0) == 0x80;) ++at;

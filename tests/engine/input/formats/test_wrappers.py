@@ -125,12 +125,16 @@ def test_a_record_with_its_own_ends_is_no_wrapper(tool):
     [
         ("id=firewall src=10.0.0.1:5000:X0 dst=10.0.0.2:22:X1:gw", "dstport", "10.0.0.1 > 10.0.0.2 = 22"),
         ("id=firewall srcV6=fe80::1 src=:5000:X0 dstV6=fe80::2 dst=:22", "dstport", "fe80::1 > fe80::2 = 22"),
-        ("[1.5] drop IN=a SRC=a DST=b PROTO=ICMP [SRC=b DST=a PROTO=UDP DPT=53 ]", "proto,dpt", "a > b = ICMP"),
         ("LEEF:1.0|a|b|1|2|cat=x|src=a|dst=b|dstPort=22", "dstPort", "a > b = 22"),
     ],
 )
 def test_the_habits_of_firewalls(tool, line, kind, edge):
     assert edges_of(tool, line + "\n", "--edge-kind", kind) == [edge]
+
+
+def test_an_icmp_error_does_not_take_the_port_of_the_packet_that_it_quotes(tool):
+    log = "[1.5] drop IN=x SRC=b DST=a PROTO=UDP DPT=53\n[1.6] drop IN=x SRC=a DST=b PROTO=ICMP [SRC=b DPT=53 ]\n"
+    assert edges_of(tool, log, "--edge-kind", "proto,dpt") == ["b > a = UDP/53", "a > b = ICMP"]
 
 
 def test_whole_lines_stay_within_reach(tool):
