@@ -312,6 +312,9 @@ void Reader::CountLine(bool known) {
 // False if the closing quote may still come. If it never does, `line` is its first line alone.
 absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
   const int64_t first = line.number;
+  // If an earlier ingest stopped inside a split message, it gave up on that, and read the lines
+  // between its pieces. They must not be read again.
+  const bool was_given_up = parser_->JoinsPieces() && lines_.text_end() <= resume_.offset();
   for (int joined = 0; joined < kMaxLinesInQuotes; ++joined) {
     ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
     if (!more && !lines_.bytes().ended()) {
@@ -325,12 +328,7 @@ absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
       }
       return false;
     }
-    if (!more && parser_->JoinsPieces() && raw().State().regular) {
-      context_.intake.Note(absl::StrCat(
-          context_.name, ":", first,
-          " starts a split message whose rest is missing, so the file is read only up to there"));
-      return false;
-    }
+    if (was_given_up && lines_.text_end() > resume_.offset()) break;
     if (!more || !line.fault.ok()) break;
     if (parser_->Continues(line.text)) continue;
     if (parser_->WellQuoted(line.text)) return true;

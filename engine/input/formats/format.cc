@@ -3,6 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "engine/input/text/fields.h"
 
@@ -53,7 +54,8 @@ absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext
   const bool joins =
       format.empty() || (format.size() > 1 && !absl::StrContains("HIklRT", format[1]));
   if (options.date().empty() && !(joins && IsTimeOfDay(time))) return absl::OkStatus();
-  const absl::string_view date = context.date.TextIn(record);
+  // A workbook gives a date with its midnight.
+  const absl::string_view date = absl::StripSuffix(context.date.TextIn(record), " 00:00:00");
   if (date.empty()) {
     return options.date().empty()
                ? absl::OkStatus()
@@ -163,6 +165,15 @@ absl::Status SourceContext::Emit(const Record& parts, Action action, bool kind_i
   return intake.Add(action, source, target, text);
 }
 
+bool SourceContext::IsUnset(absl::string_view id, bool dash_is_id) const {
+  bool unset = id.empty() || (id == "-" && !dash_is_id);
+  for (const std::string& word : options().unset()) {
+    if (word == "none" && id == "-") unset = false;
+    if (word != "none" && id == word) unset = true;
+  }
+  return unset;
+}
+
 absl::Status SourceContext::EmitEvent(const NamedCells& record, Record& parts, Action action,
                                       bool dash_is_id) {
   if (intake.filter() != nullptr &&
@@ -174,12 +185,7 @@ absl::Status SourceContext::EmitEvent(const NamedCells& record, Record& parts, A
     return PassOver([] { return "it is no logon that succeeded (event 4624)"; });
   for (const size_t part : {kSourcePart, kTargetPart}) {
     const absl::string_view id = parts[part].value_or("");
-    bool unset = id.empty() || (id == "-" && !dash_is_id);
-    for (const std::string& word : options().unset()) {
-      if (word == "none" && id == "-") unset = false;
-      if (word != "none" && id == word) unset = true;
-    }
-    if (!unset) continue;
+    if (!IsUnset(id, dash_is_id)) continue;
     return PassOver([&] {
       return absl::StrCat(
           part == kSourcePart ? "its source, column " : "its target, column ",

@@ -50,6 +50,8 @@ struct SourceContext {
   // has another way to say so. It may change `parts`.
   absl::Status EmitEvent(const NamedCells& record, Record& parts, Action action = Action::kAdd,
                          bool dash_is_id = false);
+  // Whether the id stands for no value.
+  bool IsUnset(absl::string_view id, bool dash_is_id) const;
   // Counts a record that holds no edge. The first one's cause is told to the user.
   absl::Status PassOver(absl::FunctionRef<std::string()> cause);
   // Returns the error, which starts with the line, or counts it if bad lines are skipped.
@@ -71,8 +73,8 @@ class LineParser {
   virtual bool Continues(absl::string_view /*text*/) { return false; }
   // Whether lines that were joined that way make a record, and were not joined by a stray quote.
   virtual bool WellQuoted(absl::string_view /*text*/) { return true; }
-  // Whether lines continue as the pieces of a split message. Unlike a stray quote's, their end is
-  // sure to come.
+  // Whether lines continue as the pieces of a split message. Whole messages may stand between
+  // those.
   virtual bool JoinsPieces() const { return false; }
   // After the last line of a source that was read from its start.
   virtual void Finish() {}

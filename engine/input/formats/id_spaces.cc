@@ -13,7 +13,7 @@ std::array<std::string, 2> DeclaredIdSpaces(const Layout& layout, const Columns&
   for (const size_t part : {kSourcePart, kTargetPart}) {
     if (columns[part] >= layout.names.size()) continue;
     const std::string& name = layout.names[columns[part]];
-    const size_t open = name.find("_ID(");
+    const size_t open = absl::AsciiStrToUpper(name).find("_ID(");
     const size_t close = name.find(')', open);
     if (close != std::string::npos) spaces[part] = name.substr(open + 4, close - open - 4) + ":";
   }

@@ -15,9 +15,13 @@ bool IsKeyCharacter(char c) {
   return absl::ascii_isalnum(c) || c == '_' || c == '.' || c == '-' || c == '@';
 }
 
-// The size of the key that `text` starts with, or 0 if no = follows it.
-size_t KeySize(absl::string_view text) {
-  const size_t size = std::find_if_not(text.begin(), text.end(), IsKeyCharacter) - text.begin();
+// The size of the key that `text` starts with, or 0 if no = follows it. After its first character,
+// it may have those of `others` too.
+size_t KeySize(absl::string_view text, absl::string_view others = "") {
+  size_t size = 0;
+  while (size < text.size() &&
+         (IsKeyCharacter(text[size]) || (size > 0 && absl::StrContains(others, text[size]))))
+    ++size;
   return size < text.size() && text[size] == '=' ? size : 0;
 }
 
@@ -42,7 +46,10 @@ void AddPlainPair(absl::string_view key, absl::string_view value, JsonRecord& re
   if ((key != "src" && key != "dst") || !absl::StrContains(value, ':') || ParseAddress(value))
     return record.Add(key, value);
   const std::vector<absl::string_view> pieces = absl::StrSplit(value, ':');
-  if (!pieces[0].empty() && !ParseAddress(pieces[0])) return record.Add(key, value);
+  const bool is_split = pieces[0].empty() ? !absl::StartsWith(value, "::") ||
+                                                value.find('.') == absl::string_view::npos
+                                          : ParseAddress(pieces[0]).has_value();
+  if (!is_split) return record.Add(key, value);
   if (!pieces[0].empty()) record.Add(key, pieces[0]);
   record.Add(absl::StrCat(key, "port"), pieces[1]);
 }
@@ -75,14 +82,15 @@ absl::Status ReadPlainPairs(absl::string_view text, JsonRecord& record) {
 
 // In CEF a value may hold blanks, and runs up to the next key.
 void ReadCefPairs(absl::string_view text, JsonRecord& record) {
+  static constexpr absl::string_view kInCefKeys = "[]:";
   const auto at_next_key = [](absl::string_view rest) {
-    return absl::ascii_isblank(rest[0]) && KeySize(rest.substr(1)) > 0;
+    return absl::ascii_isblank(rest[0]) && KeySize(rest.substr(1), kInCefKeys) > 0;
   };
   while (!(text = absl::StripLeadingAsciiWhitespace(text)).empty()) {
-    const absl::string_view key = text.substr(0, KeySize(text));
+    const absl::string_view key = text.substr(0, KeySize(text, kInCefKeys));
     text.remove_prefix(key.empty() ? 0 : key.size() + 1);
     const std::string value = TakeEscaped(text, at_next_key);
-    if (!key.empty()) record.Add(key, absl::StripAsciiWhitespace(value));
+    if (!key.empty() && !value.empty()) record.Add(key, absl::StripAsciiWhitespace(value));
   }
 }
 
@@ -100,13 +108,26 @@ char TakeLeefDelimiter(absl::string_view& text) {
 void ReadLeefPairs(absl::string_view text, JsonRecord& record) {
   char delimiter = TakeLeefDelimiter(text);
   // Palo Alto's firewalls go on with the delimiter of the header.
-  if (!absl::StrContains(text, delimiter)) delimiter = '|';
+  const size_t bar = text.find('|');
+  if (!absl::StrContains(text, delimiter) && bar != absl::string_view::npos &&
+      KeySize(text.substr(bar + 1)) > 0)
+    delimiter = '|';
   // A relay may have turned the tabs into blanks.
   if (!absl::StrContains(text, delimiter)) return ReadCefPairs(text, record);
   for (absl::string_view pair : absl::StrSplit(text, delimiter)) {
     pair = absl::StripAsciiWhitespace(pair);
     if (const size_t key = KeySize(pair); key > 0)
       record.Add(pair.substr(0, key), pair.substr(key + 1));
+  }
+}
+
+// One device writes different keys for the same thing from event to event.
+void FillFromOthers(absl::string_view key, std::initializer_list<absl::string_view> others,
+                    JsonRecord& record) {
+  for (const absl::string_view other : others) {
+    const std::string* value = record.Find(other);
+    if (value != nullptr && !value->empty() && record.Find(key) == nullptr)
+      record.Add(key, std::string(*value));
   }
 }
 
@@ -127,9 +148,16 @@ absl::Status ReadPairs(absl::string_view line, JsonRecord& record) {
     if (!key.empty()) record.Add(key, value);
   }
   start == cef ? ReadCefPairs(line, record) : ReadLeefPairs(line, record);
-  const std::string* time = record.Find("rt|devTime|start|end");
-  if (time != nullptr && record.Find("time") == nullptr) record.Add("time", std::string(*time));
+  FillFromOthers("time", {"rt", "devTime", "start", "end"}, record);
+  FillFromOthers("src", {"c6a2", "shost"}, record);
+  FillFromOthers("dst", {"c6a3", "dhost"}, record);
   return absl::OkStatus();
+}
+
+// As in "a b weight=2", and unlike "kernel: drop src=a".
+bool HasPairsAfterTwoWords(absl::string_view line) {
+  const absl::string_view front = line.substr(0, line.find('='));
+  return std::count(front.begin(), front.end(), ' ') == 2 && !absl::StrContains(front, ": ");
 }
 
 class KeyValueParser : public LineParser {
@@ -188,8 +216,9 @@ bool LooksLikeKeyValues(const TextHead& head) {
     // One line is enough, as a system log may have any number of other messages. A few pairs after
     // other words, though, more likely describe the edge between those.
     const bool has_tab = absl::StrContains(line, '\t');
-    const bool is_record = starts_so || record.keys()[0] == "vendor" || record.keys()[0] == "IN" ||
-                           (record.keys().size() >= kPairsOfRecord && !has_tab);
+    const bool is_record =
+        starts_so || record.keys()[0] == "vendor" || record.keys()[0] == "IN" ||
+        (record.keys().size() >= kPairsOfRecord && !has_tab && !HasPairsAfterTwoWords(line));
     if (has_ends && is_record) return true;
     // Ids may be made of pairs too, as LDAP's are: cn=ann,ou=staff cn=admins.
     const bool repeats_key =

@@ -140,8 +140,8 @@ class TableParser : public LineParser {
         return context_.PassOver([&] { return absl::StrCat("one of its ends is ", Quoted(id)); });
     }
     for (const size_t part : {kSourcePart, kTargetPart}) {
-      if (!id_spaces_[part].empty() && parts[part] != "")
-        parts[part] = ids_in_spaces_[part] = absl::StrCat(id_spaces_[part], *parts[part]);
+      if (!id_spaces_[part].empty() && !context_.IsUnset(cells[columns_[part]], dash_is_id))
+        parts[part] = ids_in_spaces_[part] = absl::StrCat(id_spaces_[part], cells[columns_[part]]);
     }
     RETURN_IF_ERROR(
         context_.EmitEvent({layout_.names, cells, cell_layout_}, parts, action, dash_is_id));

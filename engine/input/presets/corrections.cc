@@ -73,8 +73,11 @@ class CallerCorrection : public Correction {
   explicit CallerCorrection(bool joins_sessions) : joins_sessions_(joins_sessions) {}
 
   Outcome Apply(const NamedCells& record, Record& parts) override {
-    // An anonymous caller, and a user of Identity Center, have no principal.
-    if (parts[kSourcePart].value_or("").empty()) parts[kSourcePart] = other_caller_.In(record);
+    // A table has every column in each row. An anonymous caller, and a user of Identity Center,
+    // have none but the last two.
+    for (CellFinder& caller : callers_) {
+      if (parts[kSourcePart].value_or("").empty()) parts[kSourcePart] = caller.In(record);
+    }
     // Some records lack the session's issuer. Its ARN then follows from that of the session,
     // arn:PARTITION:sts::ACCOUNT:assumed-role/ROLE/SESSION, apart from any path that the role has.
     const absl::string_view caller = parts[kSourcePart].value_or("");
@@ -88,7 +91,10 @@ class CallerCorrection : public Correction {
 
  private:
   bool joins_sessions_;
-  CellFinder other_caller_{"*.userIdentity.onBehalfOf.userId|*.userIdentity.accountId"};
+  std::array<CellFinder, 5> callers_ = {
+      CellFinder("*.userIdentity.arn"), CellFinder("*.userIdentity.invokedBy"),
+      CellFinder("*.userIdentity.principalId"), CellFinder("*.userIdentity.onBehalfOf.userId"),
+      CellFinder("*.userIdentity.accountId")};
   std::string role_;
 };
 

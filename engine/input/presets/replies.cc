@@ -3,39 +3,53 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_replace.h"
 #include "engine/input/kind_filter.h"
+#include "engine/input/normal_forms.h"
 #include "engine/input/presets/corrections.h"
 
 namespace roledb {
 namespace {
 
+// 0 if it is none. A frame may have saved it as 443.0.
+int PortOf(absl::string_view text) {
+  int port = 0;
+  return absl::SimpleAtoi(text, &port) || absl::SimpleAtoi(PlainDigitsOf(text), &port) ? port : 0;
+}
+
 // The lower it is, the more the port looks like a server's. Clients get theirs from 32768 up, or
 // behind NAT from 1024 up.
-int RankOfPort(absl::string_view text, int port) {
-  return IsWellKnownPort(text) ? 0 : port < 1024 ? 1 : port < 32768 ? 2 : 3;
+int RankOfPort(int port) {
+  return IsWellKnownPort(absl::StrCat(port)) ? 0 : port < 1024 ? 1 : port < 32768 ? 2 : 3;
+}
+
+bool NameEndsAs(absl::string_view name, absl::string_view bare) {
+  return absl::EndsWithIgnoreCase(absl::StrReplaceAll(name, {{"_", ""}, {"-", ""}}), bare);
 }
 
 // Between equal ranks the lower port is the server's, so that a request and its reply agree. A
 // packet that `got_no_reply` has nothing to agree with, and is turned only on better grounds.
 bool PortsShowReply(absl::string_view source, absl::string_view target, bool got_no_reply) {
-  int from = 0;
-  int to = 0;
-  if (!absl::SimpleAtoi(source, &from) || !absl::SimpleAtoi(target, &to) || from <= 0 || to <= 0)
-    return false;
-  const int from_rank = RankOfPort(source, from);
-  const int to_rank = RankOfPort(target, to);
+  const int from = PortOf(source);
+  const int to = PortOf(target);
+  if (from <= 0 || to <= 0) return false;
+  const int from_rank = RankOfPort(from);
+  const int to_rank = RankOfPort(to);
   if (got_no_reply) return from_rank < 2 && to_rank >= 2;
   return std::pair(from_rank, from) < std::pair(to_rank, to);
 }
 
 class ReplyCorrection : public Correction {
  public:
-  explicit ReplyCorrection(const v1::InputOptions& options)
+  ReplyCorrection(const v1::InputOptions& options, const v1::SourceSummary& summary)
       : is_vpc_(options.preset() == v1::PRESET_VPC),
-        source_port_(is_vpc_ ? "*.srcport" : "*.src_port"),
-        target_port_(is_vpc_ ? "*.dstport" : "*.dest_port") {
+        source_port_(is_vpc_ ? "*.srcport|src_port" : "*.src_port"),
+        target_port_(is_vpc_ ? "*.dstport|dst_port" : "*.dest_port") {
     for (int piece = 0; piece < options.edge_kind_size(); ++piece) {
-      if (absl::EndsWithIgnoreCase(options.edge_kind(piece), is_vpc_ ? "dstport" : "dest_port"))
+      // The user may have given the column by its number.
+      const bool all_found = summary.kind_columns_size() == options.edge_kind_size();
+      if (NameEndsAs(all_found ? summary.kind_columns(piece) : options.edge_kind(piece),
+                     is_vpc_ ? "dstport" : "destport"))
         port_part_ = kKindPart + piece;
     }
   }
@@ -89,10 +103,10 @@ class ReplyCorrection : public Correction {
 std::unique_ptr<Correction> MakeReplyCorrection(const v1::InputOptions& options,
                                                 const v1::SourceSummary& summary) {
   const bool is_vpc = options.preset() == v1::PRESET_VPC;
-  if (!absl::EndsWithIgnoreCase(summary.source_column(), is_vpc ? "srcaddr" : "src_ip") ||
-      !absl::EndsWithIgnoreCase(summary.target_column(), is_vpc ? "dstaddr" : "dest_ip"))
+  if (!NameEndsAs(summary.source_column(), is_vpc ? "srcaddr" : "srcip") ||
+      !NameEndsAs(summary.target_column(), is_vpc ? "dstaddr" : "destip"))
     return nullptr;
-  return std::make_unique<ReplyCorrection>(options);
+  return std::make_unique<ReplyCorrection>(options, summary);
 }
 
 }  // namespace roledb

@@ -120,7 +120,7 @@ class LogonCorrection : public Correction {
     absl::string_view event = event_.TextIn(record);
     if (event.empty() && powershell_computer_.In(record)) event = powershell_event_.TextIn(record);
     if (event.empty()) event = CapturedFrom(message_.TextIn(record), event_in_text_);
-    return event.empty() || event == "4624";
+    return event.empty() ? !event_.In(record) : event == "4624";
   }
 
   // Splunk lists the account that asked for the logon, and then the one that logged on.

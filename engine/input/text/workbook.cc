@@ -257,7 +257,9 @@ class WorkbookReader {
         from_1904_ ? absl::CivilDay(1904, 1, 1) : absl::CivilDay(1899, 12, 30);
     const absl::Time time = absl::FromCivil(first, absl::UTCTimeZone()) +
                             absl::Milliseconds(std::llround(days * 86'400'000));
-    return absl::FormatTime("%Y-%m-%d %H:%M:%E*S", time, absl::UTCTimeZone());
+    // Less than a day is a time of day, whose date is in another cell.
+    return absl::FormatTime(days < 1 ? "%H:%M:%E*S" : "%Y-%m-%d %H:%M:%E*S", time,
+                            absl::UTCTimeZone());
   }
 
   WorkbookFiles files_;
@@ -281,14 +283,15 @@ absl::StatusOr<Sheet> ReadSheet(WorkbookFiles files, const std::string& path,
 }
 
 std::string WorkbookPathAmong(std::span<const std::string> names) {
-  // Of the parts in the folder xl, only the workbook has relationships.
+  constexpr absl::string_view kUsual = "xl/workbook.xml";
+  if (std::find(names.begin(), names.end(), kUsual) != names.end()) return std::string(kUsual);
+  // Of the parts in the folder xl, hardly any but the workbook has relationships.
   for (absl::string_view name : names) {
     if (absl::StartsWithIgnoreCase(name, "xl/_rels/") &&
         absl::EndsWithIgnoreCase(name, ".xml.rels"))
       return absl::StrCat("xl/", name.substr(9, name.size() - 14));
   }
-  const auto usual = std::find(names.begin(), names.end(), "xl/workbook.xml");
-  return usual == names.end() ? "" : *usual;
+  return "";
 }
 
 absl::StatusOr<size_t> FindPart(std::span<const std::string> names, const std::string& wanted,

@@ -258,3 +258,14 @@ def test_the_sessions_of_a_role_are_one_node(tool):
     sources = [edge.split(" > ")[0] for edge in untimed(tool, log, "cloudtrail-roles")]
     assert sources == [role, role, "anonymous"]
     assert untimed(tool, log, "cloudtrail")[0].startswith(session)
+
+
+def test_exports_as_tables(tool):
+    log = (
+        "eventSource,userIdentity.accountId,userIdentity.arn,userIdentity.sessionContext.sessionIssuer.arn\ns3,1,ann,\n"
+    )
+    assert untimed(tool, log, "cloudtrail-roles") == ["ann > s3"]
+    log = "EventID,TargetUserName,IpAddress\n,eve,::2\n4624,ann,::2\n"
+    assert untimed(tool, log, "windows") == ["user:ann > host:::2"]
+    log = "src_addr,dst_addr,src_port,dst_port\ns,c,443.0,50000.0\n"
+    assert untimed(tool, log, "vpc", "--edge-kind", 4, "--normalise", "ports") == ["c > s = 443"]

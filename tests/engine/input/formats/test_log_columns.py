@@ -87,7 +87,7 @@ def test_doubtful_lines_get_a_note(tool):
             ["2001:db8::1 > a", "2001:db8::1 > 1.2.3.4"],
         ),
         ("ports", 'src,dst,port\na,b,443.0\na,b,"3,389"\na,b,1.5\n', ["a > b = 443", "a > b = 3389", "a > b = 1.5"]),
-        ("id-spaces", ":START_ID(Actor),:END_ID(Film)\n1,1\n", ["Actor:1 > Film:1"]),
+        ("id-spaces", ":START_ID(Actor),:end_id(Film)\n1,1\n2,-\n", ["Actor:1 > Film:1"]),
     ],
 )
 def test_spellings_are_noted_or_joined(tool, form, log, edges):

@@ -97,10 +97,11 @@ def test_a_follower_stops_before_a_split_line_and_not_inside_it(tool):
     tool.run("ingest", "g.db", "log")
     assert (tool.edges(), tool.events()) == ({("a", "b"), ("b", "c"), ("c", "long")}, 3)
     tool.append("log", cri("d ", "P") + cri("x y", stream="stderr"))
-    assert "log:5 starts a split message" in tool.run("ingest", "g.db", "log").stderr
-    tool.append("log", cri("e"))
-    tool.run("ingest", "g.db", "log")
-    assert (tool.size()[1], tool.events()) == (5, 5)
+    assert "log:5: this split message has no end" in tool.error("ingest", "g.db", "log")
+    tool.run("ingest", "g.db", "log", "--skip-bad-lines")
+    tool.append("log", cri("e f") + cri("g h"))
+    tool.run("ingest", "g.db", "log", "--skip-bad-lines")
+    assert (tool.edges() - {("a", "b"), ("b", "c"), ("c", "long")}, tool.events()) == ({("x", "y"), ("g", "h")}, 5)
 
 
 def test_the_tail_of_an_overlong_message_is_no_record(tool):
@@ -125,6 +126,8 @@ def test_a_record_with_its_own_ends_is_no_wrapper(tool):
     [
         ("id=firewall src=10.0.0.1:5000:X0 dst=10.0.0.2:22:X1:gw", "dstport", "10.0.0.1 > 10.0.0.2 = 22"),
         ("id=firewall srcV6=fe80::1 src=:5000:X0 dstV6=fe80::2 dst=:22", "dstport", "fe80::1 > fe80::2 = 22"),
+        ("CEF:0|a|b|1|2|c|3|src= c6a2=::1 dst=b cs1[0]=x dpt=22", "dpt", "::1 > b = 22"),
+        ("LEEF:1.0|a|b|1|2|src=a dst=b msg=x|y dstPort=22", "dstPort", "a > b = 22"),
         ("LEEF:1.0|a|b|1|2|cat=x|src=a|dst=b|dstPort=22", "dstPort", "a > b = 22"),
     ],
 )
@@ -165,7 +168,7 @@ def test_pairs(tool, line):
 
 
 def test_pairs_do_not_take_over_other_lists(tool):
-    assert edges_of(tool, "a b src=x dst=y w=1 c=red\n") == ["a > b"]
+    assert edges_of(tool, "a b src=x dst=y w=1 c=red k=2 l=3\n") == ["a > b"]
     assert edges_of(tool, "a\tb\tMail from=x to=y size=3 n=1\nc\td\thello\n") == ["a > b", "c > d"]
     assert edges_of(tool, "CN=a, OU=x, DC=y\tCN=b, DC=y\n") == ["CN=a, OU=x, DC=y > CN=b, DC=y"]
     assert edges_of(tool, "cn=a cn=b\n") == ["cn=a > cn=b"]

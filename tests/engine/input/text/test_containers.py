@@ -110,3 +110,9 @@ def test_a_workbook_of_another_writer(tool):
     parts["xl/Styles.xml"] = parts.pop("xl/styles.xml").replace('numFmtId="14"', 'numFmtId="31"')
     found = tool.rows("ingest", "g.db", archive(tool, parts), "--window", "1d", "--dry-run")
     assert found[1:] == [["a", "b", "add", "2024-05-01T00:00:00Z"]]
+
+
+def test_a_date_and_a_time_in_two_cells(tool):
+    rows = [["date", "time", "src", "dst"], [datetime.date(2024, 5, 1), datetime.time(9, 30), "a", "b"]]
+    found = tool.rows("ingest", "g.db", workbook(tool, {"Edges": rows}), "--window", "1d", "--dry-run")
+    assert found[1:] == [["a", "b", "add", "2024-05-01T09:30:00Z"]]
