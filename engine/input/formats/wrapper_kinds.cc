@@ -115,20 +115,30 @@ bool UnwrapCloudWatchJson(absl::string_view line, WrapperState& state, WrappedMe
   return true;
 }
 
-// The AWS tool prints the same events with each member on a line of its own.
+// The AWS tool and Logs Insights print events with each member on a line of its own.
 bool IsCloudWatchListing(const TextHead& head) {
-  return head.text.starts_with("{ \"events\": [ {") &&
-         absl::StrContains(head.text, "\"timestamp\": ") &&
-         absl::StrContains(head.text, "\"message\": ") &&
-         absl::StrContains(head.text, "\"ingestionTime\": ");
+  const auto has = [&](absl::string_view text) { return absl::StrContains(head.text, text); };
+  if (head.first_line != "{" && head.first_line != "[") return false;
+  if (head.text.starts_with(R"({ "events": [ {)"))
+    return has(R"("message": )") && has(R"("ingestionTime": )");
+  if (head.text.starts_with(R"({ "results": [ [ {)")) return has(R"("field": "@message")");
+  return head.text.starts_with(R"([ { "@timestamp": )") && has(R"("@message": ")");
 }
 
 bool UnwrapCloudWatchListing(absl::string_view line, WrapperState& state, WrappedMessages& out) {
-  JsonRecord& record = state.record;
   line = absl::StripSuffix(absl::StripAsciiWhitespace(line), ",");
-  if (!absl::StartsWith(line, "\"message\":")) return true;
-  if (!record.Read(absl::StrCat("{", line, "}")).ok()) return false;
-  out.push_back({ValueOrEmpty(record, "message")});
+  if (!absl::StartsWith(line, "\"") || absl::EndsWith(line, "[") || absl::EndsWith(line, "{"))
+    return true;
+  JsonRecord& member = state.record;
+  if (!member.Read(absl::StrCat("{", line, "}")).ok()) return false;
+  if (member.keys().empty()) return true;
+  const std::string& value = member.values()[0];
+  // The results of a query name each field on one line, and have its value on the next.
+  if (member.keys()[0] == "field") state.field = value;
+  const absl::string_view key =
+      absl::StripPrefix(member.keys()[0] == "value" ? state.field : member.keys()[0], "@");
+  if (key == "timestamp") state.time = value;
+  if (key == "message") out.push_back({value, std::exchange(state.time, "")});
   return true;
 }
 

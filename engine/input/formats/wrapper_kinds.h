@@ -23,6 +23,9 @@ struct WrapperState {
   char delimiter = ',';
   size_t message_column = kNoColumn;
   size_t time_column = kNoColumn;
+  // For a listing, from the lines above.
+  std::string field;
+  std::string time;
 };
 
 struct Wrapper {

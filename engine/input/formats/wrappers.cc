@@ -161,6 +161,15 @@ bool WrapperHasEnds(const TextHead& head) {
     const bool has_target = FindColumn(names, options.target()) != kNoColumn;
     return (has_source || options.source().empty()) && (has_target || options.target().empty());
   };
+  // In a listing, each key starts a line.
+  if (head.first_line == "{" || head.first_line == "[") {
+    Cells keys;
+    for (const std::string& line : head.sample.lines) {
+      const Cells pieces = absl::StrSplit(line, absl::MaxSplits('"', 2));
+      if (pieces.size() == 3) keys.push_back(pieces[1]);
+    }
+    return has_ends(keys);
+  }
   if (JsonRecord record; record.Read(head.first_line).ok()) {
     return std::any_of(
         head.sample.lines.begin(), head.sample.lines.end(),

@@ -88,9 +88,9 @@ constexpr std::array kPresets = {
     // These columns only show that a record may be a logon. windows.cc takes the values.
     Preset{.id = v1::PRESET_WINDOWS,
            .source = "*.TargetUserName|*.Account_Name|*.Account_Name.1|*.Payload|*.Data.1.@Name|"
-                     "*.Properties.1.Value|*._raw|*.Message",
+                     "*.Properties.1.Value|*._raw|*.Message|user|result.user",
            .target = "*.IpAddress|*.source.ip|*.Source_Network_Address|*.Computer|*.computer_name|"
-                     "*.ComputerName|*.MachineName|*.host",
+                     "*.ComputerName|*.MachineName|*.host|*.src_ip",
            .edge_kind = "*.LogonType",
            .source_kind = "user",
            .target_kind = "host"},

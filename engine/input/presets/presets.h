@@ -12,7 +12,7 @@ namespace roledb {
 
 // Where the exports of Windows events have the computer that logged one.
 inline constexpr absl::string_view kComputerColumns =
-    "*.Computer|*.computer_name|*.ComputerName|*.MachineName|Hostname|*.host.name|*.host";
+    "*.Computer|*.computer_name|*.ComputerName|*.MachineName|Hostname|*.dest|*.host.name|*.host";
 
 // Fills in what `options` leave empty from their preset, if they have one. Returns the rules for
 // the kinds of nodes that go with it.

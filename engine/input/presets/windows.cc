@@ -137,17 +137,18 @@ class LogonCorrection : public Correction {
   LogonValue domain_{"TargetDomainName", "*.Account_Domain.2", 7,
                      R"((?s)New Logon:.*?Account Domain:[ \t]*([^\t\r\n]*))"};
   LogonValue type_{"LogonType", "*.Logon_Type", 9, R"(Logon Type:\s*(\d+))"};
-  LogonValue address_{"IpAddress", "*.source.ip|*.Source_Network_Address", 19,
+  LogonValue address_{"IpAddress", "*.source.ip|*.Source_Network_Address|*.src_ip", 19,
                       R"(Source Network Address:[ \t]*(\S*))"};
   CellFinder event_{
-      "*.EventID|*.EventID.Value|*.EventID.#text|*.event_id|*.event.code|*.EventCode"};
+      "*.EventID|*.EventID.Value|*.EventID.#text|*.event_id|*.event.code|*.EventCode|*.signature_"
+      "id"};
   CellFinder powershell_event_{"Id"};
   CellFinder powershell_computer_{"MachineName"};
   CellFinder computer_{std::string(kComputerColumns)};
   // Splunk's raw event is XML, or has lines of key=value above the text.
   RE2 event_in_text_{R"((?m)(?:<EventID[^>]*>|^EventCode=)(\d+))"};
   RE2 computer_in_text_{R"((?m)(?:<Computer>|^ComputerName=)([^<\s]+))"};
-  CellFinder accounts_{"*.Account_Name"};
+  CellFinder accounts_{"*.Account_Name|user|result.user"};
   CellFinder message_{"*._raw|*.Message"};
   CellFinder payload_{"*.Payload"};
   JsonRecord payload_record_;

@@ -180,6 +180,7 @@ def windows_exports(event, user, address):
         "powershell values": lines(shell | {"Properties": values}),
         "splunk": lines({"preview": False, "result": splunk | fields}),
         "splunk xml": lines({"result": {"_time": NOON, "host": "pc", "_raw": f"<EventID>{event}</EventID>{xml}"}}),
+        "splunk cim": f"_time,signature_id,dest,user,Logon_Type,src_ip\n{NOON},{event},pc,{user},10,{address}\n",
         "splunk csv": "_time,EventCode,ComputerName,Account_Name,Logon_Type,Source_Network_Address\n"
         f'{NOON},{event},pc,"PC$\n{user}",10,{address}\n',
     }

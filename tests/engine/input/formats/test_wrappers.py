@@ -49,6 +49,14 @@ WRAPPERS = {
         "Message;note;Timestamp\n" + "".join('"' + line.replace('"', '""') + f'";x;{MILLIS}\n' for line in lines)
     ),
     "cloudwatch events": lambda lines: "".join(json.dumps(event) + "\n" for event in events(lines)),
+    "aws listing": lambda lines: json.dumps(
+        {"events": [one | {"ingestionTime": 1} for one in events(lines)]}, indent=4
+    ),
+    "insights": lambda lines: json.dumps([{"@timestamp": NOON, "@message": line} for line in lines], indent=4),
+    "query results": lambda lines: json.dumps(
+        {"results": [[{"field": "@timestamp", "value": NOON}, {"field": "@message", "value": line}] for line in lines]},
+        indent=4,
+    ),
     "subscription": lambda lines: json.dumps({"messageType": "DATA_MESSAGE", "logEvents": events(lines)}) + "\n",
 }
 INSIDE = {
@@ -70,11 +78,6 @@ def test_any_format_in_any_wrapper(tool, wrapper, inside):
 
 def test_a_table_with_a_header_in_a_wrapper(tool):
     assert edges_of(tool, WRAPPERS["split cri"](["dst,port,src", "b,1,a"])) == ["a > b"]
-
-
-def test_the_listing_of_the_aws_tool(tool):
-    listing = {"events": [event | {"ingestionTime": 1} for event in events(["src=a dst=b", "src=c dst=d"])]}
-    assert edges_of(tool, json.dumps(listing, indent=4)) == ["a > b", "c > d"]
 
 
 def test_sshd_in_the_journal(tool):
@@ -119,6 +122,8 @@ def test_a_header_and_its_rows_on_one_line(tool):
 def test_a_record_with_its_own_ends_is_no_wrapper(tool):
     log = docker("starting up") + json.dumps({"log": "conn opened", "stream": "stdout", "src": "a", "dst": "b"})
     assert edges_of(tool, log) == ["a > b"]
+    listing = [{"@timestamp": NOON, "@message": "conn opened", "src": "a", "dst": "b"}]
+    assert edges_of(tool, json.dumps(listing, indent=4)) == ["a > b"]
 
 
 @pytest.mark.parametrize(
