@@ -8,6 +8,7 @@
 #include "engine/base/text.h"
 #include "engine/input/lease_file.h"
 #include "engine/input/name_file.h"
+#include "engine/input/presets/presets.h"
 #include "engine/input/reader.h"
 #include "engine/input/text/workbook.h"
 #include "engine/labels/label_set.h"
@@ -39,6 +40,12 @@ void ReadSource(v1::Format format, absl::string_view data) {
     if ((data[0] & 64) != 0) options.set_node_kind("label");
   }
   if (format == v1::FORMAT_PATTERN) options.set_pattern(R"((?P<source>\S+) (?P<target>\S*)( .+)?)");
+  if (format == v1::FORMAT_UNSPECIFIED && (data[0] & 128) != 0) {
+    options.Clear();
+    options.set_preset(static_cast<v1::Preset>(1 + (data[0] & 127) / 8 % v1::Preset_MAX));
+    if ((data[0] & 1) != 0) options.set_where("$1 is not null");
+    Require(ApplyPreset(options).ok());
+  }
   const CallOptions limits = {.threads = 1, .memory_bytes = 4 << 20};
   Work work(limits);
   v1::IngestReply reply;
@@ -46,7 +53,7 @@ void ReadSource(v1::Format format, absl::string_view data) {
   Require(intake
               .Prepare(options, {.directed = (data[0] & 8) != 0,
                                  .wants_time = (data[0] & 8) != 0,
-                                 .weighted = typed})
+                                 .weighted = !options.weight().empty()})
               .ok());
   const auto reader = Reader::Open(std::make_unique<RawBytes>(data.substr(1)), "input", intake);
   absl::StatusOr<Reader::State> state = Reader::State::kBusy;

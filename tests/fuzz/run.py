@@ -106,6 +106,18 @@ SEEDS = {name: [flags + text for flags in (b"\x08", b"\x05", b"\x31", b"\x51")] 
     "labels": [LEAF + PARENT + b"\x12\x01\x04"],
     "words": [b'add \'a b\' "c\\"" d\\ e'],
 }
+# In the order of the presets. The first byte picks one.
+PRESET_LOGS = [
+    b"Jan  2 03:04:05 gw sshd[1]: Accepted password for a from b\n",
+    b'::1, ::2 - - [01/May/2024:12:00:00 +0000] "GET /a" 200 5 "-" "x" "[::3]:4"\n',
+    b"#fields\tid.orig_h\tid.resp_h\tid.resp_p\tproto\na\tb\t3\ticmp\n",
+    b'{"src_ip":"a","src_port":80,"dest_ip":"b","dest_port":50000}\n',
+    b"srcaddr dstaddr srcport dstport tcp-flags\na b 80 50000 18\n",
+    b'{"userIdentity":{"principalId":"","accountId":"1"},"eventSource":"s"}\n',
+    b'{"Computer":"c","_raw":"EventCode=4624 New Logon: Account Name: a\\nSource Network Address: ::1"}\n',
+    b'{"userIdentity":{"arn":"arn:aws:sts::1:assumed-role/a/b"},"eventSource":"s"}\n',
+]
+SEEDS["detect"] += [bytes([128 + 8 * number]) + log for number, log in enumerate(PRESET_LOGS)]
 SEEDS["json"] += [b"\x09" + text for text in OTHER_JSON]
 SEEDS["edges"] += [b"\x09" + text for text in OTHER_TABLES]
 

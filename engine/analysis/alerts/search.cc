@@ -131,8 +131,13 @@ class AlertWalk {
   int64_t SlotOf(std::span<const PeriodSpan> periods, size_t period) const {
     const Time start = periods[period].start.time;
     if (search_.period_length == kNoTime || start == kNoTime) return static_cast<int64_t>(period);
-    const Time first = stepper_.spans().empty() ? start : stepper_.spans().front().start.time;
-    return (start - first + search_.period_length / 2) / search_.period_length;
+    // The earliest periods may be those of events without times.
+    const auto timed =
+        std::find_if(stepper_.spans().begin(), stepper_.spans().end(),
+                     [](const PeriodSpan& span) { return span.start.time != kNoTime; });
+    const Time first = timed == stepper_.spans().end() ? start : timed->start.time;
+    return (timed - stepper_.spans().begin()) +
+           (start - first + search_.period_length / 2) / search_.period_length;
   }
 
   // Before the open period, or before the last closed one while that may still change. SIZE_MAX if

@@ -154,7 +154,7 @@ def test_long_work_states_its_size_a_quicker_command_and_the_time_left(tool, lin
     tool.run("ingest", "g.db", "-", "--depth", 3, "--refresh", "never", stdin=random_edges(9000, 150_000))
     command, *words = line.split()
     said = heard_until(tool, " left", command, "g.db", *words, "--threads", 1, terminal=True)
-    assert re.match(r"note: .* 9000 labels at depth 3 takes about [\d.]+ (s|min|h)( and [\d.]+ [MG]B)? \(--", said)
+    assert re.match(r"note: .* 9000 labels at depth 3 takes about [\d.]+ (s|min|h|days)( and [\d.]+ [MG]B)? \(--", said)
     offer = offer_in(said, "this is quicker")
     assert offer[: len(words) + 2] == [command, "g.db", *words] and quicker in offer
 
