@@ -30,11 +30,11 @@ size_t CharacterLength(absl::string_view text) {
   return length;
 }
 
+}  // namespace
+
 bool AllDigits(absl::string_view text) {
   return std::all_of(text.begin(), text.end(), absl::ascii_isdigit);
 }
-
-}  // namespace
 
 size_t ValidUtf8Prefix(absl::string_view text) {
   size_t valid = 0;
@@ -80,8 +80,7 @@ bool LooksLikeNetwork(absl::string_view text) {
   const absl::string_view allowed = six ? "0123456789abcdefABCDEF:." : "0123456789.";
   return (six || absl::StrContains(parts.first, '.')) &&
          parts.first.find_first_not_of(allowed) == absl::string_view::npos &&
-         !parts.second.empty() &&
-         std::all_of(parts.second.begin(), parts.second.end(), absl::ascii_isdigit);
+         !parts.second.empty() && AllDigits(parts.second);
 }
 
 bool NodeIdLess(absl::string_view a, absl::string_view b) {

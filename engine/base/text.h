@@ -26,6 +26,9 @@ absl::Status CheckNodeId(absl::string_view id);
 // The same for the name of a snapshot, a role or an embedding: up to 200 bytes.
 absl::Status CheckName(absl::string_view name);
 
+// True for the empty text too.
+bool AllDigits(absl::string_view text);
+
 // Whether it has an address, a slash and digits, though those may be out of range.
 bool LooksLikeNetwork(absl::string_view text);
 

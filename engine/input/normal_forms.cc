@@ -26,10 +26,6 @@ std::string InLowerCase(absl::string_view text) {
   return lower;
 }
 
-bool IsAllDigits(absl::string_view text) {
-  return !text.empty() && std::all_of(text.begin(), text.end(), absl::ascii_isdigit);
-}
-
 }  // namespace
 
 absl::StatusOr<NormalForms> NormalForms::Of(const v1::InputOptions& options) {
@@ -64,7 +60,7 @@ std::string PlainDigitsOf(absl::string_view text) {
   if (mark == absl::string_view::npos) return "";
   const absl::string_view before = text.substr(0, mark);
   const absl::string_view after = text.substr(mark + 1);
-  if (!IsAllDigits(before) || !IsAllDigits(after)) return "";
+  if (before.empty() || !AllDigits(before) || !AllDigits(after)) return "";
   if (text[mark] == ',' && before.size() <= 2 && after.size() == 3)
     return absl::StrCat(before, after);
   return after == "0" || after == "00" ? std::string(before) : "";

@@ -22,7 +22,7 @@ constexpr absl::string_view kAfterId = " ,;";
 // The end of the first place where the text names the node, or npos. A sentence has figures in such
 // places too, so an id that is a number is not looked for.
 size_t EndOfMention(absl::string_view text, absl::string_view id) {
-  if (std::all_of(id.begin(), id.end(), absl::ascii_isdigit)) return std::string::npos;
+  if (AllDigits(id)) return std::string::npos;
   for (size_t at = text.find(id); at != std::string::npos; at = text.find(id, at + 1)) {
     const size_t end = at + id.size();
     const auto comes_before = [&](absl::string_view word) {

@@ -40,8 +40,7 @@ absl::StatusOr<Time> ParseExpiry(const std::string& text, const Meta& meta) {
   ASSIGN_OR_RETURN(TimeReader reader, TimeReader::Make(options));
   const absl::StatusOr<Time> time = reader.Read(text);
   constexpr size_t kDigitsOfSeconds = 10;
-  const bool is_short_number =
-      text.size() < kDigitsOfSeconds && absl::c_all_of(text, absl::ascii_isdigit);
+  const bool is_short_number = text.size() < kDigitsOfSeconds && AllDigits(text);
   if (time.ok() && !is_short_number && !reader.assumed_year()) return time;
   return absl::InvalidArgumentError(
       absl::StrCat(Spelled("{until}: expected a date such as 2026-04-01, a time, or a span such as "

@@ -1,7 +1,5 @@
 #include "engine/input/formats/table_survey.h"
 
-#include <arpa/inet.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -11,17 +9,13 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
+#include "engine/graph/address.h"
 #include "engine/input/formats/columns.h"
 
 namespace roledb {
 namespace {
 
-bool IsAddress(absl::string_view text) {
-  std::array<char, sizeof(in6_addr)> bytes = {};
-  const std::string copy(text);
-  return inet_pton(absl::StrContains(text, ':') ? AF_INET6 : AF_INET, copy.c_str(), bytes.data()) ==
-         1;
-}
+bool IsAddress(absl::string_view text) { return ParseAddress(text).has_value(); }
 
 bool IsClockTime(absl::string_view text) {
   const size_t colon = text.find(':');

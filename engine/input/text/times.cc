@@ -99,8 +99,7 @@ absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
 // through such numbers too, but then the time before it was in the 1970s.
 bool TimeReader::ReadCompactDate(absl::string_view text, Time& time) {
   if ((text.size() != 8 && text.size() != 12 && text.size() != 14) || unit_digits_ >= 0 ||
-      text < "1900" || text >= "2100" ||
-      !std::all_of(text.begin(), text.end(), absl::ascii_isdigit))
+      text < "1900" || text >= "2100" || !AllDigits(text))
     return false;
   constexpr Time kTenYears = 3652 * kDay;
   if (!assumed_[kCompactDate] && previous >= 0 && previous < kTenYears) return false;
