@@ -182,6 +182,7 @@ input_sources = files(
   'input/formats/json_lines.cc',
   'input/formats/json_record.cc',
   'input/formats/key_value.cc',
+  'input/formats/keyed_lines.cc',
   'input/formats/layout.cc',
   'input/formats/matrix_market.cc',
   'input/formats/metis.cc',

@@ -88,6 +88,7 @@ class Intake {
   // Runs `read` on the half of a line that an earlier ingest took for all of it, before the whole
   // line is read. Its addition takes back its weight and its events.
   void Retract(absl::FunctionRef<void()> read);
+  bool retracting() const { return retracting_; }
 
   // What has been read into the batch so far.
   struct Checkpoint {

@@ -26,8 +26,9 @@ class LeaseReader {
   absl::StatusOr<std::vector<Lease>> Run() {
     const auto first = std::find_if(text_.lines.begin(), text_.lines.end(), HasLeaseText);
     if (first == text_.lines.end()) return leases_;
-    static const RE2* const kIsc = new RE2(
-        R"(^\s*(lease \S+ \{|(authoring-byte-order|server-duid|failover peer|ia-[nt]a|ia-pd) ))");
+    static const RE2* const kIsc =
+        new RE2(R"(^\s*((lease|host|group|class|subclass) .*\{|subclass ".*;|)"
+                R"((authoring-byte-order|server-duid|failover peer|ia-[nt]a|ia-pd) ))");
     static const RE2* const kDnsmasq =
         new RE2(R"(^(duid \S+|\d+ \S+ [\da-f]*[.:]\S+ \S+ \S+)\s*$)");
     if (RE2::PartialMatch(*first, *kIsc)) {
@@ -119,10 +120,12 @@ class LeaseReader {
         absl::StripSuffix(absl::StripPrefix(block["client-hostname"], "\""), "\"");
     const absl::string_view name = NameOfClient(host, hardware);
     if (block["lease"].empty() || block["starts"].empty() || name.empty()) return absl::OkStatus();
-    if (block["binding"] == "state abandoned") return absl::OkStatus();
-    const bool is_epoch = block["starts"].starts_with("epoch");
+    // OpenBSD's server has a statement of its own for that, and names the zone of its times.
+    if (block["binding"] == "state abandoned" || block.contains("abandoned;"))
+      return absl::OkStatus();
+    const bool has_zone = block["starts"].starts_with("epoch") || block["starts"].ends_with("UTC");
     return Add(absl::StripAsciiWhitespace(block["lease"]), name,
-               after_first("starts") + (is_epoch ? "" : " UTC"));
+               after_first("starts") + (has_zone ? "" : " UTC"));
   }
 
   // Each line has the expiry, the hardware's address, the IP address, a name and a client id.
@@ -136,7 +139,9 @@ class LeaseReader {
       int64_t expiry = 0;
       if (words.size() != 5 || !absl::SimpleAtoi(words[0], &expiry))
         return Fault("expected the five fields of a dnsmasq lease");
-      RETURN_IF_ERROR(Add(words[2], NameOfClient(words[3], words[is_version6 ? 4 : 1]), ""));
+      // InfiniBand's clients, for one, have only the type of their hardware there, as in "20-".
+      const std::string& client = words[is_version6 || words[1].ends_with('-') ? 4 : 1];
+      RETURN_IF_ERROR(Add(words[2], NameOfClient(words[3], client == "*" ? "" : client), ""));
       leases_.back().start = written_;
       leases_.back().start_is_unknown = true;
     }

@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
 #include "engine/input/formats/columns.h"
 
 namespace roledb {
@@ -27,6 +28,21 @@ std::optional<absl::string_view> CellFinder::In(const NamedCells& record) {
   }
   if (column_ >= record.cells.size()) return std::nullopt;
   return record.cells[column_];
+}
+
+FirstValueFinder::FirstValueFinder(absl::string_view list) {
+  for (const absl::string_view name : absl::StrSplit(list, '|'))
+    finders_.emplace_back(std::string(name));
+}
+
+std::optional<absl::string_view> FirstValueFinder::In(const NamedCells& record) {
+  std::optional<absl::string_view> first;
+  for (CellFinder& finder : finders_) {
+    const std::optional<absl::string_view> cell = finder.In(record);
+    if (cell && !cell->empty() && *cell != "-") return cell;
+    if (!first) first = cell;
+  }
+  return first;
 }
 
 }  // namespace roledb

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 
@@ -38,6 +39,20 @@ class CellFinder {
   std::string wanted_;
   int64_t layout_ = 0;
   size_t column_ = 0;
+};
+
+// Of the columns in a list such as "a|b", finds the first that has a value in the record. A table
+// has all of its columns in every row, so the first that is there may be empty, or a dash.
+class FirstValueFinder {
+ public:
+  explicit FirstValueFinder(absl::string_view list);
+
+  // If none has a value, the first that is there. Nothing if the record lacks them all.
+  std::optional<absl::string_view> In(const NamedCells& record);
+  absl::string_view TextIn(const NamedCells& record) { return In(record).value_or(""); }
+
+ private:
+  std::vector<CellFinder> finders_;
 };
 
 }  // namespace roledb

@@ -312,23 +312,17 @@ void Reader::CountLine(bool known) {
 // False if the closing quote may still come. If it never does, `line` is its first line alone.
 absl::StatusOr<bool> Reader::JoinQuotedLines(Line& line) {
   const int64_t first = line.number;
-  // If an earlier ingest stopped inside a split message, it gave up on that, and read the lines
-  // between its pieces. They must not be read again.
-  const bool was_given_up = parser_->JoinsPieces() && lines_.text_end() <= resume_.offset();
   for (int joined = 0; joined < kMaxLinesInQuotes; ++joined) {
     ASSIGN_OR_RETURN(const bool more, lines_.Extend(line));
     if (!more && !lines_.bytes().ended()) {
       if (joined > 0 && raw().growing() && raw().State().Settled()) {
-        context_.intake.Note(
-            absl::StrCat(context_.name, ":", first,
-                         parser_->JoinsPieces() ? " starts a split message" : " opens a quote",
-                         ", so the lines after it wait until that "
-                         "is closed, or until there are ",
-                         kMaxLinesInQuotes, " of them"));
+        context_.intake.Note(absl::StrCat(
+            context_.name, ":", first,
+            " opens a quote, so the lines after it wait until that is closed, or until there are ",
+            kMaxLinesInQuotes, " of them"));
       }
       return false;
     }
-    if (was_given_up && lines_.text_end() > resume_.offset()) break;
     if (!more || !line.fault.ok()) break;
     if (parser_->Continues(line.text)) continue;
     if (parser_->WellQuoted(line.text)) return true;
@@ -476,7 +470,7 @@ absl::StatusOr<Reader::State> Reader::ReadSome(size_t limit) {
     }
   }
   finished_ = *state == State::kEnded;
-  if (finished_ && parser_ != nullptr && resume_.offset() == 0) parser_->Finish();
+  if (finished_ && parser_ != nullptr) parser_->Finish(resume_.offset() == 0);
   return state;
 }
 

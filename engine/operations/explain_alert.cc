@@ -18,6 +18,9 @@ constexpr uint32_t kEdgesExplained = 20;
 constexpr size_t kIdDigits = 16;
 // A shorter prefix that is unique in the log may well fit an alert that is not logged yet.
 constexpr size_t kDigitsTrustedInLog = 4;
+// Judging holds the whole baseline graph in memory. Beyond this size, stored evidence that is out
+// of date is given with a note, unless the request asks for more.
+constexpr int64_t kMostEdgesJudgedUnasked = kMostEdgesFittedForEvidence;
 
 // The alerts that links tie to this one, however indirectly, and its own other entries.
 std::vector<v1::Alert> OthersOfIncident(const v1::Alert& alert, std::span<const v1::Alert> all) {
@@ -98,7 +101,7 @@ class AlertLookup {
         entry = &one;
     }
     std::optional<v1::Alert> found;
-    if (entry == nullptr || prefix_.size() < kDigitsTrustedInLog) {
+    if (entry == nullptr || (prefix_.size() < kDigitsTrustedInLog && MayJudgeAgain())) {
       ASSIGN_OR_RETURN(found, Judge(0, prefix_));
     }
     // On a long history, the alerts of the last periods may differ if only those are listed.
@@ -120,6 +123,10 @@ class AlertLookup {
  private:
   bool IsOfThisPolicy(const LoggedAlert& entry) const {
     return entry.policy == PolicyMark(request_.policy());
+  }
+
+  bool MayJudgeAgain() const {
+    return request_.judge_again() || session_.meta().edges <= kMostEdgesJudgedUnasked;
   }
 
   absl::Status CheckUnique() const {
@@ -168,7 +175,6 @@ class AlertLookup {
 
   // Whether the period has gained an edge of the node, or an event on one of the alert's edges.
   absl::StatusOr<bool> HasMovedOn(size_t period, const v1::Alert& alert) {
-    if (source_.whole_graphs()) return true;
     ASSIGN_OR_RETURN(const auto scheme, LoadScheme(session_));
     Names names;
     const NodeId node = names.Add(alert.node());
@@ -188,6 +194,22 @@ class AlertLookup {
            });
   }
 
+  // Why the stored evidence may not be what judging would give now. Empty if it is.
+  absl::StatusOr<std::string> WhyOutOfDate(size_t period, const v1::Alert& alert,
+                                           std::optional<int64_t> revision) {
+    const PeriodSpan& span = source_.periods()[period];
+    if (source_.whole_graphs()) {
+      if (revision && (*revision < span.revision || span.open))
+        return "its period was still open then";
+    } else if (revision && *revision < span.revision) {
+      ASSIGN_OR_RETURN(const bool has_moved_on, HasMovedOn(period, alert));
+      if (has_moved_on) return "its node has had more events since";
+    }
+    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
+    if (IsTouchedByPolicy(search, span, alert)) return "a rule that came later covers some of it";
+    return alert.has_peers() ? "" : "its peers were not searched";
+  }
+
   // Its stored evidence, unless judging its period again would tell more.
   absl::StatusOr<v1::Alert> FromLog(const LoggedAlert& entry) {
     const std::string& incident = entry.alert.incident();
@@ -200,21 +222,20 @@ class AlertLookup {
     if (AlertId(span, alert.node()) == incident) {
       alert.set_until(span.until);
       if (span.time != kNoTime) alert.set_time_micros(span.time);
-      bool has_moved_on = false;
-      if (evidence &&
-          (evidence->revision() < span.revision || (source_.whole_graphs() && span.open))) {
-        ASSIGN_OR_RETURN(has_moved_on, HasMovedOn(period, alert));
-      }
+      ASSIGN_OR_RETURN(const std::string why,
+                       WhyOutOfDate(period, alert,
+                                    evidence ? std::optional(evidence->revision()) : std::nullopt));
       std::optional<v1::Alert> again;
-      ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
-      if ((has_moved_on || !alert.has_peers() || IsTouchedByPolicy(search, span, alert)) &&
-          IsOfThisPolicy(entry)) {
+      if (!why.empty() && IsOfThisPolicy(entry) && MayJudgeAgain()) {
         ASSIGN_OR_RETURN(again, Judge(period, incident));
       }
       if (again) {
         alert = *std::move(again);
-      } else if (has_moved_on) {
-        reply_.add_notes("this is the alert as it was logged; its node has had more events since");
+      } else if (!why.empty()) {
+        const bool can_help = IsOfThisPolicy(entry) && !MayJudgeAgain();
+        reply_.add_notes(
+            absl::StrCat("this is the alert as it was logged; ", why,
+                         can_help ? Spelled(" ({judge_again} brings it up to date)") : ""));
       }
     }
     alert.set_id(entry.alert.id());

@@ -9,6 +9,7 @@
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
 #include "engine/input/intake.h"
+#include "engine/input/presets/presets.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
@@ -363,7 +364,9 @@ absl::StatusOr<Columns> ChooseColumns(std::span<const std::string> names,
   if (hints.wants_time) offer(kTimePart, time);
   if (columns[kSourcePart] == kNoColumn || columns[kTargetPart] == kNoColumn)
     RETURN_IF_ERROR(TakeFirstColumns(names, hints, time, columns));
-  if (columns[kSourcePart] == columns[kTargetPart])
+  // A preset may find both ends in the text of one column.
+  if (columns[kSourcePart] == columns[kTargetPart] &&
+      !(HasPresetSource(options) && HasPresetTarget(options) && !options.source().empty()))
     return absl::InvalidArgumentError(Spelled("{source} and {target} name the same column"));
   for (size_t part = kWeightPart; part < kParts; ++part) {
     if (columns[part] == columns[kSourcePart] || columns[part] == columns[kTargetPart])

@@ -64,7 +64,9 @@ absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext
   }
   // FortiGate and Sophos have the offset in a third column.
   const absl::string_view offset = context.offset.TextIn(record);
-  const bool has_offset = options.time_format().empty() && offset.find_first_of("+-") == 0;
+  const bool has_offset = options.time_format().empty() && offset.size() > 1 &&
+                          offset.find_first_of("+-") == 0 &&
+                          time.find_first_of("Z+-") == absl::string_view::npos;
   parts[kTimePart] = context.date_and_time =
       absl::StrCat(date, " ", time, has_offset ? offset : "");
   return absl::OkStatus();

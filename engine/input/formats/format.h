@@ -73,11 +73,8 @@ class LineParser {
   virtual bool Continues(absl::string_view /*text*/) { return false; }
   // Whether lines that were joined that way make a record, and were not joined by a stray quote.
   virtual bool WellQuoted(absl::string_view /*text*/) { return true; }
-  // Whether lines continue as the pieces of a split message. Whole messages may stand between
-  // those.
-  virtual bool JoinsPieces() const { return false; }
-  // After the last line of a source that was read from its start.
-  virtual void Finish() {}
+  // After the last line. `from_start` says that no earlier ingest has read any.
+  virtual void Finish(bool /*from_start*/) {}
 };
 
 // The same for binary records.

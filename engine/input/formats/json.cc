@@ -18,16 +18,25 @@ constexpr size_t kRecordsForeseen = 200;
 
 enum class JsonShape { kRecord, kWrapped, kKeyed, kSplit, kColumns, kGraph, kTree };
 
-// The array of records that an object is only a wrapper for, or null.
-const JsonItem* WrappedRecords(const JsonItems& members) {
+// The records in a reply of Elasticsearch or OpenSearch.
+std::optional<JsonItem> SearchHits(const JsonItems& members) {
+  const JsonItem* outer = FindMember(members, "hits");
+  if (outer == nullptr || !outer->is_object()) return std::nullopt;
+  const JsonItems inner = ItemsOf(outer->value).value_or(JsonItems());
+  const JsonItem* list = FindMember(inner, "hits");
+  return list != nullptr && list->is_array() ? std::optional(*list) : std::nullopt;
+}
+
+// The array of records that an object is only a wrapper for.
+std::optional<JsonItem> WrappedRecords(const JsonItems& members) {
   for (const absl::string_view key : {"Records", "records", "edges", "links", "relationships",
                                       "Events", "events", "data", "value", "results", "items"}) {
     const JsonItem* list = FindMember(members, key);
     if (list == nullptr || !list->is_array()) continue;
     const char first = absl::StripLeadingAsciiWhitespace(list->value.substr(1))[0];
-    if (first == '{' || first == '[' || (first == ']' && members.size() == 1)) return list;
+    if (first == '{' || first == '[' || (first == ']' && members.size() == 1)) return *list;
   }
-  return nullptr;
+  return SearchHits(members);
 }
 
 // As pandas writes them: lists of one length, or objects with the same keys.
@@ -63,20 +72,19 @@ JsonShape ShapeOf(absl::string_view object, const JsonItems& members, bool alone
   const bool named = NamesItsEnds(keys, options);
   if (named && (!alone || !AreColumns(members))) return JsonShape::kRecord;
   if (named) return JsonShape::kColumns;
-  const JsonItem* wrapped = WrappedRecords(members);
-  if (wrapped != nullptr && FindMember(members, "columns") != nullptr) return JsonShape::kSplit;
-  if (wrapped != nullptr && members.size() == 1) return JsonShape::kWrapped;
+  const std::optional<JsonItem> wrapped = WrappedRecords(members);
+  if (wrapped && FindMember(members, "columns") != nullptr) return JsonShape::kSplit;
+  if (wrapped && (members.size() == 1 || SearchHits(members))) return JsonShape::kWrapped;
   if (!alone || members.empty()) return JsonShape::kRecord;
   const JsonItem* children = FindMember(members, "children");
   if (children != nullptr && children->is_array() && options.source().empty())
     return JsonShape::kTree;
   // pandas' keys for its rows would pass for an object that wraps one record.
-  if (JsonRecord record; wrapped == nullptr && !IsNumber(keys[0]) &&
-                         object.size() < kMaxLineBytes && record.Read(object).ok() &&
-                         NamesItsEnds(record.keys(), options)) {
+  if (JsonRecord record; !wrapped && !IsNumber(keys[0]) && object.size() < kMaxLineBytes &&
+                         record.Read(object).ok() && NamesItsEnds(record.keys(), options)) {
     return JsonShape::kRecord;
   }
-  if (wrapped != nullptr) return JsonShape::kWrapped;
+  if (wrapped) return JsonShape::kWrapped;
   if (JsonRecord first; members[0].is_object() && first.Read(members[0].value).ok() &&
                         NamesItsEnds(first.keys(), options))
     return JsonShape::kKeyed;

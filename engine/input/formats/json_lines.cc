@@ -2,36 +2,16 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "engine/input/formats/json_record.h"
+#include "engine/input/formats/keyed_lines.h"
 
 namespace roledb {
 namespace {
 
-class JsonLinesParser : public LineParser {
- public:
-  JsonLinesParser(SourceContext& context, const TextHead& head) : updates_(context) {
-    for (const std::string& line : head.sample.lines) {
-      if (record_.Read(line).ok()) updates_.Foresee(record_);
-    }
-  }
-
-  // The keys are chosen at the same record on every run.
-  absl::Status Skim(const Line& line) override {
-    if (!updates_.chosen() && record_.Read(line.text).ok()) updates_.Skim(record_);
-    return absl::OkStatus();
-  }
-
-  absl::Status Parse(const Line& line) override {
-    const absl::string_view text = absl::StripAsciiWhitespace(line.text);
-    if (text.empty() || text[0] == '#') return absl::OkStatus();
-    RETURN_IF_ERROR(record_.Read(text));
-    return updates_.Emit(record_);
-  }
-
- private:
-  JsonRecord record_;
-  JsonUpdates updates_;
-};
+absl::StatusOr<std::unique_ptr<LineParser>> MakeJsonLinesParser(SourceContext& context,
+                                                                const TextHead& head) {
+  const auto read = [](absl::string_view line, JsonRecord& record) { return record.Read(line); };
+  return ParserOfKeyedLines(context, head, read, "it has no value");
+}
 
 // A log may start with the tail of a record, as a truncation leaves it, or with a line of text.
 bool MostLinesAreObjects(const TextHead& head) {
@@ -56,7 +36,7 @@ bool LooksLikeJsonLines(const TextHead& head) {
 Format JsonLinesFormat() {
   return {.id = v1::FORMAT_JSONL,
           .recognises_text = LooksLikeJsonLines,
-          .parse_lines = MakeLineParser<JsonLinesParser>};
+          .parse_lines = MakeJsonLinesParser};
 }
 
 }  // namespace roledb

@@ -6,6 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "engine/graph/address.h"
+#include "engine/input/formats/keyed_lines.h"
 #include "engine/input/text/fields.h"
 
 namespace roledb {
@@ -110,7 +111,7 @@ void ReadLeefPairs(absl::string_view text, JsonRecord& record) {
   // Palo Alto's firewalls go on with the delimiter of the header.
   const size_t bar = text.find('|');
   if (!absl::StrContains(text, delimiter) && bar != absl::string_view::npos &&
-      KeySize(text.substr(bar + 1)) > 0)
+      KeySize(text.substr(bar + 1)) > 0 && std::count(text.begin(), text.begin() + bar, '=') == 1)
     delimiter = '|';
   // A relay may have turned the tabs into blanks.
   if (!absl::StrContains(text, delimiter)) return ReadCefPairs(text, record);
@@ -160,33 +161,18 @@ bool HasPairsAfterTwoWords(absl::string_view line) {
   return std::count(front.begin(), front.end(), ' ') == 2 && !absl::StrContains(front, ": ");
 }
 
-class KeyValueParser : public LineParser {
- public:
-  KeyValueParser(SourceContext& context, const TextHead& head)
-      : context_(context), updates_(context) {
-    for (const std::string& line : head.sample.lines) {
-      if (ReadPairs(line, record_).ok()) updates_.Foresee(record_);
-    }
-  }
+// Other words before the pairs are no ends if the user names a key, or if the pairs have addresses.
+bool HasCertainEnds(const JsonRecord& record, const v1::InputOptions& options) {
+  if (!options.source().empty()) return record.Find(options.source()) != nullptr;
+  const auto ends = UsualEnds(record.keys());
+  return ends && ParseAddress(record.values()[ends->first]) &&
+         ParseAddress(record.values()[ends->second]);
+}
 
-  absl::Status Skim(const Line& line) override {
-    if (!updates_.chosen() && ReadPairs(line.text, record_).ok()) updates_.Skim(record_);
-    return absl::OkStatus();
-  }
-
-  absl::Status Parse(const Line& line) override {
-    const absl::string_view text = absl::StripAsciiWhitespace(line.text);
-    if (text.empty() || text[0] == '#') return absl::OkStatus();
-    RETURN_IF_ERROR(ReadPairs(text, record_));
-    if (record_.keys().empty()) return context_.PassOver([] { return "it has no key=value"; });
-    return updates_.Emit(record_);
-  }
-
- private:
-  SourceContext& context_;
-  JsonRecord record_;
-  JsonUpdates updates_;
-};
+absl::StatusOr<std::unique_ptr<LineParser>> MakeKeyValueParser(SourceContext& context,
+                                                               const TextHead& head) {
+  return ParserOfKeyedLines(context, head, ReadPairs, "it has no key=value");
+}
 
 }  // namespace
 
@@ -219,7 +205,7 @@ bool LooksLikeKeyValues(const TextHead& head) {
     const bool is_record =
         starts_so || record.keys()[0] == "vendor" || record.keys()[0] == "IN" ||
         (record.keys().size() >= kPairsOfRecord && !has_tab && !HasPairsAfterTwoWords(line));
-    if (has_ends && is_record) return true;
+    if ((has_ends && is_record) || (!has_tab && HasCertainEnds(record, head.options))) return true;
     // Ids may be made of pairs too, as LDAP's are: cn=ann,ou=staff cn=admins.
     const bool repeats_key =
         std::count(record.keys().begin(), record.keys().end(), record.keys()[0]) > 1;
@@ -231,7 +217,7 @@ bool LooksLikeKeyValues(const TextHead& head) {
 Format KeyValueFormat() {
   return {.id = v1::FORMAT_KV,
           .recognises_text = LooksLikeKeyValues,
-          .parse_lines = MakeLineParser<KeyValueParser>};
+          .parse_lines = MakeKeyValueParser};
 }
 
 }  // namespace roledb

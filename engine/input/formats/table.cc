@@ -151,8 +151,8 @@ class TableParser : public LineParser {
     return absl::OkStatus();
   }
 
-  void Finish() override {
-    if (layout_.has_header || rows_ < 20) return;
+  void Finish(bool from_start) override {
+    if (!from_start || layout_.has_header || rows_ < 20) return;
     const bool odd = first_width_ != layout_.width && other_widths_ == 1;
     const bool counts =
         std::find(first_numbers_.begin(), first_numbers_.end(), rows_ - 1) != first_numbers_.end();

@@ -127,6 +127,12 @@ bool IsCloudWatchListing(const TextHead& head) {
 
 bool UnwrapCloudWatchListing(absl::string_view line, WrapperState& state, WrappedMessages& out) {
   line = absl::StripSuffix(absl::StripAsciiWhitespace(line), ",");
+  const auto end_event = [&] {
+    if (state.message) out.push_back({*std::exchange(state.message, {}), state.time});
+    state.time.clear();
+  };
+  // An event is an object, or in the results of a query an array of fields.
+  if (line == (state.field.empty() ? "}" : "]")) end_event();
   if (!absl::StartsWith(line, "\"") || absl::EndsWith(line, "[") || absl::EndsWith(line, "{"))
     return true;
   JsonRecord& member = state.record;
@@ -138,7 +144,8 @@ bool UnwrapCloudWatchListing(absl::string_view line, WrapperState& state, Wrappe
   const absl::string_view key =
       absl::StripPrefix(member.keys()[0] == "value" ? state.field : member.keys()[0], "@");
   if (key == "timestamp") state.time = value;
-  if (key == "message") out.push_back({value, std::exchange(state.time, "")});
+  if (key == "message") state.message = value;
+  if (state.message && !state.time.empty()) end_event();
   return true;
 }
 
@@ -217,18 +224,13 @@ bool UnwrapSyslog(absl::string_view line, WrapperState& /*state*/, WrappedMessag
 
 std::span<const Wrapper> Wrappers() {
   static constexpr std::array kWrappers = {
-      Wrapper{.name = "CRI", .unwrap = UnwrapCri, .splits = true},
+      Wrapper{.name = "CRI", .unwrap = UnwrapCri},
       Wrapper{.name = "Docker",
               .unwrap = UnwrapDocker,
               .announces = HasDockersOwnLines,
-              .splits = true,
               .escapes = true},
       Wrapper{.name = "Docker", .unwrap = UnwrapShippedDocker, .escapes = true},
-      Wrapper{.name = "journal",
-              .unwrap = UnwrapJournal,
-              .splits = true,
-              .escapes = true,
-              .needs_records = true},
+      Wrapper{.name = "journal", .unwrap = UnwrapJournal, .escapes = true, .needs_records = true},
       Wrapper{.name = "CloudWatch", .unwrap = UnwrapCloudWatchJson, .escapes = true},
       Wrapper{.name = "CloudWatch",
               .unwrap = UnwrapCloudWatchListing,

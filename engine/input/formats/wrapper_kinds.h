@@ -26,6 +26,7 @@ struct WrapperState {
   // For a listing, from the lines above.
   std::string field;
   std::string time;
+  std::optional<std::string> message;  // While its time may still follow.
 };
 
 struct Wrapper {
@@ -34,7 +35,6 @@ struct Wrapper {
   bool (*unwrap)(absl::string_view line, WrapperState& state, std::vector<WrappedMessage>& out);
   // If it is set, the first lines tell the wrapper. Otherwise most lines must have it.
   bool (*announces)(const TextHead& head) = nullptr;
-  bool splits = false;   // It may split a long message.
   bool escapes = false;  // It changes the message's text.
   bool is_csv = false;
   bool is_header = false;

@@ -1,11 +1,11 @@
 #include "engine/input/formats/wrappers.h"
 
 #include <map>
-#include <set>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
+#include "engine/base/text.h"
 #include "engine/input/formats/key_value.h"
 #include "engine/input/formats/layout.h"
 #include "engine/input/formats/wrapper_kinds.h"
@@ -17,6 +17,9 @@ namespace {
 // Joins the pieces of split messages. Those of standard output and standard error may alternate.
 class MessageJoiner {
  public:
+  // By stream: the messages whose last piece is still to come.
+  using Open = std::map<std::string, WrappedMessage>;
+
   MessageJoiner(const Wrapper& wrapper, const v1::InputOptions& options)
       : wrapper_(wrapper), as_syslog_(options.preset() == v1::PRESET_SSHD) {}
 
@@ -28,7 +31,8 @@ class MessageJoiner {
       const bool is_partial = piece.is_partial;
       piece.line = number;
       if (const auto begun = open_.find(piece.stream); begun != open_.end()) {
-        begun->second.text += piece.text;
+        // What passes the limit is not kept, and the size then marks the message as too long.
+        if (begun->second.text.size() <= kMaxLineBytes) begun->second.text += piece.text;
         piece = std::move(open_.extract(begun).mapped());
       }
       if (is_partial) {
@@ -45,24 +49,20 @@ class MessageJoiner {
     return true;
   }
 
-  bool is_open() const { return !open_.empty(); }
-  const std::string& open_stream() const { return open_.begin()->first; }
+  Open& open() { return open_; }
   std::vector<WrappedMessage>& whole() { return whole_; }
-  void Clear() {
-    open_.clear();
-    whole_.clear();
-  }
 
  private:
   const Wrapper& wrapper_;
   bool as_syslog_;
   WrapperState state_;
   std::vector<WrappedMessage> pieces_;
-  std::map<std::string, WrappedMessage> open_;  // By stream.
+  Open open_;
   std::vector<WrappedMessage> whole_;
 };
 
-// The reader hands over all the lines of a split message at once, so no position lies inside one.
+// A message is read at the line of its last piece. A position may lie between its pieces, since a
+// later ingest skims the earlier lines, and so collects those again.
 class UnwrappingParser : public LineParser {
  public:
   UnwrappingParser(const Wrapper& wrapper, std::unique_ptr<LineParser> inner,
@@ -73,56 +73,57 @@ class UnwrappingParser : public LineParser {
         joiner_(wrapper, context.options()) {}
 
   bool Continues(absl::string_view text) override {
-    if (wrapper_.is_csv) return std::count(text.begin(), text.end(), '"') % 2 != 0;
-    if (!wrapper_.splits) return false;
-    Unwrap({.text = text});
-    return joiner_.is_open();
+    return wrapper_.is_csv && std::count(text.begin(), text.end(), '"') % 2 != 0;
   }
-
-  bool JoinsPieces() const override { return wrapper_.splits; }
 
   absl::Status Skim(const Line& line) override { return Pass(line, &LineParser::Skim); }
-  absl::Status Parse(const Line& line) override { return Pass(line, &LineParser::Parse); }
-  void Finish() override { inner_->Finish(); }
 
- private:
-  void Unwrap(const Line& line) {
-    joiner_.Clear();
-    int64_t number = line.number;
-    for (const absl::string_view one :
-         absl::StrSplit(line.text, absl::MaxSplits('\n', wrapper_.is_csv ? 0 : -1))) {
-      // The inner format says what is wrong with a line that has no wrapper.
-      if (!joiner_.Take(one, number))
-        joiner_.whole().push_back({.text = std::string(one), .line = number});
-      ++number;
-    }
+  absl::Status Parse(const Line& line) override {
+    if (!context_.intake.retracting()) return Pass(line, &LineParser::Parse);
+    // The whole line comes next, and must find the same pieces before it.
+    MessageJoiner::Open before = joiner_.open();
+    absl::Status status = Pass(line, &LineParser::Parse);
+    joiner_.open() = std::move(before);
+    return status;
   }
 
-  absl::Status Pass(const Line& line, absl::Status (LineParser::*read)(const Line&)) {
-    Unwrap(line);
-    if (joiner_.is_open()) {
-      beheaded_.insert(joiner_.open_stream());
-      return absl::InvalidArgumentError("this split message has no end, or too many pieces");
+  void Finish(bool from_start) override {
+    for (const auto& [stream, message] : joiner_.open()) {
+      context_.intake.Note(absl::StrCat(
+          context_.name, ":", message.line,
+          " starts a split message that has no end; it is read if this file gains one"));
     }
+    inner_->Finish(from_start);
+  }
+
+ private:
+  absl::Status Pass(const Line& line, absl::Status (LineParser::*read)(const Line&)) {
+    joiner_.whole().clear();
+    // The inner format says what is wrong with a line that has no wrapper.
+    if (!joiner_.Take(line.text, line.number))
+      joiner_.whole().push_back({.text = std::string(line.text), .line = line.number});
     const v1::InputOptions& options = context_.options();
     const bool wants_time = context_.intake.destination().wants_time && options.time() != "none";
     // A pattern may have been written for the whole line, so it gets that too.
-    const bool offers_both = !options.pattern().empty() && !options.unwrap();
+    const bool offers_both = !options.pattern().empty() && !options.unwrap() &&
+                             joiner_.whole().size() == 1 && joiner_.whole()[0].line == line.number;
     const bool suits_whole = !wrapper_.escapes || absl::StrContains(options.pattern(), "\":");
     const bool whole_is_first = offers_both && options.preset() == v1::PRESET_UNSPECIFIED &&
                                 suits_whole && !absl::StrContains(line.text, '\n');
     int64_t last_line = 0;
     absl::Status status;
     for (const WrappedMessage& message : joiner_.whole()) {
-      if (beheaded_.erase(message.stream) > 0) {
-        status.Update(absl::InvalidArgumentError("it is the rest of a message that was too long"));
+      if (message.text.size() > kMaxLineBytes) {
+        status.Update(absl::InvalidArgumentError(
+            absl::StrCat("it ends a split message that is longer than the limit of ",
+                         HumanBytes(kMaxLineBytes))));
         continue;
       }
       // A table tells its header from its rows by their numbers.
       if (std::exchange(last_line, message.line) == message.line) ++extra_messages_;
       Line inner = {.text = message.text, .number = message.line + extra_messages_};
-      if (offers_both && joiner_.whole().size() == 1) inner.other_text = line.text;
-      if (whole_is_first && !inner.other_text.empty()) std::swap(inner.text, inner.other_text);
+      if (offers_both) inner.other_text = line.text;
+      if (whole_is_first) std::swap(inner.text, inner.other_text);
       if (wants_time) context_.wrapper_time = message.time;
       status.Update((*inner_.*read)(inner));
     }
@@ -133,8 +134,7 @@ class UnwrappingParser : public LineParser {
   std::unique_ptr<LineParser> inner_;
   SourceContext& context_;
   MessageJoiner joiner_;
-  int64_t extra_messages_ = 0;      // Beyond the first of each line.
-  std::set<std::string> beheaded_;  // Streams whose current message has lost its first pieces.
+  int64_t extra_messages_ = 0;  // Beyond the first of each line.
 };
 
 bool WrapsMostLines(const Wrapper& wrapper, const TextHead& head) {

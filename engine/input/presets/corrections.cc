@@ -29,7 +29,7 @@ class IcmpCorrection : public Correction {
 // The first address in a list of X-Forwarded-For, or "". An entry may have a port, and proxies also
 // write "unknown".
 absl::string_view FirstForwardedAddress(absl::string_view list) {
-  for (absl::string_view entry : absl::StrSplit(list, absl::ByAnyChar(", "), absl::SkipEmpty())) {
+  for (absl::string_view entry : absl::StrSplit(list, absl::ByAnyChar(", \""), absl::SkipEmpty())) {
     if (ParseAddress(entry)) return entry;
     entry = entry.substr(0, entry.rfind(':'));
     if (absl::ConsumePrefix(&entry, "[")) absl::ConsumeSuffix(&entry, "]");
@@ -68,33 +68,42 @@ class ProxyCorrection : public Correction {
   CellFinder at_end_{"forwarded_last"};
 };
 
+// rsyslog writes one line for several that are alike.
+class RepeatCorrection : public Correction {
+ public:
+  Outcome Apply(const NamedCells& record, Record& parts) override {
+    if (const absl::string_view times = repeats_.TextIn(record); !times.empty())
+      parts[kCountPart] = times;
+    return Outcome::kEdge;
+  }
+
+ private:
+  CellFinder repeats_{"repeats"};
+};
+
 class CallerCorrection : public Correction {
  public:
-  explicit CallerCorrection(bool joins_sessions) : joins_sessions_(joins_sessions) {}
+  explicit CallerCorrection(const v1::InputOptions& options)
+      : joins_sessions_(options.preset() == v1::PRESET_CLOUDTRAIL_ROLES),
+        caller_(options.source()) {}
 
   Outcome Apply(const NamedCells& record, Record& parts) override {
-    // A table has every column in each row. An anonymous caller, and a user of Identity Center,
-    // have none but the last two.
-    for (CellFinder& caller : callers_) {
-      if (parts[kSourcePart].value_or("").empty()) parts[kSourcePart] = caller.In(record);
-    }
+    if (parts[kSourcePart].value_or("").empty()) parts[kSourcePart] = caller_.In(record);
     // Some records lack the session's issuer. Its ARN then follows from that of the session,
     // arn:PARTITION:sts::ACCOUNT:assumed-role/ROLE/SESSION, apart from any path that the role has.
     const absl::string_view caller = parts[kSourcePart].value_or("");
     if (!joins_sessions_ || !absl::StrContains(caller, ":assumed-role/")) return Outcome::kEdge;
-    const std::vector<absl::string_view> pieces = absl::StrSplit(caller, absl::ByAnyChar(":/"));
-    if (pieces.size() >= 8 && pieces[2] == "sts")
+    const std::vector<absl::string_view> path = absl::StrSplit(caller, '/');
+    const std::vector<absl::string_view> head = absl::StrSplit(path[0], ':');
+    if (path.size() >= 3 && head.size() == 6 && head[2] == "sts")
       parts[kSourcePart] = role_ =
-          absl::StrCat("arn:", pieces[1], ":iam::", pieces[4], ":role/", pieces[6]);
+          absl::StrCat("arn:", head[1], ":iam::", head[4], ":role/", path[1]);
     return Outcome::kEdge;
   }
 
  private:
   bool joins_sessions_;
-  std::array<CellFinder, 5> callers_ = {
-      CellFinder("*.userIdentity.arn"), CellFinder("*.userIdentity.invokedBy"),
-      CellFinder("*.userIdentity.principalId"), CellFinder("*.userIdentity.onBehalfOf.userId"),
-      CellFinder("*.userIdentity.accountId")};
+  FirstValueFinder caller_;
   std::string role_;
 };
 
@@ -106,13 +115,15 @@ std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
     case v1::PRESET_ZEEK:
       if (options.edge_kind_size() < 2 || !absl::StrContains(options.edge_kind(1), "resp_p")) break;
       return std::make_unique<IcmpCorrection>(options);
+    case v1::PRESET_SSHD:
+      return std::make_unique<RepeatCorrection>();
     case v1::PRESET_ACCESS:
       if (!HasPresetSource(options)) break;
       return std::make_unique<ProxyCorrection>();
     case v1::PRESET_CLOUDTRAIL:
     case v1::PRESET_CLOUDTRAIL_ROLES:
       if (!HasPresetSource(options)) break;
-      return std::make_unique<CallerCorrection>(options.preset() == v1::PRESET_CLOUDTRAIL_ROLES);
+      return std::make_unique<CallerCorrection>(options);
     case v1::PRESET_SURICATA:
     case v1::PRESET_VPC:
       return MakeReplyCorrection(options, summary);

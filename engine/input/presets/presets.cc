@@ -29,21 +29,32 @@ constexpr absl::string_view kSshdPattern =
     // An exporter may have put a time of its own in front.
     R"(^(?:\d{4}-\d\d-\d\dT\S+ )??(?:<\d+>(?:1 | )?)?)" ROLEDB_FACILITY
     R"((?P<time>\w{3} +\d+ (?:\d{4} )?\d\S+|\w{3} \d{4}-\d\d-\d\d \S+ \S+|)"
-    R"(\d{4}-\d\d-\d\d \d\d:\S+|\S+) +)" ROLEDB_FACILITY R"((?P<target>\S+) )" ROLEDB_FACILITY
+    R"(\d{4}-\d\d-\d\d \d\d:\S+|\S{11,}|[\d.]+|-) +)" ROLEDB_FACILITY
+    // ESXi has a level such as In(38) in the place of the host.
+    R"((?P<target>[^\s(]+) +)" ROLEDB_FACILITY
     // The program, and then what RFC 5424, Cygwin, Solaris and rsyslog put before the message.
     R"((?:\S*/)?sshd\S* +(?:(?:\d+|-) +(?:\S+ +)?(?:-|(?:\[(?:[^]\\]|\\.)*\])+) +\x{feff}?)?)"
-    R"((?:PID \d+: )?(?:\[[^]]*\] )?(?:message repeated \d+ times: \[ ?)?)"
+    R"((?:PID \d+: )?(?:\[[^]]*\] )?(?:message repeated (?P<repeats>[1-9]\d{0,8}) times: \[ ?)?)"
     R"(Accepted (?P<kind>[\w-]+)\S* for (?P<source>.+?) from (?P<client>\S+))";
 #undef ROLEDB_FACILITY
 
-// X-Forwarded-For lists the client first. Servers log it in place of the peer's address, or after
-// the user agent.
 constexpr absl::string_view kAccessPattern =
-    R"(^(?:(?P<site>\S*[^\s,]) )??(?P<forwarded>(?:[^\s,]+, ?)+)?)"
-    R"((?P<source>(?P<peer>[^\s,]+)) \S+ (?P<user>\S+) \[(?P<time>[^]]+)\] )"
+    R"(^(?:(?P<site>\S*[^\s,]) )??)"
+    // X-Forwarded-For lists the client first. It may stand before the peer's address, or in its
+    // place.
+    R"((?P<forwarded>"[^"]*" |(?:[^\s,]+, ?)+(?:[^\s,]+ )??)?(?P<source>(?P<peer>[^\s,]+)) )"
+    // Only a dash for the identd name shows where a user's name with blanks starts. Older releases
+    // of ingress-nginx repeat the address in brackets.
+    R"((?:- (?:\[[^]]*\] - )?(?P<user>.+?)|\S+ (?P<user>\S+)) \[(?P<time>[^][]+)\] )"
     R"("(?P<kind>[A-Z]+) (?P<target>[^ ?"]+))"
+    // X-Forwarded-For may also follow the user agent.
     R"((?:(?:[^"\\]|\\.)*" (?P<status>\d+)(?: \S+(?: "(?:[^"\\]|\\.)*"){2} )"
-    R"("(?P<forwarded_last>[^"]*))?)?)";
+    R"((?:X-Forwarded-For=)?"(?P<forwarded_last>[^"]*))?)?)";
+
+// An anonymous caller, and a user of Identity Center, have none but the last two.
+#define ROLEDB_CALLERS                                                      \
+  "*.userIdentity.arn|*.userIdentity.invokedBy|*.userIdentity.principalId|" \
+  "*.userIdentity.onBehalfOf.userId|*.userIdentity.accountId"
 
 constexpr std::array kReleasedPresets = {
     Preset{.id = v1::PRESET_SSHD,
@@ -54,6 +65,9 @@ constexpr std::array kReleasedPresets = {
            .pattern =
                R"(^(?:(?P<site>\S+) )??(?P<source>\S+) \S+ (?P<user>\S+) \[(?P<time>[^]]+)\] )"
                R"("(?P<kind>[A-Z]+) (?P<target>[^ ?"]+))"},
+    Preset{.id = v1::PRESET_CLOUDTRAIL,
+           .source = "*.userIdentity.arn|*.userIdentity.invokedBy|*.userIdentity.principalId",
+           .target = "*.eventSource"},
     Preset{.id = v1::PRESET_WINDOWS, .source = "*.TargetUserName", .target = "*.IpAddress"},
 };
 
@@ -77,12 +91,11 @@ constexpr std::array kPresets = {
            .keep_kinds = "well-known"},
     Preset{.id = v1::PRESET_VPC, .edge_kind = "protocol,dstport", .keep_kinds = "well-known"},
     Preset{.id = v1::PRESET_CLOUDTRAIL,
-           .source = "*.userIdentity.arn|*.userIdentity.invokedBy|*.userIdentity.principalId",
+           .source = ROLEDB_CALLERS,
            .target = "*.eventSource",
            .edge_kind = "*.eventType"},
     Preset{.id = v1::PRESET_CLOUDTRAIL_ROLES,
-           .source = "*.sessionContext.sessionIssuer.arn|*.userIdentity.arn|"
-                     "*.userIdentity.invokedBy|*.userIdentity.principalId",
+           .source = "*.sessionContext.sessionIssuer.arn|" ROLEDB_CALLERS,
            .target = "*.eventSource",
            .edge_kind = "*.eventType"},
     // These columns only show that a record may be a logon. windows.cc takes the values.
@@ -90,11 +103,13 @@ constexpr std::array kPresets = {
            .source = "*.TargetUserName|*.Account_Name|*.Account_Name.1|*.Payload|*.Data.1.@Name|"
                      "*.Properties.1.Value|*._raw|*.Message|user|result.user",
            .target = "*.IpAddress|*.source.ip|*.Source_Network_Address|*.Computer|*.computer_name|"
-                     "*.ComputerName|*.MachineName|*.host|*.src_ip",
+                     "*.ComputerName|*.MachineName|*.host|*.src_ip|*._raw|*.Message",
            .edge_kind = "*.LogonType",
            .source_kind = "user",
            .target_kind = "host"},
 };
+
+#undef ROLEDB_CALLERS
 
 // Null if there is none.
 const Preset* FindPreset(std::span<const Preset> presets, v1::Preset id) {

@@ -50,7 +50,7 @@ class LogonValue {
 
  private:
   std::string name_;
-  CellFinder by_key_;
+  FirstValueFinder by_key_;
   RE2 in_xml_;
   RE2 in_message_;
 };
@@ -73,14 +73,19 @@ class LogonCorrection : public Correction {
 
   NamedCells WithExtras(const NamedCells& record) override {
     const Logon logon = Read(record);
+    if (record.layout == 0 || record.layout != layout_of_names_) {
+      names_.assign(record.names.begin(), record.names.end());
+      names_.insert(names_.end(), extra_names_.begin(), extra_names_.end());
+      layout_of_names_ = record.layout;
+      layout_ = record.layout == 0 ? 0 : NewCellLayout();
+    }
+    // They come last, so that the record's own columns keep their numbers.
     cells_.assign(record.cells.begin(), record.cells.end());
-    names_.assign(record.names.begin(), record.names.end());
     cells_.resize(names_.size());
-    // They come first, and so win over the record's own.
-    names_.insert(names_.begin(), extra_names_.begin(), extra_names_.end());
-    cells_.insert(cells_.begin(),
-                  {logon.user, logon.domain, logon.type, logon.address, logon.computer});
-    return {names_, cells_};
+    const std::array values = {logon.user, logon.domain, logon.type, logon.address, logon.computer};
+    for (size_t i = 0; i < values.size(); ++i)
+      cells_[FindColumn(names_, extra_names_[i])] = values[i];
+    return {names_, cells_, layout_};
   }
 
   Outcome Apply(const NamedCells& record, Record& parts) override {
@@ -115,18 +120,24 @@ class LogonCorrection : public Correction {
             computer.empty() ? computer_.TextIn(record) : computer};
   }
 
-  // An export that has no event's number is taken to be of logons alone.
+  // An export that has no event's number is taken to be of logons alone, unless it has the outcome.
   bool IsLogon(const NamedCells& record) {
     absl::string_view event = event_.TextIn(record);
-    if (event.empty() && powershell_computer_.In(record)) event = powershell_event_.TextIn(record);
+    if (event.empty() && of_powershell_.In(record)) event = powershell_event_.TextIn(record);
     if (event.empty()) event = CapturedFrom(message_.TextIn(record), event_in_text_);
-    return event.empty() ? !event_.In(record) : event == "4624";
+    if (!event.empty()) return event == "4624";
+    const absl::string_view outcome = outcome_.TextIn(record);
+    return !event_.In(record) && !absl::StartsWithIgnoreCase(outcome, "fail");
   }
 
-  // Splunk lists the account that asked for the logon, and then the one that logged on.
+  // Splunk lists the account that asked for the logon, and then the one that logged on. A blank may
+  // part them too, but also be in a name. The first is nearly always a machine's account, or none.
   absl::string_view LastOfAccounts(const NamedCells& record) {
-    const absl::string_view accounts = absl::StripAsciiWhitespace(accounts_.TextIn(record));
-    return accounts.substr(accounts.rfind('\n') + 1);
+    absl::string_view accounts = absl::StripAsciiWhitespace(accounts_.TextIn(record));
+    accounts.remove_prefix(accounts.rfind('\n') + 1);
+    if (const size_t end = accounts.find("$ "); end != absl::string_view::npos)
+      return accounts.substr(end + 2);
+    return absl::StripPrefix(accounts, "- ");
   }
 
   bool takes_user_;
@@ -139,12 +150,14 @@ class LogonCorrection : public Correction {
   LogonValue type_{"LogonType", "*.Logon_Type", 9, R"(Logon Type:\s*(\d+))"};
   LogonValue address_{"IpAddress", "*.source.ip|*.Source_Network_Address|*.src_ip", 19,
                       R"(Source Network Address:[ \t]*(\S*))"};
-  CellFinder event_{
-      "*.EventID|*.EventID.Value|*.EventID.#text|*.event_id|*.event.code|*.EventCode|*.signature_"
-      "id"};
+  // Splunk's add-on for Windows has the record's number in event_id, so that comes late.
+  FirstValueFinder event_{
+      "*.EventID|*.EventID.Value|*.EventID.#text|*.EventCode|*.event.code|*.signature_id|"
+      "*.event_id"};
   CellFinder powershell_event_{"Id"};
-  CellFinder powershell_computer_{"MachineName"};
-  CellFinder computer_{std::string(kComputerColumns)};
+  CellFinder of_powershell_{"MachineName|TimeCreated"};
+  CellFinder outcome_{"action|result.action|event.outcome"};
+  FirstValueFinder computer_{kComputerColumns};
   // Splunk's raw event is XML, or has lines of key=value above the text.
   RE2 event_in_text_{R"((?m)(?:<EventID[^>]*>|^EventCode=)(\d+))"};
   RE2 computer_in_text_{R"((?m)(?:<Computer>|^ComputerName=)([^<\s]+))"};
@@ -154,6 +167,9 @@ class LogonCorrection : public Correction {
   JsonRecord payload_record_;
   std::vector<std::string> extra_names_ = {"TargetUserName", "TargetDomainName", "LogonType",
                                            "IpAddress", "Computer"};
+  // Those of the last record with its extras.
+  int64_t layout_of_names_ = 0;
+  int64_t layout_ = 0;
   std::vector<std::string> names_;
   std::vector<absl::string_view> cells_;
 };

@@ -26,7 +26,8 @@ const std::vector<std::string>& KnownTimeFormats() {
                              "%a %Y-%m-%d %H:%M:%E*S", "%E4Y%m%d %H:%M:%E*S"}) {
       for (const char* offset : {" %Ez", ""}) formats->push_back(absl::StrCat(stem, offset));
     }
-    formats->insert(formats->end(), {"%Y-%m-%d", "%Y/%m/%d", "%b %d %H:%M:%E*S"});
+    formats->insert(formats->end(),
+                    {"%Y-%m-%d", "%Y/%m/%d", "%b %d %H:%M:%E*S", "%b %d, %Y @ %H:%M:%E*S"});
     return formats;
   }();
   return *kFormats;
@@ -166,9 +167,12 @@ absl::StatusOr<Time> TimeReader::ReadAny(absl::string_view text) {
       return time;
     }
   }
+  // PowerShell writes its tables so in the United States.
+  const bool has_half_day = absl::EndsWith(text, " AM") || absl::EndsWith(text, " PM");
   return absl::InvalidArgumentError(absl::StrCat(
       day_or_month ? "cannot tell day from month in the time " : "cannot read the time ",
-      Quoted(text), Spelled(" (give {time_format}, such as \"%d/%m/%Y %H:%M\")")));
+      Quoted(text), Spelled(" (give {time_format}, such as \""),
+      has_half_day ? "%m/%d/%Y %I:%M:%S %p" : "%d/%m/%Y %H:%M", "\")"));
 }
 
 // In the latest year that puts the time before `ceiling`. 29 February may need eight tries.

@@ -257,6 +257,8 @@ class WorkbookReader {
         from_1904_ ? absl::CivilDay(1904, 1, 1) : absl::CivilDay(1899, 12, 30);
     const absl::Time time = absl::FromCivil(first, absl::UTCTimeZone()) +
                             absl::Milliseconds(std::llround(days * 86'400'000));
+    // Sheets write the end of a day so. As no time has that hour, it is refused and not misdated.
+    if (days == 1) return "24:00:00";
     // Less than a day is a time of day, whose date is in another cell.
     return absl::FormatTime(days < 1 ? "%H:%M:%E*S" : "%Y-%m-%d %H:%M:%E*S", time,
                             absl::UTCTimeZone());

@@ -39,6 +39,11 @@ LEASES = {
     + isc("3 2024/05/01 00:00:00", "0:1", "ann")
     + isc(f"epoch {MAY + DAY}; # Thu", "0:2", "10.0.1.1")
     + isc("5 2024/05/03 00:00:00", "0:1"),
+    "isc with hosts, and OpenBSD's": "host printer {\n  dynamic;\n  fixed-address 10.0.0.7;\n}\n"
+    + isc("3 2024/05/01 00:00:00 UTC", "0:1", "ann")
+    + isc("3 2024/05/01 00:00:30 UTC", "0:9").replace("binding state active", "abandoned")
+    + isc("4 2024/05/02 00:00:00 UTC", "0:2")
+    + isc("5 2024/05/03 00:00:00 UTC", "0:1"),
 }
 
 
@@ -59,6 +64,11 @@ def test_dnsmasq_has_only_the_present_holder(tool):
         os.utime(tool.write("leases", f"{written + DAY} {holder.format('10.0.0.7')} *\n"), (written, written))
         tool.run("ingest", "preview.db", "-", "--identities", "leases", stdin="a b\n")
     assert sources(edges_of(tool, EVENTS)) == ["ann", "ann", "ann", "0:2"]
+
+
+def test_a_dnsmasq_client_without_a_hardware_address_goes_by_its_id(tool):
+    tool.write("leases", f"{MAY} 20- 10.0.0.7 * ff:00:01\n")
+    assert set(sources(edges_of(tool, EVENTS, "--identities", "leases"))) == {"ff:00:01"}
 
 
 def test_the_database_keeps_the_leases(tool):

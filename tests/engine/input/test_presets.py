@@ -231,6 +231,11 @@ def test_sshd_under_every_header(tool, header):
         ("example.org:443 192.0.2.7, 10.0.0.1", "", "192.0.2.7"),
         ("10.0.0.1", ' "-" "x" "unknown, 192.0.2.7:5000"', "192.0.2.7"),
         ("unknown, 10.0.0.1", "", "10.0.0.1"),
+        ('example.org:80 "192.0.2.7, 10.0.0.2" 10.0.0.1', "", "192.0.2.7"),
+        ('"192.0.2.7" 10.0.0.1', "", "192.0.2.7"),
+        ("2001:db8::7, 10.0.0.2 10.0.0.1", "", "2001:db8::7"),
+        ("10.0.0.1 - [10.0.0.1]", "", "10.0.0.1"),
+        ("10.0.0.1", ' "-" "x" X-Forwarded-For="192.0.2.7, 10.0.0.2"', "192.0.2.7"),
         ("10.0.0.1", ' "-" "x \\" y" "2001:db8::7, 10.0.0.2"', "2001:db8::7"),
         ("10.0.0.1", ' "-" "192.0.2.7" "-"', "10.0.0.1"),
         ("10.0.0.1", ' "-" "x" "0.003"', "10.0.0.1"),
@@ -270,3 +275,72 @@ def test_exports_as_tables(tool):
     assert untimed(tool, log, "windows") == ["user:ann > host:::2"]
     log = "src_addr,dst_addr,src_port,dst_port\ns,c,443.0,50000.0\n"
     assert untimed(tool, log, "vpc", "--edge-kind", 4, "--normalise", "ports") == ["c > s = 443"]
+
+
+@pytest.mark.parametrize("site", ["", "example.org:80 "])
+@pytest.mark.parametrize("user", ["Ann Lee", "Ann B Lee"])
+def test_a_web_user_may_have_blanks_in_her_name(tool, site, user):
+    log = f'{site}10.0.0.1 - {user} [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 401 5\n'
+    assert untimed(tool, log, "access") == ["client:10.0.0.1 > path:/a = GET"]
+    assert untimed(tool, log, "access", "--source", "user") == [f"{user} > path:/a = GET"]
+
+
+@pytest.mark.parametrize(
+    ("user", "node"),
+    [
+        ({"accountId": "1", "onBehalfOf": {"userId": "u-7"}}, "u-7"),
+        ({"accountId": "1"}, "1"),
+        ({"arn": "arn:aws:sts::1:assumed-role/aws:ec2-instance/i-7"}, "arn:aws:iam::1:role/aws:ec2-instance"),
+    ],
+)
+def test_any_caller_may_be_the_first_of_a_trail(tool, user, node):
+    assert untimed(tool, trail(user), "cloudtrail-roles") == [f"{node} > s3 = AwsApiCall"]
+
+
+LOGON_TEXT = "Logon Type: 3\nNew Logon:\n\tAccount Name:\t{}\nSource Network Address:\t::2"
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "event_id,EventCode,TargetUserName,IpAddress\n4624,4625,eve,::2\n81,4624,ann,::2\n",
+        "event.code,winlog.event_data.IpAddress,source.ip,TargetUserName\n4624,-,,SYSTEM\n4624,-,::2,ann\n",
+        f"TimeCreated,Id,TargetUserName,IpAddress\n{NOON},4625,eve,::2\n{NOON},4624,ann,::2\n",
+        f'TimeCreated,Id,Message\n{NOON},4624,"{LOGON_TEXT.format("ann")}"\n{NOON},4634,"{LOGON_TEXT.format("bo")}"\n',
+        "user,src_ip,action\neve,::2,failure\nann,::2,success\n",
+        "EventCode,Account_Name,Source_Network_Address\n4624,PC7$ ann,::2\n",
+        json.dumps(
+            {
+                "took": 1,
+                "hits": {
+                    "hits": [
+                        {"_source": {"event": {"code": code}, "TargetUserName": user, "source": {"ip": "::2"}}}
+                        for code, user in ((4625, "eve"), (4624, "ann"))
+                    ]
+                },
+            }
+        ),
+    ],
+)
+def test_exports_of_logons_and_other_events(tool, log):
+    assert [edge.split(" = ")[0] for edge in untimed(tool, log, "windows")] == ["user:ann > host:::2"]
+
+
+def test_a_filter_on_logons_can_count_columns(tool):
+    log = "EventID,TargetUserName,IpAddress,Session\n4624,ann,::2,1\n4624,bo,::2,2\n"
+    assert untimed(tool, log, "windows", "--where", "$4 = 1 and IpAddress = '::2'") == ["user:ann > host:::2"]
+
+
+ACCEPTED = "Accepted password for ann from ::2 port 1 ssh2"
+
+
+@pytest.mark.parametrize("front", [f"{NOON} In(38)", "2024-05-01 12:00:00"])
+def test_no_host_is_invented_for_a_login(tool, front):
+    tool.write("log", f"{front} sshd[7]: {ACCEPTED}\n")
+    assert "matched no line" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
+
+
+def test_a_repeated_login_counts_as_often(tool):
+    tool.write("log", f"{NOON} gate  auth.info sshd[7]: message repeated 3 times: [ {ACCEPTED}]\n")
+    tool.run("ingest", "g.db", "log", "--preset", "sshd", "--weight", "count")
+    assert tool.out("export", "g.db").split()[-1] == "3"

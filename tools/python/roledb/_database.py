@@ -482,6 +482,7 @@ class Database:
         alert: alerts_pb2.Alert | str,
         *,
         all_edges: bool = False,
+        judge_again: bool = False,
         watch: _alerts.Rules = (),
         ignore: _alerts.Rules = (),
         sensitivity: float | None = None,
@@ -490,6 +491,7 @@ class Database:
         request = alerts_pb2.ExplainAlertRequest(
             id=alert if isinstance(alert, str) else alert.id,
             top=0 if all_edges else None,
+            judge_again=judge_again,
             policy=_alerts.policy(watch, ignore, sensitivity),
         )
         return self._ask(request, alerts_pb2.ExplainAlertReply)

@@ -160,6 +160,19 @@ def test_evidence_follows_the_open_period_and_both_ids_of_an_alert_that_grew(too
     assert [other["id"] for other in reply["others"]] == [first["id"]]
 
 
+def test_out_of_date_evidence_on_a_large_graph_is_judged_again_only_on_request(tool):
+    crowd = [(f"phone-{i}", f"mast-{i % 50}", "radio", 1) for i in range(50_001)]
+    days = office(6, {5: sweep(SCANNER, 20)})
+    feed(tool, {day: rows + crowd for day, rows in days.items()}, "--directed")
+    (alert,) = map(json.loads, tool.out("alerts", "g.db", "--consumer", "desk", "--json").splitlines())
+    feed_at(tool, 5, 13, sweep(SCANNER, 25))
+    stored = tool.json("alert", "g.db", alert["id"][:3])
+    assert (stored["alert"]["edge_count"], stored["periods_read"]) == (20, 1)
+    assert "more events since (--judge-again brings it up to date)" in stored["notes"][0]
+    judged = tool.json("alert", "g.db", alert["id"], "--judge-again")
+    assert judged["alert"]["edge_count"] == 25 and "as it was logged" not in str(judged["notes"])
+
+
 def test_json_lines_carry_the_first_edges(alerted):
     for flags in (("--all", "--format", "jsonl"), ("--log", "--json")):
         alerts = {alert["node"]: alert for alert in map(json.loads, alerted.out("alerts", "g.db", *flags).splitlines())}

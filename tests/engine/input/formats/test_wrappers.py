@@ -90,7 +90,7 @@ def test_the_pieces_of_two_streams_may_alternate(tool):
     assert edges_of(tool, cri("a l", "P") + cri("c d", stream="stderr") + cri("ong")) == ["c > d", "a > long"]
 
 
-def test_a_follower_stops_before_a_split_line_and_not_inside_it(tool):
+def test_a_split_line_is_read_once_it_is_whole(tool):
     tool.write("log", cri("a b") + cri("b c") + cri("c lo", "P"))
     follower = tool.start("ingest", "g.db", "log", "--follow")
     until(lambda: (tool.folder / "g.db").exists() and tool.events() == 2)
@@ -100,15 +100,55 @@ def test_a_follower_stops_before_a_split_line_and_not_inside_it(tool):
     tool.run("ingest", "g.db", "log")
     assert (tool.edges(), tool.events()) == ({("a", "b"), ("b", "c"), ("c", "long")}, 3)
     tool.append("log", cri("d ", "P") + cri("x y", stream="stderr"))
-    assert "log:5: this split message has no end" in tool.error("ingest", "g.db", "log")
-    tool.run("ingest", "g.db", "log", "--skip-bad-lines")
-    tool.append("log", cri("e f") + cri("g h"))
-    tool.run("ingest", "g.db", "log", "--skip-bad-lines")
-    assert (tool.edges() - {("a", "b"), ("b", "c"), ("c", "long")}, tool.events()) == ({("x", "y"), ("g", "h")}, 5)
+    assert "log:5 starts a split message that has no end" in tool.run("ingest", "g.db", "log").stderr
+    tool.append("log", cri("e") + cri("g h"))
+    tool.run("ingest", "g.db", "log")
+    assert tool.edges() - {("a", "b"), ("b", "c"), ("c", "long")} == {("x", "y"), ("d", "e"), ("g", "h")}
+    assert tool.events() == 6
+
+
+@pytest.mark.parametrize("written", [38, 41, 43, 83, 88, 90])
+def test_an_ingest_may_come_at_any_byte_of_a_split_line(tool, written):
+    rest = cri("ali", "P") + cri("ce server")
+    tool.write("log", cri("a b") + cri("b c") + rest[:written])
+    flags = ("--weight", "count", "--skip-bad-lines")
+    tool.run("ingest", "g.db", "log", *flags)
+    tool.append("log", rest[written:])
+    assert "bad line" not in tool.run("ingest", "g.db", "log", *flags).stderr
+    weights = {tuple(row.split()[:2]): row.split()[-1] for row in tool.out("export", "g.db").splitlines()}
+    assert weights["alice", "server"] == "1"
+    assert all(weight == "0" for (source, target), weight in weights.items() if target in ("serv", "se"))
+    assert not any("ce" in pair for pair in weights)
+
+
+def test_a_message_without_an_end_costs_no_other(tool):
+    log = cri("a b") + cri("c ", "P") + cri("e", "P", "stderr") + cri("d") + cri("g h")
+    assert edges_of(tool, log) == ["a > b", "c > d", "g > h"]
+
+
+def test_the_time_of_a_listed_event_may_follow_its_message(tool):
+    def result(message, day):
+        return [{"field": "@message", "value": message}, {"field": "@timestamp", "value": f"2024-05-0{day} 12:00:00"}]
+
+    log = json.dumps({"results": [result("src=a dst=b x=1", 1), result("src=c dst=d x=1", 2)]}, indent=4)
+    assert edges_of(tool, log, "--window", "9d") == [f"a > b @ {NOON}", "c > d @ 2024-05-02T12:00:00Z"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "ALLOW src=10.0.0.1 dst=10.0.0.2 dport=22",
+        "INFO accepted src=10.0.0.1 dst=10.0.0.2 proto=tcp dport=22 sport=4 len=5",
+        "Mar  2 10:15:01 gw fw[1]: Connection accepted src=10.0.0.1 dst=10.0.0.2",
+        "LEEF:1.0|V|P|1|1|src=10.0.0.1 dst=10.0.0.2 url=/a|b=c",
+    ],
+)
+def test_words_may_come_before_pairs_of_addresses(tool, line):
+    assert edges_of(tool, line + "\n") == ["10.0.0.1 > 10.0.0.2"]
 
 
 def test_the_tail_of_an_overlong_message_is_no_record(tool):
-    assert edges_of(tool, cri("a b") + cri("x", "P") * 105 + cri("y z") + cri("c d"), "--skip-bad-lines") == [
+    assert edges_of(tool, cri("a b") + cri("x" * 16384, "P") * 257 + cri("y z") + cri("c d"), "--skip-bad-lines") == [
         "a > b",
         "c > d",
     ]
