@@ -12,6 +12,7 @@ storage_sources = files(
   'rows/activity_rows.cc',
   'rows/alert_rows.cc',
   'rows/blocks.cc',
+  'rows/edge_buffer.cc',
   'rows/edge_rows.cc',
   'rows/kind_rows.cc',
   'rows/label_rows.cc',

@@ -15,9 +15,10 @@ void SortUnique(std::vector<T>& items) {
   items.erase(std::unique(items.begin(), items.end()), items.end());
 }
 
-// A stable sort by key(item), which is below `limit`. It counts, where that is quicker.
+// A stable sort by key(item), which is below `limit`. It counts, where that is quicker. `spare` is
+// room that several sorts can share.
 template <typename T, typename Key>
-void SortByKey(std::vector<T>& items, size_t limit, Key key) {
+void SortByKey(std::vector<T>& items, size_t limit, Key key, std::vector<T>& spare) {
   if (items.size() < limit / 16) {
     std::stable_sort(items.begin(), items.end(),
                      [&](const T& a, const T& b) { return key(a) < key(b); });
@@ -26,9 +27,15 @@ void SortByKey(std::vector<T>& items, size_t limit, Key key) {
   std::vector<size_t> starts(limit + 1);
   for (const T& item : items) ++starts[key(item) + 1];
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<T> sorted(items.size());
-  for (const T& item : items) sorted[starts[key(item)]++] = item;
-  items = std::move(sorted);
+  spare.resize(items.size());
+  for (const T& item : items) spare[starts[key(item)]++] = item;
+  items.swap(spare);
+}
+
+template <typename T, typename Key>
+void SortByKey(std::vector<T>& items, size_t limit, Key key) {
+  std::vector<T> spare;
+  SortByKey(items, limit, key, spare);
 }
 
 // Both are ascending.

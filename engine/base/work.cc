@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <future>
 #include <thread>
 
 #include "absl/strings/str_format.h"
@@ -154,6 +155,16 @@ absl::Status Work::TryParallelFor(size_t count, absl::FunctionRef<absl::Status(s
     if (!status.ok() && !failed.exchange(true)) failure = std::move(status);
   }));
   return failure;
+}
+
+absl::Status Work::RunBeside(absl::FunctionRef<absl::Status()> own,
+                             absl::FunctionRef<absl::Status()> other) const {
+  std::future<absl::Status> beside =
+      std::async(threads_ > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                 [&] { return other(); });
+  absl::Status status = own();
+  status.Update(beside.get());
+  return status;
 }
 
 void Work::Announce(Job job, const Cost& cost) {

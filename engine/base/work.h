@@ -59,6 +59,10 @@ class Work {
   absl::Status ParallelFor(size_t count, absl::FunctionRef<void(size_t)> body);
   // The same for a body that can fail; returns one of the failures.
   absl::Status TryParallelFor(size_t count, absl::FunctionRef<absl::Status(size_t)> body);
+  // Runs `own` on this thread, as work on a connection needs, and meanwhile `other` on another if
+  // the call has several. Both run to their end. A failure of `own` comes first.
+  absl::Status RunBeside(absl::FunctionRef<absl::Status()> own,
+                         absl::FunctionRef<absl::Status()> other) const;
 
   // Comes before work that may be long, and tells the user its size unless it is quick. Neither of
   // these two may be called while other threads use the object.

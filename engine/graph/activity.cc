@@ -79,6 +79,11 @@ void Activity::Normalise(EdgeActivity& entry) const {
 void Activity::Add(EdgeActivity more) {
   Normalise(more);
   if (unsummed_ > 0) All();
+  // As long as they come in order, none has to be looked up.
+  if (places_.empty()) {
+    if (edges_.empty() || edges_.back().edge < more.edge) return edges_.push_back(more);
+    if (edges_.back().edge == more.edge) return AddToSum(more, edges_.back());
+  }
   while (places_.size() < edges_.size())
     places_.emplace(edges_[places_.size()].edge, places_.size());
   const auto [place, fresh] = places_.try_emplace(more.edge, edges_.size());

@@ -1,7 +1,6 @@
 #include "engine/graph/apply.h"
 
 #include <algorithm>
-#include <tuple>
 
 #include "engine/base/sorting.h"
 #include "engine/graph/weight_updater.h"
@@ -44,20 +43,7 @@ class Applier {
     }
     MapNodes(wall_clock);
     if (period_end == kNoTime) CountEventsAhead();
-    for (Event& event : events) {
-      if (!graph_.directed() && event.source > event.target) std::swap(event.source, event.target);
-    }
-    const auto order = [](const Event& a, const Event& b) {
-      return std::tie(a.source, a.target, a.kind, a.order) <
-             std::tie(b.source, b.target, b.kind, b.order);
-    };
-    if (!std::is_sorted(events.begin(), events.end(), order)) {
-      SortByKey(events, nodes_.size(), [](const Event& event) { return event.source; });
-      for (auto begin = events.begin(), end = begin; begin != events.end(); begin = end) {
-        while (end != events.end() && end->source == begin->source) ++end;
-        std::sort(begin, end, order);
-      }
-    }
+    batch_.SortByEdge(graph_.directed());
     for (size_t begin = 0, end = 0; begin < events.size(); begin = end) {
       while (end < events.size() && events[end].source == events[begin].source &&
              events[end].target == events[begin].target) {
@@ -118,8 +104,10 @@ class Applier {
     listed_.assign(names.limit(), false);
     if (windowed()) last_timed_addition_.resize(names.limit());
     for (const Event& event : batch_.events()) {
-      if (windowed() && event.action == Action::kAdd && event.time != kNoTime)
-        last_timed_addition_[event.source] = last_timed_addition_[event.target] = event.order;
+      if (windowed() && event.action == Action::kAdd && event.time != kNoTime) {
+        for (const NodeId end : {event.source, event.target})
+          last_timed_addition_[end] = std::max(last_timed_addition_[end], event.order);
+      }
       if (event.action != Action::kRemove) listed_[event.source] = listed_[event.target] = true;
       if (event.action != Action::kDeclare) ++change_.counts.events;
       if (event.time != kNoTime && !timeline_.clock.Observe(event.time, wall_clock)) {
@@ -193,17 +181,17 @@ class Applier {
 
   void Add(const Event& event, EdgeState& state) {
     EventCounts& counts = change_.counts;
-    const Time horizon = HorizonOf(event);
     // Expiry waits for the end of the batch. Only an addition without a time could tell: it keeps
     // the time of an edge that is still there, and makes a lasting edge of one that has expired.
-    if (event.time == kNoTime && state.present && state.seen != kNoTime && state.seen <= horizon) {
+    if (event.time == kNoTime && state.present && state.seen != kNoTime &&
+        state.seen <= HorizonOf(event)) {
       ++counts.edges_expired;
       state.present = false;
     }
     const bool overruled = event.time != kNoTime && event.time < state.removed;
     if (weighted_ && !overruled) state.weight.Add(event.time, batch_.WeightOf(event));
     // A removal that has left the window may have been forgotten, so it counts as forgotten.
-    if (overruled && state.removed > horizon) {
+    if (overruled && state.removed > HorizonOf(event)) {
       ++(state.present ? counts.repeats : counts.late);
       return;
     }

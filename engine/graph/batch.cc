@@ -1,7 +1,9 @@
 #include "engine/graph/batch.h"
 
 #include <cstring>
+#include <tuple>
 
+#include "engine/base/sorting.h"
 #include "engine/base/text.h"
 #include "engine/base/varint.h"
 
@@ -49,12 +51,41 @@ absl::Status Batch::Add(Action action, absl::string_view source, absl::string_vi
   return absl::OkStatus();
 }
 
-void Batch::AddFrom(const Batch& other, const Event& event) {
-  Event copy = event;
-  // The ids were valid there.
-  copy.source = *Number(other.names_[event.source]);
-  copy.target = *Number(other.names_[event.target]);
-  Push(copy, other.WeightOf(event), other.CountOf(event));
+Batch Batch::PartOf(std::span<const Event> events, std::vector<NodeId>& numbers) const {
+  Batch part;
+  part.events_.reserve(events.size());
+  std::vector<NodeId> taken;
+  for (const Event& event : events) {
+    Event copy = event;
+    for (NodeId* end : {&copy.source, &copy.target}) {
+      // The ids have been found valid.
+      if (numbers[*end] == kNoNode) numbers[taken.emplace_back(*end)] = *part.Number(names_[*end]);
+      *end = numbers[*end];
+    }
+    part.Push(copy, WeightOf(event), CountOf(event));
+  }
+  for (const NodeId node : taken) numbers[node] = kNoNode;
+  return part;
+}
+
+void Batch::SortByEdge(bool directed) {
+  Kind last_kind = 0;
+  for (Event& event : events_) {
+    if (!directed && event.source > event.target) std::swap(event.source, event.target);
+    last_kind = std::max(last_kind, event.kind);
+  }
+  const auto order = [](const Event& a, const Event& b) {
+    return std::tie(a.source, a.target, a.kind) < std::tie(b.source, b.target, b.kind);
+  };
+  if (std::is_sorted(events_.begin(), events_.end(), order)) return;
+  std::vector<Event> spare;
+  if (last_kind > 0)
+    SortByKey(
+        events_, last_kind + size_t{1}, [](const Event& event) { return event.kind; }, spare);
+  SortByKey(
+      events_, names_.limit(), [](const Event& event) { return event.target; }, spare);
+  SortByKey(
+      events_, names_.limit(), [](const Event& event) { return event.source; }, spare);
 }
 
 void Batch::Push(Event event, Weight weight, int64_t count) {
@@ -69,6 +100,7 @@ void Batch::Push(Event event, Weight weight, int64_t count) {
   }
   events_.push_back(event);
   has_times_ |= event.time != kNoTime;
+  has_removals_ |= event.action == Action::kRemove;
 }
 
 absl::Status Batch::SetKind(NodePattern::Match match, absl::string_view pattern,

@@ -68,8 +68,12 @@ class Batch {
   // Fails, and adds no event, if an id or a value is invalid.
   absl::Status Add(Action action, absl::string_view source, absl::string_view target,
                    const EdgeValues& values = {});
-  // Adds an event of another batch, whose kinds have been adopted.
-  void AddFrom(const Batch& other, const Event& event);
+  // A batch of some of its events, once their kinds have been adopted. `numbers` has kNoNode for
+  // each of its nodes, before and after; it only saves making such a list for each of many parts.
+  Batch PartOf(std::span<const Event> events, std::vector<NodeId>& numbers) const;
+  // Sorts the events by their edges, and those of one edge in order of arrival. Without directions,
+  // the end with the lower number becomes the source.
+  void SortByEdge(bool directed);
   // Adds a node without an edge.
   absl::Status Declare(absl::string_view node) { return Add(Action::kDeclare, node, node); }
 
@@ -113,6 +117,10 @@ class Batch {
   size_t size() const { return events_.size(); }
   size_t text_bytes() const { return text_bytes_; }
   bool has_times() const { return has_times_; }
+  // Whether it only lists nodes and edges, with no time, removal, rule or attribute.
+  bool is_plain() const {
+    return !has_times_ && !has_removals_ && kind_rules_.empty() && attributes_.empty();
+  }
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
   std::vector<Event>& events() { return events_; }
@@ -137,6 +145,7 @@ class Batch {
   std::vector<Attribute> attributes_;
   size_t text_bytes_ = 0;
   bool has_times_ = false;
+  bool has_removals_ = false;
 };
 
 // The memory that storing so many nodes and updates at once takes, as measured on ingests.

@@ -56,11 +56,15 @@ bool EventClock::Observe(Time time, Time wall_clock) {
 }
 
 void EventClock::Count(Time time) {
+  if (!days_.empty() && static_cast<uint64_t>(time - days_.back().number * kDay) < kDay) {
+    days_.back().latest = std::max(days_.back().latest, time);
+    ++days_.back().events;
+    ++events_;
+    return;
+  }
   const int64_t number = DayNumber(time);
-  auto day = !days_.empty() && days_.back().number == number
-                 ? days_.end() - 1
-                 : std::partition_point(days_.begin(), days_.end(),
-                                        [&](const Day& other) { return other.number < number; });
+  auto day = std::partition_point(days_.begin(), days_.end(),
+                                  [&](const Day& other) { return other.number < number; });
   if (day == days_.end() || day->number != number) day = days_.insert(day, {number});
   day->latest = std::max(day->latest, time);
   ++day->events;
@@ -100,11 +104,11 @@ Time EventClock::Now(Time window) const {
 
 std::vector<Time> ClockOnArrival(std::span<const Event> events, EventClock clock, Time window,
                                  Time wall_clock) {
-  std::vector<Time> clocks;
-  clocks.reserve(events.size());
-  for (const Event& event : events) {
-    if (event.time != kNoTime) clock.Observe(event.time, wall_clock);
-    clocks.push_back(clock.second_latest() == kNoTime ? kNoTime : clock.Now(window));
+  std::vector<Time> clocks(events.size());
+  for (const Event& event : events) clocks[event.order] = event.time;
+  for (Time& time : clocks) {
+    if (time != kNoTime) clock.Observe(time, wall_clock);
+    time = clock.second_latest() == kNoTime ? kNoTime : clock.Now(window);
   }
   for (size_t place = clocks.size(); place-- > 1;)
     clocks[place - 1] = std::min(clocks[place - 1], clocks[place]);

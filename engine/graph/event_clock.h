@@ -55,7 +55,8 @@ class EventClock {
 
 // The present as each event arrives, its own time included. It never runs backward, so it is no
 // later than it turns out to be after any later event. The very first time is left out, as the
-// second may show it to stand alone.
+// second may show it to stand alone. `events` are all those of a batch, and the result is by their
+// `order`.
 std::vector<Time> ClockOnArrival(std::span<const Event> events, EventClock clock, Time window,
                                  Time wall_clock);
 

@@ -27,6 +27,9 @@ struct Edge {
   }
 };
 
+// As the one in base/sorting.h, but it sorts by counting.
+void SortUnique(std::vector<Edge>& edges);
+
 // An edge, as one of its ends sees it.
 struct Link {
   NodeId node = 0;  // The other end.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/base/sorting.h"
+
 namespace roledb {
 namespace {
 
@@ -23,13 +25,25 @@ class PeriodCutter {
     }
     const std::vector<Time> clocks =
         ClockOnArrival(events_, timeline_.clock, timeline_.window, wall_clock);
-    KeepOrderOfArrival(clocks);
+    const auto depends_on_arrival = [](const Event& event) {
+      return event.time == kNoTime || event.action == Action::kRemove;
+    };
+    if (std::any_of(events_.begin(), events_.end(), depends_on_arrival)) KeepOrderOfArrival(clocks);
     std::vector<Period> periods(ends_.size() + 1);
     for (size_t part = 0; part < ends_.size(); ++part) periods[part].end = ends_[part];
-    for (const Event& event : events_) {
-      Batch& part = periods[part_[event.order]].batch;
-      part.AddFrom(batch_, event);
-      if (timeline_.window != kNoTime) part.clock_on_arrival().push_back(clocks[event.order]);
+    const auto part_of = [&](const Event& event) { return part_[event.order]; };
+    if (!std::is_sorted(part_.begin(), part_.end()))
+      SortByKey(batch_.events(), periods.size(), part_of);
+    std::vector<NodeId> numbers(batch_.names().limit(), kNoNode);
+    for (auto begin = events_.begin(), end = begin; begin != events_.end(); begin = end) {
+      const uint32_t part = part_of(*begin);
+      end = std::partition_point(begin, events_.end(),
+                                 [&](const Event& event) { return part_of(event) == part; });
+      Batch& own = periods[part].batch = batch_.PartOf({begin, end}, numbers);
+      if (timeline_.window == kNoTime) continue;
+      own.clock_on_arrival().reserve(own.size());
+      for (const Event& event : std::span(begin, end))
+        own.clock_on_arrival().push_back(clocks[event.order]);
     }
     periods.front().batch.kind_rules() = std::move(batch_.kind_rules());
     periods.back().batch.attributes() = std::move(batch_.attributes());
@@ -56,8 +70,14 @@ class PeriodCutter {
       open_end = calendar.EndOf(now);
     }
     if (ends_.empty()) return;
-    for (const Event& event : events_)
-      part_[event.order] = std::upper_bound(ends_.begin(), ends_.end(), event.time) - ends_.begin();
+    size_t part = 0;
+    for (const Event& event : events_) {
+      // Most events are of the same period as the one before.
+      if ((part > 0 && event.time < ends_[part - 1]) ||
+          (part < ends_.size() && event.time >= ends_[part]))
+        part = std::upper_bound(ends_.begin(), ends_.end(), event.time) - ends_.begin();
+      part_[event.order] = part;
+    }
   }
 
   bool IsStoredWithoutTime(const Event& event) const {

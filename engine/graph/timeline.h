@@ -45,6 +45,7 @@ class Times {
     return keys;
   }
 
+  void Reserve(size_t keys) { times_.reserve(keys); }
   bool empty() const { return times_.empty(); }
 
  private:

@@ -1,5 +1,6 @@
 #include "engine/input/kind_filter.h"
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_split.h"
 
 namespace roledb {
@@ -24,19 +25,25 @@ bool IsWellKnownPort(absl::string_view port) {
 KindFilter::KindFilter(const google::protobuf::RepeatedPtrField<std::string>& keep_kinds) {
   for (const std::string& entry : keep_kinds) {
     if (entry != "well-known") {
-      kept_.insert(entry);
+      if (!entry.empty() && !Lists(entry)) kept_.Add(entry);
       continue;
     }
-    for (const absl::string_view port : absl::StrSplit(kWellKnownPorts, ' ')) kept_.emplace(port);
+    for (const absl::string_view port : absl::StrSplit(kWellKnownPorts, ' ')) {
+      if (!Lists(port)) kept_.Add(port);
+    }
   }
 }
 
 bool KindFilter::Keeps(absl::string_view kind) const {
-  if (kept_.empty() || kind.empty() || kept_.contains(kind)) return true;
-  for (const absl::string_view piece : absl::StrSplit(kind, kKindSeparator)) {
-    if (kept_.contains(piece)) return true;
+  if (kept_.size() == 0 || kind.empty()) return true;
+  // From the back, where the port is.
+  size_t end = kind.size();
+  for (size_t at = end; at > 0; --at) {
+    if (kind[at - 1] != kKindSeparator) continue;
+    if (Lists(kind.substr(at, end - at))) return true;
+    end = at - 1;
   }
-  return false;
+  return Lists(kind.substr(0, end)) || (end < kind.size() && Lists(kind));
 }
 
 }  // namespace roledb

@@ -6,8 +6,8 @@
 
 #include <string>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/string_view.h"
+#include "engine/graph/names.h"
 
 namespace roledb {
 
@@ -23,7 +23,9 @@ class KindFilter {
   bool Keeps(absl::string_view kind) const;
 
  private:
-  absl::flat_hash_set<std::string> kept_;
+  bool Lists(absl::string_view text) const { return kept_.Find(text) != kNoNode; }
+
+  Names kept_;  // It finds short texts quicker than a set of strings does.
 };
 
 // Whether "well-known" stands for it.

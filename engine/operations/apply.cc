@@ -82,7 +82,7 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
     const auto take = [&]() -> absl::StatusOr<Batch> { return std::move(batch); };
     RETURN_IF_ERROR(request.replace()
                         ? StoreDump(session, 1, take, request.settings(), work, change)
-                        : StoreBatch(session, *take(), false, request.settings(), change));
+                        : StorePieces(session, 1, take, request.settings(), work, change));
     RETURN_IF_ERROR(
         FinishCommit(session, request.relabel() != v1::RELABEL_POLICY_LATER, work, change));
     if (const auto note = NoteOnReplace(before, reply.change()); note && request.replace())

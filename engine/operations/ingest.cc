@@ -68,6 +68,11 @@ class IngestPass {
  private:
   bool OnStream() const { return following_ || sources_.on_pipe(); }
   size_t Pending() const { return committer_.updates_held() + intake_.pending(); }
+  bool IsFirstLoad() const {
+    return plan_.anew && !request_.replace() && reply_.change().commits() == 0 &&
+           !plan_.destination.weighted && !plan_.destination.cuts_by_time &&
+           plan_.settings.kind_rules().empty() && intake_.batch().is_plain();
+  }
 
   absl::Status ReadAll() {
     while (true) {
@@ -100,8 +105,8 @@ class IngestPass {
   }
 
   absl::Status DoWhatIsDue() {
-    const Backlog backlog = {Pending(), intake_.BytesToCommit(), reply_.lines(), sources_.on_pipe(),
-                             sources_.waited()};
+    const Backlog backlog = {Pending(),          intake_.BytesToCommit(), reply_.lines(),
+                             sources_.on_pipe(), sources_.waited(),       IsFirstLoad()};
     switch (policy_.Decide(backlog, steady_clock::now(), [&] { return sources_.Moved(); })) {
       case CommitPolicy::Step::kSpool:
         return Spool();

@@ -74,8 +74,7 @@ absl::Status DeleteAllEdges(Connection& sql, Meta& meta) {
 }
 
 EdgeWriter::EdgeWriter(Connection& sql)
-    : sql_(sql),
-      plain_(sql, "REPLACE INTO edges(source, target) VALUES", 2),
+    : plain_(sql, "REPLACE INTO edges(source, target) VALUES", 2),
       others_(sql, "REPLACE INTO edges VALUES", 5) {}
 
 absl::Status EdgeWriter::Put(const EdgeRow& edge) {
@@ -84,9 +83,9 @@ absl::Status EdgeWriter::Put(const EdgeRow& edge) {
       {edge.source, edge.target, edge.kind, IfSet(edge.last_seen), TimeChecksum(edge)});
 }
 
-absl::Status EdgeWriter::Delete(const EdgeRow& key) {
-  return sql_.Run("DELETE FROM edges WHERE (source, target, kind) = (?, ?, ?)",
-                  {key.source, key.target, key.kind});
+absl::Status DeleteEdge(Connection& sql, const EdgeRow& key) {
+  return sql.Run("DELETE FROM edges WHERE (source, target, kind) = (?, ?, ?)",
+                 {key.source, key.target, key.kind});
 }
 
 absl::Status EdgeWriter::Finish() {

@@ -29,19 +29,18 @@ absl::Status ScanEdgesSeenUntil(Connection& sql, int64_t time, Visitor<EdgeRow> 
 // When the edge was last seen. DATA_LOSS if it has no row.
 absl::StatusOr<int64_t> ReadEdgeTime(Connection& sql, const EdgeRow& key);
 
+absl::Status DeleteEdge(Connection& sql, const EdgeRow& key);
 // Deletes the removals too, and updates `meta`.
 absl::Status DeleteAllEdges(Connection& sql, Meta& meta);
 
-// Writes the changes of one commit. Each row may be put or deleted once; call Finish last.
+// Adds or replaces many rows. Each may be put once; call Finish last.
 class EdgeWriter {
  public:
   explicit EdgeWriter(Connection& sql);
   absl::Status Put(const EdgeRow& edge);
-  absl::Status Delete(const EdgeRow& key);
   absl::Status Finish();
 
  private:
-  Connection& sql_;
   BulkInsert plain_;  // Without a kind or a time, which saves binding them.
   BulkInsert others_;
 };

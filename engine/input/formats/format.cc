@@ -11,29 +11,39 @@ namespace roledb {
 
 namespace {
 
-// Joins the pieces of a record's kind into context.kind. Nothing if they are all empty.
+// A port such as 443.0 or 3,389 is mended if the user asks for that, and otherwise noted. Returns
+// the piece as it goes into the kind, perhaps in `digits`.
+absl::string_view MendPort(absl::string_view text, int piece, SourceContext& context,
+                           std::string& digits) {
+  digits = PlainDigitsOf(text);
+  if (digits.empty()) return text;
+  if (context.intake.forms().ports) return digits;
+  if (absl::StrContains(absl::AsciiStrToLower(context.options().edge_kind(piece)), "port") &&
+      !std::exchange(context.had_odd_port, true)) {
+    context.intake.Note(absl::StrCat("kinds are text, so the port ", Quoted(text), " is not ",
+                                     digits, Spelled(" ({normalise=ports} makes it so)")));
+  }
+  return text;
+}
+
+// Joins the pieces of a record's kind in context.kind. Nothing if they are all empty.
 std::optional<absl::string_view> JoinKind(const Record& parts, SourceContext& context) {
-  std::string& kind = context.kind;
+  std::vector<char>& kind = context.kind;
   kind.clear();
   size_t filled = 0;
   for (int piece = 0; piece < context.options().edge_kind_size(); ++piece) {
-    const std::optional<absl::string_view>& text = parts[kKindPart + piece];
-    if (piece > 0) kind += kKindSeparator;
-    if (!text) continue;
+    if (piece > 0) kind.push_back(kKindSeparator);
+    if (!parts[kKindPart + piece]) continue;
+    absl::string_view text = *parts[kKindPart + piece];
     context.intake.seen.kind_columns |= 1U << piece;
-    const std::string digits = PlainDigitsOf(*text);
-    const bool mends = !digits.empty() && context.intake.forms().ports;
-    absl::StrAppend(&kind, mends ? digits : *text);
-    if (!digits.empty() && !mends &&
-        absl::StrContains(absl::AsciiStrToLower(context.options().edge_kind(piece)), "port") &&
-        !std::exchange(context.had_odd_port, true)) {
-      context.intake.Note(absl::StrCat("kinds are text, so the port ", Quoted(*text), " is not ",
-                                       digits, Spelled(" ({normalise=ports} makes it so)")));
-    }
-    if (!text->empty()) filled = kind.size();
+    std::string digits;
+    if (std::any_of(text.begin(), text.end(), [](char c) { return c == '.' || c == ','; }))
+      text = MendPort(text, piece, context, digits);
+    for (const char c : text) kind.push_back(c);
+    if (!text.empty()) filled = kind.size();
   }
   if (filled == 0) return std::nullopt;
-  return absl::string_view(kind).substr(0, filled);
+  return absl::string_view(kind.data(), filled);
 }
 
 // As in 9:30 and 21:30:05.
@@ -146,7 +156,9 @@ absl::Status SourceContext::Emit(const Record& parts, Action action, bool kind_i
           "the time ", Quoted(*text),
           " was read as seconds; if it is a spreadsheet's count of days, save it as a date"));
     }
-    for (const std::string& note : times.TakeNotes()) intake.Note(note);
+    if (times.has_notes()) {
+      for (const std::string& note : times.TakeNotes()) intake.Note(note);
+    }
   }
   const absl::string_view source = parts[kSourcePart].value_or("");
   const absl::string_view target = parts[kTargetPart].value_or("");

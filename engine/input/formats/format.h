@@ -23,7 +23,7 @@ struct SourceContext {
   bool first_time = true;
   bool had_empty_kind = false;
   bool has_time_column = false;  // Whether or not the database reads it.
-  std::string kind;              // Of the current record.
+  std::vector<char> kind;        // Of the current record.
   int64_t line = 0;              // The same.
   // For a document of events: how much of its text an earlier ingest has read.
   size_t bytes_known = 0;

@@ -6,6 +6,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "engine/input/formats/format.h"
+#include "engine/input/text/fields.h"
 
 namespace roledb {
 namespace {
@@ -71,13 +72,16 @@ class ZeekParser : public LineParser {
       return absl::InvalidArgumentError("it stands above the #fields line");
     if (width_ == 0)
       return absl::FailedPreconditionError("a Zeek log needs a #fields line above its records");
-    cells_.clear();
-    for (const absl::string_view cell : absl::StrSplit(line.text, separator_))
-      cells_.push_back(cell);
+    if (separator_.size() == 1) {
+      SplitAt(line.text, separator_[0], cells_);
+    } else {
+      cells_ = absl::StrSplit(line.text, separator_);
+    }
     if (cells_.size() != width_) {
       return absl::InvalidArgumentError(
           absl::StrCat("expected ", width_, " columns, as in #fields, found ", cells_.size()));
     }
+    const bool has_escapes = std::memchr(line.text.data(), '\\', line.text.size()) != nullptr;
     Record parts;
     for (size_t part = 0; part < kParts; ++part) {
       if (columns_[part] == kNoColumn) continue;
@@ -89,7 +93,7 @@ class ZeekParser : public LineParser {
         parts[part] = "";
         continue;
       }
-      parts[part] = absl::StrContains(cell, '\\') ? unescaped_[part] = ZeekUnescape(cell) : cell;
+      parts[part] = has_escapes ? unescaped_[part] = ZeekUnescape(cell) : cell;
     }
     return context_.EmitEvent({names_, cells_, layout_}, parts, Action::kAdd, true);
   }

@@ -24,6 +24,8 @@ class Decoder {
   size_t mark_bytes() const { return mark_bytes_; }
   // The bytes of a line break.
   size_t unit() const { return unit_; }
+  // Whether the breaks are ASCII's.
+  bool has_plain_breaks() const { return unit_ == 1 && !ebcdic_; }
   // '\n' or '\r' if the unit that starts at `bytes` is such a break, and otherwise 0.
   char BreakAt(const char* bytes) const {
     return unit_ == 1 ? breaks_[static_cast<unsigned char>(*bytes)] : WideBreakAt(bytes);

@@ -3,6 +3,8 @@
 #ifndef ROLEDB_ENGINE_INPUT_TEXT_FIELDS_H_
 #define ROLEDB_ENGINE_INPUT_TEXT_FIELDS_H_
 
+#include <cstdint>
+#include <cstring>
 #include <deque>
 #include <string>
 #include <vector>
@@ -13,6 +15,9 @@ namespace roledb {
 
 // The delimiter that stands for any run of spaces and tabs.
 inline constexpr char kBlanks = ' ';
+
+// Sets `cells` to the texts between the delimiters, as they are.
+void SplitAt(absl::string_view line, char delimiter, std::vector<absl::string_view>& cells);
 
 // A field in double quotes may hold anything, with its own quotes doubled. Blanks around a field
 // are dropped. The fields are views of the line or of this object.
@@ -40,9 +45,14 @@ bool IsFigure(absl::string_view text);
 bool IsPlaceholder(absl::string_view text);
 
 inline bool IsAscii(absl::string_view text) {
-  unsigned char all = 0;
-  for (const char c : text) all |= static_cast<unsigned char>(c);
-  return all < 0x80;
+  uint64_t all = 0;
+  size_t at = 0;
+  for (uint64_t word = 0; at + sizeof(word) <= text.size(); at += sizeof(word)) {
+    std::memcpy(&word, text.data() + at, sizeof(word));
+    all |= word;
+  }
+  for (; at < text.size(); ++at) all |= static_cast<unsigned char>(text[at]);
+  return (all & 0x8080'8080'8080'8080) == 0;
 }
 
 inline bool IsComment(absl::string_view line) {

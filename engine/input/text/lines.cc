@@ -1,9 +1,28 @@
 #include "engine/input/text/lines.h"
 
+#include <cstring>
+
 #include "absl/strings/strip.h"
 #include "engine/base/text.h"
 
 namespace roledb {
+namespace {
+
+// The first LF or CR from `from` on, or `size`. It looks a short way at a time, since a file may
+// have only one of the two.
+size_t FindPlainBreak(const char* data, size_t from, size_t size) {
+  constexpr size_t kBytesAtOnce = 1024;
+  for (; from < size; from += kBytesAtOnce) {
+    const size_t length = std::min(kBytesAtOnce, size - from);
+    const auto* feed = static_cast<const char*>(std::memchr(data + from, '\n', length));
+    const auto* ret = static_cast<const char*>(
+        std::memchr(data + from, '\r', feed != nullptr ? feed - (data + from) : length));
+    if (ret != nullptr || feed != nullptr) return (ret != nullptr ? ret : feed) - data;
+  }
+  return size;
+}
+
+}  // namespace
 
 void Lines::DropTaken() {
   hash_.Add(absl::string_view(buffer_).substr(hashed_, start_ - hashed_));
@@ -52,7 +71,8 @@ std::optional<Lines::Cut> Lines::Find(size_t from) const {
   const size_t unit = decoder_->unit();
   const char* data = buffer_.data();
   const size_t size = buffer_.size();
-  for (size_t at = from; at + unit <= size; at += unit) {
+  const size_t first = decoder_->has_plain_breaks() ? FindPlainBreak(data, from, size) : from;
+  for (size_t at = first; at + unit <= size; at += unit) {
     const char c = decoder_->BreakAt(data + at);
     if (c == 0) continue;
     const bool both =

@@ -12,6 +12,7 @@
 #include "engine/base/text.h"
 #include "engine/graph/calendar.h"
 #include "engine/input/text/fields.h"
+#include "engine/input/text/plain_times.h"
 
 namespace roledb {
 namespace {
@@ -38,10 +39,7 @@ bool ContainsAny(const std::string& format, std::initializer_list<absl::string_v
                      [&](absl::string_view part) { return absl::StrContains(format, part); });
 }
 
-// Without a unit, the size decides: seconds reach the year 5138 before they are taken for
-// milliseconds, and so on.
 bool ReadEpoch(absl::string_view text, int unit_digits, Time& time) {
-  constexpr std::array<int64_t, 4> kNanoseconds = {1'000'000'000, 1'000'000, 1000, 1};
   const size_t point = std::min(text.find('.'), text.size());
   int64_t whole = 0;
   double fraction = 0;
@@ -54,14 +52,7 @@ bool ReadEpoch(absl::string_view text, int unit_digits, Time& time) {
     if (!absl::SimpleAtod(text.substr(point), &fraction)) return false;
     if (text[0] == '-') fraction = -fraction;
   }
-  const double size = std::abs(static_cast<double>(whole));
-  const int unit = unit_digits >= 0
-                       ? unit_digits / 3
-                       : (size >= 1e11 ? 1 : 0) + (size >= 1e14 ? 1 : 0) + (size >= 1e17 ? 1 : 0);
-  const __int128_t micros = (__int128_t{whole} * kNanoseconds[unit] +
-                             std::llround(fraction * static_cast<double>(kNanoseconds[unit]))) /
-                            1000;
-  time = static_cast<Time>(std::clamp<__int128_t>(micros, kEarliestTime - 1, kLatestTime + 1));
+  time = TimeOfEpoch(whole, fraction, unit_digits);
   return true;
 }
 
@@ -92,6 +83,15 @@ absl::StatusOr<TimeReader> TimeReader::Make(const v1::InputOptions& options) {
 }
 
 absl::StatusOr<Time> TimeReader::Read(absl::string_view text) {
+  if (format_.empty()) {
+    if (const Time time = ReadPlainEpoch(text, unit_digits_); time != kNoTime)
+      return previous = time;
+    // The first time without an offset has a note, and one in a zone may be in a repeated hour.
+    const bool is_utc_assumed = assumed_[kUtc];
+    if (const Time time = unit_digits_ < 0 ? ReadPlainIsoTime(text, is_utc_assumed) : kNoTime;
+        time != kNoTime)
+      return previous = time;
+  }
   ASSIGN_OR_RETURN(previous, ReadAny(text));
   return previous;
 }

@@ -29,6 +29,7 @@ class TimeReader {
   Time before_leap = kNoTime;
 
   // What has had to be assumed since the last call. Each is said once.
+  bool has_notes() const { return !notes_.empty(); }
   std::vector<std::string> TakeNotes() { return std::exchange(notes_, {}); }
   bool assumed_year() const { return assumed_[kYear]; }
 

@@ -13,7 +13,7 @@ constexpr std::chrono::milliseconds kLivePipeWait(400);
 constexpr size_t kFollowBatch = 200'000;
 constexpr size_t kPipeBatch = 4'000'000;
 // Each piece of a large commit may visit all of the file, so they must grow with it: to this much
-// memory for each update so far.
+// memory for each update so far. Those of a first load are sorted together, and stay small.
 constexpr double kPieceBytesPerUpdate = 40;
 
 }  // namespace
@@ -30,7 +30,10 @@ bool CommitPolicy::FillsPiece(const Backlog& backlog) const {
   const double usual =
       options_.cuts_periods
           ? options_.memory
-          : std::max(kLeastPieceBytes, kPieceBytesPerUpdate * static_cast<double>(backlog.updates));
+          : std::max(kLeastPieceBytes,
+                     backlog.is_first_load
+                         ? 0
+                         : kPieceBytesPerUpdate * static_cast<double>(backlog.updates));
   return options_.storing && backlog.bytes >= std::min(usual, options_.memory / 2);
 }
 

@@ -18,6 +18,7 @@ struct Backlog {
   // Whether they come from a pipe that is not followed, and how long pipes have kept us waiting.
   bool on_pipe = false;
   std::chrono::steady_clock::duration waited = {};
+  bool is_first_load = false;  // Whether they are a plain list for an empty database.
 };
 
 // Files make one commit, so that an error leaves the database as it was. A follower and a live pipe

@@ -69,14 +69,14 @@ absl::Status Committer::Store(Session& session, Batch last, Work& work, v1::Chan
     RETURN_IF_ERROR(WriteKeptInput(session, *plan_.to_keep));
   if (change.commits() == 0) RETURN_IF_ERROR(plan_.extras->Store(session));
   RETURN_IF_ERROR(WriteLeases(session, intake_.identities().TakeChanges()));
-  RETURN_IF_ERROR(StorePieces(session, std::move(last), work, change));
+  RETURN_IF_ERROR(StoreUpdates(session, std::move(last), work, change));
   RETURN_IF_ERROR(FinishCommit(session, !defers_, work, change));
   return request_.replace() ? CheckReplacement(before, change) : absl::OkStatus();
 }
 
 // Those in the spool, or else `last` alone.
-absl::Status Committer::StorePieces(Session& session, Batch last, Work& work,
-                                    v1::ChangeSummary& change) {
+absl::Status Committer::StoreUpdates(Session& session, Batch last, Work& work,
+                                     v1::ChangeSummary& change) {
   Work& call = intake_.work();
   const v1::Settings settings = change.commits() == 0 ? plan_.settings : v1::Settings();
   const size_t pieces = std::max<size_t>(1, spool_.size());
@@ -87,12 +87,8 @@ absl::Status Committer::StorePieces(Session& session, Batch last, Work& work,
     call.Report("storing", total - static_cast<double>(spool_.events()), total);
     return spool_.Pop();
   };
-  if (request_.replace()) RETURN_IF_ERROR(StoreDump(session, pieces, next, settings, call, change));
-  for (size_t i = 0; i < pieces && !request_.replace(); ++i) {
-    ASSIGN_OR_RETURN(Batch piece, next());
-    RETURN_IF_ERROR(
-        StoreBatch(session, std::move(piece), false, i == 0 ? settings : v1::Settings(), change));
-  }
+  RETURN_IF_ERROR(request_.replace() ? StoreDump(session, pieces, next, settings, call, change)
+                                     : StorePieces(session, pieces, next, settings, work, change));
   // The estimate for a single piece covers its labels.
   return pieces > 1 && !defers_ ? AdmitRelabel(session.meta(), call) : absl::OkStatus();
 }

@@ -35,7 +35,7 @@ class Committer {
 
  private:
   absl::Status Store(Session& session, Batch last, Work& work, v1::ChangeSummary& change);
-  absl::Status StorePieces(Session& session, Batch last, Work& work, v1::ChangeSummary& change);
+  absl::Status StoreUpdates(Session& session, Batch last, Work& work, v1::ChangeSummary& change);
   absl::Status CheckReplacement(const Meta& before, const v1::ChangeSummary& change);
   void AfterCommit(const v1::ChangeSummary& before);
   void NoteOnRelabel(const absl::Status& status);

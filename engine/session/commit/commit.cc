@@ -5,6 +5,7 @@
 #include "absl/time/clock.h"
 #include "engine/graph/apply.h"
 #include "engine/graph/periods.h"
+#include "engine/session/commit/first_load.h"
 #include "engine/session/commit/link_writer.h"
 #include "engine/session/commit/load_rows.h"
 #include "engine/session/commit/relabel.h"
@@ -19,11 +20,10 @@ namespace roledb {
 namespace {
 
 // A replacement in one piece needs all of the graph, to find what it leaves out.
-absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadFor(Session& session, const Period& period,
-                                                          std::span<const KindRule> rules,
-                                                          bool replace, Time wall_clock,
-                                                          CommitWorkingSet empty,
-                                                          const Meta& meta) {
+absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadFor(
+    Session& session, storage::EdgeBuffer& edges, const Period& period,
+    std::span<const KindRule> rules, bool replace, Time wall_clock, CommitWorkingSet empty,
+    const Meta& meta) {
   if (replace) {
     ASSIGN_OR_RETURN(auto all, LoadRows(session.sql(), meta, empty.graph.scheme()));
     RETURN_IF_ERROR(LoadRemovals(session.sql(), meta, *all));
@@ -32,13 +32,21 @@ absl::StatusOr<std::unique_ptr<CommitWorkingSet>> LoadFor(Session& session, cons
     return all;
   }
   auto part = std::make_unique<CommitWorkingSet>(std::move(empty));
-  RETURN_IF_ERROR(LoadWorkingSet(session, period.batch, rules,
+  RETURN_IF_ERROR(LoadWorkingSet(session, edges, period.batch, rules,
                                  HorizonAfter(period, wall_clock, part->timeline), *part));
   return part;
 }
 
+// The steps of storing a period that need nothing of the periods before it.
+absl::StatusOr<ActivityDraft> PreparePeriod(Session& session, const Meta& meta, Period& period,
+                                            bool replace) {
+  period.batch.SortByEdge(meta.directed != 0);
+  return ActivityDraft::Of(session, meta, period.batch, replace);
+}
+
 // `meta` is the session's, with the settings that it should have.
-absl::Status StorePeriod(Session& session, Period period, bool replace,
+absl::Status StorePeriod(Session& session, storage::EdgeBuffer& edges, Period period,
+                         ActivityDraft activity, bool replace,
                          const std::shared_ptr<ChannelScheme>& scheme, Meta meta,
                          v1::ChangeSummary& summary) {
   const Meta before = session.meta();
@@ -46,16 +54,16 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
   const Time end = period.end;
   const std::vector<Attribute> attributes = std::move(period.batch.attributes());
   const std::vector<KindRule> rules = std::move(period.batch.kind_rules());
-  ASSIGN_OR_RETURN(ActivityDraft activity, ActivityDraft::Of(session, meta, period.batch, replace));
-  ASSIGN_OR_RETURN(
-      std::unique_ptr<CommitWorkingSet> working_set,
-      LoadFor(session, period, rules, replace, wall_clock, CommitWorkingSet(scheme, meta), meta));
+  ASSIGN_OR_RETURN(std::unique_ptr<CommitWorkingSet> working_set,
+                   LoadFor(session, edges, period, rules, replace, wall_clock,
+                           CommitWorkingSet(scheme, meta), meta));
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
   GraphChange change = ApplyPeriod(std::move(period), replace, wall_clock, working_set->graph,
                                    working_set->timeline, OtherEdges(*working_set, *stored));
   ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
 
-  RETURN_IF_ERROR(StoreChange(session, std::move(working_set), change, attributes, true, meta));
+  RETURN_IF_ERROR(
+      StoreChange(session, edges, std::move(working_set), change, attributes, true, meta));
   if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
       meta.named_auto != before.named_auto || before.revision == 0)
     ++meta.lag_commits;
@@ -77,20 +85,61 @@ absl::Status StorePeriod(Session& session, Period period, bool replace,
   return session.Publish(meta);
 }
 
-absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, Batch batch,
-                                              const Calendar& calendar,
+absl::StatusOr<std::vector<Period>> PeriodsOf(Session& session, storage::EdgeBuffer& edges,
+                                              Batch batch, const Calendar& calendar,
                                               const std::shared_ptr<ChannelScheme>& scheme,
                                               const Meta& meta) {
   // Of the stored graph, only the edges that are removed under a window have a say.
-  Batch removals;
+  std::vector<Event> removals;
   for (const Event& event : batch.events()) {
-    if (event.action == Action::kRemove && meta.window != kNoTime) removals.AddFrom(batch, event);
+    if (event.action == Action::kRemove && meta.window != kNoTime) removals.push_back(event);
   }
   CommitWorkingSet working_set(scheme, meta);
-  if (removals.size() > 0)
-    RETURN_IF_ERROR(LoadWorkingSet(session, removals, {}, kNoTime, working_set));
+  if (!removals.empty()) {
+    std::vector<NodeId> numbers(batch.names().limit(), kNoNode);
+    RETURN_IF_ERROR(
+        LoadWorkingSet(session, edges, batch.PartOf(removals, numbers), {}, kNoTime, working_set));
+  }
   return CutIntoPeriods(std::move(batch), calendar, working_set.graph, working_set.timeline,
                         absl::ToUnixMicros(absl::Now()));
+}
+
+absl::Status StorePeriods(Session& session, storage::EdgeBuffer& edges, Batch batch,
+                          const std::shared_ptr<ChannelScheme>& scheme, const Meta& first_meta,
+                          Work& work, v1::ChangeSummary& summary) {
+  ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(first_meta));
+  ASSIGN_OR_RETURN(std::vector<Period> periods,
+                   PeriodsOf(session, edges, std::move(batch), calendar, scheme, first_meta));
+  std::vector<ActivityDraft> drafts(periods.size());
+  const auto prepare = [&](size_t place) -> absl::Status {
+    if (place == periods.size()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(drafts[place], PreparePeriod(session, first_meta, periods[place], false));
+    return absl::OkStatus();
+  };
+  const auto store = [&](size_t place) -> absl::Status {
+    const Time end = periods[place].end;
+    RETURN_IF_ERROR(StorePeriod(session, edges, std::move(periods[place]), std::move(drafts[place]),
+                                false, scheme, place == 0 ? first_meta : session.meta(), summary));
+    if (end == kNoTime) return absl::OkStatus();
+    RETURN_IF_ERROR(JoinActivityOfPeriod(session, calendar.StartOf(end - 1)));
+    const absl::Status taken = AddSnapshot(session, calendar.Name(end), true, end - 1).status();
+    if (taken.ok()) summary.set_snapshots_taken(summary.snapshots_taken() + 1);
+    // Someone's own snapshot of that name stays.
+    return absl::IsAlreadyExists(taken) ? absl::OkStatus() : taken;
+  };
+  RETURN_IF_ERROR(prepare(0));
+  for (size_t place = 0; place < periods.size(); ++place) {
+    // Fewer events are not worth starting a thread for.
+    constexpr size_t kEventsForThread = 5000;
+    if (place + 1 < periods.size() && periods[place + 1].batch.size() >= kEventsForThread) {
+      RETURN_IF_ERROR(
+          work.RunBeside([&] { return store(place); }, [&] { return prepare(place + 1); }));
+    } else {
+      RETURN_IF_ERROR(store(place));
+      RETURN_IF_ERROR(prepare(place + 1));
+    }
+  }
+  return absl::OkStatus();
 }
 
 // What makes an empty graph into this one.
@@ -154,12 +203,12 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
   return scheme;
 }
 
-absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> working_set,
-                         const GraphChange& change, std::span<const Attribute> attributes,
-                         bool record_flips, Meta& meta) {
+absl::Status StoreChange(Session& session, storage::EdgeBuffer& edges,
+                         std::unique_ptr<CommitWorkingSet> working_set, const GraphChange& change,
+                         std::span<const Attribute> attributes, bool record_flips, Meta& meta) {
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
                    storage::ReadSnapshots(session.sql(), 1));
-  RETURN_IF_ERROR(SaveRows(session.sql(), *working_set, change, !last.empty(), meta));
+  RETURN_IF_ERROR(SaveRows(session.sql(), edges, *working_set, change, !last.empty(), meta));
   RETURN_IF_ERROR(SaveAttributes(session, *working_set, change, attributes));
   // The links of a large batch need as much memory again as the working set, so that goes first.
   const bool directed = working_set->graph.directed();
@@ -173,30 +222,40 @@ absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> wor
 }
 
 absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
-                        v1::ChangeSummary& summary) {
+                        Work& work, v1::ChangeSummary& summary) {
   Meta meta = session.meta();
   KindAdoption kinds(session, replace, summary);
   ASSIGN_OR_RETURN(const std::shared_ptr<ChannelScheme> scheme,
                    AdoptSettings(session, settings, batch, kinds, meta));
+  storage::EdgeBuffer edges(session.sql());
   // A dump that replaces the graph is one moment, whatever times it holds.
-  if (meta.snapshot_every == storage::kUnset || replace)
-    return StorePeriod(session, {std::move(batch)}, replace, scheme, meta, summary);
-  ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
-  ASSIGN_OR_RETURN(std::vector<Period> periods,
-                   PeriodsOf(session, std::move(batch), calendar, scheme, meta));
-  for (Period& period : periods) {
-    const Time end = period.end;
-    RETURN_IF_ERROR(StorePeriod(session, std::move(period), false, scheme, meta, summary));
-    meta = session.meta();
-    if (end == kNoTime) break;
-    RETURN_IF_ERROR(JoinActivityOfPeriod(session, calendar.StartOf(end - 1)));
-    const absl::Status taken = AddSnapshot(session, calendar.Name(end), true, end - 1).status();
-    // Someone's own snapshot of that name stays.
-    if (absl::IsAlreadyExists(taken)) continue;
-    RETURN_IF_ERROR(taken);
-    summary.set_snapshots_taken(summary.snapshots_taken() + 1);
+  if (meta.snapshot_every == storage::kUnset || replace) {
+    Period whole = {std::move(batch)};
+    ASSIGN_OR_RETURN(ActivityDraft activity, PreparePeriod(session, meta, whole, replace));
+    RETURN_IF_ERROR(StorePeriod(session, edges, std::move(whole), std::move(activity), replace,
+                                scheme, meta, summary));
+  } else {
+    RETURN_IF_ERROR(StorePeriods(session, edges, std::move(batch), scheme, meta, work, summary));
   }
-  return absl::OkStatus();
+  return edges.Flush();
+}
+
+absl::Status StorePieces(Session& session, size_t pieces,
+                         absl::FunctionRef<absl::StatusOr<Batch>()> next,
+                         const v1::Settings& settings, Work& work, v1::ChangeSummary& summary) {
+  FirstLoad first_load(session, work, summary);
+  for (size_t place = 0; place < pieces; ++place) {
+    ASSIGN_OR_RETURN(Batch piece, next());
+    const v1::Settings& own = place == 0 ? settings : v1::Settings::default_instance();
+    ASSIGN_OR_RETURN(const bool is_taken, first_load.Takes(piece, own));
+    if (is_taken) {
+      RETURN_IF_ERROR(first_load.Add(std::move(piece), own));
+      continue;
+    }
+    RETURN_IF_ERROR(first_load.Finish());
+    RETURN_IF_ERROR(StoreBatch(session, std::move(piece), false, own, work, summary));
+  }
+  return first_load.Finish();
 }
 
 absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary) {
@@ -241,7 +300,9 @@ absl::Status StoreAllRows(storage::Connection& sql, CommitWorkingSet& rows, Meta
     *count = 0;
   }
   RETURN_IF_ERROR(SaveScheme(sql, *rows.graph.scheme(), true, meta));
-  return SaveRows(sql, rows, all, false, meta);
+  storage::EdgeBuffer edges(sql);
+  RETURN_IF_ERROR(SaveRows(sql, edges, rows, all, false, meta));
+  return edges.Flush();
 }
 
 absl::Status DeriveFromRows(storage::Connection& sql, const CommitWorkingSet& rows, Meta& meta,

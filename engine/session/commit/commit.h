@@ -16,7 +16,11 @@ inline constexpr double kLeastPieceBytes = 300e6;
 // adds what it did to `summary`. The settings' rules for kinds are in the batch already. `replace`
 // loads the whole graph, and is for StoreDump to choose.
 absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::Settings& settings,
-                        v1::ChangeSummary& summary);
+                        Work& work, v1::ChangeSummary& summary);
+// The same for the `pieces` of a commit that replaces nothing, which `next` gives in turn.
+absl::Status StorePieces(Session& session, size_t pieces,
+                         absl::FunctionRef<absl::StatusOr<Batch>()> next,
+                         const v1::Settings& settings, Work& work, v1::ChangeSummary& summary);
 absl::Status FinishCommit(Session& session, bool relabel, Work& work, v1::ChangeSummary& summary);
 
 // Sets the fields about the graph after the last commit.
@@ -30,10 +34,11 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
                                                              const v1::Settings& settings,
                                                              Batch& batch, KindAdoption& kinds,
                                                              Meta& meta);
-// Stores the rows and links of a change that was made to the working set.
-absl::Status StoreChange(Session& session, std::unique_ptr<CommitWorkingSet> working_set,
-                         const GraphChange& change, std::span<const Attribute> attributes,
-                         bool record_flips, Meta& meta);
+// Stores the rows and links of a change that was made to the working set. The caller flushes
+// `edges`.
+absl::Status StoreChange(Session& session, storage::EdgeBuffer& edges,
+                         std::unique_ptr<CommitWorkingSet> working_set, const GraphChange& change,
+                         std::span<const Attribute> attributes, bool record_flips, Meta& meta);
 // For a commit with so many additions and removals, once `meta` has its revision.
 void CountInput(int64_t events, Time wall_clock, Meta& meta);
 void Summarise(const GraphChange& change, v1::ChangeSummary& summary);

@@ -66,7 +66,7 @@ class PiecewiseDump {
     const std::vector<KindRule> rules = std::move(batch.kind_rules());
     Period period = {std::move(batch)};
     auto working_set = std::make_unique<CommitWorkingSet>(scheme, meta);
-    RETURN_IF_ERROR(LoadWorkingSet(session_, period.batch, rules,
+    RETURN_IF_ERROR(LoadWorkingSet(session_, edges_, period.batch, rules,
                                    HorizonAfter(period, wall_clock_, working_set->timeline),
                                    *working_set));
     MarkListed(period.batch, *working_set);
@@ -81,7 +81,9 @@ class PiecewiseDump {
     }
     SortUnique(change.nodes_retimed);
     ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
-    RETURN_IF_ERROR(StoreChange(session_, std::move(working_set), change, attributes, false, meta));
+    RETURN_IF_ERROR(
+        StoreChange(session_, edges_, std::move(working_set), change, attributes, false, meta));
+    RETURN_IF_ERROR(edges_.Flush());
     ++meta.revision;
     CountInput(change.counts.events, wall_clock_, meta);
     repeats_ += change.counts.repeats;
@@ -136,7 +138,7 @@ class PiecewiseDump {
       working_set->numbers.push_back(number);
       if (kind != 0) change.kinds_moved.push_back({node, kind, 0});
     }
-    RETURN_IF_ERROR(StoreChange(session_, std::move(working_set), change, {}, false, meta));
+    RETURN_IF_ERROR(StoreChange(session_, edges_, std::move(working_set), change, {}, false, meta));
     ++meta.revision;
     return session_.Publish(meta);
   }
@@ -176,6 +178,7 @@ class PiecewiseDump {
   Work& work_;
   v1::ChangeSummary& summary_;
   KindAdoption kinds_;
+  storage::EdgeBuffer edges_{sql_};
   const Time wall_clock_ = absl::ToUnixMicros(absl::Now());
   int64_t epoch_ = 0;           // The one that begins with the old graph.
   std::vector<bool> unlisted_;  // By number. Those past its end are listed.
@@ -195,7 +198,7 @@ absl::Status StoreDump(Session& session, size_t pieces,
   // With both graphs in memory, only the rows that differ are written.
   if (pieces == 1 && loaded < std::min(kLeastPieceBytes, work.memory() / 2)) {
     ASSIGN_OR_RETURN(Batch batch, next());
-    return StoreBatch(session, std::move(batch), true, settings, summary);
+    return StoreBatch(session, std::move(batch), true, settings, work, summary);
   }
   PiecewiseDump dump(session, work, summary);
   RETURN_IF_ERROR(dump.DropEdges());

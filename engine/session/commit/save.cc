@@ -72,31 +72,23 @@ absl::Status SaveNodes(storage::Connection& sql, const CommitWorkingSet& working
   return rows.Finish();
 }
 
-absl::Status SaveEdges(storage::Connection& sql, const CommitWorkingSet& working_set,
+absl::Status SaveEdges(storage::EdgeBuffer& rows, const CommitWorkingSet& working_set,
                        const GraphChange& change, Meta& meta) {
-  storage::EdgeWriter rows(sql);
   for (const Edge edge : change.edges_removed) {
     const auto [source, target, kind] = working_set.Stored(edge);
     storage::AddHash(-storage::EdgeHash(source, target, kind), meta.digest);
     RETURN_IF_ERROR(rows.Delete({source, target, kind}));
   }
-  // In the order of the table, so that each of its pages is visited once.
   for (const auto* edges : {&change.edges_added, &change.edges_retimed}) {
-    std::vector<Edge> sorted = *edges;
-    const auto order = [&](Edge a, Edge b) {
-      return working_set.Stored(a) < working_set.Stored(b);
-    };
-    if (!std::is_sorted(sorted.begin(), sorted.end(), order))
-      std::sort(sorted.begin(), sorted.end(), order);
-    for (const Edge edge : sorted) {
+    for (const Edge edge : *edges) {
       const auto [source, target, kind] = working_set.Stored(edge);
       if (edges == &change.edges_added)
         storage::AddHash(storage::EdgeHash(source, target, kind), meta.digest);
-      RETURN_IF_ERROR(rows.Put({source, target, kind, working_set.timeline.edges.Get(edge)}));
+      rows.Put({source, target, kind, working_set.timeline.edges.Get(edge)});
     }
   }
   meta.edges += std::ssize(change.edges_added) - std::ssize(change.edges_removed);
-  return rows.Finish();
+  return absl::OkStatus();
 }
 
 // Stores the kinds that moved, and the rules that changed.
@@ -129,11 +121,12 @@ absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, b
   return absl::OkStatus();
 }
 
-absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
-                      const GraphChange& change, bool has_snapshots, Meta& meta) {
+absl::Status SaveRows(storage::Connection& sql, storage::EdgeBuffer& edges,
+                      CommitWorkingSet& working_set, const GraphChange& change, bool has_snapshots,
+                      Meta& meta) {
   RETURN_IF_ERROR(NumberNewNodes(sql, working_set, change.nodes_added, meta));
   RETURN_IF_ERROR(SaveNodes(sql, working_set, change, has_snapshots, meta));
-  RETURN_IF_ERROR(SaveEdges(sql, working_set, change, meta));
+  RETURN_IF_ERROR(SaveEdges(edges, working_set, change, meta));
   for (const NamedEdge& edge : change.removals_retimed) {
     RETURN_IF_ERROR(storage::PutRemoval(
         sql, {edge.source, edge.target, edge.kind, working_set.timeline.removals.Get(edge)},

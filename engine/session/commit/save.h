@@ -11,9 +11,11 @@ absl::Status SaveScheme(storage::Connection& sql, const ChannelScheme& scheme, b
                         Meta& meta);
 
 // Numbers the new nodes, and stores the rows that `change` has made different. Updates the digests
-// and counts in `meta`. It leaves the links and the snapshots to the caller.
-absl::Status SaveRows(storage::Connection& sql, CommitWorkingSet& working_set,
-                      const GraphChange& change, bool has_snapshots, Meta& meta);
+// and counts in `meta`. It leaves the links and the snapshots to the caller, who also flushes
+// `edges`.
+absl::Status SaveRows(storage::Connection& sql, storage::EdgeBuffer& edges,
+                      CommitWorkingSet& working_set, const GraphChange& change, bool has_snapshots,
+                      Meta& meta);
 // Follows SaveRows. Passes over those of nodes that are not in the graph.
 absl::Status SaveAttributes(Session& session, const CommitWorkingSet& working_set,
                             const GraphChange& change, std::span<const Attribute> attributes);

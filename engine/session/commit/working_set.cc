@@ -24,12 +24,13 @@ bool ScanIsQuicker(size_t lookups, int64_t rows) {
 
 class WorkingSetLoader {
  public:
-  WorkingSetLoader(Session& session, StoredGraph& stored, const Batch& batch,
-                   CommitWorkingSet& into)
+  WorkingSetLoader(Session& session, StoredGraph& stored, storage::EdgeBuffer& rows,
+                   const Batch& batch, CommitWorkingSet& into)
       : session_(session),
         sql_(session.sql()),
         meta_(session.meta()),
         stored_(stored),
+        rows_(rows),
         batch_(batch),
         into_(into),
         graph_(into.graph) {}
@@ -37,6 +38,7 @@ class WorkingSetLoader {
   absl::Status Run(std::span<const KindRule> rules, Time horizon) {
     RETURN_IF_ERROR(LoadNamedNodes());
     RETURN_IF_ERROR(LoadRules(rules));
+    ListPairs();
     RETURN_IF_ERROR(LoadNamedPairs());
     RETURN_IF_ERROR(LoadAbsentEdges());
     if (horizon != kNoTime) RETURN_IF_ERROR(LoadExpiring(horizon));
@@ -114,6 +116,16 @@ class WorkingSetLoader {
     return absl::OkStatus();
   }
 
+  void ListPairs() {
+    if (meta_.edges == 0 && meta_.removals == 0 && meta_.absent_weights == 0) return;
+    for (const Event& event : batch_.events()) {
+      const Edge pair = graph_.Between(event.source, event.target);
+      if (event.source != event.target && (batch_pairs_.empty() || batch_pairs_.back() != pair))
+        batch_pairs_.push_back(pair);
+    }
+    SortUnique(batch_pairs_);
+  }
+
   // The links decide which edges there are, since only they can show that one is absent.
   absl::Status LoadNamedPairs() {
     if (meta_.edges == 0) return absl::OkStatus();
@@ -124,17 +136,17 @@ class WorkingSetLoader {
     }
     // Each pair is looked up at the end that has fewer edges.
     std::vector<std::tuple<NodeId, Direction, NodeId>> pairs;
-    for (const Event& event : batch_.events()) {
-      const NodeId a = numbers[event.source];
-      const NodeId b = numbers[event.target];
-      if (a == kNoNode || b == kNoNode || a == b) continue;
+    for (const Edge pair : batch_pairs_) {
+      const NodeId a = numbers[pair.source];
+      const NodeId b = numbers[pair.target];
+      if (a == kNoNode || b == kNoNode) continue;
       if (std::pair(stored_.links().Size(a), a) < std::pair(stored_.links().Size(b), b)) {
         pairs.emplace_back(a, kOut, b);
       } else {
         pairs.emplace_back(b, graph_.directed() ? kIn : kOut, a);
       }
     }
-    SortUnique(pairs);
+    SortByKey(pairs, meta_.node_limit, [](const auto& pair) { return std::get<0>(pair); });
     NodeLinks links;
     NodeId read = kNoNode;
     for (const auto& [node, end, other] : pairs) {
@@ -160,11 +172,7 @@ class WorkingSetLoader {
   // The removals of the batch's pairs, and the weights that have outlasted their edges.
   absl::Status LoadAbsentEdges() {
     if (meta_.removals == 0 && meta_.absent_weights == 0) return absl::OkStatus();
-    std::vector<Edge> pairs;
-    for (const Event& event : batch_.events()) {
-      if (event.source != event.target) pairs.push_back(graph_.Between(event.source, event.target));
-    }
-    SortUnique(pairs);
+    const std::vector<Edge>& pairs = batch_pairs_;
     const bool all_removals = ScanIsQuicker(pairs.size(), meta_.removals);
     const bool all_weights = ScanIsQuicker(pairs.size(), meta_.absent_weights);
     if (all_removals) RETURN_IF_ERROR(storage::ScanRemovals(sql_, meta_, RemovalTaker()));
@@ -189,7 +197,7 @@ class WorkingSetLoader {
       return absl::OkStatus();
     };
     RETURN_IF_ERROR(storage::ScanNodesSeenUntil(sql_, horizon, NodeTaker()));
-    RETURN_IF_ERROR(storage::ScanEdgesSeenUntil(sql_, horizon, take_edge));
+    RETURN_IF_ERROR(rows_.ScanSeenUntil(horizon, take_edge));
     if (!graph_.scheme()->weighted())
       return storage::ScanRemovalsUntil(sql_, horizon, RemovalTaker());
     const Time until = into_.timeline.weights.BucketHorizon(horizon);
@@ -199,8 +207,11 @@ class WorkingSetLoader {
   }
 
   absl::StatusOr<NodeId> NodeWithNumber(NodeId number) {
-    if (!by_number_.contains(number)) RETURN_IF_ERROR(storage::ReadNode(sql_, number, NodeTaker()));
-    const auto found = by_number_.find(number);
+    auto found = by_number_.find(number);
+    if (found == by_number_.end()) {
+      RETURN_IF_ERROR(storage::ReadNode(sql_, number, NodeTaker()));
+      found = by_number_.find(number);
+    }
     if (found != by_number_.end()) return found->second;
     return sql_.Damaged(absl::StrCat("node ", number, " is missing"));
   }
@@ -209,10 +220,11 @@ class WorkingSetLoader {
     SortUnique(edges_);
     std::vector<Edge> own;
     own.reserve(edges_.size());
+    if (meta_.latest_time != kNoTime) into_.timeline.edges.Reserve(edges_.size());
     for (const auto [source, target, kind] : edges_) {
       ASSIGN_OR_RETURN(const NodeId a, NodeWithNumber(source));
       ASSIGN_OR_RETURN(const NodeId b, NodeWithNumber(target));
-      ASSIGN_OR_RETURN(const Time time, storage::ReadEdgeTime(sql_, {source, target, kind}));
+      ASSIGN_OR_RETURN(const Time time, rows_.TimeOf({source, target, kind}));
       own.push_back(graph_.Between(a, b, kind));
       if (time != kNoTime) into_.timeline.edges.Set(own.back(), time);
     }
@@ -231,10 +243,12 @@ class WorkingSetLoader {
   storage::Connection& sql_;
   const Meta& meta_;
   StoredGraph& stored_;
+  storage::EdgeBuffer& rows_;
   const Batch& batch_;
   CommitWorkingSet& into_;
   Graph& graph_;
   absl::flat_hash_map<NodeId, NodeId> by_number_;  // The converse of CommitWorkingSet::numbers.
+  std::vector<Edge> batch_pairs_;                  // By the batch's numbers.
   std::vector<Edge> edges_;                        // To load, by the file's numbers.
 };
 
@@ -247,10 +261,10 @@ CommitWorkingSet::CommitWorkingSet(std::shared_ptr<ChannelScheme> scheme, const 
   timeline.weights.bucket_length = Weights::BucketLength(meta.window, meta.snapshot_every);
 }
 
-absl::Status LoadWorkingSet(Session& session, const Batch& batch, std::span<const KindRule> rules,
-                            Time horizon, CommitWorkingSet& into) {
+absl::Status LoadWorkingSet(Session& session, storage::EdgeBuffer& edges, const Batch& batch,
+                            std::span<const KindRule> rules, Time horizon, CommitWorkingSet& into) {
   ASSIGN_OR_RETURN(StoredGraph * stored, session.graph());
-  return WorkingSetLoader(session, *stored, batch, into).Run(rules, horizon);
+  return WorkingSetLoader(session, *stored, edges, batch, into).Run(rules, horizon);
 }
 
 OtherEdges::OtherEdges(const CommitWorkingSet& working_set, LinkReader& stored)

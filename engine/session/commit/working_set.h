@@ -8,6 +8,7 @@
 #include "engine/graph/apply.h"
 #include "engine/graph/graph_reader.h"
 #include "engine/session/session.h"
+#include "storage/rows/edge_buffer.h"
 
 namespace roledb {
 
@@ -34,8 +35,8 @@ struct CommitWorkingSet {
 
 // Reads into an empty working set what ApplyPeriod and ApplyKindRules need for `batch`, and for
 // expiry up to `horizon` unless that is kNoTime.
-absl::Status LoadWorkingSet(Session& session, const Batch& batch, std::span<const KindRule> rules,
-                            Time horizon, CommitWorkingSet& into);
+absl::Status LoadWorkingSet(Session& session, storage::EdgeBuffer& edges, const Batch& batch,
+                            std::span<const KindRule> rules, Time horizon, CommitWorkingSet& into);
 
 // For ApplyPeriod. It notes which edges the working set has now, so it is made before they change.
 class OtherEdges {

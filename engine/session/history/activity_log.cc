@@ -120,13 +120,13 @@ class ActivitySorter {
         .first->second;
   }
 
-  // Most events are of the same period as the one before.
+  // Asking the calendar is slow, so the ends of the periods are kept.
   Entry& PeriodAt(Time time) {
-    if (last_ == nullptr || time < last_->first.owner.period || time >= last_end_) {
-      last_ = &EntryOf(ActivityOwner::Period(calendar_->StartOf(time)));
-      last_end_ = calendar_->EndOf(time);
-    }
-    return *last_;
+    const auto next = by_end_.upper_bound(time);
+    if (next != by_end_.end() && time >= next->second->first.owner.period) return *next->second;
+    Entry& entry = EntryOf(ActivityOwner::Period(calendar_->StartOf(time)));
+    by_end_[calendar_->EndOf(time)] = &entry;
+    return entry;
   }
 
   const Batch& batch_;
@@ -134,8 +134,7 @@ class ActivitySorter {
   std::optional<Calendar> calendar_;
   std::map<ActivityOwner, Entry> entries_;
   Entry* open_;
-  Entry* last_ = nullptr;
-  Time last_end_ = kNoTime;
+  std::map<Time, Entry*> by_end_;
 };
 
 // The middle of the row's events, as far as they lie in an interval that runs from after `since`

@@ -26,6 +26,7 @@ inline constexpr int64_t kLeastEventsInDump = 8;
 class ActivityDraft {
  public:
   // Comes before the batch is applied. It is empty unless the database has snapshots, or cuts them.
+  // If it cuts them, the file is not read, so several drafts can be made at once.
   static absl::StatusOr<ActivityDraft> Of(Session& session, const Meta& meta, const Batch& batch,
                                           bool replace);
   // For a dump: adds the draft of its next piece.
