@@ -136,6 +136,7 @@ alerts_sources = files(
   'analysis/alerts/policy/node_list.cc',
 )
 input_sources = files(
+  'input/block_reader.cc',
   'input/filter.cc',
   'input/flow_file.cc',
   'input/identities.cc',

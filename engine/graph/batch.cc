@@ -68,6 +68,39 @@ Batch Batch::PartOf(std::span<const Event> events, std::vector<NodeId>& numbers)
   return part;
 }
 
+bool Batch::Append(const Batch& other, std::vector<NodeId>& numbers) {
+  const size_t size = events_.size() + other.size();
+  if (size >= std::numeric_limits<uint32_t>::max()) return false;
+  std::vector<Kind> kinds(other.edge_kinds_.size());
+  numbers.resize(other.names_.limit(), kNoNode);
+  std::vector<NodeId> fresh;
+  for (const Event& event : other.events_) {
+    if (event.kind == kAnyKind || event.kind == 0 || kinds[event.kind] != 0) continue;
+    kinds[event.kind] = NumberKind(other.edge_kinds_[event.kind], false).value_or(0);
+    if (kinds[event.kind] == 0) return false;
+  }
+  for (const Event& event : other.events_) {
+    for (const NodeId end : {event.source, event.target}) {
+      if (numbers[end] == kNoNode) numbers[fresh.emplace_back(end)] = 0;
+    }
+  }
+  for (size_t i = 0; i < fresh.size(); ++i) {
+    if (i + Names::kNamesAhead < fresh.size())
+      names_.Prefetch(other.names_[fresh[i + Names::kNamesAhead]]);
+    // The id has been found valid.
+    numbers[fresh[i]] = *Number(other.names_[fresh[i]]);
+  }
+  // Room that is not used costs no memory, and copying is slow at this size.
+  if (size > events_.capacity()) events_.reserve(4 * size);
+  for (Event event : other.events_) {
+    event.source = numbers[event.source];
+    event.target = numbers[event.target];
+    if (event.kind != kAnyKind) event.kind = kinds[event.kind];
+    Push(event, other.WeightOf(event), other.CountOf(event));
+  }
+  return true;
+}
+
 void Batch::SortByEdge(bool directed) {
   Kind last_kind = 0;
   for (Event& event : events_) {
@@ -163,6 +196,7 @@ std::string Batch::Pack() {
   PackArray(std::exchange(events_, {}), packed);
   PackArray(std::exchange(weights_, {}), packed);
   PackArray(std::exchange(counts_, {}), packed);
+  AppendVarint(names_.size(), packed);
   for (NodeId node = 0; node < names_.limit(); ++node) {
     AppendVarint(names_[node].size(), packed);
     packed += names_[node];
@@ -175,6 +209,7 @@ void Batch::Unpack(absl::string_view packed) {
   UnpackArray(packed, events_);
   UnpackArray(packed, weights_);
   UnpackArray(packed, counts_);
+  names_.Reserve(TakeVarint(packed));
   while (!packed.empty()) {
     const size_t size = TakeVarint(packed);
     names_.Add(packed.substr(0, size));

@@ -71,6 +71,10 @@ class Batch {
   // A batch of some of its events, once their kinds have been adopted. `numbers` has kNoNode for
   // each of its nodes, before and after; it only saves making such a list for each of many parts.
   Batch PartOf(std::span<const Event> events, std::vector<NodeId>& numbers) const;
+  // Adds the events of another batch, as if they had been added here. `numbers` has this one's
+  // number for each node of the other, or kNoNode, and is completed. False, and no event is added,
+  // if that would be a kind or an event too many.
+  bool Append(const Batch& other, std::vector<NodeId>& numbers);
   // Sorts the events by their edges, and those of one edge in order of arrival. Without directions,
   // the end with the lower number becomes the source.
   void SortByEdge(bool directed);
@@ -123,6 +127,8 @@ class Batch {
   }
   std::vector<Attribute>& attributes() { return attributes_; }
   const Names& names() const { return names_; }
+  // The events then have only numbers.
+  Names TakeNames() { return std::exchange(names_, {}); }
   std::vector<Event>& events() { return events_; }
   const std::vector<Event>& events() const { return events_; }
   // For a part of a larger batch: ClockOnArrival of its events within that one. Otherwise empty.

@@ -2,7 +2,10 @@
 #ifndef ROLEDB_ENGINE_GRAPH_NAMES_H_
 #define ROLEDB_ENGINE_GRAPH_NAMES_H_
 
+#include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <deque>
 #include <limits>
 #include <string>
@@ -48,6 +51,13 @@ class Names {
     return found == numbers_.end() ? kNoNode : found->second;
   }
 
+  // A large table is not in the processor's cache. So a loop over many names calls this for the one
+  // that lies kNamesAhead ahead.
+  static constexpr size_t kNamesAhead = 8;
+  void Prefetch(absl::string_view name) const {
+    IsShort(name) ? short_numbers_.prefetch(Packed(name)) : numbers_.prefetch(name);
+  }
+
   // The room goes to names as long as the next one.
   void Reserve(size_t names) { expected_ = names; }
 
@@ -67,7 +77,8 @@ class Names {
   void Place(NodeId node, absl::string_view name) {
     ROLEDB_ASSERT(node >= limit());
     for (NodeId skipped = limit(); skipped < node; ++skipped) unused_.push_back(skipped);
-    names_.resize(node + 1);
+    if (node > limit()) names_.resize(node);
+    names_.emplace_back();
     Set(node, name);
   }
 
@@ -85,12 +96,34 @@ class Names {
   NodeId limit() const { return names_.size(); }
 
  private:
-  // A short name is its own key, which spares a lookup the cache miss of reading the text.
-  static bool IsShort(absl::string_view name) { return name.size() < sizeof(uint64_t); }
-  static uint64_t Packed(absl::string_view name) {
-    uint64_t key = name.size();
-    for (const unsigned char c : name) key = key << 8 | c;
-    return key;
+  // A name of up to 15 bytes, as an IPv4 address is, is its own key. That spares a lookup the cache
+  // miss of reading the text. The words are small, so that an entry of the table has no padding.
+  struct ShortKey {
+    std::array<uint32_t, 4> words;
+
+    bool operator==(const ShortKey& other) const {
+      return std::memcmp(words.data(), other.words.data(), sizeof(words)) == 0;
+    }
+    template <typename H>
+    friend H AbslHashValue(H hash, const ShortKey& key) {
+      const auto halves = std::bit_cast<std::array<uint64_t, 2>>(key.words);
+      return H::combine(std::move(hash), halves[0], halves[1]);
+    }
+  };
+
+  static bool IsShort(absl::string_view name) { return name.size() < sizeof(ShortKey); }
+  static ShortKey Packed(absl::string_view name) {
+    std::array<uint64_t, 2> halves = {};
+    if (name.size() < sizeof(uint64_t)) {
+      for (const unsigned char c : name) halves[0] = halves[0] << 8 | c;
+    } else {
+      // The first eight bytes and the last eight overlap, which leaves a byte for the size.
+      std::memcpy(halves.data(), name.data(), sizeof(uint64_t));
+      std::memcpy(&halves[1], name.end() - sizeof(uint64_t), sizeof(uint64_t));
+      halves[1] = std::endian::native == std::endian::little ? halves[1] >> 8 << 8 : halves[1] << 8;
+    }
+    halves[1] |= name.size();
+    return std::bit_cast<ShortKey>(halves);
   }
 
   void Set(NodeId node, absl::string_view name) {
@@ -107,7 +140,7 @@ class Names {
 
   std::deque<std::string> names_;  // A deque, because the keys of numbers_ point into it.
   absl::flat_hash_map<absl::string_view, NodeId> numbers_;
-  absl::flat_hash_map<uint64_t, NodeId> short_numbers_;
+  absl::flat_hash_map<ShortKey, NodeId> short_numbers_;
   std::vector<NodeId> unused_;
   size_t expected_ = 0;
 };

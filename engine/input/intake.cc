@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "absl/algorithm/container.h"
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
 #include "engine/input/suspect_ids.h"
@@ -159,9 +160,12 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
   seen.additions += adds ? 1 : 0;
   seen.other_kinds += adds && other ? 1 : 0;
   reply_.set_updates(reply_.updates() + 1);
-  if (request_.dry_run() && reply_.preview_size() < kPreviewUpdates)
-    Preview(action, source, target, values);
+  if (previews()) Preview(action, source, target, values);
   return absl::OkStatus();
+}
+
+bool Intake::previews() const {
+  return request_.dry_run() && reply_.preview_size() < kPreviewUpdates;
 }
 
 void Intake::Preview(Action action, absl::string_view source, absl::string_view target,
@@ -204,7 +208,34 @@ absl::Status Intake::SetAttribute(absl::string_view node, absl::string_view name
   return batch_.SetAttribute(NodeOfGraphFile(node), name, value);
 }
 
+bool Intake::Absorb(Intake& other, std::vector<NodeId>& numbers) {
+  const auto is_said = [&](const std::string& note) { return said_.contains(note); };
+  if (!absl::c_all_of(other.reply_.notes(), is_said) ||
+      (seen.first_without_edge.empty() && !other.seen.first_without_edge.empty()) ||
+      (destination_.needs_time && other.seen.untimed_edges > 0) ||
+      !batch_.Append(other.batch_, numbers))
+    return false;
+  other.batch_.CutBack({});
+  const v1::IngestReply counts = std::exchange(other.reply_, {});
+  reply_.set_updates(reply_.updates() + counts.updates());
+  reply_.set_unset_lines(reply_.unset_lines() + counts.unset_lines());
+  reply_.set_unmatched_lines(reply_.unmatched_lines() + counts.unmatched_lines());
+  reply_.set_filtered_records(reply_.filtered_records() + counts.filtered_records());
+  const Seen more = std::exchange(other.seen, {});
+  seen.additions += more.additions;
+  seen.other_kinds += more.other_kinds;
+  seen.untimed_edges += more.untimed_edges;
+  seen.weight_column |= more.weight_column;
+  seen.kind_columns |= more.kind_columns;
+  seen.weights.zero += more.weights.zero;
+  seen.weights.rounded += more.weights.rounded;
+  seen.time |= more.time;
+  seen.missing_time |= more.missing_time;
+  return true;
+}
+
 Batch Intake::TakeBatch() {
+  ++batches_taken_;
   for (const std::string& note : NotesOnIds(batch_.names(), options_)) Note(note);
   Batch taken = std::move(batch_);
   StartBatch();

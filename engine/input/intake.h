@@ -65,6 +65,8 @@ class Intake {
   bool counts_once() const { return destination_.weighted && !request_.count_again(); }
   // Whether the user wants lines that were read before to count as new events.
   bool counts_again() const { return request_.count_again(); }
+  // Whether the next updates are to be shown in the reply.
+  bool previews() const;
   bool follows() const { return request_.follow(); }
   v1::IngestReply& reply() { return reply_; }
   Work& work() { return work_; }
@@ -104,6 +106,12 @@ class Intake {
   void RollBack(const Checkpoint& checkpoint);
   Batch& batch() { return batch_; }
 
+  // Moves here what another intake, with the same options, has read of the next lines. `numbers` is
+  // as for Batch::Append, and holds as long as batches_taken does. False, with nothing moved, if
+  // reading those lines here would have told the user something new.
+  bool Absorb(Intake& other, std::vector<NodeId>& numbers);
+  int64_t batches_taken() const { return batches_taken_; }
+
   size_t pending() const { return batch_.size() + pending_kinds_; }
   // With notes on its ids.
   Batch TakeBatch();
@@ -132,7 +140,7 @@ class Intake {
   // Lasts as long as the reply.
   v1::SourceSummary& NewSummary();
 
-  // What the sources have held so far.
+  // What the sources have held so far. Absorb must know each field.
   struct Seen {
     int64_t additions = 0;
     int64_t other_kinds = 0;
@@ -180,6 +188,7 @@ class Intake {
   };
   std::optional<HalfLine> half_line_;
   Batch batch_;
+  int64_t batches_taken_ = 0;
   size_t pending_kinds_ = 0;  // From SetKind.
   absl::flat_hash_set<std::string> said_;
   v1::SourceSummary unlisted_;

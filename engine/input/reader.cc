@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "absl/algorithm/container.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
@@ -70,6 +71,7 @@ bool Reader::ContinueWith(std::unique_ptr<RawBytes>& raw) {
 
 void Reader::Suspend() {
   raw().Suspend();
+  blocks_.Rest();
   lines_.Shrink();
 }
 
@@ -418,14 +420,30 @@ absl::StatusOr<bool> Reader::NextRecord() {
   return true;
 }
 
+// Only past the first edge, and past what an earlier ingest has read, is each line just a line.
+bool Reader::ReadBlock(size_t limit) {
+  if (parser_ == nullptr || first_edge_ == 0 || !top_lines_.empty() ||
+      lines_.offset() < std::max<int64_t>(resume_.offset() + 1, counted_) ||
+      !blocks_.Read(lines_, *parser_, context_, limit))
+    return false;
+  const std::span<const Event> events =
+      std::span(context_.intake.batch().events()).subspan(before_record_.extent.events);
+  timed_ = timed_ || (context_.has_time_column && !events.empty()) ||
+           absl::c_any_of(events, [](const Event& event) { return event.time != kNoTime; });
+  return true;
+}
+
 absl::StatusOr<Reader::State> Reader::ReadRecords(size_t limit) {
   Intake& intake = context_.intake;
   before_record_ = intake.checkpoint();
   if (format_->read_document != nullptr) return ReadWhole();
+  if (ReadBlock(limit)) return State::kBusy;
   for (int i = 0; i < kRecordsPerPump && intake.pending() < limit; ++i) {
     before_record_ = intake.checkpoint();
     ASSIGN_OR_RETURN(const bool found, parser_ != nullptr ? NextLine() : NextRecord());
-    if (!found) return lines_.bytes().ended() ? State::kEnded : State::kWaiting;
+    if (found) continue;
+    if (blocks_.Rest()) lines_.Shrink();
+    return lines_.bytes().ended() ? State::kEnded : State::kWaiting;
   }
   return State::kBusy;
 }

@@ -3,6 +3,7 @@
 #ifndef ROLEDB_ENGINE_INPUT_READER_H_
 #define ROLEDB_ENGINE_INPUT_READER_H_
 
+#include "engine/input/block_reader.h"
 #include "engine/input/formats/format.h"
 #include "engine/input/sampler.h"
 #include "roledb/stored/stored.pb.h"
@@ -65,6 +66,7 @@ class Reader {
   absl::StatusOr<bool> NextRecord();
   absl::Status ParseLine(Line line, bool known);
   absl::Status ReviewRecord(size_t end_of_counted = SIZE_MAX);
+  bool ReadBlock(size_t limit);
   absl::StatusOr<State> ReadRecords(size_t limit);
   size_t TextSize(absl::string_view bytes, int64_t end);
   void CountLine(bool known);
@@ -89,6 +91,7 @@ class Reader {
   std::unique_ptr<LineParser> parser_;
   std::unique_ptr<RecordParser> records_;
   Sampler sampler_;
+  BlockReader blocks_;
   uint32_t sample_lines_ = 0;
   int64_t records_read_ = 0;
   int64_t zeros_skipped_ = 0;

@@ -60,6 +60,12 @@ class LabelPages {
       return changed_[page]->At(node % kNodesInLabelPage);
     return Stored(node);
   }
+  // Asks the processor for a label that Set has given, ahead of Of.
+  void Prefetch(NodeId node) const {
+    const size_t page = node / kNodesInLabelPage;
+    if (page >= changed_.size() || changed_[page] == nullptr) return;
+    __builtin_prefetch(&changed_[page]->places[node % kNodesInLabelPage]);
+  }
   // Whatever Set has done.
   HeldLabel Stored(NodeId node) {
     const size_t page = node / kNodesInLabelPage;

@@ -1,6 +1,7 @@
 #include "engine/labels/relabeling.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "engine/base/sorting.h"
@@ -65,9 +66,22 @@ class LevelRelabeler {
   // False, with nothing changed, if a mass passes 63 bits.
   absl::StatusOr<bool> Weigh(std::span<const NodeId> nodes) {
     fresh_.reserve(nodes.size());
+    // Neighbours lie all over memory. So a node's are asked for a few nodes before it is weighed.
+    std::array<NodeLinks, 8> ahead;
+    const auto read_ahead = [&](size_t i) {
+      if (i >= nodes.size()) return;
+      NodeLinks& node = ahead[i % ahead.size()];
+      step_.after.Read(nodes[i], node);
+      for (const std::vector<Link>& links : node.links) {
+        for (size_t j = 0; below_ != nullptr && j < links.size(); ++j)
+          below_->Prefetch(links[j].node);
+      }
+    };
+    for (size_t i = 0; i < ahead.size(); ++i) read_ahead(i);
     for (size_t i = 0; i < nodes.size(); ++i) {
       if (i % kNodesBetweenPolls == 0) RETURN_IF_ERROR(work_.Check());
-      step_.after.Read(nodes[i], links_);
+      std::swap(links_, ahead[i % ahead.size()]);
+      read_ahead(i + ahead.size());
       if (!links_.present) {
         gone_.push_back(nodes[i]);
         continue;
@@ -87,7 +101,7 @@ class LevelRelabeler {
 
   // Gives each weighed node the key of its label.
   absl::Status Identify(const LevelStore& store, Relabeled& result) {
-    std::sort(fresh_.begin(), fresh_.end());
+    SortFresh();
     for (size_t begin = 0, end = 0, groups = 0; begin < fresh_.size(); begin = end) {
       if (++groups % kNodesBetweenPolls == 0) RETURN_IF_ERROR(work_.Check());
       while (end < fresh_.size() && Alike(fresh_[begin], fresh_[end])) ++end;
@@ -127,6 +141,9 @@ class LevelRelabeler {
     labels_.pages.Grow(step_.limit);
     for (const NodeId node : gone_) move(node, {});
     std::erase_if(fresh_, [&](const Holder& holder) {
+      constexpr ptrdiff_t kHoldersAhead = 16;
+      if (fresh_.data() + fresh_.size() - &holder > kHoldersAhead)
+        labels_.pages.Prefetch((&holder + kHoldersAhead)->node);
       return !move(holder.node, {holder.key, holder.mass, holder.hash});
     });
     std::sort(removed.begin(), removed.end());
@@ -154,6 +171,25 @@ class LevelRelabeler {
  private:
   static bool Alike(const Holder& a, const Holder& b) {
     return a.mass == b.mass && a.hash == b.hash;
+  }
+
+  // They are in order of node and have no keys yet, so stable sorts by hash and mass suffice.
+  void SortFresh() {
+    constexpr int kDigitBits = 11;
+    if (fresh_.size() < size_t{1} << kDigitBits) return std::sort(fresh_.begin(), fresh_.end());
+    Mass heaviest = 0;
+    for (const Holder& holder : fresh_) heaviest = std::max(heaviest, holder.mass);
+    std::vector<Holder> spare;
+    for (const int shift : {0, 8}) {
+      SortByKey(
+          fresh_, 256, [&](const Holder& holder) { return holder.hash >> shift & 255; }, spare);
+    }
+    for (int shift = 0; shift < 63 && heaviest >> shift != 0; shift += kDigitBits) {
+      const auto digit = [&](const Holder& holder) {
+        return holder.mass >> shift & ((1 << kDigitBits) - 1);
+      };
+      SortByKey(fresh_, 1 << kDigitBits, digit, spare);
+    }
   }
 
   // Until Identify has the keys of new labels, they go by the complement of their number.

@@ -37,6 +37,7 @@ struct SourceContext {
   CellFinder offset{"tz|timezone"};
   std::string date_and_time;  // Of the current record.
   bool had_odd_port = false;
+  bool depends_on_order = false;  // A line has changed how later ones are read.
 
   const v1::InputOptions& options() const { return intake.options(); }
 
@@ -73,6 +74,14 @@ class LineParser {
   virtual bool Continues(absl::string_view /*text*/) { return false; }
   // Whether lines that were joined that way make a record, and were not joined by a stray quote.
   virtual bool WellQuoted(absl::string_view /*text*/) { return true; }
+
+  // A parser in the same state, with which another thread can read later lines; see
+  // block_reader.h. Null if there can be none. Where a line would change that state, the fork sets
+  // SourceContext::depends_on_order.
+  virtual std::unique_ptr<LineParser> Fork(SourceContext& /*context*/) const { return nullptr; }
+  // Takes over what its fork has counted since the last call.
+  virtual void Absorb(LineParser& /*fork*/) {}
+
   // After the last line. `from_start` says that no earlier ingest has read any.
   virtual void Finish(bool /*from_start*/) {}
 };

@@ -77,7 +77,8 @@ class JsonRecord::Parser {
                        int depth) {
     RETURN_IF_ERROR(JsonError(child.error()));
     const size_t before = path_.size();
-    absl::StrAppend(&path_, depth > 1 ? "." : "", key);
+    if (depth > 1) path_.push_back('.');
+    path_.insert(path_.end(), key.begin(), key.end());
     RETURN_IF_ERROR(Visit(child.value_unsafe(), depth + 1));
     path_.resize(before);
     return absl::OkStatus();
@@ -102,14 +103,14 @@ class JsonRecord::Parser {
     }
     // No one names such a key, and many of them would multiply the line's size.
     if (path_.size() > 256) return absl::OkStatus();
-    record_.Add(path_, type == json::json_type::null ? "" : text);
+    record_.Add({path_.data(), path_.size()}, type == json::json_type::null ? "" : text);
     return absl::OkStatus();
   }
 
   JsonRecord& record_;
   json::parser parser_;
   std::string padded_;
-  std::string path_;
+  std::vector<char> path_;
 };
 
 JsonRecord::JsonRecord() : parser_(std::make_unique<Parser>(*this)) {}
@@ -122,7 +123,10 @@ void JsonRecord::Add(absl::string_view key, absl::string_view value) {
     keys_.emplace_back();
     values_.emplace_back();
   }
-  keys_[count_].assign(key.data(), key.size());
+  if (keys_[count_] != key) {
+    keys_[count_].assign(key.data(), key.size());
+    ++key_changes_;
+  }
   values_[count_++].assign(value.data(), value.size());
 }
 
@@ -139,7 +143,7 @@ const std::string* JsonRecord::Find(absl::string_view key) const {
 void JsonUpdates::Foresee(const JsonRecord& record) {
   const size_t place = UsualOperation(record.keys());
   if (place != kNoColumn) actions_.See(record.values()[place]);
-  if (!time_key_.empty() || !context_.intake.destination().cuts_by_time) return;
+  if (!time_key_.empty() || !context_->intake.destination().cuts_by_time) return;
   if (const size_t time = UsualTime(record.keys()); time != kNoColumn)
     time_key_ = record.keys()[time];
 }
@@ -149,7 +153,7 @@ void JsonUpdates::Skim(const JsonRecord& record) {
 }
 
 absl::Status JsonUpdates::Choose(const JsonRecord& record) {
-  const v1::InputOptions& options = context_.options();
+  const v1::InputOptions& options = context_->options();
   // Other keys that the user names need not be in this record.
   std::vector<std::string> names(record.keys().begin(), record.keys().end());
   for (size_t part = 0; part < kParts; ++part) {
@@ -166,12 +170,12 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
   const bool zeek = record.Find("id.orig_h") != nullptr;
   ASSIGN_OR_RETURN(
       const Columns columns,
-      context_.Choose(names, {.wants_time = zeek || context_.intake.destination().wants_time,
-                              .ordered = FindColumn(names, "2") == 1,
-                              .names_vary = true,
-                              .example = record.values(),
-                              .actions = actions_,
-                              .last_is_value = weighed}));
+      context_->Choose(names, {.wants_time = zeek || context_->intake.destination().wants_time,
+                               .ordered = FindColumn(names, "2") == 1,
+                               .names_vary = true,
+                               .example = record.values(),
+                               .actions = actions_,
+                               .last_is_value = weighed}));
   for (size_t part = 0; part < kParts; ++part) {
     if (columns[part] < names.size()) wanted_[part] = names[columns[part]];
     // A name with alternatives may mean another key in each record.
@@ -190,17 +194,27 @@ absl::Status JsonUpdates::Choose(const JsonRecord& record) {
   return absl::OkStatus();
 }
 
+void JsonUpdates::FindParts(const JsonRecord& record) {
+  shape_ = record.shape();
+  for (size_t part = 0; part < kParts; ++part) {
+    size_t& place = places_[part];
+    place = wanted_[part].empty() ? kNoColumn : FindColumn(record.keys(), wanted_[part]);
+    if (place == kNoColumn && part < kTimePart && !other_ends_[part].empty())
+      place = FindColumn(record.keys(), other_ends_[part]);
+  }
+}
+
 absl::Status JsonUpdates::Emit(JsonRecord& record) {
   if (!chosen_) {
     if (const absl::Status status = Choose(record); !status.ok())
-      return context_.PassOver([&] { return std::string(status.message()); });
+      return context_->PassOver([&] { return std::string(status.message()); });
   }
+  if (shape_ != record.shape()) FindParts(record);
   Record parts;
   for (size_t part = 0; part < kParts; ++part) {
     if (wanted_[part].empty()) continue;
-    const std::string* value = record.Find(wanted_[part]);
-    if (value == nullptr && part < kTimePart && !other_ends_[part].empty())
-      value = record.Find(other_ends_[part]);
+    const std::string* value =
+        places_[part] == kNoColumn ? nullptr : &record.values()[places_[part]];
     if (value != nullptr) parts[part] = *value;
     if (value == nullptr && part == kTimePart) parts[part] = "";
     if (value != nullptr && std::string_view(value->data(), value->size()) == kHalfCharacter) {
@@ -208,7 +222,7 @@ absl::Status JsonUpdates::Emit(JsonRecord& record) {
           absl::StrCat("not valid JSON: ", Quoted(wanted_[part]), " has a bad escape"));
     }
   }
-  return context_.EmitEvent(record.cells(), parts);
+  return context_->EmitEvent(record.cells(), parts);
 }
 
 }  // namespace roledb

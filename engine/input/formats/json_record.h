@@ -27,6 +27,8 @@ class JsonRecord {
   std::span<const std::string> values() const { return std::span(values_).first(count_); }
   // It lasts until the record changes.
   NamedCells cells();
+  // It stays the same from one record to the next only if their keys do.
+  std::pair<int64_t, size_t> shape() const { return {key_changes_, count_}; }
   // For records in another notation.
   void Clear() { count_ = 0; }
   void Add(absl::string_view key, absl::string_view value);
@@ -41,13 +43,19 @@ class JsonRecord {
   std::vector<std::string> keys_;
   std::vector<std::string> values_;
   size_t count_ = 0;
+  int64_t key_changes_ = 0;
   std::vector<absl::string_view> cells_;
 };
 
 // Chooses its keys at the first record that has both ends. Those before it hold no edge.
 class JsonUpdates {
  public:
-  explicit JsonUpdates(SourceContext& context) : context_(context) {}
+  explicit JsonUpdates(SourceContext& context) : context_(&context) {}
+  // A copy for another context, and for another JsonRecord.
+  JsonUpdates(const JsonUpdates& other, SourceContext& context) : JsonUpdates(other) {
+    context_ = &context;
+    shape_ = {};
+  }
 
   // For the first few records, before any is emitted.
   void Foresee(const JsonRecord& record);
@@ -58,13 +66,17 @@ class JsonUpdates {
 
  private:
   absl::Status Choose(const JsonRecord& record);
+  void FindParts(const JsonRecord& record);
 
-  SourceContext& context_;
+  SourceContext* context_;
   ActionWords actions_;
   std::string time_key_;  // Of the first record that was foreseen to have one.
   std::array<std::string, kParts> wanted_;
   std::array<std::string, 2> other_ends_;  // For IPv6.
   bool chosen_ = false;
+  // Where the parts were in the last record. All records come in the same JsonRecord.
+  std::optional<std::pair<int64_t, size_t>> shape_;
+  Columns places_ = {};
 };
 
 }  // namespace roledb

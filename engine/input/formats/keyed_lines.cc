@@ -15,6 +15,16 @@ class KeyedLineParser : public LineParser {
     }
   }
 
+  KeyedLineParser(SourceContext& context, const KeyedLineParser& other)
+      : context_(context),
+        read_(other.read_),
+        without_keys_(other.without_keys_),
+        updates_(other.updates_, context) {}
+
+  std::unique_ptr<LineParser> Fork(SourceContext& context) const override {
+    return updates_.chosen() ? std::make_unique<KeyedLineParser>(context, *this) : nullptr;
+  }
+
   // The keys are chosen at the same record on every run.
   absl::Status Skim(const Line& line) override {
     if (!updates_.chosen() && read_(line.text, record_).ok()) updates_.Skim(record_);

@@ -58,6 +58,13 @@ class PatternParser : public LineParser {
     return context_.EmitEvent({names_, cells_, layout_}, parts);
   }
 
+  // Threads that share an RE2 wait for each other, so the fork compiles its own.
+  std::unique_ptr<LineParser> Fork(SourceContext& context) const override {
+    auto fork = std::make_unique<PatternParser>(context);
+    fork->looks_for_second_match_ = looks_for_second_match_;
+    return fork->Start().ok() ? std::move(fork) : nullptr;
+  }
+
  private:
   bool MatchLine(absl::string_view text) {
     if (!IsUtf8(text)) return MatchWithStrayBytes(text);

@@ -5,6 +5,7 @@
 #include "absl/strings/numbers.h"
 #include "engine/base/text.h"
 #include "engine/graph/address.h"
+#include "engine/input/formats/closing_summary.h"
 #include "engine/input/formats/format.h"
 #include "engine/input/formats/id_spaces.h"
 #include "engine/input/formats/layout.h"
@@ -13,51 +14,14 @@
 namespace roledb {
 namespace {
 
-// The lines with which nfdump and SQL shells end a table.
-class ClosingSummary {
- public:
-  // Quickly, for a line that has not been split.
-  bool MayHold(absl::string_view line) const {
-    return inside_ || Starts(line) || absl::StrContains(line, "Summary");
-  }
-
-  // Sees each line in turn. A row has `width` cells, and at least `needed`.
-  bool Holds(absl::string_view line, std::span<const absl::string_view> cells, size_t width,
-             size_t needed) {
-    // A spreadsheet pads nfdump's "Summary", its names and its figures to the width of the table.
-    if (std::exchange(figures_follow_, false)) return true;
-    const auto count = [&](absl::string_view cell) {
-      return std::count(cells.begin(), cells.end(), cell);
-    };
-    if (inside_ && count("flows") > 0) return figures_follow_ = true;
-    if (count("Summary") == 1 && count("") + 1 == std::ssize(cells)) return inside_ = true;
-    if (cells.size() == width) return inside_ = false;
-    inside_ |= Starts(line) && (cells.size() < needed || absl::StartsWith(line, "Summary:"));
-    return inside_;
-  }
-
- private:
-  static bool Starts(absl::string_view line) {
-    line = absl::StripAsciiWhitespace(line);
-    return absl::StartsWithIgnoreCase(line, "summary") ||
-           absl::StartsWithIgnoreCase(line, "total") ||
-           absl::StartsWithIgnoreCase(line, "no matching flows") ||
-           (absl::StartsWith(line, "(") && absl::StrContains(line, " row") &&
-            absl::EndsWith(line, ")"));
-  }
-
-  bool inside_ = false;
-  bool figures_follow_ = false;
-};
-
 class TableParser : public LineParser {
  public:
   TableParser(SourceContext& context, Layout layout)
-      : context_(context), layout_(std::move(layout)) {}
+      : context_(&context), layout_(std::move(layout)) {}
 
   absl::Status Start(const TextHead& head) {
-    const v1::InputOptions& options = context_.options();
-    v1::SourceSummary& summary = context_.summary;
+    const v1::InputOptions& options = context_->options();
+    v1::SourceSummary& summary = context_->summary;
     last_above_ = options.skip() + static_cast<int64_t>(layout_.lines_above);
     RETURN_IF_ERROR(Choose(head));
     CountColumns();
@@ -114,8 +78,10 @@ class TableParser : public LineParser {
     RETURN_IF_ERROR(plain_ ? SplitPlain(line.text, action) : Split(line.text, layout_.delimiter));
     std::vector<absl::string_view>& cells = fields_.all();
     if (layout_.has_header) {
-      if (summary_.Holds(text, cells, layout_.width, needed_))
-        return context_.PassOver([] { return "it is part of a summary"; });
+      if (summary_.Holds(text, cells, layout_.width, needed_)) {
+        context_->depends_on_order = true;
+        return context_->PassOver([] { return "it is part of a summary"; });
+      }
       // Files that were joined repeat their header.
       if (cells.size() + 1 >= layout_.names.size() && cells.size() <= layout_.names.size() &&
           std::equal(cells.rbegin(), cells.rend(), layout_.names.rbegin())) {
@@ -135,16 +101,16 @@ class TableParser : public LineParser {
       const bool quoted =
           id.data() > line.text.data() && id.data() < line.text.end() && id.data()[-1] == '"';
       dash_is_id |= quoted && layout_.delimiter == kBlanks;
-      if (id != "-" && context_.options().unset().empty() &&
+      if (id != "-" && context_->options().unset().empty() &&
           (figures_[part] || (layout_.quotes_texts && !quoted)))
-        return context_.PassOver([&] { return absl::StrCat("one of its ends is ", Quoted(id)); });
+        return context_->PassOver([&] { return absl::StrCat("one of its ends is ", Quoted(id)); });
     }
     for (const size_t part : {kSourcePart, kTargetPart}) {
-      if (!id_spaces_[part].empty() && !context_.IsUnset(cells[columns_[part]], dash_is_id))
+      if (!id_spaces_[part].empty() && !context_->IsUnset(cells[columns_[part]], dash_is_id))
         parts[part] = ids_in_spaces_[part] = absl::StrCat(id_spaces_[part], cells[columns_[part]]);
     }
     RETURN_IF_ERROR(
-        context_.EmitEvent({layout_.names, cells, cell_layout_}, parts, action, dash_is_id));
+        context_->EmitEvent({layout_.names, cells, cell_layout_}, parts, action, dash_is_id));
     NoticeShiftedAddress(line);
     if (layout_.delimiter == ';') NoticeThousands(parts[kWeightPart].value_or(""));
     Observe(line);
@@ -157,8 +123,8 @@ class TableParser : public LineParser {
     const bool counts =
         std::find(first_numbers_.begin(), first_numbers_.end(), rows_ - 1) != first_numbers_.end();
     if (!odd && !(counts && rows_ > 100)) return;
-    context_.intake.Note(
-        absl::StrCat(context_.name, ":", first_line_, " was read as an edge, but ",
+    context_->intake.Note(
+        absl::StrCat(context_->name, ":", first_line_, " was read as an edge, but ",
                      odd ? absl::StrCat("has ", first_width_,
                                         " columns where the other lines have ", layout_.width)
                          : "holds the number of lines below it",
@@ -166,19 +132,37 @@ class TableParser : public LineParser {
                      Spelled(WithValue("skip", first_line_)), Spelled(" {replace=true})")));
   }
 
+  std::unique_ptr<LineParser> Fork(SourceContext& context) const override {
+    if (rows_ < kFirstRows || summary_.is_inside()) return nullptr;
+    auto fork = std::make_unique<TableParser>(*this);
+    fork->context_ = &context;
+    fork->rows_ = kFirstRows;
+    fork->other_widths_ = 0;
+    return fork;
+  }
+
+  void Absorb(LineParser& fork) override {
+    auto& own = static_cast<TableParser&>(fork);
+    rows_ += std::exchange(own.rows_, kFirstRows) - kFirstRows;
+    other_widths_ += std::exchange(own.other_widths_, 0);
+  }
+
  private:
+  // Only these are looked at more closely.
+  static constexpr int64_t kFirstRows = 21;
+
   absl::Status Choose(const TextHead& head) {
-    const v1::InputOptions& options = context_.options();
+    const v1::InputOptions& options = context_->options();
     const Cells konect = KonectBanner(head);
     TableSurvey survey;
     // A user who names a column by its number knows what the columns hold.
     if (options.source().empty() && options.target().empty() &&
         (!head.guided || layout_.has_header) && konect.empty() && !UsualEnds(layout_.names)) {
       ASSIGN_OR_RETURN(survey, SurveyTable(layout_, head.sample.whole,
-                                           context_.intake.destination().cuts_by_time &&
+                                           context_->intake.destination().cuts_by_time &&
                                                options.time() != "none"));
     }
-    ColumnHints hints = {.wants_time = context_.intake.destination().wants_time,
+    ColumnHints hints = {.wants_time = context_->intake.destination().wants_time,
                          .leading = survey.leading,
                          .time = survey.time};
     const size_t operation = UsualOperation(layout_.names);
@@ -188,14 +172,14 @@ class TableParser : public LineParser {
       if (hints.example.empty()) hints.example = row;
       if (operation < row.size()) hints.actions.See(row[operation]);
     }
-    ASSIGN_OR_RETURN(columns_, context_.Choose(layout_.names, hints));
-    for (const std::string& note : survey.notes) context_.intake.Note(context_.name + note);
+    ASSIGN_OR_RETURN(columns_, context_->Choose(layout_.names, hints));
+    for (const std::string& note : survey.notes) context_->intake.Note(context_->name + note);
     if (!konect.empty()) FollowKonect(konect[1], konect[2]);
-    if (context_.intake.forms().id_spaces) {
+    if (context_->intake.forms().id_spaces) {
       if (!layout_.names.empty()) id_spaces_ = DeclaredIdSpaces(layout_, columns_);
     } else if (options.source_prefix() == options.target_prefix()) {
       if (const auto note = NoteOnIdSpaces(layout_, columns_))
-        context_.intake.Note(context_.name + *note);
+        context_->intake.Note(context_->name + *note);
     }
     return absl::OkStatus();
   }
@@ -215,10 +199,11 @@ class TableParser : public LineParser {
         column = std::ranges::find(names, layout_.names[column]) - names.begin();
     };
     for (const size_t part : parts_used_) {
-      if (!IsNumber(Requested(context_.options(), part))) move(columns_[part]);
+      if (!IsNumber(Requested(context_->options(), part))) move(columns_[part]);
     }
     for (size_t& column : other_ends_) move(column);
     layout_.names = names;
+    context_->depends_on_order = true;
     cell_layout_ = NewCellLayout();
     CountColumns();
     return true;
@@ -245,7 +230,7 @@ class TableParser : public LineParser {
         });
       };
       figures_[part] = is(IsFigure) > 0 && is(IsFigure) + is(IsPlaceholder) == std::ssize(rows);
-      if (column < layout_.names.size() && Requested(context_.options(), part).empty()) {
+      if (column < layout_.names.size() && Requested(context_->options(), part).empty()) {
         const std::string twin = Ipv6Twin(layout_.names[column]);
         if (!twin.empty()) other_ends_[part] = FindColumn(layout_.names, twin);
       }
@@ -258,7 +243,7 @@ class TableParser : public LineParser {
         }));
     numbers_names_ = rows.size() > 20 && layout_.is_plain() && figures_[kSourcePart] &&
                      !figures_[kTargetPart] &&
-                     context_.options().format() == v1::FORMAT_UNSPECIFIED &&
+                     context_->options().format() == v1::FORMAT_UNSPECIFIED &&
                      (rows.back()[0] == std::to_string(rows.size()) ||
                       rows.back()[0] == std::to_string(rows.size() - 1));
     two_words_ =
@@ -268,15 +253,16 @@ class TableParser : public LineParser {
   // pfSense, for one, writes fewer columns in front of an IPv6 address than of any other.
   void NoticeShiftedAddress(const Line& line) {
     if (noted_shift_ || fields_.size() == width_with_addresses_ ||
-        (rows_ > 20 && width_with_addresses_ == 0))
+        (rows_ >= kFirstRows && width_with_addresses_ == 0))
       return;
     const bool addresses = ParseAddress(fields_[columns_[kSourcePart]]) &&
                            ParseAddress(fields_[columns_[kTargetPart]]);
     if (addresses) width_with_addresses_ = fields_.size();
+    context_->depends_on_order = true;
     if (addresses || width_with_addresses_ == 0) return;
     noted_shift_ = true;
-    context_.intake.Note(absl::StrCat(
-        context_.name, ":", line.number, " has ", fields_.size(), " columns, and ",
+    context_->intake.Note(absl::StrCat(
+        context_->name, ":", line.number, " has ", fields_.size(), " columns, and ",
         Quoted(fields_[columns_[kSourcePart]]), " and ", Quoted(fields_[columns_[kTargetPart]]),
         " where rows of ", width_with_addresses_,
         Spelled(" have addresses (if they have shifted, use {pattern} or {where})")));
@@ -289,9 +275,9 @@ class TableParser : public LineParser {
       return;
     }
     noted_comment_ = true;
-    context_.intake.Note(absl::StrCat(context_.name, ":", line.number,
-                                      " was taken for a comment (if an id starts with ",
-                                      text.substr(0, 1), ", put it in double quotes)"));
+    context_->intake.Note(absl::StrCat(context_->name, ":", line.number,
+                                       " was taken for a comment (if an id starts with ",
+                                       text.substr(0, 1), ", put it in double quotes)"));
   }
 
   // As in "a b 0.5". Large numbers are more likely times.
@@ -302,7 +288,7 @@ class TableParser : public LineParser {
     if (layout_.names.empty() && layout_.width == 3 && used_ == 2 && first.size() == 3 &&
         first[0] != "+" && first[0] != "-" && absl::SimpleAtod(first[2], &number) && number >= 0 &&
         number < 1e8) {
-      context_.PassOverWeights("3");
+      context_->PassOverWeights("3");
     }
   }
 
@@ -310,9 +296,10 @@ class TableParser : public LineParser {
   void NoticeThousands(absl::string_view weight) {
     const size_t point = weight.find('.');
     if (point == 0 || point > 3 || weight.size() != point + 4 || weight[0] == '0') return;
-    context_.intake.Note(context_.name +
-                         " has weights such as 1.234, whose point was read as a decimal one (if it "
-                         "marks thousands, save them without)");
+    context_->intake.Note(
+        context_->name +
+        " has weights such as 1.234, whose point was read as a decimal one (if it "
+        "marks thousands, save them without)");
   }
 
   // KONECT lists start with a line such as "% asym positive". Returns its words, if there is one.
@@ -328,13 +315,13 @@ class TableParser : public LineParser {
 
   // Column 4 has the times. In a dynamic network, column 3 says whether an edge comes or goes.
   void FollowKonect(absl::string_view kind, absl::string_view values) {
-    const v1::InputOptions& options = context_.options();
+    const v1::InputOptions& options = context_->options();
     if (kind == "asym")
-      context_.summary.set_directions_ignored(!context_.intake.destination().directed);
+      context_->summary.set_directions_ignored(!context_->intake.destination().directed);
     if (kind == "bip" && options.source_prefix() == options.target_prefix()) {
       id_spaces_ = {"r", "c"};
-      context_.intake.Note(
-          context_.name +
+      context_->intake.Note(
+          context_->name +
           " is bipartite, so the ids in its first column are the nodes r1, r2, ... and "
           "those in its second c1, c2, ...");
     }
@@ -342,12 +329,12 @@ class TableParser : public LineParser {
                          std::count(columns_.begin(), columns_.end(), 2) == 0;
     if (dynamic) {
       columns_[kOperationPart] = 2;
-      context_.summary.set_operation_column("3");
+      context_->summary.set_operation_column("3");
     }
-    if ((dynamic || context_.intake.destination().wants_time) && options.time().empty() &&
+    if ((dynamic || context_->intake.destination().wants_time) && options.time().empty() &&
         layout_.width == 4) {
       columns_[kTimePart] = 3;
-      context_.summary.set_time_column("4");
+      context_->summary.set_time_column("4");
     }
   }
 
@@ -431,14 +418,15 @@ class TableParser : public LineParser {
     if (two_words_ && fields_.size() > 2 && !IsNumber(fields_[2]) && !IsComment(fields_[2]) &&
         !absl::StartsWith(fields_[2], "{")) {
       two_words_ = false;
-      context_.intake.Note(absl::StrCat(context_.name, ":", line.number,
-                                        " has more than two words, and only those were read (if an "
-                                        "id has spaces, put it in double quotes)"));
+      context_->intake.Note(
+          absl::StrCat(context_->name, ":", line.number,
+                       " has more than two words, and only those were read (if an "
+                       "id has spaces, put it in double quotes)"));
     }
     if (++rows_ > 2) return;
     const auto used = std::count_if(columns_.begin(), columns_.end(),
                                     [](size_t column) { return column != kNoColumn; });
-    context_.summary.set_weights_ignored(std::ssize(fields_.all()) > used);
+    context_->summary.set_weights_ignored(std::ssize(fields_.all()) > used);
     if (rows_ > 1) return;
     first_line_ = line.number;
     first_width_ = fields_.size();
@@ -447,7 +435,7 @@ class TableParser : public LineParser {
     }
   }
 
-  SourceContext& context_;
+  SourceContext* context_;
   Layout layout_;
   Columns columns_ = {};
   std::vector<size_t> parts_used_;

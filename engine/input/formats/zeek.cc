@@ -41,12 +41,13 @@ std::optional<int64_t> LinesAboveFields(const TextHead& head) {
 class ZeekParser : public LineParser {
  public:
   ZeekParser(SourceContext& context, const TextHead& head)
-      : context_(context),
+      : context_(&context),
         lines_above_(context.options().skip() + LinesAboveFields(head).value_or(0)) {}
 
   absl::Status Skim(const Line& line) override {
     absl::string_view text = absl::StripTrailingAsciiWhitespace(line.text);
     if (!absl::ConsumePrefix(&text, "#")) return absl::OkStatus();
+    context_->depends_on_order = true;
     if (absl::ConsumePrefix(&text, "separator ") && !text.empty()) separator_ = ZeekUnescape(text);
     std::vector<std::string> words = absl::StrSplit(text, separator_);
     if (words.size() < 2) return absl::OkStatus();
@@ -54,7 +55,7 @@ class ZeekParser : public LineParser {
     if (words[0] == "empty_field") empty_ = words[1];
     if (words[0] != "fields") return absl::OkStatus();
     words.erase(words.begin());
-    const auto columns = context_.Choose(words, {.wants_time = true, .ordered = false});
+    const auto columns = context_->Choose(words, {.wants_time = true, .ordered = false});
     // A follower goes on, and must not read the rows of this table by the columns of the last.
     width_ = 0;
     if (!columns.ok()) return Fatal(columns.status());
@@ -62,7 +63,7 @@ class ZeekParser : public LineParser {
     width_ = words.size();
     names_ = std::move(words);
     layout_ = NewCellLayout();
-    context_.summary.set_header_line(line.number);
+    context_->summary.set_header_line(line.number);
     return absl::OkStatus();
   }
 
@@ -95,11 +96,17 @@ class ZeekParser : public LineParser {
       }
       parts[part] = has_escapes ? unescaped_[part] = ZeekUnescape(cell) : cell;
     }
-    return context_.EmitEvent({names_, cells_, layout_}, parts, Action::kAdd, true);
+    return context_->EmitEvent({names_, cells_, layout_}, parts, Action::kAdd, true);
+  }
+
+  std::unique_ptr<LineParser> Fork(SourceContext& context) const override {
+    auto fork = std::make_unique<ZeekParser>(*this);
+    fork->context_ = &context;
+    return fork;
   }
 
  private:
-  SourceContext& context_;
+  SourceContext* context_;
   const int64_t lines_above_;
   std::string separator_ = "\t";
   std::string unset_ = "-";

@@ -15,7 +15,6 @@ namespace roledb {
 
 namespace {
 
-constexpr size_t kChunkBytes = 256 << 10;
 constexpr size_t kTailBytes = 4096;
 
 absl::StatusOr<FileState> StateAt(int folder, const std::string& path, int flags) {
@@ -82,7 +81,7 @@ absl::Status RawBytes::Read(std::string& out) {
   if (ended_) return absl::OkStatus();
   const size_t before = out.size();
   if (file_ == nullptr) {
-    absl::StrAppend(&out, content_.substr(offset_, kChunkBytes));
+    absl::StrAppend(&out, content_.substr(offset_, kMostBytesInRead));
     ended_ = out.size() == before;
   } else if (pollfd ready = {descriptor(), POLLIN, 0}; !pipe_ || poll(&ready, 1, 0) > 0) {
     RETURN_IF_ERROR(ReadFile(out));
@@ -94,8 +93,8 @@ absl::Status RawBytes::Read(std::string& out) {
 absl::Status RawBytes::ReadFile(std::string& out) {
   const size_t before = out.size();
   // A follower asks hundreds of quiet files many times a second, and each keeps its buffer.
-  const size_t wanted =
-      growing_ ? std::clamp<int64_t>(State().size - offset_, 1, kChunkBytes) : kChunkBytes;
+  const size_t wanted = growing_ ? std::clamp<int64_t>(State().size - offset_, 1, kMostBytesInRead)
+                                 : kMostBytesInRead;
   out.resize(before + wanted);
   const ssize_t size = read(descriptor(), &out[before], wanted);
   const int error = errno;
@@ -166,7 +165,7 @@ absl::Status Bytes::Unpack(std::string& out) {
     ASSIGN_OR_RETURN(const bool ready, ReadAhead());
     if (!ready) return absl::OkStatus();
     absl::string_view in = absl::string_view(packed_).substr(used_);
-    out.resize(before + kChunkBytes);
+    out.resize(before + kMostBytesInRead);
     const absl::StatusOr<size_t> size = unpacker_->Step(in, std::span(out).subspan(before));
     out.resize(before + size.value_or(0));
     if (!size.ok() && MayBeUnfinished()) return absl::AbortedError("it is still being written");

@@ -13,6 +13,8 @@
 
 namespace roledb {
 
+inline constexpr size_t kMostBytesInRead = 256 << 10;
+
 // Which file this is, and its state. Times are nanoseconds since 1970.
 struct FileState {
   uint64_t device = 0;

@@ -146,6 +146,10 @@ bool Decoder::Convert(absl::string_view bytes) {
   }
 }
 
+bool Decoder::Passes(absl::string_view bytes) const {
+  return guessing_ ? IsAscii(bytes) : converter_ == nullptr;
+}
+
 absl::StatusOr<absl::string_view> Decoder::Decode(absl::string_view bytes) {
   if (guessing_ && IsAscii(bytes)) return bytes;
   if (guessing_) {

@@ -26,6 +26,8 @@ class Decoder {
   size_t unit() const { return unit_; }
   // Whether the breaks are ASCII's.
   bool has_plain_breaks() const { return unit_ == 1 && !ebcdic_; }
+  // Whether Decode would give these bytes back as they are, and learn nothing from them.
+  bool Passes(absl::string_view bytes) const;
   // '\n' or '\r' if the unit that starts at `bytes` is such a break, and otherwise 0.
   char BreakAt(const char* bytes) const {
     return unit_ == 1 ? breaks_[static_cast<unsigned char>(*bytes)] : WideBreakAt(bytes);

@@ -83,6 +83,13 @@ Fields::Result Fields::Split(absl::string_view line, char delimiter) {
 }
 
 bool IsNumber(absl::string_view text) {
+  size_t digits = 0;
+  size_t points = 0;
+  for (const char c : text) {
+    digits += c >= '0' && c <= '9' ? 1 : 0;
+    points += c == '.' ? 1 : 0;
+  }
+  if (digits + points == text.size()) return digits > 0 && points < 2;
   double value = 0;
   return !text.empty() && (absl::ascii_isdigit(text.back()) || text.back() == '.') &&
          absl::SimpleAtod(text, &value);

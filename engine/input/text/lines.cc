@@ -37,6 +37,7 @@ void Lines::Shrink() {
 }
 
 absl::StatusOr<bool> Lines::Fill() {
+  RETURN_IF_ERROR(std::exchange(error_ahead_, {}));
   if (start_ > buffer_.size() / 2) DropTaken();
   const size_t before = buffer_.size();
   const bool had_ended = bytes_.ended();
@@ -49,6 +50,29 @@ absl::StatusOr<absl::string_view> Lines::Peek(size_t wanted) {
     ASSIGN_OR_RETURN(more, Fill());
   }
   return absl::string_view(buffer_).substr(start_);
+}
+
+absl::string_view Lines::Block(size_t size) {
+  if (in_long_line_ || after_return_ || !decoder_->has_plain_breaks()) return "";
+  // Moving the rest to the front is put off for a few blocks.
+  const size_t room = size + kMostBytesInRead;
+  if (start_ + room > buffer_.capacity()) DropTaken();
+  if (room > buffer_.capacity()) buffer_.reserve(3 * room);
+  return absl::string_view(buffer_).substr(start_);
+}
+
+void Lines::ReadAhead(size_t size) {
+  Hash();
+  while (error_ahead_.ok() && buffer_.size() - start_ < size) {
+    const size_t before = buffer_.size();
+    error_ahead_ = bytes_.Read(buffer_);
+    if (buffer_.size() == before) break;
+  }
+}
+
+void Lines::TakeLines(size_t size, int64_t count) {
+  start_ += size;
+  lines_taken_ += count;
 }
 
 void Lines::Take(size_t size) { start_ += size; }

@@ -49,6 +49,15 @@ class Lines {
   absl::StatusOr<bool> Extend(Line& line);
   void Accept();
 
+  // For reading many lines at once, outside this object. The bytes that are in the buffer, if they
+  // start with a line. They stay in place through one call of ReadAhead with the same `size`.
+  absl::string_view Block(size_t size);
+  // Reads on until that many bytes are not yet taken. An error waits until those have been.
+  void ReadAhead(size_t size);
+  // Takes that many bytes, which are so many whole lines.
+  void TakeLines(size_t size, int64_t count);
+  int64_t lines_taken() const { return lines_taken_; }
+
   bool ended() const { return bytes_.ended() && start_ == buffer_.size(); }
   Bytes& bytes() { return bytes_; }
   bool is_text() const { return decoder_ != nullptr; }
@@ -83,6 +92,7 @@ class Lines {
   int64_t lines_held_ = 0;
   bool after_return_ = false;  // The last line ended with CR, and its LF may follow.
   bool in_long_line_ = false;
+  absl::Status error_ahead_;
 };
 
 }  // namespace roledb

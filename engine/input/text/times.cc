@@ -103,6 +103,7 @@ bool TimeReader::ReadCompactDate(absl::string_view text, Time& time) {
       text < "1900" || text >= "2100" || !AllDigits(text))
     return false;
   constexpr Time kTenYears = 3652 * kDay;
+  has_used_previous |= !assumed_[kCompactDate];
   if (!assumed_[kCompactDate] && previous >= 0 && previous < kTenYears) return false;
   if (!Parse(std::string("%E4Y%m%d%H%M%S").substr(0, text.size()), text, time)) return false;
   if (Assume(kCompactDate)) {
@@ -202,6 +203,7 @@ bool TimeReader::ParseWithoutYear(const std::string& format, absl::string_view t
     }
     return true;
   }
+  has_used_previous = true;
   if (previous == kNoTime) {
     const absl::Time end = absl::FromCivil(absl::CivilYear(year_ + 1), zone_);
     return ParseBefore(format, text, absl::ToUnixMicros(end) - 1, time);
@@ -234,6 +236,7 @@ Time TimeReader::SettleRepeatedHour(absl::string_view text, Time time) {
   constexpr Time kDisorder = 10 * 60 * kSecond;
   const auto local = zone_.At(absl::ToCivilSecond(absl::FromUnixMicros(time), zone_));
   if (local.kind != absl::TimeZone::TimeInfo::REPEATED) return time;
+  has_used_previous = true;
   if (Assume(kRepeatedHour)) {
     notes_.push_back(absl::StrCat("the clock shows times such as ", Quoted(text),
                                   " twice; the order of the lines decides which is meant"));

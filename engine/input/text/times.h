@@ -27,6 +27,8 @@ class TimeReader {
   Time previous = kNoTime;
   // Where times without a year stood before they leapt ahead, while they may yet return.
   Time before_leap = kNoTime;
+  // Set whenever a time might have been read otherwise after another `previous`.
+  bool has_used_previous = false;
 
   // What has had to be assumed since the last call. Each is said once.
   bool has_notes() const { return !notes_.empty(); }

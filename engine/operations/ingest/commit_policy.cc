@@ -13,8 +13,11 @@ constexpr std::chrono::milliseconds kLivePipeWait(400);
 constexpr size_t kFollowBatch = 200'000;
 constexpr size_t kPipeBatch = 4'000'000;
 // Each piece of a large commit may visit all of the file, so they must grow with it: to this much
-// memory for each update so far. Those of a first load are sorted together, and stay small.
+// memory for each update so far.
 constexpr double kPieceBytesPerUpdate = 40;
+// Those of a first load are sorted together, and need not grow. They take a third of the memory
+// that is reckoned for any piece.
+constexpr double kFirstLoadPieceBytes = 5 * kLeastPieceBytes;
 
 }  // namespace
 
@@ -27,13 +30,10 @@ size_t CommitPolicy::Limit(bool on_pipe) const {
 
 bool CommitPolicy::FillsPiece(const Backlog& backlog) const {
   // Events are sorted into periods only within a piece, so those are as large as may be.
-  const double usual =
-      options_.cuts_periods
-          ? options_.memory
-          : std::max(kLeastPieceBytes,
-                     backlog.is_first_load
-                         ? 0
-                         : kPieceBytesPerUpdate * static_cast<double>(backlog.updates));
+  double usual =
+      std::max(kLeastPieceBytes, kPieceBytesPerUpdate * static_cast<double>(backlog.updates));
+  if (backlog.is_first_load) usual = kFirstLoadPieceBytes;
+  if (options_.cuts_periods) usual = options_.memory;
   return options_.storing && backlog.bytes >= std::min(usual, options_.memory / 2);
 }
 

@@ -1,6 +1,8 @@
 #include "engine/session/commit/first_load.h"
 
 #include <algorithm>
+#include <array>
+#include <functional>
 #include <numeric>
 
 #include "absl/time/clock.h"
@@ -12,6 +14,54 @@
 
 namespace roledb {
 namespace {
+
+// The nodes in the order of their ids' bytes.
+std::vector<NodeId> InOrderOfIds(const Names& names) {
+  // Most comparisons end within these first bytes, and need not fetch the ids.
+  struct Entry {
+    std::array<uint32_t, 3> start;
+    NodeId node;
+  };
+  std::vector<Entry> entries(names.limit());
+  for (NodeId node = 0; node < names.limit(); ++node) {
+    Entry& entry = entries[node] = {{}, node};
+    const absl::string_view start = absl::string_view(names[node]).substr(0, sizeof(entry.start));
+    for (size_t i = 0; i < start.size(); ++i)
+      entry.start[i / 4] |= uint32_t{static_cast<unsigned char>(start[i])} << (24 - i % 4 * 8);
+  }
+  std::sort(entries.begin(), entries.end(), [&](const Entry& a, const Entry& b) {
+    const auto first = [](const Entry& entry) {
+      return uint64_t{entry.start[0]} << 32 | entry.start[1];
+    };
+    if (first(a) != first(b)) return first(a) < first(b);
+    return a.start[2] != b.start[2] ? a.start[2] < b.start[2] : names[a.node] < names[b.node];
+  });
+  std::vector<NodeId> order(entries.size());
+  std::transform(entries.begin(), entries.end(), order.begin(), std::mem_fn(&Entry::node));
+  return order;
+}
+
+// Numbers the nodes in the order of their ids, so that the index of those is appended to as well.
+// Returns the number that each has got.
+absl::StatusOr<std::vector<NodeId>> StoreFirstNodes(storage::Connection& sql, const Names names,
+                                                    Meta& meta, Work& work) {
+  constexpr NodeId kNodesBetweenPolls = 1 << 16;
+  const std::vector<NodeId> order = InOrderOfIds(names);
+  std::vector<NodeId> numbers(order.size());
+  storage::NodeWriter rows(sql);
+  for (NodeId number = 0; number < order.size(); ++number) {
+    if (number % kNodesBetweenPolls == 0) RETURN_IF_ERROR(work.Check());
+    if (number + Names::kNamesAhead < order.size())
+      __builtin_prefetch(&names[order[number + Names::kNamesAhead]]);
+    const std::string& name = names[order[number]];
+    numbers[order[number]] = number;
+    storage::AddHash(storage::NodeHash(number, name), meta.digest);
+    RETURN_IF_ERROR(rows.Add({number, name}));
+  }
+  meta.nodes = meta.node_limit = std::ssize(order);
+  RETURN_IF_ERROR(rows.Finish());
+  return numbers;
+}
 
 // Both ends of every edge, grouped by node.
 class EdgeEnds {
@@ -136,7 +186,7 @@ absl::StatusOr<bool> FirstLoad::Takes(const Batch& piece, const v1::Settings& se
   const auto nodes = static_cast<double>(names_.size() + piece.names().size());
   const auto edges = static_cast<double>(additions_ + piece.size());
   const auto text = static_cast<double>(text_bytes_ + piece.text_bytes());
-  const double bytes = 12 * edges + std::max(80 * nodes + text, 16 * edges + 8 * nodes);
+  const double bytes = 12 * edges + std::max(100 * nodes + text, 16 * edges + 8 * nodes);
   return state_ == State::kEmpty || bytes + kLeastPieceBytes / 2 <= work_.memory();
 }
 
@@ -151,8 +201,14 @@ absl::Status FirstLoad::Add(Batch piece, const v1::Settings& settings) {
   std::vector<bool> listed(piece.names().limit());
   for (const Event& event : piece.events()) listed[event.source] = listed[event.target] = true;
   std::vector<NodeId> numbers(listed.size());
-  if (names_.size() == 0) names_.Reserve(listed.size());
-  for (NodeId node = 0; node < listed.size(); ++node) {
+  if (names_.size() == 0 && std::find(listed.begin(), listed.end(), false) == listed.end()) {
+    std::iota(numbers.begin(), numbers.end(), 0);
+    text_bytes_ = piece.text_bytes();
+    names_ = piece.TakeNames();
+  }
+  for (NodeId node = 0; node < piece.names().limit(); ++node) {
+    if (node + Names::kNamesAhead < listed.size())
+      names_.Prefetch(piece.names()[node + Names::kNamesAhead]);
     if (!listed[node]) continue;
     const std::string& name = piece.names()[node];
     if ((numbers[node] = names_.Find(name)) != kNoNode) continue;
@@ -177,17 +233,14 @@ absl::Status FirstLoad::Finish() {
   if (std::exchange(state_, State::kFinished) != State::kTaking) return absl::OkStatus();
   Meta meta = session_.meta();
   storage::Connection& sql = session_.sql();
-  storage::NodeWriter nodes(sql);
-  RETURN_IF_ERROR(nodes.DeferIndex());
-  for (NodeId node = 0; node < names_.limit(); ++node) {
-    storage::AddHash(storage::NodeHash(node, names_[node]), meta.digest);
-    RETURN_IF_ERROR(nodes.Add({node, names_[node]}));
+  ASSIGN_OR_RETURN(std::vector<NodeId> numbers,
+                   StoreFirstNodes(sql, std::exchange(names_, {}), meta, work_));
+  for (std::vector<Edge>& edges : edges_) {
+    for (Edge& edge : edges) edge = {numbers[edge.source], numbers[edge.target], edge.kind};
   }
-  meta.nodes = meta.node_limit = names_.limit();
-  names_ = {};
+  numbers = std::vector<NodeId>();
   RETURN_IF_ERROR(StoreFirstEdges(
       sql, EdgeEnds(std::move(edges_), meta.node_limit, meta.directed != 0), meta, work_));
-  RETURN_IF_ERROR(nodes.Finish());
 
   const auto additions = static_cast<int64_t>(additions_);
   ++meta.lag_commits;
