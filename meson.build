@@ -28,8 +28,9 @@ root_include = include_directories('.')
 as_one_unit = get_option('per_file') ? ['unity=off'] : ['unity=on', 'unity_size=1000']
 common_headers = get_option('per_file') ? [meson.current_source_dir() / 'tools/pch/common.h'] : []
 
+absl_parts = ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
 absl_dep = []
-foreach part : ['cleanup', 'cord', 'flat_hash_map', 'flat_hash_set', 'statusor', 'str_format', 'strings', 'time']
+foreach part : absl_parts
   absl_dep += dependency('absl_' + part, version: '>=20220623', include_type: 'system')
 endforeach
 protobuf_dep = dependency('protobuf', version: '>=3.21', include_type: 'system')
@@ -41,12 +42,35 @@ subdir('storage')
 subdir('engine')
 subdir('tools')
 
+# Loading Abseil's thirty libraries and protobuf takes longer than a query does, so the tool holds its own
+# copies where the system has their archives. Newer releases of protobuf and RE2 load Abseil themselves.
+tool_link_args = []
+if (
+  get_option('b_sanitize') == 'none'
+  and protobuf_dep.version().version_compare('<3.22')
+  and dependency('re2').version().version_compare('<11')
+)
+  archives = ['-lprotobuf']
+  foreach part : absl_parts
+    foreach flag : run_command('pkg-config', '--libs-only-l', 'absl_' + part, check: false).stdout().split()
+      if flag.startswith('-labsl_') and flag not in archives
+        archives += flag
+      endif
+    endforeach
+  endforeach
+  from_archives = '-Wl,-Bstatic,--start-group,' + ','.join(archives) + ',--end-group,-Bdynamic'
+  if cpp.links('int main() {}', args: from_archives, name: 'archives of Abseil and protobuf')
+    tool_link_args += from_archives
+  endif
+endif
+
 # The programs are declared here so that they are built as build/NAME. They hold their own copy of
 # the engine, and so run from anywhere.
 roledb_tool = executable(
   'roledb',
   link_whole: shell_lib,
   link_with: [arguments_lib, pages_lib],
+  link_args: tool_link_args,
   dependencies: shell_deps,
   install: true,
 )

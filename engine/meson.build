@@ -68,6 +68,7 @@ distance_sources = files(
   'distance/solvers/cycles.cc',
   'distance/solvers/multisets.cc',
   'distance/solvers/overlap_matrix.cc',
+  'distance/solvers/targets.cc',
   'distance/solvers/transport.cc',
 )
 inventory_sources = files(

@@ -28,28 +28,54 @@ int64_t ReadDigits(absl::string_view digits) {
   return static_cast<int64_t>(number & INT64_MAX);
 }
 
+HeldLabel LabelIn(const EncodedLabelPage& page, size_t place) {
+  const auto key_digits = static_cast<size_t>(page.key_digits & 31);
+  const size_t width = key_digits + static_cast<size_t>(page.mass_digits & 31);
+  HeldLabel label;
+  if (2 * place + 2 > page.hashes.size()) return label;
+  std::memcpy(&label.hash, &page.hashes[2 * place], sizeof(label.hash));
+  if (width == 0 || (place + 1) * width > page.digits.size() || page.digits[place * width] == ' ')
+    return label;
+  const char* const digits = &page.digits[place * width];
+  label.key = ReadDigits({digits, key_digits});
+  label.mass = ReadDigits({digits + key_digits, width - key_digits});
+  return label;
+}
+
 }  // namespace
 
 LabelPages::LabelPages(NodeId limit, Loader loader)
-    : loader_(std::move(loader)), stored_(LabelPagesFor(limit)) {}
+    : loader_(std::move(loader)), undecoded_(LabelPagesFor(limit)), stored_(undecoded_.size()) {}
 
-void LabelPages::Load(size_t page) {
-  Page& into = *(stored_[page] = std::make_unique<Page>());
-  const absl::StatusOr<EncodedLabelPage> encoded = status_.ok() ? loader_(page) : status_;
-  status_ = encoded.status();
-  if (!encoded.ok()) return;
-  const auto key_digits = static_cast<size_t>(encoded->key_digits & 31);
-  const size_t width = key_digits + static_cast<size_t>(encoded->mass_digits & 31);
-  absl::string_view digits = encoded->digits;
-  const size_t count = std::min<size_t>(kNodesInLabelPage, encoded->hashes.size() / 2);
-  std::memcpy(into.hashes.data(), encoded->hashes.data(), 2 * count);
-  for (size_t i = 0; i < count && width > 0 && digits.size() >= width; ++i) {
-    if (digits[0] != ' ') {
-      into.places[i] = {ReadDigits(digits.substr(0, key_digits)),
-                        ReadDigits(digits.substr(key_digits, width - key_digits))};
-    }
-    digits.remove_prefix(width);
+LabelPages::Undecoded& LabelPages::Load(size_t page) {
+  if (undecoded_[page] == nullptr) {
+    absl::StatusOr<EncodedLabelPage> encoded = status_.ok() ? loader_(page) : status_;
+    status_ = encoded.status();
+    undecoded_[page] =
+        std::make_unique<Undecoded>(Undecoded{std::move(encoded).value_or(EncodedLabelPage())});
   }
+  return *undecoded_[page];
+}
+
+HeldLabel LabelPages::Decode(NodeId node) {
+  constexpr int kReadsUndecoded = 64;
+  const size_t page = node / kNodesInLabelPage;
+  Undecoded& held = Load(page);
+  return ++held.reads <= kReadsUndecoded ? LabelIn(held.encoded, node % kNodesInLabelPage)
+                                         : DecodePage(page).At(node % kNodesInLabelPage);
+}
+
+const LabelPages::Page& LabelPages::DecodePage(size_t page) {
+  if (stored_[page] != nullptr) return *stored_[page];
+  const EncodedLabelPage& encoded = Load(page).encoded;
+  Page& into = *(stored_[page] = std::make_unique<Page>());
+  for (size_t i = 0; i < kNodesInLabelPage; ++i) {
+    const HeldLabel label = LabelIn(encoded, i);
+    into.places[i] = {label.key, label.mass};
+    into.hashes[i] = label.hash;
+  }
+  undecoded_[page].reset();
+  return into;
 }
 
 EncodedLabelPage LabelPages::Encode(const Page& page) {
@@ -84,10 +110,7 @@ void LabelPages::Grow(NodeId limit) {
 void LabelPages::Set(NodeId node, const HeldLabel& label) {
   const size_t page = node / kNodesInLabelPage;
   ROLEDB_ASSERT(page < changed_.size());
-  if (changed_[page] == nullptr) {
-    Stored(node);
-    changed_[page] = std::make_unique<Page>(*stored_[page]);
-  }
+  if (changed_[page] == nullptr) changed_[page] = std::make_unique<Page>(DecodePage(page));
   changed_[page]->places[node % kNodesInLabelPage] = {label.key, label.mass};
   changed_[page]->hashes[node % kNodesInLabelPage] = label.hash;
 }

@@ -70,8 +70,7 @@ class LabelPages {
   HeldLabel Stored(NodeId node) {
     const size_t page = node / kNodesInLabelPage;
     if (page >= stored_.size()) return {};
-    if (stored_[page] == nullptr) Load(page);
-    return stored_[page]->At(node % kNodesInLabelPage);
+    return stored_[page] != nullptr ? stored_[page]->At(node % kNodesInLabelPage) : Decode(node);
   }
   const absl::Status& status() const { return status_; }
 
@@ -90,10 +89,19 @@ class LabelPages {
     std::array<uint16_t, kNodesInLabelPage> hashes = {};
   };
 
-  void Load(size_t page);
+  // A query needs few labels of each page, so a page is decoded whole only after several.
+  struct Undecoded {
+    EncodedLabelPage encoded;
+    int reads = 0;
+  };
+
+  HeldLabel Decode(NodeId node);
+  const Page& DecodePage(size_t page);
+  Undecoded& Load(size_t page);
   static EncodedLabelPage Encode(const Page& page);
 
   Loader loader_;
+  std::vector<std::unique_ptr<Undecoded>> undecoded_;
   std::vector<std::unique_ptr<Page>> stored_;
   std::vector<std::unique_ptr<Page>> changed_;
   absl::Status status_;

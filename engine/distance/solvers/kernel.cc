@@ -4,6 +4,8 @@
 #include <array>
 #include <vector>
 
+#include "engine/distance/solvers/targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/kernel.cc"
 #include "hwy/foreach_target.h"
@@ -251,12 +253,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace roledb {
 
-HWY_EXPORT(OverlapsOnTarget);
-
 void ComputeOverlaps(Below below, const ChannelMultisets& rows, size_t row,
                      const ChannelMultisets& columns, size_t first, std::span<Mass> out, Work& work,
                      std::span<const Mass> least) {
-  HWY_DYNAMIC_DISPATCH(OverlapsOnTarget)(below, rows, row, columns, first, out, work, least);
+  ROLEDB_DISPATCH(OverlapsOnTarget)(below, rows, row, columns, first, out, work, least);
 }
 
 }  // namespace roledb

@@ -26,11 +26,12 @@
 #include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/transport.h"
 
+#include "engine/distance/solvers/targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/matching.cc"
 #include "hwy/foreach_target.h"
 // Must follow foreach_target.h.
-#include "hwy/aligned_allocator.h"
 #include "hwy/highway.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -78,7 +79,7 @@ class Assignment {
   }
 
   void ReleaseIfLarge() {
-    if (capacity_ > kCellsKept) *this = {};
+    if (memory_.size() * kInLine > kCellsKept) *this = {};
   }
 
  private:
@@ -87,6 +88,12 @@ class Assignment {
   // As a signed distance nothing improves on it, and as an unsigned one it is never the least.
   static constexpr T kSettled = -1;
   static constexpr T kFree = -1;
+
+  // Vectors are loaded from aligned places.
+  static constexpr size_t kInLine = 64 / sizeof(T);
+  struct alignas(64) CacheLine {
+    std::array<T, kInLine> values;
+  };
 
   T* Weights(size_t row) const { return weights_ + row * stride_; }
 
@@ -100,11 +107,8 @@ class Assignment {
     tag_mask_ = 2 * taken_ - 1;
     ceiling_ = static_cast<T>(std::min(rows.heaviest, columns.heaviest)) << shift_;
     const size_t needed = (r_ + 10) * stride_;
-    if (needed > capacity_) {
-      memory_ = hwy::AllocateAligned<T>(capacity_ = needed);
-      if (memory_ == nullptr) throw std::bad_alloc();
-    }
-    T* next = memory_.get();
+    if (needed > memory_.size() * kInLine) memory_ = std::vector<CacheLine>(needed / kInLine + 1);
+    T* next = memory_[0].values.data();
     for (T** array : {&prices_, &distances_, &from_, &row_of_, &column_of_, &values_, &row_values_,
                       &path_, &gains_, &weights_}) {
       *array = std::exchange(next, next + stride_);
@@ -288,8 +292,7 @@ class Assignment {
   T tag_mask_ = 0;
   T ceiling_ = 0;  // No weight is larger.
 
-  hwy::AlignedFreeUniquePtr<T[]> memory_;  // NOLINT(modernize-avoid-c-arrays)
-  size_t capacity_ = 0;
+  std::vector<CacheLine> memory_;
   T* prices_ = nullptr;  // With each column's taken bit and number.
   T* distances_ = nullptr;
   T* from_ = nullptr;
@@ -342,11 +345,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace roledb {
 
-HWY_EXPORT(MatchMultisetsOnTarget);
-
 Mass MatchMultisets(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
                     std::vector<Flow>* flows, Mass least) {
-  return HWY_DYNAMIC_DISPATCH(MatchMultisetsOnTarget)(weights, rows, columns, work, flows, least);
+  return ROLEDB_DISPATCH(MatchMultisetsOnTarget)(weights, rows, columns, work, flows, least);
 }
 
 }  // namespace roledb

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/distance/solvers/targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/row_scan.cc"
 #include "hwy/foreach_target.h"
@@ -68,17 +70,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace roledb {
 
-HWY_EXPORT(FillShortlistOnTarget);
-HWY_EXPORT(FindBetterColumnsOnTarget);
-
 void FillShortlist(const int32_t* weights, std::span<const int32_t> prices, int32_t floor,
                    Shortlist& list) {
-  HWY_DYNAMIC_DISPATCH(FillShortlistOnTarget)(weights, prices, floor, list);
+  ROLEDB_DISPATCH(FillShortlistOnTarget)(weights, prices, floor, list);
 }
 
 void FindBetterColumns(const int32_t* weights, std::span<const int32_t> prices, int32_t gain,
                        std::vector<int32_t>& columns) {
-  HWY_DYNAMIC_DISPATCH(FindBetterColumnsOnTarget)(weights, prices, gain, columns);
+  ROLEDB_DISPATCH(FindBetterColumnsOnTarget)(weights, prices, gain, columns);
 }
 
 }  // namespace roledb

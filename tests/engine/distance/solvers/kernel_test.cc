@@ -2,8 +2,8 @@
 
 #include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/matching.h"
+#include "engine/distance/solvers/targets.h"
 #include "engine/distance/solvers/transport.h"
-#include "hwy/targets.h"
 #include "tests/support/fixtures.h"
 
 namespace roledb::test {
@@ -11,14 +11,14 @@ namespace {
 
 // Runs `body` once on each vector target of this machine, the scalar one last.
 void ForEachTarget(const std::function<void()>& body) {
-  const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
-  REQUIRE((targets.back() & (HWY_SCALAR | HWY_EMU128)) != 0);
-  for (const int64_t target : targets) {
-    INFO(std::string(hwy::TargetName(target)));
-    hwy::SetSupportedTargetsForTest(target);
+  const VectorTarget widest = VectorTargetInUse();
+  for (int target = static_cast<int>(widest); target <= static_cast<int>(VectorTarget::kScalar);
+       ++target) {
+    INFO(target);
+    VectorTargetInUse() = static_cast<VectorTarget>(target);
     body();
   }
-  hwy::SetSupportedTargetsForTest(0);
+  VectorTargetInUse() = widest;
 }
 
 struct Problem {
