@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "engine/distance/solvers/targets.h"
@@ -10,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/kernel.cc"
 #include "hwy/foreach_target.h"
 // Must follow foreach_target.h.
+#include "engine/distance/solvers/panel_inl.h"
 #include "hwy/highway.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -53,121 +55,220 @@ Vector<T> ClosedForm(Multiset row, const int32_t* lanes, size_t length) {
   return sum;
 }
 
+// Where the weights of a row multiset's elements are: their rows of the matrix, or a panel of
+// those.
+template <typename T>
+struct RowWeights {
+  std::span<const T* const> rows;
+  Panel panel;
+
+  // Sets out[i] to those of the element `first + i` with a vector of columns, for i below kCount.
+  // Four may be read from a multiple of four, whatever the number of elements.
+  template <size_t kCount>
+  HWY_INLINE void Load(size_t first, const int32_t* columns, Vector<T>* out) const {
+    const Tag<T> d;
+    if constexpr (std::is_same_v<T, int32_t>) {
+      if (panel.cells != nullptr) {
+        for (size_t i = 0; i < kCount; i += 4) LoadFourRows(d, panel, first + i, columns, out + i);
+        return;
+      }
+    }
+    const auto indices = LoadValues<T>(columns);
+    for (size_t i = 0; i < kCount && first + i < rows.size(); ++i)
+      out[i] = hn::GatherIndex(d, rows[first + i], indices);
+  }
+};
+
 // best[S] is the heaviest matching of the subset S of the small multiset's kSize elements with the
-// large multiset's elements so far. `rows` are the matrix rows of the row multiset, which is the
-// small one if `few_rows`; `count` is the size of the large one.
-template <typename T, size_t kSize>
-HWY_NOINLINE Vector<T> MatchBySubsets(const T* const* rows, const int32_t* lanes, size_t count,
-                                      bool few_rows) {
+// large multiset's elements so far. This adds one of those, whose weights lie kStep apart.
+template <typename T, size_t kSize, size_t kStep>
+HWY_INLINE void AddToSubsets(const Vector<T>* weights, Vector<T>* best) {
+#pragma GCC unroll 64
+  for (size_t subset = (size_t{1} << kSize) - 1; subset > 0; --subset) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kSize; ++i) {
+      if ((subset >> i & 1) == 0) continue;
+      best[subset] =
+          hn::Max(best[subset], hn::Add(best[subset ^ size_t{1} << i], weights[i * kStep]));
+    }
+  }
+}
+
+// The small multiset is the row if `kFewRows`; `count` is the size of the large one.
+template <typename T, size_t kSize, bool kFewRows>
+HWY_NOINLINE Vector<T> MatchBySubsets(const RowWeights<T>& row, const int32_t* lanes,
+                                      size_t count) {
   const Tag<T> d;
   constexpr size_t kAll = (size_t{1} << kSize) - 1;
   // NOLINTBEGIN(modernize-avoid-c-arrays): std::array would drop the vectors' attributes.
   Vector<T> best[kAll + 1];
-  Vector<T> weights[kSize];
+  Vector<T> weights[kFewRows ? 8 : 4 * kSize];
   // NOLINTEND(modernize-avoid-c-arrays)
   for (Vector<T>& entry : best) entry = hn::Zero(d);
+  for (Vector<T>& entry : weights) entry = hn::Zero(d);
   for (size_t j = 0; j < count; ++j) {
-    if (few_rows) {
-      const auto column = LoadValues<T>(lanes + j * kGroup);
-      for (size_t i = 0; i < kSize; ++i) weights[i] = hn::GatherIndex(d, rows[i], column);
+    if constexpr (kFewRows) {
+      row.template Load<kSize>(0, lanes + j * kGroup, weights);
+      AddToSubsets<T, kSize, 1>(weights, best);
     } else {
-      for (size_t i = 0; i < kSize; ++i) {
-        weights[i] = hn::GatherIndex(d, rows[j], LoadValues<T>(lanes + i * kGroup));
-      }
-    }
-#pragma GCC unroll 64
-    for (size_t subset = kAll; subset > 0; --subset) {
-#pragma GCC unroll 8
-      for (size_t i = 0; i < kSize; ++i) {
-        if ((subset >> i & 1) == 0) continue;
-        best[subset] = hn::Max(best[subset], hn::Add(best[subset ^ size_t{1} << i], weights[i]));
-      }
+      for (size_t i = 0; j % 4 == 0 && i < kSize; ++i)
+        row.template Load<4>(j, lanes + i * kGroup, weights + 4 * i);
+      AddToSubsets<T, kSize, 4>(weights + j % 4, best);
     }
   }
   return best[kAll];
 }
 
 template <typename T, size_t kSize = 1>
-HWY_INLINE Vector<T> MatchSmall(std::span<const T* const> rows, const int32_t* lanes,
-                                size_t length) {
+HWY_INLINE Vector<T> MatchSmall(const RowWeights<T>& row, const int32_t* lanes, size_t length) {
+  const size_t size = row.rows.size();
   if constexpr (kSize < kLargestSubset) {
-    if (std::min(rows.size(), length) > kSize) return MatchSmall<T, kSize + 1>(rows, lanes, length);
+    if (std::min(size, length) > kSize) return MatchSmall<T, kSize + 1>(row, lanes, length);
   }
-  return MatchBySubsets<T, kSize>(rows.data(), lanes, std::max(rows.size(), length),
-                                  rows.size() <= length);
+  return size <= length ? MatchBySubsets<T, kSize, true>(row, lanes, length)
+                        : MatchBySubsets<T, kSize, false>(row, lanes, size);
 }
 
-// Matches one multiset with others, one at a time.
-class CommonChildCanceller {
+// Matches one multiset with others that are too large for the subset method.
+//
+// Shared children cancel first: under a metric, some optimal matching pairs them with each other.
+class LargePairs {
  public:
-  void Start(Below below, Multiset row) {
-    below_ = below;
-    row_ = row;
-    if (run_of_.size() < below.matrix->columns()) run_of_.resize(below.matrix->columns());
+  LargePairs(Below below, Multiset row, Panel panel, Work& work)
+      : below_(below), row_(row), panel_(panel), work_(work), memory_(ThisThreadsMemory()) {
+    if (memory_.run_of.size() < below.matrix->columns())
+      memory_.run_of.resize(below.matrix->columns());
+    memory_.whole_places.clear();
+    uint32_t place = 0;
+    for (const Run run : row.runs)
+      memory_.whole_places.push_back(std::exchange(place, place + run.count));
     Mark(true);
   }
-  void Finish() { Mark(false); }
+  LargePairs(const LargePairs&) = delete;
+  LargePairs& operator=(const LargePairs&) = delete;
+  ~LargePairs() { Mark(false); }
 
-  // Shared children cancel: under a metric, some optimal matching pairs them with each other.
-  Mass Match(Multiset column, Mass least, Work& work) {
-    const auto shared = [&](Run run) { return run_of_[run.value] != 0; };
-    if (std::none_of(column.runs.begin(), column.runs.end(), shared)) {
-      return MatchMultisets(*below_.matrix, row_, column, work, nullptr, least);
+  // By the time of Finish, adds their overlap to `sum`, or sets that to kGivenUp.
+  void Add(Multiset column, Mass least, Mass& sum) {
+    if (count_ == kTasksAtOnce) Finish();
+    MatchingTask& task = tasks_[count_] = {row_, column, memory_.whole_places.data(), least - sum};
+    sums_[count_] = &sum;
+    const uint32_t* run_of = memory_.run_of.data();
+    uint32_t shared = 0;
+    for (const Run run : column.runs) shared |= run_of[run.value];
+    if (shared != 0) {
+      const Mass cancelled = Cancel(task, memory_.rests[count_]);
+      sum += cancelled;
+      task.least -= cancelled;
     }
-    rows_.assign(row_.runs.begin(), row_.runs.end());
-    columns_.clear();
-    Mass total = 0;
-    size_t cancelled = 0;
-    for (Run run : column.runs) {
-      if (shared(run)) {
-        Run& twin = rows_[run_of_[run.value] - 1];
-        const uint32_t count = std::min(run.count, twin.count);
-        total += below_.matrix->At(twin.value, run.value) * count;
-        twin.count -= count;
-        run.count -= count;
-        cancelled += count;
-      }
-      if (run.count > 0) columns_.push_back(run);
-    }
-    std::erase_if(rows_, [](Run run) { return run.count == 0; });
-    const Mass rest = MatchMultisets(*below_.matrix, {rows_, row_.size - cancelled, row_.heaviest},
-                                     {columns_, column.size - cancelled, column.heaviest}, work,
-                                     nullptr, least - total);
-    return rest == kGivenUp ? kGivenUp : total + rest;
+    ++count_;
+  }
+
+  void Finish() {
+    MatchMany(*below_.matrix, panel_, std::span(tasks_).first(count_), work_);
+    for (size_t i = 0; i < count_; ++i)
+      *sums_[i] = tasks_[i].total == kGivenUp ? kGivenUp : *sums_[i] + tasks_[i].total;
+    count_ = 0;
   }
 
  private:
+  static constexpr size_t kTasksAtOnce = 64;
+
+  // What is left of a pair.
+  struct Rest {
+    std::vector<Run> rows;
+    std::vector<uint32_t> places;
+    std::vector<Run> columns;
+  };
+  struct Memory {
+    std::vector<uint32_t> run_of;  // By column: one more than the row's run with that label, or 0.
+    std::vector<uint32_t> whole_places;
+    std::vector<uint32_t> counts;
+    std::array<Rest, kTasksAtOnce> rests;
+  };
+
+  // On the heap, as in a shared library each use of a thread-local object costs a call.
+  static Memory& ThisThreadsMemory() {
+    thread_local const auto kHeld = std::make_unique<Memory>();
+    return *kHeld;
+  }
+
   void Mark(bool on) {
     for (size_t i = 0; i < row_.runs.size(); ++i) {
       const int32_t value = row_.runs[i].value;
-      run_of_[below_.twins.empty() ? value : below_.twins[value]] = on ? i + 1 : 0;
+      memory_.run_of[below_.twins.empty() ? value : below_.twins[value]] = on ? i + 1 : 0;
     }
+    // The twin of a child that no column has.
+    memory_.run_of[0] = 0;
+  }
+
+  // Returns the overlap of the shared children. It has few branches, as those would be
+  // mispredicted.
+  Mass Cancel(MatchingTask& task, Rest& rest) {
+    const size_t runs = row_.runs.size();
+    if (rest.rows.size() < runs) {
+      rest.rows.resize(runs);
+      rest.places.resize(runs);
+    }
+    if (rest.columns.size() < task.columns.runs.size())
+      rest.columns.resize(task.columns.runs.size());
+    // How many of each run are left, after a 0 that stands for no run.
+    memory_.counts.resize(runs + 1);
+    uint32_t* const left = memory_.counts.data();
+    for (size_t i = 0; i < runs; ++i) left[i + 1] = row_.runs[i].count;
+    left[0] = 0;
+    size_t kept = 0;
+    size_t cancelled = 0;
+    Mass total = 0;
+    for (const Run run : task.columns.runs) {
+      const uint32_t twin = memory_.run_of[run.value];
+      uint32_t count = 0;
+      if (twin != 0) {
+        count = std::min(run.count, left[twin]);
+        left[twin] -= count;
+        cancelled += count;
+        total += below_.matrix->At(row_.runs[twin - 1].value, run.value) * count;
+      }
+      rest.columns[kept] = {run.value, run.count - count};
+      kept += run.count > count ? 1 : 0;
+    }
+    task.columns = {
+        {rest.columns.data(), kept}, task.columns.size - cancelled, task.columns.heaviest};
+    kept = 0;
+    for (size_t i = 0; i < runs; ++i) {
+      rest.rows[kept] = {row_.runs[i].value, left[i + 1]};
+      rest.places[kept] = memory_.whole_places[i];
+      kept += left[i + 1] > 0 ? 1 : 0;
+    }
+    task.rows = {{rest.rows.data(), kept}, row_.size - cancelled, row_.heaviest};
+    task.places = rest.places.data();
+    return total;
   }
 
   Below below_;
   Multiset row_;
-  std::vector<uint32_t> run_of_;  // By column: one more than the row's run with that label, or 0.
-  std::vector<Run> rows_;
-  std::vector<Run> columns_;
+  Panel panel_;
+  Work& work_;
+  Memory& memory_;
+  std::array<MatchingTask, kTasksAtOnce> tasks_;
+  std::array<Mass*, kTasksAtOnce> sums_ = {};
+  size_t count_ = 0;
 };
 
-void AddLargePairs(Below below, Multiset row, const ChildMultisets& columns, size_t first,
-                   std::span<Mass> out, const Mass* least, Work& work) {
-  // On the heap, as in a shared library each use of a thread-local object costs a call.
-  thread_local const auto kHeld = std::make_unique<CommonChildCanceller>();
-  CommonChildCanceller& canceller = *kHeld;
-  canceller.Start(below, row);
-  try {
-    for (size_t i = 0; i < out.size(); ++i) {
-      const Mass added =
-          canceller.Match(columns[first + i], least == nullptr ? 0 : least[i] - out[i], work);
-      out[i] = added == kGivenUp ? kGivenUp : out[i] + added;
-    }
-  } catch (...) {
-    canceller.Finish();
-    throw;
-  }
-  canceller.Finish();
+// Nothing if it would not pay. `uses` is how many columns of the matrix will be read, with repeats.
+// It lasts until the thread's next call.
+Panel PanelFor(const OverlapMatrix& matrix, Multiset row, size_t uses) {
+  constexpr size_t kMostCells = 4 << 20;
+  const size_t stride = hwy::RoundUpTo(row.size, Panel::kRowsAtOnce);
+  if (matrix.wide() || 2 * uses < matrix.columns() || row.size > 4 * row.runs.size() + 8 ||
+      stride * matrix.columns() > kMostCells)
+    return {};
+  thread_local std::vector<const int32_t*> rows;
+  thread_local std::vector<int32_t> memory;
+  rows.clear();
+  for (const Run run : row.runs) rows.insert(rows.end(), run.count, matrix.Row<int32_t>(run.value));
+  rows.resize(stride, matrix.Row<int32_t>(0));
+  return MakePanel(rows, matrix.columns(), memory);
 }
 
 template <typename T>
@@ -181,8 +282,11 @@ void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t
       matrix_rows.insert(matrix_rows.end(), run.count, below.matrix->Row<T>(run.value));
     }
   }
-  const std::span<const T* const> rows = matrix_rows;
   const size_t end = first + out.size();
+  RowWeights<T> rows = {matrix_rows};
+  if (below.matrix != nullptr)
+    rows.panel = PanelFor(*below.matrix, row, columns.SizeOfGroups(first, end));
+  std::optional<LargePairs> large;
   for (size_t begin = first, stop = 0; begin < end; begin = stop) {
     const size_t base = begin / kGroup * kGroup;
     stop = std::min(end, base + kGroup);
@@ -191,8 +295,9 @@ void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t
     if (length == 0) continue;
     if (below.matrix != nullptr && std::min(row.size, length) > kLargestSubset) {
       if (work.Cancelled()) return;
-      AddLargePairs(below, row, columns, begin, out.subspan(begin - first, stop - begin),
-                    least == nullptr ? nullptr : least + (begin - first), work);
+      if (!large) large.emplace(below, row, rows.panel, work);
+      for (size_t i = begin - first; i < stop - first; ++i)
+        large->Add(columns[first + i], least == nullptr ? 0 : least[i], out[i]);
       continue;
     }
     HWY_ALIGN std::array<T, kGroup> results;  // NOLINT(cppcoreguidelines-pro-type-member-init)
@@ -208,6 +313,7 @@ void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t
       for (size_t i = begin; i < stop; ++i) sums[i - begin] += results[i - base];
     }
   }
+  if (large) large->Finish();
 }
 
 }  // namespace

@@ -17,6 +17,9 @@
 //
 // Those prices and each row's best gain under them add up to a bound on the total, and adding a row
 // puts its true gain in place of that guess. So a search can give a pair up halfway.
+//
+// Each step of a search waits for the minimum of the step before, and the processor idles
+// meanwhile. So several problems are solved at once, a step of each in turn.
 #include "engine/distance/solvers/matching.h"
 
 #include <algorithm>
@@ -32,6 +35,7 @@
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/matching.cc"
 #include "hwy/foreach_target.h"
 // Must follow foreach_target.h.
+#include "engine/distance/solvers/panel_inl.h"
 #include "hwy/highway.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -43,39 +47,57 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr size_t kRowsForPrices = 14;
 constexpr size_t kRowsForPolling = 128;
 constexpr size_t kCellsKept = 1 << 20;
+constexpr size_t kSolvedAtOnce = 4;
+// Larger problems keep the processor busy by themselves, and several would not fit in its cache.
+constexpr size_t kMostCellsSolvedTogether = 1 << 15;
 
 template <typename T>
 class Assignment {
  public:
-  // `rows` and `columns` index `matrix`, whose cells have type Cell.
+  // The task's multisets index `matrix`, whose cells have type Cell.
   template <typename Cell>
-  Mass Solve(const OverlapMatrix& matrix, Multiset rows, Multiset columns, Work& work,
-             std::vector<Flow>* flows, Mass least) {
-    const bool swapped = rows.size > columns.size;
-    Prepare(swapped ? columns : rows, swapped ? rows : columns);
-    swapped ? FillTransposed<Cell>(matrix) : Fill<Cell>(matrix);
+  void Begin(const OverlapMatrix& matrix, Panel panel, MatchingTask& task) {
+    task_ = &task;
+    swapped_ = task.rows.size > task.columns.size;
+    Prepare(swapped_ ? task.columns : task.rows, swapped_ ? task.rows : task.columns, panel.stride);
+    if (!FillFromPanel(panel)) swapped_ ? FillTransposed<Cell>(matrix) : Fill<Cell>(matrix);
     if (r_ >= kRowsForPrices) GuessPrices();
-    const bool bounded = r_ >= kRowsForPrices && least > 0;
-    Mass bound = 0;
-    for (size_t i = 0; bounded && i < r_; ++i)
-      bound += (prices_[i] >> shift_) + (gains_[i] >> shift_);
-    for (size_t row = 0; row < r_; ++row) {
-      if (r_ >= kRowsForPolling && work.Cancelled()) return 0;
-      if (bounded && bound < least) return kGivenUp;
-      const T gain = Augment(static_cast<T>(row));
-      if (bounded) bound -= (gains_[row] - gain) >> shift_;
+    bounded_ = r_ >= kRowsForPrices && task.least > 0;
+    bound_ = 0;
+    for (size_t i = 0; bounded_ && i < r_; ++i)
+      bound_ += (prices_[i] >> shift_) + (gains_[i] >> shift_);
+    row_ = 0;
+    entry_ = StartSearch<false>(0);
+  }
+
+  // Takes one step. False once the task has its total.
+  HWY_INLINE bool Advance(Work& work) {
+    if ((entry_ & taken_) != 0) {
+      entry_ = GoOnWithSearch();
+      return true;
     }
-    Mass total = 0;
-    for (size_t row = 0; row < r_; ++row) {
-      ROLEDB_ASSERT(row_of_[column_of_[row]] == static_cast<T>(row));
-      ROLEDB_ASSERT(Weights(row)[column_of_[row]] <= ceiling_);
-      total += Weights(row)[column_of_[row]] >> shift_;
-      if (flows == nullptr) continue;
-      Flow& flow = flows->emplace_back(Flow{static_cast<int32_t>(row_values_[row]),
-                                            static_cast<int32_t>(values_[column_of_[row]]), 1});
-      if (swapped) std::swap(flow.row, flow.column);
+    const T length = entry_ & ~tag_mask_;
+    Augment();
+    if (bounded_) bound_ -= (gains_[row_] - (ceiling_ - length)) >> shift_;
+    if (++row_ == r_) {
+      task_->total = Total();
+      return false;
     }
-    return total;
+    if ((bounded_ && bound_ < task_->least) || (r_ >= kRowsForPolling && work.Cancelled())) {
+      task_->total = bounded_ ? kGivenUp : 0;
+      return false;
+    }
+    entry_ = StartSearch<true>(length);
+    return true;
+  }
+
+  // For a task that was not given up.
+  void AppendFlows(std::vector<Flow>& flows) const {
+    for (size_t row = 0; row < r_; ++row) {
+      Flow& flow = flows.emplace_back(Flow{static_cast<int32_t>(row_values_[row]),
+                                           static_cast<int32_t>(values_[column_of_[row]]), 1});
+      if (swapped_) std::swap(flow.row, flow.column);
+    }
   }
 
   void ReleaseIfLarge() {
@@ -85,8 +107,9 @@ class Assignment {
  private:
   using D = hn::CappedTag<T, ChildMultisets::kLanes>;
   using U = hn::RebindToUnsigned<D>;
-  // As a signed distance nothing improves on it, and as an unsigned one it is never the least.
-  static constexpr T kSettled = -1;
+  // It marks a settled column's entry. Nothing then improves on that as a signed distance, and as
+  // an unsigned one it is never the least.
+  static constexpr T kSettled = std::numeric_limits<T>::min();
   static constexpr T kFree = -1;
 
   // Vectors are loaded from aligned places.
@@ -97,7 +120,17 @@ class Assignment {
 
   T* Weights(size_t row) const { return weights_ + row * stride_; }
 
-  void Prepare(Multiset rows, Multiset columns) {
+  Mass Total() const {
+    Mass total = 0;
+    for (size_t row = 0; row < r_; ++row) {
+      ROLEDB_ASSERT(row_of_[column_of_[row]] == static_cast<T>(row));
+      ROLEDB_ASSERT(Weights(row)[column_of_[row]] <= ceiling_);
+      total += Weights(row)[column_of_[row]] >> shift_;
+    }
+    return total;
+  }
+
+  void Prepare(Multiset rows, Multiset columns, size_t rows_in_panel) {
     const D d;
     r_ = rows.size;
     c_ = columns.size;
@@ -106,13 +139,14 @@ class Assignment {
     taken_ = T{1} << (shift_ - 1);
     tag_mask_ = 2 * taken_ - 1;
     ceiling_ = static_cast<T>(std::min(rows.heaviest, columns.heaviest)) << shift_;
-    const size_t needed = (r_ + 10) * stride_;
+    const size_t needed = (r_ + 10) * stride_ + rows_in_panel;
     if (needed > memory_.size() * kInLine) memory_ = std::vector<CacheLine>(needed / kInLine + 1);
     T* next = memory_[0].values.data();
     for (T** array : {&prices_, &distances_, &from_, &row_of_, &column_of_, &values_, &row_values_,
-                      &path_, &gains_, &weights_}) {
+                      &gains_, &waste_, &weights_}) {
       *array = std::exchange(next, next + stride_);
     }
+    targets_ = Weights(r_ + 1);
     for (size_t j = 0; j < stride_; j += hn::Lanes(d)) {
       hn::Store(hn::Iota(d, static_cast<T>(j)), d, prices_ + j);
       hn::Store(hn::Set(d, kFree), d, row_of_ + j);
@@ -127,6 +161,66 @@ class Assignment {
     for (const Run run : multiset.runs) {
       *out++ = run.value;
       if (run.count > 1) out = std::fill_n(out, run.count - 1, run.value);
+    }
+  }
+
+  // False if that is not possible, or most of the panel's rows have cancelled.
+  bool FillFromPanel(Panel panel) {
+    if constexpr (!std::is_same_v<T, int32_t>) {
+      return false;
+    } else {
+      if (panel.cells == nullptr || panel.stride > 6 * task_->rows.size) return false;
+      swapped_ ? CopyFromPanel(panel) : TransposeFromPanel(panel);
+      return true;
+    }
+  }
+
+  void TransposeFromPanel(Panel panel) {
+    const D d;
+    // For each row of the panel, where its weights go.
+    T* HWY_RESTRICT targets = targets_;
+    std::fill_n(targets, panel.stride, static_cast<T>(waste_ - weights_));
+    const size_t stride = stride_;
+    T next = 0;
+    for (size_t run = 0; run < task_->rows.runs.size(); ++run) {
+      T* target = targets + task_->places[run];
+      uint32_t left = task_->rows.runs[run].count;
+      do {
+        *target++ = std::exchange(next, next + static_cast<T>(stride));
+      } while (--left > 0);
+    }
+    const int shift = shift_;
+    const T* HWY_RESTRICT values = values_;
+    T* HWY_RESTRICT weights = weights_;
+    for (size_t j = 0; j < stride; j += hn::Lanes(d)) {
+      for (size_t first = 0; first < panel.stride; first += Panel::kRowsAtOnce) {
+        hn::Vec<D> four[Panel::kRowsAtOnce];  // NOLINT(modernize-avoid-c-arrays)
+        LoadFourRows(d, panel, first, values + j, four);
+        for (size_t i = 0; i < Panel::kRowsAtOnce; ++i)
+          hn::Store(hn::ShiftLeftSame(four[i], shift), d, weights + targets[first + i] + j);
+      }
+    }
+  }
+
+  // The panel's multiset is the larger one, and so has the columns.
+  void CopyFromPanel(Panel panel) {
+    T* HWY_RESTRICT places = targets_;
+    for (size_t run = 0, j = 0; run < task_->rows.runs.size(); ++run) {
+      for (uint32_t copy = 0; copy < task_->rows.runs[run].count; ++copy)
+        places[j++] = static_cast<T>(task_->places[run] + copy);
+    }
+    const size_t columns = c_;
+    const int shift = shift_;
+    const bool is_whole = static_cast<size_t>(places[columns - 1]) + 1 == columns;
+    for (size_t i = 0; i < r_; ++i) {
+      const int32_t* HWY_RESTRICT cells = panel.cells + row_values_[i] * panel.stride;
+      T* HWY_RESTRICT out = Weights(i);
+      hn::Store(hn::Zero(D()), D(), out + stride_ - hn::Lanes(D()));
+      if (is_whole) {
+        for (size_t j = 0; j < columns; ++j) out[j] = cells[j] << shift;
+      } else {
+        for (size_t j = 0; j < columns; ++j) out[j] = cells[places[j]] << shift;
+      }
     }
   }
 
@@ -203,87 +297,103 @@ class Assignment {
     std::fill(row_of_ + r_, row_of_ + c_, static_cast<T>(r_));
   }
 
-  // Relaxes all columns from `row` and returns the least unsettled entry. On the first step of a
-  // search nothing is known yet; on the others, the entry `last` has just been settled.
-  template <bool kFirst>
-  HWY_INLINE T Step(T row, T base, T last) const {
+  // Relaxes all columns from the next row, and returns the least entry. With `kAfterSearch`, it
+  // first raises the prices of the columns that the last search, of that `length`, has settled.
+  template <bool kAfterSearch>
+  HWY_INLINE T StartSearch(T length) {
     const D d;
     const U u;
-    const T* HWY_RESTRICT weights = Weights(row);
-    const T* HWY_RESTRICT prices = prices_;
+    const T* HWY_RESTRICT weights = Weights(row_);
+    T* HWY_RESTRICT prices = prices_;
     T* HWY_RESTRICT distances = distances_;
     T* HWY_RESTRICT from = from_;
     const size_t columns = c_;
-    const auto settled = hn::Set(d, kSettled);
-    auto least = hn::BitCast(u, settled);
+    const auto reached = hn::Set(d, entry_);
+    const auto taken = hn::Set(d, taken_);
+    const auto of_distance = hn::Set(d, ~(tag_mask_ | kSettled));
+    const auto ceiling = hn::Set(d, ceiling_);
+    const auto row = hn::Set(d, static_cast<T>(row_));
+    const auto absent = hn::Set(d, -1);
+    auto least = hn::BitCast(u, absent);
     for (size_t j = 0; j < columns; j += hn::Lanes(d)) {
-      auto next =
-          hn::Sub(hn::Add(hn::Set(d, base), hn::Load(d, prices + j)), hn::Load(d, weights + j));
-      auto source = hn::Set(d, row);
-      if constexpr (kFirst) {
-        if (j + hn::Lanes(d) > columns) {
-          next = hn::IfThenElse(hn::FirstN(d, columns - j), next, settled);
-        }
-      } else {
-        auto known = hn::Load(d, distances + j);
-        known = hn::IfThenElse(hn::Eq(known, hn::Set(d, last)), settled, known);
-        source = hn::IfThenElse(hn::Lt(next, known), source, hn::Load(d, from + j));
-        next = hn::Min(next, known);
+      auto price = hn::Load(d, prices + j);
+      if constexpr (kAfterSearch) {
+        const auto known = hn::Load(d, distances + j);
+        const auto rise = hn::Sub(hn::Set(d, length), hn::And(known, of_distance));
+        price = hn::Add(price, hn::IfThenElseZero(hn::Lt(known, hn::Zero(d)), rise));
+        price = hn::Add(price, hn::IfThenElseZero(hn::Eq(known, reached), taken));
       }
-      hn::Store(source, d, from + j);
+      auto next = hn::Sub(hn::Add(ceiling, price), hn::Load(d, weights + j));
+      if (j + hn::Lanes(d) > columns) {
+        const auto inside = hn::FirstN(d, columns - j);
+        next = hn::IfThenElse(inside, next, absent);
+        price = hn::IfThenElseZero(inside, price);
+      }
+      hn::Store(price, d, prices + j);
+      hn::Store(row, d, from + j);
       hn::Store(next, d, distances + j);
       least = hn::Min(least, hn::BitCast(u, next));
     }
     return static_cast<T>(hn::GetLane(hn::MinOfLanes(u, least)));
   }
 
-  // Adds `amount` to the prices of the spare row's columns, and settles them.
-  void UpdateSpareColumns(T amount) const {
+  // Settles the column of the least entry, relaxes the others from its row, and returns the next.
+  HWY_INLINE T GoOnWithSearch() {
     const D d;
+    const U u;
+    const T last = entry_;
+    const T column = last & (taken_ - 1);
+    const T row = row_of_[column];
+    if (row == static_cast<T>(r_)) SettleSpareColumns();
+    const T* HWY_RESTRICT weights = Weights(row);
+    const T* HWY_RESTRICT prices = prices_;
+    T* HWY_RESTRICT distances = distances_;
+    T* HWY_RESTRICT from = from_;
+    const auto base = hn::Set(d, last + weights[column] - prices[column]);
+    const size_t columns = c_;
+    auto least = hn::BitCast(u, hn::Set(d, -1));
+    for (size_t j = 0; j < columns; j += hn::Lanes(d)) {
+      auto next = hn::Sub(hn::Add(base, hn::Load(d, prices + j)), hn::Load(d, weights + j));
+      auto known = hn::Load(d, distances + j);
+      known = hn::IfThenElse(hn::Eq(known, hn::Set(d, last)), hn::Set(d, last | kSettled), known);
+      hn::Store(hn::IfThenElse(hn::Lt(next, known), hn::Set(d, row), hn::Load(d, from + j)), d,
+                from + j);
+      next = hn::Min(next, known);
+      hn::Store(next, d, distances + j);
+      least = hn::Min(least, hn::BitCast(u, next));
+    }
+    return static_cast<T>(hn::GetLane(hn::MinOfLanes(u, least)));
+  }
+
+  // The spare row's columns all have the same price, so reaching one reaches all.
+  void SettleSpareColumns() {
+    const D d;
+    spare_column_ = entry_ & (taken_ - 1);
     for (size_t j = 0; j < stride_; j += hn::Lanes(d)) {
       const auto spare = hn::Eq(hn::Load(d, row_of_ + j), hn::Set(d, static_cast<T>(r_)));
-      const auto rise = hn::IfThenElseZero(spare, hn::Set(d, amount));
-      hn::Store(hn::Add(hn::Load(d, prices_ + j), rise), d, prices_ + j);
-      hn::Store(hn::IfThenElse(spare, hn::Set(d, kSettled), hn::Load(d, distances_ + j)), d,
-                distances_ + j);
+      hn::Store(hn::IfThenElse(spare, hn::Set(d, entry_ | kSettled), hn::Load(d, distances_ + j)),
+                d, distances_ + j);
     }
   }
 
-  // Returns the row's weight minus price.
-  T Augment(T start) {
+  // The search has reached a free column. Moves the rows along its path.
+  HWY_INLINE void Augment() {
     const T spare_row = static_cast<T>(r_);
-    const T taken = taken_;
-    const T tag_mask = tag_mask_;
-    size_t steps = 0;
-    T spare_entry = kSettled;
-    T entry = Step<true>(start, ceiling_, 0);
-    while ((entry & taken) != 0) {
-      const T column = entry & (taken - 1);
-      const T row = row_of_[column];
-      if (row == spare_row) {
-        // The spare row's columns all have the same price, so reaching one reaches all.
-        spare_entry = entry;
-        UpdateSpareColumns(0);
-      } else {
-        path_[steps++] = entry;
-      }
-      entry = Step<false>(row, entry + Weights(row)[column] - prices_[column], entry);
-    }
-    const T length = entry & ~tag_mask;
-    if (spare_entry != kSettled) UpdateSpareColumns(length - (spare_entry & ~tag_mask));
-    for (size_t i = 0; i < steps; ++i) {
-      prices_[path_[i] & (taken - 1)] += length - (path_[i] & ~tag_mask);
-    }
-    T column = entry & (taken - 1);
-    prices_[column] += taken;
+    const T start = static_cast<T>(row_);
+    T column = entry_ & (taken_ - 1);
     for (T row = kFree; row != start;) {
       row = row_of_[column] = from_[column];
-      column =
-          row == spare_row ? spare_entry & (taken - 1) : std::exchange(column_of_[row], column);
+      column = row == spare_row ? spare_column_ : std::exchange(column_of_[row], column);
     }
-    return ceiling_ - length;
   }
 
+  MatchingTask* task_ = nullptr;
+  bool swapped_ = false;  // Whether the task's columns are the rows here.
+  bool bounded_ = false;
+  Mass bound_ = 0;
+  size_t row_ = 0;      // The one that is being added,
+  T entry_ = 0;         // the least entry of its search that is not settled,
+  T spare_column_ = 0;  // and where the search has reached the spare row.
   size_t r_ = 0;
   size_t c_ = 0;
   size_t stride_ = 0;
@@ -300,43 +410,96 @@ class Assignment {
   T* column_of_ = nullptr;
   T* values_ = nullptr;
   T* row_values_ = nullptr;
-  T* path_ = nullptr;
+  T* waste_ = nullptr;  // Takes the rows of a panel that have cancelled.
+  T* targets_ = nullptr;
   T* gains_ = nullptr;    // By row: no weight minus price is larger.
   T* weights_ = nullptr;  // Row r_ is the spare row.
 };
 
-template <typename T>
-Mass Assign(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
-            std::vector<Flow>* flows, Mass least) {
-  // On the heap, as in a shared library each use of a thread-local object costs a call.
-  thread_local const auto kHeld = std::make_unique<Assignment<T>>();
-  Assignment<T>& solver = *kHeld;
-  const Mass total =
-      weights.wide() ? solver.template Solve<int64_t>(weights, rows, columns, work, flows, least)
-                     : solver.template Solve<int32_t>(weights, rows, columns, work, flows, least);
-  solver.ReleaseIfLarge();
-  return total;
+// On the heap, as in a shared library each use of a thread-local object costs a call.
+template <typename Solver>
+Solver& OfThisThread() {
+  thread_local const auto kHeld = std::make_unique<Solver>();
+  return *kHeld;
 }
 
-}  // namespace
+template <typename T>
+void Assign(const OverlapMatrix& weights, Panel panel, MatchingTask& task, Work& work,
+            std::vector<Flow>* flows) {
+  auto& solver = OfThisThread<Assignment<T>>();
+  weights.wide() ? solver.template Begin<int64_t>(weights, panel, task)
+                 : solver.template Begin<int32_t>(weights, panel, task);
+  while (solver.Advance(work)) {
+  }
+  if (flows != nullptr && task.total != kGivenUp && !work.Cancelled()) solver.AppendFlows(*flows);
+  solver.ReleaseIfLarge();
+}
 
-Mass MatchMultisetsOnTarget(const OverlapMatrix& weights, Multiset rows, Multiset columns,
-                            Work& work, std::vector<Flow>* flows, Mass least) {
-  if (rows.size == 0 || columns.size == 0) return 0;
+enum class Route : uint8_t { kNothing, kTransport, kWideLanes, kNarrowLanes };
+
+Route RouteFor(Multiset rows, Multiset columns) {
+  if (rows.size == 0 || columns.size == 0) return Route::kNothing;
   const size_t tag_bits =
       std::bit_width(std::max(rows.size, columns.size) | (ChildMultisets::kLanes - 1)) + 1;
   const __uint128_t largest =
       (5 * static_cast<__uint128_t>(std::min(rows.heaviest, columns.heaviest)) + 1) << tag_bits;
   if (largest > std::numeric_limits<int64_t>::max() ||
-      rows.size * columns.size / kRepeatsForTransport > rows.runs.size() * columns.runs.size()) {
-    return SolveTransport(weights, rows, columns, work, flows);
+      rows.size * columns.size / kRepeatsForTransport > rows.runs.size() * columns.runs.size())
+    return Route::kTransport;
+  return largest > std::numeric_limits<int32_t>::max() ? Route::kWideLanes : Route::kNarrowLanes;
+}
+
+void SolveAlone(const OverlapMatrix& weights, Panel panel, MatchingTask& task, Work& work,
+                std::vector<Flow>* flows) {
+  const Route route = RouteFor(task.rows, task.columns);
+  std::optional<Mass> total;
+  if (route == Route::kNothing) {
+    total = 0;
+  } else if (route == Route::kTransport) {
+    total = SolveTransport(weights, task.rows, task.columns, work, flows);
+  } else if (std::min(task.rows.size, task.columns.size) >= kRowsForAuction) {
+    total = SolveByAuction(weights, task.rows, task.columns, work, flows);
   }
-  if (std::min(rows.size, columns.size) >= kRowsForAuction) {
-    if (const auto total = SolveByAuction(weights, rows, columns, work, flows)) return *total;
+  if (total) {
+    task.total = *total;
+  } else {
+    (route == Route::kWideLanes ? Assign<int64_t> : Assign<int32_t>)(weights, panel, task, work,
+                                                                     flows);
   }
-  return largest > std::numeric_limits<int32_t>::max()
-             ? Assign<int64_t>(weights, rows, columns, work, flows, least)
-             : Assign<int32_t>(weights, rows, columns, work, flows, least);
+}
+
+}  // namespace
+
+void MatchOneOnTarget(const OverlapMatrix& weights, MatchingTask& task, Work& work,
+                      std::vector<Flow>* flows) {
+  SolveAlone(weights, {}, task, work, flows);
+}
+
+void MatchManyOnTarget(const OverlapMatrix& weights, Panel panel, std::span<MatchingTask> tasks,
+                       Work& work) {
+  auto& solvers = OfThisThread<std::array<Assignment<int32_t>, kSolvedAtOnce>>();
+  auto next = tasks.begin();
+  // False if no task is left.
+  const auto begin = [&](Assignment<int32_t>& solver) {
+    for (; next != tasks.end(); ++next) {
+      if (next->rows.size * next->columns.size <= kMostCellsSolvedTogether &&
+          RouteFor(next->rows, next->columns) == Route::kNarrowLanes) {
+        weights.wide() ? solver.Begin<int64_t>(weights, panel, *next++)
+                       : solver.Begin<int32_t>(weights, panel, *next++);
+        return true;
+      }
+      SolveAlone(weights, panel, *next, work, nullptr);
+    }
+    return false;
+  };
+  std::array<Assignment<int32_t>*, kSolvedAtOnce> busy = {};
+  size_t count = 0;
+  for (; count < kSolvedAtOnce && begin(solvers[count]); ++count) busy[count] = &solvers[count];
+  while (count > 0) {
+    for (size_t i = 0; i < count; ++i) {
+      if (!busy[i]->Advance(work) && !begin(*busy[i])) busy[i] = busy[--count];
+    }
+  }
 }
 
 }  // namespace roledb::HWY_NAMESPACE
@@ -347,7 +510,14 @@ namespace roledb {
 
 Mass MatchMultisets(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
                     std::vector<Flow>* flows, Mass least) {
-  return ROLEDB_DISPATCH(MatchMultisetsOnTarget)(weights, rows, columns, work, flows, least);
+  MatchingTask task = {.rows = rows, .columns = columns, .least = least};
+  ROLEDB_DISPATCH(MatchOneOnTarget)(weights, task, work, flows);
+  return task.total;
+}
+
+void MatchMany(const OverlapMatrix& weights, Panel panel, std::span<MatchingTask> tasks,
+               Work& work) {
+  ROLEDB_DISPATCH(MatchManyOnTarget)(weights, panel, tasks, work);
 }
 
 }  // namespace roledb

@@ -12,6 +12,7 @@
 #include "engine/base/work.h"
 #include "engine/distance/solvers/multisets.h"
 #include "engine/distance/solvers/overlap_matrix.h"
+#include "engine/distance/solvers/panel.h"
 
 namespace roledb {
 
@@ -33,6 +34,20 @@ inline constexpr Mass kGivenUp = -1;
 // kGivenUp as soon as it is sure that the total is below `least`.
 Mass MatchMultisets(const OverlapMatrix& weights, Multiset rows, Multiset columns, Work& work,
                     std::vector<Flow>* flows = nullptr, Mass least = 0);
+
+// One of many matchings with the same multiset, less the elements that have cancelled.
+struct MatchingTask {
+  Multiset rows;
+  Multiset columns;
+  // For each run of `rows`, where it starts in the whole multiset.
+  const uint32_t* places = nullptr;
+  Mass least = 0;
+  Mass total = 0;  // The result, as from MatchMultisets.
+};
+
+// It is quicker than solving them one by one. `panel` is of the whole multiset, if there is one.
+void MatchMany(const OverlapMatrix& weights, Panel panel, std::span<MatchingTask> tasks,
+               Work& work);
 
 }  // namespace roledb
 

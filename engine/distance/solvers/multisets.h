@@ -70,6 +70,10 @@ class ChildMultisets {
   std::span<const int32_t> Group(size_t group) const {
     return std::span(lanes_).subspan(groups_[group], groups_[group + 1] - groups_[group]);
   }
+  // The values, padding included, in the groups that hold the multisets from `first` up to `end`.
+  size_t SizeOfGroups(size_t first, size_t end) const {
+    return first == end ? 0 : groups_[(end - 1) / kLanes + 1] - groups_[first / kLanes];
+  }
   size_t LargestSize() const;
 
  private:
