@@ -9,7 +9,12 @@ highway_dep = declare_dependency(
 )
 assertions_dep = declare_dependency(compile_args: get_option('assertions') ? ['-DROLEDB_ASSERTIONS'] : [])
 engine_deps = storage_deps + [assertions_dep, proto_dep, threads_dep, highway_dep, dependency('tbb')]
-foreach name : ['libarchive', 'libutf8proc', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
+# The engine loads libarchive itself, when it is needed.
+engine_deps += [
+  dependency('libarchive', include_type: 'system').partial_dependency(compile_args: true, includes: true),
+  cpp.find_library('dl', required: false),
+]
+foreach name : ['libutf8proc', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
   engine_deps += dependency(name, include_type: 'system')
 endforeach
 
@@ -158,6 +163,7 @@ input_sources = files(
   'input/stream.cc',
   'input/suspect_ids.cc',
   'input/updates.cc',
+  'input/text/archive_library.cc',
   'input/text/bytes.cc',
   'input/text/decoder.cc',
   'input/text/fields.cc',
@@ -340,7 +346,12 @@ endforeach
 # Highway includes each of these once for every instruction set, so they cannot share a unit.
 kernel_lib = static_library(
   'roledb_kernel',
-  files('distance/solvers/kernel.cc', 'distance/solvers/matching.cc', 'distance/solvers/row_scan.cc'),
+  files(
+    'distance/solvers/kernel.cc',
+    'distance/solvers/matching.cc',
+    'distance/solvers/minima.cc',
+    'distance/solvers/row_scan.cc',
+  ),
   include_directories: root_include,
   dependencies: engine_deps,
   override_options: ['unity=off'],

@@ -21,38 +21,59 @@ constexpr double kShareForKnownGaps = 0.05;
 absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
   weights_.assign(classes_.size(), 1);
   total_weight_ = static_cast<double>(wanted.size());
-  // Below depth 3, bounds leave a search few labels to solve.
+  // No search is quicker than this, and from depth 3 on, bounds spare it little.
   constexpr double kSecondsPerSearch = 250e-6;
   ASSIGN_OR_RETURN(const Cost cost, WholeTable::Estimate(source_, whole_.labeling, level_, work_));
+  const bool table_fits = work_.AdmitMemory(cost).ok();
   const bool cheap = cost.seconds < kSecondsPerSearch * static_cast<double>(classes_.size());
-  if (work_.AdmitMemory(cost).ok() && (cheap || level_ > 2)) {
-    ASSIGN_OR_RETURN(table_, WholeTable::Build(source_, whole_.labeling, level_, work_));
-    for (size_t i = 0; i < classes_.size(); ++i) {
-      if (const Candidate candidate = CandidateOf(i); candidate.nodes > 0)
-        all_.push_back(candidate);
-    }
-    return absl::OkStatus();
-  }
+  if (table_fits && (cheap || level_ > 2)) return BuildTable();
   index_ = MemoryMassIndex(whole_, level_, kind_, work_.memory() * kShareForSketches);
+  if (table_fits) {
+    // How much the bounds spare depends on the graph. With many channels they are weak, and all the
+    // searches may take a hundred times as long as the table.
+    constexpr double kLargestShareOfOneSearch = 0.02;
+    ASSIGN_OR_RETURN(const double seconds,
+                     Forecast(wanted, cost.seconds * kLargestShareOfOneSearch));
+    if (seconds > cost.seconds) return BuildTable();
+  }
   RETURN_IF_ERROR(WithAdvice(Admit(*index_, level_)));
-  return work_.takes_notes() ? Announce(wanted) : absl::OkStatus();
+  if (!work_.takes_notes()) return absl::OkStatus();
+  if (!table_fits)
+    RETURN_IF_ERROR(
+        Forecast(wanted, work_.options().time_limit_seconds * work_.threads()).status());
+  Job job = QueryJob("search", level_, false);
+  job.stage.clear();
+  job.what = absl::StrCat("finding the nearest of ", Counted(std::ssize(wanted), "label"),
+                          " at depth ", level_);
+  work_.Announce(std::move(job), {total_weight_});
+  return absl::OkStatus();
 }
 
-absl::Status NearestForAll::Announce(std::span<const size_t> wanted) {
+absl::Status NearestForAll::BuildTable() {
+  index_.reset();
+  ASSIGN_OR_RETURN(table_, WholeTable::Build(source_, whole_.labeling, level_, work_));
+  for (size_t i = 0; i < classes_.size(); ++i) {
+    if (const Candidate candidate = CandidateOf(i); candidate.nodes > 0) all_.push_back(candidate);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<double> NearestForAll::Forecast(std::span<const size_t> wanted, double time_limit) {
   std::vector<size_t> order(wanted.begin(), wanted.end());
   SortByMass(order);
   // On one thread, as each search will run when all cores are busy.
   CallOptions alone = work_.options();
   alone.threads = 1;
-  alone.time_limit_seconds *= work_.threads();
+  alone.time_limit_seconds = time_limit;
   Work trial(alone);
   const std::vector<double> seconds = ForecastSearches(order.size(), [&](size_t rank) {
     NearestQuery query = query_;
     query.label = classes_.labels[order[rank]];
     const auto start = std::chrono::steady_clock::now();
     // A failure is for the real search to report.
-    FindNearest(source_, level_, *index_, query, trial).status().IgnoreError();
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const absl::Status status = FindNearest(source_, level_, *index_, query, trial).status();
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    return std::max(taken.count(), absl::IsResourceExhausted(status) ? time_limit : 0);
   });
   RETURN_IF_ERROR(work_.Check());
   total_weight_ = 0;
@@ -60,12 +81,7 @@ absl::Status NearestForAll::Announce(std::span<const size_t> wanted) {
     weights_[order[rank]] = seconds[rank];
     total_weight_ += seconds[rank];
   }
-  Job job = QueryJob("search", level_, false);
-  job.stage.clear();
-  job.what = absl::StrCat("finding the nearest of ", Counted(std::ssize(order), "label"),
-                          " at depth ", level_);
-  work_.Announce(std::move(job), {total_weight_});
-  return absl::OkStatus();
+  return total_weight_;
 }
 
 void NearestForAll::SortByMass(std::vector<size_t>& classes) const {

@@ -51,7 +51,9 @@ class NearestForAll {
   Candidate CandidateOf(size_t of_class) const;
   absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, SharedResults& shared);
   void SortByMass(std::vector<size_t>& classes) const;
-  absl::Status Announce(std::span<const size_t> wanted);
+  absl::Status BuildTable();
+  // Tries some searches, each for at most that long, and sets the weights. Returns their sum.
+  absl::StatusOr<double> Forecast(std::span<const size_t> wanted, double time_limit);
   absl::Status Admit(MassIndex& index, int level);
   absl::Status WithAdvice(const absl::Status& status);
 

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "absl/container/flat_hash_map.h"
+#include "engine/distance/solvers/minima.h"
 
 namespace roledb {
 namespace {
@@ -47,20 +48,6 @@ Mass WriteBands(std::span<const BandTotals> children, int16_t* out) {
     for (size_t i = 0; i < totals.size(); ++i) out[i * SketchPart::kBands + band] = totals[i];
   }
   return excess;
-}
-
-// A plain loop, which compilers turn into vectors of any width.
-Mass SumOfMinima(const int16_t* a, const int16_t* b, size_t size) {
-  constexpr size_t kSummedIn31Bits = 1 << 16;
-  Mass total = 0;
-  for (size_t first = 0; first < size; first += kSummedIn31Bits) {
-    const size_t count =
-        std::min(size - first, kSummedIn31Bits) / SketchPart::kBands * SketchPart::kBands;
-    int32_t sum = 0;
-    for (size_t i = 0; i < count; ++i) sum += std::min(a[first + i], b[first + i]);
-    total += sum;
-  }
-  return total;
 }
 
 }  // namespace

@@ -84,13 +84,15 @@ absl::Status TableBuilder::Run(const TablePlan& plan, const RowReader& read, con
   for (int level = 0; level < std::ssize(levels); ++level) {
     if (absl::Status status = RunLevel(levels[level], level, read, write, work); !status.ok()) {
       tables_.clear();
+      spare_ = OverlapMatrix();
       return status;
     }
     if (visit && levels[level].wanted_in_memory)
       RETURN_IF_ERROR(visit(level, tables_[level].matrix));
     if (!keep && level > 0 && (write.store || levels[level].wanted_in_memory))
-      tables_[level - 1] = Table();
+      spare_ = std::exchange(tables_[level - 1], Table()).matrix;
   }
+  spare_ = OverlapMatrix();
   return absl::OkStatus();
 }
 
@@ -104,6 +106,9 @@ absl::Status TableBuilder::RunInMemory(const TablePlan& plan, LabelSource source
 
 absl::Status TableBuilder::RunLevel(const LevelPlan& plan, int level, const RowReader& read,
                                     const RowWriter& write, Work& work) {
+  OverlapMatrix spare = std::exchange(spare_, OverlapMatrix());
+  // The plan counts the memory of two levels, so only a level that is no smaller takes it over.
+  if (!plan.wanted_in_memory || spare.rows() > plan.keys.size() + 1) spare = OverlapMatrix();
   if (!plan.wanted_in_memory) return ComputeMissing(plan, level, write, work);
   // Taken out while it is incomplete, in case an allocation throws.
   std::vector<int64_t> held = std::exchange(tables_[level].keys, {});
@@ -111,7 +116,8 @@ absl::Status TableBuilder::RunLevel(const LevelPlan& plan, int level, const RowR
   if (held.empty() || matrix.wide() != plan.wide || held.size() > plan.stored ||
       !std::equal(held.begin(), held.end(), plan.keys.begin())) {
     held.clear();
-    matrix = OverlapMatrix(plan.wide);
+    matrix = std::move(spare);
+    matrix.Recycle(plan.keys.size() + 1, plan.keys.size() + 1, plan.wide);
   }
   matrix.Grow(plan.keys.size() + 1, plan.keys.size() + 1);
   if (held.size() < plan.stored) {

@@ -61,6 +61,7 @@ class TableBuilder {
   absl::Status ComputeMissing(const LevelPlan& plan, int level, const RowWriter& write, Work& work);
 
   std::vector<Table> tables_;
+  OverlapMatrix spare_;  // Of a level that is no longer needed, for its memory.
   double seconds_done_ = 0;
   double seconds_planned_ = 0;
 };

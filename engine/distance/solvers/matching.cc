@@ -264,37 +264,57 @@ class Assignment {
     }
   }
 
+  // Sets gains_, and prices under which they hold.
   void GuessPrices() {
     const D d;
-    T* guess = distances_;
-    std::fill(guess + r_ - 1, guess + stride_, 0);
-    for (size_t j = std::min(r_, c_ - 1); j-- > 0;) {
-      // Halfway between the differences at which rows j and j + 1 would each change columns.
-      const T* own = Weights(j) + j;
-      const T* next = Weights(j + 1) + j;
-      const T step = ((own[0] - own[1] + next[0] - next[1]) >> 1) & ~tag_mask_;
-      guess[j] = std::clamp<T>(guess[j + 1] + step, 0, ceiling_);
+    T* HWY_RESTRICT guess = distances_;
+    const size_t rows = r_;
+    const size_t columns = c_;
+    const size_t stride = stride_;
+    std::fill(guess + rows - 1, guess + stride, 0);
+    T price = 0;
+    for (size_t j = std::min(rows, columns - 1); j-- > 0;) {
+      // The mean of the differences at which the four rows around j would change columns. The row
+      // after the last is the spare one.
+      T steps = 0;
+      for (const size_t row : {j - (j > 0 ? 1 : 0), j, j + 1, std::min(j + 2, rows)})
+        steps += Weights(row)[j] - Weights(row)[j + 1];
+      guess[j] = price = std::clamp<T>(price + ((steps >> 2) & ~tag_mask_), 0, ceiling_);
     }
     // Then lower each price until some row finds the column as good as its best.
-    T* lowered = from_;
-    std::fill_n(lowered, stride_, 0);
-    for (size_t i = 0; i < r_; ++i) {
-      const T* weights = Weights(i);
-      auto best = hn::Set(d, -ceiling_);
-      for (size_t j = 0; j < stride_; j += hn::Lanes(d)) {
-        const auto gain = hn::Sub(hn::Load(d, weights + j), hn::Load(d, guess + j));
-        best = hn::Max(best, hn::IfThenElse(hn::FirstN(d, c_ - j), gain, best));
+    T* HWY_RESTRICT lowered = from_;
+    T* HWY_RESTRICT heaviest = waste_;
+    std::fill_n(lowered, stride, 0);
+    const auto none = hn::Set(d, -ceiling_);
+    const size_t last = stride - hn::Lanes(d);
+    const auto in_last = hn::FirstN(d, columns - last);
+    for (size_t i = 0; i < rows; ++i) {
+      const T* HWY_RESTRICT weights = Weights(i);
+      auto top = hn::Load(d, weights + last);
+      auto best = hn::IfThenElse(in_last, hn::Sub(top, hn::Load(d, guess + last)), none);
+      for (size_t j = 0; j < last; j += hn::Lanes(d)) {
+        const auto weight = hn::Load(d, weights + j);
+        top = hn::Max(top, weight);
+        best = hn::Max(best, hn::Sub(weight, hn::Load(d, guess + j)));
       }
       best = hn::MaxOfLanes(d, best);
       gains_[i] = hn::GetLane(best);
-      for (size_t j = 0; j < r_; j += hn::Lanes(d)) {
+      heaviest[i] = hn::GetLane(hn::MaxOfLanes(d, top));
+      for (size_t j = 0; j < rows; j += hn::Lanes(d)) {
         const auto bid = hn::Sub(hn::Load(d, weights + j), best);
         hn::Store(hn::Max(hn::Load(d, lowered + j), bid), d, lowered + j);
       }
     }
-    for (size_t j = 0; j < r_; ++j) prices_[j] += lowered[j];
-    for (size_t j = r_; j < c_; ++j) prices_[j] += taken_;
-    std::fill(row_of_ + r_, row_of_ + c_, static_cast<T>(r_));
+    // Where overlaps do not follow the masses, no prices at all give the better bound, and start.
+    Mass saved = 0;
+    for (size_t i = 0; i < rows; ++i) saved += (heaviest[i] - lowered[i] - gains_[i]) >> shift_;
+    if (saved <= 0) {
+      std::copy_n(heaviest, rows, gains_);
+      return;
+    }
+    for (size_t j = 0; j < rows; ++j) prices_[j] += lowered[j];
+    for (size_t j = rows; j < columns; ++j) prices_[j] += taken_;
+    std::fill(row_of_ + rows, row_of_ + columns, static_cast<T>(rows));
   }
 
   // Relaxes all columns from the next row, and returns the least entry. With `kAfterSearch`, it

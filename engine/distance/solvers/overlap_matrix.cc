@@ -13,6 +13,9 @@ namespace {
 constexpr size_t kHugePage = 2 << 20;
 constexpr size_t kMirrorTile = 64;
 
+// An odd number of cache lines a row keeps a column's cells in different cache sets.
+size_t StrideFor(size_t columns) { return ((columns / 16 + 1) | 1) * 16; }
+
 template <typename T>
 void MirrorStrip(const OverlapMatrix& matrix, size_t first_row, size_t first_column) {
   const size_t end_column = std::min(matrix.rows(), first_column + kMirrorTile);
@@ -41,9 +44,7 @@ void OverlapMatrix::Grow(size_t rows, size_t columns) {
   if (rows > row_capacity_ || columns > stride_) {
     const size_t cell = wide_ ? 8 : 4;
     const size_t capacity = rows > row_capacity_ ? rows + rows / 16 : row_capacity_;
-    // An odd number of cache lines a row keeps a column's cells in different cache sets.
-    const size_t stride =
-        columns > stride_ ? (((columns + columns / 16) / 16 + 1) | 1) * 16 : stride_;
+    const size_t stride = columns > stride_ ? StrideFor(columns + columns / 16) : stride_;
     const size_t bytes = capacity * stride * cell;
     const size_t mapped = bytes >= kHugePage ? bytes : 0;
     void* memory = mapped != 0 ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
@@ -57,11 +58,28 @@ void OverlapMatrix::Grow(size_t rows, size_t columns) {
                   static_cast<char*>(cells_.get()) + row * stride_ * cell, columns_ * cell);
     }
     cells_ = std::move(cells);
+    bytes_ = bytes;
     row_capacity_ = capacity;
     stride_ = stride;
   }
   rows_ = rows;
   columns_ = columns;
+}
+
+void OverlapMatrix::Recycle(size_t rows, size_t columns, bool wide) {
+  const size_t cell = wide ? 8 : 4;
+  const size_t stride = StrideFor(columns);
+  if (rows * stride * cell > bytes_) {
+    *this = OverlapMatrix(wide);
+    return Grow(rows, columns);
+  }
+  wide_ = wide;
+  rows_ = row_capacity_ = rows;
+  columns_ = columns;
+  stride_ = stride;
+  char* const memory = static_cast<char*>(cells_.get());
+  std::memset(memory, 0, stride * cell);
+  for (size_t row = 1; row < rows; ++row) std::memset(memory + row * stride * cell, 0, cell);
 }
 
 void OverlapMatrix::Set(size_t row, size_t first_column, std::span<const Mass> values) {

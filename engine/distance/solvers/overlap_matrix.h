@@ -15,7 +15,7 @@ namespace roledb {
 // Whether masses up to `heaviest`, and so any sum of overlaps below them, need 64-bit cells.
 inline bool NeedsWide(Mass heaviest) { return heaviest > INT32_MAX; }
 
-// Row 0 and column 0 stand for the empty label. New cells are 0.
+// Row 0 and column 0 stand for the empty label. The cells that Grow adds are 0.
 class OverlapMatrix {
  public:
   explicit OverlapMatrix(bool wide = false) : wide_(wide) {}
@@ -30,6 +30,9 @@ class OverlapMatrix {
 
   // Keeps the cells. Leaves some room, so that adding a few rows or columns at a time is cheap.
   void Grow(size_t rows, size_t columns);
+  // Makes it that size, with only row 0 and column 0 known to be 0. It keeps its memory if that is
+  // large enough, as the system takes long to clear new pages.
+  void Recycle(size_t rows, size_t columns, bool wide);
 
   // T is int64_t if wide(), else int32_t.
   template <typename T>
@@ -55,6 +58,7 @@ class OverlapMatrix {
   bool wide_;
   size_t rows_ = 0;
   size_t columns_ = 0;
+  size_t bytes_ = 0;
   size_t row_capacity_ = 0;
   size_t stride_ = 0;
   std::unique_ptr<void, Release> cells_;

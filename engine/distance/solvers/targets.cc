@@ -1,11 +1,10 @@
 #include "engine/distance/solvers/targets.h"
 
 namespace roledb {
-namespace {
 
 // Each needs the features that Highway compiles that target with. No processor has AVX2 and FMA
 // without F16C, which older compilers cannot ask for.
-VectorTarget WidestTarget() {
+VectorTarget WidestVectorTarget() {
 #if defined(__x86_64__)
   __builtin_cpu_init();
   if (!__builtin_cpu_supports("sse4.2") || !__builtin_cpu_supports("pclmul") ||
@@ -22,13 +21,6 @@ VectorTarget WidestTarget() {
 #else
   return VectorTarget::kBaseline;
 #endif
-}
-
-}  // namespace
-
-std::atomic<VectorTarget>& VectorTargetInUse() {
-  static std::atomic<VectorTarget> target = WidestTarget();
-  return target;
 }
 
 }  // namespace roledb

@@ -14,8 +14,13 @@ namespace roledb {
 // From the widest down. The baseline is what the compiler may assume anyway, such as NEON.
 enum class VectorTarget : uint8_t { kAvx512, kAvx2, kSse4, kBaseline, kScalar };
 
+VectorTarget WidestVectorTarget();
+
 // The widest that this processor has, unless a test has set a narrower one.
-std::atomic<VectorTarget>& VectorTargetInUse();
+inline std::atomic<VectorTarget>& VectorTargetInUse() {
+  static std::atomic<VectorTarget> target = WidestVectorTarget();
+  return target;
+}
 
 // `versions` are by target, and null where one was not compiled.
 template <typename Function>

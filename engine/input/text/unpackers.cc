@@ -1,6 +1,5 @@
 #include "engine/input/text/unpackers.h"
 
-#include <archive.h>
 #include <zlib.h>
 #include <zstd.h>
 
@@ -8,6 +7,7 @@
 #include <array>
 #include <string>
 
+#include "engine/input/text/archive_library.h"
 #include "engine/input/text/zip.h"
 
 namespace roledb {
@@ -80,11 +80,10 @@ class Zstd : public Unpacker {
 class ArchiveFilter : public Unpacker {
  public:
   ArchiveFilter(const char* name, int (*enable)(archive*)) : name_(name) {
-    if (archive_ == nullptr) throw std::bad_alloc();
     // Anything but OK means that it would start another program.
     supported_ = enable(archive_.get()) == ARCHIVE_OK;
-    archive_read_support_format_empty(archive_.get());
-    archive_read_support_format_raw(archive_.get());
+    Libarchive().read_support_format_empty(archive_.get());
+    Libarchive().read_support_format_raw(archive_.get());
   }
 
   const char* name() const override { return name_; }
@@ -99,7 +98,7 @@ class ArchiveFilter : public Unpacker {
     const bool more_to_come = in.size() >= lookahead();
     const la_ssize_t size = Pull(out);
     if (size < 0 || (starved_ && more_to_come)) {
-      const char* cause = archive_error_string(archive_.get());
+      const char* cause = Libarchive().error_string(archive_.get());
       return absl::InvalidArgumentError(absl::StrCat("the ", name_, " data is cut short or damaged",
                                                      cause != nullptr ? ": " : "",
                                                      cause != nullptr ? cause : ""));
@@ -107,7 +106,7 @@ class ArchiveFilter : public Unpacker {
     if (size > 0) return size;
     between_streams = true;
     // It stops without a word at whatever does not start another stream.
-    const int64_t unused = fed_ - archive_filter_bytes(archive_.get(), -1);
+    const int64_t unused = fed_ - Libarchive().filter_bytes(archive_.get(), -1);
     if (unused > fed_ - last_nonzero_) return Trailing();
     return SkipPadding(in);
   }
@@ -129,14 +128,15 @@ class ArchiveFilter : public Unpacker {
   // 0 at the end, and less for an error.
   la_ssize_t Pull(std::span<char> out) {
     if (!std::exchange(opened_, true)) {
-      if (archive_read_open(archive_.get(), this, nullptr, Feed, nullptr) != ARCHIVE_OK) return -1;
+      if (Libarchive().read_open(archive_.get(), this, nullptr, Feed, nullptr) != ARCHIVE_OK)
+        return -1;
       // It passes on unchanged what the filter does not recognise.
-      if (archive_filter_count(archive_.get()) < 2) return -1;
+      if (Libarchive().filter_count(archive_.get()) < 2) return -1;
       archive_entry* entry = nullptr;
-      const int code = archive_read_next_header(archive_.get(), &entry);
+      const int code = Libarchive().read_next_header(archive_.get(), &entry);
       if (code != ARCHIVE_OK) return code == ARCHIVE_EOF ? 0 : -1;
     }
-    return archive_read_data(archive_.get(), out.data(), out.size());
+    return Libarchive().read_data(archive_.get(), out.data(), out.size());
   }
 
   absl::StatusOr<size_t> SkipPadding(absl::string_view& in) const {
@@ -152,7 +152,7 @@ class ArchiveFilter : public Unpacker {
 
   const char* name_;
   std::string piece_;
-  std::unique_ptr<archive, int (*)(archive*)> archive_ = {archive_read_new(), archive_read_free};
+  ArchiveReader archive_ = NewArchiveReader();
   absl::string_view* in_ = nullptr;
   int64_t fed_ = 0;
   int64_t last_nonzero_ = 0;  // Where the last byte that was fed and is no padding ends.
@@ -165,11 +165,22 @@ template <typename Kind>
 std::unique_ptr<Unpacker> MakeOwn() {
   return std::make_unique<Kind>();
 }
+// Stands for one that needs libarchive, where that is missing.
+class Unavailable : public Unpacker {
+ public:
+  const char* name() const override { return "packed"; }
+  absl::StatusOr<size_t> Step(absl::string_view& /*in*/, std::span<char> /*out*/) override {
+    return Libarchive().status;
+  }
+};
+
 std::unique_ptr<Unpacker> MakeXz() {
-  return std::make_unique<ArchiveFilter>("xz", archive_read_support_filter_xz);
+  if (!Libarchive().status.ok()) return MakeOwn<Unavailable>();
+  return std::make_unique<ArchiveFilter>("xz", Libarchive().read_support_filter_xz);
 }
 std::unique_ptr<Unpacker> MakeBzip2() {
-  return std::make_unique<ArchiveFilter>("bzip2", archive_read_support_filter_bzip2);
+  if (!Libarchive().status.ok()) return MakeOwn<Unavailable>();
+  return std::make_unique<ArchiveFilter>("bzip2", Libarchive().read_support_filter_bzip2);
 }
 
 struct Magic {
