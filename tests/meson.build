@@ -29,6 +29,7 @@ unit_tests = executable(
     'engine/input/formats/registry_test.cc',
     'engine/input/logs/log_set_test.cc',
     'engine/input/logs/recipe_test.cc',
+    'engine/input/text/fast_paths_test.cc',
     'engine/labels/holder_index_test.cc',
     'engine/labels/refinement_test.cc',
     'engine/labels/stable_depth_test.cc',

@@ -14,9 +14,11 @@ from . import (
     channels,
     commits,
     delivery,
+    distances,
     drift,
     inventory,
     layers,
+    logs,
     paper,
     speed,
     streams,
@@ -50,6 +52,11 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "dask": layers.dask,
     "window": streams.window,
     "follow": streams.follow,
+    "logs": logs.against_duckdb,
+    "follow-logs": logs.follow,
+    "first-answer": speed.first_answer,
+    "tables-against": distances.tables,
+    "nearest-against": distances.nearest_all,
     "builds": builds.suite,
     "searches": builds.searches,
 }
@@ -68,7 +75,9 @@ def main() -> None:
     parser.add_argument(
         "--networks", type=Path, metavar="DIR", help="folders in it with events.csv, and functions.tsv or incidents.tsv"
     )
-    parser.add_argument("--log", type=Path, help="for inventory-cost, with --against: a Zeek log to time nightly on")
+    parser.add_argument(
+        "--log", type=Path, help="a Zeek log of your own, for logs, and with --against for inventory-cost"
+    )
     parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder")
     parser.add_argument("--pictures", type=Path, default=Path("build/pictures"), help="where plots go")

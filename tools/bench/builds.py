@@ -67,7 +67,7 @@ def cases(bench: Bench) -> Cases:
 
 def other_build(bench: Bench) -> Bench | None:
     if bench.against is None:
-        print("\nThe suites `builds` and `searches` need --against.")
+        print("\nThis suite compares two builds, and needs --against.")
         return None
     other = dataclasses.replace(bench, build=bench.against, scratch=bench.scratch / "other")
     other.scratch.mkdir(exist_ok=True)
@@ -87,11 +87,9 @@ def searches(bench: Bench) -> None:
     gowalla = graphs.GOWALLA.load(bench)
     nodes, degrees = np.unique(gowalla, return_counts=True)
     hub = asking("nearest", nodes[degrees.argmax()], "--time-limit", 3600)
-    every = asking("nearest", "--all", "-k", 10)
 
     def rows() -> Iterator[list[object]]:
         for name, edges, trial in (
-            (f"`nearest --all -k 10`, {graphs.BRIGHTKITE.name(bench)}", graphs.BRIGHTKITE.load(bench), every),
             (f"`nearest` of the largest hub, {graphs.GOWALLA.name(bench)}", gowalla, hub),
             ("`distance` of two hubs of 5,000 varied neighbours", speed.two_hubs(), asking("distance", 0, 1)),
         ):

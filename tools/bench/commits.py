@@ -110,14 +110,22 @@ def suite(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
+    lists = [np.random.default_rng(1).permutation(graphs.generate(count // 5, count, 0.5)) for count in (10**6, 10**7)]
+    files = [bench.write(f"{len(edges)}.txt", edges) for edges in lists]
+    turns = [
+        [bench.weighed("ingest", bench.new(f"{file.stem}.db"), file, "--depth", 2) for file in files]
+        for _ in range(bench.repeats)
+    ]
+    smallest = [turn[0].seconds for turn in turns]
     sizes, commands = [], []
-    for count in (10**6, 10**7):
-        edges = np.random.default_rng(1).permutation(graphs.generate(count // 5, count, 0.5))
-        database = bench.new()
-        trial = bench.weighed("ingest", database, bench.write("edges.txt", edges), "--depth", 2)
-        sizes.append([f"{len(edges):,}", trial.seconds, trial.megabytes, database.stat().st_size / 2**20])
+    for edges, file, runs in zip(lists, files, zip(*turns, strict=True), strict=True):
+        database = file.with_suffix(".db")
+        seconds = [run.seconds for run in runs]
+        figures = [median(seconds), runs[0].megabytes, database.stat().st_size / 2**20]
+        sizes.append([f"{len(edges):,}", *figures, *ratio_range(seconds, smallest)])
         commands += [[f"{len(edges):,}", *row] for row in adds(bench, database, edges)]
-    table("Ingest of a generated graph, depth 2", ["Edges", "Seconds", "Memory, MB", "File, MB"], sizes)
+    header = ["Edges", "Seconds", "Memory, MB", "File, MB", "Times the smallest", "Lowest", "Highest"]
+    table("Ingest of a generated graph, depth 2", header, sizes)
     header = ["Edges", "Command", "Median, ms", "Median", "Lowest", "Highest"]
     table("Then, as a multiple of `roledb --version`", header, commands)
 
@@ -132,7 +140,7 @@ def huge(bench: Bench) -> None:
             with bench.write("edges.txt", edges).open("rb") as part:
                 shutil.copyfileobj(part, whole)
     database = bench.new()
-    trial = bench.weighed("ingest", database, file, "--depth", 2)
+    trial = bench.weighed("ingest", database, file, "--depth", 2, "--memory", "4G")
     stored = int(bench.reply("stats", database)["edges"])
     row = [f"{stored:,}", trial.seconds, trial.megabytes, database.stat().st_size / 2**20]
     table("Ingest of a generated graph, depth 2", ["Edges", "Seconds", "Memory, MB", "File, MB"], [row])

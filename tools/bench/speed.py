@@ -116,3 +116,24 @@ def hubs(bench: Bench) -> None:
             yield [name, trial.seconds, trial.megabytes]
 
     table("The distance of two hubs, depth 2, new process", ["Case", "Seconds", "MB"], rows())
+
+
+def first_answer(bench: Bench) -> None:
+    """Each in a new process, for random nodes."""
+    edges = graphs.GOWALLA.load(bench)
+    database = bench.ingest(edges, 2)
+    plain, started, answered = [], [], []
+    for a, b in np.random.default_rng(1).choice(np.unique(edges), (30 * bench.repeats, 2)):
+        plain.append(run("sqlite3", database, f"SELECT id FROM nodes WHERE name = '{a}'").seconds)
+        started.append(bench.roledb("--version").seconds)
+        answered.append(bench.roledb("distance", database, a, b).seconds)
+
+    def row(name: str, seconds: list[float]) -> list[object]:
+        ratios = np.array(seconds) / np.array(plain)
+        return [name, 1000 * median(seconds), *(float(np.percentile(ratios, rank)) for rank in (50, 10, 90))]
+
+    table(
+        f"{graphs.GOWALLA.name(bench)}, against a query for one row by the sqlite3 tool",
+        ["Command", "Median, ms", "Ratio: median", "10th percentile", "90th"],
+        [row("`--version`", started), row("`distance`", answered)],
+    )

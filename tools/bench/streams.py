@@ -64,8 +64,10 @@ def resident_megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
-def feed(log: Path, lines: list[str], reader: sqlite3.Connection, pid: int) -> tuple[list[float], list[float]]:
-    """Writes `lines` at RATE. Returns each write's seconds until a reader sees it, and the memory at each."""
+def feed(
+    log: Path, lines: list[str], reader: sqlite3.Connection, pid: int, rate: int
+) -> tuple[list[float], list[float]]:
+    """Writes `rate` lines a second. Returns each write's seconds until a reader sees it, and the memory at each."""
     before = events_in(reader)
     waiting: deque[tuple[int, float]] = deque()
     delays, memory = [], []
@@ -73,9 +75,9 @@ def feed(log: Path, lines: list[str], reader: sqlite3.Connection, pid: int) -> t
     start = time.perf_counter()
     while sent < len(lines) or waiting:
         now = time.perf_counter()
-        if now - start > 2 * len(lines) / RATE:
+        if now - start > 2 * len(lines) / rate:
             raise RuntimeError("the follower does not keep up")
-        if sent < (due := min(len(lines), int((now - start) * RATE))):
+        if sent < (due := min(len(lines), int((now - start) * rate))):
             with log.open("a") as file:
                 file.write("".join(lines[sent:due]))
             sent = due
@@ -86,6 +88,10 @@ def feed(log: Path, lines: list[str], reader: sqlite3.Connection, pid: int) -> t
             delays.append(time.perf_counter() - waiting.popleft()[1])
         time.sleep(0.01)
     return delays, memory
+
+
+def peaks_by_quarter(memory: list[float]) -> str:
+    return " / ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4))
 
 
 def follow(bench: Bench) -> None:
@@ -99,13 +105,12 @@ def follow(bench: Bench) -> None:
         try:
             while events_in(reader) <= len(edges) and follower.poll() is None:
                 time.sleep(0.01)
-            delays, memory = feed(log, lines, reader, follower.pid)
+            delays, memory = feed(log, lines, reader, follower.pid, RATE)
             lag = int(bench.reply("stats", database)["lag_commits"])
         finally:
             follower.terminate()
-    quarters = " / ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 4))
     table(
         f"Following {RATE:,} new edges a second for {FOLLOW_SECONDS} s into {graphs.GOWALLA.name(bench)}, depth 2",
         ["Visible after, s: median", "99th", "Longest", "Peak MB in each quarter", "Lag at the end, commits"],
-        [[*(float(np.percentile(delays, rank)) for rank in (50, 99, 100)), quarters, lag]],
+        [[*(float(np.percentile(delays, rank)) for rank in (50, 99, 100)), peaks_by_quarter(memory), lag]],
     )

@@ -2,6 +2,7 @@
 
 #include "engine/distance/solvers/auction.h"
 #include "engine/distance/solvers/matching.h"
+#include "engine/distance/solvers/minima.h"
 #include "engine/distance/solvers/targets.h"
 #include "engine/distance/solvers/transport.h"
 #include "tests/support/fixtures.h"
@@ -194,6 +195,18 @@ TEST_CASE("kernel: every target gives the reference's distances, in tables and o
       }
     });
   }
+}
+
+TEST_CASE("kernel: the sum of minima passes 31 bits on every target") {
+  std::mt19937 random(37);
+  std::array<std::vector<int16_t>, 2> lists;
+  int64_t expected = 0;
+  for (int i = 0; i < 16 * 9001; ++i) {
+    for (auto& list : lists) list.push_back(static_cast<int16_t>(INT16_MAX - random() % 999));
+    expected += std::min(lists[0].back(), lists[1].back());
+  }
+  ForEachTarget(
+      [&] { CHECK(SumOfMinima(lists[0].data(), lists[1].data(), lists[0].size()) == expected); });
 }
 
 TEST_CASE("kernel: stars with many leaves take a handful of pairs") {
