@@ -34,7 +34,8 @@ absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
     constexpr double kLargestShareOfOneSearch = 0.02;
     ASSIGN_OR_RETURN(const double seconds,
                      Forecast(wanted, cost.seconds * kLargestShareOfOneSearch));
-    if (seconds > cost.seconds) return BuildTable();
+    // Neither figure is exact, and searches take less memory.
+    if (seconds > 2 * cost.seconds) return BuildTable();
   }
   RETURN_IF_ERROR(WithAdvice(Admit(*index_, level_)));
   if (!work_.takes_notes()) return absl::OkStatus();

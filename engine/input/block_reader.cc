@@ -14,8 +14,9 @@ constexpr size_t kSharesPerThread = 6;
 constexpr size_t kMostShares = kMaxLineBytes / kBytesInShare;
 // A batch may pass its size by one block.
 constexpr double kLeastMemoryForBlocks = 256e6;
-// A share keeps the ids that it has met, up to this many, as a log repeats them.
-constexpr size_t kIdsKeptInShare = 30'000;
+// A share keeps the ids that it has met, in up to this much memory, as a log repeats them.
+constexpr size_t kBytesOfIdsInShare = 3 << 20;
+constexpr size_t kBytesBesideId = 80;
 
 // Whether each record can be taken by itself. Leases are counted, and a filter remembers the keys
 // that it has not met.
@@ -91,7 +92,8 @@ class BlockReader::Share {
     parser.Absorb(*parser_);
     if (context_.times.previous != kNoTime) context.times.previous = context_.times.previous;
     intake.reply().set_lines(intake.reply().lines() + lines_);
-    if (intake_.batch().names().size() > kIdsKeptInShare) {
+    const Batch& own = intake_.batch();
+    if (kBytesBesideId * own.names().size() + own.text_bytes() > kBytesOfIdsInShare) {
       intake_.batch() = Batch();
       numbers_.clear();
     }
@@ -115,7 +117,19 @@ class BlockReader::Share {
 BlockReader::BlockReader() = default;
 BlockReader::~BlockReader() = default;
 
-bool BlockReader::Rest() { return !std::exchange(shares_, {}).empty(); }
+bool BlockReader::Rest() {
+  shares_.clear();
+  return std::exchange(turn_, nullptr) != nullptr;
+}
+
+bool BlockReader::TakeTurn(Lines& lines, Intake& intake) {
+  // A log that grows by a few lines at a time never has this much waiting.
+  constexpr size_t kBytesOfBacklog = 8 << 10;
+  if (turn_ == nullptr && intake.turn_for_blocks.expired() &&
+      lines.Peek(0).value_or("").size() >= kBytesOfBacklog)
+    intake.turn_for_blocks = turn_ = std::make_shared<char>();
+  return turn_ != nullptr;
+}
 
 void BlockReader::BackOff(const Lines& lines) {
   constexpr int64_t kLongestPause = 64 << 20;
@@ -136,7 +150,7 @@ bool BlockReader::Read(Lines& lines, LineParser& parser, SourceContext& context,
   // What passes the limit is parsed in vain, so small commits are left to the caller.
   constexpr size_t kLeastRoom = 30'000;
   if (lines.offset() < paused_until_ || limit < intake.pending() + kLeastRoom ||
-      !MayReadInShares(intake))
+      !MayReadInShares(intake) || !TakeTurn(lines, intake))
     return false;
   const size_t most = std::min(kMostShares, kSharesPerThread * intake.work().threads());
   const size_t block = most * kBytesInShare;

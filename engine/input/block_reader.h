@@ -31,6 +31,7 @@ class BlockReader {
  private:
   class Share;
 
+  bool TakeTurn(Lines& lines, Intake& intake);
   bool MakeShares(size_t count, const LineParser& parser, const SourceContext& context);
   // Leaves the lines to the caller, and each time for longer.
   void BackOff(const Lines& lines);
@@ -38,6 +39,7 @@ class BlockReader {
   // A small source is not worth the threads.
   static constexpr int64_t kShortestPause = 1 << 20;
 
+  std::shared_ptr<void> turn_;  // See Intake::turn_for_blocks.
   std::vector<std::unique_ptr<Share>> shares_;
   int64_t offset_of_shares_ = 0;           // The forks have the state that the parser had there.
   int64_t paused_until_ = kShortestPause;  // An offset.

@@ -110,6 +110,8 @@ class Intake {
   // as for Batch::Append, and holds as long as batches_taken does. False, with nothing moved, if
   // reading those lines here would have told the user something new.
   bool Absorb(Intake& other, std::vector<NodeId>& numbers);
+  // Blocks take memory, so only one source at a time is read in them: the one that holds this.
+  std::weak_ptr<void> turn_for_blocks;
   int64_t batches_taken() const { return batches_taken_; }
 
   size_t pending() const { return batch_.size() + pending_kinds_; }

@@ -489,6 +489,9 @@ absl::StatusOr<Reader::State> Reader::ReadSome(size_t limit) {
   }
   finished_ = *state == State::kEnded;
   if (finished_ && parser_ != nullptr) parser_->Finish(resume_.offset() == 0);
+  // A file that has been rotated just stops growing.
+  if (*state == State::kWaiting && parser_ != nullptr && raw().growing() && raw().State().Settled())
+    parser_->Finish(false);
   return state;
 }
 

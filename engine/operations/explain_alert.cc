@@ -198,16 +198,19 @@ class AlertLookup {
   absl::StatusOr<std::string> WhyOutOfDate(size_t period, const v1::Alert& alert,
                                            std::optional<int64_t> revision) {
     const PeriodSpan& span = source_.periods()[period];
+    std::vector<absl::string_view> causes;
     if (source_.whole_graphs()) {
       if (revision && (*revision < span.revision || span.open))
-        return "its period was still open then";
+        causes.emplace_back("its period was still open then");
     } else if (revision && *revision < span.revision) {
       ASSIGN_OR_RETURN(const bool has_moved_on, HasMovedOn(period, alert));
-      if (has_moved_on) return "its node has had more events since";
+      if (has_moved_on) causes.emplace_back("its node has had more events since");
     }
     ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
-    if (IsTouchedByPolicy(search, span, alert)) return "a rule that came later covers some of it";
-    return alert.has_peers() ? "" : "its peers were not searched";
+    if (IsTouchedByPolicy(search, span, alert))
+      causes.emplace_back("a rule that came later covers some or all of it");
+    if (!alert.has_peers()) causes.emplace_back("its peers were not searched");
+    return absl::StrJoin(causes, ", and ");
   }
 
   // Its stored evidence, unless judging its period again would tell more.
@@ -235,7 +238,7 @@ class AlertLookup {
         const bool can_help = IsOfThisPolicy(entry) && !MayJudgeAgain();
         reply_.add_notes(
             absl::StrCat("this is the alert as it was logged; ", why,
-                         can_help ? Spelled(" ({judge_again} brings it up to date)") : ""));
+                         can_help ? Spelled(" ({judge_again} shows it as it is now)") : ""));
       }
     }
     alert.set_id(entry.alert.id());

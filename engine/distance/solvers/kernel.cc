@@ -258,7 +258,8 @@ class LargePairs {
 // Nothing if it would not pay. `uses` is how many columns of the matrix will be read, with repeats.
 // It lasts until the thread's next call.
 Panel PanelFor(const OverlapMatrix& matrix, Multiset row, size_t uses) {
-  constexpr size_t kMostCells = 4 << 20;
+  // Each thread keeps that much, and a larger panel would not stay in its cache.
+  constexpr size_t kMostCells = 1 << 20;
   const size_t stride = hwy::RoundUpTo(row.size, Panel::kRowsAtOnce);
   if (matrix.wide() || 2 * uses < matrix.columns() || row.size > 4 * row.runs.size() + 8 ||
       stride * matrix.columns() > kMostCells)

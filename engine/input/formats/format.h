@@ -82,7 +82,8 @@ class LineParser {
   // Takes over what its fork has counted since the last call.
   virtual void Absorb(LineParser& /*fork*/) {}
 
-  // After the last line. `from_start` says that no earlier ingest has read any.
+  // After the last line, and whenever a followed file is quiet. `from_start` says that it has
+  // ended, and that this ingest has read all of it.
   virtual void Finish(bool /*from_start*/) {}
 };
 

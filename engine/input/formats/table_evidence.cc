@@ -125,6 +125,23 @@ TableEvidence AsItIs(const TextHead& head) {
   return {.lines = {head.sample.lines.begin(), head.sample.lines.end()}};
 }
 
+// If the first lines make one row of the header's width, as a cell in quotes has line breaks, puts
+// it all on the first. The others stay as empty lines.
+void JoinQuotedRow(std::span<std::string> lines, const SureHeader& header) {
+  std::string row;
+  size_t quotes = 0;
+  for (size_t count = 1; count <= lines.size(); ++count) {
+    const std::string& line = lines[count - 1];
+    absl::StrAppend(&row, count > 1 ? " " : "", line);
+    quotes += std::count(line.begin(), line.end(), '"');
+    if (quotes % 2 != 0) continue;
+    if (count == 1 || CellsOf(row, header.delimiter).size() != header.width) return;
+    std::fill_n(lines.begin(), count, "");
+    lines[0] = std::move(row);
+    return;
+  }
+}
+
 TableEvidence UnderSureHeader(const TextHead& head, const SureHeader& header, bool expects_times) {
   TableEvidence evidence = AsItIs(head);
   const std::span<std::string> above = std::span(evidence.lines).first(header.place);
@@ -135,6 +152,7 @@ TableEvidence UnderSureHeader(const TextHead& head, const SureHeader& header, bo
     return !has_trace_above && !IsMessage(line) &&
            CellsOf(line, header.delimiter).size() == header.width;
   });
+  for (size_t place = 0; place < below.size(); ++place) JoinQuotedRow(below.subspan(place), header);
   EmptyUnless(below, [&](absl::string_view line) { return header.MayHead(line, expects_times); });
   if (std::any_of(below.begin(), below.end(), HasContent)) return evidence;
   // If no row ever comes, the lines may be rows after all, with another delimiter than the

@@ -49,7 +49,7 @@ class MessageJoiner {
     return true;
   }
 
-  Open& open() { return open_; }
+  Open& unfinished() { return open_; }
   std::vector<WrappedMessage>& whole() { return whole_; }
 
  private:
@@ -81,14 +81,14 @@ class UnwrappingParser : public LineParser {
   absl::Status Parse(const Line& line) override {
     if (!context_.intake.retracting()) return Pass(line, &LineParser::Parse);
     // The whole line comes next, and must find the same pieces before it.
-    MessageJoiner::Open before = joiner_.open();
+    MessageJoiner::Open before = joiner_.unfinished();
     absl::Status status = Pass(line, &LineParser::Parse);
-    joiner_.open() = std::move(before);
+    joiner_.unfinished() = std::move(before);
     return status;
   }
 
   void Finish(bool from_start) override {
-    for (const auto& [stream, message] : joiner_.open()) {
+    for (const auto& [stream, message] : joiner_.unfinished()) {
       context_.intake.Note(absl::StrCat(
           context_.name, ":", message.line,
           " starts a split message that has no end; it is read if this file gains one"));

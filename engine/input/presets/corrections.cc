@@ -50,20 +50,34 @@ bool IsPrivateAddress(absl::string_view text) {
 
 class ProxyCorrection : public Correction {
  public:
+  explicit ProxyCorrection(bool takes_client) : takes_client_(takes_client) {}
+
+  std::span<const std::string> ExtraNames() const override { return extra_names_; }
+
   Outcome Apply(const NamedCells& record, Record& parts) override {
-    absl::string_view client = FirstForwardedAddress(in_front_.TextIn(record));
-    if (client.empty()) {
-      client = FirstForwardedAddress(at_end_.TextIn(record));
-      // No private client comes through a public proxy, so that field is something else, such as
-      // the server's own address.
-      if (IsPrivateAddress(client) && !IsPrivateAddress(parts[kSourcePart].value_or("")))
-        client = "";
-    }
-    if (!client.empty()) parts[kSourcePart] = client;
+    if (takes_client_) parts[kSourcePart] = ClientOf(record);
     return Outcome::kEdge;
   }
 
  private:
+  std::vector<absl::string_view> ExtraValues(const NamedCells& record) override {
+    return {ClientOf(record)};
+  }
+
+  absl::string_view ClientOf(const NamedCells& record) {
+    const absl::string_view peer = peer_.TextIn(record);
+    absl::string_view client = FirstForwardedAddress(in_front_.TextIn(record));
+    if (!client.empty()) return client;
+    client = FirstForwardedAddress(at_end_.TextIn(record));
+    // No private client comes through a public proxy, so that field is something else, such as the
+    // server's own address.
+    return client.empty() || (IsPrivateAddress(client) && !IsPrivateAddress(peer)) ? peer : client;
+  }
+
+  bool takes_client_;
+  // It takes the place of the pattern's group, which has the proxy.
+  std::array<std::string, 1> extra_names_ = {"source"};
+  CellFinder peer_{"peer"};
   CellFinder in_front_{"forwarded"};
   CellFinder at_end_{"forwarded_last"};
 };
@@ -109,6 +123,23 @@ class CallerCorrection : public Correction {
 
 }  // namespace
 
+NamedCells Correction::WithExtras(const NamedCells& record) {
+  const std::span<const std::string> extras = ExtraNames();
+  if (extras.empty()) return record;
+  if (record.layout == 0 || record.layout != layout_of_names_) {
+    // They come last, so that the record's own columns keep their numbers.
+    names_.assign(record.names.begin(), record.names.end());
+    names_.insert(names_.end(), extras.begin(), extras.end());
+    layout_of_names_ = record.layout;
+    layout_ = record.layout == 0 ? 0 : NewCellLayout();
+  }
+  cells_.assign(record.cells.begin(), record.cells.end());
+  cells_.resize(names_.size());
+  const std::vector<absl::string_view> values = ExtraValues(record);
+  for (size_t i = 0; i < extras.size(); ++i) cells_[FindColumn(names_, extras[i])] = values[i];
+  return {names_, cells_, layout_};
+}
+
 std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
                                            v1::SourceSummary& summary) {
   switch (options.preset()) {
@@ -118,8 +149,7 @@ std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
     case v1::PRESET_SSHD:
       return std::make_unique<RepeatCorrection>();
     case v1::PRESET_ACCESS:
-      if (!HasPresetSource(options)) break;
-      return std::make_unique<ProxyCorrection>();
+      return std::make_unique<ProxyCorrection>(HasPresetSource(options));
     case v1::PRESET_CLOUDTRAIL:
     case v1::PRESET_CLOUDTRAIL_ROLES:
       if (!HasPresetSource(options)) break;

@@ -23,9 +23,19 @@ class Correction {
   // Values that a filter can name in every record, wherever an export keeps them.
   virtual std::span<const std::string> ExtraNames() const { return {}; }
   // The record with those. It lasts until the next call.
-  virtual NamedCells WithExtras(const NamedCells& record) { return record; }
+  NamedCells WithExtras(const NamedCells& record);
   // May point `parts` at other cells of the record, or at texts that last until the next call.
   virtual Outcome Apply(const NamedCells& record, Record& parts) = 0;
+
+ private:
+  // One for each of ExtraNames.
+  virtual std::vector<absl::string_view> ExtraValues(const NamedCells& /*record*/) { return {}; }
+
+  // Those of the last record with its extras.
+  int64_t layout_of_names_ = 0;
+  int64_t layout_ = 0;
+  std::vector<std::string> names_;
+  std::vector<absl::string_view> cells_;
 };
 
 // For one source, whose columns are in `summary`. Null if its preset has none, or if the user has

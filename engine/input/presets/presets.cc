@@ -45,7 +45,7 @@ constexpr absl::string_view kAccessPattern =
     R"((?P<forwarded>"[^"]*" |(?:[^\s,]+, ?)+(?:[^\s,]+ )??)?(?P<source>(?P<peer>[^\s,]+)) )"
     // Only a dash for the identd name shows where a user's name with blanks starts. Older releases
     // of ingress-nginx repeat the address in brackets.
-    R"((?:- (?:\[[^]]*\] - )?(?P<user>.+?)|\S+ (?P<user>\S+)) \[(?P<time>[^][]+)\] )"
+    R"((?:- (?:\[[^]]*\] - )?(?P<user>[^\s-]\S*(?: [^\s-]\S*)+?|\S+)|\S+ (?P<user>\S+)) \[(?P<time>[^][]+)\] )"
     R"("(?P<kind>[A-Z]+) (?P<target>[^ ?"]+))"
     // X-Forwarded-For may also follow the user agent.
     R"((?:(?:[^"\\]|\\.)*" (?P<status>\d+)(?: \S+(?: "(?:[^"\\]|\\.)*"){2} )"

@@ -71,21 +71,9 @@ class LogonCorrection : public Correction {
 
   std::span<const std::string> ExtraNames() const override { return extra_names_; }
 
-  NamedCells WithExtras(const NamedCells& record) override {
+  std::vector<absl::string_view> ExtraValues(const NamedCells& record) override {
     const Logon logon = Read(record);
-    if (record.layout == 0 || record.layout != layout_of_names_) {
-      names_.assign(record.names.begin(), record.names.end());
-      names_.insert(names_.end(), extra_names_.begin(), extra_names_.end());
-      layout_of_names_ = record.layout;
-      layout_ = record.layout == 0 ? 0 : NewCellLayout();
-    }
-    // They come last, so that the record's own columns keep their numbers.
-    cells_.assign(record.cells.begin(), record.cells.end());
-    cells_.resize(names_.size());
-    const std::array values = {logon.user, logon.domain, logon.type, logon.address, logon.computer};
-    for (size_t i = 0; i < values.size(); ++i)
-      cells_[FindColumn(names_, extra_names_[i])] = values[i];
-    return {names_, cells_, layout_};
+    return {logon.user, logon.domain, logon.type, logon.address, logon.computer};
   }
 
   Outcome Apply(const NamedCells& record, Record& parts) override {
@@ -167,11 +155,6 @@ class LogonCorrection : public Correction {
   JsonRecord payload_record_;
   std::vector<std::string> extra_names_ = {"TargetUserName", "TargetDomainName", "LogonType",
                                            "IpAddress", "Computer"};
-  // Those of the last record with its extras.
-  int64_t layout_of_names_ = 0;
-  int64_t layout_ = 0;
-  std::vector<std::string> names_;
-  std::vector<absl::string_view> cells_;
 };
 
 }  // namespace

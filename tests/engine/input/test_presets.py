@@ -243,7 +243,9 @@ def test_sshd_under_every_header(tool, header):
 )
 def test_the_client_behind_a_proxy(tool, front, end, client):
     log = f'{front} - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5{end}\n'
-    assert untimed(tool, log, "access", "--where", "status = 200") == [f"client:{client} > path:/a = GET"]
+    assert untimed(tool, log, "access", "--where", f"status = 200 and source = '{client}'") == [
+        f"client:{client} > path:/a = GET"
+    ]
     assert untimed(tool, log, "access", "--source", "peer") == ["10.0.0.1 > path:/a = GET"]
 
 
@@ -344,3 +346,13 @@ def test_a_repeated_login_counts_as_often(tool):
     tool.write("log", f"{NOON} gate  auth.info sshd[7]: message repeated 3 times: [ {ACCEPTED}]\n")
     tool.run("ingest", "g.db", "log", "--preset", "sshd", "--weight", "count")
     assert tool.out("export", "g.db").split()[-1] == "3"
+
+
+def test_a_text_of_many_lines_may_be_the_first_cell_of_a_timed_log(tool):
+    log = "Message,Id,TimeCreated\n" + f'"Logged on.\n\n{LOGON_TEXT.format("ann")}\n",4624,{NOON}\n' * 2
+    assert untimed(tool, log, "windows", "--window", "9d") == ["user:ann > host:::2 = 3"] * 2
+
+
+def test_a_site_is_no_client_of_a_user_with_blanks(tool):
+    tool.write("log", 'example.org - 192.0.2.7 - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5\n')
+    assert "matched no line" in tool.error("ingest", "g.db", "log", "--preset", "access")

@@ -89,7 +89,8 @@ class ExplainAlert : public Command {
     arguments.Required("ID", request_.mutable_id(), "An alert's id, or its first few digits");
     arguments.Flag("--all", "Every edge, and not only the first 20",
                    [this] { request_.set_top(0); });
-    arguments.Flag("--judge-again", "Bring stored evidence up to date, even on a large graph",
+    arguments.Flag("--judge-again",
+                   "Judge it anew if its stored evidence is old, even on a large graph",
                    [this] { request_.set_judge_again(true); });
     context.DeclareOutput(arguments);
     arguments.Section("For an alert that only these options of `alerts` have shown");

@@ -168,7 +168,7 @@ def test_out_of_date_evidence_on_a_large_graph_is_judged_again_only_on_request(t
     feed_at(tool, 5, 13, sweep(SCANNER, 25))
     stored = tool.json("alert", "g.db", alert["id"][:3])
     assert (stored["alert"]["edge_count"], stored["periods_read"]) == (20, 1)
-    assert "more events since (--judge-again brings it up to date)" in stored["notes"][0]
+    assert "more events since (--judge-again shows it as it is now)" in stored["notes"][0]
     judged = tool.json("alert", "g.db", alert["id"], "--judge-again")
     assert judged["alert"]["edge_count"] == 25 and "as it was logged" not in str(judged["notes"])
 

@@ -220,3 +220,13 @@ def test_pairs_do_not_take_over_other_lists(tool):
     assert edges_of(tool, "from,to,note\na,b,see src=x dst=y k=1 l=2\n") == ["a > b"]
     assert '"who", "what", "n"' in tool.error("ingest", "g.db", "-", stdin="who=a what=b n=1\n")
     assert preview(tool, "who=a what=b\n", "--source", "who", "--target", "what")[0] == ["a > b"]
+
+
+def test_a_follower_tells_of_a_message_that_a_rotation_has_cut(tool):
+    tool.write("log", cri("a b") + cri("b c") + cri("c lo", "P"))
+    with (tool.folder / "said").open("w") as said:
+        tool.start("ingest", "g.db", "log", "--follow", stderr=said)
+    until(lambda: (tool.folder / "g.db").exists() and tool.events() == 2)
+    (tool.folder / "log").rename(tool.folder / "log.1")
+    tool.write("log", cri("d e"))
+    until(lambda: "log:3 starts a split message that has no end" in (tool.folder / "said").read_text())
