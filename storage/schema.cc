@@ -161,6 +161,10 @@ CREATE INDEX IF NOT EXISTS absent_weights_by_time ON absent_weights(oldest);
 )sql");
 }
 
+absl::Status DropEdgesByTime(Connection& connection) {
+  return connection.Script("DROP INDEX IF EXISTS edges_by_time");
+}
+
 absl::Status CheckTextKeys(Connection& connection) {
   ASSIGN_OR_RETURN(const std::optional<int64_t> sound, connection.Int(R"sql(
 WITH key(of_table, name) AS (VALUES ('nodes', 'name'), ('former_nodes', 'name'),

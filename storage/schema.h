@@ -28,6 +28,8 @@ extern const char* const kVersion3;
 // Makes or drops the indexes by which a window finds what expires. They slow every commit, so a
 // database without a window has none.
 absl::Status IndexByTime(Connection& connection, bool wanted);
+// Drops the largest of those, until the next IndexByTime of the same transaction.
+absl::Status DropEdgesByTime(Connection& connection);
 
 // The schema has no checksum, and SQLite takes an unknown type for a numeric one. An id of digits
 // would then be looked up as a number, and missed. DATA_LOSS if a key of text has lost its type.

@@ -23,6 +23,7 @@ class EdgeBuffer {
   // A row that is held must have been read with TimeOf before it is put again.
   void Put(const EdgeRow& edge);
   absl::Status Delete(const EdgeRow& key);
+  size_t size() const { return rows_.size(); }
   // Writes the rows in the order of the table, so that each of its pages is visited once.
   absl::Status Flush();
 

@@ -1,6 +1,7 @@
 #include <csignal>
 #include <new>
 
+#include "storage/connection.h"
 #include "tools/shell/console.h"
 #include "tools/shell/dispatch.h"
 #include "tools/shell/repl.h"
@@ -50,6 +51,7 @@ int Main(std::vector<std::string> words) {
 int main(int argc, char** argv) {
   namespace shell = roledb::shell;
   roledb::UseSpelling({shell::SpellAsOption});
+  roledb::storage::StopSqliteStatistics();
   shell::CatchSignals();
   int status = 1;
   try {

@@ -62,8 +62,14 @@ absl::Status StorePeriod(Session& session, storage::EdgeBuffer& edges, Period pe
                                    working_set->timeline, OtherEdges(*working_set, *stored));
   ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
 
+  Flips flips = Flips::kRecorded;
+  if (end != kNoTime) {
+    ASSIGN_OR_RETURN(const Calendar calendar, CalendarOf(meta));
+    ASSIGN_OR_RETURN(const bool is_taken, storage::HasSnapshot(session.sql(), calendar.Name(end)));
+    if (!is_taken) flips = Flips::kRecordedLast;
+  }
   RETURN_IF_ERROR(
-      StoreChange(session, edges, std::move(working_set), change, attributes, true, meta));
+      StoreChange(session, edges, std::move(working_set), change, attributes, flips, meta));
   if (change.ChangesStructure() || meta.pinned_depth != before.pinned_depth ||
       meta.named_auto != before.named_auto || before.revision == 0)
     ++meta.lag_commits;
@@ -205,7 +211,7 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
 
 absl::Status StoreChange(Session& session, storage::EdgeBuffer& edges,
                          std::unique_ptr<CommitWorkingSet> working_set, const GraphChange& change,
-                         std::span<const Attribute> attributes, bool record_flips, Meta& meta) {
+                         std::span<const Attribute> attributes, Flips flips, Meta& meta) {
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> last,
                    storage::ReadSnapshots(session.sql(), 1));
   RETURN_IF_ERROR(SaveRows(session.sql(), edges, *working_set, change, !last.empty(), meta));
@@ -214,9 +220,10 @@ absl::Status StoreChange(Session& session, storage::EdgeBuffer& edges,
   const bool directed = working_set->graph.directed();
   const std::vector<NodeId> numbers = std::move(working_set->numbers);
   working_set.reset();
-  if (record_flips && !last.empty() && change.ChangesStructure()) {
+  if (flips != Flips::kLeftToCaller && !last.empty() && change.ChangesStructure()) {
     const auto number = [&](NodeId node) { return numbers[node]; };
-    RETURN_IF_ERROR(RecordFlips(session.sql(), last[0], FlipsOf(change, directed, number)));
+    const auto record = flips == Flips::kRecordedLast ? RecordLastFlips : RecordFlips;
+    RETURN_IF_ERROR(record(session.sql(), last[0], FlipsOf(change, directed, number)));
   }
   return StoreLinkChanges(session.sql(), LinkChangesOf(change, directed, numbers), meta);
 }
@@ -237,7 +244,14 @@ absl::Status StoreBatch(Session& session, Batch batch, bool replace, const v1::S
   } else {
     RETURN_IF_ERROR(StorePeriods(session, edges, std::move(batch), scheme, meta, work, summary));
   }
-  return edges.Flush();
+  // Sorting the whole index of times is quicker than changing much of it row by row.
+  const bool indexes_anew =
+      meta.window != kNoTime &&
+      std::cmp_greater(edges.size(), std::max<int64_t>(20'000, session.meta().edges / 2));
+  if (!indexes_anew) return edges.Flush();
+  RETURN_IF_ERROR(storage::DropEdgesByTime(session.sql()));
+  RETURN_IF_ERROR(edges.Flush());
+  return storage::IndexByTime(session.sql(), true);
 }
 
 absl::Status StorePieces(Session& session, size_t pieces,

@@ -34,11 +34,13 @@ absl::StatusOr<std::shared_ptr<ChannelScheme>> AdoptSettings(Session& session,
                                                              const v1::Settings& settings,
                                                              Batch& batch, KindAdoption& kinds,
                                                              Meta& meta);
+// Whether a change is recorded for the last snapshot, and whether the next one follows at once.
+enum class Flips : uint8_t { kLeftToCaller, kRecorded, kRecordedLast };
 // Stores the rows and links of a change that was made to the working set. The caller flushes
 // `edges`.
 absl::Status StoreChange(Session& session, storage::EdgeBuffer& edges,
                          std::unique_ptr<CommitWorkingSet> working_set, const GraphChange& change,
-                         std::span<const Attribute> attributes, bool record_flips, Meta& meta);
+                         std::span<const Attribute> attributes, Flips flips, Meta& meta);
 // For a commit with so many additions and removals, once `meta` has its revision.
 void CountInput(int64_t events, Time wall_clock, Meta& meta);
 void Summarise(const GraphChange& change, v1::ChangeSummary& summary);

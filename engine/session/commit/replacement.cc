@@ -81,8 +81,8 @@ class PiecewiseDump {
     }
     SortUnique(change.nodes_retimed);
     ApplyKindRules(rules, working_set->kind_rules, working_set->graph, change);
-    RETURN_IF_ERROR(
-        StoreChange(session_, edges_, std::move(working_set), change, attributes, false, meta));
+    RETURN_IF_ERROR(StoreChange(session_, edges_, std::move(working_set), change, attributes,
+                                Flips::kLeftToCaller, meta));
     RETURN_IF_ERROR(edges_.Flush());
     ++meta.revision;
     CountInput(change.counts.events, wall_clock_, meta);
@@ -138,7 +138,8 @@ class PiecewiseDump {
       working_set->numbers.push_back(number);
       if (kind != 0) change.kinds_moved.push_back({node, kind, 0});
     }
-    RETURN_IF_ERROR(StoreChange(session_, edges_, std::move(working_set), change, {}, false, meta));
+    RETURN_IF_ERROR(StoreChange(session_, edges_, std::move(working_set), change, {},
+                                Flips::kLeftToCaller, meta));
     ++meta.revision;
     return session_.Publish(meta);
   }

@@ -67,6 +67,19 @@ absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
   return storage::PutSnapshot(sql, last);
 }
 
+absl::Status RecordLastFlips(storage::Connection& sql, storage::SnapshotRow& last,
+                             std::span<const NumberedFlip> flips) {
+  ASSIGN_OR_RETURN(const SnapshotChanges before, storage::ReadChanges(sql, last));
+  SnapshotChanges more;
+  more.reserve(flips.size());
+  for (const auto& [edge, tier] : flips)
+    more.push_back({edge.source, edge.target, edge.kind, tier});
+  SnapshotChanges net;
+  std::set_symmetric_difference(before.begin(), before.end(), more.begin(), more.end(),
+                                std::back_inserter(net));
+  return storage::PutChanges(sql, last, net, true);
+}
+
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& to_delete) {
   ROLEDB_ASSERT(session.file().InWrite());
   ASSIGN_OR_RETURN(std::vector<storage::SnapshotRow> rows, storage::ReadSnapshots(session.sql()));

@@ -15,6 +15,9 @@ absl::StatusOr<v1::Snapshot> AddSnapshot(Session& session, const std::string& na
 // For the last snapshot: adds the flips, or takes out those that it has, and stores it.
 absl::Status RecordFlips(storage::Connection& sql, storage::SnapshotRow& last,
                          std::span<const NumberedFlip> flips);
+// The same, but quicker, if the next step adds a snapshot. The flips are in order.
+absl::Status RecordLastFlips(storage::Connection& sql, storage::SnapshotRow& last,
+                             std::span<const NumberedFlip> flips);
 // `to_delete` is by place. The others still lead to their graphs. The periods that ended with the
 // oldest snapshots go with them, and so do their entries in the log of alerts.
 absl::Status RemoveSnapshots(Session& session, const std::vector<bool>& to_delete);
