@@ -1,7 +1,6 @@
 #include <csignal>
 #include <new>
 
-#include "storage/connection.h"
 #include "tools/shell/console.h"
 #include "tools/shell/dispatch.h"
 #include "tools/shell/repl.h"
@@ -51,7 +50,7 @@ int Main(std::vector<std::string> words) {
 int main(int argc, char** argv) {
   namespace shell = roledb::shell;
   roledb::UseSpelling({shell::SpellAsOption});
-  roledb::storage::StopSqliteStatistics();
+  roledb::Database::StopSqliteStatistics();
   shell::CatchSignals();
   int status = 1;
   try {

@@ -152,7 +152,7 @@ absl::Status StoreFirstEdges(storage::Connection& sql, EdgeEnds ends, Meta& meta
   const auto nodes = static_cast<NodeId>(meta.node_limit);
   const bool directed = meta.directed != 0;
   for (LinkStretch next = StretchFrom(0, nodes, directed, ends); !next.pages.empty();) {
-    const LinkStretch stretch = std::move(next);
+    const LinkStretch stretch = std::exchange(next, {});
     work.Report("storing", stretch.first, nodes);
     RETURN_IF_ERROR(work.Check());
     const NodeId end = stretch.first + stretch.pages.size() * kNodesInLinkPage;
