@@ -86,8 +86,6 @@ std::string Database::path() const {
 
 std::string Database::Version() { return ROLEDB_VERSION; }
 
-void Database::StopSqliteStatistics() { Sessions::StopSqliteStatistics(); }
-
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path,
                                                          const OpenOptions& options) {
   if (path.empty()) return absl::InvalidArgumentError("the path of the database is empty");

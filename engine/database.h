@@ -43,10 +43,6 @@ class Database {
   static absl::StatusOr<std::unique_ptr<Database>> OpenInMemory();
   // "MAJOR.MINOR.PATCH"
   static std::string Version();
-  // Makes large commits a few percent quicker, as SQLite then takes no lock for each allocation. It
-  // holds for the whole process, and must come before anything in it uses SQLite or starts a
-  // thread.
-  static void StopSqliteStatistics();
 
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;

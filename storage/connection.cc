@@ -119,8 +119,6 @@ sqlite3_file* Connection::main_file() const {
   return file;
 }
 
-void StopSqliteStatistics() { sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0); }
-
 absl::Status InheritedError(absl::string_view name) {
   return absl::FailedPreconditionError(absl::StrCat(
       name, " was opened before this process was forked (open it again in this process)"));

@@ -120,10 +120,6 @@ class Connection {
   ForkGuard fork_guard_{[this] { CloseInheritedFiles(); }, ForkGuard::When::kLater};
 };
 
-// For a program in which nothing else uses SQLite, before the first connection: turns off its
-// statistics of memory, which take a lock for each allocation.
-void StopSqliteStatistics();
-
 // The error for a handle that was opened before its process was forked.
 absl::Status InheritedError(absl::string_view name);
 

@@ -18,8 +18,6 @@ namespace roledb {
 // Thread-safe. Each method lends a session to `use` alone; sessions open at their first use.
 class Sessions {
  public:
-  static void StopSqliteStatistics() { storage::StopSqliteStatistics(); }
-
   using Location = storage::Location;
   using Use = absl::FunctionRef<absl::Status(Session&)>;
 

@@ -50,7 +50,6 @@ int Main(std::vector<std::string> words) {
 int main(int argc, char** argv) {
   namespace shell = roledb::shell;
   roledb::UseSpelling({shell::SpellAsOption});
-  roledb::Database::StopSqliteStatistics();
   shell::CatchSignals();
   int status = 1;
   try {
