@@ -9,12 +9,7 @@ highway_dep = declare_dependency(
 )
 assertions_dep = declare_dependency(compile_args: get_option('assertions') ? ['-DROLEDB_ASSERTIONS'] : [])
 engine_deps = storage_deps + [assertions_dep, proto_dep, threads_dep, highway_dep, dependency('tbb')]
-# The engine loads libarchive itself, when it is needed.
-engine_deps += [
-  dependency('libarchive', include_type: 'system').partial_dependency(compile_args: true, includes: true),
-  cpp.find_library('dl', required: false),
-]
-foreach name : ['libutf8proc', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
+foreach name : ['libarchive', 'libutf8proc', 'libzstd', 'pugixml', 're2', 'simdjson', 'zlib']
   engine_deps += dependency(name, include_type: 'system')
 endforeach
 
@@ -163,7 +158,6 @@ input_sources = files(
   'input/stream.cc',
   'input/suspect_ids.cc',
   'input/updates.cc',
-  'input/text/archive_library.cc',
   'input/text/bytes.cc',
   'input/text/decoder.cc',
   'input/text/fields.cc',

@@ -1,5 +1,6 @@
 #include "engine/input/text/unpackers.h"
 
+#include <archive.h>
 #include <zlib.h>
 #include <zstd.h>
 
@@ -7,7 +8,6 @@
 #include <array>
 #include <string>
 
-#include "engine/input/text/archive_library.h"
 #include "engine/input/text/zip.h"
 
 namespace roledb {
@@ -80,10 +80,11 @@ class Zstd : public Unpacker {
 class ArchiveFilter : public Unpacker {
  public:
   ArchiveFilter(const char* name, int (*enable)(archive*)) : name_(name) {
+    if (archive_ == nullptr) throw std::bad_alloc();
     // Anything but OK means that it would start another program.
     supported_ = enable(archive_.get()) == ARCHIVE_OK;
-    Libarchive().read_support_format_empty(archive_.get());
-    Libarchive().read_support_format_raw(archive_.get());
+    archive_read_support_format_empty(archive_.get());
+    archive_read_support_format_raw(archive_.get());
   }
 
   const char* name() const override { return name_; }
@@ -98,7 +99,7 @@ class ArchiveFilter : public Unpacker {
     const bool more_to_come = in.size() >= lookahead();
     const la_ssize_t size = Pull(out);
     if (size < 0 || (starved_ && more_to_come)) {
-      const char* cause = Libarchive().error_string(archive_.get());
+      const char* cause = archive_error_string(archive_.get());
       return absl::InvalidArgumentError(absl::StrCat("the ", name_, " data is cut short or damaged",
                                                      cause != nullptr ? ": " : "",
                                                      cause != nullptr ? cause : ""));
@@ -106,7 +107,7 @@ class ArchiveFilter : public Unpacker {
     if (size > 0) return size;
     between_streams = true;
     // It stops without a word at whatever does not start another stream.
-    const int64_t unused = fed_ - Libarchive().filter_bytes(archive_.get(), -1);
+    const int64_t unused = fed_ - archive_filter_bytes(archive_.get(), -1);
     if (unused > fed_ - last_nonzero_) return Trailing();
     return SkipPadding(in);
   }
@@ -128,15 +129,14 @@ class ArchiveFilter : public Unpacker {
   // 0 at the end, and less for an error.
   la_ssize_t Pull(std::span<char> out) {
     if (!std::exchange(opened_, true)) {
-      if (Libarchive().read_open(archive_.get(), this, nullptr, Feed, nullptr) != ARCHIVE_OK)
-        return -1;
+      if (archive_read_open(archive_.get(), this, nullptr, Feed, nullptr) != ARCHIVE_OK) return -1;
       // It passes on unchanged what the filter does not recognise.
-      if (Libarchive().filter_count(archive_.get()) < 2) return -1;
+      if (archive_filter_count(archive_.get()) < 2) return -1;
       archive_entry* entry = nullptr;
-      const int code = Libarchive().read_next_header(archive_.get(), &entry);
+      const int code = archive_read_next_header(archive_.get(), &entry);
       if (code != ARCHIVE_OK) return code == ARCHIVE_EOF ? 0 : -1;
     }
-    return Libarchive().read_data(archive_.get(), out.data(), out.size());
+    return archive_read_data(archive_.get(), out.data(), out.size());
   }
 
   absl::StatusOr<size_t> SkipPadding(absl::string_view& in) const {
@@ -152,7 +152,7 @@ class ArchiveFilter : public Unpacker {
 
   const char* name_;
   std::string piece_;
-  ArchiveReader archive_ = NewArchiveReader();
+  std::unique_ptr<archive, int (*)(archive*)> archive_ = {archive_read_new(), archive_read_free};
   absl::string_view* in_ = nullptr;
   int64_t fed_ = 0;
   int64_t last_nonzero_ = 0;  // Where the last byte that was fed and is no padding ends.
@@ -165,22 +165,11 @@ template <typename Kind>
 std::unique_ptr<Unpacker> MakeOwn() {
   return std::make_unique<Kind>();
 }
-// Stands for one that needs libarchive, where that is missing.
-class Unavailable : public Unpacker {
- public:
-  const char* name() const override { return "packed"; }
-  absl::StatusOr<size_t> Step(absl::string_view& /*in*/, std::span<char> /*out*/) override {
-    return Libarchive().status;
-  }
-};
-
 std::unique_ptr<Unpacker> MakeXz() {
-  if (!Libarchive().status.ok()) return MakeOwn<Unavailable>();
-  return std::make_unique<ArchiveFilter>("xz", Libarchive().read_support_filter_xz);
+  return std::make_unique<ArchiveFilter>("xz", archive_read_support_filter_xz);
 }
 std::unique_ptr<Unpacker> MakeBzip2() {
-  if (!Libarchive().status.ok()) return MakeOwn<Unavailable>();
-  return std::make_unique<ArchiveFilter>("bzip2", Libarchive().read_support_filter_bzip2);
+  return std::make_unique<ArchiveFilter>("bzip2", archive_read_support_filter_bzip2);
 }
 
 struct Magic {

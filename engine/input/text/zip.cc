@@ -1,5 +1,8 @@
 #include "engine/input/text/zip.h"
 
+#include <archive.h>
+#include <archive_entry.h>
+
 #include <algorithm>
 #include <clocale>
 #include <memory>
@@ -9,7 +12,6 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "engine/base/text.h"
-#include "engine/input/text/archive_library.h"
 #include "engine/input/text/workbook.h"
 
 namespace roledb {
@@ -41,22 +43,22 @@ class Utf8Locale {
 class ZipWalk {
  public:
   explicit ZipWalk(absl::string_view bytes) {
-    Libarchive().read_support_format_zip_seekable(archive_.get());
-    opened_ =
-        Libarchive().read_open_memory(archive_.get(), bytes.data(), bytes.size()) == ARCHIVE_OK;
+    if (archive_ == nullptr) throw std::bad_alloc();
+    archive_read_support_format_zip_seekable(archive_.get());
+    opened_ = archive_read_open_memory(archive_.get(), bytes.data(), bytes.size()) == ARCHIVE_OK;
   }
 
   // The next file's name, or nothing at the end.
   absl::StatusOr<std::optional<std::string>> Next() {
     const Utf8Locale locale;
     for (archive_entry* entry = nullptr; opened_;) {
-      const int code = Libarchive().read_next_header(archive_.get(), &entry);
+      const int code = archive_read_next_header(archive_.get(), &entry);
       if (code == ARCHIVE_EOF) return std::nullopt;
       if (code < ARCHIVE_WARN) break;
-      if (Libarchive().entry_filetype(entry) != AE_IFREG) continue;
-      if (Libarchive().entry_is_encrypted(entry) != 0)
+      if (archive_entry_filetype(entry) != AE_IFREG) continue;
+      if (archive_entry_is_encrypted(entry) != 0)
         return absl::InvalidArgumentError("the zip archive has a password (unpack it)");
-      const char* name = Libarchive().entry_pathname(entry);
+      const char* name = archive_entry_pathname(entry);
       return name != nullptr ? name : "";
     }
     return Damaged();
@@ -64,20 +66,20 @@ class ZipWalk {
 
   // 0 at the end of the file.
   absl::StatusOr<size_t> Read(std::span<char> out) {
-    const la_ssize_t size = Libarchive().read_data(archive_.get(), out.data(), out.size());
+    const la_ssize_t size = archive_read_data(archive_.get(), out.data(), out.size());
     if (size < 0) return Damaged();
     return size;
   }
 
  private:
   absl::Status Damaged() const {
-    const char* cause = Libarchive().error_string(archive_.get());
+    const char* cause = archive_error_string(archive_.get());
     return absl::InvalidArgumentError(absl::StrCat("the zip archive is cut short or damaged",
                                                    cause != nullptr ? ": " : "",
                                                    Printable(cause != nullptr ? cause : "")));
   }
 
-  ArchiveReader archive_ = NewArchiveReader();
+  std::unique_ptr<archive, int (*)(archive*)> archive_ = {archive_read_new(), archive_read_free};
   bool opened_ = false;
 };
 
@@ -119,7 +121,6 @@ class ZipUnpacker : public Unpacker {
 
  private:
   absl::Status Open() {
-    RETURN_IF_ERROR(Libarchive().status);
     for (ZipWalk walk(bytes_); names_.size() <= kMostZipFiles;) {
       ASSIGN_OR_RETURN(std::optional<std::string> name, walk.Next());
       if (!name) break;
