@@ -199,7 +199,8 @@ absl::Status File::MigrateInCopy(Migrations migrations) {
   }));
   original_ = std::exchange(connection_, std::move(copy));
   RETURN_IF_ERROR(sql().Script("PRAGMA cache_size = -32768; PRAGMA cell_size_check = ON"));
-  RETURN_IF_ERROR(Transaction("BEGIN", [&] { return Migrate(sql(), migrations); }));
+  RETURN_IF_ERROR(
+      Transaction([&] { return sql().Run("BEGIN"); }, [&] { return Migrate(sql(), migrations); }));
   return sql().Script("PRAGMA query_only = ON");
 }
 
@@ -212,7 +213,7 @@ bool File::Stale() const {
 }
 
 absl::Status File::Read(Body body) {
-  absl::Status status = Transaction("BEGIN", body);
+  absl::Status status = Transaction([&] { return sql().Run("BEGIN"); }, body);
   if (original_ != nullptr || !ChangedUnlocked()) return status;
   return absl::AbortedError(
       absl::StrCat(sql().name(), " changed while it was read without write access (try again)"));
@@ -221,7 +222,7 @@ absl::Status File::Read(Body body) {
 absl::Status File::Write(const KeepWaiting& keep_waiting, Body body) {
   held_log_bytes_ = 0;
   return WithTurn(keep_waiting, [&] {
-    RETURN_IF_ERROR(Transaction("BEGIN IMMEDIATE", body));
+    RETURN_IF_ERROR(Transaction([&] { return BeginWrite(keep_waiting); }, body));
     // Readers that overlap keep SQLite from ever starting the log again, so we wait for a gap,
     // though only each time that the log has doubled.
     const int64_t size = location_.in_memory ? 0 : SizeOrZero(location_.path + "-wal");
@@ -233,11 +234,25 @@ absl::Status File::Write(const KeepWaiting& keep_waiting, Body body) {
   });
 }
 
-absl::Status File::Transaction(const char* begin, Body body) {
+// Our own writers have waited for the write lock by now, but another program's may hold SQLite's.
+// SQLite's own wait for that could not be cancelled.
+absl::Status File::BeginWrite(const KeepWaiting& keep_waiting) {
+  constexpr int kPollMilliseconds = 10;
+  sqlite3_busy_timeout(sql().handle(), kPollMilliseconds);
+  const absl::Cleanup restore = [this] { sqlite3_busy_timeout(sql().handle(), kBusyMilliseconds); };
+  for (int waited = 0;; waited += kPollMilliseconds) {
+    absl::Status status = sql().Run("BEGIN IMMEDIATE");
+    const bool is_busy = !status.ok() && (sqlite3_errcode(sql().handle()) & 0xff) == SQLITE_BUSY;
+    if (!is_busy || waited >= kBusyMilliseconds) return status;
+    if (keep_waiting) RETURN_IF_ERROR(keep_waiting());
+  }
+}
+
+absl::Status File::Transaction(Body begin, Body body) {
   const absl::Cleanup roll_back = [this] {
     if (sqlite3_get_autocommit(sql().handle()) == 0) sql().Script("ROLLBACK").IgnoreError();
   };
-  RETURN_IF_ERROR(sql().Run(begin));
+  RETURN_IF_ERROR(begin());
   RETURN_IF_ERROR(body());
   return sql().Run("COMMIT");
 }

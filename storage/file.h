@@ -84,7 +84,8 @@ class File {
   absl::Status Prepare(Access access, Migrations migrations);
   absl::Status MigrateInCopy(Migrations migrations);
   bool ChangedUnlocked() const;
-  absl::Status Transaction(const char* begin, Body body);
+  absl::Status BeginWrite(const KeepWaiting& keep_waiting);
+  absl::Status Transaction(Body begin, Body body);
   absl::Status EmptyLog();
 
   Location location_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "engine/base/sorting.h"
+#include "engine/graph/edge_order.h"
 
 namespace roledb {
 namespace {
@@ -106,11 +106,7 @@ void Activity::AddAll(std::vector<EdgeActivity> more) {
 std::span<const EdgeActivity> Activity::All() const {
   if (places_.empty() && unsummed_ == 0) return edges_;
   places_ = {};
-  if (std::any_of(edges_.begin(), edges_.end(),
-                  [](const EdgeActivity& entry) { return entry.edge.kind != 0; }))
-    SortByKey(edges_, kMostKindNumbers, [](const EdgeActivity& entry) { return entry.edge.kind; });
-  SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.target; });
-  SortByKey(edges_, names_.limit(), [](const EdgeActivity& entry) { return entry.edge.source; });
+  SortInEdgeOrder(edges_, [](const EdgeActivity& entry) { return entry.edge; });
   if (std::exchange(unsummed_, 0) == 0) return edges_;
   size_t last = 0;
   for (size_t i = 1; i < edges_.size(); ++i) {

@@ -3,9 +3,9 @@
 #include <cstring>
 #include <tuple>
 
-#include "engine/base/sorting.h"
 #include "engine/base/text.h"
 #include "engine/base/varint.h"
+#include "engine/graph/edge_order.h"
 
 namespace roledb {
 namespace {
@@ -102,23 +102,12 @@ bool Batch::Append(const Batch& other, std::vector<NodeId>& numbers) {
 }
 
 void Batch::SortByEdge(bool directed) {
-  Kind last_kind = 0;
   for (Event& event : events_) {
     if (!directed && event.source > event.target) std::swap(event.source, event.target);
-    last_kind = std::max(last_kind, event.kind);
   }
-  const auto order = [](const Event& a, const Event& b) {
-    return std::tie(a.source, a.target, a.kind) < std::tie(b.source, b.target, b.kind);
-  };
-  if (std::is_sorted(events_.begin(), events_.end(), order)) return;
-  std::vector<Event> spare;
-  if (last_kind > 0)
-    SortByKey(
-        events_, last_kind + size_t{1}, [](const Event& event) { return event.kind; }, spare);
-  SortByKey(
-      events_, names_.limit(), [](const Event& event) { return event.target; }, spare);
-  SortByKey(
-      events_, names_.limit(), [](const Event& event) { return event.source; }, spare);
+  SortInEdgeOrder(events_, [](const Event& event) {
+    return Edge{event.source, event.target, event.kind};
+  });
 }
 
 void Batch::Push(Event event, Weight weight, int64_t count) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "engine/base/sorting.h"
 #include "engine/base/text.h"
+#include "engine/graph/edge_order.h"
 
 namespace roledb {
 namespace {
@@ -18,21 +18,7 @@ auto FirstFrom(List& list, Link link) {
 }  // namespace
 
 void SortUnique(std::vector<Edge>& edges) {
-  if (!std::is_sorted(edges.begin(), edges.end())) {
-    Edge last;
-    for (const Edge edge : edges) {
-      last = {std::max(last.source, edge.source), std::max(last.target, edge.target),
-              std::max(last.kind, edge.kind)};
-    }
-    std::vector<Edge> spare;
-    if (last.kind > 0)
-      SortByKey(
-          edges, last.kind + size_t{1}, [](Edge edge) { return edge.kind; }, spare);
-    SortByKey(
-        edges, last.target + size_t{1}, [](Edge edge) { return size_t{edge.target}; }, spare);
-    SortByKey(
-        edges, last.source + size_t{1}, [](Edge edge) { return size_t{edge.source}; }, spare);
-  }
+  SortInEdgeOrder(edges, [](Edge edge) { return edge; });
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
 }
 

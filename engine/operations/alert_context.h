@@ -14,6 +14,9 @@ namespace roledb {
 
 // Evidence must be quick, so it has no inventory fitted to a graph with more edges than this.
 inline constexpr int64_t kMostEdgesFittedForEvidence = 50'000;
+// Judging holds the whole baseline graph in memory. Beyond this size, ExplainAlert avoids it:
+// Alerts may store evidence for it, and evidence that is out of date is given with a note.
+inline constexpr int64_t kMostEdgesJudgedUnasked = kMostEdgesFittedForEvidence;
 
 class NodeRoles {
  public:

@@ -18,9 +18,6 @@ constexpr uint32_t kEdgesExplained = 20;
 constexpr size_t kIdDigits = 16;
 // A shorter prefix that is unique in the log may well fit an alert that is not logged yet.
 constexpr size_t kDigitsTrustedInLog = 4;
-// Judging holds the whole baseline graph in memory. Beyond this size, stored evidence that is out
-// of date is given with a note, unless the request asks for more.
-constexpr int64_t kMostEdgesJudgedUnasked = kMostEdgesFittedForEvidence;
 
 // The alerts that links tie to this one, however indirectly, and its own other entries.
 std::vector<v1::Alert> OthersOfIncident(const v1::Alert& alert, std::span<const v1::Alert> all) {
@@ -97,7 +94,8 @@ class AlertLookup {
     const LoggedAlert* entry = nullptr;
     for (const LoggedAlert& one : logged) {
       all_.push_back(one.alert);
-      if (one.alert.id().starts_with(prefix_) && (entry == nullptr || IsOfThisPolicy(one)))
+      if (one.alert.id().starts_with(prefix_) &&
+          (entry == nullptr || RankOf(one) >= RankOf(*entry)))
         entry = &one;
     }
     std::optional<v1::Alert> found;
@@ -123,6 +121,11 @@ class AlertLookup {
  private:
   bool IsOfThisPolicy(const LoggedAlert& entry) const {
     return entry.policy == PolicyMark(request_.policy());
+  }
+
+  // Of several entries with one id, that with the highest rank is shown.
+  std::pair<bool, bool> RankOf(const LoggedAlert& entry) const {
+    return {IsOfThisPolicy(entry), !entry.is_only_listed};
   }
 
   bool MayJudgeAgain() const {
@@ -236,9 +239,9 @@ class AlertLookup {
         alert = *std::move(again);
       } else if (!why.empty()) {
         const bool can_help = IsOfThisPolicy(entry) && !MayJudgeAgain();
-        reply_.add_notes(
-            absl::StrCat("this is the alert as it was logged; ", why,
-                         can_help ? Spelled(" ({judge_again} shows it as it is now)") : ""));
+        reply_.add_notes(absl::StrCat(
+            "this is the alert as it was ", entry.is_only_listed ? "listed" : "logged", "; ", why,
+            can_help ? Spelled(" ({judge_again} shows it as it is now)") : ""));
       }
     }
     alert.set_id(entry.alert.id());

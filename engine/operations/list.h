@@ -30,7 +30,7 @@
   STREAM(Drift, Session) \
   CALL(History, Session) \
   STREAM(Neighbours, Session) \
-  STREAM(Alerts, Session) \
+  STREAM(Alerts, Sessions) \
   STREAM(ExplainAlert, Session) \
   STREAM(FollowAlerts, Sessions) \
   CALL(AcknowledgeAlerts, Sessions) \

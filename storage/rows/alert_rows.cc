@@ -40,15 +40,27 @@ absl::Status ScanAlerts(Connection& sql, absl::string_view condition, Values val
                    });
 }
 
+// The type is tested after the checksum, so that damage to it cannot hide an entry.
+absl::Status ScanToldAlerts(Connection& sql, absl::string_view condition, Values values,
+                            Visitor<AlertRow> visit) {
+  return ScanAlerts(sql, condition, values, [&](const AlertRow& row) {
+    return row.type == AlertRow::kListed ? absl::OkStatus() : visit(row);
+  });
+}
+
 }  // namespace
 
+absl::Status ScanAllAlerts(Connection& sql, Visitor<AlertRow> visit) {
+  return ScanAlerts(sql, "", {}, visit);
+}
+
 absl::Status ScanAlertsAfter(Connection& sql, int64_t sequence, Visitor<AlertRow> visit) {
-  return ScanAlerts(sql, "WHERE sequence > ?", {sequence}, visit);
+  return ScanToldAlerts(sql, "WHERE sequence > ?", {sequence}, visit);
 }
 
 absl::Status ScanIncident(Connection& sql, const std::string& incident, int64_t policy,
                           Visitor<AlertRow> visit) {
-  return ScanAlerts(sql, "WHERE incident = ? AND policy = ?", {incident, policy}, visit);
+  return ScanToldAlerts(sql, "WHERE incident = ? AND policy = ?", {incident, policy}, visit);
 }
 
 absl::StatusOr<int64_t> LastAlertSequence(Connection& sql) {

@@ -16,6 +16,7 @@ struct AlertRow {
     kNotice,
     kReportedBefore,  // An alert or a notice that release 2 had told. Nobody is given it again.
     kHeldBack,        // An alert that the policy held back. Only reports are given it.
+    kListed,          // An alert that a query has listed. The row only leads to its evidence.
   };
 
   int64_t sequence = 0;  // Ascending, and never reused.
@@ -30,6 +31,8 @@ struct AlertRow {
 };
 
 // Each is in order. `visit` may not run the same scan.
+absl::Status ScanAllAlerts(Connection& sql, Visitor<AlertRow> visit);
+// These two pass over rows of the type kListed, which are no part of what has been told.
 absl::Status ScanAlertsAfter(Connection& sql, int64_t sequence, Visitor<AlertRow> visit);
 absl::Status ScanIncident(Connection& sql, const std::string& incident, int64_t policy,
                           Visitor<AlertRow> visit);

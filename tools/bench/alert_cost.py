@@ -59,6 +59,7 @@ def evidence(bench: Bench, edges: Edges) -> Iterator[list[object]]:
     sweep = np.column_stack([np.full(len(targets), scanner), targets, np.full(len(targets), log[-1, 2])])
     options = ("--time", 3, "--window", "28d", "--snapshot-every", "1d", "--depth", 0)
     bench.roledb("ingest", database := bench.new("swept.db"), bench.write("log.txt", np.vstack([log, sweep])), *options)
+    bench.roledb("backup", database, unlisted := bench.new("unlisted.db"))
     listed = bench.scratch / "alerts.json"
     bench.roledb("alerts", database, "--all", "-o", listed)
     found = next(alert for alert in json.loads(listed.read_text())["alerts"] if alert["node"] == str(scanner))
@@ -69,7 +70,8 @@ def evidence(bench: Bench, edges: Edges) -> Iterator[list[object]]:
         return [title, median(own), runs[0][0].megabytes, *ratio_range(own, others)]
 
     bench.roledb("backup", database, plain := bench.new("plain.db"))
-    yield row("`alert`, for one that is not in the log", "alert", database, found["id"], "--all")
+    yield row("`alert`, for one that is neither listed nor logged", "alert", unlisted, found["id"], "--all")
+    yield row("`alert`, for one that `alerts` has listed", "alert", database, found["id"], "--all")
     bench.roledb("alerts", database, "--log")
     yield row("`alert`, for one in the log", "alert", database, found["id"], "--all")
     bench.roledb("policy", database, "--allow", found["rules"][0])

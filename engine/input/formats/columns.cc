@@ -35,7 +35,9 @@ constexpr absl::string_view kEndPairs =
     "shost/dhost initiatorip/responderip";
 constexpr absl::string_view kTimeNames =
     "time timestamp ts datetime eventtime lastseen date start unixts epoch when "
-    "frametimeepoch firstseen starttime stime timecreated systemtime timegenerated utctime tfirst";
+    "frametimeepoch firstseen starttime stime timecreated systemtime timegenerated utctime tfirst "
+    // Windows PowerShell may write a date as an object.
+    "timecreatedvalue";
 // These are times inside a JSON record too.
 constexpr absl::string_view kNestedTimeNames = "time timestamp systemtime frametimeepoch";
 constexpr absl::string_view kWeightNames = "weight weights edgeweight strength value count";

@@ -30,8 +30,9 @@ constexpr absl::string_view kSshdPattern =
     R"(^(?:\d{4}-\d\d-\d\dT\S+ )??(?:<\d+>(?:1 | )?)?)" ROLEDB_FACILITY
     R"((?P<time>\w{3} +\d+ (?:\d{4} )?\d\S+|\w{3} \d{4}-\d\d-\d\d \S+ \S+|)"
     R"(\d{4}-\d\d-\d\d \d\d:\S+|\S{11,}|[\d.]+|-) +)" ROLEDB_FACILITY
-    // ESXi has a level such as In(38) in the place of the host.
-    R"((?P<target>[^\s(]+) +)" ROLEDB_FACILITY
+    // Neither a facility with its level, nor ESXi's In(38), is a host.
+    R"((?:<?(?:auth|authpriv|security|daemon|user|local\d)[.:](?:info|notice|debug)>?:?|)"
+    R"((?P<target>[^\s(]+)) +)" ROLEDB_FACILITY
     // The program, and then what RFC 5424, Cygwin, Solaris and rsyslog put before the message.
     R"((?:\S*/)?sshd\S* +(?:(?:\d+|-) +(?:\S+ +)?(?:-|(?:\[(?:[^]\\]|\\.)*\])+) +\x{feff}?)?)"
     R"((?:PID \d+: )?(?:\[[^]]*\] )?(?:message repeated (?P<repeats>[1-9]\d{0,8}) times: \[ ?)?)"

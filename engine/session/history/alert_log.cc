@@ -1,5 +1,6 @@
 #include "engine/session/history/alert_log.h"
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
@@ -218,6 +219,32 @@ absl::Status AppendToAlertLog(Session& session, int64_t policy,
   return absl::OkStatus();
 }
 
+absl::Status KeepListedAlerts(Session& session, int64_t policy,
+                              std::span<const PeriodFindings> findings) {
+  ROLEDB_ASSERT(session.file().InWrite());
+  // A watched node that two others have hit has two rows.
+  absl::flat_hash_map<std::string, std::vector<int64_t>> listed_before;
+  RETURN_IF_ERROR(storage::ScanAllAlerts(session.sql(), [&](const AlertRow& row) {
+    if (row.type == AlertRow::kListed && row.policy == policy)
+      listed_before[row.id].push_back(row.sequence);
+    return absl::OkStatus();
+  }));
+  for (const PeriodFindings& of_period : findings) {
+    for (v1::Alert alert : of_period.found.alerts()) {
+      for (const int64_t sequence : std::exchange(listed_before[alert.id()], {}))
+        RETURN_IF_ERROR(storage::DeleteAlertRow(session.sql(), sequence));
+      alert.clear_details();
+      alert.clear_edges();
+      RETURN_IF_ERROR(storage::AddAlertRow(
+          session.sql(),
+          {0, policy, AlertRow::kListed, alert.id(), alert.incident(), of_period.start.time,
+           of_period.start.snapshot, alert.SerializeAsString()}));
+    }
+    RETURN_IF_ERROR(WriteEvidence(session, policy, of_period));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status AddEntry(Session& session, const AlertRow& row, v1::FollowAlertsReply& reply) {
   if (row.type == AlertRow::kNotice) {
     ASSIGN_OR_RETURN(*reply.add_notices(), ParseEntry<v1::AlertsReply::Notice>(session, row));
@@ -231,16 +258,16 @@ absl::Status AddEntry(Session& session, const AlertRow& row, v1::FollowAlertsRep
 
 absl::StatusOr<std::vector<LoggedAlert>> ReadLoggedAlerts(Session& session) {
   std::vector<LoggedAlert> all;
-  RETURN_IF_ERROR(
-      storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) -> absl::Status {
-        if (row.type != AlertRow::kAlert) return absl::OkStatus();
-        ASSIGN_OR_RETURN(v1::Alert alert, ParseEntry<v1::Alert>(session, row));
-        alert.clear_details();
-        alert.clear_edges();
-        alert.set_sequence(row.sequence);
-        all.push_back({std::move(alert), row.policy, {row.period, row.since_snapshot}});
-        return absl::OkStatus();
-      }));
+  RETURN_IF_ERROR(storage::ScanAllAlerts(session.sql(), [&](const AlertRow& row) -> absl::Status {
+    const bool is_only_listed = row.type == AlertRow::kListed;
+    if (row.type != AlertRow::kAlert && !is_only_listed) return absl::OkStatus();
+    ASSIGN_OR_RETURN(v1::Alert alert, ParseEntry<v1::Alert>(session, row));
+    alert.clear_details();
+    alert.clear_edges();
+    if (!is_only_listed) alert.set_sequence(row.sequence);
+    all.push_back({std::move(alert), row.policy, {row.period, row.since_snapshot}, is_only_listed});
+    return absl::OkStatus();
+  }));
   return all;
 }
 
@@ -267,11 +294,11 @@ absl::Status PruneAlertLog(Session& session) {
   for (const storage::SnapshotRow& snapshot : snapshots) kept.insert(snapshot.id);
   std::vector<AlertRow> outdated;
   absl::flat_hash_set<std::string> evidence_kept;
-  RETURN_IF_ERROR(storage::ScanAlertsAfter(session.sql(), 0, [&](const AlertRow& row) {
+  RETURN_IF_ERROR(storage::ScanAllAlerts(session.sql(), [&](const AlertRow& row) {
     const bool has_period = row.period != kNoTime ? row.period >= session.meta().periods_from
                                                   : kept.contains(row.since_snapshot);
     const auto awaits = [&](const NamedConsumer& consumer) {
-      return MayAwait(consumer.second, row);
+      return row.type != AlertRow::kListed && MayAwait(consumer.second, row);
     };
     if (!has_period && std::none_of(consumers.begin(), consumers.end(), awaits)) {
       outdated.push_back(

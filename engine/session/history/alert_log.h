@@ -5,7 +5,9 @@
 // short can be repeated under the same ids.
 //
 // An entry has the first few edges behind its alert. All of them are kept apart, as the evidence of
-// its incident. That does change, while the period gains events.
+// its incident. That does change, while the period gains events. A query may store the
+// evidence of alerts that it has only listed. Their rows are never delivered, and they do not count
+// as told.
 //
 // A request may bring its own policy, and so find other alerts than the stored policy does. Each
 // entry is therefore marked with the request's policy, and counts only for requests with the same.
@@ -60,6 +62,9 @@ absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
 // Inside Session::Write. It also stores their evidence, in place of any earlier.
 absl::Status AppendToAlertLog(Session& session, int64_t policy,
                               std::span<const PeriodFindings> findings);
+// Inside Session::Write. Stores the evidence of these alerts, and tells nobody of them.
+absl::Status KeepListedAlerts(Session& session, int64_t policy,
+                              std::span<const PeriodFindings> findings);
 
 // Adds the entry to the reply. DATA_LOSS if it cannot be parsed.
 absl::Status AddEntry(Session& session, const storage::AlertRow& row, v1::FollowAlertsReply& reply);
@@ -67,8 +72,9 @@ struct LoggedAlert {
   v1::Alert alert;  // Without details or edges.
   int64_t policy = 0;
   Moment start;  // Of its period.
+  bool is_only_listed = false;
 };
-// All that have been told, under any policy, in order.
+// All that have been told or listed, under any policy, in order.
 absl::StatusOr<std::vector<LoggedAlert>> ReadLoggedAlerts(Session& session);
 // Nothing if none is stored.
 absl::StatusOr<std::optional<stored::Evidence>> ReadEvidence(Session& session, int64_t policy,

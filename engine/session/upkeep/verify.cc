@@ -34,8 +34,8 @@ class Verifier {
     RETURN_IF_ERROR(storage::CheckTextKeys(session_.sql()));
     RETURN_IF_ERROR(storage::CheckSideRows(session_.sql()));
     RETURN_IF_ERROR(CheckActivity(session_.sql()));
-    RETURN_IF_ERROR(storage::ScanAlertsAfter(
-        session_.sql(), 0, [](const storage::AlertRow&) { return absl::OkStatus(); }));
+    RETURN_IF_ERROR(storage::ScanAllAlerts(
+        session_.sql(), [](const storage::AlertRow&) { return absl::OkStatus(); }));
     RETURN_IF_ERROR(CheckRows());
     RETURN_IF_ERROR(CheckSnapshots());
     if (!reply_.problems().empty() || meta.revision == 0) return absl::OkStatus();

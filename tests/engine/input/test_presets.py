@@ -74,6 +74,11 @@ LOGS = [
     ("windows", json.dumps([{"EventID": 4624, "TimeCreated": f"/Date({EPOCH}000)/", **LOGON}], indent=2), WINDOWS_EDGE),
     (
         "windows",
+        json.dumps({"Id": 4624, "TimeCreated": {"value": f"/Date({EPOCH}000)/", "DateTime": "Monday"}, **LOGON}),
+        WINDOWS_EDGE,
+    ),
+    (
+        "windows",
         f"TimeCreated,EventID,TargetUserName,IpAddress,LogonType\n{NOON},4624,SYSTEM,-,5\n{NOON},4624,ann,192.0.2.1,10\n",
         WINDOWS_EDGE,
     ),
@@ -340,6 +345,14 @@ ACCEPTED = "Accepted password for ann from ::2 port 1 ssh2"
 def test_no_host_is_invented_for_a_login(tool, front):
     tool.write("log", f"{front} sshd[7]: {ACCEPTED}\n")
     assert "matched no line" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
+
+
+@pytest.mark.parametrize("facility", ["auth.info", "<authpriv.notice>", "auth:info"])
+def test_a_facility_is_no_host(tool, facility):
+    tool.write("log", f"{NOON} {facility} sshd[7]: {ACCEPTED}\n")
+    assert "log:1" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
+    tool.write("log", f"{NOON} auth.example sshd[7]: {ACCEPTED}\n")
+    assert "host:auth.example" in tool.out("ingest", "g.db", "log", "--preset", "sshd", "--dry-run")
 
 
 def test_a_repeated_login_counts_as_often(tool):

@@ -474,7 +474,7 @@ class Database:
         """Who acted unusually. A rule is an id, "web-*", "10.0.0.0/8" or "kind:server"."""
         policy = _alerts.policy(watch, ignore, sensitivity)
         request = alerts_pb2.AlertsRequest(since=since, all=all_periods, policy=policy, details=details)
-        request.evidence, request.held_back = evidence, held_back
+        request.evidence, request.held_back, request.keep_evidence = evidence, held_back, True
         return self._ask(request, alerts_pb2.AlertsReply)
 
     def alert(

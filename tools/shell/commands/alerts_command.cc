@@ -56,6 +56,7 @@ class Alerts : public Command {
     }
     request_.set_details(context.json());
     request_.set_evidence(context.json() || context.format() == "jsonl");
+    request_.set_keep_evidence(true);
     ASSIGN_OR_RETURN(const v1::AlertsReply reply,
                      context.database().Alerts(request_, context.options()));
     if (fail_on_alert_ && !reply.alerts().empty()) context.exit_status = kAlertStatus;

@@ -160,16 +160,75 @@ def test_evidence_follows_the_open_period_and_both_ids_of_an_alert_that_grew(too
     assert [other["id"] for other in reply["others"]] == [first["id"]]
 
 
-def test_out_of_date_evidence_on_a_large_graph_is_judged_again_only_on_request(tool):
+@pytest.fixture
+def large(tool):
+    """Just over the size at which `alert` stops judging the periods again, with a sweep in its open period."""
     crowd = [(f"phone-{i}", f"mast-{i % 50}", "radio", 1) for i in range(50_001)]
     days = office(6, {5: sweep(SCANNER, 20)})
     feed(tool, {day: rows + crowd for day, rows in days.items()}, "--directed")
-    (alert,) = map(json.loads, tool.out("alerts", "g.db", "--consumer", "desk", "--json").splitlines())
-    feed_at(tool, 5, 13, sweep(SCANNER, 25))
-    stored = tool.json("alert", "g.db", alert["id"][:3])
+    return tool
+
+
+def test_a_listed_alert_of_a_large_graph_is_explained_without_its_periods(large):
+    large.run("backup", "g.db", "unlisted.db")
+    (row,) = large.out("alerts", "g.db").splitlines()[1:]
+    alert_id = row.split("\t")[7]
+    stored, judged = (large.json("alert", name, alert_id[:6], "--all") for name in ("g.db", "unlisted.db"))
+    assert stored.pop("periods_read") == 0 and judged.pop("periods_read") >= 6
+    assert stored == judged and len(stored["edges"]) == 20
+
+    feed_at(large, 5, 13, sweep(SCANNER, 25))
+    assert "as it was listed; its node has had more events" in large.json("alert", "g.db", alert_id)["notes"][0]
+    large.run("alerts", "g.db")
+    stored = large.json("alert", "g.db", alert_id, "--all")
+    assert (len(stored["edges"]), stored["periods_read"], stored["others"]) == (25, 0, [])
+    large.run("verify", "g.db")
+
+
+def test_listing_an_alert_does_not_count_as_telling_it(large):
+    large.run("alerts", "g.db")
+    (told,) = map(json.loads, large.out("alerts", "g.db", "--consumer", "desk", "--json").splitlines())
+    assert told["node"] == SCANNER and not told["worse"]
+    large.run("alerts", "g.db")
+    assert large.out("alerts", "g.db", "--consumer", "desk", "--json") == ""
+    assert large.json("alert", "g.db", told["id"])["alert"]["sequence"] == told["sequence"]
+
+
+def test_listed_evidence_goes_with_its_period(large):
+    def stored():
+        with closing(sqlite3.connect(large.folder / "g.db")) as sql:
+            queries = ("alert_log", "models WHERE kind = 'evidence'")
+            return [sql.execute(f"SELECT count(*) FROM {rows}").fetchone()[0] for rows in queries]
+
+    for _ in range(2):
+        large.run("alerts", "g.db")
+        assert stored() == [1, 1]
+    for day in (6, 7, 8, 9):
+        feed_at(large, day, 9, ordinary(day))
+    large.run("snapshot", "g.db", "--keep", 1)
+    assert stored() == [0, 0]
+
+
+def test_alerts_does_not_wait_for_a_writer_to_store_evidence(large):
+    with closing(sqlite3.connect(large.folder / "g.db")) as sql:
+        sql.execute("BEGIN IMMEDIATE")
+        listed = large.run("alerts", "g.db")
+    assert SCANNER in listed.stdout and "another writer is busy" in listed.stderr
+
+
+def test_alerts_leaves_a_small_database_unchanged(alerted):
+    before = (alerted.folder / "g.db").read_bytes()
+    alerted.run("alerts", "g.db", "--all")
+    assert (alerted.folder / "g.db").read_bytes() == before
+
+
+def test_out_of_date_evidence_on_a_large_graph_is_judged_again_only_on_request(large):
+    (alert,) = map(json.loads, large.out("alerts", "g.db", "--consumer", "desk", "--json").splitlines())
+    feed_at(large, 5, 13, sweep(SCANNER, 25))
+    stored = large.json("alert", "g.db", alert["id"][:3])
     assert (stored["alert"]["edge_count"], stored["periods_read"]) == (20, 1)
     assert "more events since (--judge-again shows it as it is now)" in stored["notes"][0]
-    judged = tool.json("alert", "g.db", alert["id"], "--judge-again")
+    judged = large.json("alert", "g.db", alert["id"], "--judge-again")
     assert judged["alert"]["edge_count"] == 25 and "as it was logged" not in str(judged["notes"])
 
 
