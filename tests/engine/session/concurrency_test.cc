@@ -154,6 +154,28 @@ TEST_CASE("concurrency: alerts on both cores, from two threads, beside a writer"
   }
 }
 
+TEST_CASE("concurrency: a log that is parsed in blocks on both cores gives what one core gives") {
+  std::string log = "time,src,dst,port\n";
+  for (int line = 0; line < 150'000; ++line) {
+    absl::StrAppend(&log, 1'772'400'000 + 3 * line, ",pc", line % 997, ",server", line % 13, ",",
+                    line % 7, "\n");
+  }
+  const Scratch scratch;
+  v1::IngestRequest request;
+  request.add_sources()->set_path(scratch.Write("log.csv", log));
+  request.mutable_input()->add_edge_kind("port");
+  request.mutable_settings()->set_snapshot_every_seconds(86'400);
+  request.mutable_settings()->set_window_seconds(2 * 86'400);
+  request.set_refresh(v1::REFRESH_POLICY_NEVER);
+  const auto exported = [&](int threads) {
+    const auto database = scratch.Open(absl::StrCat(threads, ".db"));
+    Must(database->Ingest(request, {.threads = threads}));
+    CHECK(Must(database->Stats({})).nodes() == 997 + 13);
+    return Must(database->Export({})).SerializeAsString();
+  };
+  CHECK(exported(1) == exported(2));
+}
+
 TEST_CASE("concurrency: a slow reader keeps its revision, and the writer says that the log grows") {
   const Scratch scratch;
   const auto reader = scratch.Open();
