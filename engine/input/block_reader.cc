@@ -22,7 +22,7 @@ constexpr size_t kBytesBesideId = 80;
 // that it has not met.
 bool MayReadInShares(Intake& intake) {
   return intake.work().threads() > 1 && intake.work().memory() >= kLeastMemoryForBlocks &&
-         intake.identities().empty() && !intake.previews() &&
+         intake.identities().empty() && !intake.on_new_bytes && !intake.previews() &&
          (intake.filter() == nullptr || intake.filter()->CheckColumnsSeen(true).ok());
 }
 

@@ -38,6 +38,7 @@ class FilterValue {
         is_whole_(is_number_ && absl::SimpleAtoi(text_, &whole_)) {}
 
   const std::string& text() const { return text_; }
+  bool is_number() const { return is_number_; }
   bool needs_quotes() const { return !is_number_ && !address_ && !network_; }
 
   Standing Compare(absl::string_view cell) const {
@@ -292,7 +293,7 @@ absl::StatusOr<std::unique_ptr<RecordFilter>> RecordFilter::Parse(absl::string_v
   return filter;
 }
 
-bool RecordFilter::Meets(const Condition& condition) const {
+bool RecordFilter::Meets(const Condition& condition) {
   const auto meets = [&](const Condition& part) { return Meets(part); };
   const absl::string_view cell = columns_[condition.column].cell;
   const auto any_value = [&](auto test) {
@@ -307,7 +308,11 @@ bool RecordFilter::Meets(const Condition& condition) const {
       return std::none_of(condition.parts.begin(), condition.parts.end(), meets);
     case Condition::Test::kCompare:
       return any_value([&](const FilterValue& value) {
-        return (value.Compare(cell) & condition.accepted) != 0;
+        const Standing standing = value.Compare(cell);
+        if (standing == kUnrelated && value.is_number() && first_odd_number_.empty() &&
+            !cell.empty() && absl::ascii_isdigit(cell[0]))
+          first_odd_number_ = std::string(cell);
+        return (standing & condition.accepted) != 0;
       });
     case Condition::Test::kLike:
       return any_value([&](const FilterValue& value) { return IsLike(cell, value.text()); });

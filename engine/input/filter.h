@@ -27,6 +27,8 @@ class RecordFilter {
   // Unless it is `strict`, a key that is tested for null may be absent from all of them.
   absl::Status CheckColumnsSeen(bool strict) const;
   bool has_seen_record() const { return has_seen_record_; }
+  // The first cell, such as 1,500, that was compared with a number and only starts like one.
+  const std::string& first_odd_number() const { return first_odd_number_; }
 
  private:
   struct Condition;
@@ -38,11 +40,12 @@ class RecordFilter {
     absl::string_view cell;  // In the current record.
   };
 
-  bool Meets(const Condition& condition) const;
+  bool Meets(const Condition& condition);
 
   std::unique_ptr<Condition> root_;
   std::vector<Column> columns_;
   bool has_seen_record_ = false;
+  std::string first_odd_number_;
   std::set<std::string> keys_seen_;  // Only while some column has not been seen.
 };
 

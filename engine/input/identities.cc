@@ -61,6 +61,10 @@ absl::string_view Identities::NameOf(absl::string_view id, Time time, bool& too_
   if (found != holders_.end()) {
     const Holders& holders = found->second;
     const auto next = time == kNoTime ? holders.end() : holders.upper_bound(time);
+    has_presumed_holder_ |= time == kNoTime && holders.size() > 1 &&
+                            std::ranges::any_of(holders, [&](const auto& lease) {
+                              return lease.second != holders.rbegin()->second;
+                            });
     if (next == holders.begin()) {
       too_early = true;
     } else if (!std::prev(next)->second.empty()) {

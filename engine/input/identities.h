@@ -37,6 +37,8 @@ class Identities {
   // `too_early` if the address has only later leases.
   absl::string_view NameOf(absl::string_view id, Time time, bool& too_early);
   int64_t addresses_without_lease() const { return std::ssize(without_lease_); }
+  // Whether, since the last call, an event without a time had an address that has changed hands.
+  bool TakeHasPresumedHolder() { return std::exchange(has_presumed_holder_, false); }
 
   bool has_changes() const { return !changed_.empty(); }
   // The addresses whose leases have changed since the last call.
@@ -46,6 +48,7 @@ class Identities {
   absl::flat_hash_map<std::string, Holders> holders_;
   absl::flat_hash_set<std::string> changed_;
   absl::flat_hash_set<std::string> without_lease_;
+  bool has_presumed_holder_ = false;
 };
 
 }  // namespace roledb

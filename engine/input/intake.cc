@@ -32,7 +32,14 @@ absl::Status Intake::Prepare(v1::InputOptions options, const Destination& destin
 }
 
 bool Intake::PassesFilter(const NamedCells& record) {
-  if (filter_ == nullptr || filter_->Keeps(record)) return true;
+  if (filter_ == nullptr) return true;
+  const bool had_odd_number = !filter_->first_odd_number().empty();
+  const bool keeps = filter_->Keeps(record);
+  if (!had_odd_number && !filter_->first_odd_number().empty()) {
+    Note(absl::StrCat(Spelled("{where}: a cell such as "), Quoted(filter_->first_odd_number()),
+                      " is no plain number, and so passes only != and the tests with `not`"));
+  }
+  if (keeps) return true;
   if (!retracting_) reply_.set_filtered_records(reply_.filtered_records() + 1);
   return false;
 }
@@ -156,6 +163,10 @@ absl::Status Intake::Add(Action action, absl::string_view source, absl::string_v
   if (!identities_.empty()) {
     reply_.set_addresses_without_lease(identities_.addresses_without_lease());
     reply_.set_events_before_lease(reply_.events_before_lease() + (is_before_lease_ ? 1 : 0));
+    if (identities_.TakeHasPresumedHolder()) {
+      Note(Spelled(
+          "some events have no time, and go to the latest holder of their address (give {time})"));
+    }
   }
   seen.additions += adds ? 1 : 0;
   seen.other_kinds += adds && other ? 1 : 0;

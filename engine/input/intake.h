@@ -73,6 +73,9 @@ class Intake {
 
   const NormalForms& forms() const { return forms_; }
   Identities& identities() { return identities_; }
+  // A reader calls it, if it is set, once it has taken new bytes and before it parses their lines.
+  // Leases that are read then include all that were written before those lines.
+  std::function<void()> on_new_bytes;
   // Null if there is none.
   const RecordFilter* filter() const { return filter_.get(); }
   // Counts a record that does not.

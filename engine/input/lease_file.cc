@@ -69,7 +69,11 @@ class LeaseReader {
     Lease& lease = leases_.emplace_back(Lease{AddressText(*parsed), std::string(name)});
     if (start.empty()) return absl::OkStatus();
     const absl::StatusOr<Time> time = times_.Read(start);
-    RETURN_IF_ERROR(AtThisLine(time.status()));
+    // The reader's own advice is about options that apply only to the events.
+    if (!time.ok()) {
+      return Fault(absl::StrCat("cannot read the time ", Quoted(start),
+                                " (write it in one column, as in 2026-07-13 08:00:00)"));
+    }
     if (IsSpreadsheetDate(*time))
       return Fault("the time " + Quoted(start) +
                    " seems to be a spreadsheet's count of days (save it as a date)");

@@ -369,6 +369,9 @@ absl::StatusOr<bool> Reader::NextLine() {
     found = JoinQuotedLines(line);
   if (!found.ok()) return Named(found.status());
   if (!*found) return false;
+  if (context_.intake.on_new_bytes &&
+      std::exchange(bytes_announced_, raw().offset()) != raw().offset())
+    context_.intake.on_new_bytes();
   std::string whole;
   const bool known = lines_.offset() < resume_.offset() && lines_.text_end() <= resume_.offset();
   if (!known && lines_.offset() < resume_.offset()) {

@@ -95,6 +95,7 @@ class Reader {
   uint32_t sample_lines_ = 0;
   int64_t records_read_ = 0;
   int64_t zeros_skipped_ = 0;
+  int64_t bytes_announced_ = 0;
 };
 
 }  // namespace roledb

@@ -17,6 +17,7 @@ namespace roledb {
 namespace {
 
 constexpr size_t kSideSampleLines = 200;
+constexpr size_t kMostLinesInRow = 100;
 
 absl::StatusOr<std::vector<std::string>> ReadAllLines(std::unique_ptr<RawBytes> raw,
                                                       const std::string& name) {
@@ -61,14 +62,24 @@ absl::Status ReadTextRows(std::span<const std::string> lines, SideTable& table) 
     const absl::string_view line = absl::StripLeadingAsciiWhitespace(lines[i]);
     if (IsBlankRow(line) || layout->IsCommentLine(line)) continue;
     const bool spaced = layout->delimiter == '\t' && !absl::StrContains(lines[i], '\t');
-    const std::string text = layout->tuples ? QuoteTuples(line) : lines[i];
-    if (fields.Split(text, spaced ? kBlanks : layout->delimiter) != Fields::Result::kOk ||
-        fields.size() < 2 || !IsUtf8(line)) {
-      return absl::InvalidArgumentError(absl::StrCat(
-          table.name, ":", i + 1, ": expected 2 columns of text, found ", Quoted(line)));
+    const char delimiter = spaced ? kBlanks : layout->delimiter;
+    const auto number = static_cast<int64_t>(i + 1);
+    std::string text = layout->tuples ? QuoteTuples(line) : lines[i];
+    Fields::Result result = fields.Split(text, delimiter);
+    // A cell in quotes may have line breaks, as notes in a list of assets do.
+    for (const size_t end = std::min(lines.size(), i + kMostLinesInRow);
+         result == Fields::Result::kOpenQuote && i + 1 < end;) {
+      absl::StrAppend(&text, "\n", lines[++i]);
+      result = fields.Split(text, delimiter);
     }
-    table.rows.push_back(
-        {Cells(fields.all().begin(), fields.all().end()), static_cast<int64_t>(i + 1)});
+    if (result != Fields::Result::kOk || fields.size() < 2 || !IsUtf8(text)) {
+      return absl::InvalidArgumentError(absl::StrCat(table.name, ":", number,
+                                                     result == Fields::Result::kOk
+                                                         ? ": expected 2 columns of text, found "
+                                                         : ": the quotes do not pair in ",
+                                                     Quoted(line)));
+    }
+    table.rows.push_back({Cells(fields.all().begin(), fields.all().end()), number});
   }
   // It has a name for the names of R's rows.
   if (layout->has_header && !table.rows.empty() &&

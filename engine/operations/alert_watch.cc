@@ -80,9 +80,9 @@ absl::StatusOr<AlertWatch::Verdict> AlertWatch::Judge(Session& session, Work& wo
   search.first_listed = judged ? FirstToJudge(source, *judged) : 0;
   const size_t was_open = judged ? source.PeriodAt(MomentOf(judged->moment())) : 0;
   verdict.moves_record |= search.first_listed + 1 < source.periods().size();
-  const auto keep = [&](size_t period, const v1::AlertsReply& found) {
-    const PeriodSpan& span = source.periods()[period];
-    verdict.findings.push_back({span.start, span.revision, found, period < was_open});
+  const auto keep = [&](size_t period, const v1::AlertsReply& found) -> absl::Status {
+    ASSIGN_OR_RETURN(verdict.findings.emplace_back(), FindingsOf(session, source, period, found));
+    verdict.findings.back().late = period < was_open;
     return absl::OkStatus();
   };
   ASSIGN_OR_RETURN(const v1::AlertsReply rest,

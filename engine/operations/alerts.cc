@@ -42,7 +42,7 @@ class AlertLister {
     }
     reply_->set_revision(session.meta().revision);
     const auto send = [&](size_t period, const v1::AlertsReply& found) {
-      return SendPeriod(session, source.periods()[period], found);
+      return SendPeriod(session, source, period, found);
     };
     ASSIGN_OR_RETURN(const v1::AlertsReply rest,
                      AlertSearcher(false).Run(source, std::move(search), work_, send));
@@ -54,15 +54,21 @@ class AlertLister {
     return absl::OkStatus();
   }
 
-  absl::Status SendPeriod(Session& session, const PeriodSpan& span, v1::AlertsReply found) {
+  absl::Status SendPeriod(Session& session, const StoredPeriods& source, size_t period,
+                          v1::AlertsReply found) {
     reply_->mutable_notices()->MergeFrom(found.notices());
     held_back_ += found.held_back_size();
     if (!request_.held_back()) found.clear_held_back();
     for (auto* alerts : {found.mutable_held_back(), found.mutable_alerts()}) {
       for (v1::Alert& alert : *alerts) RETURN_IF_ERROR(AddRoles(session, alert));
     }
-    if (keeps_evidence_ && !found.alerts().empty())
-      to_keep_.push_back({span.start, span.revision, found});
+    if (keeps_evidence_ && found.held_back_size() + found.alerts_size() > 0) {
+      v1::AlertsReply listed;
+      *listed.mutable_alerts() = found.held_back();
+      listed.mutable_alerts()->MergeFrom(found.alerts());
+      ASSIGN_OR_RETURN(to_keep_.emplace_back(),
+                       FindingsOf(session, source, period, std::move(listed)));
+    }
     RETURN_IF_ERROR(Send(session, found.held_back(), *reply_->mutable_held_back()));
     return Send(session, found.alerts(), *reply_->mutable_alerts());
   }

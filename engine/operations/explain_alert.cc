@@ -9,6 +9,7 @@
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
 #include "engine/session/history/alert_log.h"
+#include "engine/session/models.h"
 #include "engine/session/views/kinds.h"
 
 namespace roledb {
@@ -43,8 +44,20 @@ std::vector<v1::Alert> OthersOfIncident(const v1::Alert& alert, std::span<const 
   for (const v1::Alert& other : all) {
     if (!incidents.contains(other.incident()) || !ids.insert(other.id()).second) continue;
     others.push_back(other);
-    others.back().clear_details();
-    others.back().clear_edges();
+    DropEdgesAndDetails(others.back());
+  }
+  // Of an alert that is stored nowhere, the link is all that is known.
+  for (const auto* links : {&alert.follows(), &alert.leads_to()}) {
+    for (const v1::Alert::Link& link : *links) {
+      if (!ids.insert(link.incident()).second) continue;
+      v1::Alert& other = others.emplace_back();
+      other.set_id(link.incident());
+      other.set_incident(link.incident());
+      other.set_node(link.node());
+      other.set_until(link.until());
+      other.set_period("until " + link.until());
+      other.set_text(links == &alert.follows() ? "had reached it before" : "went on after it");
+    }
   }
   std::stable_sort(others.begin(), others.end(), [](const v1::Alert& a, const v1::Alert& b) {
     return a.time_micros() < b.time_micros();
@@ -93,6 +106,8 @@ class AlertLookup {
     ASSIGN_OR_RETURN(const std::vector<LoggedAlert> logged, ReadLoggedAlerts(session_));
     const LoggedAlert* entry = nullptr;
     for (const LoggedAlert& one : logged) {
+      // A listing under other options has told nobody, and says nothing about these.
+      if (one.is_only_listed && !IsOfThisPolicy(one)) continue;
       all_.push_back(one.alert);
       if (one.alert.id().starts_with(prefix_) &&
           (entry == nullptr || RankOf(one) >= RankOf(*entry)))
@@ -169,11 +184,15 @@ class AlertLookup {
     AlertSearcher searcher(false);
     RETURN_IF_ERROR(searcher.Run(source_, std::move(search), work_, keep).status());
     reply_.set_periods_read(reply_.periods_read() + searcher.periods_read());
-    if (!found) return found;
+    if (found) RETURN_IF_ERROR(AddRolesTo(*found));
+    return found;
+  }
+
+  absl::Status AddRolesTo(v1::Alert& alert) {
     ASSIGN_OR_RETURN(const NodeRoles roles,
                      NodeRoles::Read(session_, kMostEdgesFittedForEvidence, work_));
-    roles.AddTo(*found);
-    return found;
+    roles.AddTo(alert);
+    return absl::OkStatus();
   }
 
   // Whether the period has gained an edge of the node, or an event on one of the alert's edges.
@@ -199,19 +218,27 @@ class AlertLookup {
 
   // Why the stored evidence may not be what judging would give now. Empty if it is.
   absl::StatusOr<std::string> WhyOutOfDate(size_t period, const v1::Alert& alert,
-                                           std::optional<int64_t> revision) {
+                                           const std::optional<stored::Evidence>& basis) {
     const PeriodSpan& span = source_.periods()[period];
     std::vector<absl::string_view> causes;
     if (source_.whole_graphs()) {
-      if (revision && (*revision < span.revision || span.open))
+      if (basis && (basis->revision() < span.revision || span.open))
         causes.emplace_back("its period was still open then");
-    } else if (revision && *revision < span.revision) {
-      ASSIGN_OR_RETURN(const bool has_moved_on, HasMovedOn(period, alert));
-      if (has_moved_on) causes.emplace_back("its node has had more events since");
+    } else if (basis) {
+      if (basis->revision() < span.revision) {
+        ASSIGN_OR_RETURN(const bool has_moved_on, HasMovedOn(period, alert));
+        if (has_moved_on) causes.emplace_back("its node has had more events since");
+      }
+      if (basis->earlier_revision() < source_.RevisionBefore(period))
+        causes.emplace_back("earlier periods have gained events since");
     }
-    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
-    if (IsTouchedByPolicy(search, span, alert))
-      causes.emplace_back("a rule that came later covers some or all of it");
+    ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session_));
+    if (!basis || basis->policy_digest() != digest) {
+      ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
+      causes.emplace_back(alert.held_by().empty() && IsTouchedByPolicy(search, span, alert)
+                              ? "a rule that came later covers some or all of it"
+                              : "the policy has changed since");
+    }
     if (!alert.has_peers()) causes.emplace_back("its peers were not searched");
     return absl::StrJoin(causes, ", and ");
   }
@@ -228,21 +255,28 @@ class AlertLookup {
     if (AlertId(span, alert.node()) == incident) {
       alert.set_until(span.until);
       if (span.time != kNoTime) alert.set_time_micros(span.time);
-      ASSIGN_OR_RETURN(const std::string why,
-                       WhyOutOfDate(period, alert,
-                                    evidence ? std::optional(evidence->revision()) : std::nullopt));
+      ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence));
+      const bool judges =
+          request_.judge_again() || (!why.empty() && IsOfThisPolicy(entry) && MayJudgeAgain());
       std::optional<v1::Alert> again;
-      if (!why.empty() && IsOfThisPolicy(entry) && MayJudgeAgain()) {
+      if (judges) {
         ASSIGN_OR_RETURN(again, Judge(period, incident));
+        absl::StrAppend(&why, why.empty() ? "" : ", and ",
+                        "judging its period now does not raise it");
+      } else if (!why.empty() && IsOfThisPolicy(entry)) {
+        why += Spelled(" ({judge_again} shows it as it is now)");
       }
       if (again) {
         alert = *std::move(again);
       } else if (!why.empty()) {
-        const bool can_help = IsOfThisPolicy(entry) && !MayJudgeAgain();
-        reply_.add_notes(absl::StrCat(
-            "this is the alert as it was ", entry.is_only_listed ? "listed" : "logged", "; ", why,
-            can_help ? Spelled(" ({judge_again} shows it as it is now)") : ""));
+        reply_.add_notes(absl::StrCat("this is the alert as it was ",
+                                      entry.is_only_listed ? "listed" : "logged", "; ", why));
       }
+    }
+    // An inventory may have been saved since.
+    if (alert.role().empty()) {
+      ASSIGN_OR_RETURN(const std::optional<stored::Inventory> saved, ReadInventory(session_));
+      if (saved) RETURN_IF_ERROR(AddRolesTo(alert));
     }
     alert.set_id(entry.alert.id());
     alert.set_sequence(entry.alert.sequence());

@@ -55,7 +55,9 @@ class IngestPass {
         lease_files_(plan.extras->lease_files) {}
 
   absl::Status Run() {
+    if (following_ && !lease_files_.empty()) intake_.on_new_bytes = [this] { PollLeases(); };
     absl::Status status = ReadAll();
+    intake_.on_new_bytes = nullptr;
     // A stream that is told to stop has ended well.
     if (absl::IsCancelled(status) && storing_ && OnStream() && !request_.replace())
       status = absl::OkStatus();

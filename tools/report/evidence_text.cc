@@ -75,7 +75,12 @@ std::string Figure(double amount) {
 std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
   if (alert.baseline_periods() == 0) return "it has no normal past";
   const std::string periods = Counted(alert.baseline_periods(), "normal period");
-  if (edge.usual_periods() == 0) return "never in " + periods;
+  if (edge.usual_periods() == 0) {
+    return absl::StrCat("never in ", periods,
+                        edge.alerted_periods() == 0
+                            ? ""
+                            : absl::StrCat(", but in ", edge.alerted_periods(), " with an alert"));
+  }
   return absl::StrCat("in ", edge.usual_periods(), " of ", periods,
                       UsualAmounts(edge.usual_events(), edge.usual_weight()));
 }
@@ -96,7 +101,7 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
   if (edge.kind().empty()) return none;
   return edge.peers_with_kind() == 0
              ? none + ", nor this kind at all"
-             : absl::StrCat(none, "; this kind with others: ", edge.peers_with_kind(), " of them");
+             : absl::StrCat(none, ", but ", edge.peers_with_kind(), " with this kind elsewhere");
 }
 
 std::string WhenText(const v1::AlertEdge& edge) {
@@ -248,7 +253,8 @@ std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
   if (!reply.others().empty()) lines.emplace_back("Other alerts of the incident:");
   for (const v1::Alert& other : reply.others()) {
     lines.push_back(LineOfOther(other.id(), other.period(),
-                                WithName(other.node(), other.node_name()) + " " + other.text()));
+                                WithName(other.node(), other.node_name()) + " " + other.text() +
+                                    (other.held_by().empty() ? "" : " (held back)")));
   }
   if (!alert.repeats().empty()) lines.push_back(Printable("It recurs: " + DatesOf(alert) + "."));
   if (!alert.held_by().empty()) return lines;

@@ -314,7 +314,11 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
     if (IsBaselinePeriod(history_, lead.node, period))
       alert.set_baseline_periods(alert.baseline_periods() + 1);
   }
-  for (const EdgeBehind& edge : edges) FillEdge(edge, *alert.add_edges());
+  for (const EdgeBehind& edge : edges) {
+    v1::AlertEdge& row = *alert.add_edges();
+    FillEdge(edge, row);
+    row.set_alerted_periods(PeriodsWithEdge(history_, lead.node, edge.contact) - edge.past.periods);
+  }
   for (const v1::AlertEdge& row : alert.edges()) {
     if (!row.has_first_micros()) continue;
     if (!alert.has_first_micros() || row.first_micros() < alert.first_micros())

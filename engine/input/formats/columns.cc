@@ -162,18 +162,24 @@ absl::StatusOr<size_t> NamedColumn(std::span<const std::string> names, const std
                                  : " among " + QuotedList(names)));
 }
 
-// Splunk and other collectors use `source` for the file that a record came from.
+// Splunk and other collectors use `source` for the file or the port that a record came from.
 std::optional<std::pair<size_t, size_t>> UsualEndsOfLog(std::span<const std::string> names,
                                                         std::span<const std::string> example) {
   const auto ends = UsualEnds(names);
   if (!ends || !absl::EndsWith(Bare(names[ends->first]), "source")) return ends;
   const absl::string_view value =
       ends->first < example.size() ? example[ends->first] : absl::string_view();
-  const bool is_path = absl::StartsWith(value, "/") || absl::StrContains(value, ":\\");
-  if (!is_path && FindColumn(names, "*.sourcetype") == kNoColumn) return ends;
+  const auto starts_so = [&](const char* start) { return absl::StartsWith(value, start); };
+  const bool names_input =
+      absl::StrContains(value, ":\\") ||
+      std::ranges::any_of(std::array{"/", "udp:", "tcp:", "WinEventLog:", "XmlWinEventLog:"},
+                          starts_so);
+  if (!names_input && FindColumn(names, "*.sourcetype") == kNoColumn) return ends;
   std::vector<std::string> others(names.begin(), names.end());
   others[ends->first].clear();
-  return UsualEnds(others).value_or(*ends);
+  if (const auto pair = UsualEnds(others)) return pair;
+  const size_t address = FindBare(others, "srcip sourceip srcaddr src");
+  return address == kNoColumn ? *ends : std::pair(address, ends->second);
 }
 
 }  // namespace

@@ -51,12 +51,37 @@ bool IsTimeOfDay(absl::string_view text) {
   return text.size() >= 4 && absl::ascii_isdigit(text[0]) && (text[1] == ':' || text[2] == ':');
 }
 
+// A small number beside a date is unlikely to count seconds from 1970. Beside 20260701, it is taken
+// for a time of day such as 093000, whose first zero a spreadsheet may have dropped.
+void JoinCompactTime(const NamedCells& record, Record& parts, SourceContext& context) {
+  const absl::string_view time = parts[kTimePart].value_or("");
+  const absl::string_view date = context.date.TextIn(record);
+  if (date.empty() || date == time) return;
+  const std::string digits = absl::StrCat(time.size() == 5 ? "0" : "", time);
+  const bool joins = date.size() == 8 && AllDigits(date) && digits.size() == 6 && digits < "24" &&
+                     digits[2] < '6' && digits[4] < '6';
+  if (joins) {
+    parts[kTimePart] = context.date_and_time = absl::StrCat(
+        date, " ", digits.substr(0, 2), ":", digits.substr(2, 2), ":", digits.substr(4));
+  }
+  if (std::exchange(joins ? context.had_compact_time : context.had_number_beside_date, true))
+    return;
+  context.intake.Note(
+      absl::StrCat("the time ", Quoted(time), " beside the date ", Quoted(date), " was read as ",
+                   joins ? "hours, minutes and seconds" : "seconds from 1970",
+                   Spelled(" (otherwise give {date} and a {time_format} for the two together)")));
+}
+
 // Gives the record a whole time, where that stands in two columns or in the line's wrapper.
 absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext& context) {
   const v1::InputOptions& options = context.options();
   const absl::string_view time = parts[kTimePart].value_or("");
   if (time.empty()) {
     if (!context.wrapper_time.empty()) parts[kTimePart] = context.wrapper_time;
+    return absl::OkStatus();
+  }
+  if (time.size() <= 6 && options.time_format().empty() && AllDigits(time)) {
+    JoinCompactTime(record, parts, context);
     return absl::OkStatus();
   }
   // A format that starts with the hour is one for this column alone.
@@ -101,6 +126,12 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   if (options().preset() == v1::PRESET_ZEEK && FindColumn(names, "flow_id") != kNoColumn &&
       FindColumn(names, "event_type") != kNoColumn)
     intake.Note(name + Spelled(" seems to be a log of Suricata (give {preset=suricata})"));
+  if (options().preset() == v1::PRESET_VPC && correction == nullptr) {
+    intake.Note(absl::StrCat(
+        name,
+        " is not read by the columns srcaddr and dstaddr, so its replies are not turned round",
+        Spelled(" (a custom format needs its header line, and a title needs {skip})")));
+  }
   has_time_column =
       options().time().empty() && (hints.time != kNoColumn || UsualTime(names) != kNoColumn);
   if (options().operation().empty() && columns[kOperationPart] == kNoColumn &&
@@ -197,6 +228,10 @@ absl::Status SourceContext::EmitEvent(const NamedCells& record, Record& parts, A
   const Outcome outcome = correction != nullptr ? correction->Apply(record, parts) : Outcome::kEdge;
   if (outcome == Outcome::kNoLogon)
     return PassOver([] { return "it is no logon that succeeded (event 4624)"; });
+  if (outcome == Outcome::kPresumedLogon && !std::exchange(had_presumed_logon, true)) {
+    intake.Note(name + Spelled(" has no column such as EventID, so failed logons count too "
+                               "({where} can leave them out)"));
+  }
   for (const size_t part : {kSourcePart, kTargetPart}) {
     const absl::string_view id = parts[part].value_or("");
     if (!IsUnset(id, dash_is_id)) continue;

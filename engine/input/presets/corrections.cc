@@ -149,7 +149,8 @@ std::unique_ptr<Correction> MakeCorrection(const v1::InputOptions& options,
     case v1::PRESET_SSHD:
       return std::make_unique<RepeatCorrection>();
     case v1::PRESET_ACCESS:
-      return std::make_unique<ProxyCorrection>(HasPresetSource(options));
+      return std::make_unique<ProxyCorrection>(HasPresetSource(options) ||
+                                               options.source() == "source");
     case v1::PRESET_CLOUDTRAIL:
     case v1::PRESET_CLOUDTRAIL_ROLES:
       if (!HasPresetSource(options)) break;

@@ -16,6 +16,7 @@ class Correction {
     kEdge,
     kEdgeOfKnownKind,  // Its kind is kept, although the preset's list does not have it.
     kNoLogon,
+    kPresumedLogon,  // An edge, although the record does not say which event it is.
   };
 
   virtual ~Correction() = default;

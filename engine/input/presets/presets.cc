@@ -24,20 +24,23 @@ struct Preset {
 
 // Each part is anchored to the one before, since a failed login's user name may hold any text. The
 // facility, as in auth.info, may stand in front of the line, of the host or of the program.
-#define ROLEDB_FACILITY R"((?:<?(?:auth|security|daemon|user|local\d)[\w|]*[.:]\w+>?:? )?)"
+#define ROLEDB_FACILITY_OF(level) \
+  R"([<[]?(?i:(?:auth|security|daemon|user|local\d)[\w|]*[.:])" level R"()[]>]?:?)"
+#define ROLEDB_FACILITY "(?:" ROLEDB_FACILITY_OF(R"(\w+)") " )?"
 constexpr absl::string_view kSshdPattern =
     // An exporter may have put a time of its own in front.
     R"(^(?:\d{4}-\d\d-\d\dT\S+ )??(?:<\d+>(?:1 | )?)?)" ROLEDB_FACILITY
     R"((?P<time>\w{3} +\d+ (?:\d{4} )?\d\S+|\w{3} \d{4}-\d\d-\d\d \S+ \S+|)"
     R"(\d{4}-\d\d-\d\d \d\d:\S+|\S{11,}|[\d.]+|-) +)" ROLEDB_FACILITY
     // Neither a facility with its level, nor ESXi's In(38), is a host.
-    R"((?:<?(?:auth|authpriv|security|daemon|user|local\d)[.:](?:info|notice|debug)>?:?|)"
+    "(?:" ROLEDB_FACILITY_OF("(?:debug|info|notice|warn|warning|err|error|crit)") "|"
     R"((?P<target>[^\s(]+)) +)" ROLEDB_FACILITY
     // The program, and then what RFC 5424, Cygwin, Solaris and rsyslog put before the message.
     R"((?:\S*/)?sshd\S* +(?:(?:\d+|-) +(?:\S+ +)?(?:-|(?:\[(?:[^]\\]|\\.)*\])+) +\x{feff}?)?)"
     R"((?:PID \d+: )?(?:\[[^]]*\] )?(?:message repeated (?P<repeats>[1-9]\d{0,8}) times: \[ ?)?)"
     R"(Accepted (?P<kind>[\w-]+)\S* for (?P<source>.+?) from (?P<client>\S+))";
 #undef ROLEDB_FACILITY
+#undef ROLEDB_FACILITY_OF
 
 constexpr absl::string_view kAccessPattern =
     R"(^(?:(?P<site>\S*[^\s,]) )??)"

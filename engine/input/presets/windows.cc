@@ -77,14 +77,15 @@ class LogonCorrection : public Correction {
   }
 
   Outcome Apply(const NamedCells& record, Record& parts) override {
-    if (!IsLogon(record)) return Outcome::kNoLogon;
+    const Outcome outcome = OutcomeOf(record);
+    if (outcome == Outcome::kNoLogon) return outcome;
     const Logon logon = Read(record);
     if (takes_user_) parts[kSourcePart] = logon.user;
     // Every computer calls itself so, and one node for them all would be a false hub.
     const bool is_local = IsLoopback(logon.address) && !logon.computer.empty();
     if (takes_address_) parts[kTargetPart] = is_local ? logon.computer : logon.address;
     if (takes_type_) parts[kKindPart] = logon.type;
-    return Outcome::kEdge;
+    return outcome;
   }
 
  private:
@@ -109,13 +110,14 @@ class LogonCorrection : public Correction {
   }
 
   // An export that has no event's number is taken to be of logons alone, unless it has the outcome.
-  bool IsLogon(const NamedCells& record) {
+  Outcome OutcomeOf(const NamedCells& record) {
     absl::string_view event = event_.TextIn(record);
     if (event.empty() && of_powershell_.In(record)) event = powershell_event_.TextIn(record);
     if (event.empty()) event = CapturedFrom(message_.TextIn(record), event_in_text_);
-    if (!event.empty()) return event == "4624";
+    if (!event.empty()) return event == "4624" ? Outcome::kEdge : Outcome::kNoLogon;
     const absl::string_view outcome = outcome_.TextIn(record);
-    return !event_.In(record) && !absl::StartsWithIgnoreCase(outcome, "fail");
+    if (event_.In(record) || absl::StartsWithIgnoreCase(outcome, "fail")) return Outcome::kNoLogon;
+    return outcome.empty() ? Outcome::kPresumedLogon : Outcome::kEdge;
   }
 
   // Splunk lists the account that asked for the logon, and then the one that logged on. A blank may
@@ -141,7 +143,7 @@ class LogonCorrection : public Correction {
   // Splunk's add-on for Windows has the record's number in event_id, so that comes late.
   FirstValueFinder event_{
       "*.EventID|*.EventID.Value|*.EventID.#text|*.EventCode|*.event.code|*.signature_id|"
-      "*.event_id"};
+      "*.Event ID|*.Event Code|*.event_code|*.event_id"};
   CellFinder powershell_event_{"Id"};
   CellFinder of_powershell_{"MachineName|TimeCreated"};
   CellFinder outcome_{"action|result.action|event.outcome"};

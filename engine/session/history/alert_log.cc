@@ -115,11 +115,15 @@ absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFinding
   for (v1::Alert alert : findings.found.held_back()) {
     ASSIGN_OR_RETURN(const Told told, ToldOf(session, policy, alert));
     if (findings.reported_before || told.held_back || told.entries > 0) continue;
-    alert.clear_details();
-    alert.clear_edges();
+    DropEdgesAndDetails(alert);
     add(AlertRow::kHeldBack, alert.id(), alert.incident(), alert.SerializeAsString());
   }
   return absl::OkStatus();
+}
+
+bool HasLaterEvents(const stored::Evidence& one, const stored::Evidence& other) {
+  return std::pair(one.revision(), one.earlier_revision()) >
+         std::pair(other.revision(), other.earlier_revision());
 }
 
 absl::Status WriteEvidence(Session& session, int64_t policy, const PeriodFindings& findings) {
@@ -127,10 +131,9 @@ absl::Status WriteEvidence(Session& session, int64_t policy, const PeriodFinding
     if (!alert.has_details()) continue;
     // Another watch may have been quicker, and have seen more.
     ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
-    if (kept && kept->revision() > findings.revision) continue;
-    stored::Evidence evidence;
+    if (kept && HasLaterEvents(*kept, findings.basis)) continue;
+    stored::Evidence evidence = findings.basis;
     evidence.set_alert(alert.SerializeAsString());
-    evidence.set_revision(findings.revision);
     RETURN_IF_ERROR(storage::PutModel(session.sql(), kEvidenceModel,
                                       EvidenceName(alert.incident(), policy),
                                       evidence.SerializeAsString()));
@@ -184,6 +187,23 @@ absl::StatusOr<std::vector<AlertRow>> NewEntries(Session& session, int64_t polic
   return rows;
 }
 
+absl::StatusOr<PeriodFindings> FindingsOf(Session& session, const StoredPeriods& source,
+                                          size_t period, v1::AlertsReply found) {
+  PeriodFindings findings = {.start = source.periods()[period].start, .found = std::move(found)};
+  // Most periods have no alert, and a long history has many periods.
+  if (findings.found.alerts().empty()) return findings;
+  ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session));
+  findings.basis.set_revision(source.periods()[period].revision);
+  findings.basis.set_earlier_revision(source.RevisionBefore(period));
+  findings.basis.set_policy_digest(digest);
+  return findings;
+}
+
+void DropEdgesAndDetails(v1::Alert& alert) {
+  alert.clear_details();
+  alert.clear_edges();
+}
+
 void KeepFirstEdges(v1::Alert& alert) {
   if (alert.edges_size() > kEdgesSent)
     alert.mutable_edges()->DeleteSubrange(kEdgesSent, alert.edges_size() - kEdgesSent);
@@ -200,7 +220,9 @@ absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
     for (const v1::Alert& alert : of_period.found.alerts()) {
       if (!alert.has_details()) continue;
       ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
-      if (!kept || kept->revision() < of_period.revision) return true;
+      if (!kept || HasLaterEvents(of_period.basis, *kept) ||
+          kept->policy_digest() != of_period.basis.policy_digest())
+        return true;
     }
   }
   return false;
@@ -233,8 +255,7 @@ absl::Status KeepListedAlerts(Session& session, int64_t policy,
     for (v1::Alert alert : of_period.found.alerts()) {
       for (const int64_t sequence : std::exchange(listed_before[alert.id()], {}))
         RETURN_IF_ERROR(storage::DeleteAlertRow(session.sql(), sequence));
-      alert.clear_details();
-      alert.clear_edges();
+      DropEdgesAndDetails(alert);
       RETURN_IF_ERROR(storage::AddAlertRow(
           session.sql(),
           {0, policy, AlertRow::kListed, alert.id(), alert.incident(), of_period.start.time,
@@ -262,8 +283,7 @@ absl::StatusOr<std::vector<LoggedAlert>> ReadLoggedAlerts(Session& session) {
     const bool is_only_listed = row.type == AlertRow::kListed;
     if (row.type != AlertRow::kAlert && !is_only_listed) return absl::OkStatus();
     ASSIGN_OR_RETURN(v1::Alert alert, ParseEntry<v1::Alert>(session, row));
-    alert.clear_details();
-    alert.clear_edges();
+    DropEdgesAndDetails(alert);
     if (!is_only_listed) alert.set_sequence(row.sequence);
     all.push_back({std::move(alert), row.policy, {row.period, row.since_snapshot}, is_only_listed});
     return absl::OkStatus();

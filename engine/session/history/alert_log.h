@@ -17,7 +17,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/analysis/alerts/period_source.h"
+#include "engine/session/history/stored_periods.h"
 #include "engine/session/session.h"
 #include "roledb/v1/alerts.pb.h"
 #include "storage/rows/alert_rows.h"
@@ -41,22 +41,28 @@ absl::Status WriteJudgedAtMigration(storage::Connection& sql, const stored::Judg
 // Leaves an alert the few edges that go with it wherever it is sent.
 void KeepFirstEdges(v1::Alert& alert);
 
+// Leaves it only what a list of other alerts shows.
+void DropEdgesAndDetails(v1::Alert& alert);
+
 // What a search has found in one period.
 struct PeriodFindings {
-  // As in PeriodSpan.
-  Moment start;
-  int64_t revision = 0;
+  Moment start;  // As in PeriodSpan.
+  // What its alerts were judged from, with the alert itself left empty.
+  stored::Evidence basis;
   // An alert that has its details has all its edges.
   v1::AlertsReply found;
   bool late = false;
   bool reported_before = false;  // As in stored::Judged.
 };
 
+absl::StatusOr<PeriodFindings> FindingsOf(Session& session, const StoredPeriods& source,
+                                          size_t period, v1::AlertsReply found);
+
 // The entries that these findings would add: each alert and notice that is not in the log, and each
 // alert that has gained a reason, has doubled in severity or is about other edges, under a new id.
 absl::StatusOr<std::vector<storage::AlertRow>> NewEntries(Session& session, int64_t policy,
                                                           std::span<const PeriodFindings> findings);
-// Whether they have evidence of another revision than that which is stored.
+// Whether they have evidence from a later state than that which is stored.
 absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
                                     std::span<const PeriodFindings> findings);
 // Inside Session::Write. It also stores their evidence, in place of any earlier.

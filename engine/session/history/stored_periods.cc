@@ -152,6 +152,13 @@ void StoredPeriods::CutBySnapshots(const Rows& rows, const std::optional<Calenda
   }
 }
 
+int64_t StoredPeriods::RevisionBefore(size_t period) const {
+  int64_t revision = 0;
+  for (const PeriodSpan& span : std::span(spans_).first(period))
+    revision = std::max(revision, span.revision);
+  return revision;
+}
+
 size_t StoredPeriods::PeriodAt(const Moment& moment) const {
   const auto after =
       std::partition_point(spans_.begin() + 1, spans_.end(),

@@ -33,6 +33,8 @@ class StoredPeriods : public PeriodSource {
 
   bool by_event_time() const { return spans_.back().start.time != kNoTime; }
   const Ahead& ahead() const { return ahead_; }
+  // Of the last commit that added to any period before this one.
+  int64_t RevisionBefore(size_t period) const;
   // The period that was open then, or else the last before it. 0 if there is none.
   size_t PeriodAt(const Moment& moment) const;
   // The first that ends after a snapshot, a span, or the end of a period. NOT_FOUND for other

@@ -5,7 +5,7 @@ import random
 import sqlite3
 
 import pytest
-from support.reading import edges_of
+from support.reading import edges_of, preview
 
 ROWS = [
     ("a", "10.0.0.5", 22, "SF", "/api/x"),
@@ -128,3 +128,8 @@ def test_a_key_that_may_be_rare_gets_a_note(tool):
     for flags in (["--where", "error is null"], []):
         assert 'no column "error"' in tool.run("ingest", "g.db", "-", *flags, stdin=log).stderr
     assert tool.size()[1] == len(ROWS)
+
+
+def test_a_cell_that_only_starts_like_a_number_is_noted(tool):
+    edges, said = preview(tool, 'src,dst,bytes\na,b,"1,500"\nc,d,2000\n', "--where", "bytes > 1000")
+    assert edges == ["c > d"] and '"1,500" is no plain number' in said

@@ -124,3 +124,20 @@ def test_desks_that_change_address_every_night_give_the_same_alerts(tool):
     steady, named, unnamed = (tool.out("alerts", name, "--all") for name in ("g.db", "named.db", "shuffled.db"))
     assert steady == named != unnamed
     assert "10.0.1.3" in steady
+
+
+def test_an_event_without_a_time_goes_to_the_latest_holder_with_a_note(tool):
+    tool.write("leases.csv", f"time,address,name\n{MAY},10.0.0.7,ann\n{MAY + DAY},10.0.0.7,bo\n{MAY},10.0.0.8,cy\n")
+    edges, said = preview(tool, "src,dst\n10.0.0.7,x\n", "--identities", "leases.csv")
+    assert edges == ["bo > x"] and "latest holder" in said
+    assert "latest holder" not in preview(tool, "src,dst\n10.0.0.8,x\n", "--identities", "leases.csv")[1]
+
+
+def test_a_table_of_leases_may_have_line_breaks_in_quotes(tool):
+    table = f'time,address,name,notes\n{MAY},10.0.0.7,ann,"rack 4\nask Bo"\n'
+    tool.write("leases.csv", table)
+    assert edges_of(tool, "src,dst\n10.0.0.7,x\n", "--identities", "leases.csv") == ["ann > x"]
+    tool.write("leases.csv", table + "13/07/2026 08:00,10.0.0.8,cy,\n")
+    tool.write("log", "a b\n")
+    error = tool.error("ingest", "g.db", "log", "--identities", "leases.csv")
+    assert "leases.csv:4: cannot read the time" in error and "--time-format" not in error

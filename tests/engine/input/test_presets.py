@@ -347,7 +347,7 @@ def test_no_host_is_invented_for_a_login(tool, front):
     assert "matched no line" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
 
 
-@pytest.mark.parametrize("facility", ["auth.info", "<authpriv.notice>", "auth:info"])
+@pytest.mark.parametrize("facility", ["auth.info", "<authpriv.notice>", "auth|security:info", "[AUTH.WARNING]"])
 def test_a_facility_is_no_host(tool, facility):
     tool.write("log", f"{NOON} {facility} sshd[7]: {ACCEPTED}\n")
     assert "log:1" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
@@ -369,3 +369,21 @@ def test_a_text_of_many_lines_may_be_the_first_cell_of_a_timed_log(tool):
 def test_a_site_is_no_client_of_a_user_with_blanks(tool):
     tool.write("log", 'example.org - 192.0.2.7 - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5\n')
     assert "matched no line" in tool.error("ingest", "g.db", "log", "--preset", "access")
+
+
+def test_windows_says_when_it_cannot_tell_a_failed_logon(tool):
+    log = "{},TargetUserName,IpAddress\n4625,eve,192.0.2.2\n4624,ann,192.0.2.1\n"
+    for column in ("Event ID", "event_code"):
+        assert edges_of(tool, log.format(column), "--preset", "windows") == ["user:ann > host:192.0.2.1"]
+    assert "failed logons count too" in preview(tool, log.format("number"), "--preset", "windows")[1]
+
+
+def test_vpc_says_when_it_does_not_know_the_columns(tool):
+    said = preview(tool, "10.0.0.5 10.0.1.9 49152 443 6\n10.0.1.9 10.0.0.5 443 49152 6\n", "--preset", "vpc")[1]
+    assert "replies are not turned round" in said
+
+
+def test_the_group_source_of_an_access_log_is_the_client_that_a_filter_sees(tool):
+    log = '10.0.0.1 - - [01/May/2024:12:00:00 +0000] "GET /a HTTP/1.1" 200 5 "-" "curl" "203.0.113.9"\n'
+    (edge,) = edges_of(tool, log, "--preset", "access", "--source", "source", "--where", "source = 203.0.113.9")
+    assert edge.startswith("203.0.113.9 > ")

@@ -17,11 +17,12 @@ const amounts = (events, weight) => +events ?
                                                          '';
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
-const usualForNode = ({baseline_periods}, {usual_periods, usual_events, usual_weight}) => {
+const usualForNode = ({baseline_periods}, {usual_periods, usual_events, usual_weight, alerted_periods}) => {
   if (!baseline_periods) return 'it has no normal past';
   const periods = counted(baseline_periods, 'normal period');
+  const inAlerts = alerted_periods ? `, but in ${alerted_periods} with an alert` : '';
   return usual_periods ? `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}` :
-                         `never in ${periods}`;
+                         `never in ${periods}${inAlerts}`;
 };
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
@@ -31,7 +32,7 @@ const usualForPeers = ({peers}, edge) => {
   if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
   if (edge.peers_with_edge)
     return `${edge.peers_with_edge} of ${peers}${amounts(edge.peer_events, edge.peer_weight)}`;
-  const ofKind = edge.peers_with_kind ? `; this kind with others: ${edge.peers_with_kind} of them` :
+  const ofKind = edge.peers_with_kind ? `, but ${edge.peers_with_kind} with this kind elsewhere` :
                                         ', nor this kind at all';
   return `none of ${peers}${edge.kind && ofKind}`;
 };

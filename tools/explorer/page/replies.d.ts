@@ -77,6 +77,7 @@ interface AlertEdge {
   last_micros?: string;
   status: string;
   usual_periods: number;
+  alerted_periods: number;
   usual_events: string;
   usual_weight?: number;
   peers_with_edge: number;

@@ -9,6 +9,17 @@ bool IsBaselinePeriod(const ContactHistory& history, NodeId node, int period) {
   return record != nullptr && !record->contacts.empty() && history.InBaseline(*record);
 }
 
+int PeriodsWithEdge(const ContactHistory& history, NodeId node, Contact contact) {
+  int count = 0;
+  for (int period = history.oldest(); period < history.now(); ++period) {
+    const PeriodContacts* record = history.At(node, period);
+    if (record != nullptr &&
+        std::binary_search(record->contacts.begin(), record->contacts.end(), contact))
+      ++count;
+  }
+  return count;
+}
+
 std::optional<Volume> VolumeOfEdge(const ContactHistory& history, const Traffic& traffic,
                                    NodeId node, Contact contact, int period) {
   const PeriodContacts* record = history.At(node, period);

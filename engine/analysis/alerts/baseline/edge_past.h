@@ -24,6 +24,8 @@ std::optional<Volume> VolumeOfEdge(const ContactHistory& history, const Traffic&
 
 // Whether the node had edges in that earlier period, and they are part of its baseline.
 bool IsBaselinePeriod(const ContactHistory& history, NodeId node, int period);
+// How many of the node's earlier periods have the edge, whether or not they are of its baseline.
+int PeriodsWithEdge(const ContactHistory& history, NodeId node, Contact contact);
 
 }  // namespace roledb
 

@@ -185,6 +185,68 @@ def test_a_listed_alert_of_a_large_graph_is_explained_without_its_periods(large)
     large.run("verify", "g.db")
 
 
+def test_listed_evidence_says_what_has_changed_since(large):
+    def explain(*flags):
+        reply = large.json("alert", "g.db", listed["id"], *flags)
+        return reply["alert"], " ".join(reply["notes"])
+
+    rule = f"{SCANNER} -> {PCS[40]} ssh"
+    feed_at(large, 5, 13, [(SCANNER, PCS[40], "ssh", 1)])
+    large.run("policy", "g.db", "--allow", rule)
+    (listed,) = large.json("alerts", "g.db")["alerts"]
+    assert "as it was listed" not in explain()[1]
+    large.run("policy", "g.db", "--drop", rule)
+    assert "the policy has changed since (--judge-again" in explain()[1]
+    assert explain("--judge-again")[0]["edge_count"] == listed["edge_count"] + 1
+
+    large.run("alerts", "g.db")
+    large.run("inventory", "g.db", "--save")
+    assert explain()[0]["role"] and not explain()[1]
+    for day in range(5):
+        feed_at(large, day, 13, [*sweep(SCANNER, 20), (SCANNER, PCS[40], "ssh", 1)])
+    assert "earlier periods have gained events" in explain()[1]
+    assert "judging its period now does not raise it" in explain("--judge-again")[1]
+
+
+def test_a_listing_under_other_options_is_not_taken_for_a_plain_one(large):
+    (sensitive,) = large.json("alerts", "g.db", "--sensitivity", 2)["alerts"]
+    plain = large.json("alert", "g.db", sensitive["id"])
+    assert plain["alert"]["severity"] < sensitive["severity"]
+    assert large.json("alert", "g.db", sensitive["id"], "--sensitivity", 2)["periods_read"] == 0
+
+
+def test_a_listed_alert_that_is_held_back_names_its_rule(large):
+    large.run("policy", "g.db", "--allow", f"{SCANNER} -> *")
+    (held,) = large.json("alerts", "g.db", "--held-back")["held_back"]
+    reply = large.json("alert", "g.db", held["id"])
+    assert reply["alert"]["held_by"] == held["held_by"] and reply["periods_read"] == 0
+
+
+def test_a_listed_alert_names_the_earlier_ones_of_its_chain(large):
+    victim = sweep(SCANNER, 20)[0][1]
+    feed_at(large, 6, 9, ordinary(6))
+    feed_at(large, 7, 9, ordinary(7) + [row for row in sweep(victim, 25) if row[1] != victim])
+    (listed,) = (alert for alert in large.json("alerts", "g.db")["alerts"] if alert["node"] == victim)
+    reply = large.json("alert", "g.db", listed["id"])
+    assert reply["periods_read"] == 0 and [other["node"] for other in reply["others"]] == [SCANNER]
+
+
+def test_dropping_a_rule_brings_back_the_edges_of_a_logged_alert(tool):
+    rows = sweep(SCANNER, 20)
+    feed(tool, office(10, {9: rows}), "--directed")
+    rule = f"{SCANNER} -> {rows[0][1]} ssh"
+    tool.run("policy", "g.db", "--allow", rule)
+    ((logged,), _) = report(tool, 8)
+    tool.run("policy", "g.db", "--drop", rule)
+    assert tool.json("alert", "g.db", logged["id"])["alert"]["edge_count"] == logged["edge_count"] + 1
+
+
+def test_an_edge_that_only_alerts_have_had_says_so(tool):
+    feed(tool, office(16, {13: sweep(SCANNER), 15: sweep(SCANNER)}), "--directed")
+    _, second = tool.json("alerts", "g.db", "--all")["alerts"]
+    assert rows_of(tool, second["id"])[0]["usual"] == "never in 14 normal periods, but in 1 with an alert"
+
+
 def test_listing_an_alert_does_not_count_as_telling_it(large):
     large.run("alerts", "g.db")
     (told,) = map(json.loads, large.out("alerts", "g.db", "--consumer", "desk", "--json").splitlines())

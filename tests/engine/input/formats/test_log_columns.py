@@ -103,3 +103,23 @@ def test_the_database_keeps_what_it_normalises(tool):
     tool.run("ingest", "g.db", "-", "--normalise", "none", stdin="ÄNN web\n")
     assert tool.size() == (3, 2)
     assert 'found "caps"' in tool.error("ingest", "g.db", "-", "--normalise", "caps", stdin="a b\n")
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        "source,src_ip,dest\n/var/log/fw.log,a,b\n",
+        "source,dest,src_ip,dest_ip\nudp:514,b,a,b\n",
+        '{"source": "WinEventLog:Security", "src_ip": "a", "destination": "b"}\n',
+    ],
+)
+def test_a_collectors_source_gives_way_to_any_other(tool, log):
+    assert edges_of(tool, log) == ["a > b"]
+
+
+def test_a_compact_time_of_day_joins_a_compact_date(tool):
+    log = "date,time,src,dst\n20260701,100000,a,b\n20260702,93000,a,c\n"
+    edges, said = preview(tool, log, "--window", "9d")
+    assert edges == ["a > b @ 2026-07-01T10:00:00Z", "a > c @ 2026-07-02T09:30:00Z"]
+    assert "as hours, minutes and seconds" in said
+    assert "as seconds from 1970" in preview(tool, "date,time,src,dst\n2026-07-01,930,a,b\n", "--window", "9d")[1]
