@@ -53,7 +53,8 @@ labels_sources = files(
   'labels/stable_depth.cc',
 )
 distance_sources = files(
-  'distance/mass_index.cc',
+  'distance/degree_lists.cc',
+    'distance/mass_index.cc',
   'distance/nearest.cc',
   'distance/nearest_all.cc',
   'distance/on_demand.cc',

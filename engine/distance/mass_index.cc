@@ -26,7 +26,12 @@ class MemoryIndex : public MassIndex {
     std::sort(ids.begin(), ids.end(), [&](LabelId a, LabelId b) {
       return std::pair(labels[a].mass, labels[a].key) < std::pair(labels[b].mass, labels[b].key);
     });
-    if (Sketches::ExistOn(level) && sketch_bytes > 0) sketches_.emplace(labels, ids);
+    if (Sketches::ExistOn(level) && sketch_bytes > 0) {
+      sketches_.emplace(labels, ids);
+      // A query may be of another kind than the index, so these are of the whole level.
+      degree_lists_ =
+          DegreeLists::Make(labels, level, whole.labeling.Distinct(level), sketch_bytes);
+    }
     sorted_.reserve(ids.size());
     for (size_t i = 0; i < ids.size(); ++i) {
       sorted_.push_back(
@@ -41,6 +46,8 @@ class MemoryIndex : public MassIndex {
     return up ? Page(edge, sorted_.end()) : Page(std::make_reverse_iterator(edge), sorted_.rend());
   }
 
+  const DegreeLists* degree_lists() const override { return degree_lists_.get(); }
+
  private:
   template <typename Iterator>
   static std::vector<MassEntry> Page(const Iterator& first, const Iterator& end) {
@@ -50,6 +57,7 @@ class MemoryIndex : public MassIndex {
   }
 
   std::optional<Sketches> sketches_;
+  std::unique_ptr<DegreeLists> degree_lists_;
   std::vector<MassEntry> sorted_;
 };
 

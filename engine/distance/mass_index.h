@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "engine/distance/degree_lists.h"
 #include "engine/distance/sketch.h"
 #include "engine/labels/labeled_graph.h"
 
@@ -28,10 +29,13 @@ class MassIndex {
   // All labels of the next few masses, up or down from `from` itself, nearest first. Empty at the
   // end.
   virtual absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) = 0;
+  // Of the children of all its labels. Null unless it keeps them.
+  virtual const DegreeLists* degree_lists() const { return nullptr; }
 };
 
 // Over the nodes of a graph in memory, or those of one kind. It may be used from several threads.
-// It keeps the labels' sketches if they fit in `sketch_bytes`, which pays over many searches.
+// It keeps the labels' sketches, and then their lists of degrees, if they fit in `sketch_bytes`.
+// That pays over many searches.
 std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level,
                                            Kind kind = kAnyKind, double sketch_bytes = 0);
 

@@ -170,7 +170,10 @@ class Search {
         down_(index, mass_, false),
         waiting_(less_),
         on_demand_(source, level, {query.label}),
-        best_(query) {}
+        best_(query) {
+    if (index.degree_lists() != nullptr && mass_ > 0 && ListedOverlaps::Suits(labels_[query.label]))
+      listed_.emplace(labels_, *index.degree_lists(), query.label);
+  }
 
   absl::StatusOr<NearestResult> Run(std::span<const KnownGap> known) {
     RETURN_IF_ERROR(Start());
@@ -185,7 +188,8 @@ class Search {
       ASSIGN_OR_RETURN(std::vector<Ranked> round, NextRound(size));
       if (round.empty()) break;
       if (size > first) RETURN_IF_ERROR(DropBySketch(round));
-      RETURN_IF_ERROR(Solve(round));
+      if (listed_) SolveListed(round);
+      if (!round.empty()) RETURN_IF_ERROR(Solve(round));
     }
     result_.labels = best_.Finish();
     return std::move(result_);
@@ -323,6 +327,22 @@ class Search {
     return absl::OkStatus();
   }
 
+  // Leaves in the round what is too large for that.
+  void SolveListed(std::vector<Ranked>& round) {
+    int64_t pairs = 0;
+    std::erase_if(round, [&](const Ranked& entry) {
+      const LabelId label = entry.candidate.label;
+      if (!ListedOverlaps::Suits(labels_[label])) return false;
+      // The pairs before it may have brought the k-th distance down.
+      if (!best_.Admits(entry.gap)) return true;
+      Record(entry, Known(label) ? 0 : listed_->With(label, LeastOverlap(label), work_));
+      best_.Trim();
+      ++pairs;
+      return true;
+    });
+    work_.CountPairs(pairs);
+  }
+
   absl::Status SolvePairs(std::span<const Ranked> round) {
     std::vector<LabelPair> pairs;
     for (const LabelId label : Unknown(round)) pairs.emplace_back(label, query_.label);
@@ -363,6 +383,7 @@ class Search {
   absl::flat_hash_set<LabelId> given_;
   Waiting waiting_;
   OnDemandOverlaps on_demand_;
+  std::optional<ListedOverlaps> listed_;
   bool filled_ = false;
   double seconds_ = 0;
   BestSoFar best_;

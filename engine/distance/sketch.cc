@@ -1,5 +1,7 @@
 #include "engine/distance/sketch.h"
 
+#include <bit>
+#include <cstring>
 #include <functional>
 
 #include "absl/container/flat_hash_map.h"
@@ -8,6 +10,7 @@
 namespace roledb {
 namespace {
 
+using Bands = std::array<int16_t, SketchPart::kBands>;
 using BandTotals = std::array<Mass, SketchPart::kBands>;
 
 // The rank at which each band ends. The heaviest few differ most, so they have a band each.
@@ -35,19 +38,42 @@ BandTotals TotalsOf(const LabelStore& labels, const Label& label) {
   return totals;
 }
 
-// Puts each band of `children` in falling order into `out`, and returns the excess.
-Mass WriteBands(std::span<const BandTotals> children, int16_t* out) {
+// A child's totals in 15 bits each, and what had to be cut off them.
+struct ChildBands {
+  Bands totals = {};
   Mass excess = 0;
-  std::vector<int16_t> totals(children.size());
+};
+
+ChildBands BandsOf(const LabelStore& labels, const Label& child) {
+  const BandTotals totals = TotalsOf(labels, child);
+  ChildBands bands;
   for (size_t band = 0; band < SketchPart::kBands; ++band) {
-    for (size_t i = 0; i < children.size(); ++i) {
-      totals[i] = static_cast<int16_t>(std::min<Mass>(children[i][band], INT16_MAX));
-      excess += children[i][band] - totals[i];
-    }
-    std::sort(totals.begin(), totals.end(), std::greater<>());
-    for (size_t i = 0; i < totals.size(); ++i) out[i * SketchPart::kBands + band] = totals[i];
+    bands.totals[band] = static_cast<int16_t>(std::min<Mass>(totals[band], INT16_MAX));
+    bands.excess += totals[band] - bands.totals[band];
   }
-  return excess;
+  return bands;
+}
+
+// Puts each band in falling order. Batcher's merge exchange (Knuth, TAOCP 5.2.2, Algorithm M) makes
+// the same comparisons whatever the values, so the compiler can sort all bands at once in vectors.
+void SortBands(std::span<Bands> children) {
+  const auto exchange = [](Bands& high, Bands& low) {
+    const Bands a = high;
+    const Bands b = low;
+    for (size_t band = 0; band < a.size(); ++band) high[band] = std::max(a[band], b[band]);
+    for (size_t band = 0; band < a.size(); ++band) low[band] = std::min(a[band], b[band]);
+  };
+  const size_t top = std::bit_ceil(children.size()) / 2;
+  for (size_t bit = top; bit > 0; bit /= 2) {
+    for (size_t merged = top, wanted = 0, gap = bit;; merged /= 2) {
+      for (size_t i = 0; i + gap < children.size(); ++i) {
+        if ((i & bit) == wanted) exchange(children[i], children[i + gap]);
+      }
+      if (merged == bit) break;
+      gap = merged - bit;
+      wanted = bit;
+    }
+  }
 }
 
 }  // namespace
@@ -57,18 +83,22 @@ Sketches::Sketches(const LabelStore& labels, std::span<const LabelId> ids) : sta
   for (const LabelId id : ids) size += size_t{labels[id].Degree()} * SketchPart::kBands;
   totals_.resize(size);
   int16_t* out = totals_.data();
-  absl::flat_hash_map<LabelId, BandTotals> known;
-  std::vector<BandTotals> children;
+  absl::flat_hash_map<LabelId, ChildBands> known;
+  std::vector<Bands> children;
   for (const LabelId id : ids) {
     for (const Signature::Part& part : labels[id].parts) {
       children.clear();
+      Mass excess = 0;
       for (const Child child : labels[id].ChildrenOf(part)) {
         const auto [entry, added] = known.try_emplace(child.label);
-        if (added) entry->second = TotalsOf(labels, labels[child.label]);
-        children.insert(children.end(), child.count, entry->second);
+        if (added) entry->second = BandsOf(labels, labels[child.label]);
+        children.insert(children.end(), child.count, entry->second.totals);
+        excess += entry->second.excess * child.count;
       }
       const size_t count = children.size() * SketchPart::kBands;
-      parts_.push_back({part.channel, count, out, WriteBands(children, out)});
+      SortBands(children);
+      std::memcpy(out, children.data(), count * sizeof(int16_t));
+      parts_.push_back({part.channel, count, out, excess});
       out += count;
     }
     starts_.push_back(parts_.size());

@@ -102,8 +102,8 @@ void TablePlan::Prepare(const LabelStore& labels) {
     const std::span<const LabelId> ids = labels_[level];
     plan.live_children = MakeMultisets(labels, level, ids.first(plan.live.size()), place);
     plan.missing_children = MakeMultisets(labels, level, ids.subspan(plan.live.size()), place);
-    plan.live_children.Interleave();
-    plan.missing_children.Interleave();
+    plan.live_children.InterleaveInBands();
+    plan.missing_children.InterleaveInBands();
   }
 }
 

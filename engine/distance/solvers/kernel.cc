@@ -11,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "engine/distance/solvers/kernel.cc"
 #include "hwy/foreach_target.h"
 // Must follow foreach_target.h.
+#include "engine/distance/solvers/lockstep_inl.h"
 #include "engine/distance/solvers/panel_inl.h"
 #include "hwy/highway.h"
 
@@ -21,8 +22,6 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kGroup = ChildMultisets::kLanes;
-// The subset method takes k 2^(k-1) steps for each element of the larger multiset.
-constexpr size_t kLargestSubset = 6;
 
 template <typename T>
 using Tag = hn::CappedTag<T, kGroup>;
@@ -272,46 +271,98 @@ Panel PanelFor(const OverlapMatrix& matrix, Multiset row, size_t uses) {
   return MakePanel(rows, matrix.columns(), memory);
 }
 
+enum class Method : uint8_t { kClosedForm, kSubsets, kLockstep, kOneByOne };
+
+// For a group of multisets, the largest of which has `length` elements.
+Method MethodFor(Below below, Multiset row, Panel panel, size_t length) {
+  if (below.matrix == nullptr) return Method::kClosedForm;
+  if (std::min(row.size, length) <= kLargestSubset) return Method::kSubsets;
+  return panel.cells != nullptr && LockstepMatching::Suits(row, length) ? Method::kLockstep
+                                                                        : Method::kOneByOne;
+}
+
 template <typename T>
-void AddChannel(Below below, Multiset row, const ChildMultisets& columns, size_t first,
-                std::span<Mass> out, const Mass* least, Work& work) {
+HWY_INLINE Vector<T> MatchLanes(Method method, Multiset row, const RowWeights<T>& weights,
+                                const int32_t* lanes, size_t length) {
+  if (method == Method::kClosedForm) return ClosedForm<T>(row, lanes, length);
+  // A wide matrix has no panel.
+  if constexpr (std::is_same_v<T, int32_t>) {
+    if (method == Method::kLockstep) return LockstepMatching(weights.panel, row).Run(lanes, length);
+  }
+  return MatchSmall<T>(weights, lanes, length);
+}
+
+// The labels that one row is compared with, and their overlaps so far.
+struct Sums {
+  size_t first = 0;  // The label of `out[0]`.
+  std::span<Mass> out;
+  const Mass* least = nullptr;  // Beside `out`, unless it is null.
+};
+
+// The places in a band of the multisets whose labels are among those of `sums`.
+std::pair<size_t, size_t> PlacesIn(const ChannelMultisets::Band& band, const Sums& sums) {
+  const auto begin = std::lower_bound(band.owners.begin(), band.owners.end(), sums.first);
+  const auto end = std::lower_bound(begin, band.owners.end(), sums.first + sums.out.size());
+  return {begin - band.owners.begin(), end - band.owners.begin()};
+}
+
+// Adds the results of a group's lanes from `begin` up to `stop`.
+template <typename T>
+HWY_INLINE void AddToSums(const std::array<T, kGroup>& results, const uint32_t* owners,
+                          size_t begin, size_t stop, const Sums& sums) {
+  if (stop - begin == kGroup && owners[kGroup - 1] - owners[0] == kGroup - 1) {
+    Mass* const out = &sums.out[owners[0] - sums.first];
+    for (size_t i = 0; i < kGroup; ++i) out[i] += results[i];
+    return;
+  }
+  Mass* const out = sums.out.data();
+  const size_t first = sums.first;
+  for (size_t i = begin; i < stop; ++i) out[owners[i] - first] += results[i];
+}
+
+// Matches the row's multiset with those of one channel. Without a matrix, the closed form applies,
+// to their `degrees` if `by_degrees`.
+template <typename T>
+void AddChannel(Below below, Multiset row, std::span<const ChannelMultisets::Band> bands,
+                bool by_degrees, const Sums& sums, Work& work) {
   const Tag<T> d;
   thread_local std::vector<const T*> matrix_rows;
   matrix_rows.clear();
+  RowWeights<T> rows;
   if (below.matrix != nullptr) {
-    for (const Run run : row.runs) {
+    for (const Run run : row.runs)
       matrix_rows.insert(matrix_rows.end(), run.count, below.matrix->Row<T>(run.value));
+    size_t uses = 0;
+    for (const ChannelMultisets::Band& band : bands) {
+      const auto [first, end] = PlacesIn(band, sums);
+      uses += band.children.SizeOfGroups(first, end);
     }
+    rows = {matrix_rows, PanelFor(*below.matrix, row, uses)};
   }
-  const size_t end = first + out.size();
-  RowWeights<T> rows = {matrix_rows};
-  if (below.matrix != nullptr)
-    rows.panel = PanelFor(*below.matrix, row, columns.SizeOfGroups(first, end));
   std::optional<LargePairs> large;
-  for (size_t begin = first, stop = 0; begin < end; begin = stop) {
-    const size_t base = begin / kGroup * kGroup;
-    stop = std::min(end, base + kGroup);
-    const std::span<const int32_t> lanes = columns.Group(base / kGroup);
-    const size_t length = lanes.size() / kGroup;
-    if (length == 0) continue;
-    if (below.matrix != nullptr && std::min(row.size, length) > kLargestSubset) {
-      if (work.Cancelled()) return;
-      if (!large) large.emplace(below, row, rows.panel, work);
-      for (size_t i = begin - first; i < stop - first; ++i)
-        large->Add(columns[first + i], least == nullptr ? 0 : least[i], out[i]);
-      continue;
-    }
-    HWY_ALIGN std::array<T, kGroup> results;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    for (size_t lane = 0; base + lane < stop; lane += hn::Lanes(d)) {
-      hn::Store(below.matrix == nullptr ? ClosedForm<T>(row, &lanes[lane], length)
-                                        : MatchSmall<T>(rows, &lanes[lane], length),
-                d, &results[lane]);
-    }
-    Mass* sums = &out[begin - first];
-    if (stop - begin == kGroup) {
-      for (size_t i = 0; i < kGroup; ++i) sums[i] += results[i];
-    } else {
-      for (size_t i = begin; i < stop; ++i) sums[i - begin] += results[i - base];
+  for (const ChannelMultisets::Band& band : bands) {
+    const ChildMultisets& columns = by_degrees ? band.degrees : band.children;
+    const auto [first, end] = PlacesIn(band, sums);
+    for (size_t begin = first, stop = 0; begin < end; begin = stop) {
+      const size_t base = begin / kGroup * kGroup;
+      stop = std::min(end, base + kGroup);
+      const std::span<const int32_t> lanes = columns.Group(base / kGroup);
+      const size_t length = lanes.size() / kGroup;
+      if (length == 0) continue;
+      const Method method = MethodFor(below, row, rows.panel, length);
+      if (method == Method::kOneByOne) {
+        if (work.Cancelled()) return;
+        if (!large) large.emplace(below, row, rows.panel, work);
+        for (size_t i = begin; i < stop; ++i) {
+          const size_t label = band.owners[i] - sums.first;
+          large->Add(columns[i], sums.least == nullptr ? 0 : sums.least[label], sums.out[label]);
+        }
+        continue;
+      }
+      HWY_ALIGN std::array<T, kGroup> results;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      for (size_t lane = 0; base + lane < stop; lane += hn::Lanes(d))
+        hn::Store(MatchLanes(method, row, rows, &lanes[lane], length), d, &results[lane]);
+      AddToSums(results, &band.owners[base], begin - base, stop - base, sums);
     }
   }
   if (large) large->Finish();
@@ -323,7 +374,6 @@ void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
                       const ChannelMultisets& columns, size_t first, std::span<Mass> out,
                       Work& work, std::span<const Mass> least) {
   std::fill(out.begin(), out.end(), 0);
-  thread_local std::vector<Mass> sums;
   for (const ChannelMultisets::Place place : rows.PlacesOf(row)) {
     const ChannelMultisets::InChannel* theirs = columns.Find(place.channel);
     if (theirs == nullptr) continue;
@@ -332,25 +382,14 @@ void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
                             own.sole_below == theirs->sole_below;
     const Below lower = by_degrees ? Below() : below;
     const Multiset multiset = (by_degrees ? own.degrees : own.children)[place.index];
-    const ChildMultisets& others = by_degrees ? theirs->degrees : theirs->children;
     const bool wide = lower.matrix != nullptr
                           ? lower.matrix->wide()
                           : NeedsWide(static_cast<Mass>(multiset.size) * multiset.runs[0].value);
-    const auto add = wide ? AddChannel<int64_t> : AddChannel<int32_t>;
-    const std::vector<uint32_t>& owners = theirs->owners;
-    if (owners.size() == columns.size()) {
-      // Only in the last channel is it known how much is missing.
-      const bool last = !least.empty() && place.channel == rows.PlacesOf(row).back().channel;
-      add(lower, multiset, others, first, out, last ? least.data() : nullptr, work);
-      continue;
-    }
-    // Only the columns that have the channel are matched.
-    const auto begin = std::lower_bound(owners.begin(), owners.end(), first);
-    sums.assign(std::lower_bound(begin, owners.end(), first + out.size()) - begin, 0);
-    const std::span<Mass> found = sums;
-    add(lower, multiset, others, begin - owners.begin(), found, nullptr, work);
-    for (size_t i = 0; i < found.size(); ++i)
-      out[begin[static_cast<ptrdiff_t>(i)] - first] += found[i];
+    // Only in the last channel is it known how much is missing.
+    const bool last = !least.empty() && place.channel == rows.PlacesOf(row).back().channel;
+    (wide ? AddChannel<int64_t>
+          : AddChannel<int32_t>)(lower, multiset, theirs->AsColumns(), by_degrees,
+                                 {first, out, last ? least.data() : nullptr}, work);
   }
 }
 

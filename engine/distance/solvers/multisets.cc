@@ -27,6 +27,32 @@ void AppendDegrees(const LabelStore& labels, std::span<const Child> children,
   }
 }
 
+// Each size up to kLargestSubset is a class of its own. From there on they grow by a quarter.
+size_t SizeClassOf(size_t size) {
+  if (size <= kLargestSubset) return size;
+  const size_t shift = std::bit_width(size) - 3;
+  return 4 * shift + (size >> shift);
+}
+
+// By size class: its band. A class with few multisets shares that of the next smaller one, so that
+// few vectors are partly empty.
+std::vector<size_t> BandsOfClasses(const ChildMultisets& multisets) {
+  constexpr size_t kFewestInBand = 4 * ChildMultisets::kLanes;
+  std::vector<size_t> bands(SizeClassOf(multisets.LargestSize()) + 1);
+  std::vector<size_t> counts(bands.size());
+  for (size_t i = 0; i < multisets.size(); ++i) ++counts[SizeClassOf(multisets[i].size)];
+  for (size_t size_class = bands.size(), band = 0, members = 0; size_class-- > 0;) {
+    if (counts[size_class] > 0 &&
+        (members >= kFewestInBand || (members > 0 && size_class == kLargestSubset))) {
+      ++band;
+      members = 0;
+    }
+    bands[size_class] = band;
+    members += counts[size_class];
+  }
+  return bands;
+}
+
 }  // namespace
 
 void ChildMultisets::Interleave(size_t length) {
@@ -71,6 +97,25 @@ void ChannelMultisets::Interleave(const ChannelMultisets* only_rows) {
     if (only_rows != nullptr && rows == nullptr) continue;
     in.children.Interleave(rows == nullptr ? SIZE_MAX : rows->children.LargestSize());
     if (in.sole_below != kSeveralChannels) in.degrees.Interleave();
+  }
+}
+
+void ChannelMultisets::InterleaveInBands() {
+  // The labels themselves are in order of size.
+  if (channels_.size() <= 1) return Interleave();
+  for (auto& [channel, in] : channels_) {
+    const std::vector<size_t> band_of = BandsOfClasses(in.children);
+    in.bands = std::vector<Band>(band_of.front() + 1);
+    for (size_t i = 0; i < in.owners.size(); ++i) {
+      Band& band = in.bands[band_of[SizeClassOf(in.children[i].size)]];
+      band.owners.push_back(in.owners[i]);
+      band.children.AppendCopy(in.children[i]);
+      if (in.sole_below != kSeveralChannels) band.degrees.AppendCopy(in.degrees[i]);
+    }
+    for (Band& band : in.bands) {
+      band.children.Interleave();
+      band.degrees.Interleave();
+    }
   }
 }
 

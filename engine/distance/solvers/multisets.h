@@ -18,6 +18,9 @@ inline bool HasClosedForm(int level, const ChannelScheme& scheme) {
   return level == 0 || (level == 1 && !scheme.directed && scheme.plain());
 }
 
+// The kernel matches multisets up to this size by their subsets, of which there are 2^size.
+inline constexpr size_t kLargestSubset = 6;
+
 struct Run {
   int32_t value = 0;  // A row or column of the matrix below; in a closed form, a degree.
   uint32_t count = 0;
@@ -46,6 +49,12 @@ class ChildMultisets {
     runs_.push_back(run);
     ++entries_.back().runs;
     entries_.back().size += run.count;
+  }
+
+  void AppendCopy(Multiset multiset) {
+    entries_.push_back({runs_.size(), static_cast<uint32_t>(multiset.runs.size()),
+                        static_cast<uint32_t>(multiset.size), multiset.heaviest});
+    runs_.insert(runs_.end(), multiset.runs.begin(), multiset.runs.end());
   }
 
   // A run for each child.
@@ -95,14 +104,25 @@ class ChannelMultisets {
  public:
   static constexpr Channel kSeveralChannels = UINT32_MAX;
 
-  struct InChannel {
+  // Some of the multisets in one channel.
+  struct Band {
     std::vector<uint32_t> owners;  // Ascending: the label of each multiset, by its place.
     ChildMultisets children;
+    ChildMultisets degrees;  // See `sole_below`.
+  };
+  struct InChannel : Band {
     // The closed form on level 1 also holds within a channel, if its children all have neighbours
     // in one and the same channel only. This is that channel, and `degrees` the children as
     // degrees.
     Channel sole_below = kSeveralChannels;
-    ChildMultisets degrees;
+    // All the multisets again, in bands of like size, if InterleaveInBands has made any.
+    std::vector<Band> bands;
+
+    // Those that are interleaved.
+    std::span<const Band> AsColumns() const {
+      if (!bands.empty()) return bands;
+      return {static_cast<const Band*>(this), 1};
+    }
   };
   // One multiset of a label.
   struct Place {
@@ -129,6 +149,9 @@ class ChannelMultisets {
   // Prepares them for use as columns. A closed form looks at no more values than its row has, so
   // with `only_rows` no more are laid out.
   void Interleave(const ChannelMultisets* only_rows = nullptr);
+  // The same, for use with many rows. The order of the labels cannot follow the sizes in every
+  // channel, and a vector of multisets is as slow as its largest. So each channel is split by size.
+  void InterleaveInBands();
 
  private:
   absl::flat_hash_map<Channel, InChannel> channels_;

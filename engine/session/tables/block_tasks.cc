@@ -91,8 +91,8 @@ absl::StatusOr<LevelPlan> UnpackTaskLabels(const stored::TaskLabels& labels) {
       }
     }
   }
-  plan.live_children.Interleave();
-  plan.missing_children.Interleave();
+  plan.live_children.InterleaveInBands();
+  plan.missing_children.InterleaveInBands();
   return plan;
 }
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "engine/distance/solvers/auction.h"
+#include "engine/distance/solvers/kernel.h"
 #include "engine/distance/solvers/matching.h"
 #include "engine/distance/solvers/minima.h"
 #include "engine/distance/solvers/targets.h"
@@ -180,6 +181,92 @@ TEST_CASE(
     CHECK(SolveByAuction(grid, bags[0], bags[1], work, nullptr).value_or(-1) == expected);
     CHECK(MatchMultisets(grid, bags[0], bags[1], work) == expected);
   }
+}
+
+// Of 150 labels, whose children are among the first `values` of a matrix.
+ChannelMultisets RandomMultisets(std::mt19937_64& random, int32_t values, Mass heaviest) {
+  ChannelMultisets labels;
+  const size_t largest = std::array{9, 24, 70}[random() % 3];
+  const Channel channels = 1 + random() % 3;
+  for (int label = 0; label < 150; ++label) {
+    labels.AddLabel();
+    for (Channel channel = 0; channel < channels; ++channel) {
+      if (channel > 0 && random() % 4 == 0) continue;
+      std::map<int32_t, uint32_t> counts;
+      for (size_t left = 1 + random() % largest; left > 0; --left)
+        ++counts[static_cast<int32_t>(1 + random() % values)];
+      ChildMultisets& children = labels.Open(channel, heaviest).children;
+      for (const auto& [value, count] : counts) children.Append({value, count});
+    }
+  }
+  labels.InterleaveInBands();
+  return labels;
+}
+
+TEST_CASE("kernel: a vector of pairs at once gives what the transportation solver gives for each") {
+  constexpr int32_t kValues = 60;
+  std::mt19937_64 random(33);
+  const CallOptions options;
+  Work work(options);
+  // The weights are no metric, so no child has a twin to cancel with.
+  const std::vector<int32_t> twins(kValues + 1);
+  for (int round = 0; round < 40; ++round) {
+    CAPTURE(round);
+    // The fourth is the heaviest that is solved in lockstep.
+    const Mass heaviest = std::array<Mass, 5>{1, 7, 1000, 5'592'404, 5'592'405}[round % 5];
+    OverlapMatrix matrix;
+    matrix.Grow(kValues + 1, kValues + 1);
+    for (Mass i = 1; i <= kValues; ++i) {
+      for (Mass j = 1; j <= kValues; ++j) {
+        auto weight = static_cast<Mass>(random() % (heaviest + 1));
+        if (round % 3 == 0) weight = (heaviest - weight / 8) / std::max(i, j);
+        if (round % 3 == 1) weight = weight % 2 * heaviest;
+        matrix.Set(i, j, {&weight, 1});
+      }
+    }
+    const ChannelMultisets labels = RandomMultisets(random, kValues, heaviest);
+    for (size_t row = 0; row < 6; ++row) {
+      const size_t first = random() % 20;
+      std::vector<Mass> expected(labels.size() - first - random() % 20);
+      for (size_t i = 0; i < expected.size(); ++i) {
+        for (const ChannelMultisets::Place own : labels.PlacesOf(row)) {
+          for (const ChannelMultisets::Place other : labels.PlacesOf(first + i)) {
+            if (own.channel == other.channel)
+              expected[i] +=
+                  SolveTransport(matrix, labels.At(own), labels.At(other), work, nullptr);
+          }
+        }
+      }
+      ForEachTarget([&] {
+        std::vector<Mass> found(expected.size());
+        ComputeOverlaps({&matrix, twins}, labels, row, labels, first, found, work);
+        REQUIRE(found == expected);
+      });
+    }
+  }
+}
+
+TEST_CASE("kernel: lists of degrees are compared alike on every target") {
+  std::mt19937 random(34);
+  std::array<std::vector<MinimaBlock>, 3> lists = {
+      std::vector<MinimaBlock>(3), std::vector<MinimaBlock>(1), std::vector<MinimaBlock>(5)};
+  for (std::vector<MinimaBlock>& list : lists) {
+    for (MinimaBlock& block : list)
+      std::generate(block.values.begin(), block.values.end(), [&] { return random() & INT16_MAX; });
+  }
+  std::array<int32_t, 3> expected = {};
+  for (size_t other = 0; other < lists.size(); ++other) {
+    for (size_t block = 0; block < std::min(lists[0].size(), lists[other].size()); ++block) {
+      for (size_t i = 0; i < MinimaBlock::kSize; ++i)
+        expected[other] += std::min(lists[0][block].values[i], lists[other][block].values[i]);
+    }
+  }
+  const std::vector<std::span<const MinimaBlock>> others(lists.begin(), lists.end());
+  ForEachTarget([&] {
+    std::array<int32_t, 3> sums = {};
+    SumsOfMinima(lists[0], others, sums.data());
+    REQUIRE(sums == expected);
+  });
 }
 
 TEST_CASE("kernel: every target gives the reference's distances, in tables and on demand") {
