@@ -42,15 +42,16 @@ subdir('storage')
 subdir('engine')
 subdir('tools')
 
-# Loading Abseil's thirty libraries and protobuf takes longer than a query does, so the tool holds its own
-# copies where the system has their archives. Newer releases of protobuf and RE2 load Abseil themselves.
+# Loading some sixty shared libraries takes longer than a query does, so the tool holds its own copies
+# where the system has their archives. Newer releases of protobuf and RE2 load Abseil themselves.
 tool_link_args = []
+links_archives = get_option('link_archives') and get_option('b_sanitize') == 'none'
 if (
-  get_option('b_sanitize') == 'none'
+  links_archives
   and protobuf_dep.version().version_compare('<3.22')
   and dependency('re2').version().version_compare('<11')
 )
-  archives = ['-lprotobuf']
+  archives = ['-lprotobuf', '-lre2']
   foreach part : absl_parts
     foreach flag : run_command('pkg-config', '--libs-only-l', 'absl_' + part, check: false).stdout().split()
       if flag.startswith('-labsl_') and flag not in archives
@@ -59,10 +60,29 @@ if (
     endforeach
   endforeach
   from_archives = '-Wl,-Bstatic,--start-group,' + ','.join(archives) + ',--end-group,-Bdynamic'
-  if cpp.links('int main() {}', args: from_archives, name: 'archives of Abseil and protobuf')
+  if cpp.links('int main() {}', args: from_archives, name: 'archives of Abseil, protobuf and RE2')
     tool_link_args += from_archives
   endif
 endif
+# Each with calls that show whether its archive needs anything more on this system. The shared libarchive also
+# loads libxml2 and ICU, for formats that we do not read.
+foreach name, library : links_archives ? {
+  'libarchive': [
+    '-larchive,-llzma,-lbz2,-lzstd,-Bdynamic,-lnettle,-lz',
+    'archive.h',
+    'archive_read_support_format_zip_seekable(archive_read_new()); archive_read_support_filter_xz(0); archive_read_support_filter_bzip2(0); archive_read_support_format_raw(0)',
+  ],
+  'libedit': ['-ledit,-ltinfo,-lbsd,-lmd,-Bdynamic', 'histedit.h', 'el_init("", stdin, stdout, stderr); history_init()'],
+  'pugixml': ['-lpugixml,-Bdynamic', 'pugixml.hpp', 'pugi::xml_document document'],
+  'utf8proc': ['-lutf8proc,-Bdynamic', 'utf8proc.h', 'utf8proc_version()'],
+  'xxHash': ['-lxxhash,-Bdynamic', 'xxhash.h', 'XXH_versionNumber()'],
+} : {}
+  flags = '-Wl,-Bstatic,' + library[0]
+  program = '#include <cstdio>\n#include <@0@>\nint main() { @1@; }'.format(library[1], library[2])
+  if cpp.links(program, args: flags, name: 'the archive of ' + name)
+    tool_link_args += flags
+  endif
+endforeach
 
 # The programs are declared here so that they are built as build/NAME. They hold their own copy of
 # the engine, and so run from anywhere.
