@@ -36,8 +36,9 @@ bool Intake::PassesFilter(const NamedCells& record) {
   const bool had_odd_number = !filter_->first_odd_number().empty();
   const bool keeps = filter_->Keeps(record);
   if (!had_odd_number && !filter_->first_odd_number().empty()) {
-    Note(absl::StrCat(Spelled("{where}: a cell such as "), Quoted(filter_->first_odd_number()),
-                      " is no plain number, and so passes only != and the tests with `not`"));
+    Note(absl::StrCat(
+        Spelled("{where}: a cell such as "), Quoted(filter_->first_odd_number()),
+        " is no plain number, so it is neither equal to a number, nor above or below one"));
   }
   if (keeps) return true;
   if (!retracting_) reply_.set_filtered_records(reply_.filtered_records() + 1);

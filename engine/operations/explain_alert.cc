@@ -229,15 +229,16 @@ class AlertLookup {
         ASSIGN_OR_RETURN(const bool has_moved_on, HasMovedOn(period, alert));
         if (has_moved_on) causes.emplace_back("its node has had more events since");
       }
-      if (basis->earlier_revision() < source_.RevisionBefore(period))
+      if (basis->revision() < source_.RevisionBefore(period))
         causes.emplace_back("earlier periods have gained events since");
     }
     ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session_));
-    if (!basis || basis->policy_digest() != digest) {
-      ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
-      causes.emplace_back(alert.held_by().empty() && IsTouchedByPolicy(search, span, alert)
-                              ? "a rule that came later covers some or all of it"
-                              : "the policy has changed since");
+    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
+    // A rule for a kind or a role may come to cover a node while the policy stays the same.
+    if (alert.held_by().empty() && IsTouchedByPolicy(search, span, alert)) {
+      causes.emplace_back("a rule now covers some or all of it");
+    } else if (basis && basis->policy_digest() != digest) {
+      causes.emplace_back("the policy has changed since");
     }
     if (!alert.has_peers()) causes.emplace_back("its peers were not searched");
     return absl::StrJoin(causes, ", and ");
@@ -256,14 +257,18 @@ class AlertLookup {
       alert.set_until(span.until);
       if (span.time != kNoTime) alert.set_time_micros(span.time);
       ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence));
-      const bool judges =
-          request_.judge_again() || (!why.empty() && IsOfThisPolicy(entry) && MayJudgeAgain());
       std::optional<v1::Alert> again;
-      if (judges) {
+      const auto add_cause = [&](absl::string_view cause) {
+        absl::StrAppend(&why, why.empty() ? "" : ", and ", cause);
+      };
+      if (!IsOfThisPolicy(entry)) {
+        if (request_.judge_again())
+          add_cause(Spelled(
+              "to judge it again, give the {sensitivity}, {watch} and {ignore} that it had then"));
+      } else if (request_.judge_again() || (!why.empty() && MayJudgeAgain())) {
         ASSIGN_OR_RETURN(again, Judge(period, incident));
-        absl::StrAppend(&why, why.empty() ? "" : ", and ",
-                        "judging its period now does not raise it");
-      } else if (!why.empty() && IsOfThisPolicy(entry)) {
+        add_cause("judging its period now does not raise it");
+      } else if (!why.empty()) {
         why += Spelled(" ({judge_again} shows it as it is now)");
       }
       if (again) {

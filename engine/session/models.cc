@@ -61,7 +61,7 @@ absl::StatusOr<stored::AlertPolicy> ReadAlertPolicy(Session& session) {
 absl::StatusOr<uint64_t> DigestOfAlertPolicy(Session& session) {
   ASSIGN_OR_RETURN(const std::optional<std::string> bytes,
                    storage::ReadModel(session.sql(), "alerts", "policy"));
-  return bytes ? StableHash(*bytes) : 0;
+  return bytes && !bytes->empty() ? StableHash(*bytes) : 0;
 }
 
 absl::Status WriteAlertPolicy(Session& session, const stored::AlertPolicy& policy) {

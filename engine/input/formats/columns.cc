@@ -167,14 +167,17 @@ std::optional<std::pair<size_t, size_t>> UsualEndsOfLog(std::span<const std::str
                                                         std::span<const std::string> example) {
   const auto ends = UsualEnds(names);
   if (!ends || !absl::EndsWith(Bare(names[ends->first]), "source")) return ends;
-  const absl::string_view value =
-      ends->first < example.size() ? example[ends->first] : absl::string_view();
-  const auto starts_so = [&](const char* start) { return absl::StartsWith(value, start); };
-  const bool names_input =
-      absl::StrContains(value, ":\\") ||
-      std::ranges::any_of(std::array{"/", "udp:", "tcp:", "WinEventLog:", "XmlWinEventLog:"},
-                          starts_so);
-  if (!names_input && FindColumn(names, "*.sourcetype") == kNoColumn) return ends;
+  const auto names_input = [&](size_t column) {
+    absl::string_view value = column < example.size() ? example[column] : absl::string_view();
+    if (absl::ConsumePrefix(&value, "udp:") || absl::ConsumePrefix(&value, "tcp:"))
+      return AllDigits(value);
+    return absl::StartsWith(value, "/") || absl::StrContains(value, ":\\") ||
+           absl::StrContains(value, "WinEventLog:");
+  };
+  // Edges may also run from path to path.
+  if ((!names_input(ends->first) || names_input(ends->second)) &&
+      FindColumn(names, "*.sourcetype") == kNoColumn)
+    return ends;
   std::vector<std::string> others(names.begin(), names.end());
   others[ends->first].clear();
   if (const auto pair = UsualEnds(others)) return pair;

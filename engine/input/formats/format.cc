@@ -51,39 +51,38 @@ bool IsTimeOfDay(absl::string_view text) {
   return text.size() >= 4 && absl::ascii_isdigit(text[0]) && (text[1] == ':' || text[2] == ':');
 }
 
-// A small number beside a date is unlikely to count seconds from 1970. Beside 20260701, it is taken
-// for a time of day such as 093000, whose first zero a spreadsheet may have dropped.
-void JoinCompactTime(const NamedCells& record, Record& parts, SourceContext& context) {
-  const absl::string_view time = parts[kTimePart].value_or("");
+// A small number beside a date is unlikely to count seconds from 1970. Beside 20260701, or a date
+// that the user has named, it is a time of day such as 093000, whose first zeros a spreadsheet may
+// have dropped. Returns that as 09:30:00, or else nothing.
+std::string CompactTimeOfDay(absl::string_view time, const NamedCells& record,
+                             SourceContext& context) {
+  constexpr size_t kDigits = 6;
+  if (time.size() > kDigits || !context.options().time_format().empty() || !AllDigits(time))
+    return "";
   const absl::string_view date = context.date.TextIn(record);
-  if (date.empty() || date == time) return;
-  const std::string digits = absl::StrCat(time.size() == 5 ? "0" : "", time);
-  const bool joins = date.size() == 8 && AllDigits(date) && digits.size() == 6 && digits < "24" &&
-                     digits[2] < '6' && digits[4] < '6';
-  if (joins) {
-    parts[kTimePart] = context.date_and_time = absl::StrCat(
-        date, " ", digits.substr(0, 2), ":", digits.substr(2, 2), ":", digits.substr(4));
+  if (date.empty() || date == time) return "";
+  const bool joins = !context.options().date().empty() || (date.size() == 8 && AllDigits(date));
+  if (!std::exchange(context.had_number_beside_date, true)) {
+    context.intake.Note(
+        absl::StrCat("times such as ", Quoted(time), " beside the date ", Quoted(date),
+                     " are read as ", joins ? "HHMMSS" : "seconds from 1970",
+                     Spelled(" (otherwise give {date} and a {time_format} for the two together)")));
   }
-  if (std::exchange(joins ? context.had_compact_time : context.had_number_beside_date, true))
-    return;
-  context.intake.Note(
-      absl::StrCat("the time ", Quoted(time), " beside the date ", Quoted(date), " was read as ",
-                   joins ? "hours, minutes and seconds" : "seconds from 1970",
-                   Spelled(" (otherwise give {date} and a {time_format} for the two together)")));
+  if (!joins) return "";
+  const std::string digits = absl::StrCat(std::string(kDigits - time.size(), '0'), time);
+  return absl::StrCat(digits.substr(0, 2), ":", digits.substr(2, 2), ":", digits.substr(4));
 }
 
 // Gives the record a whole time, where that stands in two columns or in the line's wrapper.
 absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext& context) {
   const v1::InputOptions& options = context.options();
-  const absl::string_view time = parts[kTimePart].value_or("");
+  absl::string_view time = parts[kTimePart].value_or("");
   if (time.empty()) {
     if (!context.wrapper_time.empty()) parts[kTimePart] = context.wrapper_time;
     return absl::OkStatus();
   }
-  if (time.size() <= 6 && options.time_format().empty() && AllDigits(time)) {
-    JoinCompactTime(record, parts, context);
-    return absl::OkStatus();
-  }
+  const std::string with_colons = CompactTimeOfDay(time, record, context);
+  if (!with_colons.empty()) time = with_colons;
   // A format that starts with the hour is one for this column alone.
   const absl::string_view format = options.time_format();
   const bool joins =
@@ -126,7 +125,7 @@ absl::StatusOr<Columns> SourceContext::Choose(std::span<const std::string> names
   if (options().preset() == v1::PRESET_ZEEK && FindColumn(names, "flow_id") != kNoColumn &&
       FindColumn(names, "event_type") != kNoColumn)
     intake.Note(name + Spelled(" seems to be a log of Suricata (give {preset=suricata})"));
-  if (options().preset() == v1::PRESET_VPC && correction == nullptr) {
+  if (options().preset() == v1::PRESET_VPC && correction == nullptr && options().source().empty()) {
     intake.Note(absl::StrCat(
         name,
         " is not read by the columns srcaddr and dstaddr, so its replies are not turned round",

@@ -38,7 +38,6 @@ struct SourceContext {
   std::string date_and_time;  // Of the current record.
   bool had_odd_port = false;
   bool had_presumed_logon = false;
-  bool had_compact_time = false;
   bool had_number_beside_date = false;
   bool depends_on_order = false;  // A line has changed how later ones are read.
 

@@ -25,7 +25,7 @@ struct Preset {
 // Each part is anchored to the one before, since a failed login's user name may hold any text. The
 // facility, as in auth.info, may stand in front of the line, of the host or of the program.
 #define ROLEDB_FACILITY_OF(level) \
-  R"([<[]?(?i:(?:auth|security|daemon|user|local\d)[\w|]*[.:])" level R"()[]>]?:?)"
+  R"([<[]?(?i:(?:auth|authpriv|security|daemon|user|local\d)(?:\|\w+)*[.:])" level R"()[]>]?:?)"
 #define ROLEDB_FACILITY "(?:" ROLEDB_FACILITY_OF(R"(\w+)") " )?"
 constexpr absl::string_view kSshdPattern =
     // An exporter may have put a time of its own in front.

@@ -121,17 +121,12 @@ absl::Status AddNewEntries(Session& session, int64_t policy, const PeriodFinding
   return absl::OkStatus();
 }
 
-bool HasLaterEvents(const stored::Evidence& one, const stored::Evidence& other) {
-  return std::pair(one.revision(), one.earlier_revision()) >
-         std::pair(other.revision(), other.earlier_revision());
-}
-
 absl::Status WriteEvidence(Session& session, int64_t policy, const PeriodFindings& findings) {
   for (const v1::Alert& alert : findings.found.alerts()) {
     if (!alert.has_details()) continue;
     // Another watch may have been quicker, and have seen more.
     ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
-    if (kept && HasLaterEvents(*kept, findings.basis)) continue;
+    if (kept && kept->revision() > findings.basis.revision()) continue;
     stored::Evidence evidence = findings.basis;
     evidence.set_alert(alert.SerializeAsString());
     RETURN_IF_ERROR(storage::PutModel(session.sql(), kEvidenceModel,
@@ -193,8 +188,8 @@ absl::StatusOr<PeriodFindings> FindingsOf(Session& session, const StoredPeriods&
   // Most periods have no alert, and a long history has many periods.
   if (findings.found.alerts().empty()) return findings;
   ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session));
-  findings.basis.set_revision(source.periods()[period].revision);
-  findings.basis.set_earlier_revision(source.RevisionBefore(period));
+  findings.changed_at = source.RevisionBefore(period + 1);
+  findings.basis.set_revision(session.meta().revision);
   findings.basis.set_policy_digest(digest);
   return findings;
 }
@@ -220,7 +215,7 @@ absl::StatusOr<bool> HasNewEvidence(Session& session, int64_t policy,
     for (const v1::Alert& alert : of_period.found.alerts()) {
       if (!alert.has_details()) continue;
       ASSIGN_OR_RETURN(const auto kept, ReadEvidence(session, policy, alert.incident()));
-      if (!kept || HasLaterEvents(of_period.basis, *kept) ||
+      if (!kept || kept->revision() < of_period.changed_at ||
           kept->policy_digest() != of_period.basis.policy_digest())
         return true;
     }

@@ -49,6 +49,7 @@ struct PeriodFindings {
   Moment start;  // As in PeriodSpan.
   // What its alerts were judged from, with the alert itself left empty.
   stored::Evidence basis;
+  int64_t changed_at = 0;  // The revision that last added to it, or to an earlier period.
   // An alert that has its details has all its edges.
   v1::AlertsReply found;
   bool late = false;

@@ -351,8 +351,9 @@ def test_no_host_is_invented_for_a_login(tool, front):
 def test_a_facility_is_no_host(tool, facility):
     tool.write("log", f"{NOON} {facility} sshd[7]: {ACCEPTED}\n")
     assert "log:1" in tool.error("ingest", "g.db", "log", "--preset", "sshd")
-    tool.write("log", f"{NOON} auth.example sshd[7]: {ACCEPTED}\n")
-    assert "host:auth.example" in tool.out("ingest", "g.db", "log", "--preset", "sshd", "--dry-run")
+    for host in ("auth.example", "authgw.info"):
+        tool.write("log", f"{NOON} {host} sshd[7]: {ACCEPTED}\n")
+        assert f"host:{host}" in tool.out("ingest", "g.db", "log", "--preset", "sshd", "--dry-run")
 
 
 def test_a_repeated_login_counts_as_often(tool):

@@ -241,6 +241,24 @@ def test_dropping_a_rule_brings_back_the_edges_of_a_logged_alert(tool):
     assert tool.json("alert", "g.db", logged["id"])["alert"]["edge_count"] == logged["edge_count"] + 1
 
 
+def test_a_rule_for_a_kind_may_come_to_cover_a_logged_alert(tool):
+    feed(tool, office(10, {9: sweep(SCANNER, 20)}), "--directed")
+    tool.run("policy", "g.db", "--ignore", "kind:scanner")
+    ((logged,), _) = report(tool, 8)
+    tool.run("kind", "g.db", SCANNER, "scanner")
+    assert tool.json("alert", "g.db", logged["id"])["alert"]["held_by"] == ["ignore kind:scanner"]
+
+
+def test_listing_refreshes_evidence_after_the_period_that_changed_last_is_pruned(large):
+    feed_at(large, 0, 13, [(PCS[0], "dns", "dns", 1)])
+    (listed,) = large.json("alerts", "g.db")["alerts"]
+    large.run("snapshot", "g.db", "--keep", 4)
+    large.run("policy", "g.db", "--allow", f"{SCANNER} -> {sweep(SCANNER, 20)[0][1]} ssh")
+    large.run("alerts", "g.db")
+    reply = large.json("alert", "g.db", listed["id"])
+    assert (reply["alert"]["edge_count"], reply["periods_read"]) == (listed["edge_count"] - 1, 0)
+
+
 def test_an_edge_that_only_alerts_have_had_says_so(tool):
     feed(tool, office(16, {13: sweep(SCANNER), 15: sweep(SCANNER)}), "--directed")
     _, second = tool.json("alerts", "g.db", "--all")["alerts"]

@@ -118,8 +118,15 @@ def test_a_collectors_source_gives_way_to_any_other(tool, log):
 
 
 def test_a_compact_time_of_day_joins_a_compact_date(tool):
-    log = "date,time,src,dst\n20260701,100000,a,b\n20260702,93000,a,c\n"
+    log = "date,time,tz,src,dst\n20260701,100000,+0200,a,b\n20260702,500,+0000,a,c\n"
     edges, said = preview(tool, log, "--window", "9d")
-    assert edges == ["a > b @ 2026-07-01T10:00:00Z", "a > c @ 2026-07-02T09:30:00Z"]
-    assert "as hours, minutes and seconds" in said
+    assert edges == ["a > b @ 2026-07-01T08:00:00Z", "a > c @ 2026-07-02T00:05:00Z"]
+    assert "are read as HHMMSS" in said
+    tool.write("log", "date,time,src,dst\n20260701,36000,a,b\n20260701,86399,a,c\n")
+    assert "cannot read the time" in tool.error("ingest", "g.db", "log", "--window", "9d")
     assert "as seconds from 1970" in preview(tool, "date,time,src,dst\n2026-07-01,930,a,b\n", "--window", "9d")[1]
+
+
+@pytest.mark.parametrize("ends", [("/home", "/cart"), ("tcp://web", "tcp://db")])
+def test_a_source_like_its_target_stays_the_source(tool, ends):
+    assert edges_of(tool, "source,target,src_ip,dst_ip\n{},{},a,b\n".format(*ends)) == [" > ".join(ends)]
