@@ -19,6 +19,7 @@ std::unique_ptr<DegreeLists> DegreeLists::Make(const LabelStore& labels, int lev
   if (level != 2 || !HasClosedForm(1, labels.scheme())) return nullptr;
   auto lists = std::make_unique<DegreeLists>();
   lists->places_.resize(labels.limit());
+  bytes -= static_cast<double>(labels.limit() * sizeof(Place));
   for (const LabelId id : ids) {
     for (const Child child : labels[id].children) {
       Place& place = lists->places_[child.label];
@@ -29,7 +30,7 @@ std::unique_ptr<DegreeLists> DegreeLists::Make(const LabelStore& labels, int lev
       place = {static_cast<uint32_t>(lists->blocks_.size()),
                static_cast<uint32_t>((label.Degree() - 1) / MinimaBlock::kSize + 1)};
       // The vector may have room for twice as many.
-      bytes -= 2.0 * place.count * sizeof(MinimaBlock) + sizeof(Place);
+      bytes -= 2.0 * place.count * sizeof(MinimaBlock);
       if (bytes < 0) return nullptr;
       lists->blocks_.resize(lists->blocks_.size() + place.count);
       size_t at = 0;
@@ -77,14 +78,17 @@ ListedOverlaps::ListedOverlaps(const LabelStore& labels, const DegreeLists& list
 }
 
 ListedOverlaps::~ListedOverlaps() {
-  for (const LabelId label : memory_->in_rows) memory_->row_of[label] = 0;
-  memory_->in_rows.clear();
+  UnnumberRows();
   SpareMemory() = std::move(memory_);
 }
 
-void ListedOverlaps::ForgetRows() {
+void ListedOverlaps::UnnumberRows() {
   for (const LabelId label : memory_->in_rows) memory_->row_of[label] = 0;
   memory_->in_rows.clear();
+}
+
+void ListedOverlaps::ForgetRows() {
+  UnnumberRows();
   for (const Child child : children_) {
     memory_->in_rows.push_back(child.label);
     memory_->row_of[child.label] = static_cast<int32_t>(memory_->in_rows.size());

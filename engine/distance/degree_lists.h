@@ -41,7 +41,7 @@ class DegreeLists {
 // The overlaps of one label with others.
 class ListedOverlaps {
  public:
-  // Whether the label is small enough. Otherwise a search must heed its limits of time and memory.
+  // Whether the label has few enough children for the matrix, which then takes at most 2 MB.
   static bool Suits(const Label& label);
 
   ListedOverlaps(const LabelStore& labels, const DegreeLists& lists, LabelId anchor);
@@ -58,8 +58,9 @@ class ListedOverlaps {
   // What the last such object on this thread has left for the next, if anything.
   static std::unique_ptr<Memory>& SpareMemory();
 
+  void UnnumberRows();
   void ForgetRows();
-  // That of a child of another label, with its overlaps with the anchor's children.
+  // The matrix's row for a child of another label. It is computed when it is first asked for.
   int32_t RowOf(LabelId child);
 
   const LabelStore& labels_;

@@ -188,7 +188,7 @@ class Search {
       ASSIGN_OR_RETURN(std::vector<Ranked> round, NextRound(size));
       if (round.empty()) break;
       if (size > first) RETURN_IF_ERROR(DropBySketch(round));
-      if (listed_) SolveListed(round);
+      if (listed_) RETURN_IF_ERROR(SolveListed(round));
       if (!round.empty()) RETURN_IF_ERROR(Solve(round));
     }
     result_.labels = best_.Finish();
@@ -327,8 +327,10 @@ class Search {
     return absl::OkStatus();
   }
 
-  // Leaves in the round what is too large for that.
-  void SolveListed(std::vector<Ranked>& round) {
+  // Solves the labels that suit ListedOverlaps, and leaves the others in the round.
+  absl::Status SolveListed(std::vector<Ranked>& round) {
+    constexpr double kSecondsPerCell = 5e-9;
+    const auto own_children = static_cast<double>(labels_[query_.label].children.size());
     int64_t pairs = 0;
     std::erase_if(round, [&](const Ranked& entry) {
       const LabelId label = entry.candidate.label;
@@ -336,11 +338,16 @@ class Search {
       // The pairs before it may have brought the k-th distance down.
       if (!best_.Admits(entry.gap)) return true;
       Record(entry, Known(label) ? 0 : listed_->With(label, LeastOverlap(label), work_));
-      best_.Trim();
+      // That sorts the answer, so a long one is trimmed only after the round.
+      if (std::cmp_less_equal(query_.nodes, kFirstRound)) best_.Trim();
+      seconds_ +=
+          kSecondsPerCell * own_children * static_cast<double>(labels_[label].children.size());
       ++pairs;
       return true;
     });
+    best_.Trim();
     work_.CountPairs(pairs);
+    return work_.AdmitQuery({seconds_, 0});
   }
 
   absl::Status SolvePairs(std::span<const Ranked> round) {

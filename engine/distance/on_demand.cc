@@ -67,7 +67,10 @@ absl::Status OnDemandOverlaps::PrepareAnchors() {
                                   [&](LabelId id) { return NeedsWide(labels[id].mass); });
     std::vector<LabelId> children = ChildrenOf(labels, anchors_);
     if (level_ == 1) RETURN_IF_ERROR(ExpandEach(labels, children));
-    below_ = std::make_unique<OnDemandOverlaps>(source_, level_ - 1, std::move(children), wide);
+    // A closed form is quicker to compute than its scattered cells are to read.
+    const LabelSource lower = {
+        labels, HasClosedForm(level_ - 1, labels.scheme()) ? nullptr : source_.cells};
+    below_ = std::make_unique<OnDemandOverlaps>(lower, level_ - 1, std::move(children), wide);
   }
   anchor_children_ =
       MakeMultisets(labels, level_, anchors_, [&](LabelId id) { return below_->RowOf(id); });

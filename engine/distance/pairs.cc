@@ -166,7 +166,44 @@ class PairGroup {
   Cost cost_;
 };
 
-// The overlap if it takes no solver. Otherwise the labels are left expanded.
+// On level 1, the children's overlaps are sums of minima of their degrees. For a small pair it is
+// quicker to work out each of them, than to plan a matrix. Nothing for a larger pair.
+absl::StatusOr<std::optional<Mass>> OverlapOfSmallPair(LabelStore& labels, LabelPair pair,
+                                                       Work& work) {
+  constexpr size_t kMostChildren = 64;
+  for (const LabelId id : {pair.first, pair.second}) {
+    if (labels[id].Degree() > kMostChildren) return std::nullopt;
+  }
+  for (const LabelId id : {pair.first, pair.second}) {
+    for (size_t i = 0; i < labels[id].children.size(); ++i)
+      RETURN_IF_ERROR(labels.Expand(labels[id].children[i].label));
+  }
+  thread_local OverlapMatrix matrix(true);
+  matrix.Grow(kMostChildren + 1, kMostChildren + 1);
+  std::array<std::array<Run, kMostChildren>, 2> runs;
+  const auto number = [&](std::span<const Child> children, uint32_t degree, Run* out) {
+    for (size_t i = 0; i < children.size(); ++i)
+      out[i] = {static_cast<int32_t>(i + 1), children[i].count};
+    return Multiset{{out, children.size()}, degree, labels[children[0].label].mass};
+  };
+  const Label& a = labels[pair.first];
+  const Label& b = labels[pair.second];
+  Mass total = 0;
+  ForEachChannel(a, b, [&](const Signature::Part* of_a, const Signature::Part* of_b) {
+    if (of_a == nullptr || of_b == nullptr) return;
+    const std::span<const Child> x = a.ChildrenOf(*of_a);
+    const std::span<const Child> y = b.ChildrenOf(*of_b);
+    for (size_t i = 0; i < x.size(); ++i) {
+      for (size_t j = 0; j < y.size(); ++j)
+        matrix.Row<Mass>(i + 1)[j + 1] = OverlapBound(labels, x[i].label, y[j].label);
+    }
+    total += MatchMultisets(matrix, number(x, of_a->degree, runs[0].data()),
+                            number(y, of_b->degree, runs[1].data()), work);
+  });
+  return total;
+}
+
+// The overlap if it takes no planning. Otherwise the labels are left expanded.
 absl::StatusOr<std::optional<Mass>> QuickOverlap(LabelSource source, int level, LabelPair pair,
                                                  Work& work) {
   LabelStore& labels = source.labels;
@@ -184,6 +221,7 @@ absl::StatusOr<std::optional<Mass>> QuickOverlap(LabelSource source, int level, 
   RETURN_IF_ERROR(labels.Expand(b));
   work.CountPairs(1);
   if (HasClosedForm(level, labels.scheme())) return OverlapBound(labels, a, b);
+  if (level == 1) return OverlapOfSmallPair(labels, pair, work);
   return std::nullopt;
 }
 

@@ -50,8 +50,12 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
                                     std::span<const EdgeBehind> edges, v1::Alert& alert) const {
   std::vector<Contact> contacts;
   Volume volume;
+  // Unless the amounts are the news, a node's usual edges need no rule beside its new ones.
+  const bool needs_only_new =
+      !absl::c_linear_search(alert.reasons(), "volume") &&
+      absl::c_any_of(edges, [](const EdgeBehind& edge) { return edge.past.is_new && !edge.lost; });
   for (const EdgeBehind& edge : edges) {
-    if (!edge.lost) contacts.push_back(edge.contact);
+    if (!edge.lost && (edge.past.is_new || !needs_only_new)) contacts.push_back(edge.contact);
     if (edge.activity == nullptr) continue;
     volume.events += VolumeOf(*edge.activity).events;
     volume.weight += VolumeOf(*edge.activity).weight;

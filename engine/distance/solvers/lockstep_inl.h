@@ -43,8 +43,10 @@ class LockstepMatching {
   static bool Suits(Multiset shared, size_t length) {
     // With weights up to W, a distance is at most 6W, and it shares 31 bits with a tag.
     constexpr Mass kHeaviest = (INT32_MAX >> kShift) / 6 - 1;
-    return shared.size <= kMostColumns && std::min(shared.size, length) <= 20 && length <= 64 &&
-           shared.heaviest <= kHeaviest;
+    constexpr size_t kMostMatched = 20;
+    constexpr size_t kMostRows = 64;
+    return shared.size <= kMostColumns && std::min(shared.size, length) <= kMostMatched &&
+           length <= kMostRows && shared.heaviest <= kHeaviest;
   }
 
   // `panel` is of the shared multiset.
@@ -166,8 +168,9 @@ class LockstepMatching {
   }
 
   // Sets each column's cost, and returns the row's best gain. Where a search has just ended, with
-  // that `length` and `path`, it first raises the prices and moves the rows. Elsewhere both are 0.
-  HWY_INLINE V PriceRow(V row, V length, V path) {
+  // that `shortest` distance and `path`, it first raises the prices and moves the rows. Elsewhere
+  // both are 0.
+  HWY_INLINE V PriceRow(V row, V shortest, V path) {
     const D d;
     HWY_ALIGN std::array<int32_t, ChildMultisets::kLanes> rows;  // NOLINT(*-member-init)
     hn::Store(row, d, rows.data());
@@ -183,7 +186,7 @@ class LockstepMatching {
         if (first + i == count) break;
         Column& column = columns_[first + i];
         const V distance = hn::And(column.entry, hn::Set(d, ~(kTag | kSettled)));
-        V price = hn::Add(column.price, hn::Max(hn::Zero(d), hn::Sub(length, distance)));
+        V price = hn::Add(column.price, hn::Max(hn::Zero(d), hn::Sub(shortest, distance)));
         const auto is_on_path = hn::TestBit(path, bit);
         bit = hn::Add(bit, bit);
         column.price = price = hn::IfThenElse(is_on_path, hn::Or(price, hn::Set(d, kTaken)), price);

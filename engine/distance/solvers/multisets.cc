@@ -35,15 +35,14 @@ size_t SizeClassOf(size_t size) {
 }
 
 // By size class: its band. A class with few multisets shares that of the next smaller one, so that
-// few vectors are partly empty.
+// few vectors are partly empty. But those that the subset method takes never join larger ones.
 std::vector<size_t> BandsOfClasses(const ChildMultisets& multisets) {
   constexpr size_t kFewestInBand = 4 * ChildMultisets::kLanes;
   std::vector<size_t> bands(SizeClassOf(multisets.LargestSize()) + 1);
   std::vector<size_t> counts(bands.size());
   for (size_t i = 0; i < multisets.size(); ++i) ++counts[SizeClassOf(multisets[i].size)];
   for (size_t size_class = bands.size(), band = 0, members = 0; size_class-- > 0;) {
-    if (counts[size_class] > 0 &&
-        (members >= kFewestInBand || (members > 0 && size_class == kLargestSubset))) {
+    if (members >= kFewestInBand || (members > 0 && size_class == kLargestSubset)) {
       ++band;
       members = 0;
     }
@@ -101,7 +100,7 @@ void ChannelMultisets::Interleave(const ChannelMultisets* only_rows) {
 }
 
 void ChannelMultisets::InterleaveInBands() {
-  // The labels themselves are in order of size.
+  // With one channel, the labels that each refresh has added are in order of size already.
   if (channels_.size() <= 1) return Interleave();
   for (auto& [channel, in] : channels_) {
     const std::vector<size_t> band_of = BandsOfClasses(in.children);

@@ -79,7 +79,8 @@ absl::StatusOr<LevelPlan> UnpackTaskLabels(const stored::TaskLabels& labels) {
         label < labels.live_size() ? plan.live_children : plan.missing_children;
     multisets.AddLabel();
     for (uint32_t sets_left = labels.multisets(label); sets_left > 0; --sets_left, ++set) {
-      if (set == labels.channels_size() || labels.runs(set) == 0) return NotATask();
+      if (set == labels.channels_size() || labels.runs(set) == 0 || labels.heaviest(set) < 0)
+        return NotATask();
       ChildMultisets& children =
           multisets.Open(labels.channels(set), labels.heaviest(set)).children;
       for (uint32_t runs_left = labels.runs(set); runs_left > 0; --runs_left, ++run) {

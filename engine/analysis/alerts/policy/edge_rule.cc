@@ -152,15 +152,28 @@ std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId no
   // What a rule's contacts have in common: the direction, and perhaps the kind and the other end.
   using Key = std::tuple<Direction, std::optional<Kind>, NodeId>;
   std::map<Key, std::vector<NodeId>> groups;
-  for (const auto& [by_kind, by_peer] :
-       {std::pair(true, true), {true, false}, {false, true}, {false, false}}) {
+  std::map<std::pair<Direction, Kind>, size_t> counts;
+  for (const Contact contact : contacts) ++counts[{contact.end, contact.kind}];
+  // The ways to group them, from the narrowest on.
+  struct Grouping {
+    bool by_kind;
+    size_t most_by_peer;  // The contacts of a kind that has no more are kept apart.
+    size_t most_rules;
+  };
+  // The second keeps a few stray contacts from widening the rule for a sweep to every kind.
+  for (const Grouping way : {Grouping{true, SIZE_MAX, kMostExactRules},
+                             {true, 2, kMostExactRules},
+                             {true, 0, kMostWideRules},
+                             {false, SIZE_MAX, kMostWideRules},
+                             {false, 0, SIZE_MAX}}) {
     groups.clear();
     for (const Contact contact : contacts) {
-      groups[{contact.end, by_kind ? std::optional(contact.kind) : std::nullopt,
+      const bool by_peer = counts[{contact.end, contact.kind}] <= way.most_by_peer;
+      groups[{contact.end, way.by_kind ? std::optional(contact.kind) : std::nullopt,
               by_peer ? contact.peer : kNoNode}]
           .push_back(contact.peer);
     }
-    if (groups.size() <= (by_kind && by_peer ? kMostExactRules : kMostWideRules)) break;
+    if (groups.size() <= way.most_rules) break;
   }
   const KindNames& kinds = history.scheme()->edge_kinds;
   std::vector<std::string> texts;

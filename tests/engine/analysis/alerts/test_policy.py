@@ -301,6 +301,14 @@ def test_floods_of_unlike_sizes_do_not_stand_for_each_other(tool, events):
     assert [alert["repeats"] for alert in found(tool)] == [[], []]
 
 
+def test_a_few_stray_edges_do_not_widen_the_rule_for_a_sweep(tool):
+    strays = [(PCS[3], f"10.9.0.{i}", kind, 1) for i, kind in enumerate(("ntp", "ldap", "smtp"))]
+    feed(tool, office(10, {9: sweep(PCS[3], 20) + strays}), "--directed")
+    (alert,) = tool.json("alerts", "g.db")["alerts"]
+    exact = [f"{source} -> {target} {kind}" for source, target, kind, _ in strays]
+    assert alert["rules"] == [f"{PCS[3]} -> 10.0.1.32/27 ssh", *exact]
+
+
 def test_the_offered_rules_cover_every_flood_of_the_node_and_no_usual_edge(tool):
     fed(tool, 14, {9: FLOOD, 12: [*FLOOD, (DESK, "srv-3", "files", 8000), (DESK, "srv-9", "web", 300)]})
     alert = found(tool)[1]
