@@ -17,7 +17,8 @@ const amounts = (events, weight) => +events ?
                                                          '';
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
-const usualForNode = ({baseline_periods}, {usual_periods, usual_events, usual_weight, alerted_periods}) => {
+const usualForNode = ({baseline_periods}, edge) => {
+  const {usual_periods, usual_events, usual_weight, alerted_periods} = edge;
   if (!baseline_periods) return 'it has no normal past';
   const periods = counted(baseline_periods, 'normal period');
   const inAlerts = alerted_periods ? `, but in ${alerted_periods} with an alert` : '';
