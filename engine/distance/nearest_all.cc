@@ -39,20 +39,19 @@ absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
   }
   RETURN_IF_ERROR(WithAdvice(Admit(*index_, level_)));
   if (!work_.takes_notes()) return absl::OkStatus();
-  if (!table_fits) {
-    ASSIGN_OR_RETURN(const double seconds,
-                     Forecast(wanted, work_.options().time_limit_seconds * work_.threads()));
-    constexpr double kSecondsWorthAdvice = 20;
-    if (seconds > std::max(kSecondsWorthAdvice, 2 * cost.seconds)) {
-      work_.Note(absl::StrCat("a table of all pairs would be quicker, and needs ",
-                              HumanBytes(cost.bytes), Spelled(" (raise {memory_bytes})")));
-    }
-  }
+  if (!table_fits)
+    RETURN_IF_ERROR(
+        Forecast(wanted, work_.options().time_limit_seconds * work_.threads()).status());
   Job job = QueryJob("search", level_, false);
   job.stage.clear();
   job.what = absl::StrCat("finding the nearest of ", Counted(std::ssize(wanted), "label"),
                           " at depth ", level_);
   work_.Announce(std::move(job), {total_weight_});
+  constexpr double kSecondsWorthAdvice = 20;
+  if (!table_fits && total_weight_ > std::max(kSecondsWorthAdvice, 2 * cost.seconds)) {
+    work_.Note(absl::StrCat("a table of all pairs would be quicker, and needs ",
+                            HumanBytes(cost.bytes), Spelled(" (raise {memory_bytes})")));
+  }
   return absl::OkStatus();
 }
 

@@ -306,7 +306,8 @@ def test_a_few_stray_edges_do_not_widen_the_rule_for_a_sweep(tool):
     feed(tool, office(10, {9: sweep(PCS[3], 20) + strays}), "--directed")
     (alert,) = tool.json("alerts", "g.db")["alerts"]
     exact = [f"{source} -> {target} {kind}" for source, target, kind, _ in strays]
-    assert alert["rules"] == [f"{PCS[3]} -> 10.0.1.32/27 ssh", *exact]
+    # The desk also meets a web server that is new to it on that day.
+    assert alert["rules"] == [f"{PCS[3]} -> 10.0.1.32/27 ssh", *exact, f"{PCS[3]} -> srv-4 web"]
 
 
 def test_the_offered_rules_cover_every_flood_of_the_node_and_no_usual_edge(tool):
