@@ -76,12 +76,15 @@ bool IsTouchedByPolicy(const AlertSearch& search, const PeriodSpan& span, const 
       (!search.watched.empty() && !picks(search.watched, alert.node())) ||
       (accepted != search.accepted.end() && span.BeginsBy(accepted->second)))
     return true;
+  // As in judging, an edge without a time goes by the end of its period.
+  const Time end = span.time != kNoTime ? span.time : span.taken;
   for (const AllowedEdges& rule : search.allowed) {
     const bool is_source = picks(rule.source, alert.node());
     const bool is_target = picks(rule.target, alert.node());
     for (const v1::AlertEdge& edge : alert.edges()) {
       if (rule.kind.value_or(edge.kind()) == edge.kind() && edge.status() != "lost" &&
-          (rule.until == kNoTime || edge.last_micros() < rule.until) &&
+          (rule.until == kNoTime ||
+           (edge.has_last_micros() ? edge.last_micros() : end) < rule.until) &&
           ((is_source && edge.direction() != "in" && picks(rule.target, edge.peer())) ||
            (is_target && edge.direction() != "out" && picks(rule.source, edge.peer()))))
         return true;

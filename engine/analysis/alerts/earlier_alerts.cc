@@ -55,7 +55,12 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
       !absl::c_linear_search(alert.reasons(), "volume") &&
       absl::c_any_of(edges, [](const EdgeBehind& edge) { return edge.past.is_new && !edge.lost; });
   for (const EdgeBehind& edge : edges) {
-    if (!edge.lost && (edge.past.is_new || !needs_only_new)) contacts.push_back(edge.contact);
+    const bool is_flooded =
+        edge.activity != nullptr &&
+        VolumeOf(*edge.activity).events >
+            kAmountsRepeatedWithin * std::max(kFewEvents, edge.past.highest.events);
+    if (!edge.lost && (edge.past.is_new || is_flooded || !needs_only_new))
+      contacts.push_back(edge.contact);
     if (edge.activity == nullptr) continue;
     volume.events += VolumeOf(*edge.activity).events;
     volume.weight += VolumeOf(*edge.activity).weight;

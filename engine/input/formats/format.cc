@@ -54,14 +54,20 @@ bool IsTimeOfDay(absl::string_view text) {
 // A small number beside a date is unlikely to count seconds from 1970. Beside 20260701, or a date
 // that the user has named, it is a time of day such as 093000, whose first zeros a spreadsheet may
 // have dropped. Returns that as 09:30:00, or else nothing.
-std::string CompactTimeOfDay(absl::string_view time, const NamedCells& record,
-                             SourceContext& context) {
+absl::StatusOr<std::string> CompactTimeOfDay(absl::string_view time, const NamedCells& record,
+                                             SourceContext& context) {
   constexpr size_t kDigits = 6;
   if (time.size() > kDigits || !context.options().time_format().empty() || !AllDigits(time))
     return "";
   const absl::string_view date = context.date.TextIn(record);
   if (date.empty() || date == time) return "";
   const bool joins = !context.options().date().empty() || (date.size() == 8 && AllDigits(date));
+  if (joins && time.size() > 1 && time.size() < kDigits && time[0] == '0') {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the time ", Quoted(time), " has not lost its zeros, and is no HHMMSS",
+        Spelled(
+            " (give {date} and a {time_format} for the two together, such as \"%Y%m%d %H%M\")")));
+  }
   if (!std::exchange(context.had_number_beside_date, true)) {
     context.intake.Note(
         absl::StrCat("times such as ", Quoted(time), " beside the date ", Quoted(date),
@@ -81,7 +87,7 @@ absl::Status CompleteTime(const NamedCells& record, Record& parts, SourceContext
     if (!context.wrapper_time.empty()) parts[kTimePart] = context.wrapper_time;
     return absl::OkStatus();
   }
-  const std::string with_colons = CompactTimeOfDay(time, record, context);
+  ASSIGN_OR_RETURN(const std::string with_colons, CompactTimeOfDay(time, record, context));
   if (!with_colons.empty()) time = with_colons;
   // A format that starts with the hour is one for this column alone.
   const absl::string_view format = options.time_format();

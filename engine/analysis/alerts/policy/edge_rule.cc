@@ -160,10 +160,10 @@ std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId no
     size_t most_by_peer;  // The contacts of a kind that has no more are kept apart.
     size_t most_rules;
   };
-  // The second keeps a few stray contacts from widening the rule for a sweep to every kind.
+  // The third keeps a few stray contacts from widening the rule for a sweep to every kind.
   for (const Grouping way : {Grouping{true, SIZE_MAX, kMostExactRules},
-                             {true, 2, kMostExactRules},
                              {true, 0, kMostWideRules},
+                             {true, 2, kMostExactRules},
                              {false, SIZE_MAX, kMostWideRules},
                              {false, 0, SIZE_MAX}}) {
     groups.clear();

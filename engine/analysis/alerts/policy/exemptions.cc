@@ -62,14 +62,17 @@ bool Exemptions::TakeAllAt(const PeriodView& period, NodeId node) {
 bool Exemptions::Add(const PeriodView& period, std::span<const Incident> incidents) {
   if (allowed_.empty()) return false;
   bool took = false;
+  const auto taken_before = taken_;
   for (const Incident& incident : incidents) {
     for (const Finding& finding : incident.findings) {
       bool is_about_allowed = false;
       for (const FindingEdge& edge : finding.edges) {
-        if (edge.lost || !allowed_.contains(period.history.EdgeOf(edge.node, edge.contact)))
-          continue;
+        const Edge whole = period.history.EdgeOf(edge.node, edge.contact);
+        if (edge.lost || !allowed_.contains(whole)) continue;
         is_about_allowed = true;
-        took |= Take(period, edge.node, edge.contact, !finding.charted);
+        // Even its usual amount may stand out, if the node has had the edge only once before.
+        const bool stands_out_still = !edge.of_total && taken_before.contains(whole);
+        took |= Take(period, edge.node, edge.contact, !finding.charted || stands_out_still);
       }
       // A finding about the busiest edge names only one of a node's floods.
       if (is_about_allowed && finding.charted) took |= TakeAllAt(period, finding.node);

@@ -310,6 +310,24 @@ def test_a_few_stray_edges_do_not_widen_the_rule_for_a_sweep(tool):
     assert alert["rules"] == [f"{PCS[3]} -> 10.0.1.32/27 ssh", *exact, f"{PCS[3]} -> srv-4 web"]
 
 
+def test_a_sweep_recurs_although_its_stray_edges_differ(tool):
+    def sweep_with(*servers):
+        return sweep(DESK, 20) + [(DESK, server, "ntp", 1) for server in servers]
+
+    extra = {12: sweep_with("srv-4", "srv-5"), 15: sweep_with("srv-4", "srv-7")}
+    feed(tool, {day: ordinary(0) + extra.get(day, []) for day in range(16)}, "--directed")
+    first, second = found(tool)
+    assert [link["incident"] for link in second["repeats"]] == [first["id"]]
+
+
+def test_an_allowed_flood_is_silent_even_if_its_usual_amount_is_rare(tool):
+    flood = [(PCS[3], "srv-3", "web", 9000)]
+    feed(tool, office(13, {1: [(PCS[3], "srv-3", "web", 400)], 12: flood}), "--directed")
+    (alert,) = found(tool)
+    allow(tool, *alert["rules"])
+    assert found(tool) == []
+
+
 def test_the_offered_rules_cover_every_flood_of_the_node_and_no_usual_edge(tool):
     fed(tool, 14, {9: FLOOD, 12: [*FLOOD, (DESK, "srv-3", "files", 8000), (DESK, "srv-9", "web", 300)]})
     alert = found(tool)[1]

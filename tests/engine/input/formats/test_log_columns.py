@@ -124,6 +124,10 @@ def test_a_compact_time_of_day_joins_a_compact_date(tool):
     assert "are read as HHMMSS" in said
     tool.write("log", "date,time,src,dst\n20260701,36000,a,b\n20260701,86399,a,c\n")
     assert "cannot read the time" in tool.error("ingest", "g.db", "log", "--window", "9d")
+    tool.write("log", "date,time,src,dst\n20260701,0930,a,b\n")
+    assert "is no HHMMSS" in tool.error("ingest", "g.db", "log", "--window", "9d")
+    flags = ("--window", "9d", "--date", "date", "--time-format", "%Y%m%d %H%M")
+    assert edges_of(tool, "date,time,src,dst\n20260701,0930,a,b\n", *flags) == ["a > b @ 2026-07-01T09:30:00Z"]
     assert "as seconds from 1970" in preview(tool, "date,time,src,dst\n2026-07-01,930,a,b\n", "--window", "9d")[1]
 
 
