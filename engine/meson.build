@@ -110,6 +110,7 @@ alerts_sources = files(
   'analysis/alerts/calibration.cc',
   'analysis/alerts/chains.cc',
   'analysis/alerts/earlier_alerts.cc',
+  'analysis/alerts/edges_behind.cc',
   'analysis/alerts/evidence.cc',
   'analysis/alerts/grouping.cc',
   'analysis/alerts/judge.cc',
@@ -262,6 +263,7 @@ session_sources = files(
 operations_sources = files(
   'operations/acknowledge_alerts.cc',
   'operations/alert_context.cc',
+  'operations/alert_coverage.cc',
   'operations/alert_policy.cc',
   'operations/alert_search.cc',
   'operations/alert_watch.cc',

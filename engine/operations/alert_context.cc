@@ -140,6 +140,7 @@ std::string NodeRoles::RoleOf(const std::string& node) const {
 }
 
 void NodeRoles::AddTo(v1::Alert& alert) const {
+  if (names_.empty()) return;
   alert.set_role(RoleOf(alert.node()));
   for (v1::AlertEdge& edge : *alert.mutable_edges()) edge.set_peer_role(RoleOf(edge.peer()));
   for (v1::Alert::Peer& peer : *alert.mutable_details()->mutable_nearest())

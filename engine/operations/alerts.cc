@@ -1,8 +1,11 @@
+#include "absl/algorithm/container.h"
 #include "absl/time/clock.h"
+#include "engine/base/text.h"
 #include "engine/operations/alert_context.h"
 #include "engine/operations/alert_search.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
+#include "engine/session/display_names.h"
 #include "engine/session/history/alert_log.h"
 
 namespace roledb {
@@ -47,10 +50,23 @@ class AlertLister {
     ASSIGN_OR_RETURN(const v1::AlertsReply rest,
                      AlertSearcher(false).Run(source, std::move(search), work_, send));
     reply_->MergeFrom(rest);
+    RETURN_IF_ERROR(HintOnWatchedNames(session));
     reply_->set_held_back_count(held_back_);
     ASSIGN_OR_RETURN(const std::vector<std::string> expired, NotesOnExpiry(session));
     reply_->mutable_notes()->Add(expired.begin(), expired.end());
     NoticeEventsAhead(source, *reply_);
+    return absl::OkStatus();
+  }
+
+  absl::Status HintOnWatchedNames(Session& session) {
+    const auto note = absl::c_find(*reply_->mutable_notes(), kNobodyIsWatched);
+    if (note == reply_->mutable_notes()->end()) return absl::OkStatus();
+    for (const v1::NodeRule& rule : request_.policy().watch()) {
+      if (!rule.has_node()) continue;
+      ASSIGN_OR_RETURN(const std::string hint, HintOnDisplayName(session, rule.node()));
+      if (!hint.empty())
+        absl::StrAppend(&*note, "; no node has the id ", Quoted(rule.node()), hint);
+    }
     return absl::OkStatus();
   }
 

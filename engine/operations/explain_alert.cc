@@ -5,6 +5,7 @@
 #include "absl/strings/str_join.h"
 #include "engine/base/errors.h"
 #include "engine/operations/alert_context.h"
+#include "engine/operations/alert_coverage.h"
 #include "engine/operations/alert_search.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
@@ -63,34 +64,6 @@ std::vector<v1::Alert> OthersOfIncident(const v1::Alert& alert, std::span<const 
     return a.time_micros() < b.time_micros();
   });
   return others;
-}
-
-// Whether the policy would hold back the alert or a part of it. For a logged one, that means that a
-// rule has come since.
-bool IsTouchedByPolicy(const AlertSearch& search, const PeriodSpan& span, const v1::Alert& alert) {
-  const auto picks = [&](const auto& nodes, const std::string& id) {
-    return nodes.Has(id, search.scheme->node_kinds[search.kind_rules.KindOf(id)]);
-  };
-  const auto accepted = search.accepted.find(alert.node());
-  if (picks(search.ignored, alert.node()) ||
-      (!search.watched.empty() && !picks(search.watched, alert.node())) ||
-      (accepted != search.accepted.end() && span.BeginsBy(accepted->second)))
-    return true;
-  // As in judging, an edge without a time goes by the end of its period.
-  const Time end = span.time != kNoTime ? span.time : span.taken;
-  for (const AllowedEdges& rule : search.allowed) {
-    const bool is_source = picks(rule.source, alert.node());
-    const bool is_target = picks(rule.target, alert.node());
-    for (const v1::AlertEdge& edge : alert.edges()) {
-      if (rule.kind.value_or(edge.kind()) == edge.kind() && edge.status() != "lost" &&
-          (rule.until == kNoTime ||
-           (edge.has_last_micros() ? edge.last_micros() : end) < rule.until) &&
-          ((is_source && edge.direction() != "in" && picks(rule.target, edge.peer())) ||
-           (is_target && edge.direction() != "out" && picks(rule.source, edge.peer()))))
-        return true;
-    }
-  }
-  return false;
 }
 
 class AlertLookup {
@@ -187,13 +160,12 @@ class AlertLookup {
     AlertSearcher searcher(false);
     RETURN_IF_ERROR(searcher.Run(source_, std::move(search), work_, keep).status());
     reply_.set_periods_read(reply_.periods_read() + searcher.periods_read());
-    if (found) RETURN_IF_ERROR(AddRolesTo(*found));
+    if (found) RETURN_IF_ERROR(AddRolesTo(*found, kMostEdgesFittedForEvidence));
     return found;
   }
 
-  absl::Status AddRolesTo(v1::Alert& alert) {
-    ASSIGN_OR_RETURN(const NodeRoles roles,
-                     NodeRoles::Read(session_, kMostEdgesFittedForEvidence, work_));
+  absl::Status AddRolesTo(v1::Alert& alert, int64_t most_edges_fitted) {
+    ASSIGN_OR_RETURN(const NodeRoles roles, NodeRoles::Read(session_, most_edges_fitted, work_));
     roles.AddTo(alert);
     return absl::OkStatus();
   }
@@ -221,7 +193,8 @@ class AlertLookup {
 
   // Why the stored evidence may not be what judging would give now. Empty if it is.
   absl::StatusOr<std::string> WhyOutOfDate(size_t period, const v1::Alert& alert,
-                                           const std::optional<stored::Evidence>& basis) {
+                                           const std::optional<stored::Evidence>& basis,
+                                           const AlertCoverage& coverage) {
     const PeriodSpan& span = source_.periods()[period];
     std::vector<absl::string_view> causes;
     if (source_.whole_graphs()) {
@@ -236,15 +209,51 @@ class AlertLookup {
         causes.emplace_back("earlier periods have gained events since");
     }
     ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session_));
-    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
     // A rule for a kind or a role may come to cover a node while the policy stays the same.
-    if (alert.held_by().empty() && IsTouchedByPolicy(search, span, alert)) {
+    if (alert.held_by().empty() && !coverage.rules.empty()) {
       causes.emplace_back("a rule now covers some or all of it");
     } else if (basis && basis->policy_digest() != digest) {
       causes.emplace_back("the policy has changed since");
     }
     if (!alert.has_peers()) causes.emplace_back("its peers were not searched");
     return absl::StrJoin(causes, ", and ");
+  }
+
+  // Judges the alert's period again if that would tell more, and is not too much work. Otherwise it
+  // notes why the stored evidence may be out of date.
+  absl::Status BringUpToDate(const LoggedAlert& entry, size_t period,
+                             const std::optional<stored::Evidence>& evidence, v1::Alert& alert) {
+    const PeriodSpan& span = source_.periods()[period];
+    alert.set_until(span.until);
+    if (span.time != kNoTime) alert.set_time_micros(span.time);
+    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
+    const AlertCoverage coverage = AlertCoverage::Of(search, span, alert);
+    ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence, coverage));
+    const auto add_cause = [&](absl::string_view cause) {
+      absl::StrAppend(&why, why.empty() ? "" : ", and ", cause);
+    };
+    if (!IsOfThisPolicy(entry)) {
+      if (request_.judge_again())
+        add_cause(Spelled(
+            "to judge it again, give the {sensitivity}, {watch} and {ignore} that it had then"));
+    } else if (request_.judge_again() || (!why.empty() && MayJudgeAgain())) {
+      ASSIGN_OR_RETURN(std::optional<v1::Alert> again, Judge(period, entry.alert.incident()));
+      if (again) {
+        alert = *std::move(again);
+        return absl::OkStatus();
+      }
+      add_cause("judging its period now does not raise it");
+    } else if (!why.empty()) {
+      why += Spelled(" ({judge_again} shows it as it is now)");
+    }
+    if (why.empty()) return absl::OkStatus();
+    reply_.add_notes(absl::StrCat("this is the alert as it was ",
+                                  entry.is_only_listed ? "listed" : "logged", "; ", why));
+    if (!IsOfThisPolicy(entry)) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session_));
+    ASSIGN_OR_RETURN(const auto rules, ListRules(kept, PresentOfRules(session_.meta())));
+    coverage.Correct(rules, alert);
+    return absl::OkStatus();
   }
 
   // Its stored evidence, unless judging its period again would tell more.
@@ -255,37 +264,10 @@ class AlertLookup {
     if (evidence && !alert.ParseFromString(evidence->alert()))
       return absl::DataLossError("the stored evidence of an alert cannot be parsed");
     const size_t period = source_.PeriodAt(entry.start);
-    const PeriodSpan& span = source_.periods()[period];
-    if (AlertId(span, alert.node()) == incident) {
-      alert.set_until(span.until);
-      if (span.time != kNoTime) alert.set_time_micros(span.time);
-      ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence));
-      std::optional<v1::Alert> again;
-      const auto add_cause = [&](absl::string_view cause) {
-        absl::StrAppend(&why, why.empty() ? "" : ", and ", cause);
-      };
-      if (!IsOfThisPolicy(entry)) {
-        if (request_.judge_again())
-          add_cause(Spelled(
-              "to judge it again, give the {sensitivity}, {watch} and {ignore} that it had then"));
-      } else if (request_.judge_again() || (!why.empty() && MayJudgeAgain())) {
-        ASSIGN_OR_RETURN(again, Judge(period, incident));
-        add_cause("judging its period now does not raise it");
-      } else if (!why.empty()) {
-        why += Spelled(" ({judge_again} shows it as it is now)");
-      }
-      if (again) {
-        alert = *std::move(again);
-      } else if (!why.empty()) {
-        reply_.add_notes(absl::StrCat("this is the alert as it was ",
-                                      entry.is_only_listed ? "listed" : "logged", "; ", why));
-      }
-    }
+    if (AlertId(source_.periods()[period], alert.node()) == incident)
+      RETURN_IF_ERROR(BringUpToDate(entry, period, evidence, alert));
     // An inventory may have been saved since.
-    if (alert.role().empty()) {
-      ASSIGN_OR_RETURN(const std::optional<stored::Inventory> saved, ReadInventory(session_));
-      if (saved) RETURN_IF_ERROR(AddRolesTo(alert));
-    }
+    if (alert.role().empty()) RETURN_IF_ERROR(AddRolesTo(alert, 0));
     alert.set_id(entry.alert.id());
     alert.set_sequence(entry.alert.sequence());
     alert.set_logged_micros(entry.alert.logged_micros());
@@ -332,6 +314,8 @@ absl::Status Perform(Session& session, const v1::ExplainAlertRequest& request, W
   RETURN_IF_ERROR(AddNamesToAlert(session, alert));
   if (alert.role().empty() && session.meta().edges > kMostEdgesFittedForEvidence)
     reply->add_notes("on a graph this large, only the roles of a saved inventory are shown");
+  ASSIGN_OR_RETURN(const std::vector<std::string> expired, NotesOnExpiry(session));
+  reply->mutable_notes()->Add(expired.begin(), expired.end());
   std::vector<v1::AlertEdge> edges(alert.edges().begin(), alert.edges().end());
   alert.clear_edges();
   *reply->mutable_alert() = std::move(alert);

@@ -14,7 +14,8 @@ namespace {
 struct PolicyEffect {
   bool has_periods = false;
   std::map<std::string, uint32_t> silenced;  // As in Alert.held_by.
-  std::set<size_t> matching;                 // Places of the rules that allow edges.
+  std::map<std::string, uint32_t> narrowed;
+  std::set<size_t> matching;  // Places of the rules that allow edges.
 };
 
 absl::StatusOr<PolicyEffect> JudgeUnderPolicy(Session& session, const AlertSearch& search,
@@ -26,6 +27,9 @@ absl::StatusOr<PolicyEffect> JudgeUnderPolicy(Session& session, const AlertSearc
   const auto count = [&](size_t /*period*/, const v1::AlertsReply& found) {
     for (const v1::Alert& alert : found.held_back()) {
       for (const std::string& rule : alert.held_by()) ++effect.silenced[rule];
+    }
+    for (const v1::Alert& alert : found.alerts()) {
+      for (const std::string& rule : alert.narrowed_by()) ++effect.narrowed[rule];
     }
     return absl::OkStatus();
   };
@@ -101,7 +105,28 @@ absl::StatusOr<std::string> FaultOfRule(const v1::PolicyRule& rule, const v1::Al
   return "";
 }
 
+std::string NoteOnFault(const v1::PolicyRule& rule, const std::string& fault) {
+  return absl::StrCat("the rule `", Printable(NameOfRule(rule)),
+                      "` matches nothing so far: ", fault);
+}
+
 }  // namespace
+
+absl::StatusOr<std::vector<std::string>> NotesOnUnfitRules(Session& session) {
+  ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session));
+  ASSIGN_OR_RETURN(const auto rules, ListRules(kept, PresentOfRules(session.meta())));
+  std::vector<std::string> notes;
+  if (rules.empty()) return notes;
+  ASSIGN_OR_RETURN(const v1::AlertPolicy policy, PolicyOf(kept));
+  ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session, {}));
+  ASSIGN_OR_RETURN(Names nodes, LoadAllNames(session));
+  const RuleCheck check(session, search, std::move(nodes));
+  for (const v1::PolicyRule& rule : rules) {
+    ASSIGN_OR_RETURN(const std::string fault, FaultOfRule(rule, policy, search, {}, check));
+    if (!fault.empty()) notes.push_back(NoteOnFault(rule, fault));
+  }
+  return notes;
+}
 
 absl::Status MeasurePolicy(Session& session, std::span<const std::string> added, Work& work,
                            v1::SetAlertPolicyReply& reply) {
@@ -113,13 +138,12 @@ absl::Status MeasurePolicy(Session& session, std::span<const std::string> added,
     const std::string name = NameOfRule(rule);
     if (effect.has_periods)
       rule.set_silenced(effect.silenced[rule.setting() == "watch" ? "watch" : name]);
+    rule.set_narrowed(effect.narrowed[name]);
     if (rule.silenced() > 0 && rule.setting() != "watch") continue;
     if (!absl::c_linear_search(added, name)) continue;
     ASSIGN_OR_RETURN(const std::string fault,
                      FaultOfRule(rule, reply.policy(), search, effect, check));
-    if (!fault.empty())
-      reply.add_notes(
-          absl::StrCat("the rule `", Printable(name), "` matches nothing so far: ", fault));
+    if (!fault.empty()) reply.add_notes(NoteOnFault(rule, fault));
   }
   return absl::OkStatus();
 }

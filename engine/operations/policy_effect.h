@@ -4,6 +4,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "engine/session/session.h"
 #include "roledb/v1/alerts.pb.h"
@@ -14,6 +15,9 @@ namespace roledb {
 // adds a note for each of the `added` ones, given by NameOfRule, that has no effect.
 absl::Status MeasurePolicy(Session& session, std::span<const std::string> added, Work& work,
                            v1::SetAlertPolicyReply& reply);
+
+// One for each rule that names nodes or a kind that the database has not. It judges no period.
+absl::StatusOr<std::vector<std::string>> NotesOnUnfitRules(Session& session);
 
 }  // namespace roledb
 

@@ -76,10 +76,13 @@ std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
   if (alert.baseline_periods() == 0) return "it has no normal past";
   const std::string periods = Counted(alert.baseline_periods(), "normal period");
   if (edge.usual_periods() == 0) {
-    return absl::StrCat("never in ", periods,
-                        edge.alerted_periods() == 0
-                            ? ""
-                            : absl::StrCat(", but in ", edge.alerted_periods(), " with an alert"));
+    std::vector<std::string> others;
+    if (edge.alerted_periods() > 0)
+      others.push_back(absl::StrCat("in ", edge.alerted_periods(), " with an alert"));
+    if (edge.allowed_periods() == 0)
+      return absl::StrCat("never in ", periods, others.empty() ? "" : ", but ", Listed(others));
+    others.push_back(absl::StrCat("in ", edge.allowed_periods(), " when a rule allowed it"));
+    return absl::StrCat("only ", Listed(others));
   }
   return absl::StrCat("in ", edge.usual_periods(), " of ", periods,
                       UsualAmounts(edge.usual_events(), edge.usual_weight()));
@@ -110,12 +113,17 @@ std::string WhenText(const v1::AlertEdge& edge) {
 
 std::string WhenSentence(const v1::Alert& alert, const AlertEdges& edges) {
   if (!alert.has_first_micros()) return "";
-  const std::string interval = IntervalText(alert.first_micros(), alert.last_micros());
+  const auto at = [](const auto& times) {
+    const std::string interval = IntervalText(times.first_micros(), times.last_micros());
+    return absl::StrCat(absl::StrContains(interval, " to ") ? "from " : "at ", interval, " UTC.");
+  };
+  if (alert.has_burst())
+    return absl::StrCat("Most of that (", alert.burst().edges(), " edges) was ", at(alert.burst()));
   const auto is_known = [](const v1::AlertEdge& edge) { return edge.status() == "known"; };
   return absl::StrCat(std::any_of(edges.begin(), edges.end(), is_known)
                           ? "With the usual events on the same edges, that was "
                           : "That was ",
-                      absl::StrContains(interval, " to ") ? "from " : "at ", interval, " UTC.");
+                      at(alert));
 }
 
 std::string ArrivalsSentence(const v1::Alert& alert) {
@@ -167,10 +175,10 @@ std::vector<std::pair<std::string, std::string>> WaysToSettle(const v1::Alert& a
                                                               const std::string& database) {
   std::vector<std::pair<std::string, std::string>> ways;
   if (!alert.rules().empty()) {
-    const bool is_wider = std::cmp_less(alert.rules_size(), alert.edge_count());
     ways.emplace_back(
         absl::StrCat("If it is harmless, allow ",
-                     is_wider ? "the narrowest range that has these edges" : "just these edges",
+                     alert.rules_are_wider() ? "the narrowest range that has these edges"
+                                             : "just these edges",
                      ", in any amount (add a --note, and perhaps --until):"),
         AllowCommand(alert, database));
   }
@@ -234,6 +242,9 @@ std::vector<std::string> LinesAboveEdges(const v1::ExplainAlertReply& reply) {
   if (!alert.held_by().empty())
     lines.push_back(
         absl::StrCat("The policy holds it back: ", absl::StrJoin(alert.held_by(), "; ")));
+  if (!alert.narrowed_by().empty())
+    lines.push_back(absl::StrCat("What the policy allows is left out: ",
+                                 absl::StrJoin(alert.narrowed_by(), "; ")));
   for (std::string& line : lines) line = Printable(line);
   return lines;
 }

@@ -148,7 +148,7 @@ void AlertWriter::Fill(const Incident& incident, v1::Alert& alert) const {
   alert.set_node_kind(KindOf(finding.node));
   alert.set_since(span.since);
   alert.set_until(span.until);
-  alert.set_period(span.start.time != kNoTime ? span.start_name : "until " + span.until);
+  alert.set_period(span.Title());
   if (span.time != kNoTime) alert.set_time_micros(span.time);
   alert.set_incident(alert.id());
   alert.set_reason(std::string(finding.reason));

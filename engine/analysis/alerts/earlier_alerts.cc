@@ -50,20 +50,10 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
                                     std::span<const EdgeBehind> edges, v1::Alert& alert) const {
   std::vector<Contact> contacts;
   Volume volume;
-  // Unless the amounts are the news, a node's usual edges need no rule beside its new ones.
-  const bool needs_only_new =
-      !absl::c_linear_search(alert.reasons(), "volume") &&
-      absl::c_any_of(edges, [](const EdgeBehind& edge) { return edge.past.is_new && !edge.lost; });
   for (const EdgeBehind& edge : edges) {
-    const bool is_flooded =
-        edge.activity != nullptr &&
-        VolumeOf(*edge.activity).events >
-            kAmountsRepeatedWithin * std::max(kFewEvents, edge.past.highest.events);
-    if (!edge.lost && (edge.past.is_new || is_flooded || !needs_only_new))
-      contacts.push_back(edge.contact);
-    if (edge.activity == nullptr) continue;
-    volume.events += VolumeOf(*edge.activity).events;
-    volume.weight += VolumeOf(*edge.activity).weight;
+    if (!edge.lost) contacts.push_back(edge.contact);
+    volume.events += edge.VolumeNow().events;
+    volume.weight += edge.VolumeNow().weight;
   }
   std::sort(contacts.begin(), contacts.end());
   EarlierAlert own = {.node = node,
@@ -90,6 +80,7 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
   const std::vector<std::string> rules =
       alert.repeats().empty() ? own.rules : NarrowestRules(history, node, contacts);
   alert.mutable_rules()->Assign(rules.begin(), rules.end());
+  alert.set_rules_are_wider(rules.size() < contacts.size());
   return own;
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/analysis/alerts/evidence.h"
+#include "engine/analysis/alerts/edges_behind.h"
 #include "roledb/v1/alerts.pb.h"
 
 namespace roledb {

@@ -1,6 +1,7 @@
 #include "engine/analysis/alerts/evidence.h"
 
 #include "engine/analysis/change/role_changes.h"
+#include "engine/analysis/change/score.h"
 
 namespace roledb {
 namespace {
@@ -15,20 +16,11 @@ constexpr int kChartedPeriods = 28;
 constexpr size_t kHoldersSampled = 15;
 // Evidence may take this many times the work of a detector's searches for peers.
 constexpr double kEvidenceWork = 5;
+// The edges outside a burst are at least this far from it, and this few.
+constexpr Time kLeastGapToStray = 600 * kSecond;
+constexpr size_t kLeastEdgesForEachStray = 3;
 
 int64_t Rounded(double amount) { return std::llround(std::min(amount, 0x1p62)); }
-
-Volume VolumeNow(const EdgeBehind& edge) {
-  return edge.activity != nullptr ? VolumeOf(*edge.activity) : Volume();
-}
-
-// Whether it has more than twice what it ever had, and this many events or their weight besides.
-bool IsFarBusier(const EdgeBehind& edge, double spare_events) {
-  const Volume now = VolumeNow(edge);
-  const Volume most = edge.past.highest;
-  return now.events > 2 * most.events + spare_events ||
-         (most.events > 0 && now.weight > most.weight * (2 + spare_events / most.events));
-}
 
 // The one edge that the finding's chart is about, if it is about one.
 std::optional<Contact> ChartedContact(const Finding& lead) {
@@ -38,66 +30,45 @@ std::optional<Contact> ChartedContact(const Finding& lead) {
   return lead.edges[0].contact;
 }
 
-}  // namespace
-
-std::vector<EdgeBehind> EdgesBehind(const PeriodView& period, const Incident& incident) {
-  const ContactHistory& history = period.history;
-  const NodeId node = incident.lead().node;
-  const auto look_up = [&](Contact contact, bool lost) {
-    return EdgeBehind{contact, lost, period.ActivityOf(node, contact),
-                      PastOfEdge(history, period.baseline, period.traffic, node, contact)};
-  };
-  std::vector<EdgeBehind> edges;
-  absl::flat_hash_set<uint64_t> listed;
-  absl::flat_hash_set<std::pair<NodeId, Direction>> reached;
-  std::vector<EdgeBehind> usual;
-  absl::flat_hash_set<Direction> flooded;
-  for (const Finding& finding : incident.findings) {
-    for (const FindingEdge& found : finding.edges) {
-      if (found.node != node || listed.contains(found.contact.Key())) continue;
-      const EdgeBehind edge = look_up(found.contact, found.lost);
-      if (finding.charted) flooded.insert(edge.contact.end);
-      if (found.of_total && !IsFarBusier(edge, period.parameters.edge_floor)) {
-        usual.push_back(edge);
-        continue;
-      }
-      listed.insert(edge.contact.Key());
-      edges.push_back(edge);
-      if (!edge.lost) reached.emplace(edge.contact.peer, edge.contact.end);
-    }
+// Of the edges that had all their events between the two times.
+v1::Alert::Burst BurstWithin(const v1::Alert& alert, double start, double end) {
+  v1::Alert::Burst burst;
+  for (const v1::AlertEdge& row : alert.edges()) {
+    if (!row.has_first_micros() || static_cast<double>(row.first_micros()) < start ||
+        static_cast<double>(row.last_micros()) > end)
+      continue;
+    if (burst.edges() == 0 || row.first_micros() < burst.first_micros())
+      burst.set_first_micros(row.first_micros());
+    if (burst.edges() == 0 || row.last_micros() > burst.last_micros())
+      burst.set_last_micros(row.last_micros());
+    burst.set_edges(burst.edges() + 1);
   }
-  // A total may have grown by many small parts, and at last by all of them.
-  for (const double spare_events : {0.0, -HUGE_VAL}) {
-    if (!edges.empty()) break;
-    for (const EdgeBehind& edge : usual) {
-      if (IsFarBusier(edge, spare_events) && listed.insert(edge.contact.Key()).second)
-        edges.push_back(edge);
-    }
-  }
-  // These have no findings of their own. An alert explains all that passes between its two nodes,
-  // and a node's busiest edge stands for its other floods.
-  if (const PeriodContacts* record = history.At(node, history.now())) {
-    for (const Contact contact : record->contacts) {
-      const bool is_reached = reached.contains({contact.peer, contact.end});
-      if ((!is_reached && !flooded.contains(contact.end)) || listed.contains(contact.Key()))
-        continue;
-      const EdgeBehind edge = look_up(contact, false);
-      if ((is_reached && edge.past.is_new) || IsFarBusier(edge, period.parameters.edge_floor))
-        edges.push_back(edge);
-    }
-  }
-  const bool by_weight = !incident.lead().charted || incident.lead().charted->by_weight;
-  const auto size_of = [&](const EdgeBehind& edge) {
-    const Volume now = VolumeNow(edge);
-    return std::tuple(!edge.lost, by_weight ? now.weight : 0, now.events, now.weight,
-                      edge.past.is_new);
-  };
-  std::sort(edges.begin(), edges.end(), [&](const EdgeBehind& a, const EdgeBehind& b) {
-    return size_of(a) != size_of(b) ? size_of(a) > size_of(b)
-                                    : history.ComesFirst(a.contact, b.contact);
-  });
-  return edges;
+  return burst;
 }
+
+// Sets when the alert's edges had their events.
+void FillTimes(v1::Alert& alert) {
+  const v1::Alert::Burst all = BurstWithin(alert, -HUGE_VAL, HUGE_VAL);
+  if (all.edges() == 0) return;
+  alert.set_first_micros(all.first_micros());
+  alert.set_last_micros(all.last_micros());
+  // One stray edge must not stretch a sweep of a second over the whole day.
+  std::vector<double> firsts;
+  std::vector<double> lasts;
+  for (const v1::AlertEdge& row : alert.edges()) {
+    if (!row.has_first_micros()) continue;
+    firsts.push_back(static_cast<double>(row.first_micros()));
+    lasts.push_back(static_cast<double>(row.last_micros()));
+  }
+  const double early = QuantileInPlace(firsts, 0.25);
+  const double late = QuantileInPlace(lasts, 0.75);
+  const double slack = std::max<double>(FarFence(early, late) - late, kLeastGapToStray);
+  const v1::Alert::Burst most = BurstWithin(alert, early - slack, late + slack);
+  const uint32_t strays = all.edges() - most.edges();
+  if (strays > 0 && most.edges() >= kLeastEdgesForEachStray * strays) *alert.mutable_burst() = most;
+}
+
+}  // namespace
 
 EvidenceWriter::EvidenceWriter(const PeriodView& period, std::span<const PeriodSpan> spans,
                                Work& work)
@@ -202,7 +173,7 @@ void EvidenceWriter::FillEdge(const EdgeBehind& edge, v1::AlertEdge& row) const 
   row.set_usual_periods(edge.past.periods);
   row.set_usual_events(Rounded(edge.past.median.events));
   if (!history_.scheme()->weighted()) return;
-  row.set_weight(VolumeNow(edge).weight);
+  row.set_weight(edge.VolumeNow().weight);
   row.set_usual_weight(edge.past.median.weight);
 }
 
@@ -263,9 +234,7 @@ void EvidenceWriter::CompareSources(NodeId target, std::span<const EdgeBehind> e
     const std::vector<NodeId>* peers = search_.PeersOf(contact.peer);
     if (peers == nullptr) return;
     const auto has_edge = [&](NodeId peer) {
-      return !PastOfEdge(history_, period_.baseline, period_.traffic, peer,
-                         {target, contact.kind, kOut})
-                  .is_new;
+      return !IsNewEdge(period_.baseline, peer, {target, contact.kind, kOut});
     };
     alert.mutable_edges(i)->set_source_peers(peers->size());
     alert.mutable_edges(i)->set_source_peers_with_edge(
@@ -296,9 +265,7 @@ void EvidenceWriter::FillArrivals(NodeId node, std::span<const EdgeBehind> edges
   arrivals.resize(std::min(arrivals.size(), kArrivalsListed));
   for (const auto& [time, contact] : arrivals) {
     v1::AlertEdge& row = *details.add_reached_before();
-    FillEdge({contact, false, period_.ActivityOf(node, contact),
-              PastOfEdge(history_, period_.baseline, period_.traffic, node, contact)},
-             row);
+    FillEdge(EdgeBehind::Of(period_, node, contact), row);
     row.set_last_micros(time);
   }
 }
@@ -318,14 +285,9 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
     v1::AlertEdge& row = *alert.add_edges();
     FillEdge(edge, row);
     row.set_alerted_periods(PeriodsWithEdge(history_, lead.node, edge.contact) - edge.past.periods);
+    row.set_allowed_periods(period_.allowed.PeriodsWith(history_, lead.node, edge.contact));
   }
-  for (const v1::AlertEdge& row : alert.edges()) {
-    if (!row.has_first_micros()) continue;
-    if (!alert.has_first_micros() || row.first_micros() < alert.first_micros())
-      alert.set_first_micros(row.first_micros());
-    if (!alert.has_last_micros() || row.last_micros() > alert.last_micros())
-      alert.set_last_micros(row.last_micros());
-  }
+  FillTimes(alert);
   FillArrivals(lead.node, edges, details);
   const std::vector<NodeId>* peers = search_.PeersOf(lead.node);
   if (peers == nullptr) return;

@@ -5,22 +5,11 @@
 #include <span>
 #include <vector>
 
-#include "engine/analysis/alerts/baseline/edge_past.h"
-#include "engine/analysis/alerts/detectors/detector.h"
+#include "engine/analysis/alerts/edges_behind.h"
 #include "engine/analysis/alerts/period_source.h"
 #include "roledb/v1/alerts.pb.h"
 
 namespace roledb {
-
-struct EdgeBehind {
-  Contact contact;
-  bool lost = false;
-  const EdgeActivity* activity = nullptr;  // Null if it had no counted event.
-  EdgePast past;
-};
-
-// The edges of the incident's node that are behind it, the weightiest first.
-std::vector<EdgeBehind> EdgesBehind(const PeriodView& period, const Incident& incident);
 
 // It has views of its arguments, and is for one period.
 class EvidenceWriter {

@@ -14,6 +14,7 @@
 namespace roledb {
 
 struct PeriodFacts {
+  const AllowedPast& allowed;
   std::span<const EdgeActivity> events;
   size_t edges = 0;  // Of its graph.
   Time time = kNoTime;

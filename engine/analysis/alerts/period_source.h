@@ -36,6 +36,8 @@ struct PeriodSpan {
   size_t place = 0;
   int64_t edges = 0;
 
+  // As in Alert.period.
+  std::string Title() const { return start.time != kNoTime ? start_name : "until " + until; }
   bool BeginsBy(const Moment& moment) const {
     return start.time != kNoTime ? start.time <= moment.time : start.snapshot <= moment.snapshot;
   }

@@ -18,6 +18,7 @@ void PeriodStepper::Restore(const State& state) {
   judge_.emplace(state.judge);
   spans_ = state.spans;
   earlier_ = state.earlier;
+  allowed_past_ = state.allowed_past;
 }
 
 absl::Status PeriodStepper::Release(Work& work) {
@@ -38,7 +39,7 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
   const size_t all_edges = history_.edges() + dropped.size();
   if (history_.whole_graphs()) {
     if (std::cmp_not_equal(all_edges, span.edges)) return MisfitGraphs();
-    withheld_ = std::move(dropped);
+    withheld_ = dropped;
   }
   spans_.push_back(span);
   const auto accepted = [&](NodeId node) {
@@ -47,10 +48,8 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
   };
   Attempt attempt;
   const auto inspect = [&](const PeriodView& period, const Judgement& judgement) -> absl::Status {
-    if (Exemptions more = exemptions; more.Add(period, judgement.causes))
-      attempt.to_learn = std::move(more);
-    else if (more.Add(period, judgement.incidents))
-      attempt.to_tell = std::move(more);
+    attempt.to_learn = exemptions.With(period, judgement.causes);
+    if (!attempt.to_learn) attempt.to_tell = exemptions.With(period, judgement.incidents);
     ASSIGN_OR_RETURN(Listing listing, AlertWriter(search_, period, spans_, earlier_, exemptions,
                                                   task.is_listed, task.work)
                                           .List(judgement));
@@ -58,15 +57,24 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
     attempt.to_remember = std::move(listing.to_remember);
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(
-      judge_->Run({edges.events, all_edges, span.time, task.slot, span.open, edges_expire_},
-                  search_.LeastSurprise(), accepted, inspect, task.work));
+  RETURN_IF_ERROR(judge_->Run(
+      {allowed_past_, edges.events, all_edges, span.time, task.slot, span.open, edges_expire_},
+      search_.LeastSurprise(), accepted, inspect, task.work));
+  allowed_past_.EndPeriod(history_, std::move(dropped));
   return attempt;
 }
 
-// Adds the alerts that the earlier attempts had and the last has not.
-void PeriodStepper::AddHeldBack(std::span<v1::AlertsReply> attempts, const Exemptions& exemptions,
+// Says which rules took edges from the last attempt's alerts, and adds the alerts that only the
+// earlier attempts had.
+void PeriodStepper::CreditRules(std::span<v1::AlertsReply> attempts, const Exemptions& exemptions,
                                 v1::AlertsReply& last) const {
+  const auto name_of = [&](size_t rule) { return "allow " + allowed_.rules()[rule].text; };
+  const auto rules_at = [&](const v1::Alert& alert) {
+    return exemptions.RulesUsedAt(history_.names().Find(alert.node()));
+  };
+  for (v1::Alert& alert : *last.mutable_alerts()) {
+    for (const size_t rule : rules_at(alert)) alert.add_narrowed_by(name_of(rule));
+  }
   absl::flat_hash_set<std::string> ids;
   for (const auto* alerts : {&last.alerts(), &last.held_back()}) {
     for (const v1::Alert& alert : *alerts) ids.insert(alert.id());
@@ -75,8 +83,10 @@ void PeriodStepper::AddHeldBack(std::span<v1::AlertsReply> attempts, const Exemp
     for (auto* alerts : {attempt.mutable_alerts(), attempt.mutable_held_back()}) {
       for (v1::Alert& alert : *alerts) {
         if (!ids.insert(alert.id()).second) continue;
-        for (const size_t rule : exemptions.RulesUsedAt(history_.names().Find(alert.node())))
-          alert.add_held_by("allow " + allowed_.rules()[rule].text);
+        // An alert may also go with the edges of other nodes.
+        const std::set<size_t> own = rules_at(alert);
+        for (const size_t rule : own.empty() ? exemptions.RulesUsed() : own)
+          alert.add_held_by(name_of(rule));
         *last.add_held_back() = std::move(alert);
       }
     }
@@ -97,7 +107,7 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::JudgeWithExemptions(const 
     Restore(before);
     ASSIGN_OR_RETURN(attempt, Judge(task, exemptions));
   }
-  AddHeldBack(overruled, exemptions, attempt.outcome.found);
+  CreditRules(overruled, exemptions, attempt.outcome.found);
   if (!learnt) return attempt;
   Restore(before);
   RETURN_IF_ERROR(Judge({task.span, task.slot, false, task.edges, task.work}, *learnt).status());

@@ -28,6 +28,7 @@ class PeriodStepper {
     PeriodJudge judge;
     std::vector<PeriodSpan> spans;
     EarlierAlerts earlier;
+    AllowedPast allowed_past;
   };
 
   // `search` must outlive it. It may be assigned another that only has more kinds of edges, or that
@@ -40,7 +41,7 @@ class PeriodStepper {
   // The places of the rules that have covered an edge.
   const std::set<size_t>& matching_rules() const { return matching_rules_; }
 
-  State Save() const { return {history_, *judge_, spans_, earlier_}; }
+  State Save() const { return {history_, *judge_, spans_, earlier_, allowed_past_}; }
   void Restore(const State& state);
   // Frees most of its memory, on two threads, since that is in very many small pieces. Only its
   // destruction may follow.
@@ -70,7 +71,7 @@ class PeriodStepper {
 
   absl::StatusOr<Attempt> Judge(const Task& task, const Exemptions& exemptions);
   absl::StatusOr<Attempt> JudgeWithExemptions(const Task& task, Exemptions exemptions);
-  void AddHeldBack(std::span<v1::AlertsReply> attempts, const Exemptions& exemptions,
+  void CreditRules(std::span<v1::AlertsReply> attempts, const Exemptions& exemptions,
                    v1::AlertsReply& last) const;
 
   const AlertSearch& search_;
@@ -80,6 +81,7 @@ class PeriodStepper {
   std::vector<PeriodSpan> spans_;
   EarlierAlerts earlier_;
   AllowList allowed_;
+  AllowedPast allowed_past_;
   std::set<size_t> matching_rules_;
   // The allowed edges that a whole graph has and the history has not, ascending.
   std::vector<Edge> withheld_;

@@ -1,11 +1,13 @@
 #include "engine/analysis/alerts/search.h"
 
 #include <deque>
+#include <map>
 #include <set>
 
 #include "absl/strings/str_format.h"
 #include "engine/analysis/alerts/period_step.h"
 #include "engine/base/hash.h"
+#include "engine/base/text.h"
 
 namespace roledb {
 namespace {
@@ -69,7 +71,7 @@ class AlertWalk {
         keeps_past && !source.whole_graphs() ? PlaceOfCheckpoint(periods.size()) : SIZE_MAX;
     v1::AlertsReply rest;
     bool learning = false;
-    std::set<std::string> remarks;
+    std::map<std::string, std::vector<size_t>> remarks;  // With their periods.
     // The alerts of the last periods wait, since later ones may follow from them.
     std::deque<ListedPeriod> waiting;
     const auto pass_on = [&](size_t kept) -> absl::Status {
@@ -103,12 +105,17 @@ class AlertWalk {
       if (period < search_.first_listed || !outcome) continue;
       learning = outcome->learning;
       rest.set_periods(rest.periods() + (learning ? 0 : 1));
-      remarks.insert(outcome->remarks.begin(), outcome->remarks.end());
+      for (const std::string& remark : outcome->remarks) remarks[remark].push_back(period);
       waiting.emplace_back(period, std::move(outcome->found));
       LinkToLatest(waiting);
       RETURN_IF_ERROR(pass_on(search_.parameters.chain_periods));
     }
-    rest.mutable_notes()->Add(remarks.begin(), remarks.end());
+    for (const auto& [remark, places] : remarks) {
+      rest.add_notes(absl::StrCat(
+          "in the period ", periods[places.back()].Title(),
+          places.size() == 1 ? "" : " and " + Counted(std::ssize(places) - 1, "earlier one"), ", ",
+          remark));
+    }
     RETURN_IF_ERROR(pass_on(0));
     rest.set_whole_graphs(source.whole_graphs());
     if (first < periods.size()) AddRemarks(learning, rest);
@@ -171,7 +178,7 @@ class AlertWalk {
                               search_.scheme->node_kinds[history.KindOf(node)]))
         return;
     }
-    reply.add_notes("no node is among those that are watched");
+    reply.add_notes(std::string(kNobodyIsWatched));
   }
 
   void AddNames(std::span<const std::string> new_names) {

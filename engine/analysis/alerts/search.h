@@ -43,6 +43,8 @@ struct AlertSearch {
   double LeastSurprise() const { return parameters.threshold / sensitivity; }
 };
 
+inline constexpr absl::string_view kNobodyIsWatched = "no node is among those that are watched";
+
 // The id of an alert or a notice about `subject`.
 std::string AlertId(const PeriodSpan& span, absl::string_view subject);
 

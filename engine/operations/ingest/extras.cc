@@ -3,6 +3,7 @@
 #include "absl/algorithm/container.h"
 #include "engine/base/text.h"
 #include "engine/operations/alert_policy.h"
+#include "engine/operations/policy_effect.h"
 #include "engine/session/display_names.h"
 #include "engine/session/guarded_files.h"
 #include "engine/session/history/stored_periods.h"
@@ -14,6 +15,8 @@
 
 namespace roledb {
 namespace {
+
+constexpr int kUnfitRulesNamed = 5;
 
 absl::StatusOr<v1::Settings> SettingsOfDatabase(Session& session) {
   const Meta& meta = session.meta();
@@ -113,7 +116,26 @@ absl::Status Inherit(Session& other, bool is_new, v1::IngestRequest& request,
                                       ", with ",
                                       Counted(std::ssize(extras.inherited_names), "name"), " and ",
                                       Counted(std::ssize(rules), "rule"), " for alerts"));
+  const bool directed = request.settings().directed();
+  if (directed != (other.meta().directed != 0) && extras.policy->allowed_size() > 0) {
+    extras.notes.push_back(
+        absl::StrCat("its rules that allow edges now cover ",
+                     directed ? "only the direction of their arrows" : "both directions"));
+  }
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<std::string>> NoteOnStrayNames(Session& session,
+                                                            std::span<const NamedNode> names) {
+  if (names.empty()) return std::nullopt;
+  for (const NamedNode& named : names) {
+    ASSIGN_OR_RETURN(const std::vector<std::string> next, NodeIdsFrom(session, named.node, 1));
+    if (!next.empty() && next[0] == named.node) return std::nullopt;
+  }
+  ASSIGN_OR_RETURN(const std::vector<std::string> first, NodeIdsFrom(session, "", 1));
+  return absl::StrCat("none of the names is for a node: they are for ids such as ",
+                      Quoted(names[0].node), ", and the nodes have ids such as ",
+                      QuotedList(first));
 }
 
 }  // namespace
@@ -163,16 +185,20 @@ absl::Status IngestExtras::Store(Session& session) const {
   return policy ? WriteAlertPolicy(session, *policy) : absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<std::string>> IngestExtras::Review(Session& session) const {
-  if (names.empty() || session.meta().nodes == 0) return std::nullopt;
-  for (const NamedNode& named : names) {
-    ASSIGN_OR_RETURN(const std::vector<std::string> next, NodeIdsFrom(session, named.node, 1));
-    if (!next.empty() && next[0] == named.node) return std::nullopt;
+absl::StatusOr<std::vector<std::string>> IngestExtras::Review(Session& session) const {
+  std::vector<std::string> found;
+  if (session.meta().nodes == 0) return found;
+  if (policy) {
+    ASSIGN_OR_RETURN(found, NotesOnUnfitRules(session));
   }
-  ASSIGN_OR_RETURN(const std::vector<std::string> first, NodeIdsFrom(session, "", 1));
-  return absl::StrCat("none of the names is for a node: they are for ids such as ",
-                      Quoted(names[0].node), ", and the nodes have ids such as ",
-                      QuotedList(first));
+  if (found.size() > kUnfitRulesNamed) {
+    const int64_t more = std::ssize(found) - kUnfitRulesNamed;
+    found.resize(kUnfitRulesNamed);
+    found.push_back("the same goes for " + Counted(more, "more rule"));
+  }
+  ASSIGN_OR_RETURN(const auto on_names, NoteOnStrayNames(session, names));
+  if (on_names) found.push_back(*on_names);
+  return found;
 }
 
 }  // namespace roledb

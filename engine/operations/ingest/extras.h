@@ -23,8 +23,9 @@ struct IngestExtras {
 
   // Inside the first commit.
   absl::Status Store(Session& session) const;
-  // After the last. A note for the user if the files name none of the nodes.
-  absl::StatusOr<std::optional<std::string>> Review(Session& session) const;
+  // After the last. Notes for the user if the files name none of the nodes, or if rules that were
+  // taken over do not fit.
+  absl::StatusOr<std::vector<std::string>> Review(Session& session) const;
 
   bool deletes_names = false;
   std::vector<NamedNode> inherited_names;

@@ -197,8 +197,8 @@ absl::Status IngestPlan::Review(Session& session, Intake& intake) const {
   }
   ASSIGN_OR_RETURN(const auto note, NoteOnAbsentNodes(session, settings));
   if (note) intake.Note(*note);
-  ASSIGN_OR_RETURN(const auto on_names, extras->Review(session));
-  if (on_names) intake.Note(*on_names);
+  ASSIGN_OR_RETURN(const std::vector<std::string> on_extras, extras->Review(session));
+  for (const std::string& text : on_extras) intake.Note(text);
   return absl::OkStatus();
 }
 

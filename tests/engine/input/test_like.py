@@ -77,3 +77,12 @@ def test_a_released_database_gives_what_it_kept_and_stays_as_it_is(tool):
 def test_a_missing_database_makes_nothing(tool):
     assert "--like" in tool.error("ingest", "new.db", "-", "--like", "absent.db", stdin="a b\n")
     assert not list(tool.folder.iterdir())
+
+
+def test_rules_that_do_not_fit_the_new_database_are_pointed_out(old):
+    said = old.run("ingest", "kinds.db", "log.csv", "--like", "old.db", "--directed", "--edge-kind", 4).stderr
+    assert "only the direction of their arrows" in said and "no node fits nowhere" in said
+    old.run("policy", "kinds.db", "--allow", f"{PCS[6]} -> * ssh")
+    said = old.run("ingest", "plain.db", "log.csv", "--like", "kinds.db", "--edge-kind", "none").stderr
+    assert "* ssh` matches nothing so far: the edges have no kinds" in said
+    assert "arrows" not in said and "10.0.1.0/24" not in said

@@ -18,12 +18,14 @@ const amounts = (events, weight) => +events ?
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
 const usualForNode = ({baseline_periods}, edge) => {
-  const {usual_periods, usual_events, usual_weight, alerted_periods} = edge;
+  const {usual_periods, usual_events, usual_weight, alerted_periods, allowed_periods} = edge;
   if (!baseline_periods) return 'it has no normal past';
   const periods = counted(baseline_periods, 'normal period');
-  const inAlerts = alerted_periods ? `, but in ${alerted_periods} with an alert` : '';
-  return usual_periods ? `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}` :
-                         `never in ${periods}${inAlerts}`;
+  if (usual_periods)
+    return `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}`;
+  const inAlerts = alerted_periods ? `in ${alerted_periods} with an alert` : '';
+  if (!allowed_periods) return `never in ${periods}${inAlerts && `, but ${inAlerts}`}`;
+  return `only ${inAlerts && `${inAlerts} and `}in ${allowed_periods} when a rule allowed it`;
 };
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
@@ -107,8 +109,8 @@ const settling = (alert, edges) => {
         })),
     ];
   }
-  const what = alert.rules.length < alert.edge_count ? 'the narrowest range that has these edges' :
-                                                       'just these edges';
+  const what =
+      alert.rules_are_wider ? 'the narrowest range that has these edges' : 'just these edges';
   const hasRules = alert.rules.length > 0;
   return [
     alert.repeats.length > 0 && h('p', {}, 'It has come ', recurrence(alert), '.'),
@@ -133,9 +135,13 @@ const settling = (alert, edges) => {
 const timing = (alert, edges) =>
     [alert.first_micros &&
          faint(
-             `${interval(alert)} UTC`,
-             edges.some(({status}) => status === 'known') &&
+             alert.burst ?
+                 `Most of that (${alert.burst.edges} edges): ${interval(alert.burst)} UTC` :
+                 `${interval(alert)} UTC`,
+             !alert.burst && edges.some(({status}) => status === 'known') &&
                  ', with the usual events on the same edges'),
+     alert.narrowed_by.length > 0 &&
+         faint('What the policy allows is left out: ', name(alert.narrowed_by.join('; '))),
      alert.details.reached_before.map(
          ({peer, kind, last_micros}) =>
              h('p', {}, 'Just before, it was reached by ', nodeLink(peer),

@@ -41,7 +41,10 @@ interface Alert {
   leads_to: AlertLink[];
   repeats: AlertLink[];
   rules: string[];
+  rules_are_wider: boolean;
   held_by: string[];
+  narrowed_by: string[];
+  burst?: {edges: number, first_micros: string, last_micros: string};
   edge_count: number;
   role: string;
   peers?: number;
@@ -78,6 +81,7 @@ interface AlertEdge {
   status: string;
   usual_periods: number;
   alerted_periods: number;
+  allowed_periods: number;
   usual_events: string;
   usual_weight?: number;
   peers_with_edge: number;

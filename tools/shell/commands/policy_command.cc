@@ -1,5 +1,6 @@
 // policy.
 
+#include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "engine/base/text.h"
 #include "tools/shell/command.h"
@@ -17,7 +18,10 @@ absl::Status WriteRuleRow(const v1::PolicyRule& rule, report::Table& table) {
   table.Text(rule.has_until_micros() ? report::IsoTime(rule.until_micros() / kMicros * kMicros)
                                      : "");
   rule.has_silenced() ? table.Integer(rule.silenced()) : table.Text("");
-  return table.Text(rule.expired() ? "expired" : "").EndRow();
+  std::vector<std::string> state;
+  if (rule.expired()) state.emplace_back("expired");
+  if (rule.narrowed() > 0) state.push_back("narrows " + Counted(rule.narrowed(), "alert"));
+  return table.Text(absl::StrJoin(state, "; ")).EndRow();
 }
 
 class Policy : public Command {

@@ -3,6 +3,15 @@
 #include "engine/analysis/alerts/surprise.h"
 
 namespace roledb {
+namespace {
+
+bool HadEdge(const ContactHistory& history, NodeId node, Contact contact, int period) {
+  const PeriodContacts* record = history.At(node, period);
+  return record != nullptr &&
+         std::binary_search(record->contacts.begin(), record->contacts.end(), contact);
+}
+
+}  // namespace
 
 bool IsBaselinePeriod(const ContactHistory& history, NodeId node, int period) {
   const PeriodContacts* record = history.At(node, period);
@@ -11,21 +20,21 @@ bool IsBaselinePeriod(const ContactHistory& history, NodeId node, int period) {
 
 int PeriodsWithEdge(const ContactHistory& history, NodeId node, Contact contact) {
   int count = 0;
-  for (int period = history.oldest(); period < history.now(); ++period) {
-    const PeriodContacts* record = history.At(node, period);
-    if (record != nullptr &&
-        std::binary_search(record->contacts.begin(), record->contacts.end(), contact))
-      ++count;
-  }
+  for (int period = history.oldest(); period < history.now(); ++period)
+    count += HadEdge(history, node, contact, period) ? 1 : 0;
   return count;
+}
+
+bool IsNewEdge(const BaselineGraph& baseline, NodeId node, Contact contact) {
+  const std::span<const KnownContact> all = baseline.Of(node);
+  const auto known = std::partition_point(
+      all.begin(), all.end(), [&](const KnownContact& of) { return of.contact < contact; });
+  return known == all.end() || known->contact != contact || known->held;
 }
 
 std::optional<Volume> VolumeOfEdge(const ContactHistory& history, const Traffic& traffic,
                                    NodeId node, Contact contact, int period) {
-  const PeriodContacts* record = history.At(node, period);
-  if (record == nullptr ||
-      !std::binary_search(record->contacts.begin(), record->contacts.end(), contact))
-    return std::nullopt;
+  if (!HadEdge(history, node, contact, period)) return std::nullopt;
   Volume volume =
       traffic.At(node, {TrafficMeasure::kOneEdge, false, history.EdgeOf(node, contact)}, period);
   // The traffic leaves out single events, and a log has no edge without any.
@@ -35,10 +44,7 @@ std::optional<Volume> VolumeOfEdge(const ContactHistory& history, const Traffic&
 
 EdgePast PastOfEdge(const ContactHistory& history, const BaselineGraph& baseline,
                     const Traffic& traffic, NodeId node, Contact contact) {
-  const std::span<const KnownContact> all = baseline.Of(node);
-  const auto known = std::partition_point(
-      all.begin(), all.end(), [&](const KnownContact& of) { return of.contact < contact; });
-  if (known == all.end() || known->contact != contact || known->held) return {};
+  if (IsNewEdge(baseline, node, contact)) return {};
   std::vector<double> events;
   std::vector<double> weights;
   for (int period = history.oldest(); period < history.now(); ++period) {

@@ -15,7 +15,8 @@ struct EdgePast {
   Volume highest;
 };
 
-// These two are for a period that is being judged, and has not been learnt yet.
+// These three are for a period that is being judged, and has not been learnt yet.
+bool IsNewEdge(const BaselineGraph& baseline, NodeId node, Contact contact);
 EdgePast PastOfEdge(const ContactHistory& history, const BaselineGraph& baseline,
                     const Traffic& traffic, NodeId node, Contact contact);
 // Nothing if the node did not have the edge in that remembered period.

@@ -99,7 +99,9 @@ std::string NoveltyText(const PeriodView& period, const Novelty& novelty,
     others.push_back(ContactText(period, edges[i].contact));
   if (edges.size() > kEdgesNamed)
     others.push_back(absl::StrCat(edges.size() - kEdgesNamed, " more"));
-  return absl::StrCat(novelty.again ? "repeated its " : "made its first ",
+  const bool again = novelty.again ||
+                     period.allowed.PeriodsWith(period.history, novelty.node, novelty.contact) > 0;
+  return absl::StrCat(again ? "repeated its " : "made its first ",
                       ContactText(period, novelty.contact), "; ", PeersText(period, novelty),
                       others.empty() ? "" : "; also unusual: " + Listed(others));
 }
@@ -163,12 +165,11 @@ class ContactDetector : public CopyableDetector<ContactDetector> {
   std::string Remark(const PeriodView& period) const override {
     if (mingling_.share() >= period.parameters.mingling_share) {
       const std::string& kind = mingling_.CommonestKind(period.history);
-      return absl::StrCat("in some periods, the nodes took up with each other so freely",
-                          kind.empty() ? "" : " on ", kind,
-                          " that one more such contact raised no alert");
+      return absl::StrCat("the nodes took up with each other so freely", kind.empty() ? "" : " on ",
+                          kind, " that one more such contact raised no alert");
     }
     if (has_unsearched_ || std::cmp_greater(all_edges_, period.parameters.most_new_edges))
-      return "there are so many new edges that only the rarest sorts were held against their "
+      return "there were so many new edges that only the rarest sorts were held against their "
              "nodes' peers";
     return "";
   }

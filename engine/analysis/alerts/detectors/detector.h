@@ -12,6 +12,7 @@
 
 #include "engine/analysis/alerts/baseline/peer_search.h"
 #include "engine/analysis/alerts/finding.h"
+#include "engine/analysis/alerts/policy/allowed_past.h"
 #include "engine/analysis/alerts/surprise.h"
 
 namespace roledb {
@@ -23,6 +24,7 @@ struct PeriodView {
   const BaselineGraph& baseline;
   const Traffic& traffic;
   const AlertedPeriods& alerted;
+  const AllowedPast& allowed;
   std::span<const EdgeActivity> edges;  // Ascending.
   std::span<const Edge> new_edges;      // The same.
   // Whether a missing contact means nothing, as in a period that is not over.
@@ -56,7 +58,8 @@ class Detector {
   // Appends all findings with a surprise above 0. Their functions may refer to `period` and to the
   // detector. All detectors run at the same time.
   virtual absl::Status Find(const PeriodView& period, Work& work, std::vector<Finding>& into) = 0;
-  // Follows Find: what the user should know that it could not see, or "".
+  // Follows Find: what the user should know that it could not see, or "". It reads as a sentence
+  // after "in this period,".
   virtual std::string Remark(const PeriodView& /*period*/) const { return ""; }
   // Follows Find, once it is known whose period is normal.
   virtual void Learn(const PeriodView& /*period*/, ContactHistory& /*history*/) {}

@@ -1,7 +1,7 @@
 #include "engine/analysis/alerts/policy/exemptions.h"
 
 #include "absl/algorithm/container.h"
-#include "engine/analysis/alerts/evidence.h"
+#include "engine/analysis/alerts/edges_behind.h"
 
 namespace roledb {
 namespace {
@@ -59,10 +59,20 @@ bool Exemptions::TakeAllAt(const PeriodView& period, NodeId node) {
   return took;
 }
 
-bool Exemptions::Add(const PeriodView& period, std::span<const Incident> incidents) {
-  if (allowed_.empty()) return false;
+void Exemptions::TakeAll(const PeriodView& period) {
+  for (const auto& [edge, rules] : allowed_) {
+    const Contact contact = {edge.target, edge.kind, kOut};
+    const PeriodContacts* record = period.history.At(edge.source, period.history.now());
+    if (record != nullptr && absl::c_binary_search(record->contacts, contact))
+      Take(period, edge.source, contact, false);
+  }
+}
+
+std::optional<Exemptions> Exemptions::With(const PeriodView& period,
+                                           std::span<const Incident> incidents) const {
+  if (allowed_.empty() || incidents.empty()) return std::nullopt;
+  Exemptions more = *this;
   bool took = false;
-  const auto taken_before = taken_;
   for (const Incident& incident : incidents) {
     for (const Finding& finding : incident.findings) {
       bool is_about_allowed = false;
@@ -71,24 +81,19 @@ bool Exemptions::Add(const PeriodView& period, std::span<const Incident> inciden
         if (edge.lost || !allowed_.contains(whole)) continue;
         is_about_allowed = true;
         // Even its usual amount may stand out, if the node has had the edge only once before.
-        const bool stands_out_still = !edge.of_total && taken_before.contains(whole);
-        took |= Take(period, edge.node, edge.contact, !finding.charted || stands_out_still);
+        const bool stands_out_still = !edge.of_total && Has(whole);
+        took |= more.Take(period, edge.node, edge.contact, !finding.charted || stands_out_still);
       }
       // A finding about the busiest edge names only one of a node's floods.
-      if (is_about_allowed && finding.charted) took |= TakeAllAt(period, finding.node);
+      if (is_about_allowed && finding.charted) took |= more.TakeAllAt(period, finding.node);
     }
     // These have the edges too whose own findings the incident has explained.
     for (const EdgeBehind& edge : EdgesBehind(period, incident))
-      took |= !edge.lost && Take(period, incident.lead().node, edge.contact, false);
+      took |= !edge.lost && more.Take(period, incident.lead().node, edge.contact, false);
   }
-  if (!took || ++rounds_ != kRoundsOfExemption) return took;
-  for (const auto& [edge, rules] : allowed_) {
-    const Contact contact = {edge.target, edge.kind, kOut};
-    const PeriodContacts* record = period.history.At(edge.source, period.history.now());
-    if (record != nullptr && absl::c_binary_search(record->contacts, contact))
-      Take(period, edge.source, contact, false);
-  }
-  return true;
+  if (!took) return std::nullopt;
+  if (++more.rounds_ == kRoundsOfExemption) more.TakeAll(period);
+  return more;
 }
 
 std::vector<Edge> Exemptions::Dropped() const {
@@ -120,7 +125,11 @@ PeriodEdges Exemptions::Edges() const {
 }
 
 std::set<size_t> Exemptions::RulesUsedAt(NodeId node) const {
-  if (const auto found = used_.find(node); found != used_.end()) return found->second;
+  const auto found = used_.find(node);
+  return found == used_.end() ? std::set<size_t>() : found->second;
+}
+
+std::set<size_t> Exemptions::RulesUsed() const {
   std::set<size_t> all;
   for (const auto& [other, rules] : used_) all.insert(rules.begin(), rules.end());
   return all;

@@ -33,9 +33,10 @@ class Exemptions {
 
   // The places of the rules that cover an edge of the period.
   const std::set<size_t>& matching() const { return matching_; }
-  // Takes out the allowed edges behind the incidents. False if there are no more, so that this
+  // These, and the allowed edges behind the incidents. Nothing if there are no more, so that this
   // judgement stands.
-  bool Add(const PeriodView& period, std::span<const Incident> incidents);
+  std::optional<Exemptions> With(const PeriodView& period,
+                                 std::span<const Incident> incidents) const;
 
   // Whether the edge is dropped, or has other amounts than it really had.
   bool Has(Edge edge) const { return taken_.contains(edge); }
@@ -44,13 +45,15 @@ class Exemptions {
   PeriodEdges Edges() const;
   // The edges that the period has, and Edges has not. Ascending.
   std::vector<Edge> Dropped() const;
-  // The places of the rules that took edges of this node, or if there are none, of any node.
+  // The places of the rules that took edges of this node, and of any node.
   std::set<size_t> RulesUsedAt(NodeId node) const;
+  std::set<size_t> RulesUsed() const;
 
  private:
   // False if the edge is not allowed, or that much has been taken from it already.
   bool Take(const PeriodView& period, NodeId node, Contact contact, bool whole_edge);
   bool TakeAllAt(const PeriodView& period, NodeId node);
+  void TakeAll(const PeriodView& period);
 
   const PeriodEdges* given_;
   absl::flat_hash_map<Edge, absl::InlinedVector<size_t, 1>> allowed_;

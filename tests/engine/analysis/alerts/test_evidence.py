@@ -362,3 +362,49 @@ def test_the_edges_to_a_common_target_are_held_against_their_sources_peers(tool)
     edges = explained(tool, "vault")["edges"]
     assert [(edge["peer"], edge["direction"]) for edge in edges] == [(pc, "in") for pc in PCS[:4]]
     assert all(edge["source_peers"] > 50 and edge["source_peers_with_edge"] == 0 for edge in edges)
+
+
+def test_a_sweep_has_its_own_time_and_none_of_the_usual_edges_of_its_day(tool):
+    def errands(day):
+        return [(SCANNER, f"share-{(day + i) % 5}", "files", 5) for i in range(2)] + [
+            (SCANNER, "share-9", "files", 5)
+        ] * (day < 12)
+
+    feed(tool, {day: rows + errands(day) for day, rows in office(12).items()}, "--directed")
+    feed_at(tool, 12, 1, ordinary(11) + errands(13) + [(SCANNER, "printer", "ipp", 1)])
+    feed_at(tool, 12, 13, sweep(SCANNER, 30))
+    feed_at(tool, 13, 1, ordinary(11) + errands(12))
+    done = tool.run("alert", "g.db", id_of(tool, SCANNER), "--all")
+    rows = list(csv.DictReader(io.StringIO(done.stdout), delimiter="\t"))
+    assert {(row["kind"], row["status"]) for row in rows} == {("ssh", "new"), ("ipp", "new")} and len(rows) == 31
+    assert "Most of that (30 edges) was at 2026-01-13 13:00:00 UTC" in done.stderr
+    assert "narrowest range" in done.stderr and "--accept" not in done.stderr
+
+
+def test_known_edges_are_behind_an_alert_if_their_number_is_the_news(tool):
+    def rounds(first, count):
+        return [(SCANNER, f"share-{(first + i) % 40}", "files", 1) for i in range(count)]
+
+    extra = {day: rounds(2 * day, 2) for day in range(22)} | {20: [*rounds(0, 40), (SCANNER, "printer", "ipp", 1)]}
+    feed(tool, office(22, extra), "--directed")
+    reply = explained(tool, SCANNER, "--all")
+    assert sum(edge["status"] == "known" for edge in reply["edges"]) > 30
+    tool.run("policy", "g.db", *(word for rule in reply["alert"]["rules"] for word in ("--allow", rule)))
+    assert tool.json("alerts", "g.db", "--all")["alerts"] == []
+
+
+def test_stored_evidence_speaks_of_the_policy_as_it_is_now(large):
+    def explain():
+        return large.json("alert", "g.db", listed["id"])["alert"]
+
+    feed_at(large, 5, 13, [(SCANNER, "printer", "ipp", 1)])
+    (listed,) = large.json("alerts", "g.db")["alerts"]
+    first, *others = listed["rules"]
+    large.run("policy", "g.db", "--allow", first)
+    assert others and (explain()["rules"], explain()["held_by"]) == (others, [])
+    large.run("policy", "g.db", *(word for rule in others for word in ("--allow", rule)))
+    assert explain()["held_by"] == [f"allow {rule}" for rule in listed["rules"]]
+
+    large.run("alerts", "g.db", "--held-back")
+    large.run("policy", "g.db", "--drop", first)
+    assert (explain()["rules"], explain()["held_by"]) == ([first], [])

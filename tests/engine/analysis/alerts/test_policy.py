@@ -344,3 +344,32 @@ def test_no_shell_runs_an_id_in_an_offered_command(tool, shell):
     subprocess.run([shell, "-c", offered.replace("roledb", tool.path, 1)], cwd=tool.folder, check=False)
     assert not (tool.folder / "oops").exists()
     assert shell == "sh" or node not in [alert["node"] for alert in found(tool)]
+
+
+def test_an_edge_that_a_rule_has_allowed_before_is_not_called_the_first(tool):
+    fed(tool, 17, dict.fromkeys((11, 12, 13, 15), CONTACT))
+    allow(tool, f"{DESK} -> vault ssh", "--until", "2026-01-15")
+    reply = tool.json("alerts", "g.db", "--all", "--held-back")
+    assert [alert["text"].split()[0] for alert in reply["held_back"]] == ["made", "repeated", "repeated"]
+    (alert,) = reply["alerts"]
+    done = tool.run("alert", "g.db", alert["id"])
+    assert "only in 3 when a rule allowed it" in done.stdout
+    assert "repeated its ssh" in done.stderr and "expired at 2026-01-15" in done.stderr
+    assert "allow just these edges" in done.stderr
+
+
+def test_a_rule_that_takes_only_some_edges_of_an_alert_says_so(tool):
+    fed(tool, 14, {12: sweep(DESK), 13: [(PCS[9], "proxy", "web", 9000)]})
+    rule = f"{DESK} -> {sweep(DESK)[0][1]}"
+    allow(tool, rule)
+    (row,) = rules(tool).values()
+    assert (row["silenced"], row["state"]) == ("0", "narrows 1 alert")
+    narrowed, other = found(tool)
+    assert other["narrowed_by"] == []
+    assert f"is left out: allow {rule}" in tool.run("alert", "g.db", narrowed["id"]).stderr
+
+
+def test_watching_a_display_name_points_to_its_id(tool):
+    tool.write("hosts", f"{DESK} front-desk\n")
+    fed(tool, 8, {}, "--names", "hosts")
+    assert f'display name of "{DESK}"' in tool.run("alerts", "g.db", "--watch", "front-desk").stderr
