@@ -134,6 +134,7 @@ alerts_sources = files(
   'analysis/alerts/detectors/successor.cc',
   'analysis/alerts/detectors/volume.cc',
   'analysis/alerts/policy/allow_list.cc',
+  'analysis/alerts/policy/allowed_past.cc',
   'analysis/alerts/policy/edge_rule.cc',
   'analysis/alerts/policy/exemptions.cc',
   'analysis/alerts/policy/node_list.cc',

@@ -191,10 +191,11 @@ class AlertLookup {
            });
   }
 
-  // Why the stored evidence may not be what judging would give now. Empty if it is.
+  // Why the stored evidence may not be what judging would give now. Empty if it is. Sets
+  // `policy_is_newer` if that is one of the causes, and bears on this alert.
   absl::StatusOr<std::string> WhyOutOfDate(size_t period, const v1::Alert& alert,
                                            const std::optional<stored::Evidence>& basis,
-                                           const AlertCoverage& coverage) {
+                                           bool& policy_is_newer) {
     const PeriodSpan& span = source_.periods()[period];
     std::vector<absl::string_view> causes;
     if (source_.whole_graphs()) {
@@ -209,11 +210,14 @@ class AlertLookup {
         causes.emplace_back("earlier periods have gained events since");
     }
     ASSIGN_OR_RETURN(const uint64_t digest, DigestOfAlertPolicy(session_));
+    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
     // A rule for a kind or a role may come to cover a node while the policy stays the same.
-    if (alert.held_by().empty() && !coverage.rules.empty()) {
+    if (alert.held_by().empty() && IsCoveredByRule(search, span, alert)) {
       causes.emplace_back("a rule now covers some or all of it");
+      policy_is_newer = true;
     } else if (basis && basis->policy_digest() != digest) {
       causes.emplace_back("the policy has changed since");
+      policy_is_newer = !alert.held_by().empty() || !alert.narrowed_by().empty();
     }
     if (!alert.has_peers()) causes.emplace_back("its peers were not searched");
     return absl::StrJoin(causes, ", and ");
@@ -226,9 +230,8 @@ class AlertLookup {
     const PeriodSpan& span = source_.periods()[period];
     alert.set_until(span.until);
     if (span.time != kNoTime) alert.set_time_micros(span.time);
-    ASSIGN_OR_RETURN(const AlertSearch search, PrepareAlertSearch(session_, request_.policy()));
-    const AlertCoverage coverage = AlertCoverage::Of(search, span, alert);
-    ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence, coverage));
+    bool policy_is_newer = false;
+    ASSIGN_OR_RETURN(std::string why, WhyOutOfDate(period, alert, evidence, policy_is_newer));
     const auto add_cause = [&](absl::string_view cause) {
       absl::StrAppend(&why, why.empty() ? "" : ", and ", cause);
     };
@@ -249,10 +252,12 @@ class AlertLookup {
     if (why.empty()) return absl::OkStatus();
     reply_.add_notes(absl::StrCat("this is the alert as it was ",
                                   entry.is_only_listed ? "listed" : "logged", "; ", why));
-    if (!IsOfThisPolicy(entry)) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const stored::AlertPolicy kept, ReadAlertPolicy(session_));
-    ASSIGN_OR_RETURN(const auto rules, ListRules(kept, PresentOfRules(session_.meta())));
-    coverage.Correct(rules, alert);
+    // Only judging can tell what the new rules leave of it.
+    if (policy_is_newer) {
+      reply_.set_policy_is_newer(true);
+      alert.clear_held_by();
+      alert.clear_rules();
+    }
     return absl::OkStatus();
   }
 
@@ -307,6 +312,8 @@ absl::Status Perform(Session& session, const v1::ExplainAlertRequest& request, W
   for (v1::Alert& other : OthersOfIncident(alert, lookup.all()))
     *reply->add_others() = std::move(other);
   RETURN_IF_ERROR(AddNamesToAlerts(session, *reply->mutable_others()));
+  const bool was_allowed = absl::c_any_of(
+      alert.edges(), [](const v1::AlertEdge& edge) { return edge.allowed_periods() > 0; });
   const uint32_t top = request.has_top() ? request.top() : kEdgesExplained;
   if (top > 0 && std::cmp_less(top, alert.edges_size()))
     alert.mutable_edges()->erase(alert.edges().begin() + static_cast<int>(top),
@@ -314,8 +321,10 @@ absl::Status Perform(Session& session, const v1::ExplainAlertRequest& request, W
   RETURN_IF_ERROR(AddNamesToAlert(session, alert));
   if (alert.role().empty() && session.meta().edges > kMostEdgesFittedForEvidence)
     reply->add_notes("on a graph this large, only the roles of a saved inventory are shown");
-  ASSIGN_OR_RETURN(const std::vector<std::string> expired, NotesOnExpiry(session));
-  reply->mutable_notes()->Add(expired.begin(), expired.end());
+  if (was_allowed) {
+    ASSIGN_OR_RETURN(const std::vector<std::string> expired, NotesOnExpiry(session));
+    reply->mutable_notes()->Add(expired.begin(), expired.end());
+  }
   std::vector<v1::AlertEdge> edges(alert.edges().begin(), alert.edges().end());
   alert.clear_edges();
   *reply->mutable_alert() = std::move(alert);

@@ -83,13 +83,22 @@ class RuleCheck {
   Names nodes_;
 };
 
+// The stored rule that allows edges, if this is one and it has covered none. Otherwise null.
+const AllowedEdges* UnmatchedEdges(const v1::PolicyRule& rule, const AlertSearch& search,
+                                   const PolicyEffect& effect) {
+  for (size_t place = 0; rule.setting() == "allow" && place < search.allowed.size(); ++place) {
+    if (search.allowed[place].text == rule.value() && !effect.matching.contains(place))
+      return &search.allowed[place];
+  }
+  return nullptr;
+}
+
 // Empty if the rule matches something.
 absl::StatusOr<std::string> FaultOfRule(const v1::PolicyRule& rule, const v1::AlertPolicy& policy,
                                         const AlertSearch& search, const PolicyEffect& effect,
                                         const RuleCheck& check) {
-  for (size_t place = 0; rule.setting() == "allow" && place < search.allowed.size(); ++place) {
-    if (search.allowed[place].text != rule.value() || effect.matching.contains(place)) continue;
-    ASSIGN_OR_RETURN(const std::string fault, check.FaultOfEdges(search.allowed[place]));
+  if (const AllowedEdges* allowed = UnmatchedEdges(rule, search, effect)) {
+    ASSIGN_OR_RETURN(const std::string fault, check.FaultOfEdges(*allowed));
     if (!fault.empty() || !effect.has_periods) return fault;
     return absl::StrCat("no period has such an edge",
                         search.scheme->directed ? " in that direction" : "",
@@ -139,6 +148,7 @@ absl::Status MeasurePolicy(Session& session, std::span<const std::string> added,
     if (effect.has_periods)
       rule.set_silenced(effect.silenced[rule.setting() == "watch" ? "watch" : name]);
     rule.set_narrowed(effect.narrowed[name]);
+    rule.set_matches_nothing(effect.has_periods && UnmatchedEdges(rule, search, effect) != nullptr);
     if (rule.silenced() > 0 && rule.setting() != "watch") continue;
     if (!absl::c_linear_search(added, name)) continue;
     ASSIGN_OR_RETURN(const std::string fault,

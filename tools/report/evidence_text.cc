@@ -73,16 +73,18 @@ std::string Figure(double amount) {
 }
 
 std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
-  if (alert.baseline_periods() == 0) return "it has no normal past";
-  const std::string periods = Counted(alert.baseline_periods(), "normal period");
+  const std::string periods = absl::StrCat(Counted(alert.baseline_periods(), "normal period"),
+                                           edge.has_source_peers() ? " of the target" : "");
   if (edge.usual_periods() == 0) {
     std::vector<std::string> others;
     if (edge.alerted_periods() > 0)
       others.push_back(absl::StrCat("in ", edge.alerted_periods(), " with an alert"));
-    if (edge.allowed_periods() == 0)
-      return absl::StrCat("never in ", periods, others.empty() ? "" : ", but ", Listed(others));
-    others.push_back(absl::StrCat("in ", edge.allowed_periods(), " when a rule allowed it"));
-    return absl::StrCat("only ", Listed(others));
+    if (edge.allowed_periods() > 0) {
+      others.push_back(absl::StrCat("in ", edge.allowed_periods(), " when a rule allowed it"));
+      return absl::StrCat("only ", Listed(others));
+    }
+    if (alert.baseline_periods() == 0) return "it has no normal past";
+    return absl::StrCat("never in ", periods, others.empty() ? "" : ", but ", Listed(others));
   }
   return absl::StrCat("in ", edge.usual_periods(), " of ", periods,
                       UsualAmounts(edge.usual_events(), edge.usual_weight()));
@@ -101,6 +103,8 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
                         UsualAmounts(edge.peer_events(), edge.peer_weight()));
   }
   const std::string none = absl::StrCat("none of ", alert.peers());
+  if (edge.peers_allowed() > 0)
+    return absl::StrCat(none, ", but ", edge.peers_allowed(), " when a rule allowed it");
   if (edge.kind().empty()) return none;
   return edge.peers_with_kind() == 0
              ? none + ", nor this kind at all"
@@ -138,10 +142,14 @@ std::string ArrivalsSentence(const v1::Alert& alert) {
 }
 
 std::string RoleSentence(const v1::Alert& alert) {
+  // The alert's text may have ended with another node, so this names its own.
   const std::string own =
-      alert.role().empty() ? "" : absl::StrCat("Its role is ", alert.role(), ". ");
-  if (!alert.has_peers()) return own + "Its peers were not searched for.";
-  if (alert.peers() == 0) return own + "It has no peers.";
+      alert.role().empty() ? ""
+                           : absl::StrCat("The role of ", alert.node(), " is ", alert.role(), ". ");
+  const std::string it = own.empty() ? alert.node() : "it";
+  if (!alert.has_peers())
+    return absl::StrCat(own, "The peers of ", alert.node(), " were not searched for.");
+  if (alert.peers() == 0) return absl::StrCat(own, "Before this period ", it, " had no peers.");
   // The alert itself may have moved the node into another role.
   std::vector<std::string> nearest;
   std::vector<std::string> roles;
@@ -151,7 +159,7 @@ std::string RoleSentence(const v1::Alert& alert) {
       roles.push_back(peer.role());
   }
   const bool are_alike = roles.empty() || roles == std::vector{alert.role()};
-  return absl::StrCat(own, "Before this period it had ", Counted(alert.peers(), "peer"),
+  return absl::StrCat(own, "Before this period ", it, " had ", Counted(alert.peers(), "peer"),
                       std::cmp_less(nearest.size(), alert.peers()) ? ", such as " : ": ",
                       Listed(nearest), are_alike ? "" : ", in " + Listed(roles), ".");
 }
@@ -268,7 +276,7 @@ std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
                                     (other.held_by().empty() ? "" : " (held back)")));
   }
   if (!alert.repeats().empty()) lines.push_back(Printable("It recurs: " + DatesOf(alert) + "."));
-  if (!alert.held_by().empty()) return lines;
+  if (!alert.held_by().empty() || reply.policy_is_newer()) return lines;
   for (const auto& [purpose, command] : WaysToSettle(alert, reply.edges(), database))
     lines.insert(lines.end(), {purpose, "  " + command});
   return lines;

@@ -101,7 +101,8 @@ absl::StatusOr<Listing> AlertWriter::List(const Judgement& judgement) {
     if (!hit || hit->surprise < search_.LeastSurprise() || !listed.insert(hit->node).second)
       continue;
     told.insert(node);
-    const Incident from_its_side = {.findings = {*hit}, .surprise = hit->surprise};
+    Incident from_its_side = {.findings = {*hit}, .surprise = hit->surprise};
+    if (hit->is_total()) from_its_side.totals = {*hit};
     v1::Alert& alert = *part.add_alerts();
     Fill(from_its_side, alert);
     alert.set_related(history_.names()[node]);

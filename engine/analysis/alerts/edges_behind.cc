@@ -1,5 +1,7 @@
 #include "engine/analysis/alerts/edges_behind.h"
 
+#include "absl/algorithm/container.h"
+
 namespace roledb {
 namespace {
 
@@ -11,22 +13,89 @@ bool IsFarBusier(const EdgeBehind& edge, double spare_events) {
          (most.events > 0 && now.weight > most.weight * (2 + spare_events / most.events));
 }
 
-// A change of role is measured against one earlier period, so its edges include those that the node
-// merely did not use then, or does not use now. This says whether they are incidental: the new
-// edges are a surprise without them, and they are none without the new edges.
-bool RestsOnNewEdges(const PeriodView& period, const Finding& finding) {
-  if (finding.charted || !finding.surprise_of) return false;
-  double fresh = 0;
-  double rest = 0;
-  for (const FindingEdge& edge : finding.edges)
-    (!edge.lost && IsNewEdge(period.baseline, edge.node, edge.contact) ? fresh : rest) +=
-        edge.amount;
-  const auto is_surprise = [&](double amount) {
-    return amount > 0 &&
-           finding.surprise_of(amount) - finding.discount >= period.parameters.threshold;
-  };
-  return is_surprise(fresh) && !is_surprise(rest);
-}
+// Picks the edges of one node that explain its findings.
+class EdgePicker {
+ public:
+  EdgePicker(const PeriodView& period, NodeId node) : period_(period), node_(node) {}
+
+  // Picks those that are unusual by themselves.
+  void PickNews(const Finding& finding) {
+    // A change of role is measured against one earlier period, so its edges include those that the
+    // node merely did not use then, or does not use now. Only from a whole graph is a lost edge
+    // really gone. In a log, lost edges are news if they are a third of the change.
+    const auto lost = absl::c_count_if(finding.edges, [](const auto& edge) { return edge.lost; });
+    const bool is_loss = period_.history.whole_graphs() || 3 * lost >= std::ssize(finding.edges);
+    PickIf(finding, [&](const FindingEdge& found, const EdgeBehind& edge) {
+      if (edge.lost) return is_loss;
+      if (finding.charted && !found.of_total) return true;
+      return (edge.past.is_new && !found.of_total) ||
+             IsFarBusier(edge, period_.parameters.edge_floor);
+    });
+  }
+
+  // Picks more, if those so far do not explain the finding. A total may have grown by many small
+  // parts, and a node may have visited all its known servers at once.
+  void PickToExplain(const Finding& finding) {
+    if (finding.is_total() && !Explains(finding))
+      PickIf(finding, [](const auto& /*found*/, const auto& edge) { return IsFarBusier(edge, 0); });
+    if (!Explains(finding))
+      PickIf(finding, [](const auto& /*found*/, const auto& /*edge*/) { return true; });
+  }
+
+  // Picks the edges that have no findings of their own. An alert explains all that passes between
+  // its two nodes, and a node's busiest edge stands for its other floods.
+  void PickImplied() {
+    const PeriodContacts* record = period_.history.At(node_, period_.history.now());
+    if (record == nullptr) return;
+    absl::flat_hash_set<std::pair<NodeId, Direction>> reached;
+    for (const EdgeBehind& edge : edges_) {
+      if (!edge.lost) reached.emplace(edge.contact.peer, edge.contact.end);
+    }
+    for (const Contact contact : record->contacts) {
+      const bool is_reached = reached.contains({contact.peer, contact.end});
+      if ((!is_reached && !flooded_.contains(contact.end)) || picked_.contains(contact.Key()))
+        continue;
+      const EdgeBehind edge = EdgeBehind::Of(period_, node_, contact);
+      if ((is_reached && edge.past.is_new) || IsFarBusier(edge, period_.parameters.edge_floor))
+        edges_.push_back(edge);
+    }
+  }
+
+  std::vector<EdgeBehind> edges() && { return std::move(edges_); }
+
+ private:
+  void PickIf(const Finding& finding,
+              absl::FunctionRef<bool(const FindingEdge&, const EdgeBehind&)> is_picked) {
+    for (const FindingEdge& found : finding.edges) {
+      if (found.node != node_) continue;
+      if (finding.charted) flooded_.insert(found.contact.end);
+      if (picked_.contains(found.contact.Key())) continue;
+      const EdgeBehind edge = EdgeBehind::Of(period_, node_, found.contact, found.lost);
+      if (!is_picked(found, edge)) continue;
+      picked_.insert(found.contact.Key());
+      edges_.push_back(edge);
+    }
+  }
+
+  // Whether some of its edges are picked, and it is no surprise without those.
+  bool Explains(const Finding& finding) const {
+    bool has_picked = false;
+    double rest = 0;
+    for (const FindingEdge& found : finding.edges) {
+      if (found.node != node_) continue;
+      const bool is_picked = picked_.contains(found.contact.Key());
+      has_picked |= is_picked;
+      if (!is_picked) rest += found.amount;
+    }
+    return has_picked && !finding.StandsOn(rest, period_.parameters.threshold);
+  }
+
+  const PeriodView& period_;
+  NodeId node_;
+  std::vector<EdgeBehind> edges_;
+  absl::flat_hash_set<uint64_t> picked_;  // The keys of their contacts.
+  absl::flat_hash_set<Direction> flooded_;
+};
 
 void SortWeightiestFirst(const ContactHistory& history, const Finding& lead,
                          std::vector<EdgeBehind>& edges) {
@@ -50,52 +119,15 @@ EdgeBehind EdgeBehind::Of(const PeriodView& period, NodeId node, Contact contact
 }
 
 std::vector<EdgeBehind> EdgesBehind(const PeriodView& period, const Incident& incident) {
-  const ContactHistory& history = period.history;
-  const NodeId node = incident.lead().node;
-  std::vector<EdgeBehind> edges;
-  absl::flat_hash_set<uint64_t> listed;
-  absl::flat_hash_set<std::pair<NodeId, Direction>> reached;
-  std::vector<EdgeBehind> usual;
-  absl::flat_hash_set<Direction> flooded;
+  EdgePicker picker(period, incident.lead().node);
+  for (const Finding& finding : incident.findings) picker.PickNews(finding);
   for (const Finding& finding : incident.findings) {
-    const bool rests_on_new = RestsOnNewEdges(period, finding);
-    for (const FindingEdge& found : finding.edges) {
-      if (found.node != node || listed.contains(found.contact.Key())) continue;
-      const EdgeBehind edge = EdgeBehind::Of(period, node, found.contact, found.lost);
-      if (finding.charted) flooded.insert(edge.contact.end);
-      // An edge that leaves a whole graph is gone, and not just idle.
-      const bool is_news = edge.lost ? history.whole_graphs() : edge.past.is_new;
-      const bool may_be_usual = found.of_total || (rests_on_new && !is_news);
-      if (may_be_usual && !IsFarBusier(edge, period.parameters.edge_floor)) {
-        usual.push_back(edge);
-        continue;
-      }
-      listed.insert(edge.contact.Key());
-      edges.push_back(edge);
-      if (!edge.lost) reached.emplace(edge.contact.peer, edge.contact.end);
-    }
+    if (!finding.charted) picker.PickToExplain(finding);
   }
-  // A total may have grown by many small parts, and at last by all of them.
-  for (const double spare_events : {0.0, -HUGE_VAL}) {
-    if (!edges.empty()) break;
-    for (const EdgeBehind& edge : usual) {
-      if (IsFarBusier(edge, spare_events) && listed.insert(edge.contact.Key()).second)
-        edges.push_back(edge);
-    }
-  }
-  // These have no findings of their own. An alert explains all that passes between its two nodes,
-  // and a node's busiest edge stands for its other floods.
-  if (const PeriodContacts* record = history.At(node, history.now())) {
-    for (const Contact contact : record->contacts) {
-      const bool is_reached = reached.contains({contact.peer, contact.end});
-      if ((!is_reached && !flooded.contains(contact.end)) || listed.contains(contact.Key()))
-        continue;
-      const EdgeBehind edge = EdgeBehind::Of(period, node, contact);
-      if ((is_reached && edge.past.is_new) || IsFarBusier(edge, period.parameters.edge_floor))
-        edges.push_back(edge);
-    }
-  }
-  SortWeightiestFirst(history, incident.lead(), edges);
+  for (const Finding& total : incident.totals) picker.PickToExplain(total);
+  picker.PickImplied();
+  std::vector<EdgeBehind> edges = std::move(picker).edges();
+  SortWeightiestFirst(period.history, incident.lead(), edges);
   return edges;
 }
 

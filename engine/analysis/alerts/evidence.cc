@@ -1,5 +1,6 @@
 #include "engine/analysis/alerts/evidence.h"
 
+#include "absl/algorithm/container.h"
 #include "engine/analysis/change/role_changes.h"
 #include "engine/analysis/change/score.h"
 
@@ -52,6 +53,8 @@ void FillTimes(v1::Alert& alert) {
   if (all.edges() == 0) return;
   alert.set_first_micros(all.first_micros());
   alert.set_last_micros(all.last_micros());
+  // A flood may well be the one edge that is far from the rest.
+  if (absl::c_linear_search(alert.reasons(), "volume")) return;
   // One stray edge must not stretch a sweep of a second over the whole day.
   std::vector<double> firsts;
   std::vector<double> lasts;
@@ -205,6 +208,7 @@ void EvidenceWriter::CompareEdges(std::span<const NodeId> peers, std::span<const
     }
     v1::AlertEdge& row = *alert.mutable_edges(i);
     row.set_peers_with_edge(own.size());
+    row.set_peers_allowed(period_.allowed.CountHolders(peers, contact));
     row.set_peers_with_kind(with_kind[{contact.kind, contact.end}]);
     row.set_peer_events(Rounded(QuantileInPlace(events, 0.5)));
     if (row.has_weight()) row.set_peer_weight(QuantileInPlace(weights, 0.5));
@@ -274,7 +278,8 @@ void EvidenceWriter::FillEvidence(const Finding& lead, std::span<const EdgeBehin
                                   v1::Alert& alert) {
   v1::Alert::Details& details = *alert.mutable_details();
   FillDetails(lead, details);
-  details.set_contacts(history_.DegreeNow(lead.node));
+  details.set_contacts(history_.DegreeNow(lead.node) +
+                       period_.allowed.DegreeNow(history_, lead.node));
   if (const Time start = spans_.back().start.time; start != kNoTime)
     details.set_start_micros(start);
   for (int period = history_.oldest(); period < history_.now(); ++period) {

@@ -72,6 +72,10 @@ struct Finding {
 
   // Whether it is about a sum over edges, most of which may be as usual.
   bool is_total() const { return charted && related == kNoNode && !is_target; }
+  // Whether it would reach the threshold if only this much of its edges' amounts were left.
+  bool StandsOn(double amount, double threshold) const {
+    return amount > 0 && surprise_of && surprise_of(amount) - discount >= threshold;
+  }
 };
 
 // One row of the list of alerts: all findings about a node, and those that they explain.
@@ -80,6 +84,9 @@ struct Incident {
   std::vector<Finding> findings;
   std::vector<Finding> explained;  // About other nodes.
   double surprise = 0;
+  // The node's findings about totals, each by itself. In `findings`, those of one reason are
+  // merged.
+  std::vector<Finding> totals;
 
   const Finding& lead() const { return findings.front(); }
 };

@@ -49,9 +49,7 @@ std::optional<size_t> Grouping::CauseOf(const Finding& finding) const {
     claimed[claim->incident] += part;
     rest -= part;
   }
-  if (claimed.empty() ||
-      (rest > 0 && finding.surprise_of(rest) - finding.discount >= period_.parameters.threshold))
-    return std::nullopt;
+  if (claimed.empty() || finding.StandsOn(rest, period_.parameters.threshold)) return std::nullopt;
   return std::max_element(claimed.begin(), claimed.end(),
                           [](const auto& a, const auto& b) { return a.second < b.second; })
       ->first;
@@ -85,11 +83,15 @@ void Grouping::Add(Finding finding) {
   const auto same =
       std::find_if(incident.findings.begin(), incident.findings.end(),
                    [&](const Finding& other) { return other.reason == finding.reason; });
+  // What is told of a finding must not depend on the sensitivity.
+  if (same != incident.findings.end() && finding.surprise < period_.parameters.threshold) return;
+  if (finding.is_total()) incident.totals.push_back(finding);
   if (same != incident.findings.end()) {
-    // What is told of a finding must not depend on the sensitivity.
-    if (finding.surprise < period_.parameters.threshold) return;
     same->edges.insert(same->edges.end(), finding.edges.begin(), finding.edges.end());
     if (same->text_for_edges) same->text = same->text_for_edges(same->edges);
+    // A sentence about one edge would not account for the many that make up a total.
+    if (finding.is_total() && incident.totals.size() == 1)
+      absl::StrAppend(&same->text, "; it also ", finding.text);
     return;
   }
   // Who a node is comes before what it did.

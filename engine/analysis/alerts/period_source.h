@@ -38,6 +38,8 @@ struct PeriodSpan {
 
   // As in Alert.period.
   std::string Title() const { return start.time != kNoTime ? start_name : "until " + until; }
+  // The time that rules go by for an edge without one.
+  Time End() const { return time != kNoTime ? time : taken; }
   bool BeginsBy(const Moment& moment) const {
     return start.time != kNoTime ? start.time <= moment.time : start.snapshot <= moment.snapshot;
   }

@@ -35,13 +35,14 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
   const PeriodEdges& edges = exemptions.changes_edges() ? changed : task.edges;
   RETURN_IF_ERROR(history_.whole_graphs() ? history_.AddFlips(edges.flips, task.work)
                                           : history_.AddSeen(edges.events, task.work));
-  std::vector<Edge> dropped = exemptions.Dropped();
+  const std::vector<Edge> dropped = exemptions.Dropped();
   const size_t all_edges = history_.edges() + dropped.size();
   if (history_.whole_graphs()) {
     if (std::cmp_not_equal(all_edges, span.edges)) return MisfitGraphs();
     withheld_ = dropped;
   }
   spans_.push_back(span);
+  allowed_past_.StartPeriod(history_, dropped);
   const auto accepted = [&](NodeId node) {
     const auto found = search_.accepted.find(history_.names()[node]);
     return found != search_.accepted.end() && span.BeginsBy(found->second);
@@ -60,7 +61,6 @@ absl::StatusOr<PeriodStepper::Attempt> PeriodStepper::Judge(const Task& task,
   RETURN_IF_ERROR(judge_->Run(
       {allowed_past_, edges.events, all_edges, span.time, task.slot, span.open, edges_expire_},
       search_.LeastSurprise(), accepted, inspect, task.work));
-  allowed_past_.EndPeriod(history_, std::move(dropped));
   return attempt;
 }
 
@@ -70,10 +70,12 @@ void PeriodStepper::CreditRules(std::span<v1::AlertsReply> attempts, const Exemp
                                 v1::AlertsReply& last) const {
   const auto name_of = [&](size_t rule) { return "allow " + allowed_.rules()[rule].text; };
   const auto rules_at = [&](const v1::Alert& alert) {
-    return exemptions.RulesUsedAt(history_.names().Find(alert.node()));
+    return exemptions.RulesBehind(history_.names().Find(alert.node()));
   };
   for (v1::Alert& alert : *last.mutable_alerts()) {
     for (const size_t rule : rules_at(alert)) alert.add_narrowed_by(name_of(rule));
+    if (!alert.narrowed_by().empty())
+      absl::StrAppend(alert.mutable_text(), "; this leaves out what the policy allows");
   }
   absl::flat_hash_set<std::string> ids;
   for (const auto* alerts : {&last.alerts(), &last.held_back()}) {
@@ -85,7 +87,7 @@ void PeriodStepper::CreditRules(std::span<v1::AlertsReply> attempts, const Exemp
         if (!ids.insert(alert.id()).second) continue;
         // An alert may also go with the edges of other nodes.
         const std::set<size_t> own = rules_at(alert);
-        for (const size_t rule : own.empty() ? exemptions.RulesUsed() : own)
+        for (const size_t rule : own.empty() ? exemptions.used() : own)
           alert.add_held_by(name_of(rule));
         *last.add_held_back() = std::move(alert);
       }
@@ -126,8 +128,7 @@ absl::StatusOr<std::optional<PeriodOutcome>> PeriodStepper::Step(const PeriodSpa
     return outcome;
   }
   const Task task = {span, slot, is_listed, edges, work};
-  Exemptions exemptions(allowed_, history_, edges, withheld_,
-                        span.time != kNoTime ? span.time : span.taken);
+  Exemptions exemptions(allowed_, history_, edges, withheld_, span.End());
   matching_rules_.insert(exemptions.matching().begin(), exemptions.matching().end());
   ASSIGN_OR_RETURN(Attempt attempt, exemptions.matching().empty()
                                         ? Judge(task, exemptions)

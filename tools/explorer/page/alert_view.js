@@ -19,13 +19,15 @@ const amounts = (events, weight) => +events ?
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
 const usualForNode = ({baseline_periods}, edge) => {
   const {usual_periods, usual_events, usual_weight, alerted_periods, allowed_periods} = edge;
-  if (!baseline_periods) return 'it has no normal past';
-  const periods = counted(baseline_periods, 'normal period');
+  const whose = edge.source_peers === undefined ? '' : ' of the target';
+  const periods = counted(baseline_periods, 'normal period') + whose;
   if (usual_periods)
     return `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}`;
   const inAlerts = alerted_periods ? `in ${alerted_periods} with an alert` : '';
-  if (!allowed_periods) return `never in ${periods}${inAlerts && `, but ${inAlerts}`}`;
-  return `only ${inAlerts && `${inAlerts} and `}in ${allowed_periods} when a rule allowed it`;
+  if (allowed_periods)
+    return `only ${inAlerts && `${inAlerts} and `}in ${allowed_periods} when a rule allowed it`;
+  if (!baseline_periods) return 'it has no normal past';
+  return `never in ${periods}${inAlerts && `, but ${inAlerts}`}`;
 };
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
@@ -35,6 +37,8 @@ const usualForPeers = ({peers}, edge) => {
   if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
   if (edge.peers_with_edge)
     return `${edge.peers_with_edge} of ${peers}${amounts(edge.peer_events, edge.peer_weight)}`;
+  if (edge.peers_allowed)
+    return `none of ${peers}, but ${edge.peers_allowed} when a rule allowed it`;
   const ofKind = edge.peers_with_kind ? `, but ${edge.peers_with_kind} with this kind elsewhere` :
                                         ', nor this kind at all';
   return `none of ${peers}${edge.kind && ofKind}`;
@@ -76,8 +80,8 @@ const edgeTable = (visit, alert, edges) => {
 };
 
 /** @type {(visit: Visit, alert: Alert) => Child} */
-const roleAndPeers = (visit, {role, peers, details: {nearest}}) =>
-    [role && h('p', {}, 'Its role is ', roleLink(visit, role), '.'),
+const roleAndPeers = (visit, {node, role, peers, details: {nearest}}) =>
+    [role && h('p', {}, 'The role of ', name(node), ' is ', roleLink(visit, role), '.'),
      peers ? h('p', {}, `Before this period it had ${counted(peers, 'peer')}. The nearest:`) :
              h('p', {}, peers === 0 ? 'It has no peers.' : 'Its peers were not searched for.'),
      h('ul', {},
@@ -151,7 +155,7 @@ const timing = (alert, edges) =>
 
 /** @type {(visit: Visit) => Promise<Child>} */
 export const alertView = async (visit) => {
-  const {alert, edges, others, notes} =
+  const {alert, edges, others, notes, policy_is_newer} =
       await call('ExplainAlert', {id: visit.params.id || '', top: MOST_EDGES}, visit.signal);
   const {id, node, since, until} = alert;
   const more = alert.edge_count - edges.length;
@@ -169,7 +173,8 @@ export const alertView = async (visit) => {
       h('div', {}, edgeTable(visit, alert, edges)),
       more > 0 && faint(`The command has ${figure(more)} more.`),
       h('pre', {title: 'The same as a command'}, command('alert', [id], {'--all': true}))),
-    h('section', {class: 'settling'}, h('h2', {}, 'Settle it'), settling(alert, edges)),
+    !policy_is_newer &&
+        h('section', {class: 'settling'}, h('h2', {}, 'Settle it'), settling(alert, edges)),
     alert.details &&
         h('div', {class: 'pair'},
           h('section', {}, h('h2', {}, 'Its role and its peers'), roleAndPeers(visit, alert)),

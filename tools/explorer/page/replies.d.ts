@@ -82,6 +82,7 @@ interface AlertEdge {
   usual_periods: number;
   alerted_periods: number;
   allowed_periods: number;
+  peers_allowed: number;
   usual_events: string;
   usual_weight?: number;
   peers_with_edge: number;
@@ -160,7 +161,13 @@ interface Replies {
   };
   Embed: {points: {node: string, coordinates: number[]}[], explained: number[], notes: string[]};
   Explain: {distance: string, relative: number, depth: number, paper_depth: number, terms: Term[]};
-  ExplainAlert: {alert: Alert, edges: AlertEdge[], others: Alert[], notes: string[]};
+  ExplainAlert: {
+    alert: Alert,
+    edges: AlertEdge[],
+    others: Alert[],
+    notes: string[],
+    policy_is_newer: boolean
+  };
   Export: {nodes: {node: string, kind: string}[]};
   History: {steps: Step[], depth: number};
   Inventory: {

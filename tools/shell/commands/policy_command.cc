@@ -20,6 +20,7 @@ absl::Status WriteRuleRow(const v1::PolicyRule& rule, report::Table& table) {
   rule.has_silenced() ? table.Integer(rule.silenced()) : table.Text("");
   std::vector<std::string> state;
   if (rule.expired()) state.emplace_back("expired");
+  if (rule.matches_nothing()) state.emplace_back("matches nothing");
   if (rule.narrowed() > 0) state.push_back("narrows " + Counted(rule.narrowed(), "alert"));
   return table.Text(absl::StrJoin(state, "; ")).EndRow();
 }

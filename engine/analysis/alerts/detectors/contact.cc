@@ -68,9 +68,12 @@ std::vector<Edge> EdgesToJudge(const PeriodView& period, std::vector<RankedEdge>
 
 // Such as "none of its 119 peers has done that in 21 days".
 std::string PeersText(const PeriodView& period, const Novelty& novelty) {
-  if (novelty.by_target)
-    return "it is new and has no peers, and that target has seldom had a new source in " +
-           period.remembered;
+  if (novelty.by_target) {
+    return absl::StrCat(
+        period.allowed.HadAny(period.history, novelty.node) ? "it has no normal past and"
+                                                            : "it is new and has",
+        " no peers, and that target has seldom had a new source in ", period.remembered);
+  }
   if (novelty.peers == 0)
     return "it has no peers, and nothing like that was normal for it in " + period.remembered;
   const bool is_capped = std::cmp_greater_equal(novelty.peers, period.parameters.most_peers);
@@ -79,8 +82,11 @@ std::string PeersText(const PeriodView& period, const Novelty& novelty) {
                                  novelty.holders == 1 ? " has" : " have");
   if (novelty.holders == 0)
     who = novelty.peers == 1 ? "its one peer has not" : absl::StrCat("none of its ", peers, " has");
+  std::vector<std::string> exceptions;
+  if (novelty.alerted_peer) exceptions.emplace_back("in alerts");
+  if (novelty.allowed_peer) exceptions.emplace_back("as the policy allows");
   return absl::StrCat(who, " done that in ", period.remembered,
-                      novelty.alerted_peer ? ", except in alerts" : "");
+                      exceptions.empty() ? "" : ", except " + Listed(exceptions));
 }
 
 // Such as "tcp/445 to payroll".

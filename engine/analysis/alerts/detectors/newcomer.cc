@@ -53,12 +53,12 @@ Finding FindingOfNewcomer(const PeriodView& period, const RoleChange& change) {
   const double usual = FloorFor(period, change, period.parameters.newcomer_floor);
   const auto describe = [&period, change, usual](Finding& finding) {
     const ContactChanges contacts = DescribeChange(period, change, usual, finding);
-    absl::StrAppend(
-        &finding.text,
-        period.history.Before(change.node).empty() ? " and is new" : " and has no normal past",
-        "; those most like it have ",
-        Counted(std::ssize(contacts.gained) - change.edges, "such edge"),
-        ChannelText(period.history, "has", contacts.gained));
+    const bool is_new = period.history.Before(change.node).empty() &&
+                        !period.allowed.HadAny(period.history, change.node);
+    absl::StrAppend(&finding.text, is_new ? " and is new" : " and has no normal past",
+                    "; those most like it have ",
+                    Counted(std::ssize(contacts.gained) - change.edges, "such edge"),
+                    ChannelText(period.history, "has", contacts.gained));
   };
   return {.node = change.node,
           .measure = change.End(),

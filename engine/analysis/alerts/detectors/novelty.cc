@@ -75,7 +75,7 @@ NoveltySearch::Precedents NoveltySearch::SurveyRole(std::span<const NodeId> role
       const bool same_kind = known.contact.kind == novelty.contact.kind;
       const bool same_role = targets.contains(known.contact.peer);
       if (known.held) {
-        novelty.alerted_peer |= same_kind && same_role && node != novelty.node;
+        novelty.alerted_peer |= known.contact == novelty.contact && node != novelty.node;
         continue;
       }
       if (same_kind) novelty.sort.new_kind = false;
@@ -121,6 +121,7 @@ bool NoveltySearch::IsNovelAmongPeers(Novelty& novelty) {
       is_usual(precedents.holders, period_.parameters.usual_role_share))
     return false;
   novelty.sort.stark = IsStark(novelty);
+  novelty.allowed_peer = period_.allowed.CountHolders(*peers, novelty.contact) > 0;
   // Without directions, the other end has a novelty of its own.
   novelty.by_target =
       period_.directed() && peers->empty() && period_.baseline.Degree(novelty.node) == 0;

@@ -41,8 +41,9 @@ struct Novelty {
   // For the sentence.
   size_t peers = 0;
   size_t holders = 0;         // The peers that have an edge of this kind to this target.
-  bool alerted_peer = false;  // Another has had one like it, which raised an alert.
+  bool alerted_peer = false;  // Another has had it, in an alert.
   bool again = false;         // So has the node.
+  bool allowed_peer = false;  // Another has had it under a rule.
   bool by_target = false;     // Its chance comes from the target's past.
 };
 

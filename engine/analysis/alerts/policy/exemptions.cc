@@ -35,8 +35,7 @@ bool Exemptions::Take(const PeriodView& period, NodeId node, Contact contact, bo
   const Edge edge = period.history.EdgeOf(node, contact);
   const auto rules = allowed_.find(edge);
   if (rules == allowed_.end()) return false;
-  used_[edge.source].insert(rules->second.begin(), rules->second.end());
-  used_[edge.target].insert(rules->second.begin(), rules->second.end());
+  used_.insert(rules->second.begin(), rules->second.end());
   const EdgePast past = PastOfEdge(period.history, period.baseline, period.traffic, node, contact);
   // A whole graph can only be spared an edge that this period adds.
   const bool can_drop = !period.history.whole_graphs() ||
@@ -88,8 +87,13 @@ std::optional<Exemptions> Exemptions::With(const PeriodView& period,
       if (is_about_allowed && finding.charted) took |= more.TakeAllAt(period, finding.node);
     }
     // These have the edges too whose own findings the incident has explained.
-    for (const EdgeBehind& edge : EdgesBehind(period, incident))
-      took |= !edge.lost && more.Take(period, incident.lead().node, edge.contact, false);
+    const NodeId node = incident.lead().node;
+    for (const EdgeBehind& edge : EdgesBehind(period, incident)) {
+      const auto rules = allowed_.find(period.history.EdgeOf(node, edge.contact));
+      if (edge.lost || rules == allowed_.end()) continue;
+      more.behind_[node].insert(rules->second.begin(), rules->second.end());
+      took |= more.Take(period, node, edge.contact, false);
+    }
   }
   if (!took) return std::nullopt;
   if (++more.rounds_ == kRoundsOfExemption) more.TakeAll(period);
@@ -124,15 +128,9 @@ PeriodEdges Exemptions::Edges() const {
   return edges;
 }
 
-std::set<size_t> Exemptions::RulesUsedAt(NodeId node) const {
-  const auto found = used_.find(node);
-  return found == used_.end() ? std::set<size_t>() : found->second;
-}
-
-std::set<size_t> Exemptions::RulesUsed() const {
-  std::set<size_t> all;
-  for (const auto& [other, rules] : used_) all.insert(rules.begin(), rules.end());
-  return all;
+std::set<size_t> Exemptions::RulesBehind(NodeId node) const {
+  const auto found = behind_.find(node);
+  return found == behind_.end() ? std::set<size_t>() : found->second;
 }
 
 }  // namespace roledb

@@ -45,9 +45,10 @@ class Exemptions {
   PeriodEdges Edges() const;
   // The edges that the period has, and Edges has not. Ascending.
   std::vector<Edge> Dropped() const;
-  // The places of the rules that took edges of this node, and of any node.
-  std::set<size_t> RulesUsedAt(NodeId node) const;
-  std::set<size_t> RulesUsed() const;
+  // The places of the rules that took any edge, and of those that took one from behind an incident
+  // of this node.
+  const std::set<size_t>& used() const { return used_; }
+  std::set<size_t> RulesBehind(NodeId node) const;
 
  private:
   // False if the edge is not allowed, or that much has been taken from it already.
@@ -61,7 +62,8 @@ class Exemptions {
   std::vector<Edge> offered_again_;  // The withheld edges.
   // What is left of each edge. Nothing for one that is dropped.
   absl::flat_hash_map<Edge, std::optional<Volume>> taken_;
-  absl::flat_hash_map<NodeId, std::set<size_t>> used_;
+  std::set<size_t> used_;
+  absl::flat_hash_map<NodeId, std::set<size_t>> behind_;
   int rounds_ = 0;
 };
 

@@ -393,18 +393,60 @@ def test_known_edges_are_behind_an_alert_if_their_number_is_the_news(tool):
     assert tool.json("alerts", "g.db", "--all")["alerts"] == []
 
 
-def test_stored_evidence_speaks_of_the_policy_as_it_is_now(large):
-    def explain():
-        return large.json("alert", "g.db", listed["id"])["alert"]
+def test_stored_evidence_offers_no_command_once_the_policy_has_overtaken_it(large):
+    def said(*flags):
+        return large.run("alert", "g.db", listed["id"], *flags).stderr
 
     feed_at(large, 5, 13, [(SCANNER, "printer", "ipp", 1)])
     (listed,) = large.json("alerts", "g.db")["alerts"]
     first, *others = listed["rules"]
-    large.run("policy", "g.db", "--allow", first)
-    assert others and (explain()["rules"], explain()["held_by"]) == (others, [])
-    large.run("policy", "g.db", *(word for rule in others for word in ("--allow", rule)))
-    assert explain()["held_by"] == [f"allow {rule}" for rule in listed["rules"]]
+    large.run("policy", "g.db", "--allow", "nobody -> nothing")
+    assert "roledb policy" in said()
+    large.run("policy", "g.db", *(word for rule in listed["rules"] for word in ("--allow", rule)))
+    assert others and "a rule now covers" in said() and "roledb policy" not in said()
+    assert "holds it back" in said("--judge-again")
 
     large.run("alerts", "g.db", "--held-back")
+    assert "holds it back" in said()
     large.run("policy", "g.db", "--drop", first)
-    assert (explain()["rules"], explain()["held_by"]) == ([first], [])
+    assert "holds it back" not in said() and "roledb policy" not in said()
+    assert large.json("alert", "g.db", listed["id"])["policy_is_newer"]
+
+
+@pytest.mark.parametrize("other", [[(FLOODER, "vault", "ssh", 1)], [(FLOODER, "proxy", "web", 9000)]])
+def test_a_flood_over_many_edges_is_listed_beside_another_finding(tool, other):
+    def rounds(events):
+        return [(FLOODER, f"share-{i}", "files", events) for i in range(200)] + VAULT
+
+    feed(tool, office(17, {day: rounds(1) for day in range(17)} | {15: rounds(12) + other}), "--directed")
+    reply = explained(tool, FLOODER, "--all")
+    assert {edge["peer"] for edge in reply["edges"]} == {other[0][1], *(f"share-{i}" for i in range(200))}
+    assert " nodes; usually" in reply["alert"]["text"] and "burst" not in reply["alert"]
+    tool.run("policy", "g.db", *(word for rule in reply["alert"]["rules"] for word in ("--allow", rule)))
+    assert tool.json("alerts", "g.db", "--all")["alerts"] == []
+
+
+@pytest.mark.parametrize("size", range(4, 14))
+def test_no_sweep_is_so_slight_that_a_usual_edge_is_offered_a_rule(tool, size):
+    def errands(day):
+        return [(SCANNER, f"share-{(2 * day + i) % 6}", "files", 5) for i in range(2)]
+
+    days = {day: ordinary(0) + errands(day) + sweep(SCANNER, size) * (day == 13) for day in range(15)}
+    feed(tool, days, "--directed")
+    alert_id = id_of(tool, SCANNER, "--sensitivity", 3)
+    rows = rows_of(tool, alert_id, "--sensitivity", 3)
+    assert [(row["kind"], row["status"]) for row in rows] == [("ssh", "new")] * size
+
+
+def test_a_flood_is_no_stray_edge_of_a_sweep(tool):
+    feed(tool, office(12), "--directed")
+    feed_at(tool, 12, 1, [*ordinary(12), (SCANNER, "proxy", "web", 90000)])
+    feed_at(tool, 12, 13, sweep(SCANNER, 30))
+    assert "01:00:00 to 13:00:00" in tool.run("alert", "g.db", id_of(tool, SCANNER)).stderr
+
+
+def test_allowed_edges_do_not_make_listed_evidence_look_old(large):
+    large.run("policy", "g.db", "--allow", f"{SCANNER} -> {sweep(SCANNER, 20)[0][1]} ssh")
+    (listed,) = large.json("alerts", "g.db")["alerts"]
+    feed_at(large, 5, 13, [(PCS[0], "dns", "dns", 1)])
+    assert "as it was listed" not in str(large.json("alert", "g.db", listed["id"])["notes"])

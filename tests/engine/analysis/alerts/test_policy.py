@@ -365,7 +365,7 @@ def test_a_rule_that_takes_only_some_edges_of_an_alert_says_so(tool):
     (row,) = rules(tool).values()
     assert (row["silenced"], row["state"]) == ("0", "narrows 1 alert")
     narrowed, other = found(tool)
-    assert other["narrowed_by"] == []
+    assert other["narrowed_by"] == [] and narrowed["text"].endswith("leaves out what the policy allows")
     assert f"is left out: allow {rule}" in tool.run("alert", "g.db", narrowed["id"]).stderr
 
 
@@ -373,3 +373,35 @@ def test_watching_a_display_name_points_to_its_id(tool):
     tool.write("hosts", f"{DESK} front-desk\n")
     fed(tool, 8, {}, "--names", "hosts")
     assert f'display name of "{DESK}"' in tool.run("alerts", "g.db", "--watch", "front-desk").stderr
+
+
+@pytest.mark.parametrize("day", [12, 15])
+def test_an_alert_owns_up_to_what_a_rule_has_allowed_a_peer(tool, day):
+    extra = {15: [(PCS[9], "vault", "ssh", 1)]}
+    fed(tool, 17, extra | {day: extra.get(day, []) + CONTACT})
+    allow(tool, f"{DESK} -> vault ssh")
+    (alert,) = found(tool)
+    assert alert["text"].endswith(", except as the policy allows") and alert["narrowed_by"] == []
+    assert "but 1 when a rule allowed it" in tool.out("alert", "g.db", alert["id"])
+
+
+def test_only_the_same_edge_of_a_peer_is_an_exception(tool):
+    fed(tool, 17, {9: sweep(PCS[3]), 15: [(DESK, PCS[20], "ssh", 1)], 16: [(PCS[9], PCS[40], "ssh", 1)]})
+    assert ["except in alerts" in alert["text"] for alert in found(tool)[1:]] == [False, True]
+
+
+def test_a_node_whose_edges_were_all_allowed_is_not_called_new(tool):
+    fed(tool, 17, {day: sweep("scanner") for day in (12, 13, 15)})
+    allow(tool, "scanner -> *", "--until", "2026-01-15")
+    (alert,) = found(tool)
+    assert "has no normal past" in alert["text"]
+    assert "only in 2 when a rule allowed it" in tool.out("alert", "g.db", alert["id"])
+
+
+def test_a_rule_narrows_only_the_alerts_that_its_edges_were_behind(tool):
+    fed(tool, 17, {15: [*CONTACT, ("vault", "dns", "dns", 9000)]})
+    allow(tool, f"{DESK} -> vault ssh")
+    allow(tool, "backup -> dns")
+    (alert,) = found(tool)
+    assert (alert["node"], alert["narrowed_by"]) == ("vault", [])
+    assert [rule["state"] for rule in rules(tool).values()] == ["", "matches nothing"]
