@@ -32,6 +32,7 @@ extension_engine_lib = static_library(
   files(
     '../../engine/database.cc',
     '../../engine/operations/alert_context.cc',
+    '../../engine/operations/alert_coverage.cc',
     '../../engine/operations/alert_policy.cc',
     '../../engine/operations/alert_search.cc',
     '../../engine/operations/alerts.cc',
