@@ -60,7 +60,7 @@ class AlertNamer {
     for (auto& edge : *details.mutable_reached_before()) edge.set_peer_name(NameOf(edge.peer()));
     for (auto& near : *details.mutable_neighbours()) near.set_node_name(NameOf(near.node()));
     for (v1::Alert::Link& link : *details.mutable_earlier()) {
-      link.set_node_name(alert.node_name());
+      link.set_node_name(NameOf(link.node()));
       Insert(mentioned, *link.mutable_text());
     }
     return status_;

@@ -24,9 +24,8 @@ bool CoversEdge(const AlertSearch& search, const AllowedEdges& rule, const std::
     return rule.source.Has(source, KindOfNode(search, source)) &&
            rule.target.Has(target, KindOfNode(search, target));
   };
-  return edge.status() != "lost" && rule.kind.value_or(edge.kind()) == edge.kind() &&
-         (rule.until == kNoTime ||
-          (edge.has_last_micros() ? edge.last_micros() : end) < rule.until) &&
+  return edge.status() != "lost" &&
+         rule.Covers(edge.kind(), edge.has_last_micros() ? edge.last_micros() : end) &&
          ((edge.direction() != "in" && goes(node, edge.peer())) ||
           (edge.direction() != "out" && goes(edge.peer(), node)));
 }

@@ -103,7 +103,8 @@ class AlertLookup {
     if (found) return *std::move(found);
     return UnknownName(absl::StrCat(
         "no alert ", Quoted(request_.id()), " in ", session_.name(),
-        Spelled(" (it goes with its period; if it took {sensitivity} or {watch}, give the same)")));
+        Spelled(" (it goes with its period; if it took {sensitivity} or {watch}, give the same; "
+                "a notice has no evidence)")));
   }
 
   // Those that it has come across.
@@ -255,7 +256,6 @@ class AlertLookup {
     // Only judging can tell what the new rules leave of it.
     if (policy_is_newer) {
       reply_.set_policy_is_newer(true);
-      alert.clear_held_by();
       alert.clear_rules();
     }
     return absl::OkStatus();

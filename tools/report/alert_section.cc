@@ -81,11 +81,12 @@ std::string OtherAlertParagraphs(const v1::Alert& alert) {
     }
   }
   for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsShown); ++i) {
-    absl::StrAppend(&html, R"(<p class="soft">Earlier ()", Shown(earlier[i].period()), "), it ",
+    absl::StrAppend(&html, R"(<p class="soft">Earlier ()", Shown(earlier[i].period()), "), ",
+                    Isolated(WithName(earlier[i].node(), earlier[i].node_name()), 400), " ",
                     Isolated(earlier[i].text(), 300), ".</p>");
   }
   if (earlier.size() > kEarlierAlertsShown) {
-    absl::StrAppend(&html, R"(<p class="soft">It has )",
+    absl::StrAppend(&html, R"(<p class="soft">And )",
                     Counted(earlier.size() - kEarlierAlertsShown, "more earlier alert"), ".</p>");
   }
   return html;

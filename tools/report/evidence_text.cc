@@ -80,7 +80,8 @@ std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
     if (edge.alerted_periods() > 0)
       others.push_back(absl::StrCat("in ", edge.alerted_periods(), " with an alert"));
     if (edge.allowed_periods() > 0) {
-      others.push_back(absl::StrCat("in ", edge.allowed_periods(), " when a rule allowed it"));
+      others.push_back(absl::StrCat("in ", Counted(edge.allowed_periods(), "period"),
+                                    " when a rule allowed it"));
       return absl::StrCat("only ", Listed(others));
     }
     if (alert.baseline_periods() == 0) return "it has no normal past";
@@ -91,10 +92,14 @@ std::string UsualForNode(const v1::Alert& alert, const v1::AlertEdge& edge) {
 }
 
 std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
+  const std::string allowed =
+      edge.peers_allowed() == 0
+          ? ""
+          : absl::StrCat(", but ", edge.peers_allowed(), " when a rule allowed it");
   if (edge.source_peers() > 0) {
     const uint32_t with_edge = edge.source_peers_with_edge();
     return absl::StrCat(with_edge == 0 ? "none" : absl::StrCat(with_edge), " of the source's ",
-                        edge.source_peers());
+                        edge.source_peers(), allowed);
   }
   if (!alert.has_peers()) return "not searched";
   if (alert.peers() == 0) return "it has no peers";
@@ -103,9 +108,7 @@ std::string UsualForPeers(const v1::Alert& alert, const v1::AlertEdge& edge) {
                         UsualAmounts(edge.peer_events(), edge.peer_weight()));
   }
   const std::string none = absl::StrCat("none of ", alert.peers());
-  if (edge.peers_allowed() > 0)
-    return absl::StrCat(none, ", but ", edge.peers_allowed(), " when a rule allowed it");
-  if (edge.kind().empty()) return none;
+  if (edge.kind().empty() || !allowed.empty()) return none + allowed;
   return edge.peers_with_kind() == 0
              ? none + ", nor this kind at all"
              : absl::StrCat(none, ", but ", edge.peers_with_kind(), " with this kind elsewhere");
@@ -248,11 +251,13 @@ std::vector<std::string> LinesAboveEdges(const v1::ExplainAlertReply& reply) {
       WhenSentence(alert, reply.edges()), ArrivalsSentence(alert), RoleSentence(alert)};
   std::erase(lines, "");
   if (!alert.held_by().empty())
-    lines.push_back(
-        absl::StrCat("The policy holds it back: ", absl::StrJoin(alert.held_by(), "; ")));
+    lines.push_back(absl::StrCat(
+        reply.policy_is_newer() ? "The policy then held it back: " : "The policy holds it back: ",
+        absl::StrJoin(alert.held_by(), "; ")));
   if (!alert.narrowed_by().empty())
-    lines.push_back(absl::StrCat("What the policy allows is left out: ",
-                                 absl::StrJoin(alert.narrowed_by(), "; ")));
+    lines.push_back(absl::StrCat("What the policy ",
+                                 reply.policy_is_newer() ? "then allowed" : "allows",
+                                 " is left out: ", absl::StrJoin(alert.narrowed_by(), "; ")));
   for (std::string& line : lines) line = Printable(line);
   return lines;
 }
@@ -264,9 +269,11 @@ std::vector<std::string> LinesBelowEdges(const v1::ExplainAlertReply& reply,
   if (const int64_t more = int64_t{alert.edge_count()} - reply.edges_size(); more > 0)
     lines.push_back(absl::StrCat(Counted(more, "more edge"), " left out (--all gives them)"));
   const auto& earlier = alert.details().earlier();
-  lines.emplace_back(earlier.empty() ? "It has no earlier alert." : "Its earlier alerts:");
+  lines.emplace_back(earlier.empty() ? "It has no earlier alert." : "Earlier alerts:");
   for (int i = 0; i < std::min(earlier.size(), kEarlierAlertsNamed); ++i)
-    lines.push_back(LineOfOther(earlier[i].incident(), earlier[i].period(), earlier[i].text()));
+    lines.push_back(
+        LineOfOther(earlier[i].incident(), earlier[i].period(),
+                    WithName(earlier[i].node(), earlier[i].node_name()) + " " + earlier[i].text()));
   if (earlier.size() > kEarlierAlertsNamed)
     lines.push_back(absl::StrCat("  and ", earlier.size() - kEarlierAlertsNamed, " more"));
   if (!reply.others().empty()) lines.emplace_back("Other alerts of the incident:");

@@ -185,7 +185,7 @@ EarlierAlert AlertWriter::FillEdges(const Incident& incident, v1::Alert& alert) 
       history_, lead.node, can_recur ? edges : std::span<const EdgeBehind>(), alert);
   if (listed_ && search_.wants_evidence && search_.wants_evidence(alert, spans_.back())) {
     evidence_.FillEvidence(lead, edges, alert);
-    earlier_.List(lead.node, *alert.mutable_details());
+    earlier_.List(history_, lead.node, edges, *alert.mutable_details());
   } else if (listed_ && search_.details) {
     evidence_.FillDetails(lead, *alert.mutable_details());
   }

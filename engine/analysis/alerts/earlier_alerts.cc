@@ -35,13 +35,13 @@ std::vector<Contact> UnionOfContacts(std::span<const Contact> a, std::span<const
   return both;
 }
 
-// Whether the rules for the earlier alert would have covered the later one too.
+// Whether the later alert has only edges within the ranges of the earlier one.
 bool IsRepeatedBy(const ContactHistory& history, const EarlierAlert& earlier,
                   const EarlierAlert& later) {
   return earlier.link.reason() == later.link.reason() && !later.contacts.empty() &&
          AreAlikeInSize(earlier, later) &&
-         NarrowestRules(history, later.node, UnionOfContacts(earlier.contacts, later.contacts)) ==
-             earlier.rules;
+         NarrowestRules(history, later.node, UnionOfContacts(earlier.contacts, later.contacts),
+                        Strays::kInRanges) == earlier.ranges;
 }
 
 }  // namespace
@@ -61,7 +61,7 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
                       .severity = alert.severity(),
                       .volume = volume,
                       .contacts = contacts,
-                      .rules = NarrowestRules(history, node, contacts)};
+                      .ranges = NarrowestRules(history, node, contacts, Strays::kInRanges)};
   own.link.set_incident(alert.incident());
   own.link.set_node(alert.node());
   own.link.set_until(alert.until());
@@ -77,18 +77,31 @@ EarlierAlert EarlierAlerts::Compare(const ContactHistory& history, NodeId node,
     link.clear_reason();
     link.clear_text();
   }
-  const std::vector<std::string> rules =
-      alert.repeats().empty() ? own.rules : NarrowestRules(history, node, contacts);
+  const std::vector<std::string> rules = NarrowestRules(history, node, contacts, Strays::kApart);
   alert.mutable_rules()->Assign(rules.begin(), rules.end());
   alert.set_rules_are_wider(rules.size() < contacts.size());
   return own;
 }
 
-void EarlierAlerts::List(NodeId node, v1::Alert::Details& details) const {
-  const auto found = by_node_.find(node);
-  if (found == by_node_.end()) return;
-  for (auto alert = found->second.rbegin(); alert != found->second.rend(); ++alert)
-    *details.add_earlier() = (*alert)->link;
+void EarlierAlerts::List(const ContactHistory& history, NodeId node,
+                         std::span<const EdgeBehind> edges, v1::Alert::Details& details) const {
+  std::vector<const EarlierAlert*> listed;
+  const auto add = [&](NodeId of, std::optional<Contact> with) {
+    const auto found = by_node_.find(of);
+    if (found == by_node_.end()) return;
+    for (const auto& alert : found->second) {
+      if (!with || absl::c_binary_search(alert->contacts, *with)) listed.push_back(alert.get());
+    }
+  };
+  add(node, std::nullopt);
+  for (const EdgeBehind& edge : edges)
+    add(edge.contact.peer, history.SeenFromPeer(node, edge.contact));
+  absl::c_sort(listed, [](const EarlierAlert* a, const EarlierAlert* b) {
+    return a->period != b->period ? a->period > b->period
+                                  : NodeIdLess(a->link.node(), b->link.node());
+  });
+  listed.erase(std::unique(listed.begin(), listed.end()), listed.end());
+  for (const EarlierAlert* alert : listed) *details.add_earlier() = alert->link;
 }
 
 void EarlierAlerts::EndPeriod(const ContactHistory& history, std::vector<EarlierAlert> alerts) {

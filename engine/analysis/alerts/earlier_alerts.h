@@ -16,9 +16,9 @@ struct EarlierAlert {
   int period = 0;
   v1::Alert::Link link;
   double severity = 0;
-  Volume volume;                   // On the edges behind it.
-  std::vector<Contact> contacts;   // Those behind it that the period had, ascending.
-  std::vector<std::string> rules;  // The narrowest that cover them.
+  Volume volume;                    // On the edges behind it.
+  std::vector<Contact> contacts;    // Those behind it that the period had, ascending.
+  std::vector<std::string> ranges;  // The rules for them, with Strays::kInRanges.
 };
 
 // Copies share the alerts.
@@ -28,7 +28,9 @@ class EarlierAlerts {
   // what there is to remember of it.
   EarlierAlert Compare(const ContactHistory& history, NodeId node,
                        std::span<const EdgeBehind> edges, v1::Alert& alert) const;
-  void List(NodeId node, v1::Alert::Details& details) const;
+  // Lists those of the node, and those of other nodes that had one of these edges behind them.
+  void List(const ContactHistory& history, NodeId node, std::span<const EdgeBehind> edges,
+            v1::Alert::Details& details) const;
   // Once the period has been judged. It also forgets those that have become too old.
   void EndPeriod(const ContactHistory& history, std::vector<EarlierAlert> alerts);
 

@@ -68,7 +68,7 @@ class EdgePicker {
               absl::FunctionRef<bool(const FindingEdge&, const EdgeBehind&)> is_picked) {
     for (const FindingEdge& found : finding.edges) {
       if (found.node != node_) continue;
-      if (finding.charted) flooded_.insert(found.contact.end);
+      if (finding.charted && !finding.is_target) flooded_.insert(found.contact.end);
       if (picked_.contains(found.contact.Key())) continue;
       const EdgeBehind edge = EdgeBehind::Of(period_, node_, found.contact, found.lost);
       if (!is_picked(found, edge)) continue;

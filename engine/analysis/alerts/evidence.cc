@@ -243,6 +243,8 @@ void EvidenceWriter::CompareSources(NodeId target, std::span<const EdgeBehind> e
     alert.mutable_edges(i)->set_source_peers(peers->size());
     alert.mutable_edges(i)->set_source_peers_with_edge(
         std::count_if(peers->begin(), peers->end(), has_edge));
+    alert.mutable_edges(i)->set_peers_allowed(
+        period_.allowed.CountHolders(*peers, history_.SeenFromPeer(target, contact)));
   }
 }
 

@@ -70,7 +70,12 @@ void PeriodStepper::CreditRules(std::span<v1::AlertsReply> attempts, const Exemp
                                 v1::AlertsReply& last) const {
   const auto name_of = [&](size_t rule) { return "allow " + allowed_.rules()[rule].text; };
   const auto rules_at = [&](const v1::Alert& alert) {
-    return exemptions.RulesBehind(history_.names().Find(alert.node()));
+    const NodeId node = history_.names().Find(alert.node());
+    std::set<size_t> rules = exemptions.RulesBehind(node);
+    // An unwatched node's incident is told from the side of a watched one.
+    if (!search_.watched.empty() && !alert.related().empty())
+      rules.merge(exemptions.RulesBehind(history_.names().Find(alert.related()), node));
+    return rules;
   };
   for (v1::Alert& alert : *last.mutable_alerts()) {
     for (const size_t rule : rules_at(alert)) alert.add_narrowed_by(name_of(rule));

@@ -92,6 +92,10 @@ class ContactHistory {
     const bool turns = scheme_->directed ? contact.end == kIn : contact.peer < node;
     return turns ? Edge{contact.peer, node, contact.kind} : Edge{node, contact.peer, contact.kind};
   }
+  // The same edge, as its other end sees it.
+  Contact SeenFromPeer(NodeId node, Contact contact) const {
+    return {node, contact.kind, scheme_->directed && contact.end == kOut ? kIn : kOut};
+  }
   Channel ChannelOf(Contact contact) const {
     const Kind kind = rules_->all().empty() ? Kind{0} : kinds_[contact.peer];
     return ChannelParts{contact.end, 0, contact.kind, kind}.Pack();

@@ -25,23 +25,24 @@ const usualForNode = ({baseline_periods}, edge) => {
     return `in ${usual_periods} of ${periods}${amounts(usual_events, usual_weight)}`;
   const inAlerts = alerted_periods ? `in ${alerted_periods} with an alert` : '';
   if (allowed_periods)
-    return `only ${inAlerts && `${inAlerts} and `}in ${allowed_periods} when a rule allowed it`;
+    return `only ${inAlerts && `${inAlerts} and `}in ${
+        counted(allowed_periods, 'period')} when a rule allowed it`;
   if (!baseline_periods) return 'it has no normal past';
   return `never in ${periods}${inAlerts && `, but ${inAlerts}`}`;
 };
 
 /** @type {(alert: Alert, edge: AlertEdge) => string} */
 const usualForPeers = ({peers}, edge) => {
+  const allowed = edge.peers_allowed ? `, but ${edge.peers_allowed} when a rule allowed it` : '';
   if (edge.source_peers)
-    return `${edge.source_peers_with_edge || 'none'} of the source's ${edge.source_peers}`;
+    return `${edge.source_peers_with_edge || 'none'} of the source's ${edge.source_peers}${
+        allowed}`;
   if (!peers) return peers === 0 ? 'it has no peers' : 'not searched';
   if (edge.peers_with_edge)
     return `${edge.peers_with_edge} of ${peers}${amounts(edge.peer_events, edge.peer_weight)}`;
-  if (edge.peers_allowed)
-    return `none of ${peers}, but ${edge.peers_allowed} when a rule allowed it`;
   const ofKind = edge.peers_with_kind ? `, but ${edge.peers_with_kind} with this kind elsewhere` :
                                         ', nor this kind at all';
-  return `none of ${peers}${edge.kind && ofKind}`;
+  return `none of ${peers}${allowed || edge.kind && ofKind}`;
 };
 
 /** @type {(of: {first_micros?: string, last_micros?: string}) => string} */
@@ -96,11 +97,11 @@ const otherAlerts = ({details: {earlier}}, others) =>
      others.map(
          ({id, node, period, text}) =>
              h('p', {}, alertLink(id, name(period)), ': ', nodeLink(node), ' ', name(text))),
-     h('h3', {}, 'Earlier ones of this node'),
+     h('h3', {}, 'Earlier ones of this node or these edges'),
      earlier.map(
-         ({incident, period, text}) =>
-             h('p', {}, alertLink(incident, name(period)), ': ', name(text))),
-     !earlier.length && faint('It has raised none.'),
+         ({incident, node, period, text}) =>
+             h('p', {}, alertLink(incident, name(period)), ': ', nodeLink(node), ' ', name(text))),
+     !earlier.length && faint('There are none.'),
 ];
 
 /** @type {(alert: Alert, edges: AlertEdge[]) => Child} */
@@ -145,7 +146,7 @@ const timing = (alert, edges) =>
              !alert.burst && edges.some(({status}) => status === 'known') &&
                  ', with the usual events on the same edges'),
      alert.narrowed_by.length > 0 &&
-         faint('What the policy allows is left out: ', name(alert.narrowed_by.join('; '))),
+         faint('It leaves out the edges of: ', name(alert.narrowed_by.join('; '))),
      alert.details.reached_before.map(
          ({peer, kind, last_micros}) =>
              h('p', {}, 'Just before, it was reached by ', nodeLink(peer),
@@ -166,6 +167,8 @@ export const alertView = async (visit) => {
       h('a', {href: address('alerts', {until})}, name(alert.period))),
     h('section', {}, h('p', {class: 'lead'}, 'It ', name(alert.text), '.'),
       alert.details && timing(alert, edges), notes.map((note) => faint(`Note: ${shown(note)}.`)),
+      policy_is_newer && alert.held_by.length > 0 &&
+          faint('The policy then held it back: ', name(alert.held_by.join('; '))),
       alert.details &&
           h('div', {class: 'pair'}, h('div', {}, peerChart(alert)),
             h('div', {}, edgeFan(alert, edges)))),

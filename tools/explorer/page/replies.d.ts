@@ -13,6 +13,7 @@ interface StatsReply {
 
 interface AlertLink {
   incident: string;
+  node: string;
   period: string;
   text: string;
 }

@@ -41,10 +41,9 @@ absl::InlinedVector<size_t, 1> AllowList::RulesFor(const ContactHistory& history
   absl::InlinedVector<size_t, 1> found;
   const auto add = [&](NodeId source, NodeId target) {
     for (const uint32_t place : picks_[source].as_source) {
-      const AllowedEdges& rule = rules_[place];
       if (absl::c_binary_search(picks_[target].as_target, place) &&
-          (!rule.kind || *rule.kind == scheme.edge_kinds[edge.kind]) &&
-          (rule.until == kNoTime || time < rule.until) && !absl::c_linear_search(found, place))
+          rules_[place].Covers(scheme.edge_kinds[edge.kind], time) &&
+          !absl::c_linear_search(found, place))
         found.push_back(place);
     }
   };

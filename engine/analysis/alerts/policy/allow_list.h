@@ -33,6 +33,10 @@ struct AllowedEdges {
   std::optional<std::string> kind;
   Time until = kNoTime;
 
+  // Whether it covers an edge between its ends that has this kind, and its last event at `time`.
+  bool Covers(absl::string_view edge_kind, Time time) const {
+    return (!kind || *kind == edge_kind) && (until == kNoTime || time < until);
+  }
   bool operator==(const AllowedEdges&) const = default;
 };
 

@@ -19,9 +19,9 @@ void AllowedPast::StartPeriod(const ContactHistory& history, std::span<const Edg
   if (edges.empty()) return;
   Ends ends;
   for (const Edge edge : edges) {
-    ends.emplace_back(edge.source, Contact{edge.target, edge.kind, kOut});
-    ends.emplace_back(edge.target,
-                      Contact{edge.source, edge.kind, history.scheme()->directed ? kIn : kOut});
+    const Contact contact = {edge.target, edge.kind, kOut};
+    ends.emplace_back(edge.source, contact);
+    ends.emplace_back(edge.target, history.SeenFromPeer(edge.source, contact));
   }
   absl::c_sort(ends);
   by_period_[history.now()] = std::make_shared<const Ends>(std::move(ends));

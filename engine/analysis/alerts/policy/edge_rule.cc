@@ -148,7 +148,7 @@ std::string EdgeRule::Text() const {
 }
 
 std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId node,
-                                        std::span<const Contact> contacts) {
+                                        std::span<const Contact> contacts, Strays strays) {
   // What a rule's contacts have in common: the direction, and perhaps the kind and the other end.
   using Key = std::tuple<Direction, std::optional<Kind>, NodeId>;
   std::map<Key, std::vector<NodeId>> groups;
@@ -160,8 +160,11 @@ std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId no
     size_t most_by_peer;  // The contacts of a kind that has no more are kept apart.
     size_t most_rules;
   };
-  // The third keeps a few stray contacts from widening the rule for a sweep to every kind.
+  const size_t most_rules_with_strays = strays == Strays::kApart ? kMostExactRules : 0;
+  // The fifth keeps a few stray contacts from widening the rule for a sweep to every kind.
   for (const Grouping way : {Grouping{true, SIZE_MAX, kMostExactRules},
+                             {true, kMostExactRules - 1, most_rules_with_strays},
+                             {true, 2, most_rules_with_strays},
                              {true, 0, kMostWideRules},
                              {true, 2, kMostExactRules},
                              {false, SIZE_MAX, kMostWideRules},

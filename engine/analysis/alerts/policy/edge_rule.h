@@ -33,10 +33,14 @@ struct EdgeRule {
   std::optional<std::string> kind;  // Without one, any.
 };
 
+// What becomes of the few contacts of another kind that come with a sweep: they get a rule each, or
+// one for their range. Ranges are wider, but stay the same from day to day.
+enum class Strays : uint8_t { kApart, kInRanges };
+
 // The texts of the narrowest few rules that cover these contacts of the node. A few contacts get a
 // rule each. More are covered by the smallest network or the longest prefix of their other ends.
 std::vector<std::string> NarrowestRules(const ContactHistory& history, NodeId node,
-                                        std::span<const Contact> contacts);
+                                        std::span<const Contact> contacts, Strays strays);
 
 }  // namespace roledb
 

@@ -91,7 +91,7 @@ std::optional<Exemptions> Exemptions::With(const PeriodView& period,
     for (const EdgeBehind& edge : EdgesBehind(period, incident)) {
       const auto rules = allowed_.find(period.history.EdgeOf(node, edge.contact));
       if (edge.lost || rules == allowed_.end()) continue;
-      more.behind_[node].insert(rules->second.begin(), rules->second.end());
+      for (const size_t rule : rules->second) more.behind_[node].emplace(edge.contact.peer, rule);
       took |= more.Take(period, node, edge.contact, false);
     }
   }
@@ -128,9 +128,14 @@ PeriodEdges Exemptions::Edges() const {
   return edges;
 }
 
-std::set<size_t> Exemptions::RulesBehind(NodeId node) const {
+std::set<size_t> Exemptions::RulesBehind(NodeId node, std::optional<NodeId> peer) const {
+  std::set<size_t> rules;
   const auto found = behind_.find(node);
-  return found == behind_.end() ? std::set<size_t>() : found->second;
+  if (found == behind_.end()) return rules;
+  for (const auto& [other, rule] : found->second) {
+    if (other == peer.value_or(other)) rules.insert(rule);
+  }
+  return rules;
 }
 
 }  // namespace roledb

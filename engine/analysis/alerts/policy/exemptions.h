@@ -46,9 +46,9 @@ class Exemptions {
   // The edges that the period has, and Edges has not. Ascending.
   std::vector<Edge> Dropped() const;
   // The places of the rules that took any edge, and of those that took one from behind an incident
-  // of this node.
+  // of `node`: any, or only one to `peer`.
   const std::set<size_t>& used() const { return used_; }
-  std::set<size_t> RulesBehind(NodeId node) const;
+  std::set<size_t> RulesBehind(NodeId node, std::optional<NodeId> peer = std::nullopt) const;
 
  private:
   // False if the edge is not allowed, or that much has been taken from it already.
@@ -63,7 +63,7 @@ class Exemptions {
   // What is left of each edge. Nothing for one that is dropped.
   absl::flat_hash_map<Edge, std::optional<Volume>> taken_;
   std::set<size_t> used_;
-  absl::flat_hash_map<NodeId, std::set<size_t>> behind_;
+  absl::flat_hash_map<NodeId, std::set<std::pair<NodeId, size_t>>> behind_;  // Peers and rules.
   int rounds_ = 0;
 };
 

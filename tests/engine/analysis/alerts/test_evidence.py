@@ -329,7 +329,7 @@ def test_an_alert_of_another_sensitivity_needs_it(alerted):
 def test_earlier_alerts_of_the_node_are_named(tool):
     feed(tool, office(16, {9: sweep(SCANNER), 14: [(SCANNER, "proxy", "web", 9000)]}), "--directed")
     first, second = tool.json("alerts", "g.db", "--all")["alerts"]
-    assert f"{first['id']}  {end_of(8)}  contacted" in tool.run("alert", "g.db", second["id"]).stderr
+    assert f"{first['id']}  {end_of(8)}  {SCANNER} contacted" in tool.run("alert", "g.db", second["id"]).stderr
     assert not second["repeats"]
 
 
@@ -409,7 +409,7 @@ def test_stored_evidence_offers_no_command_once_the_policy_has_overtaken_it(larg
     large.run("alerts", "g.db", "--held-back")
     assert "holds it back" in said()
     large.run("policy", "g.db", "--drop", first)
-    assert "holds it back" not in said() and "roledb policy" not in said()
+    assert "then held it back" in said() and "roledb policy" not in said()
     assert large.json("alert", "g.db", listed["id"])["policy_is_newer"]
 
 
@@ -450,3 +450,16 @@ def test_allowed_edges_do_not_make_listed_evidence_look_old(large):
     (listed,) = large.json("alerts", "g.db")["alerts"]
     feed_at(large, 5, 13, [(PCS[0], "dns", "dns", 1)])
     assert "as it was listed" not in str(large.json("alert", "g.db", listed["id"])["notes"])
+
+
+def test_a_common_target_leaves_a_far_larger_flood_to_its_own_alert(tool):
+    floods = [(pc, "proxy", "web", 9000) for pc in PCS[:8]] + [(PCS[59], "proxy", "web", 900_000)]
+    feed(tool, office(17, {15: floods}), "--directed")
+    assert {edge["peer"] for edge in explained(tool, "proxy")["edges"]} == set(PCS[:8])
+    assert id_of(tool, PCS[59])
+
+
+def test_the_earlier_alerts_of_a_target_include_those_of_its_edges(tool):
+    extra = {12: [(PCS[0], "vault", "ssh", 1), *sweep(PCS[1])], 16: [(pc, "vault", "ssh", 1) for pc in PCS[:4]]}
+    feed(tool, {day: rows + VAULT for day, rows in office(18, extra).items()}, "--directed")
+    assert [link["node"] for link in explained(tool, "vault")["alert"]["details"]["earlier"]] == [PCS[0]]

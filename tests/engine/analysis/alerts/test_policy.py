@@ -353,7 +353,7 @@ def test_an_edge_that_a_rule_has_allowed_before_is_not_called_the_first(tool):
     assert [alert["text"].split()[0] for alert in reply["held_back"]] == ["made", "repeated", "repeated"]
     (alert,) = reply["alerts"]
     done = tool.run("alert", "g.db", alert["id"])
-    assert "only in 3 when a rule allowed it" in done.stdout
+    assert "only in 3 periods when a rule allowed it" in done.stdout
     assert "repeated its ssh" in done.stderr and "expired at 2026-01-15" in done.stderr
     assert "allow just these edges" in done.stderr
 
@@ -395,7 +395,7 @@ def test_a_node_whose_edges_were_all_allowed_is_not_called_new(tool):
     allow(tool, "scanner -> *", "--until", "2026-01-15")
     (alert,) = found(tool)
     assert "has no normal past" in alert["text"]
-    assert "only in 2 when a rule allowed it" in tool.out("alert", "g.db", alert["id"])
+    assert "only in 2 periods when a rule allowed it" in tool.out("alert", "g.db", alert["id"])
 
 
 def test_a_rule_narrows_only_the_alerts_that_its_edges_were_behind(tool):
@@ -405,3 +405,18 @@ def test_a_rule_narrows_only_the_alerts_that_its_edges_were_behind(tool):
     (alert,) = found(tool)
     assert (alert["node"], alert["narrowed_by"]) == ("vault", [])
     assert [rule["state"] for rule in rules(tool).values()] == ["", "matches nothing"]
+
+
+def test_two_edges_of_another_kind_do_not_widen_a_rule_to_every_node(tool):
+    fed(tool, 15, {13: sweep(DESK, 15) + FLOOD})
+    (alert,) = found(tool)
+    assert [rule for rule in alert["rules"] if "web" in rule] == [f"{DESK} -> proxy web", f"{DESK} -> srv-10 web"]
+
+
+def test_an_alert_that_is_told_from_a_watched_target_credits_only_its_own_rules(tool):
+    fed(tool, 17, {15: [*CONTACT, (DESK, "vault", "rdp", 1), (PCS[9], "proxy", "web", 9000)]})
+    tool.run("policy", "g.db", "--watch", "vault", "--allow", f"{PCS[9]} -> proxy", "--allow", f"{DESK} -> vault ssh")
+    assert found(tool)[0]["narrowed_by"] == [f"allow {DESK} -> vault ssh"]
+    allow(tool, f"{DESK} -> vault rdp")
+    held = tool.json("alerts", "g.db", "--all", "--held-back")["held_back"]
+    assert [len(alert["held_by"]) for alert in held if alert["node"] == "vault"] == [2]
