@@ -58,6 +58,7 @@ distance_sources = files(
   'distance/nearest.cc',
   'distance/nearest_all.cc',
   'distance/on_demand.cc',
+  'distance/outline.cc',
   'distance/pairs.cc',
   'distance/rectangle.cc',
   'distance/sketch.cc',

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/distance/degree_lists.h"
-#include "engine/distance/sketch.h"
+#include "engine/distance/outline.h"
 #include "engine/labels/labeled_graph.h"
 
 namespace roledb {
@@ -26,9 +26,12 @@ struct MassEntry {
 class MassIndex {
  public:
   virtual ~MassIndex() = default;
-  // All labels of the next few masses, up or down from `from` itself, nearest first. Empty at the
-  // end.
-  virtual absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) = 0;
+  // All labels of the next few masses, up or down from `from` itself, nearest first: perhaps as
+  // many as `size`. Empty at the end. If it keeps sketches, it may leave out those that cannot pass
+  // `sieve`, but for the last.
+  virtual absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up, size_t size,
+                                                      const Sieve* sieve) = 0;
+  virtual bool keeps_sketches() const { return false; }
   // Of the children of all its labels. Null unless it keeps them.
   virtual const DegreeLists* degree_lists() const { return nullptr; }
 };

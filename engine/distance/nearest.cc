@@ -9,10 +9,16 @@
 #include "engine/distance/bounds.h"
 #include "engine/distance/on_demand.h"
 #include "engine/distance/pairs.h"
+#include "engine/distance/search_state.h"
 #include "engine/distance/solvers/matching.h"
 
 namespace roledb {
 namespace {
+
+using search::BestSoFar;
+using search::Cursor;
+using search::Ranked;
+using search::Waiting;
 
 // Rounds start small, to find a good k-th distance cheaply, and grow to fill vectors and threads.
 constexpr size_t kFirstRound = 16;
@@ -23,151 +29,22 @@ constexpr int kSketchesPerTurn = 16;
 constexpr uint32_t kDegreeWorthSketching = 32;
 constexpr double kOverlapBytesKept = 256 << 20;
 
-struct Ranked {
-  Gap gap;
-  Candidate candidate;
-};
-
-// The labels that are in the answer so far.
-class BestSoFar {
- public:
-  explicit BestSoFar(const NearestQuery& query) : query_(query), less_{query.relative} {}
-
-  bool Admits(const Gap& gap) const { return query_.Reaches(gap) && !(kth_ && less_(*kth_, gap)); }
-
-  void Add(Gap gap, Candidate candidate) {
-    if (query_.own_node && candidate.label == query_.label) --candidate.nodes;
-    if (!Admits(gap)) return;
-    entries_.push_back({gap, candidate});
-    nodes_ += candidate.nodes;
-  }
-
-  void Trim() {
-    if (nodes_ < query_.nodes) return;
-    Sort();
-    size_t kept = 0;
-    for (nodes_ = 0; nodes_ < query_.nodes; ++kept) nodes_ += entries_[kept].candidate.nodes;
-    kth_ = entries_[kept - 1].gap;
-    for (; kept < entries_.size() && Admits(entries_[kept].gap); ++kept) {
-      nodes_ += entries_[kept].candidate.nodes;
-    }
-    entries_.resize(kept);
-  }
-
-  std::vector<NearLabel> Finish() {
-    Trim();
-    Sort();
-    std::vector<NearLabel> labels;
-    labels.reserve(entries_.size());
-    for (const Ranked& entry : entries_) labels.push_back({entry.candidate.label, entry.gap});
-    return labels;
-  }
-
- private:
-  void Sort() {
-    std::sort(entries_.begin(), entries_.end(),
-              [&](const Ranked& a, const Ranked& b) { return less_(a.gap, b.gap); });
-  }
-
-  const NearestQuery& query_;
-  GapLess less_;
-  std::vector<Ranked> entries_;
-  int64_t nodes_ = 0;
-  std::optional<Gap> kth_;
-};
-
-// Walks a MassIndex in one direction.
-class Cursor {
- public:
-  Cursor(MassIndex& index, Mass mass, bool up) : index_(index), mass_(mass), up_(up) {}
-
-  bool done() const { return next_ == page_.size(); }
-  const MassEntry& entry() const { return page_[next_]; }
-  // The bound from masses alone.
-  Gap gap() const { return {mass_, entry().mass, std::min(mass_, entry().mass)}; }
-
-  // Labels with the query's own mass are met on the way up.
-  absl::Status Start() { return up_ ? Read(mass_) : ReadPast(mass_); }
-  absl::Status Advance() {
-    return ++next_ < page_.size() ? absl::OkStatus() : ReadPast(page_.back().mass);
-  }
-
- private:
-  absl::Status ReadPast(Mass mass) {
-    return mass == (up_ ? kMaxMass : 0) ? absl::OkStatus() : Read(up_ ? mass + 1 : mass - 1);
-  }
-  absl::Status Read(Mass from) {
-    next_ = 0;
-    ASSIGN_OR_RETURN(page_, index_.Next(from, up_));
-    return absl::OkStatus();
-  }
-
-  MassIndex& index_;
-  Mass mass_;
-  bool up_;
-  std::vector<MassEntry> page_;
-  size_t next_ = 0;
-};
-
-// The labels that have been met and not solved. Few of them ever are, so they are not kept in
-// order.
-class Waiting {
- public:
-  explicit Waiting(GapLess less) : less_(less) {}
-
-  // Starts a round of `size`, and forgets the labels that `best` has left behind.
-  void Open(size_t size, const BestSoFar& best) {
-    size_ = size;
-    std::erase_if(entries_, [&](const Ranked& entry) { return !best.Admits(entry.gap); });
-    lowest_.clear();
-    for (const Ranked& entry : entries_) Rank(entry.gap);
-  }
-  // Whether a label with this bound would be in the round.
-  bool Wants(const Gap& gap) const { return lowest_.size() < size_ || less_(gap, lowest_[0]); }
-  void Add(const Ranked& entry) {
-    entries_.push_back(entry);
-    Rank(entry.gap);
-  }
-  // Those with the lowest bounds, ascending.
-  std::vector<Ranked> TakeRound() {
-    const auto count = std::ssize(lowest_);
-    std::partial_sort(entries_.rbegin(), entries_.rbegin() + count, entries_.rend(),
-                      [&](const Ranked& a, const Ranked& b) { return less_(a.gap, b.gap); });
-    std::vector<Ranked> round(entries_.rbegin(), entries_.rbegin() + count);
-    entries_.resize(entries_.size() - round.size());
-    return round;
-  }
-
- private:
-  void Rank(const Gap& gap) {
-    if (!Wants(gap)) return;
-    if (lowest_.size() == size_) {
-      std::pop_heap(lowest_.begin(), lowest_.end(), less_);
-      lowest_.pop_back();
-    }
-    lowest_.push_back(gap);
-    std::push_heap(lowest_.begin(), lowest_.end(), less_);
-  }
-
-  GapLess less_;
-  size_t size_ = 0;
-  std::vector<Ranked> entries_;
-  std::vector<Gap> lowest_;  // A heap of the round's bounds, highest first.
-};
-
 class Search {
  public:
   Search(LabelSource source, int level, MassIndex& index, const NearestQuery& query, Work& work)
       : source_(source),
         level_(level),
         labels_(source.labels),
+        index_(index),
         query_(query),
         work_(work),
         closed_form_(HasClosedForm(level, labels_.scheme())),
         less_{query.relative},
         mass_(labels_[query.label].mass),
-        up_(index, mass_, true),
-        down_(index, mass_, false),
+        sieve_{.mass = mass_},
+        up_(index, sieve_, true),
+        down_(index, sieve_, false),
+        sketched_(index.keeps_sketches()),
         waiting_(less_),
         on_demand_(source, level, {query.label}),
         best_(query) {
@@ -176,7 +53,6 @@ class Search {
   }
 
   absl::StatusOr<NearestResult> Run(std::span<const KnownGap> known) {
-    RETURN_IF_ERROR(Start());
     for (const KnownGap& entry : known) {
       given_.insert(entry.candidate.label);
       best_.Add(entry.gap, entry.candidate);
@@ -184,6 +60,9 @@ class Search {
     best_.Trim();
     const auto first =
         static_cast<size_t>(std::clamp<int64_t>(query_.nodes, 3, kFirstRound - 1) + 1);
+    if (sketched_ && !best_.kth() && std::cmp_less(query_.nodes, kLargestRound))
+      RETURN_IF_ERROR(Scout(std::max<size_t>(first, query_.nodes + 1)));
+    RETURN_IF_ERROR(Start());
     for (size_t size = first;; size = std::min(kLargestRound, size + size / 2)) {
       ASSIGN_OR_RETURN(std::vector<Ranked> round, NextRound(size));
       if (round.empty()) break;
@@ -209,8 +88,46 @@ class Search {
   }
 
  private:
+  // Solves the labels with the lowest bounds, to have a k-th distance before the search proper.
+  // Without one, nothing could be sifted out, and nearly every label met would have to wait.
+  absl::Status Scout(size_t size) {
+    is_scouting_ = true;
+    RETURN_IF_ERROR(Start());
+    ASSIGN_OR_RETURN(std::vector<Ranked> round, NextRound(size));
+    is_scouting_ = false;
+    waiting_ = Waiting(less_);
+    for (const Ranked& entry : round) given_.insert(entry.candidate.label);
+    if (listed_) RETURN_IF_ERROR(SolveListed(round));
+    return round.empty() ? absl::OkStatus() : Solve(round);
+  }
+
+  void TightenSieve() {
+    std::optional<Gap> farthest = is_scouting_ ? waiting_.Highest() : std::nullopt;
+    if (!farthest) farthest = best_.kth();
+    if (query_.relative) {
+      const double radius = std::min(query_.relative_radius, farthest ? farthest->Relative() : 1);
+      sieve_.share = radius < 1 ? (1 - radius) / (2 - radius) : 0;
+    } else {
+      sieve_.share = 0.5;
+      sieve_.slack = static_cast<double>(farthest ? farthest->distance : query_.radius) / 2;
+    }
+  }
+
+  // The index lacks it if that is of another kind of node.
+  absl::Status FindOwnSketch() {
+    ASSIGN_OR_RETURN(const std::vector<MassEntry> page, index_.Next(mass_, true, 1, nullptr));
+    for (const MassEntry& entry : page) {
+      if (entry.candidate.label == query_.label) own_sketch_ = entry.sketch;
+    }
+    if (!own_sketch_) own_sketch_ = made_sketch_.emplace(labels_, std::span(&query_.label, 1))[0];
+    sieve_.outline = OutlineOf(*own_sketch_);
+    return absl::OkStatus();
+  }
+
   absl::Status Start() {
     RETURN_IF_ERROR(labels_.Expand(query_.label));
+    if (sketched_ && !own_sketch_) RETURN_IF_ERROR(FindOwnSketch());
+    TightenSieve();
     RETURN_IF_ERROR(up_.Start());
     return down_.Start();
   }
@@ -231,12 +148,13 @@ class Search {
   // Up to `size` labels with the lowest bounds that may still be in the answer.
   absl::StatusOr<std::vector<Ranked>> NextRound(size_t size) {
     waiting_.Open(size, best_);
+    TightenSieve();
     while (Cursor* cursor = Nearer()) {
-      sketched_ |= !cursor->entry().sketch.empty();
       for (int left = sketched_ ? kSketchesPerTurn : 1; left > 0 && !cursor->done(); --left) {
         RETURN_IF_ERROR(Meet(cursor->entry()));
         RETURN_IF_ERROR(cursor->Advance());
       }
+      if (is_scouting_) TightenSieve();
     }
     RETURN_IF_ERROR(work_.Check());
     return waiting_.TakeRound();
@@ -256,14 +174,14 @@ class Search {
   absl::Status Meet(const MassEntry& entry) {
     const LabelId label = entry.candidate.label;
     Mass overlap = std::min(mass_, entry.mass);
-    if (!entry.sketch.empty()) {
-      if (!own_sketch_) own_sketch_.emplace(labels_, std::span(&query_.label, 1));
-      overlap = std::min(overlap, SketchBound((*own_sketch_)[0], entry.sketch));
+    if (own_sketch_) {
+      overlap = std::min(overlap, SketchBound(*own_sketch_, entry.sketch));
     } else {
       RETURN_IF_ERROR(labels_.Expand(label));
       overlap = OverlapBound(labels_, query_.label, label);
     }
     const Gap bound(mass_, entry.mass, overlap);
+    if (is_scouting_ && !waiting_.Wants(bound)) return absl::OkStatus();
     if (best_.Admits(bound) && !given_.contains(label)) waiting_.Add({bound, entry.candidate});
     return absl::OkStatus();
   }
@@ -378,19 +296,23 @@ class Search {
   LabelSource source_;
   int level_;
   LabelStore& labels_;
+  MassIndex& index_;
   const NearestQuery& query_;
   Work& work_;
   bool closed_form_;
   GapLess less_;
   Mass mass_;
+  Sieve sieve_;
   Cursor up_;
   Cursor down_;
-  bool sketched_ = false;  // Whether the index keeps sketches.
-  std::optional<Sketches> own_sketch_;
-  absl::flat_hash_set<LabelId> given_;
+  bool sketched_;  // Whether the index keeps sketches.
+  std::optional<Sketches> made_sketch_;
+  std::optional<Sketch> own_sketch_;
+  absl::flat_hash_set<LabelId> given_;  // Those that are settled before the search proper.
   Waiting waiting_;
   OnDemandOverlaps on_demand_;
   std::optional<ListedOverlaps> listed_;
+  bool is_scouting_ = false;
   bool filled_ = false;
   double seconds_ = 0;
   BestSoFar best_;

@@ -2,11 +2,11 @@
 //
 // Problem: the labels of the k nearest nodes, or all within a radius.
 // Invariant: labels are met in order of their difference in mass, which bounds the distance from
-// below. Each then waits under a tighter bound (bounds.h, sketch.h), and is passed over only if
-// that exceeds the k-th distance so far. A bound equal to it is solved, so no tie is lost. Cost:
-// one bound for each label whose mass is within the k-th distance, and one pair for each whose
-// bound is. At worst that is all of them. Source: optimal multi-step search (Seidl and Kriegel,
-// SIGMOD 1998).
+// below. Each then waits under a tighter bound (bounds.h, sketch.h, outline.h), and is passed over
+// only if that exceeds the k-th distance so far. A bound equal to it is solved, so no tie is lost.
+// Cost: one bound for each label whose mass is within the k-th distance, and one pair for each
+// whose bound is. At worst that is all of them. Source: optimal multi-step search (Seidl and
+// Kriegel, SIGMOD 1998).
 #ifndef ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 #define ROLEDB_ENGINE_DISTANCE_NEAREST_H_
 

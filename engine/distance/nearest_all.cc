@@ -159,7 +159,7 @@ absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
 
 // The heaviest label has the hardest search.
 absl::Status NearestForAll::Admit(MassIndex& index, int level) {
-  ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, false));
+  ASSIGN_OR_RETURN(const auto heaviest, index.Next(kMaxMass, false, 1, nullptr));
   if (heaviest.empty()) return absl::OkStatus();
   return AdmitNearest(source_, level, index, heaviest[0].candidate.label, work_);
 }

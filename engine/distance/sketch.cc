@@ -66,9 +66,9 @@ void SortBands(std::span<Bands> children) {
   const size_t top = std::bit_ceil(children.size()) / 2;
   for (size_t bit = top; bit > 0; bit /= 2) {
     for (size_t merged = top, wanted = 0, gap = bit;; merged /= 2) {
-      for (size_t i = 0; i + gap < children.size(); ++i) {
-        if ((i & bit) == wanted) exchange(children[i], children[i + gap]);
-      }
+      // The places whose `bit` is as wanted.
+      for (size_t i = wanted; i + gap < children.size(); i = (((i | bit) + 1) & ~bit) | wanted)
+        exchange(children[i], children[i + gap]);
       if (merged == bit) break;
       gap = merged - bit;
       wanted = bit;

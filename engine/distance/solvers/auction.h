@@ -12,7 +12,7 @@
 
 namespace roledb {
 
-// With fewer elements than this in the smaller multiset, augmenting paths are quicker.
+// With fewer distinct elements than this in the smaller multiset, augmenting paths are quicker.
 inline constexpr size_t kRowsForAuction = 500;
 
 // Neither multiset is empty. Nothing if the weights are too large for 32-bit prices, or if it is

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <optional>
 #include <vector>
 
+#include "engine/distance/solvers/large_pairs.h"
 #include "engine/distance/solvers/targets.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -79,18 +81,26 @@ struct RowWeights {
 };
 
 // best[S] is the heaviest matching of the subset S of the small multiset's kSize elements with the
-// large multiset's elements so far. This adds one of those, whose weights lie kStep apart.
-template <typename T, size_t kSize, size_t kStep>
-HWY_INLINE void AddToSubsets(const Vector<T>* weights, Vector<T>* best) {
+// large multiset's elements so far. This adds one of those, whose weights lie kStep apart, to the
+// subsets that have from `fewest` to `most` elements.
+template <typename T, size_t kSize, size_t kStep, int kElements = kSize>
+HWY_INLINE void AddToSubsets(const Vector<T>* weights, ptrdiff_t fewest, ptrdiff_t most,
+                             Vector<T>* best) {
+  // Among so few subsets, the test would cost more than it spares.
+  if (kSize <= 3 || (fewest <= kElements && kElements <= most)) {
 #pragma GCC unroll 64
-  for (size_t subset = (size_t{1} << kSize) - 1; subset > 0; --subset) {
+    for (size_t subset = 1; subset < size_t{1} << kSize; ++subset) {
+      if (std::popcount(subset) != kElements) continue;
 #pragma GCC unroll 8
-    for (size_t i = 0; i < kSize; ++i) {
-      if ((subset >> i & 1) == 0) continue;
-      best[subset] =
-          hn::Max(best[subset], hn::Add(best[subset ^ size_t{1} << i], weights[i * kStep]));
+      for (size_t i = 0; i < kSize; ++i) {
+        if ((subset >> i & 1) == 0) continue;
+        best[subset] =
+            hn::Max(best[subset], hn::Add(best[subset ^ size_t{1} << i], weights[i * kStep]));
+      }
     }
   }
+  if constexpr (kElements > 1)
+    AddToSubsets<T, kSize, kStep, kElements - 1>(weights, fewest, most, best);
 }
 
 // The small multiset is the row if `kFewRows`; `count` is the size of the large one.
@@ -106,13 +116,16 @@ HWY_NOINLINE Vector<T> MatchBySubsets(const RowWeights<T>& row, const int32_t* l
   for (Vector<T>& entry : best) entry = hn::Zero(d);
   for (Vector<T>& entry : weights) entry = hn::Zero(d);
   for (size_t j = 0; j < count; ++j) {
+    // A subset matters only if the elements so far can fill it, and those to come all the rest.
+    const auto most = static_cast<ptrdiff_t>(j + 1);
+    const ptrdiff_t fewest = most - static_cast<ptrdiff_t>(count - kSize);
     if constexpr (kFewRows) {
       row.template Load<kSize>(0, lanes + j * kGroup, weights);
-      AddToSubsets<T, kSize, 1>(weights, best);
+      AddToSubsets<T, kSize, 1>(weights, fewest, most, best);
     } else {
       for (size_t i = 0; j % 4 == 0 && i < kSize; ++i)
         row.template Load<4>(j, lanes + i * kGroup, weights + 4 * i);
-      AddToSubsets<T, kSize, 4>(weights + j % 4, best);
+      AddToSubsets<T, kSize, 4>(weights + j % 4, fewest, most, best);
     }
   }
   return best[kAll];
@@ -128,139 +141,17 @@ HWY_INLINE Vector<T> MatchSmall(const RowWeights<T>& row, const int32_t* lanes, 
                         : MatchBySubsets<T, kSize, false>(row, lanes, size);
 }
 
-// Matches one multiset with others that are too large for the subset method.
-//
-// Shared children cancel first: under a metric, some optimal matching pairs them with each other.
-class LargePairs {
- public:
-  LargePairs(Below below, Multiset row, Panel panel, Work& work)
-      : below_(below), row_(row), panel_(panel), work_(work), memory_(ThisThreadsMemory()) {
-    if (memory_.run_of.size() < below.matrix->columns())
-      memory_.run_of.resize(below.matrix->columns());
-    memory_.whole_places.clear();
-    uint32_t place = 0;
-    for (const Run run : row.runs)
-      memory_.whole_places.push_back(std::exchange(place, place + run.count));
-    Mark(true);
-  }
-  LargePairs(const LargePairs&) = delete;
-  LargePairs& operator=(const LargePairs&) = delete;
-  ~LargePairs() { Mark(false); }
-
-  // By the time of Finish, adds their overlap to `sum`, or sets that to kGivenUp.
-  void Add(Multiset column, Mass least, Mass& sum) {
-    if (count_ == kTasksAtOnce) Finish();
-    MatchingTask& task = tasks_[count_] = {row_, column, memory_.whole_places.data(), least - sum};
-    sums_[count_] = &sum;
-    const uint32_t* run_of = memory_.run_of.data();
-    uint32_t shared = 0;
-    for (const Run run : column.runs) shared |= run_of[run.value];
-    if (shared != 0) {
-      const Mass cancelled = Cancel(task, memory_.rests[count_]);
-      sum += cancelled;
-      task.least -= cancelled;
-    }
-    ++count_;
-  }
-
-  void Finish() {
-    MatchMany(*below_.matrix, panel_, std::span(tasks_).first(count_), work_);
-    for (size_t i = 0; i < count_; ++i)
-      *sums_[i] = tasks_[i].total == kGivenUp ? kGivenUp : *sums_[i] + tasks_[i].total;
-    count_ = 0;
-  }
-
- private:
-  static constexpr size_t kTasksAtOnce = 64;
-
-  // What is left of a pair.
-  struct Rest {
-    std::vector<Run> rows;
-    std::vector<uint32_t> places;
-    std::vector<Run> columns;
-  };
-  struct Memory {
-    std::vector<uint32_t> run_of;  // By column: one more than the row's run with that label, or 0.
-    std::vector<uint32_t> whole_places;
-    std::vector<uint32_t> counts;
-    std::array<Rest, kTasksAtOnce> rests;
-  };
-
-  // On the heap, as in a shared library each use of a thread-local object costs a call.
-  static Memory& ThisThreadsMemory() {
-    thread_local const auto kHeld = std::make_unique<Memory>();
-    return *kHeld;
-  }
-
-  void Mark(bool on) {
-    for (size_t i = 0; i < row_.runs.size(); ++i) {
-      const int32_t value = row_.runs[i].value;
-      memory_.run_of[below_.twins.empty() ? value : below_.twins[value]] = on ? i + 1 : 0;
-    }
-    // The twin of a child that no column has.
-    memory_.run_of[0] = 0;
-  }
-
-  // Returns the overlap of the shared children. It has few branches, as those would be
-  // mispredicted.
-  Mass Cancel(MatchingTask& task, Rest& rest) {
-    const size_t runs = row_.runs.size();
-    if (rest.rows.size() < runs) {
-      rest.rows.resize(runs);
-      rest.places.resize(runs);
-    }
-    if (rest.columns.size() < task.columns.runs.size())
-      rest.columns.resize(task.columns.runs.size());
-    // How many of each run are left, after a 0 that stands for no run.
-    memory_.counts.resize(runs + 1);
-    uint32_t* const left = memory_.counts.data();
-    for (size_t i = 0; i < runs; ++i) left[i + 1] = row_.runs[i].count;
-    left[0] = 0;
-    size_t kept = 0;
-    size_t cancelled = 0;
-    Mass total = 0;
-    for (const Run run : task.columns.runs) {
-      const uint32_t twin = memory_.run_of[run.value];
-      uint32_t count = 0;
-      if (twin != 0) {
-        count = std::min(run.count, left[twin]);
-        left[twin] -= count;
-        cancelled += count;
-        total += below_.matrix->At(row_.runs[twin - 1].value, run.value) * count;
-      }
-      rest.columns[kept] = {run.value, run.count - count};
-      kept += run.count > count ? 1 : 0;
-    }
-    task.columns = {
-        {rest.columns.data(), kept}, task.columns.size - cancelled, task.columns.heaviest};
-    kept = 0;
-    for (size_t i = 0; i < runs; ++i) {
-      rest.rows[kept] = {row_.runs[i].value, left[i + 1]};
-      rest.places[kept] = memory_.whole_places[i];
-      kept += left[i + 1] > 0 ? 1 : 0;
-    }
-    task.rows = {{rest.rows.data(), kept}, row_.size - cancelled, row_.heaviest};
-    task.places = rest.places.data();
-    return total;
-  }
-
-  Below below_;
-  Multiset row_;
-  Panel panel_;
-  Work& work_;
-  Memory& memory_;
-  std::array<MatchingTask, kTasksAtOnce> tasks_;
-  std::array<Mass*, kTasksAtOnce> sums_ = {};
-  size_t count_ = 0;
-};
-
 // Nothing if it would not pay. `uses` is how many columns of the matrix will be read, with repeats.
 // It lasts until the thread's next call.
-Panel PanelFor(const OverlapMatrix& matrix, Multiset row, size_t uses) {
+Panel PanelFor(const OverlapMatrix& matrix, Multiset row, std::span<const int32_t> strips,
+               size_t uses) {
   // Each thread keeps that much, and a larger panel would not stay in its cache.
   constexpr size_t kMostCells = 1 << 20;
   const size_t stride = hwy::RoundUpTo(row.size, Panel::kRowsAtOnce);
-  if (matrix.wide() || 2 * uses < matrix.columns() || row.size > 4 * row.runs.size() + 8 ||
+  const size_t copied = std::min(matrix.columns(), strips.size() * ChildMultisets::kInStrip);
+  // Without a panel, a large multiset's pairs are solved one by one, so it pays sooner.
+  const size_t copies_per_use = row.size > kLargestSubset ? 8 : 2;
+  if (matrix.wide() || copies_per_use * uses < copied || row.size > 4 * row.runs.size() + 8 ||
       stride * matrix.columns() > kMostCells)
     return {};
   thread_local std::vector<const int32_t*> rows;
@@ -268,7 +159,7 @@ Panel PanelFor(const OverlapMatrix& matrix, Multiset row, size_t uses) {
   rows.clear();
   for (const Run run : row.runs) rows.insert(rows.end(), run.count, matrix.Row<int32_t>(run.value));
   rows.resize(stride, matrix.Row<int32_t>(0));
-  return MakePanel(rows, matrix.columns(), memory);
+  return MakePanel(rows, matrix.columns(), strips, memory);
 }
 
 enum class Method : uint8_t { kClosedForm, kSubsets, kLockstep, kOneByOne };
@@ -276,9 +167,15 @@ enum class Method : uint8_t { kClosedForm, kSubsets, kLockstep, kOneByOne };
 // For a group of multisets, the largest of which has `length` elements.
 Method MethodFor(Below below, Multiset row, Panel panel, size_t length) {
   if (below.matrix == nullptr) return Method::kClosedForm;
-  if (std::min(row.size, length) <= kLargestSubset) return Method::kSubsets;
-  return panel.cells != nullptr && LockstepMatching::Suits(row, length) ? Method::kLockstep
-                                                                        : Method::kOneByOne;
+  const bool can_lockstep = panel.cells != nullptr && LockstepMatching::Suits(row);
+  // Lockstep passes over most elements of a far larger multiset, and the subsets cannot.
+  if (std::min(row.size, length) <= kLargestSubset) {
+    const bool is_far_larger = (row.size == 5 && length >= 128) || (row.size == 6 && length >= 64);
+    return can_lockstep && is_far_larger ? Method::kLockstep : Method::kSubsets;
+  }
+  // Beyond these sizes, the longest of the lanes' searches cost more than solving them one by one.
+  const size_t longest = row.size < 26 ? 256 : 40;
+  return can_lockstep && length <= longest ? Method::kLockstep : Method::kOneByOne;
 }
 
 template <typename T>
@@ -323,9 +220,10 @@ HWY_INLINE void AddToSums(const std::array<T, kGroup>& results, const uint32_t* 
 // Matches the row's multiset with those of one channel. Without a matrix, the closed form applies,
 // to their `degrees` if `by_degrees`.
 template <typename T>
-void AddChannel(Below below, Multiset row, std::span<const ChannelMultisets::Band> bands,
+void AddChannel(Below below, Multiset row, const ChannelMultisets::InChannel& channel,
                 bool by_degrees, const Sums& sums, Work& work) {
   const Tag<T> d;
+  const std::span<const ChannelMultisets::Band> bands = channel.AsColumns();
   thread_local std::vector<const T*> matrix_rows;
   matrix_rows.clear();
   RowWeights<T> rows;
@@ -337,7 +235,7 @@ void AddChannel(Below below, Multiset row, std::span<const ChannelMultisets::Ban
       const auto [first, end] = PlacesIn(band, sums);
       uses += band.children.SizeOfGroups(first, end);
     }
-    rows = {matrix_rows, PanelFor(*below.matrix, row, uses)};
+    rows = {matrix_rows, PanelFor(*below.matrix, row, channel.strips, uses)};
   }
   std::optional<LargePairs> large;
   for (const ChannelMultisets::Band& band : bands) {
@@ -387,9 +285,9 @@ void OverlapsOnTarget(Below below, const ChannelMultisets& rows, size_t row,
                           : NeedsWide(static_cast<Mass>(multiset.size) * multiset.runs[0].value);
     // Only in the last channel is it known how much is missing.
     const bool last = !least.empty() && place.channel == rows.PlacesOf(row).back().channel;
-    (wide ? AddChannel<int64_t>
-          : AddChannel<int32_t>)(lower, multiset, theirs->AsColumns(), by_degrees,
-                                 {first, out, last ? least.data() : nullptr}, work);
+    (wide ? AddChannel<int64_t> : AddChannel<int32_t>)(lower, multiset, *theirs, by_degrees,
+                                                       {first, out, last ? least.data() : nullptr},
+                                                       work);
   }
 }
 

@@ -6,8 +6,9 @@
 // Cost: with multisets of r <= c elements, a pair takes the first route that applies.
 //   1. A closed form: r steps, for a vector of pairs at once.
 //   2. r <= 6: dynamic programming over the subsets of the smaller one (Bellman, JACM 9, 1962), in
-//      c r 2^(r-1) steps, also for a vector at once.
-//   3. Where the row has a panel, and LockstepMatching::Suits the sizes and weights: augmenting
+//      (c-r+1) r 2^(r-1) steps, also for a vector at once.
+//   3. Where the row has a panel and up to 32 elements, and the others are not too large:
+//   augmenting
 //      paths, with a pair in each lane of a vector.
 //   4. Otherwise common children cancel, and the rest go to MatchMultisets: augmenting paths, an
 //      auction for hubs, or the transportation solver for many repeats.

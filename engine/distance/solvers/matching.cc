@@ -61,6 +61,12 @@ Route RouteFor(Multiset rows, Multiset columns) {
   return largest > std::numeric_limits<int32_t>::max() ? Route::kWideLanes : Route::kNarrowLanes;
 }
 
+// Equal rows outbid each other, so with many repeats it pays only from a larger size on.
+bool IsForAuction(Multiset rows, Multiset columns) {
+  return std::min(rows.runs.size(), columns.runs.size()) >= kRowsForAuction ||
+         std::min(rows.size, columns.size) >= 3 * kRowsForAuction;
+}
+
 void SolveAlone(const OverlapMatrix& weights, Panel panel, MatchingTask& task, Work& work,
                 std::vector<Flow>* flows) {
   const Route route = RouteFor(task.rows, task.columns);
@@ -69,7 +75,7 @@ void SolveAlone(const OverlapMatrix& weights, Panel panel, MatchingTask& task, W
     total = 0;
   } else if (route == Route::kTransport) {
     total = SolveTransport(weights, task.rows, task.columns, work, flows);
-  } else if (std::min(task.rows.size, task.columns.size) >= kRowsForAuction) {
+  } else if (IsForAuction(task.rows, task.columns)) {
     total = SolveByAuction(weights, task.rows, task.columns, work, flows);
   }
   if (total) {

@@ -82,6 +82,20 @@ size_t ChildMultisets::LargestSize() const {
   return largest;
 }
 
+std::vector<int32_t> ChildMultisets::UsedStrips() const {
+  std::vector<uint8_t> is_used = {1};
+  for (const Run run : runs_) {
+    const auto strip = static_cast<size_t>(run.value / kInStrip);
+    if (strip >= is_used.size()) is_used.resize(2 * strip);
+    is_used[strip] = 1;
+  }
+  std::vector<int32_t> strips;
+  for (int32_t strip = 0; strip < std::ssize(is_used); ++strip) {
+    if (is_used[strip] != 0) strips.push_back(strip * kInStrip);
+  }
+  return strips;
+}
+
 ChannelMultisets::InChannel& ChannelMultisets::Open(Channel channel, Mass heaviest) {
   InChannel& in = channels_[channel];
   places_.push_back({channel, static_cast<uint32_t>(in.owners.size())});
@@ -96,6 +110,8 @@ void ChannelMultisets::Interleave(const ChannelMultisets* only_rows) {
     if (only_rows != nullptr && rows == nullptr) continue;
     in.children.Interleave(rows == nullptr ? SIZE_MAX : rows->children.LargestSize());
     if (in.sole_below != kSeveralChannels) in.degrees.Interleave();
+    // Only a closed form has `only_rows`, and it reads no matrix.
+    if (only_rows == nullptr) in.strips = in.children.UsedStrips();
   }
 }
 
@@ -104,6 +120,7 @@ void ChannelMultisets::InterleaveInBands() {
   if (channels_.size() <= 1) return Interleave();
   for (auto& [channel, in] : channels_) {
     const std::vector<size_t> band_of = BandsOfClasses(in.children);
+    in.strips = in.children.UsedStrips();
     in.bands = std::vector<Band>(band_of.front() + 1);
     for (size_t i = 0; i < in.owners.size(); ++i) {
       Band& band = in.bands[band_of[SizeClassOf(in.children[i].size)]];

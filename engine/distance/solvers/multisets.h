@@ -36,6 +36,8 @@ class ChildMultisets {
  public:
   // This many multisets lie side by side in one vector.
   static constexpr size_t kLanes = 16;
+  // This many successive values are a strip.
+  static constexpr int32_t kInStrip = 64;
 
   size_t size() const { return entries_.size(); }
   Multiset operator[](size_t i) const {
@@ -84,6 +86,8 @@ class ChildMultisets {
     return first == end ? 0 : groups_[(end - 1) / kLanes + 1] - groups_[first / kLanes];
   }
   size_t LargestSize() const;
+  // The strips that have a value of some multiset, or 0: the first value of each, ascending.
+  std::vector<int32_t> UsedStrips() const;
 
  private:
   struct Entry {
@@ -117,6 +121,9 @@ class ChannelMultisets {
     Channel sole_below = kSeveralChannels;
     // All the multisets again, in bands of like size, if InterleaveInBands has made any.
     std::vector<Band> bands;
+    // Of the children, once they are interleaved. In a log, the servers' channels hold only
+    // clients.
+    std::vector<int32_t> strips;
 
     // Those that are interleaved.
     std::span<const Band> AsColumns() const {

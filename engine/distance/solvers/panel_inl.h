@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/distance/solvers/multisets.h"
 #include "engine/distance/solvers/panel.h"
 #include "hwy/highway.h"
 
@@ -60,17 +61,26 @@ HWY_INLINE void LoadFourRows(D d, Panel panel, size_t first, const int32_t* colu
 }
 
 // `rows` are of a matrix, whose rows are padded to whole cache lines. Their number is a multiple
-// of four.
+// of four. Only the columns in `strips` are copied.
 inline Panel MakePanel(std::span<const int32_t* const> rows, size_t columns,
-                       std::vector<int32_t>& memory) {
+                       std::span<const int32_t> strips, std::vector<int32_t>& memory) {
   const size_t stride = rows.size();
-  const size_t size = hwy::RoundUpTo(columns, 4) * stride;
+  const size_t size = hwy::RoundUpTo(columns, ChildMultisets::kLanes) * stride;
   if (memory.size() < size) memory.resize(size);
   int32_t* const cells = memory.data();
-  // A few columns at a time, so that what is written stays in the nearest cache.
-  constexpr size_t kColumnsAtOnce = 64;
-  for (size_t begin = 0; begin < columns; begin += kColumnsAtOnce) {
-    const size_t end = std::min(columns, begin + kColumnsAtOnce);
+  // A strip at a time, so that what is written stays in the nearest cache.
+  for (const size_t begin : strips) {
+    const size_t end = std::min(columns, begin + ChildMultisets::kInStrip);
+    // Most multisets are this small, and then whole vectors of columns lie together.
+    if (stride == 4) {
+      const hn::CappedTag<int32_t, ChildMultisets::kLanes> d;
+      for (size_t column = begin; column < end; column += hn::Lanes(d)) {
+        hn::StoreInterleaved4(hn::LoadU(d, rows[0] + column), hn::LoadU(d, rows[1] + column),
+                              hn::LoadU(d, rows[2] + column), hn::LoadU(d, rows[3] + column), d,
+                              cells + column * stride);
+      }
+      continue;
+    }
     for (size_t first = 0; first < stride; first += 4) {
       for (size_t column = begin; column < end; column += 4) {
         int32_t* const out = cells + column * stride + first;

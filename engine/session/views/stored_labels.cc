@@ -6,7 +6,8 @@ class StoredLabels::Index : public MassIndex {
  public:
   Index(StoredLabels& stored, int level) : stored_(stored), level_(level) {}
 
-  absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up) override {
+  absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up, size_t /*size*/,
+                                              const Sieve* /*sieve*/) override {
     constexpr size_t kLabelsInPage = 64;
     std::vector<MassEntry> page;
     Holder last = {.key = HeldLabel::kNone};

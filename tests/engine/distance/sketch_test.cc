@@ -1,6 +1,8 @@
 #include "engine/distance/sketch.h"
 
 #include "engine/distance/bounds.h"
+#include "engine/distance/metric.h"
+#include "engine/distance/outline.h"
 #include "engine/distance/pairs.h"
 #include "engine/labels/labeled_graph.h"
 #include "tests/support/fixtures.h"
@@ -41,6 +43,36 @@ TEST_CASE("sketch: bounds every overlap, and is mostly tighter than the bound fr
   }
   CHECK(with_excess > 0);
   CHECK(tighter > compared / 4);
+}
+
+TEST_CASE("sketch: an outline passes every label that its sketch would, and few others") {
+  std::mt19937 random(39);
+  int64_t passed = 0;
+  int64_t sifted = 0;
+  for (int round = 0; round < 8; ++round) {
+    CAPTURE(round);
+    // At the greater depth, the masses have more bits than a float.
+    const int depth = round < 4 ? 2 : 8;
+    const auto whole =
+        LabelAtRandom(random, 90, round % 2 == 0 ? 130 : 700, {round % 4 < 2}, depth);
+    const std::vector<LabelId> ids = whole->labeling.Distinct(depth);
+    const Sketches sketches(whole->labels, ids);
+    const auto mass = [&](size_t place) { return whole->labels[ids[place]].mass; };
+    Outlines outlines;
+    for (size_t place = 0; place < ids.size(); ++place) outlines.Add(sketches[place], mass(place));
+    for (size_t own = 0; own < ids.size(); ++own) {
+      for (size_t other = 0; other < ids.size(); ++other) {
+        const Gap bound(mass(own), mass(other), SketchBound(sketches[own], sketches[other]));
+        const Sieve exact = {OutlineOf(sketches[own]), mass(own), 0.5,
+                             static_cast<double>(bound.distance) / 2};
+        REQUIRE(outlines.Sift(exact, other, other + 1).size() == 1);
+      }
+      const Sieve near = {OutlineOf(sketches[own]), mass(own), 0.49, 0};
+      passed += std::ssize(outlines.Sift(near, 0, ids.size()));
+      sifted += std::ssize(ids);
+    }
+  }
+  CHECK(passed < sifted / 4);
 }
 
 }  // namespace

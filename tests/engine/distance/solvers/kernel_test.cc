@@ -186,7 +186,7 @@ TEST_CASE(
 // Of 150 labels, whose children are among the first `values` of a matrix.
 ChannelMultisets RandomMultisets(std::mt19937_64& random, int32_t values, Mass heaviest) {
   ChannelMultisets labels;
-  const size_t largest = std::array{9, 24, 70}[random() % 3];
+  const size_t largest = std::array{9, 24, 36, 70, 150}[random() % 5];
   const Channel channels = 1 + random() % 3;
   for (int label = 0; label < 150; ++label) {
     labels.AddLabel();
@@ -213,7 +213,7 @@ TEST_CASE("kernel: a vector of pairs at once gives what the transportation solve
   for (int round = 0; round < 40; ++round) {
     CAPTURE(round);
     // The fourth is the heaviest that is solved in lockstep.
-    const Mass heaviest = std::array<Mass, 5>{1, 7, 1000, 5'592'404, 5'592'405}[round % 5];
+    const Mass heaviest = std::array<Mass, 5>{1, 7, 1000, 4'194'303, 4'194'304}[round % 5];
     OverlapMatrix matrix;
     matrix.Grow(kValues + 1, kValues + 1);
     for (Mass i = 1; i <= kValues; ++i) {
@@ -225,7 +225,7 @@ TEST_CASE("kernel: a vector of pairs at once gives what the transportation solve
       }
     }
     const ChannelMultisets labels = RandomMultisets(random, kValues, heaviest);
-    for (size_t row = 0; row < 6; ++row) {
+    for (size_t row = 0; row < 8; ++row) {
       const size_t first = random() % 20;
       std::vector<Mass> expected(labels.size() - first - random() % 20);
       for (size_t i = 0; i < expected.size(); ++i) {
@@ -266,6 +266,29 @@ TEST_CASE("kernel: lists of degrees are compared alike on every target") {
     std::array<int32_t, 3> sums = {};
     SumsOfMinima(lists[0], others, sums.data());
     REQUIRE(sums == expected);
+  });
+}
+
+TEST_CASE("kernel: every target finds the same lists by their sums of minima") {
+  constexpr size_t kLanes = InterleavedLists::kLanes;
+  constexpr size_t kRows = 5;
+  constexpr size_t kGroups = 3;
+  std::mt19937 random(38);
+  std::vector<float> values(kGroups * kRows * kLanes);
+  for (float& value : values) value = static_cast<float>(random() % 20);
+  const std::array<float, 3> list = {9, 14, 3};
+  std::vector<uint32_t> expected;
+  for (uint32_t place = 0; place < kGroups * kLanes; ++place) {
+    const float* own = &values[place / kLanes * kRows * kLanes + place % kLanes];
+    float sum = 0;
+    for (size_t i = 0; i < list.size(); ++i) sum += std::min(list[i], own[(i + 1) * kLanes]);
+    if (sum >= 14 + own[0] / 2) expected.push_back(place);
+  }
+  REQUIRE((expected.size() > 8 && expected.size() < 40));
+  ForEachTarget([&] {
+    std::vector<uint32_t> places(kGroups * kLanes);
+    places.resize(FindSumsOfMinima(list, {values.data(), kRows, kGroups}, 14, 0.5, places.data()));
+    REQUIRE(places == expected);
   });
 }
 
