@@ -54,7 +54,8 @@ labels_sources = files(
 )
 distance_sources = files(
   'distance/degree_lists.cc',
-    'distance/mass_index.cc',
+    'distance/groups.cc',
+  'distance/mass_index.cc',
   'distance/nearest.cc',
   'distance/nearest_all.cc',
   'distance/on_demand.cc',
@@ -146,6 +147,7 @@ input_sources = files(
   'input/flow_file.cc',
   'input/identities.cc',
   'input/intake.cc',
+  'input/edge_columns.cc',
   'input/kind_filter.cc',
   'input/lease_file.cc',
   'input/name_file.cc',
@@ -293,6 +295,7 @@ operations_sources = files(
   'operations/list_nodes.cc',
   'operations/list_snapshots.cc',
   'operations/matrix.cc',
+  'operations/matrix_of_lists.cc',
   'operations/nearest.cc',
   'operations/nearest_all.cc',
   'operations/nearness.cc',

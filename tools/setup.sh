@@ -63,6 +63,16 @@ install_python() {
   "$venv/bin/pip" install --quiet -r "$root/$1"
 }
 
+# The oldest versions that the package allows have wheels only up to Python 3.11.
+can_try_oldest() { "$venv/bin/python" -c 'import sys; sys.exit(sys.version_info > (3, 12))'; }
+
+# Puts them into $venv-oldest. That also sees the system's PyTorch, which is a tenth of PyPI's size.
+install_oldest_python() {
+  ! grep -q '^ID=debian' /etc/os-release || install_packages python3-torch
+  [[ -x $venv-oldest/bin/pip ]] || "$venv/bin/python" -m venv --system-site-packages "$venv-oldest"
+  "$venv-oldest/bin/pip" install --quiet -r "$root/tests/requirements-oldest.txt"
+}
+
 install_check_tools() {
   install_packages "${build_packages[@]}" "${bench_packages[@]}" "${check_packages[@]}"
   install_python tests/requirements.txt

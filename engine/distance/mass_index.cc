@@ -8,25 +8,30 @@ namespace {
 
 class MemoryIndex : public MassIndex {
  public:
-  MemoryIndex(const LabeledGraph& whole, int level, Kind kind, double sketch_bytes) {
+  MemoryIndex(const LabeledGraph& whole, int level, const NodeFilter& filter, double sketch_bytes) {
     const LabelStore& labels = whole.labels;
     std::vector<int64_t> holders(labels.limit());
     for (NodeId node = 0; node < whole.graph.names().limit(); ++node) {
-      if (whole.graph.names().Has(node) && (kind == kAnyKind || whole.graph.KindOf(node) == kind))
+      if (whole.graph.names().Has(node) && filter.Has(node))
         ++holders[whole.labeling.Of(node, level)];
     }
     std::vector<LabelId> ids;
     for (LabelId label = 0; label < holders.size(); ++label) {
       if (holders[label] == 0) continue;
       ids.push_back(label);
-      sketch_bytes -= Sketches::Bytes(labels[label]) + Outlines::BytesPerLabel();
+      sketch_bytes -= Sketches::Bytes(labels[label]);
     }
     std::sort(ids.begin(), ids.end(), [&](LabelId a, LabelId b) {
       return std::pair(labels[a].mass, labels[a].key) < std::pair(labels[b].mass, labels[b].key);
     });
     if (Sketches::ExistOn(level) && sketch_bytes > 0) {
       sketches_.emplace(labels, ids);
-      // A query may be of another kind than the index, so these are of the whole level.
+      // The lists of degrees spare more time, so most of the room is left to them.
+      if (const double bytes = Outlines::Bytes(ids.size()); bytes <= sketch_bytes / 3) {
+        outlines_.emplace(ids.size());
+        sketch_bytes -= bytes;
+      }
+      // The index may lack a query, so these are of the whole level.
       degree_lists_ =
           DegreeLists::Make(labels, level, whole.labeling.Distinct(level), sketch_bytes);
     }
@@ -34,20 +39,20 @@ class MemoryIndex : public MassIndex {
     for (size_t i = 0; i < ids.size(); ++i) {
       sorted_.push_back(
           {{ids[i], holders[ids[i]]}, labels[ids[i]].mass, sketches_ ? (*sketches_)[i] : Sketch()});
-      if (sketches_) outlines_.Add(sorted_.back().sketch, sorted_.back().mass);
+      if (outlines_) outlines_->Add(sorted_.back().sketch, sorted_.back().mass);
     }
   }
 
   absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up, size_t size,
                                               const Sieve* sieve) override {
-    const bool sifts = sieve != nullptr && keeps_sketches();
+    const bool sifts = sieve != nullptr && keeps_outlines();
     const auto [first, end] = PageAt(from, up, size);
     std::vector<MassEntry> page;
     if (first == end) return page;
     if (sifts) {
       const size_t last = up ? end - 1 : first;
       const std::vector<uint32_t> passed =
-          outlines_.Sift(*sieve, up ? first : first + 1, up ? end - 1 : end);
+          outlines_->Sift(*sieve, up ? first : first + 1, up ? end - 1 : end);
       page.reserve(passed.size() + 1);
       if (!up) page.push_back(sorted_[last]);
       for (const uint32_t place : passed) page.push_back(sorted_[place]);
@@ -60,6 +65,7 @@ class MemoryIndex : public MassIndex {
   }
 
   bool keeps_sketches() const override { return sketches_.has_value(); }
+  bool keeps_outlines() const override { return outlines_.has_value(); }
   const DegreeLists* degree_lists() const override { return degree_lists_.get(); }
 
  private:
@@ -83,16 +89,16 @@ class MemoryIndex : public MassIndex {
   }
 
   std::optional<Sketches> sketches_;
-  Outlines outlines_;
+  std::optional<Outlines> outlines_;
   std::unique_ptr<DegreeLists> degree_lists_;
   std::vector<MassEntry> sorted_;
 };
 
 }  // namespace
 
-std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level, Kind kind,
-                                           double sketch_bytes) {
-  return std::make_unique<MemoryIndex>(whole, level, kind, sketch_bytes);
+std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level,
+                                           const NodeFilter& filter, double sketch_bytes) {
+  return std::make_unique<MemoryIndex>(whole, level, filter, sketch_bytes);
 }
 
 }  // namespace roledb

@@ -7,7 +7,7 @@
 
 #include "engine/distance/degree_lists.h"
 #include "engine/distance/outline.h"
-#include "engine/labels/labeled_graph.h"
+#include "engine/labels/classes.h"
 
 namespace roledb {
 
@@ -26,21 +26,22 @@ struct MassEntry {
 class MassIndex {
  public:
   virtual ~MassIndex() = default;
-  // All labels of the next few masses, up or down from `from` itself, nearest first: perhaps as
-  // many as `size`. Empty at the end. If it keeps sketches, it may leave out those that cannot pass
-  // `sieve`, but for the last.
+  // All labels of the next few masses, up or down from `from` itself, nearest first. They are about
+  // `size`, but those of one mass are never split. Empty at the end. If it keeps outlines, it
+  // leaves out those that cannot pass `sieve`, but for the last.
   virtual absl::StatusOr<std::vector<MassEntry>> Next(Mass from, bool up, size_t size,
                                                       const Sieve* sieve) = 0;
   virtual bool keeps_sketches() const { return false; }
+  virtual bool keeps_outlines() const { return false; }
   // Of the children of all its labels. Null unless it keeps them.
   virtual const DegreeLists* degree_lists() const { return nullptr; }
 };
 
-// Over the nodes of a graph in memory, or those of one kind. It may be used from several threads.
-// It keeps the labels' sketches, and then their lists of degrees, if they fit in `sketch_bytes`.
-// That pays over many searches.
+// Over the nodes of a graph in memory, or some of them. It may be used from several threads.
+// It keeps the labels' sketches, and then their outlines and lists of degrees, as far as they fit
+// in `sketch_bytes`. That pays over many searches.
 std::unique_ptr<MassIndex> MemoryMassIndex(const LabeledGraph& whole, int level,
-                                           Kind kind = kAnyKind, double sketch_bytes = 0);
+                                           const NodeFilter& filter = {}, double sketch_bytes = 0);
 
 }  // namespace roledb
 

@@ -60,7 +60,7 @@ class Search {
     best_.Trim();
     const auto first =
         static_cast<size_t>(std::clamp<int64_t>(query_.nodes, 3, kFirstRound - 1) + 1);
-    if (sketched_ && !best_.kth() && std::cmp_less(query_.nodes, kLargestRound))
+    if (index_.keeps_outlines() && !best_.kth() && std::cmp_less(query_.nodes, kLargestRound))
       RETURN_IF_ERROR(Scout(std::max<size_t>(first, query_.nodes + 1)));
     RETURN_IF_ERROR(Start());
     for (size_t size = first;; size = std::min(kLargestRound, size + size / 2)) {
@@ -113,7 +113,7 @@ class Search {
     }
   }
 
-  // The index lacks it if that is of another kind of node.
+  // An index of only some nodes may lack it.
   absl::Status FindOwnSketch() {
     ASSIGN_OR_RETURN(const std::vector<MassEntry> page, index_.Next(mass_, true, 1, nullptr));
     for (const MassEntry& entry : page) {

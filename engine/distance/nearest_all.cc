@@ -26,8 +26,9 @@ absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
   ASSIGN_OR_RETURN(const Cost cost, WholeTable::Estimate(source_, whole_.labeling, level_, work_));
   const bool table_fits = work_.AdmitMemory(cost).ok();
   const bool cheap = cost.seconds < kSecondsPerSearch * static_cast<double>(classes_.size());
-  if (table_fits && (cheap || level_ > 2)) return BuildTable();
-  index_ = MemoryMassIndex(whole_, level_, kind_, work_.memory() * kShareForSketches);
+  const bool is_for_most = 4 * std::ssize(classes_) >= whole_.labeling.counts()[level_];
+  if (table_fits && (cheap || (level_ > 2 && is_for_most))) return BuildTable();
+  index_ = MemoryMassIndex(whole_, level_, among_.filter, work_.memory() * kShareForSketches);
   if (table_fits) {
     // How much the bounds spare depends on the graph. With many channels they are weak, and all the
     // searches may take a hundred times as long as the table.
@@ -58,9 +59,7 @@ absl::Status NearestForAll::Prepare(std::span<const size_t> wanted) {
 absl::Status NearestForAll::BuildTable() {
   index_.reset();
   ASSIGN_OR_RETURN(table_, WholeTable::Build(source_, whole_.labeling, level_, work_));
-  for (size_t i = 0; i < classes_.size(); ++i) {
-    if (const Candidate candidate = CandidateOf(i); candidate.nodes > 0) all_.push_back(candidate);
-  }
+  for (const LabelId label : among_.classes.labels) all_.push_back(CandidateOf(label));
   return absl::OkStatus();
 }
 
@@ -122,12 +121,9 @@ absl::Status NearestForAll::Search(std::span<const size_t> wanted, size_t first,
   }));
 }
 
-Candidate NearestForAll::CandidateOf(size_t of_class) const {
-  const std::vector<NodeId>& members = classes_.members[of_class];
-  return {classes_.labels[of_class],
-          std::count_if(members.begin(), members.end(), [&](NodeId node) {
-            return kind_ == kAnyKind || whole_.graph.KindOf(node) == kind_;
-          })};
+Candidate NearestForAll::CandidateOf(LabelId label) const {
+  const uint32_t of_class = among_.classes.of_label[label];
+  return {label, of_class == Classes::kNone ? 0 : std::ssize(among_.classes.members[of_class])};
 }
 
 absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
@@ -146,7 +142,7 @@ absl::StatusOr<std::vector<NearLabel>> NearestForAll::SearchOne(size_t of_class,
   }
   ASSIGN_OR_RETURN(NearestResult result,
                    FindNearest(source_, level_, *index_, query, work_, known));
-  const Candidate own = CandidateOf(of_class);
+  const Candidate own = CandidateOf(query.label);
   const MutexLock lock(shared.mutex);
   for (const NearLabel& other : result.computed) {
     const auto inbox = shared.to_unstarted.find(other.label);
@@ -166,7 +162,7 @@ absl::Status NearestForAll::Admit(MassIndex& index, int level) {
 
 absl::Status NearestForAll::WithAdvice(const absl::Status& status) {
   return NameDepthThatFits(status, "the largest search", level_, [&](int level) {
-    return Admit(*MemoryMassIndex(whole_, level, kind_), level);
+    return Admit(*MemoryMassIndex(whole_, level, among_.filter), level);
   });
 }
 

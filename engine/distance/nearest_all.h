@@ -19,16 +19,21 @@ namespace roledb {
 
 class NearestForAll {
  public:
-  // `classes` are those of `whole` on `level`, and `query` has no label. The results
-  // are among the nodes of `kind`.
+  // The nodes that may be results, and their classes.
+  struct Among {
+    const NodeFilter& filter;
+    const Classes& classes;
+  };
+
+  // `classes` are of some or all nodes of `whole` on `level`, and `query` has no label.
   NearestForAll(LabelSource source, const LabeledGraph& whole, const Classes& classes, int level,
-                const NearestQuery& query, Kind kind, Work& work)
+                const NearestQuery& query, Among among, Work& work)
       : source_(source),
         whole_(whole),
         classes_(classes),
         level_(level),
         query_(query),
-        kind_(kind),
+        among_(among),
         work_(work) {}
 
   // Comes first. RESOURCE_EXHAUSTED, naming a depth that fits, if a search is past the limits.
@@ -48,7 +53,7 @@ class NearestForAll {
     int64_t room ABSL_GUARDED_BY(mutex) = 0;
   };
 
-  Candidate CandidateOf(size_t of_class) const;
+  Candidate CandidateOf(LabelId label) const;
   absl::StatusOr<std::vector<NearLabel>> SearchOne(size_t of_class, SharedResults& shared);
   void SortByMass(std::vector<size_t>& classes) const;
   absl::Status BuildTable();
@@ -62,7 +67,7 @@ class NearestForAll {
   const Classes& classes_;
   int level_;
   NearestQuery query_;
-  Kind kind_;
+  Among among_;
   Work& work_;
   // Either these two, or the index.
   std::optional<WholeTable> table_;

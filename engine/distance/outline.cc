@@ -36,8 +36,11 @@ Outline OutlineOf(Sketch sketch) {
   return outline;
 }
 
-// The vector may have room for twice as many.
-double Outlines::BytesPerLabel() { return 2.0 * kOutlineRows * sizeof(float); }
+double Outlines::Bytes(size_t labels) {
+  return static_cast<double>((labels + kOutlineLanes) * kOutlineRows * sizeof(float));
+}
+
+Outlines::Outlines(size_t labels) { groups_.reserve((labels + kOutlineLanes) * kOutlineRows); }
 
 void Outlines::Add(Sketch sketch, Mass mass) {
   const size_t lane = size_++ % kOutlineLanes;

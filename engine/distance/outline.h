@@ -30,7 +30,10 @@ struct Sieve {
 // Those of a list of labels.
 class Outlines {
  public:
-  static double BytesPerLabel();
+  static double Bytes(size_t labels);
+
+  // With room for that many.
+  explicit Outlines(size_t labels);
 
   void Add(Sketch sketch, Mass mass);
   // The places from `first` up to `end` whose labels may pass, ascending.

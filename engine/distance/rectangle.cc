@@ -15,15 +15,10 @@ std::vector<LabelId> DistinctAnchors(std::span<const LabelId> rows) {
   return anchors;
 }
 
-// From level 3 on, the parts need much the same costly cells below them, so they should be few.
-double Budget(int level, const Work& work) {
-  return std::min(level < 3 ? 600e6 : 4e9, work.memory());
-}
-
 // Into how many parts rows of this cost are cut.
 size_t PartsFor(const Cost& cost, int level, size_t rows, const Work& work) {
   return static_cast<size_t>(
-      std::min(1.2 * cost.bytes / Budget(level, work) + 1, static_cast<double>(rows)));
+      std::min(1.2 * cost.bytes / BytesForPart(level, work) + 1, static_cast<double>(rows)));
 }
 
 absl::StatusOr<Cost> PlanRows(LabelSource source, int level, std::span<const LabelId> rows,
@@ -42,7 +37,7 @@ absl::StatusOr<Cost> EstimateParts(LabelSource source, int level, std::span<cons
                                    std::span<const LabelId> columns, size_t samples,
                                    const Work& work) {
   ASSIGN_OR_RETURN(const Cost whole, PlanRows(source, level, rows, columns, work));
-  if (whole.bytes <= Budget(level, work) || rows.size() < 2) return whole;
+  if (whole.bytes <= BytesForPart(level, work) || rows.size() < 2) return whole;
   const size_t parts = PartsFor(whole, level, rows.size(), work);
   const size_t taken = std::min(parts, samples);
   Cost sampled;
@@ -56,7 +51,7 @@ absl::StatusOr<Cost> EstimateParts(LabelSource source, int level, std::span<cons
   }
   const double scale = static_cast<double>(rows.size()) / static_cast<double>(sampled_rows);
   return Cost{std::max(whole.seconds, sampled.seconds * scale),
-              std::max(sampled.bytes, Budget(level, work))};
+              std::max(sampled.bytes, BytesForPart(level, work))};
 }
 
 absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> rows, size_t first,
@@ -66,7 +61,7 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
     const std::vector<LabelId> anchors = DistinctAnchors(rows);
     OnDemandOverlaps on_demand(source, level, anchors);
     ASSIGN_OR_RETURN(const Cost cost, on_demand.Plan(columns, work));
-    if (cost.bytes <= Budget(level, work) || anchors.size() < 2) {
+    if (cost.bytes <= BytesForPart(level, work) || anchors.size() < 2) {
       RETURN_IF_ERROR(work.AdmitMemory(cost));
       RETURN_IF_ERROR(on_demand.Fill(work));
       std::vector<int32_t> places;
@@ -90,6 +85,11 @@ absl::Status VisitPart(LabelSource source, int level, std::span<const LabelId> r
 }
 
 }  // namespace
+
+// From level 3 on, the parts need much the same costly cells below them, so they should be few.
+double BytesForPart(int level, const Work& work) {
+  return std::min(level < 3 ? 600e6 : 4e9, work.memory());
+}
 
 absl::Status VisitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,
                            std::span<const LabelId> columns, Work& work, OverlapRow visit) {

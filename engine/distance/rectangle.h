@@ -10,6 +10,9 @@ namespace roledb {
 
 using OverlapRow = absl::FunctionRef<void(size_t row, std::span<const Mass> overlaps)>;
 
+// The memory that one part of a rectangle should take at most.
+double BytesForPart(int level, const Work& work);
+
 // Calls `visit` once for each of `rows`, perhaps from several threads at once. Labels may repeat.
 // RESOURCE_EXHAUSTED if a single row is past the memory budget.
 absl::Status VisitOverlaps(LabelSource source, int level, std::span<const LabelId> rows,

@@ -19,6 +19,9 @@ class WholeTable {
                                           Work& work);
 
   Mass Overlap(LabelId a, LabelId b) const { return matrix_.At(plan_.RowOf(a), plan_.RowOf(b)); }
+  const OverlapMatrix& matrix() const { return matrix_; }
+  // It is the label's column too.
+  int32_t RowOf(LabelId label) const { return plan_.RowOf(label); }
   Gap Between(LabelId a, LabelId b) const {
     return {(*labels_)[a].mass, (*labels_)[b].mass, Overlap(a, b)};
   }

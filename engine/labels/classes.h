@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,14 +12,25 @@
 
 namespace roledb {
 
+// Some of a graph's nodes.
+class NodeFilter {
+ public:
+  // All of them.
+  NodeFilter() = default;
+  explicit NodeFilter(std::vector<bool> by_node) : by_node_(std::move(by_node)) {}
+
+  bool Has(NodeId node) const { return !by_node_ || (*by_node_)[node]; }
+
+ private:
+  std::optional<std::vector<bool>> by_node_;
+};
+
 // Classes are numbered by their first node in id order, so the numbers depend on the graph alone
 // and not on the updates that led to it.
 struct Classes {
-  // With a `kind`, of the nodes of that kind alone.
-  Classes(const LabeledGraph& whole, int level, Kind kind = kAnyKind)
+  Classes(const LabeledGraph& whole, int level, const NodeFilter& filter = {})
       : nodes(whole.graph.SortedNodes()), of_label(whole.labels.limit(), kNone) {
-    std::erase_if(
-        nodes, [&](NodeId node) { return kind != kAnyKind && whole.graph.KindOf(node) != kind; });
+    std::erase_if(nodes, [&](NodeId node) { return !filter.Has(node); });
     for (const NodeId node : nodes) {
       const LabelId label = whole.labeling.Of(node, level);
       if (of_label[label] == kNone) {

@@ -1,3 +1,4 @@
+#include "engine/input/edge_columns.h"
 #include "engine/input/kind_filter.h"
 #include "engine/input/updates.h"
 #include "engine/operations/operations.h"
@@ -72,6 +73,12 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
     if (const absl::Status status = AddUpdate(request.updates(i), i + 1, kinds, given, batch);
         !status.ok())
       return Located(absl::StrCat("update ", i + 1), status);
+  }
+  int number = request.updates_size();
+  for (const v1::EdgeColumns& columns : request.columns()) {
+    RETURN_IF_ERROR(ForEachUpdate(columns, [&](const v1::Update& update) {
+      return AddUpdate(update, ++number, kinds, given, batch);
+    }));
   }
   RETURN_IF_ERROR(sessions.Write(work, [&](Session& session) {
     const Meta before = session.meta();

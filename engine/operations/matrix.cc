@@ -1,5 +1,6 @@
 #include "engine/distance/whole_table.h"
 #include "engine/operations/any_metric.h"
+#include "engine/operations/matrix_of_lists.h"
 #include "engine/operations/operations.h"
 #include "engine/operations/parts.h"
 
@@ -46,6 +47,8 @@ absl::Status SendMatrix(const GraphView& view, std::span<const NodeId> nodes,
 
 absl::Status Perform(Session& session, const v1::MatrixRequest& request, Work& work,
                      const Sink<v1::MatrixReply>& sink) {
+  if (request.has_rows() || request.has_columns())
+    return SendMatrixOfLists(session, request, work, sink);
   ASSIGN_OR_RETURN(GraphView view, OpenFor(session, request.metric(), request.depth(), work));
   if (request.metric() > v1::METRIC_RELATIVE) {
     ASSIGN_OR_RETURN(const ClassDistances all,

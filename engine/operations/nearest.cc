@@ -12,7 +12,7 @@ absl::Status SendNearest(const ViewPair& views, const v1::NearestRequest& reques
   GraphView& view = views.other;
   ASSIGN_OR_RETURN(NearestQuery query, QueryOf(request.nearness()));
   if (request.nearness().has_kind())
-    RETURN_IF_ERROR(view.OnlyKind(request.nearness().kind()).status());
+    RETURN_IF_ERROR(view.LimitResults({}, &request.nearness().kind()));
   ASSIGN_OR_RETURN(query.label, views.CarryNode(request.node(), view.depth()));
   query.own_node = views.same();
   work.AnnounceQuery(QueryJob("search", view.depth(), true));

@@ -14,12 +14,20 @@ absl::Status Perform(Session& session, const v1::NearestAllRequest& request, Wor
   ASSIGN_OR_RETURN(GraphView view,
                    GraphView::Open(session, request.depth(), GraphView::Scope::kWhole, work,
                                    request.snapshot()));
-  const Classes& classes = view.classes();
-  Kind kind = kAnyKind;
-  if (request.nearness().has_kind()) {
-    ASSIGN_OR_RETURN(kind, view.OnlyKind(request.nearness().kind()));
+  std::optional<Classes> listed;
+  if (request.has_nodes()) {
+    ASSIGN_OR_RETURN(const NodeFilter filter, view.FilterOf(request.nodes()));
+    listed.emplace(view.whole(), view.depth(), filter);
   }
-  NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query, kind, work);
+  const Classes& classes = listed ? *listed : view.classes();
+  const v1::Nearness& nearness = request.nearness();
+  if (request.has_among() || nearness.has_kind()) {
+    ASSIGN_OR_RETURN(const NodeFilter among,
+                     request.has_among() ? view.FilterOf(request.among()) : NodeFilter());
+    RETURN_IF_ERROR(view.LimitResults(among, nearness.has_kind() ? &nearness.kind() : nullptr));
+  }
+  NearestForAll searches(view.source(), view.whole(), classes, view.depth(), query,
+                         {view.results_filter(), view.results()}, work);
   const std::vector<size_t> wanted = shard.List(classes);
   RETURN_IF_ERROR(searches.Prepare(wanted));
   Parts reply(sink);

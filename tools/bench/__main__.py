@@ -7,6 +7,7 @@ from pathlib import Path
 
 from . import (
     ablation,
+    across,
     alert_cost,
     alerts,
     baselines,
@@ -16,6 +17,7 @@ from . import (
     delivery,
     distances,
     drift,
+    features,
     inventory,
     layers,
     logs,
@@ -37,6 +39,10 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "hubs": speed.hubs,
     "embed": paper.embed,
     "paper": paper.experiments,
+    "features": features.suite,
+    "graphs": across.speed,
+    "graph-classes": across.classification,
+    "frames": across.frames,
     "channels": channels.suite,
     "inventory": inventory.quality,
     "inventory-cost": inventory.cost,

@@ -11,6 +11,7 @@
 #include "engine/database.h"
 #include "engine/operations/list.h"
 #include "storage/private_locks.h"
+#include "tools/python/columns.h"
 #include "tools/python/spelling.h"
 
 namespace roledb::python {
@@ -103,11 +104,13 @@ py::bytes ComputeBlock(std::string_view task, const std::vector<std::string_view
   return reply.block();
 }
 
-// Writes the cells straight into the array that `allocate` makes for that many nodes.
+// Writes the cells straight into the array that `allocate` makes, given how many nodes the reply
+// lists. It is called once, unless there is no row.
 std::vector<std::string> Matrix(Database& database, const std::string& bytes, const Limits& limits,
                                 const py::object& notes, const py::function& allocate) {
   std::vector<std::string> nodes;
   char* next = nullptr;
+  ptrdiff_t stride = 0;
   Run(limits, notes, [&](const CallOptions& options) -> absl::Status {
     ASSIGN_OR_RETURN(const auto request, Parse<v1::MatrixRequest>(bytes));
     return database.Matrix(request, options, [&](const v1::MatrixReply& part) {
@@ -115,13 +118,13 @@ std::vector<std::string> Matrix(Database& database, const std::string& bytes, co
       for (const v1::MatrixReply::Row& row : part.rows()) {
         if (next == nullptr) {
           const py::gil_scoped_acquire gil;
-          next = static_cast<char*>(py::buffer(allocate(nodes.size())).request(true).ptr);
+          const py::buffer_info array = py::buffer(allocate(nodes.size())).request(true);
+          next = static_cast<char*>(array.ptr);
+          stride = array.shape[1] * array.itemsize;
         }
-        std::memcpy(next,
-                    row.values().empty() ? static_cast<const void*>(row.distances().data())
-                                         : row.values().data(),
-                    8 * nodes.size());
-        next += 8 * nodes.size();
+        std::copy(row.values().begin(), row.values().end(), reinterpret_cast<double*>(next));
+        std::copy(row.distances().begin(), row.distances().end(), reinterpret_cast<int64_t*>(next));
+        next += stride;
       }
       return absl::OkStatus();
     });
@@ -152,5 +155,6 @@ PYBIND11_MODULE(_native, module) {
   module.def("call", roledb::python::Call);
   module.def("compute_block", roledb::python::ComputeBlock);
   module.def("matrix", roledb::python::Matrix);
+  roledb::python::DefineColumns(module);
   module.def("version", roledb::Database::Version);
 }

@@ -12,7 +12,8 @@
 
 namespace roledb {
 
-// With fewer distinct elements than this in the smaller multiset, augmenting paths are quicker.
+// With fewer elements than this in the smaller multiset, augmenting paths are quicker. With many
+// repeats they are for longer.
 inline constexpr size_t kRowsForAuction = 500;
 
 // Neither multiset is empty. Nothing if the weights are too large for 32-bit prices, or if it is

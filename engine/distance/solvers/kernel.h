@@ -3,13 +3,12 @@
 // Problem: for each pair and each channel, the heaviest matching of two multisets of children.
 // Invariant: every route gives the exact optimum, in integers, so neither the route nor the vector
 // width changes a result.
-// Cost: with multisets of r <= c elements, a pair takes the first route that applies.
-//   1. A closed form: r steps, for a vector of pairs at once.
-//   2. r <= 6: dynamic programming over the subsets of the smaller one (Bellman, JACM 9, 1962), in
-//      (c-r+1) r 2^(r-1) steps, also for a vector at once.
+// Cost: with multisets of r <= c elements, a pair takes one of these routes.
+//   1. A closed form, if there is one: r steps, for a vector of pairs at once.
+//   2. r <= 6, unless c is so large that the next is quicker: dynamic programming over the subsets
+//      of the smaller one (Bellman, JACM 9, 1962), in (c-r+1) r 2^(r-1) steps, for a vector too.
 //   3. Where the row has a panel and up to 32 elements, and the others are not too large:
-//   augmenting
-//      paths, with a pair in each lane of a vector.
+//      augmenting paths, with a pair in each lane of a vector.
 //   4. Otherwise common children cancel, and the rest go to MatchMultisets: augmenting paths, an
 //      auction for hubs, or the transportation solver for many repeats.
 #ifndef ROLEDB_ENGINE_DISTANCE_SOLVERS_KERNEL_H_

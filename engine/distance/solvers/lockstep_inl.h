@@ -19,8 +19,7 @@
 // A step costs several times as much as a pass over one row that all lanes make together, so such
 // passes do all that they can:
 //   1. The heaviest rows form a square with the columns. A lane with too few adds some whose
-//   weights
-//      are 0. In a square, any prices will do to start from, so good ones are guessed.
+//      weights are 0. In a square, any prices will do to start from, so good ones are guessed.
 //   2. Each of those rows takes its best column if that is free. Searches add the others.
 //   3. Most of the remaining rows have too little gain to displace one. Searches try the others.
 #if defined(ROLEDB_ENGINE_DISTANCE_SOLVERS_LOCKSTEP_INL_H_) == defined(HWY_TARGET_TOGGLE)

@@ -115,9 +115,8 @@ void ChannelMultisets::Interleave(const ChannelMultisets* only_rows) {
   }
 }
 
-void ChannelMultisets::InterleaveInBands() {
-  // With one channel, the labels that each refresh has added are in order of size already.
-  if (channels_.size() <= 1) return Interleave();
+void ChannelMultisets::InterleaveInBands(bool in_order) {
+  if (in_order && channels_.size() <= 1) return Interleave();
   for (auto& [channel, in] : channels_) {
     const std::vector<size_t> band_of = BandsOfClasses(in.children);
     in.strips = in.children.UsedStrips();

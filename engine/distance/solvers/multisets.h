@@ -158,7 +158,8 @@ class ChannelMultisets {
   void Interleave(const ChannelMultisets* only_rows = nullptr);
   // The same, for use with many rows. The order of the labels cannot follow the sizes in every
   // channel, and a vector of multisets is as slow as its largest. So each channel is split by size.
-  void InterleaveInBands();
+  // A single channel is left whole if the labels are `in_order` of its sizes.
+  void InterleaveInBands(bool in_order = true);
 
  private:
   absl::flat_hash_map<Channel, InChannel> channels_;

@@ -173,8 +173,7 @@ absl::StatusOr<std::vector<NearNode>> GraphView::NodesOf(std::span<const NearLab
 }
 
 absl::StatusOr<std::vector<std::string>> GraphView::HoldersOf(LabelId label, size_t limit) {
-  if (whole_ != nullptr)
-    return (results_ ? *results_ : classes()).HoldersOf(label, limit, whole_->graph.names());
+  if (whole_ != nullptr) return results().HoldersOf(label, limit, whole_->graph.names());
   ASSIGN_OR_RETURN(const std::vector<NodeId> holders, stored_->HoldersOf(label, depth_));
   std::vector<std::string> names;
   names.reserve(holders.size());
@@ -189,7 +188,7 @@ absl::StatusOr<std::vector<std::string>> GraphView::HoldersOf(LabelId label, siz
 MassIndex& GraphView::IndexByMass(int level) {
   std::unique_ptr<MassIndex>& index = indexes_[level];
   if (index == nullptr) {
-    index = whole_ != nullptr ? MemoryMassIndex(*whole_, level, results_kind_)
+    index = whole_ != nullptr ? MemoryMassIndex(*whole_, level, results_filter_)
                               : stored_->IndexByMass(level);
   }
   return *index;
@@ -200,7 +199,7 @@ const Classes& GraphView::classes() {
   return *classes_;
 }
 
-absl::StatusOr<Kind> GraphView::OnlyKind(const std::string& name) {
+absl::StatusOr<Kind> GraphView::FindKind(const std::string& name) const {
   const KindNames& kinds = whole().labels.scheme().node_kinds;
   const Kind kind = kinds.Find(name);
   if (kind > session_->meta().node_kinds) {
@@ -211,8 +210,31 @@ absl::StatusOr<Kind> GraphView::OnlyKind(const std::string& name) {
     return UnknownName(absl::StrCat("no kind of node ", Quoted(name), " in ", session_->name(),
                                     hint.empty() ? Spelled(" ({Stats} lists them)") : hint));
   }
-  results_.emplace(whole(), depth_, kind);
-  return results_kind_ = kind;
+  return kind;
+}
+
+absl::StatusOr<NodeFilter> GraphView::FilterOf(const v1::NodeList& list) const {
+  if (!list.group_sizes().empty())
+    return absl::InvalidArgumentError("only a matrix takes groups of nodes");
+  std::vector<bool> is_listed(whole().graph.names().limit());
+  for (const std::string& name : list.nodes()) {
+    ASSIGN_OR_RETURN(const NodeId node, Find(name));
+    is_listed[node] = true;
+  }
+  return NodeFilter(std::move(is_listed));
+}
+
+absl::Status GraphView::LimitResults(const NodeFilter& filter, const std::string* kind) {
+  const Graph& graph = whole().graph;
+  ASSIGN_OR_RETURN(const Kind wanted, kind != nullptr ? FindKind(*kind) : kAnyKind);
+  std::vector<bool> passes(graph.names().limit());
+  for (NodeId node = 0; node < passes.size(); ++node) {
+    passes[node] = graph.names().Has(node) && filter.Has(node) &&
+                   (wanted == kAnyKind || graph.KindOf(node) == wanted);
+  }
+  results_filter_ = NodeFilter(std::move(passes));
+  results_.emplace(whole(), depth_, results_filter_);
+  return absl::OkStatus();
 }
 
 }  // namespace roledb

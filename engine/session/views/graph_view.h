@@ -12,7 +12,7 @@
 #include "engine/labels/classes.h"
 #include "engine/labels/node_labels.h"
 #include "engine/session/session.h"
-#include "roledb/v1/common.pb.h"
+#include "roledb/v1/query.pb.h"
 
 namespace roledb {
 
@@ -65,15 +65,20 @@ class GraphView {
     return *whole_;
   }
   const Classes& classes();
-  // From now on, IndexByMass and NodesOf know only the nodes of this kind. Comes before either.
-  // NOT_FOUND, with a suggestion, for an unknown one.
-  absl::StatusOr<Kind> OnlyKind(const std::string& name);
+  // NOT_FOUND, with a suggestion, for an unknown node.
+  absl::StatusOr<NodeFilter> FilterOf(const v1::NodeList& list) const;
+  // From now on, IndexByMass and NodesOf know only the nodes that pass, and that have the kind if
+  // there is one. Comes before either. NOT_FOUND, with a suggestion, for an unknown kind.
+  absl::Status LimitResults(const NodeFilter& filter, const std::string* kind);
+  const NodeFilter& results_filter() const { return results_filter_; }
+  const Classes& results() { return results_ ? *results_ : classes(); }
 
  private:
   explicit GraphView(Session& session) : session_(&session) {}
   absl::StatusOr<bool> PrefersLocal(int64_t depth) const;
   absl::Status OpenLocal(int depth);
   absl::Status Derive(DepthSetting setting, bool by_default, Work& work);
+  absl::StatusOr<Kind> FindKind(const std::string& name) const;
   void Hold(LabeledGraph& whole);
   absl::StatusOr<std::vector<std::string>> HoldersOf(LabelId label, size_t limit);
   absl::Status NoSuchNode(const std::string& node) const;
@@ -89,7 +94,7 @@ class GraphView {
   std::unique_ptr<NodeLabels> own_nodes_;  // Unless they are `stored_`.
   NodeLabels* nodes_ = nullptr;
   LabelStore* labels_ = nullptr;
-  Kind results_kind_ = kAnyKind;
+  NodeFilter results_filter_;
   std::optional<Classes> results_;
   std::optional<Classes> classes_;
   std::map<int, std::unique_ptr<MassIndex>> indexes_;

@@ -58,7 +58,7 @@ TEST_CASE("sketch: an outline passes every label that its sketch would, and few 
     const std::vector<LabelId> ids = whole->labeling.Distinct(depth);
     const Sketches sketches(whole->labels, ids);
     const auto mass = [&](size_t place) { return whole->labels[ids[place]].mass; };
-    Outlines outlines;
+    Outlines outlines(ids.size());
     for (size_t place = 0; place < ids.size(); ++place) outlines.Add(sketches[place], mass(place));
     for (size_t own = 0; own < ids.size(); ++own) {
       for (size_t other = 0; other < ids.size(); ++other) {

@@ -37,7 +37,7 @@ def stored(data, **options):
         lambda: scipy.sparse.csr_matrix(nx.to_numpy_array(KARATE)).todense(),
         lambda: nx.to_pandas_adjacency(KARATE),
         lambda: ENDS.astype(float),
-        lambda: np.column_stack([ENDS, np.full(78, 0.5)]),
+        lambda: ENDS.T,
         lambda: igraph.Graph.Famous("Zachary"),
         lambda: pd.DataFrame(ENDS),
         lambda: pd.DataFrame(ENDS.astype(float), columns=["Ärzte", 7]),
@@ -67,7 +67,7 @@ def test_directions_weights_names_and_lone_nodes():
     ("data", "kind", "message"),
     [
         (scipy.sparse.eye(3, 5), ValueError, r"square, and this one has the shape \(3, 5\)"),
-        (ENDS.T, ValueError, "transpose it"),
+        (np.ones((3, 9)), ValueError, "neither a square matrix nor"),
         (np.arange(4), ValueError, "two dimensions"),
         (np.diag([1, np.nan, 1, 1, 1]), ValueError, "no number in row 1, column 1"),
         (igraph.Graph(2, vertex_attrs={"name": ["a", "a"]}), ValueError, "two vertices are named 'a'"),

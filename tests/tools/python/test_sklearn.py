@@ -112,3 +112,12 @@ def test_the_inventory_needs_no_number_of_clusters_and_places_other_graphs():
         RoleInventory().predict(stars)
     with pytest.raises(ValueError, match="radius"):
         RoleInventory(radius=2).fit(stars)
+
+
+@pytest.mark.parametrize("convert", [nx.Graph, nx.to_numpy_array, nx.to_dict_of_lists, nx.to_pandas_edgelist])
+def test_another_graph_stands_for_its_own_nodes_even_if_they_have_the_fitted_ids(convert):
+    other = convert(nx.path_graph(6))
+    for make, method in ((RoleEmbedding, "transform"), (RoleClustering, "predict"), (RoleInventory, "predict")):
+        of_nodes, of_graph = getattr(make(graph=KARATE).fit(list(KARATE)), method), getattr(make().fit(KARATE), method)
+        assert np.array_equal(of_nodes(other), of_graph(other))
+        assert np.array_equal(of_nodes(KARATE.nodes), of_graph(KARATE))

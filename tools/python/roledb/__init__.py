@@ -1,5 +1,6 @@
 """Exact distances between the structural roles of a graph's nodes."""
 
+from ._across import cdist, graph_distances, nearest
 from ._arrays import Neighbours, NodeArray
 from ._database import Database
 from ._errors import ConflictError, DamageError, Error, LimitError
@@ -15,9 +16,12 @@ __all__ = [
     "LimitError",
     "Neighbours",
     "NodeArray",
+    "cdist",
     "distance_matrix",
     "embedding",
+    "graph_distances",
     "load_extension",
+    "nearest",
     "roles",
 ]
 __version__ = _version()

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from . import _alerts, _inputs, _native, _sources, _tables
 from ._arrays import Neighbours, NodeArray
 from ._errors import BadValueError
-from ._nodes import whole
+from ._nodes import by_id, whole
 from ._requests import (
     Depth,
     Metric,
+    PairMetric,
     choice,
     counted,
     cut_of,
@@ -199,8 +200,9 @@ class Database:
     ) -> update_pb2.ChangeSummary:
         """Adds the edges of a path, a list of paths, a graph, a matrix, a frame or an iterable of pairs.
 
-        A graph is of NetworkX or igraph. A SciPy sparse matrix or a square NumPy array is an adjacency matrix, whose
-        entries are weights under `weight=True`; any other array has an edge in each row.
+        A graph is of NetworkX, igraph, rustworkx or PyTorch Geometric. A frame is of pandas, or anything that offers
+        Arrow's C stream. A sparse matrix, or a square array or tensor, is an adjacency matrix, whose entries are
+        weights under `weight=True`. Two long rows are an edge index, and any other array has an edge in each row.
 
         `source`, `target`, `time`, `edge_kind` (one or a list), `weight` and `count` name columns, or for a graph
         attributes of its edges. For an iterable, True says that each item has that part, in this order. `count` is how
@@ -213,10 +215,9 @@ class Database:
         `options` are for files: the fields of InputOptions, and batch, follow, from_start, count_again and like.
         """
         stats = maintenance_pb2.StatsReply() if self._absent else self.stats()
-        paths = data if isinstance(data, list | tuple) else [data]
-        from_files = bool(paths) and all(isinstance(path, str | os.PathLike) for path in paths)
-        kinds = edge_kind if isinstance(edge_kind, list | tuple) else [] if edge_kind is None else [edge_kind]
-        columns = _inputs.Columns(source, target, time, kinds, None if weight == "count" else weight, count)
+        paths = _inputs.text_files(data)
+        from_files = bool(paths)
+        columns = _inputs.Columns.of(source, target, time, edge_kind, weight, count)
         edges = _inputs.edges_of(() if from_files else data, columns)
         if directed is None and stats.revision == 0:
             directed = edges.directed
@@ -233,7 +234,7 @@ class Database:
         elif isinstance(node_kinds, str):
             node_kinds = _inputs.node_attribute(data, node_kinds)
         settings.kind_rules.extend(_sources.kind_rules(node_kinds, kind_rules))
-        kept = [keep_kinds] if isinstance(keep_kinds, str) else [str(kind) for kind in keep_kinds]
+        kept = _sources.kept_kinds(keep_kinds)
         shared: dict[str, Any] = {"settings": settings, "replace": replace}
         shared["refresh"] = choice(update_pb2.RefreshPolicy, refresh)
         if relabel is not None:
@@ -241,19 +242,20 @@ class Database:
         if from_files:
             named = {"source": source, "target": target, "time": time, "weight": weight, "count": count}
             options |= {name: value for name, value in named.items() if value}
-            options |= {"edge_kind": kinds, "keep_kinds": kept, "missing_weight": missing_weight}
-            files = ingest_request([os.fspath(path) for path in paths], options | {"allow_empty": allow_empty})
+            options |= {"edge_kind": list(columns.kinds), "keep_kinds": kept, "missing_weight": missing_weight}
+            files = ingest_request(paths, options | {"allow_empty": allow_empty})
             files.MergeFrom(ingest_pb2.IngestRequest(names=name_sources(names), **shared))
             return _log_notes(self._ask(files, ingest_pb2.IngestReply))
         if options:
             raise TypeError(f"only files take {', '.join(options)}")
-        if time is None and (settings.window_seconds or settings.snapshot_every_seconds):
+        if columns.time is None and (settings.window_seconds or settings.snapshot_every_seconds):
             raise ValueError("window and snapshot_every need the time of each edge (give time=)")
-        if weight is not None:
-            settings.weighting = update_pb2.WEIGHTING_COUNT if weight == "count" else update_pb2.WEIGHTING_VALUES
+        settings.weighting = _sources.weighting_of(weight)
         request = update_pb2.ApplyRequest(keep_kinds=kept, **shared)
-        objects = _sources.add_updates(request, edges, columns, bool(directed or stats.directed), missing_weight)
-        if replace and not request.updates and stats.nodes and not allow_empty:
+        objects = by_id(edges.nodes)
+        is_directed = bool(directed or stats.directed)
+        _sources.fill_columns(request.columns.add(), objects, edges, columns, is_directed, missing_weight)
+        if replace and not objects and stats.nodes and not allow_empty:
             raise BadValueError("the data has no edge, so replace would empty the graph (give allow_empty=True)")
         change = self._apply(request, objects)
         if names is not None:
@@ -294,13 +296,16 @@ class Database:
         """
         request = update_pb2.ApplyRequest()
         request.settings.kind_rules.extend(_sources.kind_rules(node_kinds, None))
-        kinds = ["kind"] if edge_kind else []
-        columns = _inputs.Columns(kinds=kinds)
-        _sources.add_updates(request, _inputs.edges_of(remove, columns), columns)
-        for update in request.updates:
-            update.action = update.action or update_pb2.Update.ACTION_REMOVE
-        columns = _inputs.Columns(kinds=kinds, weight="weight" if weight else None)
-        return self._apply(request, _sources.add_updates(request, _inputs.edges_of(add, columns), columns))
+        objects: dict[str, Any] = {}
+        for data, action, weighted in (
+            (remove, update_pb2.Update.ACTION_REMOVE, False),
+            (add, update_pb2.Update.ACTION_ADD, weight),
+        ):
+            columns = _inputs.Columns.of(edge_kind=bool(edge_kind), weight=bool(weighted))
+            edges = _inputs.edges_of(data, columns)
+            objects = by_id(edges.nodes)
+            _sources.fill_columns(request.columns.add(action=action), objects, edges, columns)
+        return self._apply(request, objects)
 
     def distance(
         self, a: object, b: object, *, relative: bool = False, depth: Depth = None, at: str = "", other: Path = ""
@@ -332,12 +337,56 @@ class Database:
         pairs = [(near.node, near.relative if relative else near.distance) for near in found]
         return Neighbours(pairs, [near.node if other else self.node(near.node) for near in found])
 
+    def _list(self, nodes: Iterable[object] | None) -> query_pb2.NodeList | None:
+        if isinstance(nodes, str):
+            raise TypeError(f"expected a list of nodes, found {nodes!r}")
+        if nodes is None:
+            return None
+        return query_pb2.NodeList(nodes=map(self._id, nodes.tolist() if hasattr(nodes, "tolist") else nodes))
+
     def nearest_all(
-        self, k: int = 10, *, relative: bool = False, depth: Depth = None, kind: str | None = None
+        self,
+        k: int = 10,
+        *,
+        relative: bool = False,
+        depth: Depth = None,
+        kind: str | None = None,
+        nodes: Iterable[object] | None = None,
+        among: Iterable[object] | None = None,
     ) -> query_pb2.NearestAllReply:
-        """The nearest nodes of every node."""
-        request = query_pb2.NearestAllRequest(nearness=nearness_of(k, relative, kind), depth=depth_of(depth))
+        """The nearest nodes of every node, or of each of `nodes`. With `among`, only those count as near."""
+        request = query_pb2.NearestAllRequest(
+            nearness=nearness_of(k, relative, kind),
+            depth=depth_of(depth),
+            nodes=self._list(nodes),
+            among=self._list(among),
+        )
         return self._ask(request, query_pb2.NearestAllReply)
+
+    def cdist(
+        self,
+        rows: Iterable[object],
+        columns: Iterable[object],
+        *,
+        metric: PairMetric = "automorphic",
+        depth: Depth = None,
+    ) -> NDArray[Any]:
+        """The distance from each of the nodes `rows` to each of `columns`. It computes only what those need."""
+        return self._matrix_of_lists(self._list(rows), self._list(columns), metric, depth)
+
+    def _matrix_of_lists(
+        self, rows: query_pb2.NodeList | None, columns: query_pb2.NodeList | None, metric: PairMetric, depth: Depth
+    ) -> NDArray[Any]:
+        if rows is None:
+            raise TypeError("expected a list of nodes, found None")
+        request = query_pb2.MatrixRequest(
+            metric=choice(common_pb2.Metric, metric), depth=depth_of(depth), rows=rows, columns=columns
+        )
+        shape = [len(side.group_sizes or side.nodes) for side in (rows, rows if columns is None else columns)]
+        values = np.zeros(shape, np.int64 if metric == "automorphic" else np.float64)
+        _native.matrix(self._open(), request.SerializeToString(), self._limits, self._notes, lambda _: values)
+        # Without columns, each row has ended at the diagonal.
+        return values + values.T if columns is None else values
 
     def matrix(
         self, metric: Metric = "automorphic", *, depth: Depth = None, nodes: Iterable[object] | None = None

@@ -1,5 +1,6 @@
 """The caller's node objects, and the ids that a database has for them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 
@@ -13,16 +14,14 @@ def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-class Ids(dict[Any, str]):
-    """str() of each node. Two nodes must not get one id."""
-
-    def __init__(self) -> None:
-        self.owners: dict[str, Any] = {}
-
-    def __missing__(self, node: Any) -> str:
-        if is_missing(node):
-            raise ValueError(f"{node} is not a node")
-        name = self[node] = str(node)
-        if self.owners.setdefault(name, node) is not node:
-            raise ValueError(f"the nodes {self.owners[name]!r} and {node!r} would both have the id {name!r}")
-        return name
+def by_id(nodes: Sequence[Any]) -> dict[str, Any]:
+    """The nodes, which are distinct, under str() of each. Two must not get one id."""
+    owners = dict(zip(map(str, nodes), nodes, strict=True))
+    # Whatever is missing has one of these ids, which is quicker to look for.
+    for name in ("None", "nan", "NaN", "<NA>", "NaT"):
+        if name in owners and is_missing(owners[name]):
+            raise ValueError(f"{name} is not a node")
+    if len(owners) < len(nodes):
+        node = next(node for node in nodes if owners[str(node)] != node)
+        raise ValueError(f"the nodes {node!r} and {owners[str(node)]!r} would both have the id {str(node)!r}")
+    return owners

@@ -11,6 +11,7 @@ from .v1 import analysis_pb2, common_pb2, ingest_pb2, inventory_pb2, query_pb2
 
 Depth = int | Literal["auto"] | None
 Metric = Literal["automorphic", "relative", "layered", "rolesim"]
+PairMetric = Literal["automorphic", "relative"]
 
 
 def counted(name: str, value: Any, least: int = 0) -> int:

@@ -18,10 +18,13 @@ def load(database: Database, graph: Any, **options: Any) -> list[Any]:
     return [entry.node for entry in database.call(ExportRequest(nodes_only=True)).nodes]
 
 
-def distance_matrix(graph: Any, metric: Metric = "automorphic", *, depth: Depth = None) -> NDArray[Any]:
-    """The distances between the nodes of anything that `Database.ingest` takes, in the order of `graph.nodes`."""
+def distance_matrix(graph: Any, metric: Metric = "automorphic", *, depth: Depth = None, **options: Any) -> NDArray[Any]:
+    """The distances between the nodes of anything that `Database.ingest` takes, in the order of `graph.nodes`.
+
+    `options` are its arguments for reading the graph, such as `directed` or `weight`.
+    """
     with Database() as database:
-        return database.matrix(metric, nodes=load(database, graph, depth=depth)).values
+        return database.matrix(metric, nodes=load(database, graph, depth=depth, **options)).values
 
 
 def embedding(
@@ -32,19 +35,20 @@ def embedding(
     features: bool = False,
     depth: Depth = None,
     square_root: bool = False,
+    **options: Any,
 ) -> NDArray[Any]:
     """`Database.embed` for anything that `Database.ingest` takes, in the order of `graph.nodes`."""
     with Database() as database:
         # The levels that no query reads need not be made.
-        nodes = load(database, graph, depth=0 if features and depth is None else depth)
+        nodes = load(database, graph, depth=0 if features and depth is None else depth, **options)
         return database.embed(
             dimensions, metric, features=features, depth=depth, square_root=square_root, nodes=nodes
         ).values
 
 
-def roles(graph: Any, k: int = 0, *, depth: Depth = 2) -> dict[Any, int]:
+def roles(graph: Any, k: int = 0, *, depth: Depth = 2, **options: Any) -> dict[Any, int]:
     """`Database.roles` for anything that `Database.ingest` takes: each of its nodes with its role, from 1."""
     with Database() as database:
-        nodes = load(database, graph, depth=depth)
+        nodes = load(database, graph, depth=depth, **options)
         found = {member.node: member.role for member in database.roles(k).members}
     return {node: found[str(node)] for node in nodes}

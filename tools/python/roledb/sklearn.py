@@ -1,8 +1,10 @@
-"""Estimators for scikit-learn, whose samples are the nodes of a graph."""
+"""Estimators for scikit-learn, whose samples are the nodes of a graph, or for GraphKernel whole graphs."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import NodeArray
 from ._database import Database
+from ._inputs import is_graph
+from ._kernel import GraphKernel
 from ._requests import Metric, counted, cut_of, depth_of, embed_request
 from ._shortcuts import load
 from .v1.analysis_pb2 import EmbedReply, EmbedRequest, RolesReply, RolesRequest
 from .v1.inventory_pb2 import InventoryReply, InventoryRequest
 
-__all__ = ["RoleClustering", "RoleEmbedding", "RoleInventory"]
+__all__ = ["GraphKernel", "RoleClustering", "RoleEmbedding", "RoleInventory"]
 
 # With more distinct labels than this, a table of all pairs takes minutes. The machine has no say, so that every one
 # gives the same features.
@@ -27,20 +31,41 @@ _MOST_LABELS_EXACT = 5000
 _LENGTH = 2
 
 
+@dataclass(frozen=True)
+class _WithoutIndex:
+    """Before version 1.3, `set_output` gives the result the `index` of X, whatever that is. This hides it."""
+
+    data: Any
+
+
+def _hiding_index(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def call(self: "_OnGraphs", X: Any, *rest: Any, **named: Any) -> Any:
+        # Beside other columns, a frame of nodes keeps its own index.
+        keeps_index = self._lists_nodes(X) and hasattr(X, "iloc")
+        return method(self, X if keeps_index else _WithoutIndex(X), *rest, **named)
+
+    return call
+
+
 class _OnGraphs(BaseEstimator):  # type: ignore[misc]
-    """X is a graph, and its nodes are the samples. With the parameter `graph`, X lists some nodes of that one."""
+    """X is a graph, and its nodes are the samples. With the parameter `graph`, X may list nodes of that one."""
 
     graph: Any
     ingest: Mapping[str, Any] | None
     n_jobs: int | None
 
+    def _lists_nodes(self, X: Any) -> bool:
+        return self.graph is not None and not is_graph(X)
+
     @contextmanager
     def _open(self, X: Any, depth: Any) -> Iterator[tuple[Database, list[Any]]]:
+        X = X.data if isinstance(X, _WithoutIndex) else X
         with Database(threads=max(0, self.n_jobs or 0)) as database:
-            nodes = load(database, X if self.graph is None else self.graph, depth=depth, **(self.ingest or {}))
+            nodes = load(database, self.graph if self._lists_nodes(X) else X, depth=depth, **(self.ingest or {}))
             if not nodes:
                 raise ValueError("the graph has no node")
-            if self.graph is not None:
+            if self._lists_nodes(X):
                 # A column of nodes may come as an array or a frame.
                 nodes = np.asarray(X).reshape(len(X)).tolist() if len(getattr(X, "shape", ())) == 2 else list(X)
             yield database, nodes
@@ -58,7 +83,8 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
     depth, metric, square_root : as for `Database.embed`; the defaults are those of `features=True`.
     landmarks : a number of them, None for an exact fit, or "auto" for an exact fit where that is quick.
     scale : whether to scale all features by one factor, so that the fitted rows have a root mean square length of 2.
-    graph : if set, X is a list of its nodes, so that cross-validation can split them.
+    graph : if set, X may be a list of its nodes, so that cross-validation can split them. A graph still stands for
+        its own nodes.
     ingest : arguments for `Database.ingest`, such as {"weight": "weight"}.
     n_jobs : the number of threads; None or -1 for all cores.
 
@@ -129,7 +155,7 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
     def _output(self, X: Any, nodes: list[Any], values: NDArray[Any]) -> Any:
         """Under `set_output`, scikit-learn would index the rows by their numbers, or by those of the edges."""
         wanted = getattr(self, "_sklearn_output_config", {}).get("transform", get_config()["transform_output"])
-        if wanted != "pandas" or (self.graph is not None and hasattr(X, "iloc")):
+        if wanted != "pandas" or not isinstance(X, _WithoutIndex):
             return values
         return NodeArray([*map(str, nodes)], values, objects=nodes).to_pandas()
 
@@ -146,6 +172,11 @@ class RoleEmbedding(TransformerMixin, _OnGraphs):  # type: ignore[misc]
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
         check_is_fitted(self)
         return np.array([f"role{i}" for i in range(self.embedding_.shape[1])], dtype=object)
+
+
+# Only here are they outside of scikit-learn's own wrappers.
+for _name in ("fit_transform", "transform"):
+    setattr(RoleEmbedding, _name, _hiding_index(getattr(RoleEmbedding, _name)))
 
 
 class RoleClustering(ClusterMixin, _OnGraphs):  # type: ignore[misc]
