@@ -1,8 +1,10 @@
 """What the scripts do on systems and compilers other than this one."""
 
+import itertools
 import subprocess
 
 import pytest
+import tomllib
 from conftest import ROOT
 
 
@@ -44,3 +46,11 @@ def test_warnings_stop_only_a_known_compiler(tmp_path, version, last_option):
     mocks = f"""cxx() {{ echo '{version}'; }}
         meson() {{ echo "$@"; }}; ninja() {{ :; }}; CXX=cxx; """
     assert bash(mocks + "build -Dwerror=true", tmp_path).stdout.split()[-1] == last_option
+
+
+def test_the_oldest_versions_that_are_tried_are_those_that_the_package_claims():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    claimed = itertools.chain(project["dependencies"], *project["optional-dependencies"].values())
+    tried = (ROOT / "tests/requirements-oldest.txt").read_text().splitlines()
+    for name, version in (requirement.split(">=") for requirement in claimed):
+        assert f"{name}=={version}" in tried or f"{name}=={version}.0" in tried

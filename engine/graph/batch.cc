@@ -27,28 +27,42 @@ void UnpackArray(absl::string_view& packed, std::vector<T>& items) {
 
 }  // namespace
 
-absl::Status Batch::Add(Action action, absl::string_view source, absl::string_view target,
-                        const EdgeValues& values) {
-  const Time time = values.time;
+inline absl::Status Batch::CheckEvent(Time time) const {
   if (time != kNoTime && (time < kEarliestTime || time > kLatestTime)) {
     return absl::InvalidArgumentError("the time is outside the years 1 to 9999");
   }
   if (events_.size() == std::numeric_limits<uint32_t>::max()) {
     return absl::ResourceExhaustedError(Spelled("too many updates for one commit (use {batch})"));
   }
+  return absl::OkStatus();
+}
+
+inline absl::Status Batch::AddChecked(Action action, NodeId from, NodeId to,
+                                      const EdgeValues& values) {
+  Kind kind = action == Action::kRemove ? kAnyKind : 0;
+  // A self-loop has no edge to give a kind to.
+  if (values.kind && from != to) {
+    ASSIGN_OR_RETURN(kind, NumberKind(*values.kind, false));
+  }
+  Push({from, to, values.time, 0, kind, action}, values.weight, values.count);
+  return absl::OkStatus();
+}
+
+absl::Status Batch::Add(Action action, absl::string_view source, absl::string_view target,
+                        const EdgeValues& values) {
+  RETURN_IF_ERROR(CheckEvent(values.time));
   // Lists are often sorted by source, and comparing is quicker than looking up.
   NodeId from = events_.empty() ? kNoNode : events_.back().source;
   if (from == kNoNode || names_[from] != source) {
     ASSIGN_OR_RETURN(from, Number(source));
   }
   ASSIGN_OR_RETURN(const NodeId to, Number(target));
-  Kind kind = action == Action::kRemove ? kAnyKind : 0;
-  // A self-loop has no edge to give a kind to.
-  if (values.kind && from != to) {
-    ASSIGN_OR_RETURN(kind, NumberKind(*values.kind, false));
-  }
-  Push({from, to, time, 0, kind, action}, values.weight, values.count);
-  return absl::OkStatus();
+  return AddChecked(action, from, to, values);
+}
+
+absl::Status Batch::Add(Action action, NodeId source, NodeId target, const EdgeValues& values) {
+  RETURN_IF_ERROR(CheckEvent(values.time));
+  return AddChecked(action, source, target, values);
 }
 
 Batch Batch::PartOf(std::span<const Event> events, std::vector<NodeId>& numbers) const {

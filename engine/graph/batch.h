@@ -68,6 +68,10 @@ class Batch {
   // Fails, and adds no event, if an id or a value is invalid.
   absl::Status Add(Action action, absl::string_view source, absl::string_view target,
                    const EdgeValues& values = {});
+  // The same for ends that Number has given, which spares looking them up again.
+  absl::Status Add(Action action, NodeId source, NodeId target, const EdgeValues& values);
+  // Fails if the id is invalid. It adds no event.
+  absl::StatusOr<NodeId> Number(absl::string_view name);
   // A batch of some of its events, once their kinds have been adopted. `numbers` has kNoNode for
   // each of its nodes, before and after; it only saves making such a list for each of many parts.
   Batch PartOf(std::span<const Event> events, std::vector<NodeId>& numbers) const;
@@ -135,7 +139,8 @@ class Batch {
   std::vector<Time>& clock_on_arrival() { return clock_on_arrival_; }
 
  private:
-  absl::StatusOr<NodeId> Number(absl::string_view name);
+  absl::Status CheckEvent(Time time) const;
+  absl::Status AddChecked(Action action, NodeId from, NodeId to, const EdgeValues& values);
   absl::StatusOr<Kind> NumberKind(absl::string_view name, bool of_nodes);
   void Push(Event event, Weight weight, int64_t count);
 

@@ -27,24 +27,27 @@ absl::Status CheckEdgeColumns(const v1::EdgeColumns& columns) {
 
 }  // namespace
 
-absl::Status ForEachUpdate(const v1::EdgeColumns& columns,
-                           absl::FunctionRef<absl::Status(const v1::Update&)> visit) {
+absl::Status AddEdgeColumns(const v1::EdgeColumns& columns, ValuesOfUpdate values_of,
+                            Batch& batch) {
   RETURN_IF_ERROR(CheckEdgeColumns(columns));
-  // One message serves for all, and keeps the memory of its texts.
-  v1::Update update;
-  update.set_action(v1::Update::ACTION_ADD_NODE);
   for (int i = 0; columns.add_nodes() && i < columns.nodes_size(); ++i) {
-    update.set_source(columns.nodes(i));
-    if (const absl::Status status = visit(update); !status.ok())
+    if (const absl::Status status = batch.Declare(columns.nodes(i)); !status.ok())
       return Located(absl::StrCat("node ", i), status);
   }
-  update.set_action(columns.action());
-  const auto node_at = [&](uint32_t place) -> const std::string& {
-    return columns.nodes(static_cast<int>(place));
+  std::vector<NodeId> numbers(columns.nodes_size(), kNoNode);
+  const auto number = [&](uint32_t place) -> absl::StatusOr<NodeId> {
+    if (numbers[place] == kNoNode) {
+      ASSIGN_OR_RETURN(numbers[place], batch.Number(columns.nodes(static_cast<int>(place))));
+    }
+    return numbers[place];
   };
-  for (int i = 0; i < columns.sources_size(); ++i) {
-    update.set_source(node_at(columns.sources(i)));
-    update.set_target(node_at(columns.targets(i)));
+  // One message serves for all edges.
+  v1::Update update;
+  update.set_action(columns.action());
+  const Action action = columns.action() == v1::Update::ACTION_ADD ? Action::kAdd : Action::kRemove;
+  const auto add = [&](int i) -> absl::Status {
+    ASSIGN_OR_RETURN(const NodeId source, number(columns.sources(i)));
+    ASSIGN_OR_RETURN(const NodeId target, number(columns.targets(i)));
     if (!columns.times_micros().empty()) update.set_time_micros(columns.times_micros(i));
     if (!columns.kinds().empty()) {
       const std::string& kind = columns.kind_names(static_cast<int>(columns.kinds(i)));
@@ -52,7 +55,11 @@ absl::Status ForEachUpdate(const v1::EdgeColumns& columns,
     }
     if (!columns.weights().empty()) update.set_weight(columns.weights(i));
     if (!columns.counts().empty()) update.set_count(columns.counts(i));
-    if (const absl::Status status = visit(update); !status.ok())
+    ASSIGN_OR_RETURN(const EdgeValues values, values_of(update, source == target));
+    return batch.Add(action, source, target, values);
+  };
+  for (int i = 0; i < columns.sources_size(); ++i) {
+    if (const absl::Status status = add(i); !status.ok())
       return Located(absl::StrCat("edge ", i), status);
   }
   return absl::OkStatus();

@@ -18,18 +18,11 @@ struct WeightsGiven {
   WeightRemarks remarks;
 };
 
-absl::Status AddUpdate(const v1::Update& update, int number, const KindFilter& kinds,
-                       WeightsGiven& given, Batch& batch) {
-  ASSIGN_OR_RETURN(const Action action, ActionOf(update));
-  if (action == Action::kDeclare) {
-    const bool only_kind = update.action() == v1::Update::ACTION_SET_KIND;
-    if (only_kind || update.has_kind())
-      RETURN_IF_ERROR(batch.SetKind(NodePattern::kId, update.source(), update.kind()));
-    return only_kind ? absl::OkStatus() : batch.Declare(update.source());
-  }
+absl::StatusOr<EdgeValues> ValuesOfEdge(const v1::Update& update, bool is_loop, int number,
+                                        const KindFilter& kinds, WeightsGiven& given) {
   EdgeValues values = ValuesOf(update);
   if (!kinds.Keeps(update.kind())) values.kind = kOtherKind;
-  if (action == Action::kAdd && update.source() != update.target()) {
+  if (update.action() == v1::Update::ACTION_ADD && !is_loop) {
     int& first = update.has_weight() ? given.first_with : given.first_without;
     if (first == 0) first = number;
     if (update.has_count()) {
@@ -42,6 +35,20 @@ absl::Status AddUpdate(const v1::Update& update, int number, const KindFilter& k
       values.weight = given.remarks.Take(weight);
     }
   }
+  return values;
+}
+
+absl::Status AddUpdate(const v1::Update& update, int number, const KindFilter& kinds,
+                       WeightsGiven& given, Batch& batch) {
+  ASSIGN_OR_RETURN(const Action action, ActionOf(update));
+  if (action == Action::kDeclare) {
+    const bool only_kind = update.action() == v1::Update::ACTION_SET_KIND;
+    if (only_kind || update.has_kind())
+      RETURN_IF_ERROR(batch.SetKind(NodePattern::kId, update.source(), update.kind()));
+    return only_kind ? absl::OkStatus() : batch.Declare(update.source());
+  }
+  ASSIGN_OR_RETURN(const EdgeValues values,
+                   ValuesOfEdge(update, update.source() == update.target(), number, kinds, given));
   return batch.Add(action, update.source(), update.target(), values);
 }
 
@@ -75,11 +82,11 @@ absl::Status Perform(Sessions& sessions, const v1::ApplyRequest& request, Work& 
       return Located(absl::StrCat("update ", i + 1), status);
   }
   int number = request.updates_size();
-  for (const v1::EdgeColumns& columns : request.columns()) {
-    RETURN_IF_ERROR(ForEachUpdate(columns, [&](const v1::Update& update) {
-      return AddUpdate(update, ++number, kinds, given, batch);
-    }));
-  }
+  const auto values_of = [&](const v1::Update& update, bool is_loop) {
+    return ValuesOfEdge(update, is_loop, ++number, kinds, given);
+  };
+  for (const v1::EdgeColumns& columns : request.columns())
+    RETURN_IF_ERROR(AddEdgeColumns(columns, values_of, batch));
   RETURN_IF_ERROR(sessions.Write(work, [&](Session& session) {
     const Meta before = session.meta();
     Meta after = before;

@@ -4,7 +4,7 @@ import itertools
 import tarfile
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
@@ -22,7 +22,7 @@ from sklearn.model_selection import StratifiedKFold
 from sklearn.svm import SVC
 
 from . import graphs
-from .harness import Bench, ratio_range, table
+from .harness import Bench, ratio_range, table, timed
 
 Array = NDArray[Any]
 SETS = ("MUTAG", "ENZYMES", "IMDB-BINARY")
@@ -62,12 +62,6 @@ def collections(bench: Bench) -> Iterator[Collection]:
             for a, b in (numbers("A") - 1).tolist():
                 found[owners[a]].add_edge(a, b)
         yield Collection(name, found, classes)
-
-
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.perf_counter()
-    result = work()
-    return result, time.perf_counter() - start
 
 
 def pair_by_scipy(first: Any, second: Any, options: dict[str, Any]) -> int:

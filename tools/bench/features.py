@@ -1,6 +1,5 @@
 """RoleEmbedding against ReFeX with triangle counts, on the same folds of several labelled graphs."""
 
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,10 @@ from sklearn.preprocessing import scale
 from threadpoolctl import threadpool_limits
 
 from . import graphs
-from .harness import Bench, table
+from .harness import Bench, table, timed
 
 Array = NDArray[Any]
-ROUNDS = 2
+ROUNDS = (1, 2, 3)
 
 
 def labelled_graphs(data: Path) -> Iterator[tuple[str, Any, Array]]:
@@ -39,7 +38,7 @@ def labelled_graphs(data: Path) -> Iterator[tuple[str, Any, Array]]:
             yield "foodweb, directed", (arcs > 0).astype(float), classes
 
 
-def refex(arcs: Any) -> Array:
+def refex(arcs: Any, rounds: int) -> Array:
     """After Henderson and others (KDD 2011), without their pruning, and with triangles among the base features."""
     edges = ((arcs + arcs.T) > 0).astype(float)
     degrees = edges.sum(axis=1)
@@ -49,34 +48,36 @@ def refex(arcs: Any) -> Array:
     ways = [arcs, arcs.T] if (arcs != arcs.T).sum() else [arcs]
     latest = np.column_stack([*(way.sum(axis=1) for way in ways), triangles, clustering, leaving_egonet])
     features = [latest]
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         sums = [way @ latest for way in ways]
         means = [total / np.maximum(1, way.sum(axis=1))[:, None] for total, way in zip(sums, ways, strict=True)]
         features.append(latest := np.hstack([*sums, *means]))
     return np.asarray(scale(np.log1p(np.hstack(features))))
 
 
-def row_of(name: str, arcs: Any, classes: Array) -> list[object]:
-    start = time.perf_counter()
-    ours = RoleEmbedding().fit_transform(arcs)
-    between = time.perf_counter()
-    theirs = refex(arcs)
-    seconds = [between - start, time.perf_counter() - between]
+def scores_of(features: Array, classes: Array) -> tuple[float, float]:
     # These are the folds of the suite `paper`.
     folds = StratifiedShuffleSplit(50, test_size=0.2, random_state=0)
-    cells = []
     with threadpool_limits(1):
-        for features in (ours, theirs, np.hstack([ours, theirs])):
-            model = LogisticRegression(max_iter=2000)
-            scores = cross_validate(model, features, classes, cv=folds, scoring=("accuracy", "f1_macro"))
-            cells.append(f"{scores['test_accuracy'].mean():.3f}, {scores['test_f1_macro'].mean():.3f}")
-    return [name, *cells, *seconds]
+        model = LogisticRegression(max_iter=2000)
+        scores = cross_validate(model, features, classes, cv=folds, scoring=("accuracy", "f1_macro"))
+    return scores["test_accuracy"].mean(), scores["test_f1_macro"].mean()
+
+
+def row_of(name: str, arcs: Any, classes: Array) -> list[object]:
+    ours, seconds = timed(lambda: RoleEmbedding().fit_transform(arcs))
+    # The rival gets its best number of rounds, by the very scores that are reported.
+    trials = {rounds: scores_of(refex(arcs, rounds), classes) for rounds in ROUNDS}
+    rounds = max(ROUNDS, key=lambda rounds: trials[rounds][1])
+    theirs, their_seconds = timed(lambda: refex(arcs, rounds))
+    scores = [scores_of(ours, classes), trials[rounds], scores_of(np.hstack([ours, theirs]), classes)]
+    return [name, *("{:.3f}, {:.3f}".format(*pair) for pair in scores), rounds, seconds, their_seconds]
 
 
 def suite(bench: Bench) -> None:
     if not bench.data:
         print("\nThe labelled graphs need --data.")
         return
-    header = ["Graph", "RoleEmbedding", "ReFeX", "Both", "Seconds: RoleEmbedding", "ReFeX"]
+    header = ["Graph", "RoleEmbedding", "ReFeX", "Both", "Rounds", "Seconds: RoleEmbedding", "ReFeX"]
     rows = (row_of(*graph) for graph in labelled_graphs(bench.data))
     table("Logistic regression: mean accuracy and macro F1 of 50 splits", header, rows)

@@ -5,7 +5,7 @@ import os
 import shutil
 import subprocess
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -92,6 +92,12 @@ class Bench:
         """The nodes and rows of a command that can write .npy."""
         self.roledb(*words, "-o", self.scratch / "out.npy")
         return (self.scratch / "out.nodes.txt").read_text().splitlines(), np.load(self.scratch / "out.npy")
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.perf_counter()
+    result = work()
+    return result, time.perf_counter() - start
 
 
 def ratio_range(ours: Sequence[float], theirs: Sequence[float]) -> list[float]:

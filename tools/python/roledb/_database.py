@@ -276,7 +276,11 @@ class Database:
         reply = self._ask(request, update_pb2.ApplyReply)
         if request.replace:
             self._objects.clear()
-        self._objects.update((name, node) for name, node in objects.items() if not isinstance(node, str))
+        types = set(map(type, objects.values()))
+        if not any(issubclass(kind, str) for kind in types):
+            self._objects.update(objects)
+        elif types != {str}:
+            self._objects.update((name, node) for name, node in objects.items() if not isinstance(node, str))
         self._last_nodes = list(objects.values())
         return _log_notes(reply)
 

@@ -1,6 +1,6 @@
 """The caller's node objects, and the ids that a database has for them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -12,6 +12,11 @@ def is_missing(value: Any) -> bool:
 def whole(value: Any) -> Any:
     """2 for 2.0. In a frame or an array, one missing value or fraction turns all integers into floats."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def are_plain(values: Iterable[Any]) -> bool:
+    """Whether all are text or integers, so that none is missing or a float. It is far quicker than asking each."""
+    return set(map(type, values)) <= {str, int}
 
 
 def by_id(nodes: Sequence[Any]) -> dict[str, Any]:

@@ -3,13 +3,14 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._nodes import whole
+from .._nodes import are_plain, whole
 
 Places = NDArray[np.int64]
 
@@ -48,6 +49,10 @@ def coded(column: Column) -> Coded:
     values = column[firsts]
     # NumPy would give nanoseconds as plain numbers.
     return Coded((values.astype("M8[us]") if values.dtype == "M8[ns]" else values).tolist(), codes)
+
+
+def _are_integers(column: Column) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind in "iu" and column.dtype != np.uint64
 
 
 def column_of(array: NDArray[Any]) -> Column:
@@ -114,14 +119,20 @@ class Edges:
     @staticmethod
     def between(sources: Column, targets: Column, values: Sequence[Column], as_whole: bool = True) -> "Edges":
         """The nodes are in the order in which they first appear. With `as_whole`, 2.0 is the node 2."""
+        if _are_integers(sources) and _are_integers(targets):
+            in_turns = np.column_stack([np.asarray(sources, np.int64), np.asarray(targets, np.int64)]).ravel()
+            places, firsts = numbered(in_turns)
+            return Edges(in_turns[firsts].tolist(), places[0::2], places[1::2], values)
+        first, second = coded(sources), coded(targets)
+        both = first.values + second.values
+        if as_whole and not are_plain(both):
+            both = [*map(whole, both)]
+        # For each of those, the place of the first that equals it.
         known: dict[Any, int] = {}
-        ends = []
-        for column in map(coded, (sources, targets)):
-            ends.append(places_in(known, map(whole, column.values) if as_whole else column.values)[column.codes])
-        in_turns = np.column_stack(ends).ravel()
+        equals = np.fromiter(map(known.setdefault, both, count()), np.int64, len(both))
+        in_turns = np.column_stack([equals[first.codes], equals[len(first.values) :][second.codes]]).ravel()
         places, firsts = numbered(in_turns)
-        nodes = list(known)
-        return Edges([nodes[place] for place in in_turns[firsts].tolist()], places[0::2], places[1::2], values)
+        return Edges([both[place] for place in in_turns[firsts].tolist()], places[0::2], places[1::2], values)
 
     @staticmethod
     def of_graph(nodes: Sequence[Any], pairs: Iterable[Any], values: Sequence[Column], directed: bool) -> "Edges":

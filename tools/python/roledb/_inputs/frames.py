@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._nodes import is_missing, whole
+from .._nodes import are_plain, is_missing, whole
 from .arrays import array_of, from_adjacency, is_adjacency
 from .edges import Coded, Column, Columns, Edges, coded, column_of, numbered
 
@@ -44,9 +44,10 @@ def _may_hold_nodes(frame: Frame, name: Any) -> bool:
     if str(name).lower() in _USUAL_VALUES or str(name).startswith(_FORMER_INDEXES):
         return False
     try:
-        values = [whole(value) for value in coded(frame.column(name)).values if not is_missing(value)]
+        values = coded(frame.column(name)).values
     except TypeError:
         return False
+    values = [] if are_plain(values) else [whole(value) for value in values if not is_missing(value)]
     return not any(isinstance(value, float | bool) or hasattr(value, "isoformat") for value in values)
 
 
@@ -76,6 +77,8 @@ def _check_complete(name: Any, column: Column) -> None:
         missing = column != column
     else:
         column = coded(column)
+        if are_plain(column.values):
+            return
         missing = np.array([*map(is_missing, column.values)], bool)[column.codes]
     if missing.any():
         raise ValueError(f"the column {name!r} has a missing value in row {missing.argmax()}")
