@@ -1,7 +1,6 @@
 #include "tools/python/arrow.h"
 
 #include <array>
-#include <cmath>
 #include <cstring>
 #include <string_view>
 
@@ -45,11 +44,10 @@ struct Layout {
   std::string_view format;
   Sort sort = kFixed;
   std::string_view type;
-  size_t width = 0;  // Of a cell in the result, and for kFixed in the array too.
-  int scale = 0;     // Of a decimal.
-  int bits = 0;
+  size_t width = 0;        // Of a cell in the result, and for kFixed in the array too.
+  size_t digit_bytes = 0;  // Of a decimal.
 
-  bool is_text() const { return sort >= kText; }
+  bool is_text() const { return sort >= kDecimal; }
 };
 
 constexpr std::array kLayouts = {
@@ -72,16 +70,18 @@ absl::StatusOr<Layout> LayoutOf(std::string_view format) {
   }
   // A decimal is "d:PRECISION,SCALE", and perhaps ",BITS". DuckDB gives sums of integers as such.
   const std::vector<std::string> parts = absl::StrSplit(std::string(format), ',');
-  Layout decimal = {format, Layout::kDecimal, "f8", 8, 0, 128};
-  if (format.starts_with("d:") && parts.size() >= 2 && absl::SimpleAtoi(parts[1], &decimal.scale) &&
-      (parts.size() == 2 || absl::SimpleAtoi(parts[2], &decimal.bits)) && decimal.bits <= 128) {
-    if (decimal.scale == 0) decimal.type = "i8";
-    return decimal;
-  }
+  size_t bits = 128;
+  if (format.starts_with("d:") &&
+      (parts.size() == 2 || (parts.size() == 3 && absl::SimpleAtoi(parts[2], &bits))))
+    return Layout{format, Layout::kDecimal, format, sizeof(int64_t), bits / 8};
   return absl::UnimplementedError(absl::StrCat("has Arrow's format \"", std::string(format), "\""));
 }
 
-std::string_view TextAt(const ArrowArray& array, Layout::Sort sort, int64_t row) {
+std::string_view TextAt(const ArrowArray& array, const Layout& layout, int64_t row) {
+  const Layout::Sort sort = layout.sort;
+  if (sort == Layout::kDecimal)
+    return {static_cast<const char*>(array.buffers[1]) + row * layout.digit_bytes,
+            layout.digit_bytes};
   if (sort == Layout::kTextViews) {
     // A view has a length, and then up to 12 bytes; or else 4 of them, a buffer and an offset.
     constexpr int32_t kLongestInView = 12;
@@ -122,16 +122,12 @@ class ColumnWriter {
     column_.missing.push_back(1);
   }
 
-  absl::Status Add(const ArrowArray& array, int64_t row) {
-    if (layout_.sort == Layout::kNulls || IsNull(array, row)) {
-      AddMissing();
-      return absl::OkStatus();
-    }
+  void Add(const ArrowArray& array, int64_t row) {
+    if (layout_.sort == Layout::kNulls || IsNull(array, row)) return AddMissing();
     column_.missing.push_back(0);
     const void* buffer = array.buffers[1];
-    if (layout_.sort == Layout::kDecimal) return AddDecimal(buffer, row);
     if (layout_.is_text()) {
-      const std::string_view text = TextAt(array, layout_.sort, row);
+      const std::string_view text = TextAt(array, layout_, row);
       const auto [entry, is_new] = places_.try_emplace(text, places_.size());
       if (is_new) column_.texts.emplace_back(text);
       AppendCell(entry->second, column_.cells);
@@ -142,26 +138,11 @@ class ColumnWriter {
     } else {
       column_.cells.append(static_cast<const char*>(buffer) + row * layout_.width, layout_.width);
     }
-    return absl::OkStatus();
   }
 
   ArrowColumn Finish() && { return std::move(column_); }
 
  private:
-  absl::Status AddDecimal(const void* buffer, int64_t row) {
-    const __int128_t digits = layout_.bits == 32   ? CellAt<int32_t>(buffer, row)
-                              : layout_.bits == 64 ? CellAt<int64_t>(buffer, row)
-                                                   : CellAt<__int128_t>(buffer, row);
-    if (layout_.scale != 0) {
-      AppendCell(static_cast<double>(digits) / std::pow(10.0, layout_.scale), column_.cells);
-    } else if (digits < INT64_MIN || digits > INT64_MAX) {
-      return absl::UnimplementedError("has a whole number of more than 64 bits");
-    } else {
-      AppendCell(static_cast<int64_t>(digits), column_.cells);
-    }
-    return absl::OkStatus();
-  }
-
   Layout layout_;
   ArrowColumn column_;
   absl::flat_hash_map<std::string_view, int64_t> places_;  // The keys are views of the batches.
@@ -223,9 +204,9 @@ absl::StatusOr<ArrowColumn> ArrowTable::Column(size_t place) const {
       if (IsNull(batch, in_batch) || IsNull(array, row)) {
         writer.AddMissing();
       } else if (const ArrowArray* values = array.dictionary) {
-        RETURN_IF_ERROR(writer.Add(*values, values->offset + IndexAt(array, own, row)));
+        writer.Add(*values, values->offset + IndexAt(array, own, row));
       } else {
-        RETURN_IF_ERROR(writer.Add(array, row));
+        writer.Add(array, row);
       }
     }
   }

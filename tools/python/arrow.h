@@ -49,7 +49,9 @@ struct ArrowArrayStream {
 
 // All rows of one column.
 struct ArrowColumn {
-  // The NumPy type of `cells`. For text they are places in `texts`, which are distinct.
+  // The NumPy type of `cells`. For text they are 64-bit places in `texts`, which are distinct.
+  // So are they for decimals, which no NumPy type holds exactly: `type` is then Arrow's format, and
+  // a text is the bytes of a number's digits.
   std::string type;
   std::string cells;
   bool is_text = false;

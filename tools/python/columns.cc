@@ -22,8 +22,12 @@ std::unique_ptr<ArrowTable> ReadArrowTable(const pybind11::capsule& capsule) {
 pybind11::tuple ReadArrowColumn(const ArrowTable& table, size_t place) {
   const absl::StatusOr<ArrowColumn> column = table.Column(place);
   if (!column.ok()) throw pybind11::type_error(std::string(column.status().message()));
+  const bool is_decimal = column->type.starts_with("d:");
+  pybind11::list texts;
+  for (const std::string& text : column->texts)
+    is_decimal ? texts.append(pybind11::bytes(text)) : texts.append(pybind11::str(text));
   return pybind11::make_tuple(column->type, pybind11::bytes(column->cells),
-                              column->is_text ? pybind11::cast(column->texts) : pybind11::none(),
+                              column->is_text ? pybind11::object(texts) : pybind11::none(),
                               pybind11::bytes(column->missing));
 }
 

@@ -155,13 +155,13 @@ def test_graphs_may_share_ids_and_come_in_any_form(tmp_path):
 
 def test_mistakes_name_the_graph():
     with pytest.raises(ValueError, match="directed=False"):
-        roledb.cdist(KARATE, nx.DiGraph([(0, 1)]))
+        roledb.cdist([(0, 1)], nx.DiGraph([(0, 1)]))
     assert not roledb.graph_distances([KARATE, nx.DiGraph(KARATE)], directed=True).any()
     with pytest.raises(TypeError, match="a list of graphs"):
         roledb.graph_distances(KARATE)
     with pytest.raises(ValueError, match=r"^graph 1: edge 0 has no weight"):
         roledb.graph_distances([KARATE, FAMILIES], weight="weight")
-    with pytest.raises(TypeError, match="only files take wieght"):
+    with pytest.raises(TypeError, match="there is no argument wieght="):
         roledb.cdist(KARATE, KARATE, wieght="weight")
 
 

@@ -116,6 +116,8 @@ EDGES = {
     "named tuples": lambda *of: frame_of(*of).itertuples(),
     "record array": lambda *of: frame_of(*of).to_records(),
     "columns": lambda *of: frame_of(*of).to_dict("list"),
+    "columns as dicts": lambda *of: frame_of(*of).to_dict(),
+    "grouped": lambda graph, _: frame_of(graph, True).assign(n=1).groupby(["source", "target"]).sum(),
     "arrow": arrow_of,
     "arrow stream": lambda *of: arrow_of(*of).to_reader(max_chunksize=2),
     "polars": lambda *of: library("polars").from_arrow(arrow_of(*of)),
@@ -182,6 +184,8 @@ def test_values_that_are_not_read_are_said_to_be(convert, caplog):
         ({"nodes": [0, 1], "edges": [(0, 1)]}, {}, "describes a graph"),
         (np.array([(9, *pair) for pair in PATH]), {"source": 1, "target": 2}, "has no names"),
         (np.ma.masked_equal(PATH, 3), {}, "masked"),
+        (pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).to_dict(), {}, "may be nodes or columns"),
+        (pd.DataFrame({"u": [0], "v": [1], "t": [1_750_000_000_000]}), {"time": "t"}, "as seconds since 1970"),
         ([(0, None)], {}, "None is not a node"),
         ([(0, 1, 2.5)], {"count": True}, "count of edge 0 is 2.5"),
         ([(0, 1, 1), (1, 2, "noon")], {"time": True}, "edge 1 has no time, but 'noon'"),
@@ -190,6 +194,56 @@ def test_values_that_are_not_read_are_said_to_be(convert, caplog):
 def test_what_may_mean_two_graphs_is_refused(data, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         stored(data, **options)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "pairs"),
+    [
+        ([[0, 42], [0, 0]], {}, ["0 42"]),
+        ([[1, 2], [2**63 + 1, 2**63 + 2]], {}, ["1 2", f"{2**63 + 1} {2**63 + 2}"]),
+        ([(1, 2, 100, 6, 80), (3, 4, 101, 6, 443)], {}, ["1 2", "3 4"]),
+        ([[1, 2, 100, 6, 80], [3, 4, 101, 6, 443]], {"time": True}, ["1 2", "3 4"]),
+        ([(0, 1, 1), (1, 0, 1), (0, 0, 1)], {}, ["0 1"]),
+        (np.array([[0, 1, 1], [1, 0, 1], [0, 1, 1]]), {"count": True}, ["0 1"]),
+        (pd.DataFrame({"0": [10, 20], "1": [20, 30]}), {}, ["10 20", "20 30"]),
+        (pd.DataFrame({"to": [7]}, index=[3]).itertuples(), {}, ["3 7"]),
+        (pd.DataFrame({"u": [1], "v": [2], "tags": [["a"]]}), {"edge_kind": "tags"}, ["1 2"]),
+    ],
+)
+def test_a_few_edges_are_not_taken_for_a_matrix_or_an_index(data, options, pairs):
+    directed, _, edges = stored(data, **options)
+    assert not directed and [f"{source} {target}" for source, target, *_ in edges] == pairs
+
+
+def test_a_doubtful_reading_is_said(caplog):
+    stored(collections.Counter(PATH).most_common())
+    assert "from a pair to a number" in caplog.text
+    stored(pd.DataFrame(PATH, columns=["user", "host"]).assign(a=1, b=2).set_index(["user", "host"]))
+    assert "from the columns 'a' and 'b'" in caplog.text
+
+
+def test_values_before_a_dict_go_by_their_places():
+    assert stored([(0, 1, 3, {"x": 1}), (1, 2, 4, {})], weight=True) == stored([(0, 1, 3), (1, 2, 4)], weight=True)
+    assert stored(nx.MultiGraph([(0, 1, "ssh", {})]).edges, edge_kind=True) == stored([(0, 1, "ssh")], edge_kind=True)
+
+
+def test_an_update_of_a_directed_database_takes_both_ways_of_symmetric_data():
+    with roledb.Database() as database:
+        database.ingest([(5, 6)], directed=True)
+        assert database.update(add={0: [1], 1: [0]}).edges_added == 2
+        assert database.update(remove={0: [1], 1: [0]}).edges_removed == 2
+
+
+def test_decimals_are_exact_ids():
+    ends = {"a": [Decimal("12345678901234567.10"), Decimal("-0.50")], "b": [Decimal(2**70), Decimal(2**70 + 1)]}
+    assert stored(library("pyarrow").table(ends)) == stored(list(zip(*ends.values(), strict=True)))
+
+
+def test_the_advice_on_an_edge_index_holds_for_a_tensor():
+    assert stored(list(zip(*library("torch").tensor([[0, 0], [1, 2]]), strict=True))) == stored([(0, 1), (0, 2)])
+    with roledb.Database() as database:
+        database.ingest(PATH)
+        assert database.distance(*library("torch").tensor([0, 5])) == 0
 
 
 def test_attributes_in_rows_go_by_name_and_sets_are_edges():
@@ -258,6 +312,8 @@ def test_faults_in_a_table_name_their_column():
         stored(pa.table({"src": ["a", "b"], "dst": ["b", None]}))
     with pytest.raises(TypeError, match=r"'dst' has Arrow's format .*cast it"):
         stored(pa.table({"src": ["a"], "dst": [["b"]]}))
+    with pytest.raises(TypeError, match="'a' has Arrow's format"):
+        stored(pa.table({"a": [b"x"], "b": [b"y"], "sport": [1], "dport": [80]}))
     with pytest.raises(ValueError, match="a single column"):
         stored(pa.chunked_array([[1, 2]]))
 

@@ -121,3 +121,9 @@ def test_another_graph_stands_for_its_own_nodes_even_if_they_have_the_fitted_ids
         of_nodes, of_graph = getattr(make(graph=KARATE).fit(list(KARATE)), method), getattr(make().fit(KARATE), method)
         assert np.array_equal(of_nodes(other), of_graph(other))
         assert np.array_equal(of_nodes(KARATE.nodes), of_graph(KARATE))
+
+
+def test_the_nodes_of_a_grid_may_come_as_rows_of_an_array():
+    grid = nx.grid_2d_graph(4, 4)
+    model = RoleEmbedding(2, graph=grid).fit(list(grid))
+    assert np.array_equal(model.transform(np.array(list(grid))), model.embedding_)

@@ -58,8 +58,8 @@ def _read(graph: Any, options: Mapping[str, Any]) -> Member:
     given = options.get("node_kinds")
     if given is None:
         return Member(edges, columns, ())
-    pairs = (_inputs.node_attribute(graph, given) if isinstance(given, str) else given).items()
-    kinds = {str(node): _sources.kind_text(kind) for node, kind in pairs}
+    rules = _sources.kind_rules(_inputs.node_attribute(graph, given) if isinstance(given, str) else given, None)
+    kinds = {rule.node: rule.kind for rule in rules}
     return Member(edges, columns, [kinds.get(name, "") for name in ids])
 
 
@@ -77,7 +77,8 @@ def _in_graph(name: str) -> Iterator[None]:
 def read_members(graphs: Iterable[Any], options: Mapping[str, Any]) -> list[Member]:
     is_one = isinstance(graphs, str | Mapping) or _inputs.is_graph(graphs)
     if is_one or not (isinstance(graphs, Iterable) or hasattr(graphs, "__getitem__")):
-        raise TypeError(f"expected a list of graphs, found {type(graphs).__name__}")
+        hint = " (pass to_data_list() of it)" if hasattr(graphs, "to_data_list") else ""
+        raise TypeError(f"expected a list of graphs, found {type(graphs).__name__}{hint}")
     members = []
     for place, graph in enumerate(graphs):
         with _in_graph(f"graph {place}"):
@@ -88,7 +89,7 @@ def read_members(graphs: Iterable[Any], options: Mapping[str, Any]) -> list[Memb
 def is_directed(members: Sequence[Member], options: Mapping[str, Any]) -> bool:
     if options.get("directed") is not None:
         return bool(options["directed"])
-    known = {member.edges.directed for member in members if len(member.edges.sources)}
+    known = {bool(member.edges.directed) for member in members if len(member.edges.sources)}
     if known >= {False, True}:
         raise ValueError(
             "some of the graphs are directed and some are not (give directed=False to ignore the directions, or "

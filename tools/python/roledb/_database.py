@@ -27,6 +27,7 @@ from ._requests import (
     embed_request,
     flow_rules,
     ingest_request,
+    misplaced_options,
     name_sources,
     nearness_of,
     seconds_of,
@@ -146,6 +147,7 @@ class Database:
         return _tables.table_of(result, self.node).to_pandas()
 
     def _id(self, node: object) -> str:
+        node = _inputs.untensored(node)
         name, short = str(node), str(whole(node))
         # 2.0 may come from a column of floats, whose nodes are whole numbers here.
         if name == short or name in self.call(query_pb2.ListNodesRequest(prefix=name, limit=1)).nodes:
@@ -158,7 +160,7 @@ class Database:
         if nodes is None:
             return NodeArray(names, values, approximate, [*map(self.node, names)], square)
         place = {name: index for index, name in enumerate(names)}
-        objects = list(nodes)
+        objects = list(_inputs.untensored(nodes))
         names = [str(node) if str(node) in place else str(whole(node)) for node in objects]
         if unknown := [node for node, name in zip(objects, names, strict=True) if name not in place]:
             raise KeyError(f"nodes= has {unknown[0]!r}, which is not in the graph")
@@ -247,7 +249,7 @@ class Database:
             files.MergeFrom(ingest_pb2.IngestRequest(names=name_sources(names), **shared))
             return _log_notes(self._ask(files, ingest_pb2.IngestReply))
         if options:
-            raise TypeError(f"only files take {', '.join(options)}")
+            raise TypeError(misplaced_options(options))
         if columns.time is None and (settings.window_seconds or settings.snapshot_every_seconds):
             raise ValueError("window and snapshot_every need the time of each edge (give time=)")
         settings.weighting = _sources.weighting_of(weight)
@@ -308,7 +310,8 @@ class Database:
             columns = _inputs.Columns.of(edge_kind=bool(edge_kind), weight=bool(weighted))
             edges = _inputs.edges_of(data, columns)
             objects = by_id(edges.nodes)
-            _sources.fill_columns(request.columns.add(action=action), objects, edges, columns)
+            both_ways = edges.directed is False and not self._absent and self.stats().directed
+            _sources.fill_columns(request.columns.add(action=action), objects, edges, columns, both_ways)
         return self._apply(request, objects)
 
     def distance(

@@ -23,7 +23,7 @@ class GraphKernel(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     output : "kernel" gives exp(-gamma * distance / scale_) to each fitted graph, for SVC(kernel="precomputed").
         "features" gives coordinates whose dot products approximate that kernel, for any other model.
         "distances" gives the distances themselves, for models with metric="precomputed".
-    depth, metric : as for `roledb.graph_distances`.
+    depth, metric : as for `roledb.graph_distances`, but the depth must be a number.
     gamma : the larger it is, the nearer two graphs must be to count as similar.
     n_components : the most features. There are fewer if the kernel has fewer positive eigenvalues.
     ingest : arguments for reading the graphs, such as {"node_kinds": "label"}.
@@ -70,8 +70,8 @@ class GraphKernel(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         # An automatic depth would change with the graphs that are compared.
         counted("depth", self.depth if self.depth is not None else "None")
         counted("n_components", self.n_components, 1)
-        if not self.gamma > 0:
-            raise ValueError(f"gamma must be above 0, not {self.gamma}")
+        if isinstance(self.gamma, str) or not self.gamma > 0:
+            raise ValueError(f"gamma must be a number above 0, not {self.gamma!r}")
         options = dict(self.ingest or {})
         members = read_members(X, options)
         if not members:
@@ -98,9 +98,10 @@ class GraphKernel(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self)
         options = dict(self.ingest or {})
         members = read_members(X, options)
-        if is_directed([*members, *self._members], options) != self._directed:
+        if any(len(member.edges.sources) for member in members) and is_directed(members, options) != self._directed:
             raise ValueError(
-                "the fit is of undirected graphs, and these are directed (give ingest={'directed': False})"
+                f"the fit is of {'directed' if self._directed else 'undirected'} graphs, and these are not "
+                f"(give ingest={{'directed': {self._directed}}})"
             )
         return self._result(self._distances(members, self._members, options))
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 _Limits: TypeAlias = tuple[int, int, float]
 _Notes: TypeAlias = Callable[[bytes], None]
@@ -13,8 +13,11 @@ class ArrowTable:
     def __init__(self, capsule: object, /) -> None: ...
     def names(self) -> list[str]: ...
     def rows(self) -> int: ...
-    def column(self, place: int, /) -> tuple[str, bytes, list[str] | None, bytes]:
-        """A NumPy type, cells of that type, the texts that they are places in if any, and which cells are missing."""
+    def column(self, place: int, /) -> tuple[str, bytes, list[Any] | None, bytes]:
+        """A NumPy type, cells of that type, the texts that they are places in if any, and which cells are missing.
+
+        For decimals the type is Arrow's format, and the texts are the bytes of their digits.
+        """
 
 def number_values(values: object, /) -> tuple[bytes, bytes]:
     """Numbers 64-bit values as they first appear. Gives each one's number, and each number's first place, as int64."""

@@ -27,6 +27,6 @@ def by_id(nodes: Sequence[Any]) -> dict[str, Any]:
         if name in owners and is_missing(owners[name]):
             raise ValueError(f"{name} is not a node")
     if len(owners) < len(nodes):
-        node = next(node for node in nodes if owners[str(node)] != node)
+        node = next(node for node in nodes if owners[str(node)] is not node)
         raise ValueError(f"the nodes {node!r} and {owners[str(node)]!r} would both have the id {str(node)!r}")
     return owners

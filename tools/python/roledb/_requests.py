@@ -3,7 +3,8 @@
 import json
 import operator
 import os
-from collections.abc import Iterator, Mapping
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -32,8 +33,8 @@ def depth_of(depth: Depth) -> common_pb2.Depth | None:
         return None
     if depth == "auto":
         return common_pb2.Depth(automatic=True)
-    if isinstance(depth, str) or depth < 0:
-        raise ValueError(f'depth must be a level, "auto" or None, not {depth!r}')
+    if isinstance(depth, str | list | tuple) or depth < 0:
+        raise ValueError(f'depth must be a level, "auto" or None, not {reprlib.repr(depth)}')
     return common_pb2.Depth(level=counted("depth", depth))
 
 
@@ -88,6 +89,13 @@ def ingest_request(paths: list[str], options: dict[str, Any]) -> ingest_pb2.Inge
         else:
             raise ValueError(f"ingest has no option {name!r}")
     return ingest_pb2.IngestRequest(**request)
+
+
+def misplaced_options(names: Iterable[str]) -> str:
+    """What is wrong with these arguments for data that is no file."""
+    of_files = (ingest_pb2.InputOptions.DESCRIPTOR.fields_by_name, ingest_pb2.IngestRequest.DESCRIPTOR.fields_by_name)
+    unknown = [name for name in names if not any(name in fields for fields in of_files)]
+    return f"there is no argument {unknown[0]}=" if unknown else f"only files take {', '.join(names)}"
 
 
 def name_sources(names: Mapping[Any, str] | str | os.PathLike[str] | None) -> list[ingest_pb2.Source]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._errors import BadValueError
 from ._inputs.edges import Coded, Column, Columns, Edges, coded, numbered
 from ._nodes import is_missing, whole
 from .v1.update_pb2 import WEIGHTING_COUNT, WEIGHTING_NONE, WEIGHTING_VALUES, EdgeColumns, KindRule
@@ -14,6 +15,7 @@ from .v1.update_pb2 import WEIGHTING_COUNT, WEIGHTING_NONE, WEIGHTING_VALUES, Ed
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 # Far past what the engine takes, and within 64 bits.
 _LARGEST = 9e18
+_LAST_MICROS = 253_402_300_799_000_000
 
 
 def _converted(column: Column, convert: Callable[[Any], Any], dtype: Any, fault: str) -> NDArray[Any]:
@@ -127,7 +129,9 @@ def fill_columns(
     parts = list(zip(columns.parts(), edges.values, strict=True))
     for part, column in parts:
         if part == "time":
-            values["times_micros"] = _times(column)
+            times = values["times_micros"] = _times(column)
+            if (late := times > _LAST_MICROS).any():
+                raise BadValueError(f"edge {late.argmax()} is after the year 9999 (give times as seconds since 1970)")
         elif part == "weight":
             values["weights"] = _weights(column, edges.sources == edges.targets, missing_weight)
         elif part == "count":
@@ -154,6 +158,8 @@ def kept_kinds(keep_kinds: Sequence[str] | str) -> list[str]:
 
 def kind_rules(kinds: Mapping[Any, Any] | None, rules: Mapping[str, str] | None) -> list[KindRule]:
     """`kinds` is by node, and `rules` by a prefix followed by *, or by a network."""
+    if kinds is not None and not hasattr(kinds, "items"):
+        raise TypeError(f"node_kinds is a mapping or the name of an attribute, not a {type(kinds).__name__}")
     # items(), since a pandas Series has no truth value.
     made = [] if kinds is None else [KindRule(node=str(node), kind=kind_text(kind)) for node, kind in kinds.items()]
     for nodes, kind in (rules or {}).items():

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._arrays import NodeArray
 from ._database import Database
-from ._inputs import is_graph
+from ._inputs import is_graph, untensored
 from ._kernel import GraphKernel
 from ._requests import Metric, counted, cut_of, depth_of, embed_request
 from ._shortcuts import load
@@ -56,7 +56,16 @@ class _OnGraphs(BaseEstimator):  # type: ignore[misc]
     n_jobs: int | None
 
     def _lists_nodes(self, X: Any) -> bool:
-        return self.graph is not None and not is_graph(X)
+        return self.graph is not None and (not is_graph(X) or self._holds_tuples_of_graph(X))
+
+    def _holds_tuples_of_graph(self, X: Any) -> bool:
+        """NumPy makes rows of the nodes of a NetworkX grid, which then look like edges."""
+        is_rows = isinstance(X, np.ndarray) and X.ndim == 2 and len(X) > 0
+        return (
+            is_rows
+            and isinstance(getattr(self.graph, "adj", None), Mapping)
+            and all(tuple(row) in self.graph.adj for row in X.tolist())
+        )
 
     @contextmanager
     def _open(self, X: Any, depth: Any) -> Iterator[tuple[Database, list[Any]]]:
@@ -65,9 +74,13 @@ class _OnGraphs(BaseEstimator):  # type: ignore[misc]
             nodes = load(database, self.graph if self._lists_nodes(X) else X, depth=depth, **(self.ingest or {}))
             if not nodes:
                 raise ValueError("the graph has no node")
-            if self._lists_nodes(X):
+            if self._holds_tuples_of_graph(X):
+                nodes = [*map(tuple, X.tolist())]
+            elif self._lists_nodes(X):
                 # A column of nodes may come as an array or a frame.
-                nodes = np.asarray(X).reshape(len(X)).tolist() if len(getattr(X, "shape", ())) == 2 else list(X)
+                nodes = (
+                    np.asarray(X).reshape(len(X)).tolist() if len(getattr(X, "shape", ())) == 2 else list(untensored(X))
+                )
             yield database, nodes
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from . import arrays, containers, frames
+from .arrays import untensored
 from .edges import Columns, Edges
 from .graphs import library_of, node_attribute
 
-__all__ = ["Columns", "Edges", "edges_of", "is_graph", "node_attribute", "text_files"]
+__all__ = ["Columns", "Edges", "edges_of", "is_graph", "node_attribute", "text_files", "untensored"]
 
 
 def _paths(data: Any) -> list[str]:
@@ -62,7 +63,7 @@ def _from_array(data: Any, columns: Columns) -> Edges:
         return arrays.from_sparse_tensor(data, columns)
     array = arrays.array_of(data)
     if names := array.dtype.names:
-        if columns.has_ends() or frames.usual_ends(names) not in (None, list(names[:2])):
+        if containers.has_ends_elsewhere(names, columns):
             return frames.from_frame(frames.of_lists({name: array[name] for name in names}), columns)
         return containers.from_rows(array.tolist(), columns)
     if array.size == 0 or (array.ndim == 1 and array.dtype == object):
@@ -88,7 +89,7 @@ def edges_of(data: Any, columns: Columns) -> Edges:
         return containers.from_mapping(data, columns)
     if not isinstance(data, Iterable) or isinstance(data, bytes):
         raise TypeError(f"expected a path, a graph, a matrix, a frame or pairs of nodes, found {type(data).__name__}")
-    rows = list(data)
+    rows = data if isinstance(data, tuple) else list(data)
     if rows and not isinstance(rows[0], str) and is_graph(rows[0]) and not isinstance(rows[0], dict):
-        raise TypeError("expected one graph, found a list of them (graph_distances compares graphs)")
+        raise TypeError("expected one graph, found a list of them, or of arrays (graph_distances compares graphs)")
     return containers.from_rows(rows, columns)

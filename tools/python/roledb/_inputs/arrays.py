@@ -17,6 +17,11 @@ def is_tensor(data: object) -> bool:
     return hasattr(data, "detach") and hasattr(data, "cpu")
 
 
+def untensored(data: Any) -> Any:
+    """A tensor as a number or as lists, since its elements are neither equal nor written as numbers are."""
+    return data.tolist() if is_tensor(data) else data
+
+
 def array_of(data: Any) -> NDArray[Any]:
     if is_tensor(data):
         data = data.detach().cpu()
@@ -65,14 +70,23 @@ def _is_symmetric(matrix: NDArray[Any]) -> bool:
     return bool((matrix == matrix.T).all())
 
 
-def is_surely_adjacency(square: NDArray[Any]) -> bool:
+def is_plain_adjacency(square: NDArray[Any]) -> bool:
+    """Whether it is the matrix of an undirected graph without loops."""
+    return _is_hollow(square) and _is_symmetric(square)
+
+
+def is_surely_adjacency(square: NDArray[Any], columns: Columns) -> bool:
     """Whether nobody would mean these numbers for rows of edges."""
-    if square.dtype == bool or len(square) == 1:
+    size = len(square)
+    if square.dtype == bool or size == 1:
         return True
-    if len(square) == 2:
-        # Any other two rows are two edges, or one edge twice. This one would start with the loop (0, 0).
-        return _is_hollow(square) and not (square[0, 1] and square[1, 0])
-    return bool(np.isin(square, (0, 1)).all()) or (_is_hollow(square) and _is_symmetric(square))
+    if size == columns.width() and (columns.time is not None or columns.kinds):
+        return False
+    is_binary = bool(np.isin(square, (0, 1)).all())
+    if size == 2:
+        # As rows, these would have the loop (0, 0), and otherwise the same edge.
+        return is_binary and _is_hollow(square) and square.sum() < 2
+    return is_plain_adjacency(square) or (is_binary and size != columns.width())
 
 
 def looks_like_adjacency(square: NDArray[Any]) -> bool:
@@ -90,7 +104,7 @@ def is_adjacency(array: NDArray[Any], columns: Columns) -> bool:
     size = len(array)
     if array.shape != (size, size) or array.dtype.kind not in "biuf":
         return False
-    if is_surely_adjacency(array):
+    if is_surely_adjacency(array, columns):
         return True
     if size != columns.width():
         return size > WIDEST_EDGE_LIST or size < columns.width() or looks_like_adjacency(array)
@@ -106,21 +120,26 @@ def either_index_or_edges(width: int) -> ValueError:
     )
 
 
+def note_two_by_two(rows: Sequence[Any]) -> None:
+    # Only then would it be other edges if it were turned.
+    if rows[0][1] != rows[1][0]:
+        logging.getLogger("roledb").warning(
+            "%r is read as two edges (pass an edge index as list(zip(*data)), and a matrix as "
+            "scipy.sparse.csr_array(data))",
+            rows,
+        )
+
+
 def _is_edge_index(array: NDArray[Any], columns: Columns, of_tensor: bool) -> bool:
     """PyTorch Geometric lists edges so, and so for a tensor that is the rule."""
     width = array.shape[1]
     if len(array) != 2 or (width == columns.width() and width > 2):
         return False
     if width == 2:
-        # Only then would it be other edges if it were turned.
-        if array[0, 1] != array[1, 0] and array.dtype.kind in "iuf":
-            if of_tensor:
-                raise either_index_or_edges(width)
-            logging.getLogger("roledb").warning(
-                "%r is read as two edges (pass an edge index as list(zip(*data)), and a matrix as "
-                "scipy.sparse.csr_array(data))",
-                array.tolist(),
-            )
+        if of_tensor and array[0, 1] != array[1, 0]:
+            raise either_index_or_edges(width)
+        if array.dtype.kind in "iuf":
+            note_two_by_two(array.tolist())
         return False
     if array.dtype.kind not in "iu" and not (array.dtype.kind == "f" and (array == array.round()).all()):
         if width > max(WIDEST_EDGE_LIST, columns.width()):

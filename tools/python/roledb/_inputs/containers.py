@@ -1,5 +1,6 @@
 """Python's own containers: rows of edges, matrices that are written out, and mappings."""
 
+import logging
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -31,28 +32,32 @@ def _is_written_out_matrix(rows: Sequence[Any], columns: Columns) -> bool:
     square = np.array(rows)
     if square.dtype.kind not in "biuf":
         return False
-    is_large = size > max(arrays.WIDEST_EDGE_LIST, columns.width())
-    if isinstance(rows[0], tuple) and size <= columns.width():
-        return False
-    if arrays.is_surely_adjacency(square) or (is_large and arrays.looks_like_adjacency(square)):
+    if size > max(arrays.WIDEST_EDGE_LIST, columns.width()) and arrays.looks_like_adjacency(square):
         return True
-    if isinstance(rows[0], list) and arrays.is_adjacency(square, columns):
+    if isinstance(rows[0], tuple):
+        return size > columns.width() and arrays.is_plain_adjacency(square)
+    if arrays.is_surely_adjacency(square, columns):
+        return True
+    if arrays.is_adjacency(square, columns):
         raise arrays.either_matrix_or_edges(size)
     return False
 
 
-def _may_be_edge_index(rows: Sequence[Any], columns: Columns) -> bool:
-    if len(rows) != 2 or not all(isinstance(row, list | tuple | range) for row in rows):
+def _may_be_edge_index(data: object, rows: Sequence[Any], columns: Columns) -> bool:
+    if len(rows) != 2 or columns.parts() or not all(isinstance(row, list | tuple | range) for row in rows):
         return False
     width = len(rows[0])
-    if width != len(rows[1]) or width == columns.width() != 2:
+    if width != len(rows[1]) or width == 2:
         return False
-    if width == 2:
-        return isinstance(rows[0], list) and all(isinstance(cell, int) for row in rows for cell in row)
-    # Edges with their values are most often tuples, or have cells of several types.
-    if isinstance(rows[0], tuple) and width <= max(arrays.WIDEST_EDGE_LIST, columns.width()):
+    # Tuples are edges with their values, unless they are a pair of long ones.
+    if isinstance(rows[0], tuple) and not (isinstance(data, tuple) and width > arrays.WIDEST_EDGE_LIST):
         return False
     return _holds_numbers(rows) or all(isinstance(cell, str) for row in rows for cell in row)
+
+
+def has_ends_elsewhere(fields: Sequence[str], columns: Columns) -> bool:
+    """Whether the names of a row's cells say that its ends are not the first two."""
+    return columns.has_ends() or set(frames.usual_ends(fields) or fields[:2]) != set(fields[:2])
 
 
 def _as_records(rows: Sequence[Any], columns: Columns) -> dict[Any, list[Any]] | None:
@@ -60,28 +65,36 @@ def _as_records(rows: Sequence[Any], columns: Columns) -> dict[Any, list[Any]] |
     if all(isinstance(row, Mapping) for row in rows):
         return {name: [row.get(name) for row in rows] for name in {name: None for row in rows for name in row}}
     fields = getattr(rows[0], "_fields", ())
-    # The rows of a pandas frame start with its index.
-    if fields and (columns.has_ends() or fields[0] == "Index"):
+    # The rows of a pandas frame start with its index, which by default only numbers them.
+    is_numbered = fields[:1] == ("Index",) and len(fields) > 2 and all(row[0] == i for i, row in enumerate(rows))
+    if is_numbered or (fields and has_ends_elsewhere(fields, columns)):
         return {name: [row[place] for row in rows] for place, name in enumerate(fields) if name != "Index"}
-    usual = frames.usual_ends(fields)
-    if usual and list(fields[:2]) != usual:
-        return {name: [row[place] for row in rows] for place, name in enumerate(fields)}
     return None
+
+
+def _has_attributes(rows: Sequence[Any], columns: Columns) -> bool:
+    """Whether each row ends with a mapping, in which its values are to be looked up."""
+    if not all(isinstance(row, list | tuple) and len(row) > 2 and isinstance(row[-1], Mapping) for row in rows):
+        return False
+    names = columns.names()
+    return columns.has_names() or any(len(row) <= columns.width() or row[-1].keys() & names for row in rows)
 
 
 def _values_of_rows(rows: Sequence[Any], columns: Columns) -> list[Column]:
     """It also checks that each row has the parts of an edge."""
-    has_attributes = all(
-        isinstance(row, list | tuple) and len(row) > 2 and isinstance(row[-1], Mapping) for row in rows
-    )
+    has_attributes = _has_attributes(rows, columns)
     width = 2 if has_attributes else columns.width()
     for place, row in enumerate(rows):
         if isinstance(row, str | bytes | Mapping) or not hasattr(row, "__getitem__") or len(row) < width:
             shape = ", ".join(["source", "target", *columns.parts()])
             raise ValueError(f"edge {place} is {row!r}, not ({shape})")
-    if has_attributes and columns.parts():
+    if has_attributes:
         return attributes_of([row[-1] for row in rows], columns)
-    longer = [row for row in rows if len(row) > width and not (has_attributes and len(row) == 3 and not row[2])]
+    longer = [
+        row
+        for row in rows
+        if len(row) > width and not (len(row) == width + 1 and isinstance(row[-1], Mapping) and not row[-1])
+    ]
     if longer and isinstance(rows[0], list) and len(set(map(len, rows))) > 1 and _holds_numbers(rows):
         raise ValueError("the rows have different lengths (pass lists of neighbours as dict(enumerate(data)))")
     if longer:
@@ -95,17 +108,26 @@ def from_rows(data: Iterable[Any], columns: Columns) -> Edges:
         row.tolist() if hasattr(row, "tolist") else tuple(row) if isinstance(row, set | frozenset) else row
         for row in data
     ]
+    # Zipping the rows of a tensor gives a tensor for each number.
+    if rows and isinstance(rows[0], tuple) and any(map(arrays.is_tensor, rows[0])):
+        rows = [tuple(map(arrays.untensored, row)) for row in rows]
     if rows and (records := _as_records(rows, columns)) is not None:
         return frames.from_frame(frames.of_lists(records), columns)
     if rows:
         refuse_ends(columns)
     if rows and _is_written_out_matrix(rows, columns):
         return arrays.from_adjacency(np.array(rows), columns)
-    if _may_be_edge_index(rows, columns):
+    if _may_be_edge_index(data, rows, columns):
         if len(rows[0]) > 0:
             return arrays.from_array(np.array(rows), columns)
         rows = []
+    if len(rows) == 2 and all(isinstance(row, list) and len(row) == 2 for row in rows) and _holds_numbers(rows):
+        arrays.note_two_by_two(rows)
     values = _values_of_rows(rows, columns)
+    if rows and all(isinstance(row[0], tuple) and len(row[0]) == 2 and isinstance(row[1], int | float) for row in rows):
+        logging.getLogger("roledb").warning(
+            "%r is read as an edge from a pair to a number (pass edges with their counts as dict(data))", rows[0]
+        )
     return Edges.between([row[0] for row in rows], [row[1] for row in rows], values, as_whole=False)
 
 
@@ -137,6 +159,10 @@ def _holds_columns(data: Mapping[Any, Any], columns: Columns) -> bool:
 def _from_neighbours(data: Mapping[Any, Any], columns: Columns) -> Edges:
     if columns.parts():
         raise ValueError("a dict of neighbours has no times, kinds or weights (give a NetworkX graph)")
+    first, *rest = data.values()
+    is_column = isinstance(first, Mapping) and not any(key in data or _is_many(first[key]) for key in first)
+    if is_column and first and rest and all(isinstance(near, Mapping) and near.keys() == first.keys() for near in rest):
+        raise ValueError(f"{list(data)[:2]} may be nodes or columns (give source= and target=, or a NetworkX graph)")
     lists = [near.tolist() if hasattr(near, "tolist") else near for near in data.values()]
     others = [other for near in lists for other in near]
     for other in others:

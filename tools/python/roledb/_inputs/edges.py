@@ -97,6 +97,9 @@ class Columns:
         """The name of each of those."""
         return [part if name is True else name for part, name in self._given()]
 
+    def has_names(self) -> bool:
+        return any(name is not True for _, name in self._given())
+
     def width(self) -> int:
         return 2 + len(self._given())
 
@@ -163,7 +166,8 @@ class Edges:
 def note_unread_values(first: Any, columns: Columns) -> None:
     """For rows that are wider than `columns`. A table's columns have names, and nobody expects all to be read."""
     logging.getLogger("roledb").warning(
-        "only (%s) is read of rows such as %r (time=True, edge_kind=True, weight=True and count=True read more)",
+        "only (%s) is read of rows such as %r (time=True, edge_kind=True, weight=True and count=True read more; "
+        "pass an edge index as a list of two lists)",
         ", ".join(["source", "target", *columns.parts()]),
         first,
     )

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from typing import Any
 
@@ -46,7 +47,8 @@ def _may_hold_nodes(frame: Frame, name: Any) -> bool:
     try:
         values = coded(frame.column(name)).values
     except TypeError:
-        return False
+        # It must not be passed over in silence. If it is chosen, reading it says what is wrong.
+        return True
     values = [] if are_plain(values) else [whole(value) for value in values if not is_missing(value)]
     return not any(isinstance(value, float | bool) or hasattr(value, "isoformat") for value in values)
 
@@ -98,7 +100,8 @@ def of_lists(lists: Mapping[Any, Any]) -> Frame:
     """Of a mapping from the names to lists, arrays or tensors."""
     if len({len(values) for values in lists.values()}) > 1:
         raise ValueError(f"the columns {list(lists)} have different lengths")
-    given = list(lists.values())
+    # `to_dict()` of a pandas frame has a dict for each column.
+    given = [list(values.values()) if isinstance(values, Mapping) else values for values in lists.values()]
 
     def read(place: int, _: bool) -> Column:
         return column_of(array_of(given[place])) if hasattr(given[place], "__array__") else list(given[place])
@@ -111,8 +114,22 @@ def _pandas_column(series: Any, as_times: bool) -> Column:
         series = series.dt.tz_convert(None)
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in ("biufM" if as_times else "biuf"):
         return np.asarray(series)
-    codes, firsts = numbered(series.factorize()[0].astype(np.int64))
+    try:
+        codes, firsts = numbered(series.factorize()[0].astype(np.int64))
+    except TypeError:
+        # It holds lists, or other values without a hash.
+        return list(series.to_list())
     return Coded(series.iloc[firsts].to_list(), codes)
+
+
+def _with_index_as_columns(data: Any, columns: Columns) -> Any:
+    """A `groupby` leaves the ends in the index. Its levels come last, so that a guess prefers the columns."""
+    names = list(data.columns)
+    levels = [level for level in data.index.names if level is not None and level not in names]
+    wanted = [columns.source, columns.target, *columns.names(), *(usual_ends([*names, *levels]) or ())]
+    if not any(level in wanted for level in levels) and (len(levels) < 2 or usual_ends(names)):
+        return data
+    return data.reset_index(levels).iloc[:, [*range(len(levels), len(levels) + len(names)), *range(len(levels))]]
 
 
 def from_pandas(data: Any, columns: Columns) -> Edges:
@@ -127,17 +144,24 @@ def from_pandas(data: Any, columns: Columns) -> Edges:
         numeric = all(dtype.kind in "biuf" for dtype in matrix.dtypes)
         values = matrix.to_numpy(float, na_value=np.nan) if numeric else None
         # Rows and columns that are merely numbered say nothing.
-        if values is not None and (names != list(range(len(names))) or is_adjacency(values, columns)):
+        if values is not None and (place.keys() != {*map(str, range(len(names)))} or is_adjacency(values, columns)):
             return from_adjacency(values, columns, nodes)
     if not columns.has_ends() and len(data) == 2 and len(names) > 4 and names == list(range(len(names))):
         raise ValueError(f"the frame has 2 rows of {len(names)} (transpose an edge index, or give source= and target=)")
-    return from_frame(
-        Frame(names, cache(lambda place, as_times: _pandas_column(data.iloc[:, place], as_times))), columns
-    )
+    table = _with_index_as_columns(data, columns)
+    read = cache(lambda place, as_times: _pandas_column(table.iloc[:, place], as_times))
+    return from_frame(Frame(list(table.columns), read), columns)
+
+
+def _decimal(digits: bytes, scale: int) -> int | Decimal:
+    number = int.from_bytes(digits, sys.byteorder, signed=True)
+    return number if scale == 0 else Decimal(f"{number}E{-scale}")
 
 
 def _arrow_column(table: _native.ArrowTable, place: int) -> Column:
     kind, cells, texts, flags = table.column(place)
+    if kind.startswith("d:"):
+        kind, texts = "i8", [_decimal(digits, int(kind.split(",")[1])) for digits in texts or ()]
     values, missing = np.frombuffer(cells, kind), np.frombuffer(flags, bool)
     if not missing.any():
         return values if texts is None else Coded(texts, values)
