@@ -118,6 +118,9 @@ EDGES = {
     "columns": lambda *of: frame_of(*of).to_dict("list"),
     "columns as dicts": lambda *of: frame_of(*of).to_dict(),
     "grouped": lambda graph, _: frame_of(graph, True).assign(n=1).groupby(["source", "target"]).sum(),
+    "named tuples in reverse": lambda *of: frame_of(*of).iloc[::-1, ::-1].itertuples(),
+    "record array in reverse": lambda *of: frame_of(*of).iloc[:, ::-1].to_records(index=False),
+    "grouped series": lambda graph, _: frame_of(graph, True).groupby(["source", "target"]).weight.sum(),
     "arrow": arrow_of,
     "arrow stream": lambda *of: arrow_of(*of).to_reader(max_chunksize=2),
     "polars": lambda *of: library("polars").from_arrow(arrow_of(*of)),
@@ -186,6 +189,9 @@ def test_values_that_are_not_read_are_said_to_be(convert, caplog):
         (np.ma.masked_equal(PATH, 3), {}, "masked"),
         (pd.DataFrame({"u": ["a", "b"], "v": ["b", "c"]}).to_dict(), {}, "may be nodes or columns"),
         (pd.DataFrame({"u": [0], "v": [1], "t": [1_750_000_000_000]}), {"time": "t"}, "as seconds since 1970"),
+        (np.array([[1, 1, 0], [1, 1, 1], [0, 1, 1]]), {"weight": True}, "adjacency matrix or 3 edges"),
+        (nx.to_dict_of_lists(nx.path_graph(3)).items(), {}, "pass neighbours as a dict"),
+        (nx.MultiGraph([(0, 1, {"w": 5})]).edges, {"weight": True}, "edge 0 has no weight"),
         ([(0, None)], {}, "None is not a node"),
         ([(0, 1, 2.5)], {"count": True}, "count of edge 0 is 2.5"),
         ([(0, 1, 1), (1, 2, "noon")], {"time": True}, "edge 1 has no time, but 'noon'"),
@@ -219,7 +225,29 @@ def test_a_doubtful_reading_is_said(caplog):
     stored(collections.Counter(PATH).most_common())
     assert "from a pair to a number" in caplog.text
     stored(pd.DataFrame(PATH, columns=["user", "host"]).assign(a=1, b=2).set_index(["user", "host"]))
-    assert "from the columns 'a' and 'b'" in caplog.text
+    assert "not from the index ['user', 'host']" in caplog.text
+    stored({"u": [0, 1], "v": [1, 2]})
+    assert "the keys such as 'u' are read as nodes" in caplog.text
+
+
+def test_ends_under_other_names_are_found():
+    rows = [(0, 1, 9, 5), (1, 2, 9, 1), (2, 3, 9, 7), (3, 4, 9, 20)]
+    frame = pd.DataFrame(rows, columns=["u", "v", "t", "w"])
+    frame = frame[frame.w > 1]
+    expected = stored(frame, source="u", target="v", weight="w")
+    plain = frame[["u", "v", "w"]]
+    for data in (
+        frame.itertuples(),
+        frame.to_records(index=False),
+        plain.set_index("u"),
+        plain.groupby(["u", "v"]).sum(),
+    ):
+        assert stored(data, weight="w") == expected
+    assert stored({"u": frame.u, "v": frame.v}) == stored(plain[["u", "v"]])
+    parents = pd.DataFrame({"parent": [1, 2], "w": [0.5, 0.25]})
+    assert stored(parents.itertuples()) == stored([(0, 1), (1, 2)])
+    assert len(stored({"ann": {"film": 5}, "bob": {"film": 4}})[2]) == 2
+    assert stored(list(zip(*nx.path_graph(20).edges, strict=True))) == stored(nx.path_graph(20))
 
 
 def test_values_before_a_dict_go_by_their_places():

@@ -45,6 +45,9 @@ def is_graph(data: Any) -> bool:
 def _from_table(data: Any, columns: Columns) -> Edges | None:
     if paths := _paths(data):
         data = frames.read_parquet(paths)
+    # Such a series is what `groupby(...).size()` gives.
+    if hasattr(data, "to_frame") and getattr(getattr(data, "index", None), "nlevels", 1) > 1 and data.dtype != object:
+        data = data.to_frame("weight" if data.name is None else data.name)
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return frames.from_pandas(data, columns)
     # A lazy frame of Polars.
@@ -62,10 +65,8 @@ def _from_array(data: Any, columns: Columns) -> Edges:
         containers.refuse_ends(columns)
         return arrays.from_sparse_tensor(data, columns)
     array = arrays.array_of(data)
-    if names := array.dtype.names:
-        if containers.has_ends_elsewhere(names, columns):
-            return frames.from_frame(frames.of_lists({name: array[name] for name in names}), columns)
-        return containers.from_rows(array.tolist(), columns)
+    if array.dtype.names:
+        return containers.from_named_rows(array.tolist(), array.dtype.names, columns)
     if array.size == 0 or (array.ndim == 1 and array.dtype == object):
         return containers.from_rows(array.ravel().tolist(), columns)
     containers.refuse_ends(columns)

@@ -108,7 +108,7 @@ def is_adjacency(array: NDArray[Any], columns: Columns) -> bool:
         return True
     if size != columns.width():
         return size > WIDEST_EDGE_LIST or size < columns.width() or looks_like_adjacency(array)
-    if size > 2 and _is_hollow(array) and columns.time is None and not columns.kinds:
+    if size > 2 and looks_like_adjacency(array) and columns.time is None and not columns.kinds:
         raise either_matrix_or_edges(size)
     return False
 

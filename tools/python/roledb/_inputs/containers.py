@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from .._nodes import whole
 from . import arrays, frames
 from .edges import Column, Columns, Edges, note_unread_values, places_in
 from .graphs import attributes_of
 
 # Of node-link JSON. A larger dict may be a graph of words.
 _MOST_KEYS_OF_DOCUMENT = 5
+# Two tuples with more numbers than this are no records of a log.
+_WIDEST_TUPLE = 12
 
 
 def refuse_ends(columns: Columns) -> None:
@@ -49,27 +52,40 @@ def _may_be_edge_index(data: object, rows: Sequence[Any], columns: Columns) -> b
     width = len(rows[0])
     if width != len(rows[1]) or width == 2:
         return False
-    # Tuples are edges with their values, unless they are a pair of long ones.
-    if isinstance(rows[0], tuple) and not (isinstance(data, tuple) and width > arrays.WIDEST_EDGE_LIST):
+    # Tuples are edges with their values, unless they are very long, or a pair of long ones.
+    widest = arrays.WIDEST_EDGE_LIST if isinstance(data, tuple) else _WIDEST_TUPLE
+    if isinstance(rows[0], tuple) and width <= widest:
         return False
+    if isinstance(rows[0], tuple):
+        return all(isinstance(cell, int | np.integer) for row in rows for cell in row)
     return _holds_numbers(rows) or all(isinstance(cell, str) for row in rows for cell in row)
 
 
-def has_ends_elsewhere(fields: Sequence[str], columns: Columns) -> bool:
-    """Whether the names of a row's cells say that its ends are not the first two."""
-    return columns.has_ends() or set(frames.usual_ends(fields) or fields[:2]) != set(fields[:2])
+def _counts_rows(rows: Sequence[Any], fields: Sequence[str], columns: Columns) -> bool:
+    """Whether these are the rows of a pandas frame, whose index is no end of an edge."""
+    if fields[0] != "Index" or len(fields) <= columns.width():
+        return False
+    are_numbers = all(isinstance(row[0], int) for row in rows) and len({row[0] for row in rows}) == len(rows)
+    return are_numbers and not any(isinstance(whole(cell), float) for row in rows for cell in row[1:3])
 
 
-def _as_records(rows: Sequence[Any], columns: Columns) -> dict[Any, list[Any]] | None:
-    """The columns of rows whose cells have names that matter."""
-    if all(isinstance(row, Mapping) for row in rows):
-        return {name: [row.get(name) for row in rows] for name in {name: None for row in rows for name in row}}
-    fields = getattr(rows[0], "_fields", ())
-    # The rows of a pandas frame start with its index, which by default only numbers them.
-    is_numbered = fields[:1] == ("Index",) and len(fields) > 2 and all(row[0] == i for i, row in enumerate(rows))
-    if is_numbered or (fields and has_ends_elsewhere(fields, columns)):
-        return {name: [row[place] for row in rows] for place, name in enumerate(fields) if name != "Index"}
-    return None
+def from_named_rows(rows: Sequence[Any], fields: Sequence[str], columns: Columns) -> Edges:
+    """Each part of an edge comes from the field with its name, or else from the next that is free."""
+    free = list(fields[1:] if _counts_rows(rows, fields, columns) else fields)
+    ends = [columns.source, columns.target] if columns.has_ends() else frames.usual_ends(fields)
+    if unknown := [name for name in ends or () if name not in fields]:
+        raise KeyError(f"no column {unknown[0]!r} among {list(fields)}")
+    wanted = [*(ends or (None, None)), *columns.names()]
+    free = [name for name in free if name not in wanted]
+    if len(free) < sum(name not in fields for name in wanted):
+        raise ValueError(
+            f"rows with the fields {list(fields)} lack some of (source, target, {', '.join(columns.parts())})"
+        )
+    places = [fields.index(name if name in fields else free.pop(0)) for name in wanted]
+    if free and not ends and rows:
+        note_unread_values(rows[0], columns)
+    sources, targets, *values = ([row[place] for row in rows] for place in places)
+    return Edges.between(sources, targets, values, as_whole=False)
 
 
 def _has_attributes(rows: Sequence[Any], columns: Columns) -> bool:
@@ -104,15 +120,18 @@ def _values_of_rows(rows: Sequence[Any], columns: Columns) -> list[Column]:
 
 def from_rows(data: Iterable[Any], columns: Columns) -> Edges:
     # An edge without a direction may be a set of its ends.
-    rows = [
+    rows: list[Any] = [
         row.tolist() if hasattr(row, "tolist") else tuple(row) if isinstance(row, set | frozenset) else row
         for row in data
     ]
     # Zipping the rows of a tensor gives a tensor for each number.
     if rows and isinstance(rows[0], tuple) and any(map(arrays.is_tensor, rows[0])):
         rows = [tuple(map(arrays.untensored, row)) for row in rows]
-    if rows and (records := _as_records(rows, columns)) is not None:
-        return frames.from_frame(frames.of_lists(records), columns)
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        names = {name: None for row in rows for name in row}
+        return frames.from_frame(frames.of_lists({name: [row.get(name) for row in rows] for name in names}), columns)
+    if rows and hasattr(rows[0], "_fields") and all(type(row) is type(rows[0]) for row in rows):
+        return from_named_rows(rows, rows[0]._fields, columns)
     if rows:
         refuse_ends(columns)
     if rows and _is_written_out_matrix(rows, columns):
@@ -128,7 +147,12 @@ def from_rows(data: Iterable[Any], columns: Columns) -> Edges:
         logging.getLogger("roledb").warning(
             "%r is read as an edge from a pair to a number (pass edges with their counts as dict(data))", rows[0]
         )
-    return Edges.between([row[0] for row in rows], [row[1] for row in rows], values, as_whole=False)
+    try:
+        return Edges.between([row[0] for row in rows], [row[1] for row in rows], values, as_whole=False)
+    except TypeError as error:
+        raise TypeError(
+            f"an end of an edge is no node: {error} (pass neighbours as a dict, or a frame itself)"
+        ) from None
 
 
 def _is_many(value: object) -> bool:
@@ -148,8 +172,20 @@ def lists_neighbours(data: Mapping[Any, Any]) -> bool:
 def _holds_columns(data: Mapping[Any, Any], columns: Columns) -> bool:
     if columns.has_ends():
         return True
-    ends = frames.usual_ends(list(data))
-    if ends is None or len(set(map(len, data.values()))) > 1:
+    if len(set(map(len, data.values()))) > 1:
+        return False
+    if (ends := frames.usual_ends(list(data))) is None:
+        if len(data) < 2 or not all(isinstance(key, str) for key in data):
+            return False
+        if any(isinstance(other, str) and other in data for near in data.values() for other in near):
+            return False
+        # Lists under text may also be the neighbours of one side of a bipartite graph.
+        if all(hasattr(near, "__array__") for near in data.values()):
+            return True
+        if all(isinstance(near, list) and len(near) > 1 for near in data.values()):
+            logging.getLogger("roledb").warning(
+                "the keys such as %r are read as nodes (source= and target= read them as columns)", next(iter(data))
+            )
         return False
     # A flow network has nodes of those names, and each leads to other keys.
     others = [other for end in ends for other in data[end]]
@@ -160,7 +196,9 @@ def _from_neighbours(data: Mapping[Any, Any], columns: Columns) -> Edges:
     if columns.parts():
         raise ValueError("a dict of neighbours has no times, kinds or weights (give a NetworkX graph)")
     first, *rest = data.values()
-    is_column = isinstance(first, Mapping) and not any(key in data or _is_many(first[key]) for key in first)
+    is_column = isinstance(first, Mapping) and all(
+        isinstance(key, int) and key not in data and not _is_many(first[key]) for key in first
+    )
     if is_column and first and rest and all(isinstance(near, Mapping) and near.keys() == first.keys() for near in rest):
         raise ValueError(f"{list(data)[:2]} may be nodes or columns (give source= and target=, or a NetworkX graph)")
     lists = [near.tolist() if hasattr(near, "tolist") else near for near in data.values()]
@@ -190,5 +228,8 @@ def from_mapping(data: Mapping[Any, Any], columns: Columns) -> Edges:
         isinstance(key, tuple) and (len(key) < columns.width() or isinstance(value, Mapping))
         for key, value in data.items()
     ):
-        return from_rows([(*key, value) for key, value in data.items()], columns)
+        # The key of a multigraph's edge may be its kind, but is no number.
+        width = None if set(columns.parts()) == {"kind"} else 2
+        rows = [(*(key[:width] if isinstance(value, Mapping) else key), value) for key, value in data.items()]
+        return from_rows(rows, columns)
     return from_rows(data, columns)

@@ -50,6 +50,8 @@ def _may_hold_nodes(frame: Frame, name: Any) -> bool:
         # It must not be passed over in silence. If it is chosen, reading it says what is wrong.
         return True
     values = [] if are_plain(values) else [whole(value) for value in values if not is_missing(value)]
+    if any(isinstance(value, Decimal) and value != value.to_integral_value() for value in values):
+        return False
     return not any(isinstance(value, float | bool) or hasattr(value, "isoformat") for value in values)
 
 
@@ -123,13 +125,19 @@ def _pandas_column(series: Any, as_times: bool) -> Column:
 
 
 def _with_index_as_columns(data: Any, columns: Columns) -> Any:
-    """A `groupby` leaves the ends in the index. Its levels come last, so that a guess prefers the columns."""
+    """A `groupby` leaves the ends in the index."""
     names = list(data.columns)
     levels = [level for level in data.index.names if level is not None and level not in names]
     wanted = [columns.source, columns.target, *columns.names(), *(usual_ends([*names, *levels]) or ())]
-    if not any(level in wanted for level in levels) and (len(levels) < 2 or usual_ends(names)):
-        return data
-    return data.reset_index(levels).iloc[:, [*range(len(levels), len(levels) + len(names)), *range(len(levels))]]
+    lacks_ends = sum(name not in columns.names() for name in names) < 2
+    if levels and (lacks_ends or any(level in wanted for level in levels)):
+        return data.reset_index(levels)
+    if not columns.has_ends() and not usual_ends(names) and {str(level).lower() for level in levels} - _USUAL_VALUES:
+        logging.getLogger("roledb").warning(
+            "the ends of an edge are taken from the columns, and not from the index %r (source= and target= name them)",
+            levels,
+        )
+    return data
 
 
 def from_pandas(data: Any, columns: Columns) -> Edges:

@@ -13,8 +13,8 @@ from .edges import Column, Columns, Edges
 
 def attributes_of(payloads: Sequence[Any], columns: Columns) -> list[Column]:
     """The edges' values, from a mapping for each edge."""
-    for name in columns.kinds:
-        if payloads and not any((name if name is not True else "kind") in payload for payload in payloads):
+    for part, name in zip(columns.parts(), columns.names(), strict=True):
+        if part == "kind" and payloads and not any(name in payload for payload in payloads):
             raise KeyError(f"no edge has the attribute {name!r}")
     return [[payload.get(name) for payload in payloads] for name in columns.names()]
 
